@@ -1,0 +1,2 @@
+/** Top-level sections for spooling and delivering readings. */
+export const deliverySections = {};

@@ -1,0 +1,2 @@
+/** Top-level sections for reading devices. */
+export const pollingSections = {};

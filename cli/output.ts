@@ -1,0 +1,114 @@
+// Data goes to standard output; everything else goes to standard error.
+import { once } from "node:events";
+import { Option } from "commander";
+import stringWidth from "string-width";
+import { type Cell, csvPieces } from "../collector/exports/csv.ts";
+
+export type Format = "table" | "csv" | "json";
+
+export interface Column<Row> {
+  /** The key in JSON and the header in CSV: part of the public interface. */
+  name: string;
+  value(row: Row): Cell;
+  /** The table's heading, when not `name`; false leaves the column out of the table. */
+  heading?: string | false;
+  /** A friendlier form for the table. */
+  shown?(row: Row): string;
+  right?: boolean;
+}
+
+export function formatOption(): Option {
+  return new Option("--format <format>", "how to print").choices(["table", "csv", "json"]).default("table");
+}
+
+/** Writes at the reader's pace, so that a long listing never piles up in memory. */
+export async function print(pieces: Iterable<string>): Promise<void> {
+  let pending = "";
+  for (const piece of pieces) {
+    pending += piece;
+    if (pending.length < 65_536) continue;
+    if (!process.stdout.write(pending)) await once(process.stdout, "drain");
+    pending = "";
+  }
+  if (pending) process.stdout.write(pending);
+}
+
+/** A remark for the person, kept out of the data. */
+export function say(message: string): void {
+  process.stderr.write(`${message.split("\n").map(printable).join("\n")}\n`);
+}
+
+/** Keeps text from users and devices from moving the cursor or forging a row. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, " ");
+}
+
+export function printListing<Row>(format: Format, columns: Column<Row>[], rows: Iterable<Row>): Promise<void> {
+  if (format === "table") return print(tablePieces(columns, rows));
+  if (format === "json") return print(jsonPieces(columns, rows));
+  const cells = function* () {
+    for (const row of rows) yield columns.map((column) => column.value(row));
+  };
+  return print(
+    csvPieces(
+      columns.map((column) => column.name),
+      cells(),
+    ),
+  );
+}
+
+/** JSON in which octets are strings. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? item.toString() : item), indent);
+}
+
+function* jsonPieces<Row>(columns: Column<Row>[], rows: Iterable<Row>): Generator<string> {
+  let opening = "[\n";
+  for (const row of rows) {
+    yield opening + toJson(Object.fromEntries(columns.map((column) => [column.name, column.value(row)])));
+    opening = ",\n";
+  }
+  yield opening === "[\n" ? "[]\n" : "\n]\n";
+}
+
+/** A table is laid out this many rows at a time, so that its length is unbounded and its memory is not. */
+const TABLE_PAGE = 5000;
+
+export function* tablePieces<Row>(all: Column<Row>[], rows: Iterable<Row>): Generator<string> {
+  const columns = all.filter((column) => column.heading !== false);
+  const widths = columns.map(() => 0);
+  let page = [columns.map((column) => (column.heading || column.name.replaceAll("_", " ")).toUpperCase())];
+  const layOut = () => {
+    const sizes = page.map((cells) => cells.map(widthOf));
+    for (const row of sizes) for (const [at, size] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, size);
+    const pad = (cell: string, row: number, at: number) => {
+      const blanks = " ".repeat((widths[at] ?? 0) - (sizes[row]?.[at] ?? 0));
+      return columns[at]?.right ? blanks + cell : cell + blanks;
+    };
+    return page
+      .map(
+        (cells, row) =>
+          `${cells
+            .map((cell, at) => pad(cell, row, at))
+            .join("  ")
+            .trimEnd()}\n`,
+      )
+      .join("");
+  };
+  for (const row of rows) {
+    const cells = columns.map((column) => printable(column.shown?.(row) ?? shownCell(column.value(row))));
+    if (page.push(cells) < TABLE_PAGE) continue;
+    yield layOut();
+    page = [];
+  }
+  yield layOut();
+}
+
+function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
+
+function shownCell(cell: Cell): string {
+  if (typeof cell === "boolean") return cell ? "yes" : "no";
+  return cell === null ? "" : cell.toString();
+}

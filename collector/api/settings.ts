@@ -1,0 +1,2 @@
+/** Top-level sections for the API and the dashboard. */
+export const apiSections = {};

@@ -1,0 +1,2 @@
+/** Top-level sections for closing and exports. */
+export const billingSections = {};

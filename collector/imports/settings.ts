@@ -1,0 +1,2 @@
+/** Top-level sections for reading files. */
+export const importSections = {};

@@ -1,0 +1,7 @@
+import { z } from "zod";
+import { endpoint } from "../../config/fields.ts";
+
+/** Top-level sections for the collector's HTTP server. */
+export const intakeSections = {
+  collector: z.strictObject({ listen: endpoint(8470).prefault("127.0.0.1:8470") }).prefault({}),
+};

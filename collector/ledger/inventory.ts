@@ -1,0 +1,97 @@
+// Reads lines, with their orders and outage reports, and manual adjustments.
+import { Exact } from "../../config/units.ts";
+import type { Line, LineFacts, LineSpan, ManualAdjustment, Order, OutageReport } from "../rules/facts.ts";
+import type { Ledger } from "./ledger.ts";
+
+const PAGE = 1000;
+
+type SpanRow = Omit<LineSpan, "monthlyCharge" | "moved"> & {
+  id: string;
+  isp: string;
+  charge: string | null;
+  moved: number;
+};
+
+const SPAN_COLUMNS = `l.id, l.isp, s.device, s.port, s.down_bps AS downBps, s.up_bps AS upBps, s.first_day AS start,
+  s.last_day AS end, s.monthly_charge AS charge, s.moved`;
+const ORDERS = `SELECT id, line, direction, bytes, from_period AS "from", through_period AS through FROM orders`;
+const OUTAGES = `SELECT id, line, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
+  notified_ms AS notifiedMs, cause FROM outages`;
+
+/** Rows must be in order of line, then of date. */
+function toLines(rows: SpanRow[]): Line[] {
+  const lines: Line[] = [];
+  for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved } of rows) {
+    const monthlyCharge = charge === null ? null : new Exact(charge);
+    const span = { device, port, downBps, upBps, start, end, monthlyCharge, moved: moved === 1 };
+    const last = lines.at(-1);
+    if (last?.id === id) last.spans.push(span);
+    else lines.push({ id, isp, spans: [span] });
+  }
+  return lines;
+}
+
+export function findLine(ledger: Ledger, id: string): Line | undefined {
+  const query = `SELECT ${SPAN_COLUMNS} FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.id = ? ORDER BY s.first_day`;
+  return toLines(ledger.sql<SpanRow>(query).all(id))[0];
+}
+
+/** Every line that ever had a port on this device, with only its spans there. */
+export function linesOnDevice(ledger: Ledger, device: string): Line[] {
+  const query = `SELECT ${SPAN_COLUMNS} FROM line_spans s JOIN lines l ON l.id = s.line WHERE s.device = ?
+    ORDER BY l.id, s.first_day`;
+  return toLines(ledger.sql<SpanRow>(query).all(device));
+}
+
+export function findOrder(ledger: Ledger, id: string): Order | undefined {
+  return ledger.exact<Order>(`${ORDERS} WHERE id = ?`).get(id);
+}
+
+/** One report for each line that the outage names. */
+export function findOutage(ledger: Ledger, id: string): OutageReport[] {
+  return ledger.sql<OutageReport>(`${OUTAGES} WHERE id = ? ORDER BY line`).all(id);
+}
+
+function withFacts(ledger: Ledger, line: Line): LineFacts {
+  return {
+    line,
+    orders: ledger.exact<Order>(`${ORDERS} WHERE line = ? ORDER BY id`).all(line.id),
+    outages: ledger.sql<OutageReport>(`${OUTAGES} WHERE line = ? ORDER BY reported_ms, id`).all(line.id),
+  };
+}
+
+export function findLineFacts(ledger: Ledger, id: string): LineFacts | undefined {
+  const line = findLine(ledger, id);
+  return line && withFacts(ledger, line);
+}
+
+/** An ISP's lines, ended ones too, in order of id. No statement stays open, so the caller may write as it goes. */
+export function* eachLine(ledger: Ledger, isp: string): Generator<LineFacts> {
+  const page = ledger.sql<SpanRow>(
+    `SELECT ${SPAN_COLUMNS} FROM (SELECT id, isp FROM lines WHERE isp = ? AND id > ? ORDER BY id LIMIT ${PAGE}) l
+     JOIN line_spans s ON s.line = l.id ORDER BY l.id, s.first_day`,
+  );
+  for (let after: string | undefined = ""; after !== undefined; ) {
+    const lines = toLines(page.all(isp, after));
+    for (const line of lines) yield withFacts(ledger, line);
+    after = lines.length === PAGE ? lines.at(-1)?.id : undefined;
+  }
+}
+
+/** The ISPs that hold lines, which the settings should all name. */
+export function ispsWithLines(ledger: Ledger): string[] {
+  return ledger
+    .sql<{ isp: string }>("SELECT DISTINCT isp FROM lines ORDER BY isp")
+    .all()
+    .map((row) => row.isp);
+}
+
+/** All of an ISP's manual adjustments, in order of period. */
+export function adjustmentsOf(ledger: Ledger, isp: string): ManualAdjustment[] {
+  return ledger
+    .sql<Omit<ManualAdjustment, "amount"> & { amount: string }>(
+      "SELECT * FROM adjustments WHERE isp = ? ORDER BY period, id",
+    )
+    .all(isp)
+    .map((row) => ({ ...row, amount: new Exact(row.amount) }));
+}

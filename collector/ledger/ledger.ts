@@ -1,0 +1,113 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import Database from "better-sqlite3";
+import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { migrate } from "./migrate.ts";
+
+export const LEDGER_FILE = "ledger.sqlite";
+
+export type Statement<Row> = Database.Statement<unknown[], Row>;
+
+/** The open database. Only files in this folder may use `sql`, `exact` and `db`. */
+export class Ledger {
+  readonly db: Database.Database;
+  readonly #plain = new Map<string, Statement<unknown>>();
+  readonly #exact = new Map<string, Statement<unknown>>();
+
+  constructor(db: Database.Database) {
+    this.db = db;
+  }
+
+  /** A prepared statement whose integers come back as numbers: for ids, times and counts. */
+  sql<Row = unknown>(text: string): Statement<Row> {
+    return this.#prepared(this.#plain, text, false) as Statement<Row>;
+  }
+
+  /** A prepared statement whose integers all come back as bigints: for octets and cents. */
+  exact<Row = unknown>(text: string): Statement<Row> {
+    return this.#prepared(this.#exact, text, true) as Statement<Row>;
+  }
+
+  #prepared(cache: Map<string, Statement<unknown>>, text: string, safeIntegers: boolean): Statement<unknown> {
+    let statement = cache.get(text);
+    if (!statement) {
+      statement = this.db.prepare(text).safeIntegers(safeIntegers);
+      cache.set(text, statement);
+    }
+    return statement;
+  }
+
+  /** All of `work` or none of it, on disk before this returns. Calls may nest. */
+  write<Result>(work: () => Result): Result {
+    try {
+      return this.db.transaction(work).immediate();
+    } catch (error) {
+      throw explainStorageError(error, this.db.name);
+    }
+  }
+
+  /** `work` sees one moment's ledger, whatever other processes write meanwhile. */
+  read<Result>(work: () => Result): Result {
+    return this.db.transaction(work).deferred();
+  }
+
+  /**
+   * Like `read`, for work that waits on a stream. Nothing else may use this connection until it ends,
+   * so a service opens another for it.
+   */
+  async readSlowly<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.db.exec("BEGIN");
+    try {
+      return await work();
+    } finally {
+      if (this.db.inTransaction) this.db.exec("ROLLBACK");
+    }
+  }
+
+  close(): void {
+    this.db.close();
+  }
+}
+
+/** `waitMs` is how long a write waits for another process's. Waiting blocks the event loop, so a service keeps it short. */
+export function openLedger(dataDir: string, waitMs = 120_000): Ledger {
+  const file = join(dataDir, LEDGER_FILE);
+  let db: Database.Database | undefined;
+  try {
+    mkdirSync(dataDir, { recursive: true });
+    db = new Database(file, { timeout: Math.max(waitMs, 30_000) });
+    // Lets retention hand pruned space back. It can be chosen only while the file is empty.
+    if (db.pragma("page_count", { simple: true }) === 0) db.pragma("auto_vacuum = INCREMENTAL");
+    db.pragma("journal_mode = WAL");
+    // Agents delete what the collector acknowledges, so a commit must survive a power cut.
+    db.pragma("synchronous = FULL");
+    db.pragma("foreign_keys = ON");
+    db.pragma("cache_size = -32000");
+    db.pragma("journal_size_limit = 67108864");
+    migrate(db);
+    db.pragma(`busy_timeout = ${waitMs}`);
+    return new Ledger(db);
+  } catch (error) {
+    db?.close();
+    const explained = explainStorageError(error, file);
+    if (explained instanceof Failure) throw explained;
+    throw new Failure({
+      place: file,
+      cause: messageOf(error),
+      remedy: "Check data_dir, and that this user may write there",
+    });
+  }
+}
+
+const STORAGE_FAULTS: [RegExp, string, string][] = [
+  [/^SQLITE_BUSY/, "another command is writing to the ledger", "Try again when it has finished"],
+  [/^(SQLITE_FULL|ENOSPC)/, "the disk is full, so nothing was written", "Free some space, or shorten retention"],
+  [/^SQLITE_IOERR/, "the disk refused a read or a write, so nothing was written", "Check the disk and its free space"],
+  [/^SQLITE_(READONLY|CANTOPEN)/, "the ledger cannot be written", "Run as the user who owns data_dir"],
+  [/^SQLITE_(CORRUPT|NOTADB)/, "the ledger is damaged", "Restore a backup with `linemeter restore`"],
+];
+
+function explainStorageError(error: unknown, file: string): unknown {
+  const [, cause, remedy] = STORAGE_FAULTS.find(([pattern]) => pattern.test(codeOf(error) ?? "")) ?? [];
+  return cause && remedy ? new Failure({ place: file, cause, remedy }, "unavailable") : error;
+}

@@ -1,0 +1,10 @@
+import type { Ledger } from "./ledger.ts";
+
+/** A single named value, such as a cursor. */
+export function readMark(ledger: Ledger, name: string): string | undefined {
+  return ledger.sql<{ value: string }>("SELECT value FROM marks WHERE name = ?").get(name)?.value;
+}
+
+export function writeMark(ledger: Ledger, name: string, value: string): void {
+  ledger.sql("INSERT INTO marks VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value").run(name, value);
+}

@@ -1,0 +1,27 @@
+import { Failure } from "../../config/failure.ts";
+import type { Ledger } from "./ledger.ts";
+import { readMark, writeMark } from "./marks.ts";
+
+function canonical(zone: string): string {
+  return new Intl.DateTimeFormat("en-US", { timeZone: zone }).resolvedOptions().timeZone;
+}
+
+/** Usage is kept by local day, so another zone would silently move bytes between periods. */
+export function checkTimezone(ledger: Ledger, zone: string, settingsFile?: string): void {
+  const fixed = readMark(ledger, "timezone");
+  if (fixed === undefined || fixed === zone || canonical(fixed) === canonical(zone)) return;
+  throw new Failure(
+    {
+      place: settingsFile && `${settingsFile}: timezone`,
+      cause: `the ledger keeps usage by days in ${fixed}, so the time zone cannot change to ${zone}`,
+      remedy: `Set timezone back to ${fixed}, or start a new data_dir`,
+    },
+    "conflict",
+  );
+}
+
+/** Call it in the transaction that stores anything counted in local days. */
+export function fixTimezone(ledger: Ledger, zone: string): void {
+  if (readMark(ledger, "timezone") === undefined) writeMark(ledger, "timezone", zone);
+  else checkTimezone(ledger, zone);
+}

@@ -1,0 +1,89 @@
+// Usage is kept for each port and local day, and joined to lines only here.
+import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
+import type { Line, LineSpan, Usage } from "../rules/facts.ts";
+import type { Ledger } from "./ledger.ts";
+import { readMark, writeMark } from "./marks.ts";
+
+export interface Days {
+  first: Day;
+  /** Included. */
+  last: Day;
+}
+
+export interface DayUsage extends Usage {
+  day: Day;
+  device: string;
+  port: string;
+}
+
+/** The part of each of a line's spans that lies within `days`. */
+export function tenures(line: Line, { first, last }: Days): (Days & { span: LineSpan })[] {
+  return line.spans
+    .map((span) => ({
+      span,
+      first: span.start > first ? span.start : first,
+      last: span.end !== null && span.end < last ? span.end : last,
+    }))
+    .filter((tenure) => tenure.first <= tenure.last);
+}
+
+const PORT_DAYS = `FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JOIN usage_days d
+  CROSS JOIN usage u ON u.day = d.day AND u.port = p.id WHERE v.name = ? AND p.name = ? AND d.day BETWEEN ? AND ?`;
+const TOTAL = `SELECT sum(down), sum(up), sum(min(down_ms, up_ms)), max(narrow) ${PORT_DAYS}`;
+const DAILY = `SELECT d.day, down, up, min(down_ms, up_ms) AS metered, narrow ${PORT_DAYS} ORDER BY d.day`;
+
+/** A line's usage on the days that it held its ports. */
+export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
+  const usage: Usage = { down: 0n, up: 0n, meteredMs: 0, restsOn32Bits: false };
+  const total = ledger.exact<(bigint | null)[]>(TOTAL).raw();
+  for (const { span, first, last } of tenures(line, days)) {
+    const [down, up, meteredMs, narrow] = total.get(span.device, span.port, dayNumber(first), dayNumber(last)) ?? [];
+    usage.down += down ?? 0n;
+    usage.up += up ?? 0n;
+    usage.meteredMs += Number(meteredMs ?? 0);
+    usage.restsOn32Bits ||= narrow === 1n;
+  }
+  return usage;
+}
+
+/** The same, day by day. Days on which nothing was metered are left out. */
+export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage[] {
+  const daily = ledger.exact<Record<"day" | "down" | "up" | "metered" | "narrow", bigint>>(DAILY);
+  return tenures(line, days).flatMap(({ span: { device, port }, first, last }) =>
+    daily.all(device, port, dayNumber(first), dayNumber(last)).map(({ day, down, up, metered, narrow }) => ({
+      day: dayFromNumber(Number(day)),
+      device,
+      port,
+      down,
+      up,
+      meteredMs: Number(metered),
+      restsOn32Bits: narrow === 1n,
+    })),
+  );
+}
+
+/** From now on, a change to the bytes of any day through `last` is noted in `late_usage`. Closing calls this. */
+export function watchUsageThrough(ledger: Ledger, last: Day): void {
+  if (dayNumber(last) > watchedThrough(ledger)) writeMark(ledger, "usage.watched_through", String(dayNumber(last)));
+}
+
+export function watchedThrough(ledger: Ledger): number {
+  return Number(readMark(ledger, "usage.watched_through") ?? Number.NEGATIVE_INFINITY);
+}
+
+/** Grows with each late change. Keep it, and ask `linesWithLateUsage` what has changed since. */
+export function lateUsageRevision(ledger: Ledger): number {
+  return Number(readMark(ledger, "usage.late_revision") ?? 0);
+}
+
+/** The lines whose bytes on any of `days` have changed since `revision`. */
+export function linesWithLateUsage(ledger: Ledger, days: Days, revision: number): string[] {
+  return ledger
+    .sql<{ line: string }>(
+      `SELECT DISTINCT s.line FROM late_usage u CROSS JOIN ports p ON p.id = u.port CROSS JOIN devices v ON v.id = p.device
+       CROSS JOIN line_spans s ON s.device = v.name AND s.port = p.name
+       WHERE u.day BETWEEN ? AND ? AND u.revision > ? ORDER BY s.line`,
+    )
+    .all(dayNumber(days.first), dayNumber(days.last), revision)
+    .map((row) => row.line);
+}

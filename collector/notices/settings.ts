@@ -1,0 +1,4 @@
+/** Top-level sections for notices. */
+export const noticeSections = {};
+/** An ISP's keys for notices. */
+export const ispNoticeKeys = {};

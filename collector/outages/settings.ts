@@ -1,0 +1,2 @@
+/** Top-level sections for outage detection. */
+export const outageSections = {};

@@ -1,0 +1,70 @@
+import { DateTime } from "luxon";
+import { DAY_MS } from "../../config/units.ts";
+
+/** A local date, as `2026-03-31`. Days compare correctly as text. */
+export type Day = string;
+
+/** Luxon takes microseconds for each conversion, and the same few days are asked for millions of times. */
+function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    let value = known.get(key);
+    if (value === undefined) {
+      if (known.size >= 50_000) known.clear();
+      value = compute(key);
+      known.set(key, value);
+    }
+    return value;
+  };
+}
+
+/** Days since 1970-01-01. */
+export const dayNumber = remembered((day: Day) => DateTime.fromISO(day, { zone: "utc" }).toMillis() / DAY_MS);
+
+export const dayFromNumber = remembered(
+  (days: number): Day =>
+    DateTime.fromMillis(days * DAY_MS, { zone: "utc" }).toFormat("yyyy-MM-dd", { locale: "en-US" }),
+);
+
+export function addDays(day: Day, days: number): Day {
+  return dayFromNumber(dayNumber(day) + days);
+}
+
+/** How many days there are from `first` through `last`, both included. */
+export function countDays(first: Day, last: Day): number {
+  return Math.max(0, dayNumber(last) - dayNumber(first) + 1);
+}
+
+const midnightsIn = remembered((zone: string) =>
+  remembered((days: number) => {
+    // Where clocks go back over midnight there are two; the day begins at the first.
+    const candidates = DateTime.fromISO(dayFromNumber(days), { zone }).getPossibleOffsets();
+    return Math.min(...candidates.map((time) => time.toMillis()));
+  }),
+);
+
+/** The first instant of a local day, given as its number. */
+export function midnightOf(days: number, zone: string): number {
+  return midnightsIn(zone)(days);
+}
+
+/** The number of the local day that holds an instant. */
+export function dayNumberAt(timeMs: number, zone: string): number {
+  const midnight = midnightsIn(zone);
+  const days = Math.floor(timeMs / DAY_MS);
+  if (timeMs < midnight(days)) return days - 1;
+  return timeMs < midnight(days + 1) ? days : days + 1;
+}
+
+export function startOfDay(day: Day, zone: string): number {
+  return midnightOf(dayNumber(day), zone);
+}
+
+export function dayAt(timeMs: number, zone: string): Day {
+  return dayFromNumber(dayNumberAt(timeMs, zone));
+}
+
+/** `2026-03-31 23:58`, in the site's zone, for people to read. */
+export function formatLocalTime(timeMs: number, zone: string): string {
+  return DateTime.fromMillis(timeMs, { zone }).toFormat("yyyy-MM-dd HH:mm", { locale: "en-US" });
+}

@@ -1,0 +1,142 @@
+import { readFileSync, statSync } from "node:fs";
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import type { z } from "zod";
+import { codeOf, Failure, messageOf, type Problem } from "./failure.ts";
+import { type Finding, findingsOf, UnsetVariable } from "./findings.ts";
+
+const MAX_BYTES = 8_000_000;
+const MAX_DEPTH = 32;
+
+export interface YamlOptions {
+  /** Fills `${NAME}`. Without it, such text stays as it is. */
+  variables?: NodeJS.ProcessEnv;
+  /** Every key that the file may hold, when `schema` reads only part of it. */
+  known?: z.ZodType;
+  /** What to do when the file is not there. */
+  ifMissing?: string;
+}
+
+/** Reads and validates a YAML file. All of its problems are reported at once, each with its line. */
+export function readYaml<Schema extends z.ZodType>(
+  file: string,
+  schema: Schema,
+  options: YamlOptions = {},
+): z.output<Schema> {
+  const lines = new LineCounter();
+  const document = parse(file, readText(file, options.ifMissing), lines);
+  const data = fill(toData(file, document), options.variables, file, 0) ?? {};
+  const result = schema.safeParse(data, { reportInput: true });
+  const findings = findingsOf(result.error?.issues ?? [], schema);
+  if (options.known) {
+    const issues = options.known.safeParse(data).error?.issues ?? [];
+    const unknown = issues.filter((issue) => issue.code === "unrecognized_keys");
+    findings.unshift(...findingsOf(unknown, options.known));
+  }
+  if (result.success && findings.length === 0) return result.data;
+  throw new Failure(locate(findings, file, document, lines));
+}
+
+function readText(file: string, ifMissing = "Check the path"): string {
+  let bytes: Buffer | undefined;
+  try {
+    if (statSync(file).size <= MAX_BYTES) bytes = readFileSync(file);
+  } catch (error) {
+    if (codeOf(error) === "ENOENT")
+      throw new Failure({ place: file, cause: "there is no such file", remedy: ifMissing }, "missing");
+    throw new Failure({
+      place: file,
+      cause: messageOf(error),
+      remedy: "Check that it is a file that this user may read",
+    });
+  }
+  if (!bytes)
+    throw new Failure({ place: file, cause: "the file is over 8 MB", remedy: "Check that it is the right file" });
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
+  } catch {
+    throw new Failure({ place: file, cause: "the text is neither UTF-8 nor UTF-16", remedy: "Save the file as UTF-8" });
+  }
+}
+
+function encodingOf([first, second]: Buffer): string {
+  if (first === 0xff || second === 0) return "utf-16le";
+  return first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
+}
+
+function parse(file: string, text: string, lineCounter: LineCounter): Document {
+  // The parser recurses, so deep nesting is refused before it starts.
+  if (/(?:[[{]\s*){33}/.test(text)) throw tooDeep(file);
+  // Pretty errors would quote the line, which may hold a secret.
+  const document = parseDocument(text, { schema: "failsafe", merge: true, prettyErrors: false, lineCounter });
+  const [error] = document.errors;
+  if (!error) return document;
+  throw new Failure({
+    place: `${file}:${lineCounter.linePos(error.pos[0]).line}`,
+    cause: `this is not valid YAML (${error.message.replace(/[:"].*$/s, "").trim()})`,
+    remedy: "Indent with spaces, give each key once, and quote a value that holds a colon, a brace or a #",
+  });
+}
+
+function toData(file: string, document: Document): unknown {
+  try {
+    return document.toJS({ maxAliasCount: 10_000 });
+  } catch {
+    throw new Failure({
+      place: file,
+      cause: "an alias (*name) has no anchor, or aliases expand too far",
+      remedy: "Quote a value that begins with *, or write the values out",
+    });
+  }
+}
+
+function tooDeep(file: string): Failure {
+  return new Failure({
+    place: file,
+    cause: `it nests more than ${MAX_DEPTH} deep`,
+    remedy: "Check its brackets and aliases",
+  });
+}
+
+/** Fills variables after parsing, so that a value can never change the file's structure. Empty keys count as absent. */
+function fill(value: unknown, variables: NodeJS.ProcessEnv | undefined, file: string, depth: number): unknown {
+  if (depth > MAX_DEPTH) throw tooDeep(file);
+  if (value === "" || value === null) return undefined;
+  if (typeof value === "string") return variables ? substitute(value, variables) : value;
+  if (Array.isArray(value)) return value.map((item) => fill(item, variables, file, depth + 1));
+  if (typeof value !== "object") return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fill(item, variables, file, depth + 1)]));
+}
+
+function substitute(text: string, variables: NodeJS.ProcessEnv): string | UnsetVariable {
+  let unset: UnsetVariable | undefined;
+  const filled = text.replace(/\$(\$?)\{(\w+)\}/g, (whole, escaped: string, name: string) => {
+    if (escaped) return whole.slice(1);
+    if (!variables[name]) unset ??= new UnsetVariable(name);
+    return variables[name] ?? "";
+  });
+  return unset ?? filled;
+}
+
+function locate(findings: Finding[], file: string, document: Document, lines: LineCounter): Problem[] {
+  const byText = new Map<string, Problem & { line: number }>();
+  for (const { path, cause, remedy } of findings) {
+    const line = Math.max(1, lines.linePos(offsetOf(document.contents, path)).line);
+    const name = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
+    const place = `${file}:${line}${name ? `: ${name.replace(/^\./, "")}` : ""}`;
+    if (!byText.has(place + cause)) byText.set(place + cause, { line, place, cause, remedy });
+  }
+  return [...byText.values()].sort((a, b) => a.line - b.line).map(({ line: _, ...rest }) => rest);
+}
+
+/** Where the deepest part of `path` that exists begins. */
+function offsetOf(root: unknown, path: PropertyKey[]): number {
+  let [node, offset] = [root, 0];
+  for (const key of path) {
+    const pair = isMap(node) ? node.items.find((item) => isScalar(item.key) && item.key.value === key) : undefined;
+    const marker = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!isNode(marker)) break;
+    offset = marker.range?.[0] ?? offset;
+    node = pair ? pair.value : marker;
+  }
+  return offset;
+}
