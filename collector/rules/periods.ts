@@ -1,0 +1,55 @@
+import { Failure, quote } from "../../config/failure.ts";
+import { addDays, type Day, startOfDay } from "./calendar.ts";
+import type { PeriodName } from "./facts.ts";
+
+/** From local midnight on the ISP's bill day to the same day a month later. It serves for billing and for limits. */
+export interface Period {
+  name: PeriodName;
+  first: Day;
+  /** Included. */
+  last: Day;
+  startMs: number;
+  /** Excluded. */
+  endMs: number;
+}
+
+/** `2026-03`, also from `2026-3`. */
+export function parsePeriodName(text: string): PeriodName {
+  const [, year, month] = /^(19[7-9]\d|2\d{3})-(0?[1-9]|1[0-2])$/.exec(text.trim()) ?? [];
+  if (year && month) return `${year}-${month.padStart(2, "0")}`;
+  throw new Failure({ cause: `${quote(text)} is not a period`, remedy: "Write year and month, as in 2026-03" });
+}
+
+function monthNumber(name: PeriodName): number {
+  return Number(name.slice(0, 4)) * 12 + Number(name.slice(5, 7)) - 1;
+}
+
+/** The period `months` later, or earlier when negative. */
+export function addPeriods(name: PeriodName, months: number): PeriodName {
+  const number = monthNumber(name) + months;
+  return `${Math.floor(number / 12)}-${String((number % 12) + 1).padStart(2, "0")}`;
+}
+
+/** A day of a month. One past the month's end falls on its last day. */
+export function dayOfMonth(month: PeriodName, day: number): Day {
+  const wanted = `${month}-${String(day).padStart(2, "0")}`;
+  const last = addDays(`${addPeriods(month, 1)}-01`, -1);
+  return wanted < last ? wanted : last;
+}
+
+/** The same day of the month, `months` later. */
+export function addMonths(day: Day, months: number): Day {
+  return dayOfMonth(addPeriods(day.slice(0, 7), months), Number(day.slice(8)));
+}
+
+export function periodNamed(name: PeriodName, billDay: number, zone: string): Period {
+  const first = dayOfMonth(name, billDay);
+  const next = dayOfMonth(addPeriods(name, 1), billDay);
+  return { name, first, last: addDays(next, -1), startMs: startOfDay(first, zone), endMs: startOfDay(next, zone) };
+}
+
+/** The name of the period that holds a day. */
+export function periodNameOn(day: Day, billDay: number): PeriodName {
+  const month = day.slice(0, 7);
+  return day < dayOfMonth(month, billDay) ? addPeriods(month, -1) : month;
+}
