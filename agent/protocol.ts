@@ -1,4 +1,13 @@
 // What an agent tells a collector. This is the only agent file that the collector imports.
+// A poll is packed here; packed polls are compressed into a batch, and batches travel in a delivery.
+import { z } from "zod";
+import { MAX_NAME_LENGTH } from "../config/fields.ts";
+import { MAX_SPEED_BPS } from "../config/units.ts";
+import { Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
+
+export * from "./wire/batch.ts";
+export * from "./wire/delivery.ts";
+export { Malformed };
 
 /** A port's state in the device's own word. `disabled` is ifAdminStatus down. Stored data refers to these by position. */
 export const PORT_STATUSES = [
@@ -46,4 +55,127 @@ export interface Poll {
   /** The device's `max_speed` setting, which overrides every other speed in judging what a port could carry. */
   maxSpeedBps: number | null;
   readings: Reading[];
+}
+
+const MAX_POLL_READINGS = 100_000;
+const MAX_PORT_LENGTH = 1000;
+const MAX_ERROR_LENGTH = 500;
+const MAX_HEAD_BYTES = 8000;
+const MAX_TICKS = 2 ** 32 - 1;
+const MAX_TIME_MS = 8.64e15;
+const MAX_32_BITS = 2n ** 32n - 1n;
+
+const pollHead = z.object({
+  device: z.string().min(1).max(MAX_NAME_LENGTH),
+  startedMs: moment,
+  durationMs: quantity,
+  intervalMs: quantity,
+  outcome: z.enum(["complete", "partial", "failed"]),
+  error: z.string().max(MAX_ERROR_LENGTH).nullable(),
+  maxSpeedBps: quantity.max(MAX_SPEED_BPS).nullable(),
+  count: quantity.max(MAX_POLL_READINGS),
+});
+
+// Each column begins at its figure times the number of readings. Like values lie together, and so compress well.
+const [DOWN, UP, TIME, UPTIME, DISCONTINUITY, SPEED, DOWN_SYNC, UP_SYNC] = [0, 8, 16, 24, 32, 40, 48, 56];
+const [NAME_LENGTH, FLAGS, STATUS, NAMES] = [64, 66, 67, 68];
+const [HAS_DOWN, HAS_UP, NARROW] = [1, 2, 4];
+
+/** A poll as a head in JSON, fixed-width columns and the ports' names. A figure that no port could give becomes null. */
+export function packPoll({ readings, ...poll }: Poll): Buffer {
+  const count = readings.length;
+  if (count > MAX_POLL_READINGS) throw new Malformed(`a poll has over ${MAX_POLL_READINGS} readings`);
+  const head = JSON.stringify({
+    ...poll,
+    startedMs: Math.round(poll.startedMs),
+    // A clock that is set back in mid-poll gives a negative duration.
+    durationMs: Math.max(0, Math.round(poll.durationMs)),
+    intervalMs: Math.round(poll.intervalMs),
+    error: poll.error?.slice(0, MAX_ERROR_LENGTH) ?? null,
+    count,
+  });
+  const names = readings.map((reading) => reading.port).join("");
+  const start = 4 + Buffer.byteLength(head);
+  const packed = Buffer.alloc(start + count * NAMES + Buffer.byteLength(names));
+  packed.writeUInt32LE(start - 4);
+  packed.write(head, 4);
+  packed.write(names, start + count * NAMES);
+
+  const view = new DataView(packed.buffer, packed.byteOffset + start, count * NAMES);
+  let row = 0;
+  const putFigure = (column: number, value: number | null, most: number) => {
+    const figure = value !== null && value >= 0 && value <= most ? Math.round(value) : -1;
+    view.setFloat64(column * count + row * 8, figure, true);
+  };
+  const putOctets = (column: number, octets: bigint | null, bits: number, flag: number) => {
+    if (octets === null || (bits === 32 && octets > MAX_32_BITS)) return 0;
+    view.setBigUint64(column * count + row * 8, octets, true);
+    return flag;
+  };
+  for (const reading of readings) {
+    const { port, bits, status } = reading;
+    if (port === "" || port.length > MAX_PORT_LENGTH) throw new Malformed("a port's name is empty or too long");
+    const has = putOctets(DOWN, reading.downOctets, bits, HAS_DOWN) | putOctets(UP, reading.upOctets, bits, HAS_UP);
+    putFigure(TIME, reading.timeMs, MAX_TIME_MS);
+    putFigure(UPTIME, reading.uptimeTicks, MAX_TICKS);
+    putFigure(DISCONTINUITY, reading.discontinuityTicks, MAX_TICKS);
+    putFigure(SPEED, reading.speedBps, MAX_SPEED_BPS);
+    putFigure(DOWN_SYNC, reading.downSyncBps, MAX_SPEED_BPS);
+    putFigure(UP_SYNC, reading.upSyncBps, MAX_SPEED_BPS);
+    view.setUint16(NAME_LENGTH * count + row * 2, port.length, true);
+    view.setUint8(FLAGS * count + row, has | (bits === 32 ? NARROW : 0));
+    view.setUint8(STATUS * count + row, status === null ? 0 : PORT_STATUSES.indexOf(status) + 1);
+    row++;
+  }
+  return packed;
+}
+
+/** Throws `Malformed` unless every field is one that `packPoll` could have written. */
+export function unpackPoll(packed: Buffer): Poll {
+  const start = packed.length < 4 ? Number.POSITIVE_INFINITY : 4 + packed.readUInt32LE();
+  if (start > Math.min(packed.length, MAX_HEAD_BYTES)) throw new Malformed("a poll's head is cut short or too long");
+  const { count, ...poll } = parseJson(packed.subarray(4, start), pollHead, "a poll's head");
+  if (start + count * NAMES > packed.length) throw new Malformed("a poll's columns are cut short");
+
+  const view = new DataView(packed.buffer, packed.byteOffset + start, count * NAMES);
+  const names = packed.toString("utf8", start + count * NAMES);
+  const readings: Reading[] = [];
+  let [row, nameAt] = [0, 0];
+  const figure = (column: number, most: number) => {
+    const value = view.getFloat64(column * count + row * 8, true);
+    if (value === -1) return null;
+    if (value >= 0 && value <= most && Number.isInteger(value)) return value;
+    throw new Malformed("a reading holds a figure out of range");
+  };
+  const octets = (column: number, flags: number, flag: number) => {
+    if (!(flags & flag)) return null;
+    const value = view.getBigUint64(column * count + row * 8, true);
+    if (flags & NARROW && value > MAX_32_BITS) throw new Malformed("a 32-bit counter holds more than 32 bits");
+    return value;
+  };
+  for (; row < count; row++) {
+    const length = view.getUint16(NAME_LENGTH * count + row * 2, true);
+    const flags = view.getUint8(FLAGS * count + row);
+    const word = view.getUint8(STATUS * count + row);
+    const status = word === 0 ? null : PORT_STATUSES[word - 1];
+    const timeMs = figure(TIME, MAX_TIME_MS);
+    if (length === 0 || length > MAX_PORT_LENGTH) throw new Malformed("a port's name is empty or too long");
+    if (timeMs === null || status === undefined) throw new Malformed("a reading has no time, or an unknown status");
+    readings.push({
+      port: names.slice(nameAt, nameAt + length),
+      timeMs,
+      downOctets: octets(DOWN, flags, HAS_DOWN),
+      upOctets: octets(UP, flags, HAS_UP),
+      bits: flags & NARROW ? 32 : 64,
+      uptimeTicks: figure(UPTIME, MAX_TICKS),
+      discontinuityTicks: figure(DISCONTINUITY, MAX_TICKS),
+      status,
+      speedBps: figure(SPEED, MAX_SPEED_BPS),
+      downSyncBps: figure(DOWN_SYNC, MAX_SPEED_BPS),
+      upSyncBps: figure(UP_SYNC, MAX_SPEED_BPS),
+    });
+    nameAt += length;
+  }
+  if (nameAt !== names.length) throw new Malformed("a poll's names do not match its readings");
+  return { ...poll, readings };
 }

@@ -1,0 +1,94 @@
+import { createHash, randomBytes } from "node:crypto";
+import { Failure, quote } from "../../config/failure.ts";
+import { id } from "../../config/fields.ts";
+import { Secret } from "../../config/secret.ts";
+import { deleteAgent } from "../ledger/agents.ts";
+import { type Author, audit } from "../ledger/audit.ts";
+import { allTokens, findToken, type Grant, insertToken, markTokenRevoked, type Token } from "../ledger/tokens.ts";
+import { ispNamed, type Site } from "../site.ts";
+
+function hashOf(secret: string): Buffer {
+  return createHash("sha256").update(secret).digest();
+}
+
+function usable(what: string, value: string): string {
+  const { data } = id.safeParse(value);
+  if (data !== undefined) return data;
+  throw new Failure({
+    cause: `${quote(value)} is not a usable ${what}`,
+    remedy: "Use 1 to 200 characters on one line",
+  });
+}
+
+function checkedGrant(site: Site, { name, role, isp, devices }: Grant): Grant {
+  if (role === "isp" && isp === null) {
+    throw new Failure({ cause: "an isp token must name its ISP", remedy: "Give the ISP's id with --isp" });
+  }
+  if (role !== "isp" && isp !== null) {
+    throw new Failure({ cause: `the role ${role} cannot be limited to an ISP`, remedy: "Use the role isp, or no ISP" });
+  }
+  if (role !== "agent" && devices !== null) {
+    throw new Failure({ cause: `the role ${role} cannot be limited to devices`, remedy: "Leave out the devices" });
+  }
+  return {
+    name: usable("name", name),
+    role,
+    isp: isp === null ? null : ispNamed(site, isp).id,
+    devices: devices && [...new Set(devices.map((device) => usable("device id", device)))],
+  };
+}
+
+/** The secret is given once, here: only its hash is kept. */
+export function createToken(site: Site, author: Author, wanted: Grant): { token: Token; secret: Secret } {
+  const grant = checkedGrant(site, wanted);
+  const secret = `lm_${randomBytes(32).toString("base64url")}`;
+  return site.ledger.write(() => {
+    const namesake = activeTokens(site).find((token) => token.name === grant.name);
+    // The name is who the audit trail shows, so it must not stand for two parties.
+    if (namesake && (namesake.role !== grant.role || namesake.isp !== grant.isp)) {
+      const cause = `the name ${quote(grant.name)} belongs to a token with other rights`;
+      throw new Failure({ cause, remedy: "Choose another name, or revoke that token" }, "conflict");
+    }
+    const token = insertToken(site.ledger, hashOf(secret), grant, author.nowMs);
+    audit(site.ledger, author, { action: "token.created", subject: token.name, after: { id: token.id, ...grant } });
+    return { token, secret: new Secret(secret) };
+  });
+}
+
+export function activeTokens(site: Site): Token[] {
+  return allTokens(site.ledger).filter((token) => token.revokedMs === null);
+}
+
+/** Revokes every token of a name, or only the one with `onlyId`. An agent left with none is no longer waited for. */
+export function revokeTokens(site: Site, author: Author, name: string, onlyId?: number): Token[] {
+  return site.ledger.write(() => {
+    const named = activeTokens(site).filter((token) => token.name === name);
+    const chosen = named.filter((token) => onlyId === undefined || token.id === onlyId);
+    if (chosen.length === 0) {
+      const cause = `no token in force is named ${quote(name)}${onlyId === undefined ? "" : ` and has id ${onlyId}`}`;
+      throw new Failure({ cause, remedy: "See them with `linemeter token list`" }, "missing");
+    }
+    for (const token of chosen) {
+      markTokenRevoked(site.ledger, token.id, author.nowMs);
+      audit(site.ledger, author, {
+        action: "token.revoked",
+        subject: name,
+        before: { id: token.id, role: token.role },
+      });
+    }
+    if (chosen.length === named.length && named[0]?.role === "agent") deleteAgent(site.ledger, name);
+    return chosen.map((token) => ({ ...token, revokedMs: author.nowMs }));
+  });
+}
+
+/** The token that an Authorization header presents, even if it is revoked. */
+export function presentedToken(site: Site, authorization: string | undefined): Token | undefined {
+  const secret = /^Bearer +(\S{1,200})$/i.exec(authorization ?? "")?.[1];
+  return secret === undefined ? undefined : findToken(site.ledger, hashOf(secret));
+}
+
+/** The token in force that an Authorization header presents. The ledger is asked each time, so revoking is instant. */
+export function authenticate(site: Site, authorization: string | undefined): Token | undefined {
+  const token = presentedToken(site, authorization);
+  return token?.revokedMs === null ? token : undefined;
+}

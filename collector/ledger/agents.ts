@@ -1,0 +1,101 @@
+// What agents have said of themselves and of their devices.
+import type { Poll, SpoolState } from "../../agent/protocol.ts";
+import type { Ledger } from "./ledger.ts";
+
+export interface AgentRecord {
+  name: string;
+  version: string;
+  /** Null for the agent within `linemeter run`. */
+  address: string | null;
+  seenMs: number;
+  /** How far its clock is ahead of the collector's. */
+  clockSkewMs: number;
+  /** Every reading that it took before this moment has been delivered. */
+  deliveredThroughMs: number;
+  spool: SpoolState;
+}
+
+/** One agent's latest poll of one device. */
+export interface DeviceRecord extends Pick<Poll, "device" | "durationMs" | "intervalMs" | "outcome" | "error"> {
+  agent: string;
+  polledMs: number;
+  /** How many ports it last gave. */
+  ports: number;
+  answeredMs: number | null;
+  failuresInARow: number;
+  polls: number;
+  failures: number;
+}
+
+type AgentRow = Omit<AgentRecord, "spool"> & { spool: string };
+
+const AGENTS = `SELECT name, version, address, seen_ms AS seenMs, clock_skew_ms AS clockSkewMs,
+  delivered_through_ms AS deliveredThroughMs, spool FROM agents`;
+
+function toAgent(row: AgentRow): AgentRecord {
+  return { ...row, spool: JSON.parse(row.spool) };
+}
+
+export function allAgents(ledger: Ledger): AgentRecord[] {
+  return ledger.sql<AgentRow>(`${AGENTS} ORDER BY name`).all().map(toAgent);
+}
+
+export function findAgent(ledger: Ledger, name: string): AgentRecord | undefined {
+  const row = ledger.sql<AgentRow>(`${AGENTS} WHERE name = ?`).get(name);
+  return row && toAgent(row);
+}
+
+/** The agents that may yet deliver readings from before `beforeMs`: they hold some, or have been silent since. */
+export function agentsHoldingReadings(ledger: Ledger, beforeMs: number): AgentRecord[] {
+  return ledger.sql<AgentRow>(`${AGENTS} WHERE delivered_through_ms < ? ORDER BY name`).all(beforeMs).map(toAgent);
+}
+
+export function saveAgent(ledger: Ledger, agent: AgentRecord): void {
+  ledger
+    .sql(
+      `INSERT INTO agents VALUES (:name, :version, :address, :seenMs, :clockSkewMs, :deliveredThroughMs, :spool)
+       ON CONFLICT DO UPDATE SET version = :version, address = :address, seen_ms = :seenMs,
+         clock_skew_ms = :clockSkewMs, delivered_through_ms = :deliveredThroughMs, spool = :spool`,
+    )
+    .run({ ...agent, spool: JSON.stringify(agent.spool) });
+}
+
+/** Its devices' health goes with it. */
+export function deleteAgent(ledger: Ledger, name: string): void {
+  ledger.sql("DELETE FROM agents WHERE name = ?").run(name);
+}
+
+/** A poll that is delivered twice counts once. */
+export function savePollHealth(ledger: Ledger, agent: string, poll: Poll): void {
+  const { device, startedMs, durationMs, intervalMs, outcome, error } = poll;
+  const failed = outcome === "failed" ? 1 : 0;
+  ledger
+    .sql(
+      `INSERT INTO device_health VALUES (?,?,?,?,?,?,?,?,?,?,1,?) ON CONFLICT DO UPDATE SET
+         polled_ms = excluded.polled_ms, duration_ms = excluded.duration_ms, interval_ms = excluded.interval_ms,
+         outcome = excluded.outcome, error = excluded.error, ports = iif(excluded.failures, ports, excluded.ports),
+         answered_ms = coalesce(excluded.answered_ms, answered_ms), polls = polls + 1,
+         failures_in_a_row = iif(excluded.failures, failures_in_a_row + 1, 0), failures = failures + excluded.failures
+       WHERE excluded.polled_ms > polled_ms`,
+    )
+    .run(
+      [agent, device, startedMs, durationMs, intervalMs, outcome, error],
+      [poll.readings.length, failed ? null : startedMs, failed, failed],
+    );
+}
+
+export function keepOnlyDevices(ledger: Ledger, agent: string, devices: string[]): void {
+  ledger
+    .sql("DELETE FROM device_health WHERE agent = ? AND device NOT IN (SELECT value FROM json_each(?))")
+    .run(agent, JSON.stringify(devices));
+}
+
+export function allDeviceRecords(ledger: Ledger): DeviceRecord[] {
+  return ledger
+    .sql<DeviceRecord>(
+      `SELECT agent, device, polled_ms AS polledMs, duration_ms AS durationMs, interval_ms AS intervalMs, outcome, error,
+         ports, answered_ms AS answeredMs, failures_in_a_row AS failuresInARow, polls, failures
+       FROM device_health ORDER BY device, agent`,
+    )
+    .all();
+}
