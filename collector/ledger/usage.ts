@@ -87,3 +87,36 @@ export function linesWithLateUsage(ledger: Ledger, days: Days, revision: number)
     .all(dayNumber(days.first), dayNumber(days.last), revision)
     .map((row) => row.line);
 }
+
+/** What is to be added to one port's day. `narrow` is 1 when bytes came from a 32-bit counter. */
+export interface PortDay {
+  portId: number;
+  down: bigint;
+  up: bigint;
+  downMs: number;
+  upMs: number;
+  narrow: 0 | 1;
+}
+
+export function addUsage(ledger: Ledger, day: number, rows: PortDay[]): void {
+  ledger.sql("INSERT OR IGNORE INTO usage_days VALUES (?)").run(day);
+  const add = ledger.sql(
+    `INSERT INTO usage VALUES (?,?,?,?,?,?,?) ON CONFLICT DO UPDATE SET down = down + excluded.down, up = up + excluded.up,
+       down_ms = down_ms + excluded.down_ms, up_ms = up_ms + excluded.up_ms, narrow = max(narrow, excluded.narrow)`,
+  );
+  for (const row of rows) add.run(day, row.portId, row.down, row.up, row.downMs, row.upMs, row.narrow);
+  if (day <= watchedThrough(ledger))
+    noteLateUsage(
+      ledger,
+      day,
+      rows.filter((row) => row.down !== 0n || row.up !== 0n),
+    );
+}
+
+function noteLateUsage(ledger: Ledger, day: number, rows: PortDay[]): void {
+  if (rows.length === 0) return;
+  const revision = lateUsageRevision(ledger) + 1;
+  writeMark(ledger, "usage.late_revision", String(revision));
+  for (const row of rows)
+    ledger.sql("INSERT OR REPLACE INTO late_usage VALUES (?, ?, ?)").run(day, row.portId, revision);
+}

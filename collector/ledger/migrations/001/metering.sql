@@ -1,7 +1,16 @@
 CREATE TABLE devices (
   id INTEGER PRIMARY KEY,
-  name TEXT NOT NULL UNIQUE
+  name TEXT NOT NULL UNIQUE,
+  -- Tells the next poll to look up the ordered speeds again.
+  lines_changed INTEGER NOT NULL DEFAULT 1
 ) STRICT;
+
+CREATE TRIGGER line_span_added AFTER INSERT ON line_spans
+BEGIN UPDATE devices SET lines_changed = 1 WHERE name = NEW.device AND NOT lines_changed; END;
+CREATE TRIGGER line_span_changed AFTER UPDATE ON line_spans
+BEGIN UPDATE devices SET lines_changed = 1 WHERE name IN (OLD.device, NEW.device); END;
+CREATE TRIGGER line_span_removed AFTER DELETE ON line_spans
+BEGIN UPDATE devices SET lines_changed = 1 WHERE name = OLD.device AND NOT lines_changed; END;
 
 CREATE TABLE ports (
   id INTEGER PRIMARY KEY,
@@ -45,24 +54,27 @@ CREATE TABLE late_usage (
 CREATE TABLE journal (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   device INTEGER NOT NULL,
-  time_ms INTEGER NOT NULL,
+  first_ms INTEGER NOT NULL,
+  last_ms INTEGER NOT NULL,
+  stored_ms INTEGER NOT NULL,
   readings INTEGER NOT NULL,
   packed BLOB NOT NULL
 ) STRICT;
-CREATE INDEX journal_by_device ON journal (device, id, readings);
+CREATE INDEX journal_by_device ON journal (device, id, readings, stored_ms);
 
 CREATE TABLE chunks (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   port INTEGER NOT NULL,
   first_ms INTEGER NOT NULL,
   last_ms INTEGER NOT NULL,
-  -- The last journal row that went into it, or null when it was imported.
-  journal_through INTEGER,
+  stored_ms INTEGER NOT NULL,
+  -- The last journal row that went into it.
+  journal_through INTEGER NOT NULL,
   packed BLOB NOT NULL
 ) STRICT;
 CREATE INDEX chunks_by_port ON chunks (port, last_ms);
 
--- A doubt that recurs at every poll has one row for each day: slot_ms is then the day's start.
+-- A day's gaps share one row, whose slot_ms is the day's start. An empty direction means the whole port.
 CREATE TABLE doubts (
   port INTEGER NOT NULL,
   slot_ms INTEGER NOT NULL,
@@ -74,6 +86,11 @@ CREATE TABLE doubts (
   bytes TEXT,
   detail TEXT NOT NULL,
   PRIMARY KEY (port, slot_ms, direction, kind)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE doubt_totals (
+  kind TEXT PRIMARY KEY,
+  times INTEGER NOT NULL
 ) STRICT, WITHOUT ROWID;
 
 -- A row for each change of a port's state. `word` is the device's own, or why the state is unknown.

@@ -1,0 +1,40 @@
+import { DAY_MS } from "../../config/units.ts";
+import { DOUBT_KINDS, type Doubt, type DoubtKind } from "../metering/doubts.ts";
+import type { Direction } from "../rules/facts.ts";
+import type { Ledger } from "./ledger.ts";
+
+export interface RecordedDoubt extends Doubt {
+  /** Null for a doubt about the whole port. */
+  direction: Direction | null;
+  /** The same instant, except for gaps: a day's gaps are one doubt, from the first one's start to the last one's end. */
+  fromMs: number;
+  toMs: number;
+  times: number;
+}
+
+export function recordDoubt(ledger: Ledger, portId: number, slotMs: number, doubt: Omit<RecordedDoubt, "times">): void {
+  const { direction, kind, fromMs, toMs, bytes, detail } = doubt;
+  ledger
+    .sql(
+      "INSERT INTO doubts VALUES (?,?,?,?,?,?,1,?,?) ON CONFLICT DO UPDATE SET last_ms = excluded.last_ms, times = times + 1",
+    )
+    .run(portId, slotMs, direction ?? "", kind, fromMs, toMs, bytes?.toString() ?? null, detail);
+  ledger.sql("INSERT INTO doubt_totals VALUES (?, 1) ON CONFLICT DO UPDATE SET times = times + 1").run(kind);
+}
+
+/** The doubts that touch the time from `fromMs` up to `toMs`, oldest first. */
+export function portDoubts(ledger: Ledger, portId: number, fromMs: number, toMs: number): RecordedDoubt[] {
+  return ledger
+    .sql<Omit<RecordedDoubt, "bytes"> & { bytes: string | null }>(
+      `SELECT kind, nullif(direction, '') AS direction, first_ms AS fromMs, last_ms AS toMs, times, bytes, detail FROM doubts
+       WHERE port = ? AND slot_ms >= ? AND last_ms >= ? AND first_ms < ? ORDER BY first_ms, direction, kind`,
+    )
+    .all(portId, fromMs - 2 * DAY_MS, fromMs, toMs)
+    .map((row) => ({ ...row, bytes: row.bytes === null ? null : BigInt(row.bytes) }));
+}
+
+/** How many doubts of each kind there have ever been. `refused` counts steps that a port could not have carried. */
+export function doubtTotals(ledger: Ledger): { kind: DoubtKind; times: number }[] {
+  const totals = new Map(ledger.sql<[string, number]>("SELECT kind, times FROM doubt_totals").raw().all());
+  return DOUBT_KINDS.map((kind) => ({ kind, times: totals.get(kind) ?? 0 }));
+}

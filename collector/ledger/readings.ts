@@ -1,0 +1,97 @@
+// Raw readings: appended to the journal, then moved into a chunk for each port.
+import { DAY_MS } from "../../config/units.ts";
+import type { Ledger } from "./ledger.ts";
+import type { PortKey } from "./ports.ts";
+import { type RawReading, ReadingsWriter, unpackReadings } from "./readings-format.ts";
+
+/** Enough for a chunk's own overhead to be small, and few enough for the journal to be quick to search. */
+const READINGS_WORTH_A_CHUNK = 48;
+const MOST_READINGS_IN_A_CHUNK = 512;
+const LONGEST_IN_JOURNAL_MS = DAY_MS;
+
+export function appendToJournal(ledger: Ledger, deviceId: number, readings: ReadingsWriter, nowMs: number): void {
+  if (readings.count === 0) return;
+  ledger
+    .sql("INSERT INTO journal (device, first_ms, last_ms, stored_ms, readings, packed) VALUES (?,?,?,?,?,?)")
+    .run(deviceId, readings.firstMs, readings.lastMs, nowMs, readings.count, readings.finish());
+}
+
+export function devicesInJournal(ledger: Ledger): number[] {
+  return ledger
+    .sql<number>("SELECT id FROM devices v WHERE EXISTS (SELECT 1 FROM journal WHERE device = v.id)")
+    .pluck()
+    .all();
+}
+
+/**
+ * Moves a device's journal into chunks, if enough has gathered. Rows through `sentThrough` have reached
+ * InfluxDB; they never share a chunk with rows that have not, so that nothing is sent twice.
+ */
+export function archiveJournal(ledger: Ledger, deviceId: number, sentThrough: number, nowMs: number): void {
+  const ports = ledger.sql<number>("SELECT count(*) FROM ports WHERE device = ?").pluck().get(deviceId) ?? 0;
+  // Devices come due at different polls, which spreads the work.
+  const enough = ports * (READINGS_WORTH_A_CHUNK + (deviceId % 16));
+  const isDue = (afterId: number) =>
+    ledger
+      .sql<number>("SELECT sum(readings) >= ? OR min(stored_ms) < ? FROM journal WHERE device = ? AND id > ?")
+      .pluck()
+      .get(enough, nowMs - LONGEST_IN_JOURNAL_MS, deviceId, afterId) === 1;
+  if (!isDue(0)) return;
+  ledger.write(() => {
+    moveToChunks(ledger, deviceId, sentThrough);
+    if (isDue(sentThrough)) moveToChunks(ledger, deviceId, Number.MAX_SAFE_INTEGER);
+  });
+}
+
+function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void {
+  const rows = ledger
+    .sql<{ id: number; storedMs: number }>(
+      "SELECT id, stored_ms AS storedMs FROM journal WHERE device = ? AND id <= ? ORDER BY id",
+    )
+    .all(deviceId, throughId);
+  const [first, last] = [rows[0], rows.at(-1)];
+  if (!first || !last) return;
+  const open = new Map<number, ReadingsWriter>();
+  const store = (portId: number, chunk: ReadingsWriter) => {
+    ledger
+      .sql("INSERT INTO chunks (port, first_ms, last_ms, stored_ms, journal_through, packed) VALUES (?,?,?,?,?,?)")
+      .run(portId, chunk.firstMs, chunk.lastMs, first.storedMs, last.id, chunk.finish());
+    open.delete(portId);
+  };
+  const take = ledger.sql<Buffer>("DELETE FROM journal WHERE id = ? RETURNING packed").pluck();
+  for (const { id } of rows) {
+    unpackReadings(take.get(id) as Buffer, (raw) => {
+      const chunk = open.get(raw.portId) ?? new ReadingsWriter();
+      if (chunk.count === 0) open.set(raw.portId, chunk);
+      chunk.add(raw);
+      if (chunk.count === MOST_READINGS_IN_A_CHUNK) store(raw.portId, chunk);
+    });
+  }
+  for (const [portId, chunk] of open) store(portId, chunk);
+}
+
+/** A port's readings from `fromMs` up to `toMs`, oldest first. */
+export function portReadings(
+  ledger: Ledger,
+  { portId, deviceId }: PortKey,
+  fromMs: number,
+  toMs: number,
+): RawReading[] {
+  const found: RawReading[] = [];
+  // One statement sees one moment, so nothing is missed on its way from the journal to a chunk.
+  const blobs = ledger.sql<Buffer>(
+    `SELECT packed FROM chunks WHERE port = @portId AND last_ms >= @fromMs AND first_ms < @toMs
+     UNION ALL SELECT packed FROM journal WHERE device = @deviceId AND last_ms >= @fromMs AND first_ms < @toMs`,
+  );
+  for (const packed of blobs.pluck().iterate({ portId, deviceId, fromMs, toMs })) {
+    unpackReadings(packed, (raw) => {
+      if (raw.portId === portId && raw.timeMs >= fromMs && raw.timeMs < toMs) found.push(raw);
+    });
+  }
+  return found.sort((a, b) => a.timeMs - b.timeMs);
+}
+
+/** Grows whenever a reading is stored. */
+export function latestJournalId(ledger: Ledger): number {
+  return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").pluck().get() ?? 0;
+}
