@@ -1,2 +1,35 @@
+import { z } from "zod";
+import { Failure } from "../../config/failure.ts";
+import { endpoint, httpUrl, id, parsed, problem, size, text } from "../../config/fields.ts";
+import { Secret } from "../../config/secret.ts";
+
+const token = parsed((value) => {
+  if (/^[!-~]{1,200}$/.test(value.trim())) return new Secret(value.trim());
+  throw new Failure({ cause: "this is not a token", remedy: "Use the one line that `linemeter token create` printed" });
+});
+
+const limit = size.superRefine((bytes, context) => {
+  if (bytes < 1_000_000n) context.addIssue(problem("the spool would be too small", "Use 1 MB or more"));
+});
+
+const remoteAgent = z.strictObject({
+  id,
+  collector: httpUrl,
+  token,
+  /** A PEM file of the authority that signed the collector's certificate, when it is not a public one. */
+  ca: text.optional(),
+  /** Where /healthz, /readyz and /metrics are served. */
+  listen: z.preprocess((value) => (value === "off" ? null : value), endpoint(8471).nullable().optional()),
+});
+
+export type RemoteAgent = z.output<typeof remoteAgent>;
+
+export const spoolSections = {
+  spool: z.strictObject({ limit: limit.transform(Number).prefault("1 GB") }).prefault({}),
+};
+
+/** What only an agent apart from its collector needs. */
+export const remoteSections = { agent: remoteAgent };
+
 /** Top-level sections for spooling and delivering readings. */
-export const deliverySections = {};
+export const deliverySections = { ...spoolSections, agent: remoteAgent.optional() };

@@ -1,0 +1,47 @@
+// Batches that can never be delivered as things stand. They are kept for a person, out of the queue's way.
+import { rename, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Log } from "../../config/log.ts";
+import { footprintOf, namesIn } from "./spool-files.ts";
+
+export type Aside = ReturnType<typeof openAside>;
+
+export function openAside(folder: string, limitBytes: number, log: Log) {
+  let sizes = new Map<string, number>();
+  let bytes = 0;
+
+  /** Commands empty the folder while the agent runs. */
+  function recount(): void {
+    sizes = new Map(namesIn(folder).map((name) => [name, sizes.get(name) ?? footprintOf(join(folder, name))]));
+    bytes = [...sizes.values()].reduce((sum, size) => sum + size, 0);
+  }
+
+  async function trim(): Promise<void> {
+    for (const [name, size] of sizes) {
+      if (bytes <= limitBytes || sizes.size === 1) return;
+      sizes.delete(name);
+      bytes -= size;
+      await Promise.all([name, `${name}.why`].map((file) => rm(join(folder, file), { force: true })));
+      log.warn({ batch: name }, "too many batches are set aside, so the oldest was deleted");
+    }
+  }
+
+  /** `source` is the batch's file, or its bytes when it never reached the disk. */
+  async function put(name: string, source: string | Buffer, cause: string): Promise<void> {
+    const file = join(folder, name);
+    try {
+      await (typeof source === "string" ? rename(source, file) : writeFile(file, source));
+      const size = footprintOf(file);
+      bytes += size - (sizes.get(name) ?? 0);
+      sizes.set(name, size);
+      log.error({ batch: name, cause }, "a batch was set aside; see `linemeter spool list`");
+      await trim();
+      await writeFile(`${file}.why`, `${cause}\n`);
+    } catch (err) {
+      log.error({ batch: name, cause, err }, "a batch was passed over, and could not be set aside with its cause");
+    }
+  }
+
+  recount();
+  return { put, recount, count: () => sizes.size };
+}

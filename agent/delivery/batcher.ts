@@ -1,0 +1,79 @@
+// Gathers polls into batches, so that many polls share one compression, one write to disk and one request.
+import { messageOf } from "../../config/failure.ts";
+import type { Log } from "../../config/log.ts";
+import { type Poll, packPoll, sealBatch } from "../protocol.ts";
+import { type ClockSetting, clockSetting, clockStepMs } from "./clock.ts";
+import type { Spool } from "./spool.ts";
+
+const GATHER_MS = 1000;
+/** Before compression: about 13,000 readings, which even a poor link carries in one request. */
+export const FULL_BATCH_BYTES = 1_000_000;
+/** Two readings of the clock's setting differ by less than this unless someone set it. */
+export const CLOCK_JITTER_MS = 10_000;
+
+interface Group {
+  packed: Buffer[];
+  bytes: number;
+  firstMs: number;
+  readings: number;
+  clock: ClockSetting;
+}
+
+export type Batcher = ReturnType<typeof createBatcher>;
+
+export function createBatcher(spool: Spool, log: Log, onSpooled: () => void) {
+  let group: Group | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let writing = Promise.resolve();
+  const unspooled = new Set<Group>();
+
+  function add(poll: Poll): void {
+    let packed: Buffer;
+    try {
+      packed = packPoll(poll);
+    } catch (error) {
+      add({ ...poll, outcome: "failed", error: `its readings cannot be sent: ${messageOf(error)}`, readings: [] });
+      return;
+    }
+    const clock = clockSetting();
+    if (group && Math.abs(clockStepMs(group.clock, clock)) > CLOCK_JITTER_MS) void flush();
+    if (!group) {
+      group = { packed: [], bytes: 0, firstMs: Number.POSITIVE_INFINITY, readings: 0, clock };
+      unspooled.add(group);
+      timer = setTimeout(flush, GATHER_MS);
+    }
+    group.packed.push(packed);
+    group.bytes += packed.length;
+    group.readings += poll.readings.length;
+    group.firstMs = Math.min(group.firstMs, Math.round(poll.startedMs));
+    if (group.bytes >= FULL_BATCH_BYTES) void flush();
+  }
+
+  async function write(full: Group): Promise<void> {
+    const { firstMs, readings, clock } = full;
+    try {
+      await spool.append({ firstMs, readings, clock }, await sealBatch(full.packed));
+    } catch (err) {
+      log.error({ err, readings }, "a batch could not be made, and is lost");
+    }
+    unspooled.delete(full);
+    onSpooled();
+  }
+
+  /** Resolves when every poll added so far is in the spool. */
+  function flush(): Promise<void> {
+    clearTimeout(timer);
+    const full = group;
+    group = undefined;
+    if (full) writing = writing.then(() => write(full));
+    return writing;
+  }
+
+  /** When the oldest poll that is not yet in the spool began. */
+  function oldestMs(): number | null {
+    const [oldest] = unspooled;
+    return oldest?.firstMs ?? null;
+  }
+
+  return { add, flush, oldestMs };
+}

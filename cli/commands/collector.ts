@@ -1,0 +1,11 @@
+import type { Command } from "commander";
+import { createCollector } from "../../collector/service.ts";
+import { collectorSections } from "../../collector/settings.ts";
+import { serve } from "../serve.ts";
+import { readSettings, settingsFile } from "../settings.ts";
+
+export function define(command: Command): void {
+  command
+    .description("take readings from agents and meter them, polling nothing")
+    .action(() => serve(() => readSettings(settingsFile(command), collectorSections), createCollector));
+}

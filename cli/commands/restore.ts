@@ -1,0 +1,26 @@
+import type { Command } from "commander";
+import { restoreLedger } from "../../collector/ledger/backup.ts";
+import { collectorLock } from "../../collector/lock.ts";
+import { commonSections, pathFrom } from "../../config/common.ts";
+import { timezone } from "../../config/fields.ts";
+import { takeLock } from "../../config/lock.ts";
+import { say } from "../output.ts";
+import { readSettings, settingsFile } from "../settings.ts";
+import { author } from "../site.ts";
+
+export function define(command: Command): void {
+  command
+    .description("put a backup in the ledger's place, keeping what it replaces; stop the collector first")
+    .argument("<file>", "a file that `linemeter backup` made")
+    .action(async (file: string) => {
+      const settings = readSettings(settingsFile(command), { ...commonSections, timezone });
+      const release = await takeLock(collectorLock(settings), "this ledger");
+      try {
+        const kept = await restoreLedger(pathFrom(settings, settings.data_dir), file, settings.timezone, author());
+        say(kept === null ? "Restored." : `Restored. The ledger that it replaced is kept in ${kept}.`);
+        say("Whatever was entered, closed or revoked since the backup must be done again.");
+      } finally {
+        release();
+      }
+    });
+}

@@ -1,0 +1,72 @@
+// Runs a service until it is told to stop, and reloads its settings on SIGHUP.
+import type { Component } from "../config/common.ts";
+import { createLog, type Log } from "../config/log.ts";
+
+/** A stop that hangs is cut short. That is safe: nothing is acknowledged before it is on disk. */
+const STOP_WITHIN_MS = 20_000;
+
+/** `build` must check all that it can without starting anything, and give a component that can be started again. */
+export async function serve<Settings extends { log: { level: string } }>(
+  read: () => Settings,
+  build: (settings: Settings, log: Log) => Component,
+): Promise<void> {
+  const signals = listenForSignals();
+  const first = read();
+  const log = createLog(first.log.level);
+  let running = build(first, log);
+  await running.start();
+
+  async function reload(): Promise<void> {
+    let [settings, next] = [first, running];
+    try {
+      settings = read();
+      next = build(settings, log);
+    } catch (err) {
+      return log.error({ err }, "the new settings were refused, and the old ones run on");
+    }
+    await running.stop();
+    try {
+      await next.start();
+    } catch (err) {
+      log.error({ err }, "the new settings could not be started, and the old ones run on");
+      return running.start();
+    }
+    running = next;
+    log.level = settings.log.level;
+    log.info("the settings were reloaded");
+  }
+
+  while ((await signals.next()) === "reload") await reload();
+  log.info("stopping");
+  await running.stop();
+  log.info("stopped");
+}
+
+/** Signals wait their turn, so none is lost during a start or a reload. Stopping goes first. */
+function listenForSignals() {
+  const asked = { stop: false, reload: false };
+  let wake = () => {};
+  process.on("SIGHUP", () => {
+    asked.reload = true;
+    wake();
+  });
+  for (const signal of ["SIGTERM", "SIGINT"]) {
+    process.on(signal, () => {
+      asked.stop = true;
+      setTimeout(giveUp, STOP_WITHIN_MS).unref();
+      wake();
+    });
+  }
+  return {
+    async next(): Promise<"stop" | "reload"> {
+      if (!asked.stop && !asked.reload) await new Promise<void>((woken) => (wake = woken));
+      asked.reload = false;
+      return asked.stop ? "stop" : "reload";
+    },
+  };
+}
+
+function giveUp(): never {
+  process.stderr.write(`linemeter: still not stopped after ${STOP_WITHIN_MS / 1000}s, so ending now.\n`);
+  process.exit(1);
+}

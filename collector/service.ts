@@ -1,0 +1,62 @@
+// The running collector: the ledger, the HTTP server and the background jobs.
+import { type Deliver, Refusal } from "../agent/protocol.ts";
+import { type Component, pathFrom } from "../config/common.ts";
+import { assembly, closing } from "../config/components.ts";
+import { formatEndpoint } from "../config/fields.ts";
+import { takeLock } from "../config/lock.ts";
+import type { Log } from "../config/log.ts";
+import { registerApi } from "./api/api.ts";
+import { registerHealth } from "./health/routes.ts";
+import { createIntake, type Intake } from "./intake/intake.ts";
+import { registerIntake } from "./intake/routes.ts";
+import { createApp, listening, readCertificate } from "./intake/server.ts";
+import { backgroundJobs } from "./jobs.ts";
+import { openLedger } from "./ledger/ledger.ts";
+import { collectorLock } from "./lock.ts";
+import type { CollectorSettings } from "./settings.ts";
+import { openSite } from "./site.ts";
+
+/** Waiting for another process's write blocks everything, so the collector soon gives up and is asked again. */
+const LOCK_WAIT_MS = 200;
+
+export interface Collector extends Component {
+  /** Takes deliveries from an agent in this process, which needs no token. */
+  deliver: Deliver;
+  /** Where it listens, once started. */
+  url(): string;
+}
+
+/** Reads and checks every file that the settings name, so that starting, or starting again, needs none of them. */
+export function createCollector(settings: CollectorSettings, log: Log): Collector {
+  const certificate = readCertificate(settings);
+  const checked = openSite(settings);
+  checked.ledger.close();
+  let open: Intake | undefined;
+  let { port } = settings.collector.listen;
+  const url = () => `${certificate ? "https" : "http"}://${formatEndpoint({ ...settings.collector.listen, port })}`;
+
+  const whole = assembly(async (launch) => {
+    await launch(closing(await takeLock(collectorLock(settings), "this ledger")));
+    const site = { ...checked, ledger: openLedger(pathFrom(settings, settings.data_dir), LOCK_WAIT_MS) };
+    await launch(closing(() => site.ledger.close()));
+    const intake = createIntake(site, log);
+    const jobs = backgroundJobs(site, log);
+    const app = createApp(certificate);
+    await registerIntake(app, site, intake, log);
+    await registerHealth(app, intake);
+    await registerApi(app, site, log);
+    await launch(listening(app, settings.collector.listen));
+    const bound = app.server.address();
+    if (typeof bound === "object" && bound) port = bound.port;
+    for (const job of jobs) await launch(job);
+    open = intake;
+    await launch(closing(() => (open = undefined)));
+    log.info({ url: url() }, "the collector is listening");
+  });
+
+  const deliver: Deliver = async (delivery) => {
+    if (!open) throw new Refusal(503, "The collector is not running.");
+    return open.take({ name: delivery.report.agent, tokenId: null, address: null, devices: null }, delivery);
+  };
+  return { ...whole, deliver, url };
+}
