@@ -5,7 +5,7 @@ import { DAY_MS } from "../../config/units.ts";
 export type Day = string;
 
 /** Luxon takes microseconds for each conversion, and the same few days are asked for millions of times. */
-function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+export function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
   return (key) => {
     let value = known.get(key);

@@ -73,11 +73,19 @@ export interface ManualAdjustment {
   reason: string;
 }
 
+/** A time in which the carrier held a line back for passing its limit. */
+export interface Restriction {
+  fromMs: number;
+  untilMs: number | null;
+}
+
 /** A line with everything that was ever ordered or reported for it and not withdrawn. */
 export interface LineFacts {
   line: Line;
   orders: Order[];
   outages: OutageReport[];
+  /** Time restricted is no creditable outage. */
+  restrictions?: Restriction[];
 }
 
 /** What was metered on a line or a port over some days. */

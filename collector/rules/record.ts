@@ -40,3 +40,46 @@ export interface BillingRecord {
   /** The working: the arithmetic that gives `amount`, in a sentence or two. */
   note: string;
 }
+
+/** Joins the parts with slashes. Slashes within a part are escaped, so different parts never give the same id. */
+export function recordId(...parts: string[]): string {
+  return parts.map((part) => (/[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part)).join("/");
+}
+
+/** The one rounding that a record gets: to cents, halves away from zero. */
+export function toCents(amount: Decimal): Decimal {
+  const rounded = amount.toDecimalPlaces(2);
+  return rounded.isZero() ? rounded.abs() : rounded;
+}
+
+type Substance = Pick<BillingRecord, "amount" | "clause" | "note"> &
+  Partial<Pick<BillingRecord, "direction" | "quantity" | "unit" | "limit" | "rate" | "reference">>;
+
+/** `key` tells apart the records of one kind on one line. */
+export function makeRecord(
+  { isp, period }: { isp: string; period: { name: PeriodName } },
+  kind: RecordKind,
+  line: string | null,
+  key: string | null,
+  substance: Substance,
+): BillingRecord {
+  const parts = [period.name, isp, kind];
+  if (line !== null) parts.push(line);
+  if (key !== null) parts.push(key);
+  return {
+    id: recordId(...parts),
+    period: period.name,
+    isp,
+    line,
+    kind,
+    direction: substance.direction ?? null,
+    quantity: substance.quantity ?? null,
+    unit: substance.unit ?? null,
+    limit: substance.limit ?? null,
+    rate: substance.rate ?? null,
+    amount: substance.amount,
+    clause: substance.clause,
+    reference: substance.reference ?? null,
+    note: substance.note,
+  };
+}

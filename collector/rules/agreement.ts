@@ -1,0 +1,108 @@
+// What an ISP has agreed, joined to its tariff and laid out in time.
+import { z } from "zod";
+import { speed, whole } from "../../config/fields.ts";
+import type { Day } from "./calendar.ts";
+import { NO_TERM, percent, price, term } from "./figures.ts";
+import { DEFAULT_INTERPRETATION, type Interpretation, interpretationSchema } from "./interpretation.ts";
+import { type Amendment, rising, type Tariff, type TariffFile } from "./tariff.ts";
+
+const rates = z.array(z.strictObject({ up_to: speed, monthly: price })).superRefine(rising("up_to"));
+
+/** The keys that a dated change may give anew. */
+export const agreementKeys = {
+  term: term.optional(),
+  volume: whole(0, 100_000_000).optional(),
+  count_day: whole(1, 31).optional(),
+  overage: z.enum(["charge", "waive", "order", "restrict"]).optional(),
+  rates: rates.optional(),
+  discount: percent.optional(),
+  monthly_minimum: price.optional(),
+  installation: price.optional(),
+  interpretation: interpretationSchema.optional(),
+};
+
+type AgreementKeys = z.output<z.ZodObject<typeof agreementKeys>>;
+type Defaulted = "term" | "volume" | "count_day" | "overage";
+
+export type Agreement = Omit<AgreementKeys, "interpretation"> &
+  Required<Pick<AgreementKeys, Defaulted>> & { tariff: string };
+
+/** The tariff and the agreement as they stand from one day until the next stage. */
+export interface Stage {
+  /** Null on the first. */
+  from: Day | null;
+  tariff: Tariff;
+  agreement: Agreement;
+  interpretation: Interpretation;
+  /** A regulator ordered the revision that begins this stage. */
+  byRegulator: boolean;
+}
+
+/** All that the rules need of an ISP besides the ledger's facts. It survives JSON unchanged. */
+export interface Terms {
+  isp: string;
+  name: string;
+  zone: string;
+  billDay: number;
+  since: Day | null;
+  until: Day | null;
+  /** In date order. */
+  stages: [Stage, ...Stage[]];
+}
+
+/** A tariff file with what the site lays over it. */
+export interface TariffSource {
+  file: TariffFile;
+  amendment?: Amendment;
+}
+
+interface DatedAgreement extends AgreementKeys {
+  tariff: string;
+  changes: (AgreementKeys & { from: Day; tariff?: string })[];
+}
+
+/** Later layers win. A key left empty in YAML arrives as undefined, and changes nothing. */
+function overlay<Whole extends object>(base: Whole, layers: (Partial<Whole> | undefined)[]): Whole {
+  const given = layers.flatMap((layer) => Object.entries(layer ?? {})).filter(([, value]) => value !== undefined);
+  return { ...base, ...Object.fromEntries(given) };
+}
+
+function stageFrom(from: Day | null, dated: DatedAgreement, sourceOf: (tariff: string) => TariffSource): Stage {
+  const begun = (change: { from: Day }) => from !== null && change.from <= from;
+  const { changes, ...first } = dated;
+  const agreed = [first, ...changes.filter(begun).map(({ from: _, ...keys }) => keys)];
+  const agreement = overlay<Agreement>(
+    { tariff: first.tariff, term: NO_TERM, volume: 0, count_day: 31, overage: "charge" },
+    agreed.map(({ interpretation: _, ...keys }) => keys),
+  );
+  const { file, amendment } = sourceOf(agreement.tariff);
+  const { revisions: filed, interpretation: printedInterpretation, ...printed } = file;
+  const { revisions: added = [], ...amended } = amendment ?? {};
+  const revisions = [...filed, ...added].filter(begun).sort((a, b) => a.from.localeCompare(b.from));
+  const layers = [amended, ...revisions.map(({ from: _, by_regulator: __, ...sections }) => sections)];
+  return {
+    from,
+    agreement,
+    tariff: overlay<Tariff>(
+      printed,
+      layers.map(({ interpretation: _, ...sections }: Partial<TariffFile>) => sections),
+    ),
+    interpretation: overlay(DEFAULT_INTERPRETATION, [
+      printedInterpretation,
+      ...[...filed.filter(begun), amendment, ...added.filter(begun), ...agreed].map((layer) => layer?.interpretation),
+    ]),
+    byRegulator: revisions.some((revision) => revision.from === from && revision.by_regulator),
+  };
+}
+
+/** A stage begins with each change of the agreement, and each revision of a tariff that it names. */
+export function stagesOf(dated: DatedAgreement, sourceOf: (tariff: string) => TariffSource): Terms["stages"] {
+  const sources = [dated, ...dated.changes].flatMap(({ tariff }) => (tariff ? [sourceOf(tariff)] : []));
+  const revisions = sources.flatMap(({ file, amendment }) => [...file.revisions, ...(amendment?.revisions ?? [])]);
+  const days = [...new Set([...dated.changes, ...revisions].map((change) => change.from))].sort();
+  return [stageFrom(null, dated, sourceOf), ...days.map((day) => stageFrom(day, dated, sourceOf))];
+}
+
+export function stageOn({ stages }: Terms, day: Day): Stage {
+  return stages.findLast((stage) => stage.from !== null && stage.from <= day) ?? stages[0];
+}

@@ -1,0 +1,125 @@
+// What an ISP's term and volume bring: the discount, the monthly minimum and termination liability.
+import type { Decimal } from "decimal.js";
+import { groupDigits } from "../../config/units.ts";
+import { type Stage, stageOn, type Terms } from "./agreement.ts";
+import { addDays, type Day } from "./calendar.ts";
+import { monthsOf, NO_TERM, plainDollars } from "./figures.ts";
+import { addMonths } from "./periods.ts";
+import { type BillingRecord, makeRecord, toCents } from "./record.ts";
+import { individualClause, monthlyMinimumOf, type Rate, type Rulebook, ratesOf } from "./rulebook.ts";
+import { holds } from "./service.ts";
+import { counted, dollars } from "./wording.ts";
+
+export interface RunningTerm {
+  name: string;
+  first: Day;
+  last: Day;
+}
+
+/** The term that holds a day, after any renewals. Null from month to month, or when its start is not known. */
+export function termOn(terms: Terms, day: Day): RunningTerm | null {
+  const name = stageOn(terms, day).agreement.term;
+  const change = terms.stages.findLast(
+    ({ from, agreement }, at) =>
+      from !== null && from <= day && agreement.term !== terms.stages[at - 1]?.agreement.term,
+  );
+  const start = [terms.since, change?.from ?? null]
+    .filter((known) => known !== null)
+    .sort()
+    .at(-1);
+  if (name === NO_TERM || start === undefined || day < start) return null;
+  const months = monthsOf(name);
+  let elapsed = 0;
+  while (addMonths(start, elapsed + months) <= day) elapsed += months;
+  return { name, first: addMonths(start, elapsed), last: addDays(addMonths(start, elapsed + months), -1) };
+}
+
+function ratesRose(before: Stage, after: Stage): boolean {
+  const [earlier, later] = [ratesOf(before), ratesOf({ tariff: after.tariff, agreement: before.agreement })];
+  const priceAt = (rates: Rate[], bps: number) => rates.find((rate) => bps <= rate.upToBps)?.monthly;
+  return [...earlier, ...later].some(({ upToBps }) => {
+    const old = priceAt(earlier, upToBps);
+    return old !== undefined && priceAt(later, upToBps)?.gt(old);
+  });
+}
+
+/** A rise in the tariff's rates frees the ISP of its term, unless a regulator ordered it. */
+function freedByRise({ stages }: Terms, term: RunningTerm, day: Day): boolean {
+  return stages.some((stage, at) => {
+    const before = stages[at - 1];
+    if (!before || stage.from === null || stage.from <= term.first || stage.from > day) return false;
+    return !stage.byRegulator && stage.agreement.tariff === before.agreement.tariff && ratesRose(before, stage);
+  });
+}
+
+/** A day on which a term may have been cut short. `newTerm` is null when the agreement itself ends. */
+interface Exit {
+  day: Day;
+  lastServed: Day;
+  newTerm: string | null;
+}
+
+function exitsOf({ stages, until }: Terms): Exit[] {
+  const changes = stages.flatMap(({ from, agreement: { term } }, at): Exit[] => {
+    const changed = from !== null && term !== stages[at - 1]?.agreement.term && from <= (until ?? from);
+    return changed ? [{ day: from, lastServed: addDays(from, -1), newTerm: term }] : [];
+  });
+  return until === null ? changes : [...changes, { day: until, lastServed: until, newTerm: null }];
+}
+
+function monthsBegun(first: Day, last: Day): number {
+  let months = 1;
+  while (addMonths(first, months) <= last) months += 1;
+  return months;
+}
+
+function terminationRecord(book: Rulebook, { day, lastServed, newTerm }: Exit): BillingRecord | null {
+  const { terms } = book;
+  const [stage, term] = [stageOn(terms, lastServed), termOn(terms, lastServed)];
+  const [rule, minimum] = [stage.tariff.termination, monthlyMinimumOf(stage)];
+  if (!term || !rule || !minimum || minimum.isZero()) return null;
+  const committedThrough = newTerm === null ? day : addDays(addMonths(day, monthsOf(newTerm)), -1);
+  if (committedThrough >= term.last || freedByRise(terms, term, day)) return null;
+  const months = stage.interpretation.termination_months === "one" ? 1 : monthsBegun(addDays(lastServed, 1), term.last);
+  const event = newTerm === null ? "The agreement ended" : `The term changed to ${newTerm}`;
+  return makeRecord(book, "termination", null, newTerm === null ? null : day, {
+    quantity: String(months),
+    unit: "months",
+    rate: plainDollars(minimum),
+    amount: toCents(minimum.times(months)),
+    clause: newTerm === null ? rule.clause : (rule.change_clause ?? rule.clause),
+    note: `${event} on ${day}, but its ${term.name} term ran through ${term.last}: ${counted(months, "monthly minimum")} of ${dollars(minimum)}.`,
+  });
+}
+
+/** The `discount`, `minimum` and `termination` records, given the sum of the period's `line` records. */
+export function ispRecords(book: Rulebook, lineCharges: Decimal): BillingRecord[] {
+  const { tariff, agreement, discountPercent, monthlyMinimum } = book;
+  const records: (BillingRecord | null)[] = [];
+  const discount = toCents(lineCharges.times(discountPercent).dividedBy(100));
+  const commitment = agreement.volume > 0 ? `A commitment of ${groupDigits(agreement.volume)} lines` : "The agreement";
+  if (!discount.isZero()) {
+    const clause = agreement.discount === undefined ? tariff.volumes?.clause : undefined;
+    records.push(
+      makeRecord(book, "discount", null, null, {
+        quantity: discountPercent.toFixed(),
+        unit: "percent",
+        amount: discount.negated(),
+        clause: clause ?? individualClause(tariff),
+        note: `${commitment} earns ${discountPercent.toFixed()}% off ${dollars(lineCharges)} in line charges.`,
+      }),
+    );
+  }
+  const remaining = lineCharges.minus(discount);
+  if (monthlyMinimum?.gt(remaining)) {
+    records.push(
+      makeRecord(book, "minimum", null, null, {
+        amount: toCents(monthlyMinimum.minus(remaining)),
+        clause: tariff.volumes?.minimum_clause ?? individualClause(tariff),
+        note: `${commitment} has a monthly minimum: ${dollars(monthlyMinimum)} - ${dollars(remaining)} in line charges after the discount.`,
+      }),
+    );
+  }
+  const exits = exitsOf(book.terms).filter((exit) => holds(book.period, exit.day));
+  return [...records, ...exits.map((exit) => terminationRecord(book, exit))].filter((record) => record !== null);
+}

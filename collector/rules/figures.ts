@@ -1,0 +1,44 @@
+// The scalars of tariffs and agreements. Each comes out as text or a small number, so that terms freeze as JSON.
+import type { Decimal } from "decimal.js";
+import { Failure, quote } from "../../config/failure.ts";
+import { parsed, size } from "../../config/fields.ts";
+import { Exact, parseMoney } from "../../config/units.ts";
+
+function refuse(text: string, cause: string, remedy: string): never {
+  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
+}
+
+/** Dollars with at least two decimals, and no digit lost. */
+export function plainDollars(amount: Decimal): string {
+  return amount.toFixed(Math.max(2, amount.decimalPlaces()));
+}
+
+export const price = parsed((text) => {
+  const amount = parseMoney(text);
+  return amount.isNegative() ? refuse(text, "is below zero", "Write a price such as 70.42") : plainDollars(amount);
+});
+
+export const bytes = size.transform(String);
+
+export const percent = parsed((text) => {
+  const digits = /^(\d{1,3}(?:\.\d{1,6})?)\s*%$/.exec(text.trim())?.[1];
+  if (digits !== undefined && Number(digits) <= 100) return new Exact(digits).toFixed();
+  return refuse(text, "is not a percentage", "Write one from 0% to 100%, with its sign");
+});
+
+export const days = parsed((text) => {
+  if (/^\d{1,3}(\.\d{1,6})?$/.test(text.trim())) return new Exact(text.trim()).toFixed();
+  return refuse(text, "is not a number of days", "Write a number such as 0.2 or 30");
+});
+
+export const NO_TERM = "month-to-month";
+
+export const term = parsed((text) => {
+  const words = text.trim().toLowerCase().replace(/\s+/g, "-");
+  if (words === NO_TERM || /^[1-9]\d?-(year|month)s?$/.test(words)) return words.replace(/s$/, "");
+  return refuse(text, "is not a term", "Write month-to-month, or a length such as 1-year, 3-year or 18-month");
+});
+
+export function monthsOf(name: string): number {
+  return name === NO_TERM ? 1 : Number.parseInt(name, 10) * (name.endsWith("year") ? 12 : 1);
+}

@@ -1,0 +1,168 @@
+// Transfer limits, ordered capacity and overage. These run for every line, so they keep to integers where they can.
+import type { Decimal } from "decimal.js";
+import { Exact, groupDigits } from "../../config/units.ts";
+import { countDays } from "./calendar.ts";
+import { DIRECTIONS, type Direction, type LineFacts, type LineSpan, type Order, type Usage } from "./facts.ts";
+import { plainDollars } from "./figures.ts";
+import { type BillingRecord, makeRecord, toCents } from "./record.ts";
+import type { LimitRules, Rulebook } from "./rulebook.ts";
+import { daysIn, spansIn } from "./service.ts";
+import { MONTH_DAYS } from "./tariff.ts";
+import { bytesWords, counted, dollars, speedWords } from "./wording.ts";
+
+const ZERO = new Exact(0);
+
+export interface Limit {
+  /** The bytes allowed, orders included. */
+  bytes: bigint;
+  /** The ordered speed that sets the limit. */
+  speedBps: number;
+  /** The days in service, when the limit is prorated by them. */
+  proratedDays: number | null;
+  baseBytes: bigint;
+  orderedBytes: bigint;
+}
+
+/** Capacity in whole blocks, with its price for one period. */
+export interface Capacity {
+  blocks: bigint;
+  bytes: bigint;
+  amount: Decimal;
+}
+
+function blocksBegun(bytes: bigint, { blockBytes }: LimitRules): bigint {
+  return (bytes + blockBytes - 1n) / blockBytes;
+}
+
+export function ordersIn({ period: { name } }: Rulebook, orders: Order[]): Order[] {
+  return orders.filter((order) => order.from <= name && (order.through === null || order.through >= name));
+}
+
+function governingSpeed(book: Rulebook, spans: LineSpan[], direction: Direction): number {
+  const speeds = spans.map((span) => (direction === "down" ? span.downBps : span.upBps));
+  if (book.interpretation.limit_speed === "last") return speeds.at(-1) ?? 0;
+  return book.interpretation.limit_speed === "highest" ? Math.max(...speeds) : Math.min(...speeds);
+}
+
+function proratedDays({ interpretation, period }: Rulebook, spans: LineSpan[]): number | null {
+  if (!interpretation.limit_prorated) return null;
+  const days = spans.reduce((sum, span) => sum + daysIn(span, period), 0);
+  return days < countDays(period.first, period.last) ? days : null;
+}
+
+/** Null when the tariff limits nothing, or the line is not in service in the period. */
+export function limitOf(book: Rulebook, facts: Pick<LineFacts, "line" | "orders">, direction: Direction): Limit | null {
+  const { limits } = book;
+  const spans = spansIn(facts.line, book.period);
+  if (!limits || spans.length === 0) return null;
+  const speedBps = governingSpeed(book, spans, direction);
+  const days = proratedDays(book, spans);
+  const baseBytes = (BigInt(speedBps) * limits.bytesPerKbps * BigInt(days ?? MONTH_DAYS)) / BigInt(1000 * MONTH_DAYS);
+  let orderedBytes = 0n;
+  for (const order of ordersIn(book, facts.orders)) {
+    if (order.direction === direction) orderedBytes += blocksBegun(order.bytes, limits) * limits.blockBytes;
+  }
+  return { bytes: baseBytes + orderedBytes, speedBps, proratedDays: days, baseBytes, orderedBytes };
+}
+
+export function blocksOver({ limits, interpretation }: Rulebook, usedBytes: bigint, limitBytes: bigint): bigint {
+  if (!limits || usedBytes <= limitBytes) return 0n;
+  const excess = usedBytes - limitBytes;
+  return interpretation.overage_blocks === "begun" ? blocksBegun(excess, limits) : excess / limits.blockBytes;
+}
+
+/** Nothing when the ISP's overage is waived. */
+export function overageCost({ limits, agreement }: Rulebook, blocks: bigint): Decimal {
+  if (!limits || blocks === 0n || agreement.overage === "waive") return ZERO;
+  return toCents(limits.overagePrice.times(blocks.toString()));
+}
+
+/** What an order of this size gives and costs. Null when the tariff sells no capacity. */
+export function priceOrder({ limits }: Rulebook, bytes: bigint): Capacity | null {
+  if (!limits) return null;
+  const blocks = blocksBegun(bytes, limits);
+  return { blocks, bytes: blocks * limits.blockBytes, amount: toCents(limits.blockPrice.times(blocks.toString())) };
+}
+
+/** The least order that brings this much use within the limit. Null when it is within already. */
+export function capacityNeeded(book: Rulebook, usedBytes: bigint, limitBytes: bigint): Capacity | null {
+  return usedBytes > limitBytes ? priceOrder(book, usedBytes - limitBytes) : null;
+}
+
+/** The limit's arithmetic, as `10 Mbps × 3,000,000 bytes a kbps = 30,000,000,000 bytes`. */
+export function limitWorking({ limits }: Rulebook, limit: Limit): string {
+  const share = limit.proratedDays === null ? "" : ` × ${limit.proratedDays}/${MONTH_DAYS} days`;
+  const ordered = limit.orderedBytes > 0n ? ` + ${groupDigits(limit.orderedBytes)} ordered` : "";
+  const base = `${speedWords(limit.speedBps)} × ${bytesWords(limits?.bytesPerKbps ?? 0n)} a kbps`;
+  return `${base}${share}${ordered} = ${bytesWords(limit.bytes)}`;
+}
+
+function transferRecord(book: Rulebook, line: string, direction: Direction, used: bigint, limit: Limit | null) {
+  return makeRecord(book, "transfer", line, direction, {
+    direction,
+    quantity: used.toString(),
+    unit: "bytes",
+    limit: limit?.bytes,
+    amount: ZERO,
+    clause: book.limits?.clause ?? null,
+    note: limit ? `The limit is ${limitWorking(book, limit)}.` : "The tariff sets no limit.",
+  });
+}
+
+function capacityRecords(book: Rulebook, limits: LimitRules, { line, orders }: LineFacts): BillingRecord[] {
+  return ordersIn(book, orders).map(({ id, direction, bytes }) => {
+    const blocks = blocksBegun(bytes, limits);
+    return makeRecord(book, "capacity", line.id, id, {
+      direction,
+      quantity: blocks.toString(),
+      unit: "blocks",
+      rate: plainDollars(limits.blockPrice),
+      amount: toCents(limits.blockPrice.times(blocks.toString())),
+      clause: limits.clause,
+      reference: id,
+      note: `${counted(bytes, "byte")} ordered: ${blockWords(blocks, limits)} × ${dollars(limits.blockPrice)}.`,
+    });
+  });
+}
+
+function blockWords(blocks: bigint, limits: LimitRules): string {
+  return `${counted(blocks, "block")} of ${limits.blockSize}`;
+}
+
+function overageRecords(book: Rulebook, line: string, direction: Direction, used: bigint, limit: Limit) {
+  const blocks = blocksOver(book, used, limit.bytes);
+  if (!book.limits || blocks === 0n) return [];
+  const { overagePrice, clause } = book.limits;
+  const excess = `${groupDigits(used)} used - ${groupDigits(limit.bytes)} allowed = ${counted(used - limit.bytes, "byte")}`;
+  const waived = book.agreement.overage === "waive" ? " Waived under the agreement." : "";
+  return [
+    makeRecord(book, "overage", line, direction, {
+      direction,
+      quantity: blocks.toString(),
+      unit: "blocks",
+      rate: waived ? "0.00" : plainDollars(overagePrice),
+      amount: overageCost(book, blocks),
+      clause,
+      note: `${excess} over: ${blockWords(blocks, book.limits)} × ${dollars(overagePrice)}.${waived}`,
+    }),
+  ];
+}
+
+/** The `transfer`, `capacity` and `overage` records of a line that is in service in the period. */
+export function usageRecords(
+  book: Rulebook,
+  facts: LineFacts,
+  usage: Usage,
+  limits: Record<Direction, Limit | null>,
+): BillingRecord[] {
+  const { id } = facts.line;
+  const records = DIRECTIONS.map((direction) =>
+    transferRecord(book, id, direction, usage[direction], limits[direction]),
+  );
+  if (book.limits) records.push(...capacityRecords(book, book.limits, facts));
+  for (const direction of DIRECTIONS) {
+    const limit = limits[direction];
+    if (limit) records.push(...overageRecords(book, id, direction, usage[direction], limit));
+  }
+  return records;
+}

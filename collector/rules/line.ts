@@ -1,0 +1,50 @@
+// All of one line's records for a period, with their working.
+import type { Decimal } from "decimal.js";
+import { lineRecord, oneTimeRecords } from "./charges.ts";
+import { creditsOf } from "./credits.ts";
+import type { Direction, Line, LineFacts, Usage } from "./facts.ts";
+import { type Limit, limitOf, usageRecords } from "./limits.ts";
+import { findMonthlyCharge } from "./rates.ts";
+import type { BillingRecord } from "./record.ts";
+import type { Rulebook } from "./rulebook.ts";
+import { spansIn } from "./service.ts";
+import { type RightToCancel, rightToCancel, type Verdict, verdictsOf } from "./verdicts.ts";
+
+export interface LineWorking {
+  records: BillingRecord[];
+  /** On at least one day of the period. A line that is not may still have a `line` record, from its count date. */
+  inService: boolean;
+  usage: Usage;
+  limits: Record<Direction, Limit | null>;
+  /** The rate on its last day in service in the period, before any discount. */
+  monthlyCharge: Decimal | null;
+  outages: Verdict[];
+  rightToCancel: RightToCancel | null;
+}
+
+/** Null when the line is not in service in the period, or no rate covers it. */
+export function monthlyChargeIn(book: Rulebook, line: Line): Decimal | null {
+  const span = spansIn(line, book.period).at(-1);
+  return (span && findMonthlyCharge(book, line, span)?.monthly) ?? null;
+}
+
+export function workLine(book: Rulebook, facts: LineFacts, usage: Usage, nowMs: number): LineWorking {
+  const { line } = facts;
+  const inService = spansIn(line, book.period).length > 0;
+  const limits = { down: limitOf(book, facts, "down"), up: limitOf(book, facts, "up") };
+  const records = inService ? usageRecords(book, facts, usage, limits) : [];
+  const credits = creditsOf(book, facts, nowMs);
+  for (const { record } of credits) if (record) records.push(record);
+  const monthly = lineRecord(book, line);
+  if (monthly) records.push(monthly);
+  if (inService) records.push(...oneTimeRecords(book, line));
+  return {
+    records,
+    inService,
+    usage,
+    limits,
+    monthlyCharge: monthlyChargeIn(book, line),
+    outages: facts.outages.length > 0 ? verdictsOf(book, facts, credits, nowMs) : [],
+    rightToCancel: rightToCancel(book, facts, nowMs),
+  };
+}

@@ -1,0 +1,62 @@
+// A line's monthly charge.
+import type { Decimal } from "decimal.js";
+import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { groupDigits } from "../../config/units.ts";
+import type { Line, LineSpan } from "./facts.ts";
+import { individualClause, needsOwnRates, type Rulebook, rulebookOf } from "./rulebook.ts";
+import { speedWords } from "./wording.ts";
+
+export interface MonthlyCharge {
+  monthly: Decimal;
+  clause: string;
+  /** Where the figure comes from, as "the 1-year rate up to 100 Mbps". */
+  source: string;
+}
+
+/**
+ * A line that came and went under the agreement is priced by it, even in a period that opens before `since` or
+ * after `until`: it was never sold from month to month.
+ */
+export function pricingBook(book: Rulebook, line: Line): Rulebook {
+  const { terms, period } = book;
+  const { since, until } = terms;
+  if (since !== null && period.first < since && line.spans.every((span) => span.start >= since)) {
+    return rulebookOf(terms, period.name, since);
+  }
+  if (until !== null && period.first > until && line.spans.every((span) => span.end !== null && span.end <= until)) {
+    return rulebookOf(terms, period.name, until);
+  }
+  return book;
+}
+
+function ratedSpeed({ interpretation: { rate_speed } }: Rulebook, span: LineSpan): number {
+  if (rate_speed === "faster") return Math.max(span.downBps, span.upBps);
+  return rate_speed === "down" ? span.downBps : span.upBps;
+}
+
+export function findMonthlyCharge(periodBook: Rulebook, line: Line, span: LineSpan): MonthlyCharge | undefined {
+  const book = pricingBook(periodBook, line);
+  if (span.monthlyCharge !== null) {
+    return { monthly: span.monthlyCharge, clause: individualClause(book.tariff), source: "the line's own rate" };
+  }
+  const speedBps = ratedSpeed(book, span);
+  return book.rates.find((rate) => speedBps <= rate.upToBps);
+}
+
+export function missingRate(book: Rulebook, line: Line, span: LineSpan): Problem {
+  const { agreement, tariff } = book;
+  let lack = `has no ${agreement.term} rate for ${speedWords(ratedSpeed(book, span))}`;
+  if (!tariff.rates) lack = "lists no rates";
+  else if (needsOwnRates(book)) lack = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
+  return {
+    cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${agreement.tariff} ${lack}`,
+    remedy: `Give the line a monthly_charge, or give ISP ${quote(book.isp)} its own rates in the settings`,
+  };
+}
+
+/** Refuses a line that no rate covers, rather than guess at one. */
+export function monthlyCharge(book: Rulebook, line: Line, span: LineSpan): MonthlyCharge {
+  const charge = findMonthlyCharge(book, line, span);
+  if (!charge) throw new Failure(missingRate(book, line, span));
+  return charge;
+}

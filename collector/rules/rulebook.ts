@@ -1,0 +1,147 @@
+// The terms that govern one period, with their figures worked out once for all of its lines.
+import type { Decimal } from "decimal.js";
+import { Exact, formatSize, formatSpeed } from "../../config/units.ts";
+import { type Agreement, type Stage, stageOn, type Terms } from "./agreement.ts";
+import { addDays, type Day } from "./calendar.ts";
+import type { PeriodName } from "./facts.ts";
+import { NO_TERM } from "./figures.ts";
+import type { Interpretation } from "./interpretation.ts";
+import { addPeriods, dayOfMonth, type Period, periodNamed, periodNameOn } from "./periods.ts";
+import type { Tariff } from "./tariff.ts";
+
+export interface Rate {
+  upToBps: number;
+  monthly: Decimal;
+  clause: string;
+  /** Where the figure comes from, for a record's note. */
+  source: string;
+}
+
+export interface LimitRules {
+  clause: string;
+  bytesPerKbps: bigint;
+  blockBytes: bigint;
+  /** The block's size, for people to read. */
+  blockSize: string;
+  blockPrice: Decimal;
+  overagePrice: Decimal;
+}
+
+export interface Rulebook {
+  isp: string;
+  terms: Terms;
+  period: Period;
+  tariff: Tariff;
+  agreement: Agreement;
+  interpretation: Interpretation;
+  /** Null when the tariff limits nothing. */
+  limits: LimitRules | null;
+  /** The first row that a line's speed fits is its rate. */
+  rates: Rate[];
+  /** The day on which lines are counted, or null when they are charged by their days in service. */
+  countDate: Day | null;
+  discountPercent: Decimal;
+  monthlyMinimum: Decimal | null;
+}
+
+export function volumeTier({ tariff, agreement: { volume } }: Pick<Stage, "tariff" | "agreement">) {
+  return tariff.volumes?.tiers.findLast((tier) => tier.from <= volume && volume <= tier.through);
+}
+
+/** Above the tariff's volumes its tables no longer apply, unless the agreement sets a discount on them. */
+export function needsOwnRates({ tariff, agreement }: Pick<Stage, "tariff" | "agreement">): boolean {
+  const highest = tariff.volumes?.tiers.at(-1)?.through;
+  return highest !== undefined && agreement.volume > highest && agreement.discount === undefined;
+}
+
+export function individualClause({ rates, charging }: Tariff): string {
+  return rates?.individual_clause ?? charging.clause;
+}
+
+export function ratesOf(stage: Pick<Stage, "tariff" | "agreement">): Rate[] {
+  const { tariff, agreement } = stage;
+  const rate = (upToBps: number, monthly: string, clause: string, kind: string): Rate => {
+    return { upToBps, monthly: new Exact(monthly), clause, source: `the ${kind} rate up to ${formatSpeed(upToBps)}` };
+  };
+  const own = (agreement.rates ?? []).map((row) => rate(row.up_to, row.monthly, individualClause(tariff), "agreed"));
+  if (!tariff.rates || needsOwnRates(stage)) return own;
+  const { rows, clause } = tariff.rates;
+  const listed = rows.flatMap(({ up_to, monthly: { [agreement.term]: monthly } }) =>
+    monthly === undefined ? [] : [rate(up_to, monthly, clause, agreement.term)],
+  );
+  return [...own, ...listed];
+}
+
+export function monthlyMinimumOf(stage: Pick<Stage, "tariff" | "agreement">): Decimal | null {
+  const minimum = stage.agreement.monthly_minimum ?? volumeTier(stage)?.minimum[stage.agreement.term];
+  return minimum === undefined ? null : new Exact(minimum);
+}
+
+export function limitRulesOf({ tariff: { limits }, interpretation }: Stage): LimitRules | null {
+  if (!limits) return null;
+  const blockBytes = BigInt(interpretation.block_size ?? limits.block_size);
+  return {
+    clause: limits.clause,
+    bytesPerKbps: BigInt(interpretation.limit_per_kbps ?? limits.per_kbps),
+    blockBytes,
+    blockSize: /\./.test(formatSize(blockBytes)) ? `${blockBytes} B` : formatSize(blockBytes),
+    blockPrice: new Exact(limits.block_price),
+    overagePrice: new Exact(interpretation.overage_price ?? limits.block_price),
+  };
+}
+
+function countDateOf({ tariff, agreement, interpretation }: Stage, period: Period): Day | null {
+  if (tariff.charging.by === "days-in-service") return null;
+  if (tariff.charging.by === "count-day") return dayOfMonth(addPeriods(period.name, -1), agreement.count_day);
+  if (interpretation.bill_date === "first-day") return period.first;
+  return interpretation.bill_date === "last-day" ? period.last : addDays(period.last, 1);
+}
+
+/** Before `since` and after `until` the ISP is committed to nothing, and buys at the tariff's plain rates. */
+function uncommitted(stage: Stage): Stage {
+  const agreement = { ...stage.agreement, term: NO_TERM, volume: 0, discount: undefined, monthly_minimum: undefined };
+  return { ...stage, agreement: stage.tariff.rates ? { ...agreement, rates: undefined } : agreement };
+}
+
+function compile(terms: Terms, name: PeriodName, inForceOn: Day | undefined): Rulebook {
+  const period = periodNamed(name, terms.billDay, terms.zone);
+  const day = inForceOn ?? period.first;
+  const agreed = (terms.since ?? day) <= day && day <= (terms.until ?? day);
+  const stage = agreed ? stageOn(terms, day) : uncommitted(stageOn(terms, day));
+  return {
+    isp: terms.isp,
+    terms,
+    period,
+    tariff: stage.tariff,
+    agreement: stage.agreement,
+    interpretation: stage.interpretation,
+    limits: limitRulesOf(stage),
+    rates: ratesOf(stage),
+    countDate: countDateOf(stage, period),
+    discountPercent: new Exact(stage.agreement.discount ?? volumeTier(stage)?.discount ?? 0),
+    monthlyMinimum: monthlyMinimumOf(stage),
+  };
+}
+
+const compiled = new WeakMap<Terms, Map<string, Rulebook>>();
+
+/** A period uses the terms in force on its first day, unless another day is given. Asking again costs nothing. */
+export function rulebookOf(terms: Terms, name: PeriodName, inForceOn?: Day): Rulebook {
+  let books = compiled.get(terms);
+  if (!books) {
+    books = new Map();
+    compiled.set(terms, books);
+  }
+  const key = inForceOn === undefined ? name : `${name} ${inForceOn}`;
+  let book = books.get(key);
+  if (!book) {
+    book = compile(terms, name, inForceOn);
+    books.set(key, book);
+  }
+  return book;
+}
+
+/** The rulebook of the period that holds a day. */
+export function rulebookOn(terms: Terms, day: Day): Rulebook {
+  return rulebookOf(terms, periodNameOn(day, terms.billDay));
+}

@@ -1,0 +1,25 @@
+// When a line was in service.
+import { countDays, type Day } from "./calendar.ts";
+import type { Line, LineSpan } from "./facts.ts";
+import type { Period } from "./periods.ts";
+
+export function spansIn(line: Line, { first, last }: Period): LineSpan[] {
+  return line.spans.filter((span) => span.start <= last && (span.end === null || span.end >= first));
+}
+
+export function spanOn(line: Line, day: Day): LineSpan | undefined {
+  return line.spans.find((span) => span.start <= day && (span.end === null || span.end >= day));
+}
+
+/** The span on that day; when the line was out of service, the one before it, or else the first. */
+export function spanNearest(line: Line, day: Day): LineSpan | undefined {
+  return line.spans.findLast((span) => span.start <= day) ?? line.spans[0];
+}
+
+export function daysIn(span: LineSpan, { first, last }: Period): number {
+  return countDays(span.start > first ? span.start : first, span.end !== null && span.end < last ? span.end : last);
+}
+
+export function holds({ first, last }: Period, day: Day): boolean {
+  return first <= day && day <= last;
+}

@@ -1,0 +1,103 @@
+// The format of a tariff file. A rule whose section is absent does not apply.
+import { z } from "zod";
+import { day, duration, flag, problem, speed, text, whole } from "../../config/fields.ts";
+import { CAUSES } from "./facts.ts";
+import { bytes, days, percent, price, term } from "./figures.ts";
+import { interpretationSchema } from "./interpretation.ts";
+
+/** Every tariff here counts a month as 30 days, for credits and for parts of a period alike. */
+export const MONTH_DAYS = 30;
+
+/** A check that a list rises by `key`. */
+export function rising<Key extends string>(key: Key) {
+  return (items: Record<Key, string | number>[], context: z.RefinementCtx): void => {
+    items.forEach((item, at) => {
+      const before = items[at - 1];
+      if (!before || before[key] < item[key]) return;
+      context.addIssue(problem("this does not come after the one before", `List them by rising ${key}`, [at, key]));
+    });
+  };
+}
+
+const clause = text;
+const lineCount = whole(1, 100_000_000);
+const priceByTerm = z.record(term, price);
+const clauseByCause = z.partialRecord(z.enum(CAUSES), clause);
+
+/** From this duration on, an interruption earns `days`, and `plus` more for `each` further length of time. */
+const band = z
+  .strictObject({
+    from: duration(),
+    days: days.default("0"),
+    plus: days.optional(),
+    each: duration(1000).optional(),
+    count: z.enum(["exact", "begun", "full"]).default("exact"),
+    most_a_day: days.optional(),
+    clause: clause.optional(),
+  })
+  .superRefine(({ plus, each }, context) => {
+    if ((plus === undefined) === (each === undefined)) return;
+    context.addIssue(problem("plus and each go together", "Give both, as in plus: 1, each: 24h, or neither"));
+  });
+
+const credits = z.strictObject({
+  clause,
+  credited: z.array(z.enum(CAUSES)),
+  denied: clauseByCause.default({}),
+  until_notified: z.strictObject({ clause }).optional(),
+  report_within: z.strictObject({ clause, time: duration() }).optional(),
+  grouped: z.strictObject({ clause, from: duration(), within: duration(1000) }).optional(),
+  schedule: z.array(band).min(1).superRefine(rising("from")),
+  most_days: days.default(String(MONTH_DAYS)),
+  capped_by_line_charge: z.strictObject({ clause }).optional(),
+});
+
+const volumeTier = z
+  .strictObject({ from: lineCount, through: lineCount, discount: percent, minimum: priceByTerm.default({}) })
+  .superRefine(({ from, through }, context) => {
+    if (through < from) context.addIssue(problem("this is below from", "Give the tier's highest count", ["through"]));
+  });
+
+const sections = z.strictObject({
+  charging: z.strictObject({ clause, by: z.enum(["count-day", "bill-date", "days-in-service"]) }),
+  rates: z
+    .strictObject({
+      clause,
+      individual_clause: clause.optional(),
+      rows: z
+        .array(z.strictObject({ up_to: speed, monthly: priceByTerm }))
+        .min(1)
+        .superRefine(rising("up_to")),
+    })
+    .optional(),
+  volumes: z
+    .strictObject({ clause, minimum_clause: clause, tiers: z.array(volumeTier).min(1).superRefine(rising("from")) })
+    .optional(),
+  installation: z.strictObject({ clause, charge: price, waived_for: z.array(term).default([]) }).optional(),
+  moves: z.strictObject({ clause, share: percent }).optional(),
+  minimum_period: z.strictObject({ clause, only_uncommitted: flag.default(false) }).optional(),
+  termination: z.strictObject({ clause, change_clause: clause.optional() }).optional(),
+  limits: z.strictObject({ clause, per_kbps: bytes, block_size: bytes, block_price: price }).optional(),
+  credits: credits.optional(),
+  cancellation: z
+    .strictObject({ clause, outage: duration(1000), credits: duration(1000), within_months: whole(1, 120) })
+    .optional(),
+  disputes: z.strictObject({ clause, days: whole(1, 3650), after_days: whole(0, 365).default(0) }).optional(),
+  interpretation: interpretationSchema.optional(),
+});
+
+/** Each section that a revision gives replaces the earlier one whole. */
+const revisions = z
+  .array(sections.partial().extend({ from: day, by_regulator: flag.default(false) }))
+  .superRefine(rising("from"))
+  .default([]);
+
+export const tariffFileSchema = sections.extend({ carrier: text, revisions });
+
+/** What a site's settings may lay over a tariff file. */
+export const amendmentSchema = sections.partial().extend({ revisions });
+
+export type TariffFile = z.output<typeof tariffFileSchema>;
+export type Amendment = z.output<typeof amendmentSchema>;
+export type Tariff = Omit<TariffFile, "revisions" | "interpretation">;
+export type CreditRules = z.output<typeof credits>;
