@@ -95,3 +95,31 @@ export function adjustmentsOf(ledger: Ledger, isp: string): ManualAdjustment[] {
     .all(isp)
     .map((row) => ({ ...row, amount: new Exact(row.amount) }));
 }
+
+export function findAdjustment(ledger: Ledger, id: string): ManualAdjustment | undefined {
+  const row = ledger
+    .sql<Omit<ManualAdjustment, "amount"> & { amount: string }>("SELECT * FROM adjustments WHERE id = ?")
+    .get(id);
+  return row && { ...row, amount: new Exact(row.amount) };
+}
+
+export function findOutageReport(ledger: Ledger, id: string, line: string): OutageReport | undefined {
+  return ledger.sql<OutageReport>(`${OUTAGES} WHERE line = ? AND id = ?`).get(line, id);
+}
+
+export function ispOfLine(ledger: Ledger, id: string): string | undefined {
+  return ledger.sql<{ isp: string }>("SELECT isp FROM lines WHERE id = ?").get(id)?.isp;
+}
+
+/** A line's hold on a port. */
+export type Holding = { line: string } & Pick<LineSpan, "start" | "end">;
+
+/** The lines that hold a span's port on any of its days. */
+export function portHolders(ledger: Ledger, { device, port, start, end }: LineSpan): Holding[] {
+  return ledger
+    .sql<Holding>(
+      `SELECT line, first_day AS start, last_day AS end FROM line_spans
+       WHERE device = ? AND port = ? AND first_day <= ? AND (last_day IS NULL OR last_day >= ?)`,
+    )
+    .all(device, port, end ?? "9999-12-31", start);
+}

@@ -1,0 +1,66 @@
+import { Argument, type Command, Option } from "commander";
+import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../collector/imports/import.ts";
+import { parseDateOrder } from "../../collector/imports/settings.ts";
+import { describeChange } from "../../collector/inventory/describe.ts";
+import { groupDigits } from "../../config/units.ts";
+import { print, printable, say, toJson } from "../output.ts";
+import { progressBar } from "../progress.ts";
+import { author, withSite } from "../site.ts";
+
+interface Options {
+  dryRun?: boolean;
+  dateOrder?: string;
+  encoding?: string;
+  sheet?: string;
+  reason?: string;
+  format: "text" | "json";
+}
+
+function counted(count: number, plural: string): string {
+  return `${groupDigits(count)} ${count === 1 ? plural.slice(0, -1) : plural}`;
+}
+
+function* summaryLines(summary: ImportSummary, zone: string): Generator<string> {
+  const { kind, file, dryRun, added, changed, unchanged, skipped, repeated, changes } = summary;
+  const would = dryRun ? "would be " : "";
+  if (dryRun) {
+    for (const { outcome, id, before, after } of changes) {
+      yield `${outcome === "added" ? "add" : "change"} ${id}: ${describeChange(before, after, zone)}`;
+    }
+    if (changes.length > 0 && added + changed > changes.length) {
+      yield `... and ${groupDigits(added + changed - changes.length)} more`;
+    }
+  }
+  const parts =
+    kind === "readings"
+      ? [`${would}stored`, `${groupDigits(skipped)} skipped as no later than their port's latest`]
+      : [`${would}added`, `${groupDigits(changed)} ${would}changed`, `${groupDigits(unchanged)} unchanged`];
+  if (repeated > 0) parts.push(`${counted(repeated, "repeated rows")} skipped`);
+  yield `${file}: ${counted(added, kind)} ${parts.join(", ")}.${dryRun ? " This was a dry run: nothing was changed." : ""}`;
+}
+
+export function define(command: Command): void {
+  command
+    .description("import a CSV or .xlsx file: all of it, or none of it")
+    .addArgument(new Argument("<kind>", "what the file holds").choices(IMPORT_KINDS))
+    .argument("<file>", "the file, or - for standard input")
+    .option("--dry-run", "check the file and say what would change")
+    .option("--date-order <order>", "month-first or day-first, for dates such as 3/4/2026")
+    .option("--encoding <name>", "for text that is not UTF-8, UTF-16 or Windows-1252")
+    .option("--sheet <name>", "the sheet of a workbook")
+    .option("--reason <text>", "why, for the audit trail")
+    .addOption(new Option("--format <format>", "how to print the summary").choices(["text", "json"]).default("text"))
+    .action((kind: ImportKind, file: string, { format, ...options }: Options) =>
+      withSite(command, async (site) => {
+        const source = file === "-" ? { name: "standard input", content: process.stdin } : file;
+        const dateOrder = options.dateOrder === undefined ? undefined : parseDateOrder(options.dateOrder);
+        const bar = progressBar();
+        const importing = importFile(site, kind, source, author(), { ...options, dateOrder, onProgress: bar.show });
+        const summary = await importing.finally(bar.clear);
+        const { dryRun, changes: _, ...counts } = summary;
+        if (format === "json") return print([`${toJson({ ...counts, dry_run: dryRun }, 2)}\n`]);
+        for (const note of summary.notes) say(note);
+        return print([...summaryLines(summary, site.zone)].map((line) => `${printable(line)}\n`));
+      }),
+    );
+}

@@ -1,0 +1,35 @@
+import { open } from "node:fs/promises";
+import { Failure } from "../../../config/failure.ts";
+import { openDelimited } from "./delimited.ts";
+import { checkHeader } from "./header.ts";
+import type { Table, TableRequest } from "./table.ts";
+
+const START_BYTES = 256_000;
+
+/** Files that people bring by mistake, by their first bytes. */
+const OTHER_FORMATS: [RegExp, string][] = [
+  [/^\xd0\xcf.\xe0/, "an old .xls workbook, or one with a password"],
+  [/^\p{Cc}\x8b/u, "compressed with gzip"],
+  [/^%PDF-/, "a PDF document"],
+  [/^(\xef\xbb\xbf)?\s*<(\?xml|html|!doctype|table)/i, "a web page or XML"],
+];
+
+/** Tells the format from the content, since names mislead, and finds the header. The caller closes the table. */
+export async function openTable(request: TableRequest): Promise<Table> {
+  const file = await open(request.path);
+  const { buffer, bytesRead } = await file.read(Buffer.alloc(START_BYTES)).finally(() => file.close());
+  const start = buffer.subarray(0, bytesRead);
+  const signature = start.toString("latin1", 0, 100);
+  const other = bytesRead === 0 ? "empty" : OTHER_FORMATS.find(([pattern]) => pattern.test(signature))?.[1];
+  if (other) {
+    throw new Failure({ place: request.name, cause: `the file is ${other}`, remedy: "Save the rows as CSV or .xlsx" });
+  }
+  const table = await openDelimited(request, start);
+  try {
+    checkHeader(request.name, table.header, request.columns);
+    return table;
+  } catch (error) {
+    table.close();
+    throw error;
+  }
+}

@@ -1,0 +1,132 @@
+// Imports a file, all of it or none: read and stage its rows, review them, and only then lock the ledger.
+import { basename } from "node:path";
+import { setImmediate as breathe } from "node:timers/promises";
+import { quote } from "../../config/failure.ts";
+import { type Author, latestAuditId } from "../ledger/audit.ts";
+import type { Site } from "../site.ts";
+import { Faults } from "./faults.ts";
+import { openTable } from "./files/open.ts";
+import { type Source, withFile } from "./files/source.ts";
+import type { Table } from "./files/table.ts";
+import { adjustments } from "./kinds/adjustments.ts";
+import type { Batch, Effect } from "./kinds/kind.ts";
+import { lines } from "./kinds/lines.ts";
+import { orders } from "./kinds/orders.ts";
+import { outages } from "./kinds/outages.ts";
+import { readings } from "./kinds/readings.ts";
+import type { DateOrder } from "./settings.ts";
+import { takeRows } from "./take-rows.ts";
+import { DayOrder } from "./values/day-order.ts";
+
+export const IMPORT_KINDS = ["lines", "readings", "orders", "outages", "adjustments"] as const;
+export type ImportKind = (typeof IMPORT_KINDS)[number];
+
+const KINDS = { lines, readings, orders, outages, adjustments };
+const SLICE_ROWS = 2000;
+
+export interface ImportOptions {
+  /** Finds what would change, and changes nothing. */
+  dryRun?: boolean;
+  /** Holds for this file, whatever the settings say. */
+  dateOrder?: DateOrder;
+  encoding?: string;
+  sheet?: string;
+  /** For the audit trail, which otherwise gives the file's name. */
+  reason?: string;
+  /** `share` runs from 0 to 1 in each step. */
+  onProgress?(step: "reading" | "checking" | "storing", share: number): void;
+}
+
+export interface ImportSummary extends Effect {
+  kind: ImportKind;
+  file: string;
+  dryRun: boolean;
+  rows: number;
+}
+
+/** Throws a `Failure` that lists the file's problems, having changed nothing. */
+export function importFile(
+  site: Site,
+  kind: ImportKind,
+  source: Source,
+  author: Author,
+  options: ImportOptions = {},
+): Promise<ImportSummary> {
+  return withFile(source, async (file) => {
+    const { encoding, sheet } = options;
+    const onProgress = (share: number) => options.onProgress?.("reading", share);
+    const table = await openTable({ ...file, columns: KINDS[kind].columns, encoding, sheet, onProgress });
+    try {
+      return await importTable(site, kind, table, file.name, author, options);
+    } finally {
+      table.close();
+    }
+  });
+}
+
+async function importTable(
+  site: Site,
+  kind: ImportKind,
+  table: Table,
+  file: string,
+  author: Author,
+  options: ImportOptions,
+): Promise<ImportSummary> {
+  const { dryRun = false, reason = `imported from ${basename(file)}`, onProgress } = options;
+  const dayOrder = new DayOrder(site.settings.date_order, options.dateOrder);
+  const conventions = { site, nowMs: author.nowMs, dayOrder, commaMayBeDecimal: table.commaMayBeDecimal };
+  let [batch, faults] = [KINDS[kind].begin(site, author), new Faults(file)];
+  try {
+    let rows = await takeRows(table, conventions, batch, faults);
+    if (dayOrder.misread()) {
+      batch.close();
+      [batch, faults] = [KINDS[kind].begin(site, author), new Faults(file)];
+      rows = await takeRows(table, conventions, batch, faults);
+    }
+    const undecided = dayOrder.undecided();
+    for (const { at, ...problem } of undecided) faults.add(at, problem);
+    // Rows judged on guessed dates would show problems that are not there.
+    if (undecided.length > 0 || faults.full) faults.throwIfAny();
+
+    const reviewedAt = latestAuditId(site.ledger);
+    let effect = await reviewInSlices(batch, faults, (done) => onProgress?.("checking", done / rows));
+    faults.throwIfAny();
+    if (!dryRun && effect.added + effect.changed > 0) {
+      effect = site.ledger.write(() => {
+        const reviewed = latestAuditId(site.ledger) === reviewedAt ? effect : reviewAtOnce(batch, faults);
+        faults.throwIfAny();
+        return batch.apply(reviewed, reason, (done) => {
+          if (done % SLICE_ROWS === 0) onProgress?.("storing", done / (reviewed.added + reviewed.changed));
+        });
+      });
+    }
+    const notes = [...table.notes, ...dayOrder.notes(), ...ignored(table), ...effect.notes];
+    return { kind, file, dryRun, rows, ...effect, notes };
+  } finally {
+    batch.close();
+  }
+}
+
+async function reviewInSlices(batch: Batch, faults: Faults, onRows: (rows: number) => void): Promise<Effect> {
+  const review = batch.review(faults);
+  for (let steps = 1; ; steps++) {
+    const step = review.next();
+    if (step.done) return step.value;
+    if (steps % SLICE_ROWS !== 0) continue;
+    if (step.value > 0) onRows(step.value);
+    await breathe();
+  }
+}
+
+/** For when someone changed the inventory during the first review. Under the lock nobody can. */
+function reviewAtOnce(batch: Batch, faults: Faults): Effect {
+  const review = batch.review(faults);
+  for (;;) {
+    const step = review.next();
+    if (step.done) return step.value;
+  }
+}
+
+function ignored({ header }: Table): string[] {
+  return header.ignored.length === 0 ? [] : [`Columns ignored: ${header.ignored.slice(0, 20).map(quote).join(", ")}.`];
+}

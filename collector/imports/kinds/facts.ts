@@ -1,0 +1,122 @@
+// What files of lines, orders, outages and adjustments share: each row, or run of rows, is a fact in a register.
+import { quote } from "../../../config/failure.ts";
+import { outcomeOf, type Register, store } from "../../inventory/register.ts";
+import type { Author } from "../../ledger/audit.ts";
+import { openStage, type Stage } from "../../ledger/stage.ts";
+import type { Site } from "../../site.ts";
+import type { Faults } from "../faults.ts";
+import type { Columns } from "../files/header.ts";
+import type { Row } from "../row.ts";
+import { type Batch, type Effect, type Kind, noEffect } from "./kind.ts";
+
+const MOST_CHANGES_SHOWN = 100;
+
+export interface Located<Fact> {
+  fact: Fact;
+  at: number;
+}
+
+/** The facts of a file that differ from the ledger's. */
+export interface Changes<Fact> {
+  /** Starts a review, and gives the effect that `consider` adds to. */
+  restart(): Effect;
+  /** True when the fact is new or different. */
+  consider(located: Located<Fact>, faults: Faults): boolean;
+  apply: Batch["apply"];
+  close(): void;
+}
+
+export function trackChanges<Fact extends { id: string }>(
+  site: Site,
+  register: Register<Fact>,
+  author: Author,
+): Changes<Fact> {
+  const { ledger } = site;
+  let [pending, effect] = [openStage(), noEffect()];
+  return {
+    restart() {
+      pending.close();
+      [pending, effect] = [openStage(), noEffect()];
+      return effect;
+    },
+    consider({ fact, at }, faults) {
+      const before = register.stored(ledger, fact);
+      const outcome = outcomeOf(register, before, fact);
+      effect[outcome]++;
+      if (outcome === "unchanged") return false;
+      for (const problem of register.problems(site, fact, before, author.nowMs)) faults.add(at, problem);
+      pending.add(fact.id, Number(outcome === "changed"), at, register.pack(fact));
+      if (effect.changes.length < MOST_CHANGES_SHOWN) {
+        const { line } = register.owner(ledger, fact);
+        effect.changes.push({ outcome, id: fact.id, line, before: before ?? null, after: fact });
+      }
+      return true;
+    },
+    apply(reviewed, reason, onRows) {
+      let done = 0;
+      for (const { rank: replaces, body } of pending.sorted()) {
+        const fact = register.unpack(body);
+        store(ledger, register, replaces ? register.stored(ledger, fact) : undefined, fact, author, reason);
+        onRows(++done);
+      }
+      return reviewed;
+    },
+    close: () => pending.close(),
+  };
+}
+
+export interface RowFacts<Fact extends { id: string }> {
+  columns: Columns;
+  register: Register<Fact>;
+  read(row: Row): Fact | undefined;
+  /** Rows with one key speak of the same fact. */
+  key(fact: Fact): string;
+  /** Fills in what the ledger knows and the row leaves unsaid. */
+  merge?(site: Site, fact: Fact): Fact;
+}
+
+/** A kind of file in which each row is a whole fact. */
+export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): Kind {
+  return {
+    columns: facts.columns,
+    begin(site, author) {
+      const [stage, changes] = [openStage(), trackChanges(site, facts.register, author)];
+      return {
+        take(row, at) {
+          const fact = facts.read(row);
+          if (fact) stage.add(facts.key(fact), 0, at, facts.register.pack(fact));
+        },
+        review: (faults) => review(site, facts, stage, changes, faults),
+        apply: changes.apply,
+        close() {
+          stage.close();
+          changes.close();
+        },
+      };
+    },
+  };
+}
+
+function* review<Fact extends { id: string }>(
+  site: Site,
+  { register, merge }: RowFacts<Fact>,
+  stage: Stage,
+  changes: Changes<Fact>,
+  faults: Faults,
+): Generator<number, Effect> {
+  const effect = changes.restart();
+  let [first, done] = [{ key: "", at: 0, body: "" }, 0];
+  for (const staged of stage.sorted()) {
+    const fact = register.unpack(staged.body);
+    if (staged.key !== first.key) {
+      first = staged;
+      changes.consider({ fact: merge?.(site, fact) ?? fact, at: staged.at }, faults);
+    } else if (staged.body === first.body) effect.repeated++;
+    else {
+      const cause = `${register.noun} ${quote(fact.id)} is also on line ${first.at} of the file, with other values`;
+      faults.add(staged.at, { cause, remedy: "Keep one of the two rows, or give each its own id" });
+    }
+    yield ++done;
+  }
+  return effect;
+}

@@ -1,0 +1,41 @@
+import { outageRegister } from "../../inventory/outages.ts";
+import { CAUSES } from "../../rules/facts.ts";
+import { time } from "../values/dates.ts";
+import { choice, name } from "../values/names.ts";
+import { factPerRow } from "./facts.ts";
+import { KEY_BREAK } from "./kind.ts";
+
+export const cause = choice(CAUSES, { "3rdparty": "third-party" });
+
+export const outages = factPerRow({
+  columns: {
+    kind: "outages",
+    required: ["outage", "line", "reported", "cause"],
+    optional: ["began", "restored", "notified"],
+    aliases: {
+      outageid: "outage",
+      lineid: "line",
+      beganat: "began",
+      reportedat: "reported",
+      restoredat: "restored",
+      notifiedat: "notified",
+    },
+  },
+  register: outageRegister,
+  read: (row) =>
+    row.complete({
+      id: row.need("outage", name),
+      line: row.need("line", name),
+      beganMs: row.may("began", time),
+      reportedMs: row.need("reported", time),
+      restoredMs: row.may("restored", time),
+      notifiedMs: row.may("notified", time),
+      cause: row.need("cause", cause),
+    }),
+  key: ({ id, line }) => id + KEY_BREAK + line,
+  merge(site, report) {
+    // Delivering the notice of a restoration fills `notified`, and importing the same file again must not erase it.
+    const stored = report.notifiedMs === null ? outageRegister.stored(site.ledger, report) : undefined;
+    return stored?.restoredMs === report.restoredMs ? { ...report, notifiedMs: stored.notifiedMs } : report;
+  },
+});

@@ -1,0 +1,183 @@
+import { PORT_STATUSES, type PortStatus } from "../../../agent/protocol.ts";
+import { Failure, quote } from "../../../config/failure.ts";
+import { MAX_SPEED_BPS } from "../../../config/units.ts";
+import { metersOf } from "../../ledger/ports.ts";
+import { openStage, type Stage } from "../../ledger/stage.ts";
+import type { PortMeter } from "../../metering/port.ts";
+import { type Evidence, ingestHistory, MOST_AHEAD_MS } from "../../readings/ingest.ts";
+import type { Site } from "../../site.ts";
+import type { Row } from "../row.ts";
+import { readMaxSpeeds } from "../settings.ts";
+import { time } from "../values/dates.ts";
+import { count, whole } from "../values/figures.ts";
+import { choice, name, port } from "../values/names.ts";
+import { type Parser, refuse } from "../values/value.ts";
+import { type Effect, KEY_BREAK, type Kind, noEffect } from "./kind.ts";
+
+const ALL_ONES = { 32: 2n ** 32n - 1n, 64: 2n ** 64n - 1n };
+const OCTETS = { 32: whole(ALL_ONES[32]), 64: whole(ALL_ONES[64]) };
+const ticks = count(2 ** 32 - 1);
+/** A device may claim any speed. Metering judges the claim. */
+const claimedSpeed = count(Number.MAX_SAFE_INTEGER);
+const knownSpeed = count(MAX_SPEED_BPS);
+const width = choice(["32", "64"], { "32bit": "32", "64bit": "64", counter32: "32", counter64: "64" });
+
+/** The first seven statuses are those of ifOperStatus, in its order: 1, or `up(1)` as snmpwalk prints it. */
+const status = choice(
+  PORT_STATUSES,
+  Object.fromEntries(
+    PORT_STATUSES.slice(0, 7).flatMap((word, at) => [
+      [`${at + 1}`, word],
+      [`${word.toLowerCase()}${at + 1}`, word],
+    ]),
+  ),
+);
+
+const pastTime: Parser<number> = (text, context) => {
+  const timeMs = time(text, context);
+  if (timeMs > context.file.nowMs + MOST_AHEAD_MS) {
+    refuse(text, "is in the future, and would make every later reading look old", "Check the time and its offset");
+  }
+  return timeMs > 0 ? timeMs : refuse(text, "is the time of a clock that was never set", "Remove the row");
+};
+pastTime.units = time.units;
+
+type Figure = number | null;
+type Packed = [string | null, string | null, 32 | 64, Figure, Figure, PortStatus | null, ...Figure[]];
+
+function stageRow(row: Row, at: number, stage: Stage): void {
+  const place = { timeMs: row.need("time", pastTime), device: row.need("device", name), port: row.need("port", port) };
+  const bits = row.may("bits", width) === "32" ? 32 : 64;
+  const octets = (column: string) => {
+    const value = row.may(column, OCTETS[bits]);
+    return value === ALL_ONES[bits] ? null : value?.toString();
+  };
+  const packed = [
+    octets("down_octets"),
+    octets("up_octets"),
+    bits,
+    row.may("uptime_ticks", ticks),
+    row.may("discontinuity_ticks", ticks),
+    row.may("status", status),
+    row.may("speed_bps", claimedSpeed),
+    row.may("down_sync_bps", claimedSpeed),
+    row.may("up_sync_bps", claimedSpeed),
+    row.may("ordered_bps", knownSpeed),
+    row.may("max_speed_bps", knownSpeed),
+  ];
+  const known = row.complete(place);
+  if (known) stage.add(known.device + KEY_BREAK + known.port, known.timeMs, at, JSON.stringify(packed));
+}
+
+function unpack(port: string, timeMs: number, body: string, deviceMaxBps: number | null): Evidence {
+  const [down, up, bits, uptimeTicks, discontinuityTicks, status, ...speeds]: Packed = JSON.parse(body);
+  const [speedBps = null, downSyncBps = null, upSyncBps = null, orderedBps = null, maxSpeedBps = null] = speeds;
+  return {
+    port,
+    timeMs,
+    downOctets: down === null ? null : BigInt(down),
+    upOctets: up === null ? null : BigInt(up),
+    bits,
+    uptimeTicks,
+    discontinuityTicks,
+    status,
+    speedBps,
+    downSyncBps,
+    upSyncBps,
+    orderedBps,
+    maxSpeedBps: maxSpeedBps ?? deviceMaxBps,
+  };
+}
+
+export const readings: Kind = {
+  columns: {
+    kind: "readings",
+    required: ["time", "device", "port", "down_octets", "up_octets"],
+    optional: [
+      ...["bits", "uptime_ticks", "discontinuity_ticks", "status"],
+      ...["speed_bps", "down_sync_bps", "up_sync_bps", "ordered_bps", "max_speed_bps"],
+    ],
+    aliases: { timestamp: "time", datetime: "time", downbytes: "down_octets", upbytes: "up_octets" },
+  },
+  begin(site, { nowMs }) {
+    const maxSpeeds = readMaxSpeeds(site.settings.file);
+    const stage = openStage();
+    return {
+      take: (row, at) => stageRow(row, at, stage),
+      review: () => review(site, stage),
+      apply(reviewed, _, onRows) {
+        const effect = { ...reviewed, added: 0, skipped: -reviewed.repeated };
+        for (const [device, history] of byDevice(stage, maxSpeeds, onRows)) {
+          const { stored, skipped, refused } = ingestHistory(site, device, history, nowMs);
+          if (refused > 0) {
+            const cause = `${quote(device)} would have more ports than one device may`;
+            throw new Failure({ cause: `${cause}, so nothing was imported`, remedy: "Check the column of ports" });
+          }
+          effect.added += stored;
+          effect.skipped += skipped;
+        }
+        return effect;
+      },
+      close: stage.close,
+    };
+  },
+};
+
+/** Foretells which readings metering will take, so that neither a dry run nor a repeat needs the lock. */
+function* review(site: Site, stage: Stage): Generator<number, Effect> {
+  const effect = noEffect();
+  let [device, meters] = ["", new Map<string, PortMeter>()];
+  let previous = { key: "", rank: 0, at: 0, body: "" };
+  let [seenMs, countedMs, done, rivals] = [0, 0, 0, 0];
+  for (const staged of stage.sorted()) {
+    const { key, rank: timeMs, body } = staged;
+    if (key !== previous.key) {
+      const [itsDevice = "", port = ""] = key.split(KEY_BREAK);
+      if (itsDevice !== device) [device, meters] = [itsDevice, metersOf(site.ledger, itsDevice)];
+      [seenMs, countedMs] = [meters.get(port)?.seen?.timeMs ?? 0, meters.get(port)?.countedMs ?? 0];
+    }
+    const sameMoment = key === previous.key && timeMs === previous.rank;
+    const hasCounters = !body.startsWith("[null,null,");
+    if (sameMoment && body === previous.body) effect.repeated++;
+    else if (timeMs > (hasCounters ? countedMs : seenMs)) {
+      effect.added++;
+      seenMs = Math.max(seenMs, timeMs);
+      if (hasCounters) countedMs = timeMs;
+    } else {
+      effect.skipped++;
+      if (sameMoment && rivals++ < 5) {
+        effect.notes.push(
+          `Lines ${previous.at} and ${staged.at} read one port at one time, and differ. The first counts.`,
+        );
+      }
+    }
+    previous = staged;
+    yield ++done;
+  }
+  return effect;
+}
+
+/** Each device's readings must be used up before the next device is asked for. */
+function* byDevice(
+  stage: Stage,
+  maxSpeeds: Map<string, number | undefined>,
+  onRows: (rows: number) => void,
+): Generator<[string, Iterable<Evidence>]> {
+  const rows = stage.sorted();
+  let [next, done] = [rows.next(), 0];
+  function* history(device: string): Generator<Evidence> {
+    const [prefix, maxBps] = [device + KEY_BREAK, maxSpeeds.get(device) ?? null];
+    for (; !next.done && next.value.key.startsWith(prefix); next = rows.next()) {
+      yield unpack(next.value.key.slice(prefix.length), next.value.rank, next.value.body, maxBps);
+      onRows(++done);
+    }
+  }
+  try {
+    while (!next.done) {
+      const [device = ""] = next.value.key.split(KEY_BREAK);
+      yield [device, history(device)];
+    }
+  } finally {
+    rows.return();
+  }
+}

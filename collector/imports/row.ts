@@ -1,0 +1,94 @@
+import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { groupDigits } from "../../config/units.ts";
+import { unescapeFormula } from "../exports/csv.ts";
+import type { Heading } from "./files/header.ts";
+import { MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
+import { type Context, type Conventions, type Parser, refuse } from "./values/value.ts";
+
+/** What people, databases and accounting formats put in a cell that has no value. */
+const NO_VALUE = /^(\$?\s*[-–—]|n\/a|null|none|nan|nat|na|\\N)$/i;
+const SPREADSHEET_ERROR = /^#(#{2,}|N\/A|(REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC)!|NAME\?)$/;
+/** A remark in a heading that changes nothing, as in `End (optional)` or `Start (yyyy-mm-dd)`. */
+const REMARK = /^(optional|required|inclusive|id|date|yes\/no|y\/n|y{4}-mm(-dd.*)?)$/i;
+
+/** Without the spaces, visible or not, that pasting leaves around it. */
+export function tidy(text: string): string {
+  return text.replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g, "").trim();
+}
+
+/** One row's cells, by column. A bad cell is noted and reading goes on, so that all of its problems are found. */
+export class Row {
+  readonly problems: Problem[] = [];
+  readonly file: Conventions;
+  readonly #headings: Map<string, Heading>;
+  readonly #row: TableRow;
+
+  constructor(file: Conventions, headings: Map<string, Heading>, row: TableRow) {
+    this.file = file;
+    this.#headings = headings;
+    this.#row = row;
+  }
+
+  /** Undefined when the cell is bad or empty. */
+  need<Value>(column: string, parser: Parser<Value>): Value | undefined {
+    const value = this.#read(column, parser, false);
+    if (value === null) this.problems.push({ place: column, cause: "this is empty", remedy: "Fill it in" });
+    return value ?? undefined;
+  }
+
+  /** Null when the cell is empty or absent, and undefined when it is bad. */
+  may<Value>(column: string, parser: Parser<Value>): Value | null | undefined {
+    return this.#read(column, parser, true);
+  }
+
+  /** `values`, once every cell has been read and all were good. */
+  complete<Values extends object>(values: Values): Complete<Values> | undefined {
+    return this.problems.length === 0 ? (values as Complete<Values>) : undefined;
+  }
+
+  #read<Value>(column: string, parser: Parser<Value>, optional: boolean): Value | null | undefined {
+    const heading = this.#headings.get(column);
+    const cell = heading && this.#row.cells[heading.index];
+    if (!heading || !cell) return null;
+    const written = tidy(textOf(cell));
+    const text = unmarked(written);
+    const type: Context["type"] = typeof cell === "object" ? cell.type : text === written ? "text" : "literal";
+    if (text === "" || (optional && type === "text" && NO_VALUE.test(text) && !this.#isName(column, text))) return null;
+    try {
+      checkCell(text, type);
+      const unit = heading.unit === undefined || REMARK.test(heading.unit) ? undefined : heading.unit;
+      if (unit !== undefined && !parser.units?.test(unit)) {
+        refuse(text, `is under a heading that says ${quote(unit)}`, `Head the column ${column}, and nothing more`);
+      }
+      return parser(text, { file: this.file, column, at: this.#row.at, type, unit });
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      this.problems.push(...error.problems.map((problem) => ({ ...problem, place: column })));
+      return undefined;
+    }
+  }
+
+  /** A line may well be called `none`. */
+  #isName(column: string, text: string): boolean {
+    return column === "line" && /^[a-z]+$/i.test(text);
+  }
+}
+
+type Complete<Values> = { [Key in keyof Values]: Exclude<Values[Key], undefined> };
+
+/** Takes off the marks that keep a spreadsheet from converting text: our own export's, `'007` and `="007"`. */
+function unmarked(text: string): string {
+  if (text.startsWith("'"))
+    return /^'(\d[^']*|[a-z]{3}-\d\d)$/i.test(text) ? text.slice(1) : unescapeFormula(text).trim();
+  return text.startsWith('="') ? (/^="([^"]*)"$/.exec(text)?.[1]?.trim() ?? text) : text;
+}
+
+function checkCell(text: string, type: Context["type"]): void {
+  if (text.length > MAX_CELL_CHARACTERS) {
+    refuse(text, `is longer than ${groupDigits(MAX_CELL_CHARACTERS)} characters`, "Shorten it");
+  }
+  if (type === "uncomputed") {
+    refuse(text, "is a formula that was saved without its result", "Open the workbook in a spreadsheet and save it");
+  }
+  if (SPREADSHEET_ERROR.test(text)) refuse(text, "is a spreadsheet's error mark", "Put the value in its place");
+}

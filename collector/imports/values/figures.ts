@@ -1,0 +1,76 @@
+// Counters, speeds, sizes and money.
+import type { Decimal } from "decimal.js";
+import { Failure, quote } from "../../../config/failure.ts";
+import { groupDigits, parseMoney, parseSize, parseSpeed } from "../../../config/units.ts";
+import { type Context, type Parser, refuse } from "./value.ts";
+
+/** A spreadsheet keeps this many digits of a number, and turns the rest into zeros. */
+const DIGITS_KEPT = 15;
+const GROUPED = /^[1-9]\d{0,2}(?:([,\s'’])\d{3}(?:\1\d{3})*|(?:\.\d{3}){2,})(?=(?:\.0+)?$)/;
+
+/** A whole number from 0 through `most`, exactly. */
+export function whole(most: bigint): Parser<bigint> {
+  return (text, { type }) => {
+    let digits = text;
+    if (!/^\d+$/.test(text))
+      digits = text.replace(GROUPED, (groups) => groups.replace(/\D/g, "")).replace(/[.,]00?$/, "");
+    if (/^\d+([.,]\d+)?E\+?\d+$/i.test(digits) || (type === "number" && digits.length > DIGITS_KEPT)) {
+      const remedy = "Export it again with the column as text, without saving it from a spreadsheet in between";
+      refuse(text, "has been rounded by a spreadsheet, and its last digits are lost", remedy);
+    }
+    if (!/^\d+$/.test(digits)) refuse(text, "is not a whole number", "Write digits only");
+    const figure = BigInt(digits);
+    if (figure > most) refuse(text, "is too large", `It can be at most ${groupDigits(most)}`);
+    return figure;
+  };
+}
+
+/** Rewrites the marks that can mean only one thing, as in `1,5`, `1.234,50` and `1 500`. */
+function withPoint(text: string, { file, type }: Context): string {
+  if (type === "number") return text;
+  if (file.commaMayBeDecimal && /^[^\d$]*[1-9]\d{0,2}[.,]\d{3}(?![\d.,])/.test(text)) {
+    const cause = "has a mark that may part thousands or decimals, in a file with semicolons";
+    refuse(text, cause, "Write it without the mark, in a smaller unit if need be");
+  }
+  return text
+    .replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, "")
+    .replace(/(?<![\d.,])(\d+|\d{1,3}(?:\.\d{3})+),(\d\d?)(?![\d.,])/, (_, units: string, decimals: string) => {
+      return `${units.replaceAll(".", "")}.${decimals}`;
+    });
+}
+
+/** A file names the same few speeds and prices on every row, so each is worked out once. */
+function measure<Value>(parse: (text: string) => Value, units: RegExp): Parser<Value> {
+  const known = new Map<string, Value>();
+  const parser: Parser<Value> = (text, context) => {
+    const plain = withPoint(text, context) + (context.unit && /^[\d\s.,]+$/.test(text) ? ` ${context.unit}` : "");
+    try {
+      const value = known.get(plain) ?? parse(plain);
+      if (known.size < 1000) known.set(plain, value);
+      return value;
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      // The message must show the cell as the person will find it.
+      throw new Failure(
+        error.problems.map((it) => ({ ...it, cause: it.cause.replace(quote(plain), () => quote(text)) })),
+      );
+    }
+  };
+  return Object.assign(parser, { units });
+}
+
+export const speed = measure(parseSpeed, /^[kmgt]?(bps|b\/s|bits?\/s)$/i);
+export const size = measure(parseSize, /^[kmgt]?(b|bytes)$/i);
+export const money = measure(parseMoney, /^(\$|usd)$/i);
+
+export const price: Parser<Decimal> = (text, context) => {
+  const amount = money(text, context);
+  return amount.isNegative() ? refuse(text, "is below zero", "Enter a credit as an adjustment") : amount;
+};
+price.units = money.units;
+
+/** Like `whole`, for figures that a number holds exactly. */
+export function count(most: number): Parser<number> {
+  const exact = whole(BigInt(most));
+  return (text, context) => Number(exact(text, context));
+}

@@ -1,0 +1,68 @@
+// Ids, ports, free text and choices among words.
+import { MAX_NAME_LENGTH } from "../../../config/fields.ts";
+import { ispNamed } from "../../site.ts";
+import { bare } from "../files/header.ts";
+import { monthNamed } from "./dates.ts";
+import { type Parser, refuse } from "./value.ts";
+
+const KEEP_AS_TEXT = "Format the column as text and type it again, or put an apostrophe before it if it is right";
+
+export const prose: Parser<string> = (text) => {
+  if (/^[ -~]*$/.test(text)) return text;
+  // The replacement mark, UTF-8 read as Windows-1252, and the signs that a DOS or Mac accent becomes in it.
+  if (/\ufffd|Ã[\u00a0-\u00bf]|â€|\p{Ll}[‚ƒ„†‡ˆ‰ŠŒŽ]/u.test(text)) {
+    refuse(text, "has letters garbled by a wrong encoding", "Save the original as UTF-8, or give --encoding");
+  }
+  return text.normalize("NFC");
+};
+
+function isMonthAndNumber(text: string): boolean {
+  const [, after, before] = /^\d\d?[-/ ]([a-z]{3,4})(?:[-/ ](?:\d\d){1,2})?$|^([a-z]{3})-\d\d$/i.exec(text) ?? [];
+  return monthNamed(after ?? before ?? "") > 0;
+}
+
+/** Text stays as it is, however much it looks like a number: 007 is not 7. */
+export const name: Parser<string> = (text, context) => {
+  if (text.length > MAX_NAME_LENGTH || /\p{Cc}/u.test(text)) {
+    refuse(text, "is not usable as a name", `Use at most ${MAX_NAME_LENGTH} characters, on one line`);
+  }
+  if (context.type === "literal") return prose(text, context);
+  if (context.type === "date" || isMonthAndNumber(text)) {
+    refuse(text, "looks like a name that a spreadsheet turned into a date", KEEP_AS_TEXT);
+  }
+  if (/^\d([.,]\d+)?E\+\d+$/i.test(text) || (context.type === "number" && !/^\d{1,15}$/.test(text))) {
+    refuse(text, "looks like a name that a spreadsheet turned into a number, which drops digits", KEEP_AS_TEXT);
+  }
+  return prose(text, context);
+};
+
+/** A spreadsheet makes 1/2/2003 of 1/2/3, and 1:02:00 AM of 1:2. */
+const WHOLE_DATE = /^(\d\d?[-/.]\d\d?[-/.](19|20)\d\d|(19|20)\d\d[-/.]\d\d?[-/.]\d\d?)([ T]0?0:00.*)?$|^[\d:]+ [AP]M$/;
+
+export const port: Parser<string> = (text, context) => {
+  if (context.type !== "literal" && WHOLE_DATE.test(text)) {
+    refuse(text, "looks like a port that a spreadsheet turned into a date", KEEP_AS_TEXT);
+  }
+  return name(text, context);
+};
+
+/** The id as the settings spell it. */
+export const isp: Parser<string> = (text, { file: { site } }) => {
+  if (site.isps.has(text)) return text;
+  const folded = text.normalize("NFC").toLowerCase();
+  const [only, other] = [...site.isps.keys()].filter((id) => id.normalize("NFC").toLowerCase() === folded);
+  return only !== undefined && other === undefined ? only : ispNamed(site, text).id;
+};
+
+/** One of `words`, in any case and spacing, or another word for one. */
+export function choice<Word extends string>(words: readonly Word[], others: Record<string, Word> = {}): Parser<Word> {
+  const known = new Map([...words.map((word) => [bare(word), word] as const), ...Object.entries(others)]);
+  return (text, { column }) =>
+    known.get(text) ??
+    known.get(/[a-z]/i.test(text) ? bare(text) : text.replace(/\.0+$/, "")) ??
+    refuse(text, `is not a choice for ${column}`, `Write one of: ${words.join(", ")}`);
+}
+
+const yesOrNo = choice(["yes", "no"], { y: "yes", true: "yes", 1: "yes", x: "yes", n: "no", false: "no", 0: "no" });
+
+export const flag: Parser<boolean> = (text, context) => yesOrNo(text, context) === "yes";

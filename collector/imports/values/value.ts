@@ -1,0 +1,33 @@
+import { Failure, quote } from "../../../config/failure.ts";
+import type { Site } from "../../site.ts";
+import type { TypedCell } from "../files/table.ts";
+import type { DayOrder } from "./day-order.ts";
+
+/** What holds for all of one file. */
+export interface Conventions {
+  site: Site;
+  nowMs: number;
+  dayOrder: DayOrder;
+  commaMayBeDecimal: boolean;
+}
+
+/** What is known of a cell besides its text. */
+export interface Context {
+  file: Conventions;
+  column: string;
+  at: number;
+  /** `literal` is text marked as such, with a leading apostrophe or as `="007"`. */
+  type: TypedCell["type"] | "text" | "literal";
+  /** The unit that the column's heading gives. */
+  unit?: string;
+}
+
+/** Reads a cell that is trimmed and not empty, or throws `Failure`. */
+export type Parser<Value> = ((text: string, context: Context) => Value) & {
+  /** The units that a heading may give for such cells. */
+  units?: RegExp;
+};
+
+export function refuse(text: string, cause: string, remedy: string): never {
+  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
+}

@@ -1,0 +1,51 @@
+import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { Exact } from "../../config/units.ts";
+import type { Author } from "../ledger/audit.ts";
+import { findAdjustment, ispOfLine } from "../ledger/inventory.ts";
+import { deleteAdjustment, putAdjustment } from "../ledger/inventory-writes.ts";
+import type { ManualAdjustment } from "../rules/facts.ts";
+import { ispNamed, type Site } from "../site.ts";
+import { noSuchLine } from "./lines.ts";
+import { type Register, type Saved, save } from "./register.ts";
+
+export const adjustmentRegister: Register<ManualAdjustment> = {
+  noun: "adjustment",
+  stored: (ledger, { id }) => findAdjustment(ledger, id),
+  problems(site, { isp, line, amount, reason }) {
+    const problems: Problem[] = [];
+    const holder = line === null ? isp : ispOfLine(site.ledger, line);
+    if (line !== null && holder === undefined) problems.push(noSuchLine(line));
+    else if (line !== null && holder !== isp) {
+      problems.push({
+        cause: `line ${quote(line)} is not a line of ${quote(isp)}`,
+        remedy: "Correct the ISP or the line",
+      });
+    }
+    if (amount.decimalPlaces() > 2) {
+      problems.push({ cause: `the amount ${amount} has a fraction of a cent`, remedy: "Round it to cents" });
+    }
+    if (reason.trim() === "") problems.push({ cause: "the adjustment has no reason", remedy: "Say why it is made" });
+    return problems;
+  },
+  owner: (_, { isp, line }) => ({ isp, line }),
+  put: putAdjustment,
+  remove: deleteAdjustment,
+  pack: ({ id, isp, line, period, amount, reason }) => JSON.stringify({ id, isp, line, period, amount, reason }),
+  unpack(text) {
+    const packed: Omit<ManualAdjustment, "amount"> & { amount: string } = JSON.parse(text);
+    return { ...packed, amount: new Exact(packed.amount) };
+  },
+};
+
+export function adjustmentNamed(site: Site, id: string): ManualAdjustment {
+  const adjustment = findAdjustment(site.ledger, id);
+  if (adjustment) return adjustment;
+  const remedy = "Check the id with `linemeter adjust list`";
+  throw new Failure({ cause: `there is no adjustment ${quote(id)}`, remedy }, "missing");
+}
+
+/** Adds a manual adjustment, or corrects the one with its id. */
+export function saveAdjustment(site: Site, adjustment: ManualAdjustment, author: Author): Saved<ManualAdjustment> {
+  ispNamed(site, adjustment.isp);
+  return save(site, adjustmentRegister, adjustment, author, adjustment.reason);
+}

@@ -1,0 +1,36 @@
+// Puts a change into words. It takes any JSON, since the audit trail also holds what other parts changed.
+import { formatSpeed, groupDigits } from "../../config/units.ts";
+import { formatLocalTime } from "../rules/calendar.ts";
+
+/** The headings that files use, where a fact's key differs from them. */
+const WORDS: Record<string, string> = { monthlyCharge: "monthly_charge" };
+
+function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
+  if (value === null || value === undefined) return [];
+  if (Array.isArray(value)) {
+    // A line's spans are its rows. The first is not numbered, so that gaining a second leaves it unchanged.
+    const prefix = (at: number) => (name !== "spans" ? `${name} ${at + 1} ` : at === 0 ? "" : `row ${at + 1} `);
+    return value.flatMap((item, at) =>
+      fieldsOf(item, zone).map(([key, text]): [string, string] => [`${prefix(at)}${key}`.trim(), text]),
+    );
+  }
+  if (typeof value === "object" && !("toJSON" in value)) {
+    return Object.entries(value).flatMap(([key, item]) => (key === "id" ? [] : fieldsOf(item, zone, key)));
+  }
+  if (typeof value === "number" && name.endsWith("Bps")) return [[name.slice(0, -3), formatSpeed(value)]];
+  if (typeof value === "number" && name.endsWith("Ms") && value > 1e11) {
+    return [[name.slice(0, -2), formatLocalTime(value, zone)]];
+  }
+  if (typeof value === "boolean") return value ? [[name, "yes"]] : [];
+  return [[WORDS[name] ?? name, name === "bytes" ? groupDigits(String(value)) : String(value)]];
+}
+
+/** As in `down 10 Mbps -> 20 Mbps, end (none) -> 2026-03-31`. What was added or withdrawn is given whole. */
+export function describeChange(before: unknown, after: unknown, zone: string): string {
+  const [was, is] = [new Map(fieldsOf(before, zone)), new Map(fieldsOf(after, zone))];
+  if (was.size === 0 || is.size === 0) return [...was, ...is].map((field) => field.join(" ").trim()).join(", ");
+  return [...new Set([...was.keys(), ...is.keys()])]
+    .filter((key) => was.get(key) !== is.get(key))
+    .map((key) => `${key} ${was.get(key) ?? "(none)"} -> ${is.get(key) ?? "(none)"}`.trim())
+    .join(", ");
+}

@@ -1,0 +1,114 @@
+import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { Exact } from "../../config/units.ts";
+import { lineProblems } from "../billing/admission.ts";
+import type { Author } from "../ledger/audit.ts";
+import { findLine, type Holding, portHolders } from "../ledger/inventory.ts";
+import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
+import type { Day } from "../rules/calendar.ts";
+import type { Line, LineSpan } from "../rules/facts.ts";
+import type { Site } from "../site.ts";
+import { type Register, type Saved, save } from "./register.ts";
+
+type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean];
+
+/** Its problems leave out clashes over ports, which a file must judge on all of its lines together. */
+export const lineRegister: Register<Line> = {
+  noun: "line",
+  stored: (ledger, { id }) => findLine(ledger, id),
+  problems(site, line, before) {
+    if (before && before.isp !== line.isp) return [otherIsp(before, line.isp)];
+    const problems = line.spans.flatMap((span, at) => spanProblems(line.id, span, line.spans[at - 1]));
+    return problems.length > 0 ? problems : lineProblems(site, line);
+  },
+  owner: (_, { id, isp }) => ({ isp, line: id }),
+  put: putLine,
+  remove: deleteLine,
+  pack: ({ id, isp, spans }) => JSON.stringify([id, isp, spans.map(packSpan)]),
+  unpack(text) {
+    const [id, isp, spans]: [string, string, PackedSpan[]] = JSON.parse(text);
+    return { id, isp, spans: spans.map(unpackSpan) };
+  },
+};
+
+function packSpan({ device, port, downBps, upBps, start, end, monthlyCharge, moved }: LineSpan): PackedSpan {
+  return [device, port, downBps, upBps, start, end, monthlyCharge?.toString() ?? null, moved];
+}
+
+function unpackSpan([device, port, downBps, upBps, start, end, charge, moved]: PackedSpan): LineSpan {
+  return { device, port, downBps, upBps, start, end, monthlyCharge: charge === null ? null : new Exact(charge), moved };
+}
+
+export function otherIsp({ id, isp }: Line, other: string): Problem {
+  return {
+    cause: `line ${quote(id)} belongs to ${quote(isp)}, not ${quote(other)}`,
+    remedy: "Give the other ISP's line an id of its own, or withdraw this line if it was entered wrongly",
+  };
+}
+
+/** `previous` is the line's span that starts before this one. */
+export function spanProblems(line: string, { start, end }: LineSpan, previous?: LineSpan): Problem[] {
+  if (end !== null && end < start) {
+    return [{ cause: `line ${quote(line)} ends on ${end}, before its start on ${start}`, remedy: "Correct the dates" }];
+  }
+  if (!previous || (previous.end !== null && previous.end < start)) return [];
+  return [
+    {
+      cause: `line ${quote(line)} has two rows for ${start}`,
+      remedy: `End its row from ${previous.start} before the next one starts; both start and end are days in service`,
+    },
+  ];
+}
+
+export function portClash(span: Pick<LineSpan, "device" | "port" | "start">, line: string, holder: Holding): Problem {
+  const day = [holder.start, span.start].sort()[1];
+  return {
+    cause: `lines ${quote(line)} and ${quote(holder.line)} are both on port ${quote(span.port)} of ${quote(span.device)} on ${day}`,
+    remedy: "End one before the day on which the other starts, or correct the port",
+  };
+}
+
+export function noSuchLine(id: string): Problem {
+  return {
+    cause: `there is no line ${quote(id)}`,
+    remedy: "Check the id with `linemeter lines`, or import the line first",
+  };
+}
+
+export function lineNamed(site: Site, id: string): Line {
+  const line = findLine(site.ledger, id);
+  if (!line) throw new Failure(noSuchLine(id), "missing");
+  return line;
+}
+
+/** Adds a line, or replaces all of its spans. */
+export function saveLine(site: Site, line: Line, author: Author, reason?: string): Saved<Line> {
+  return site.ledger.write(() => {
+    const clashes = line.spans.flatMap((span) =>
+      portHolders(site.ledger, span)
+        .filter((holder) => holder.line !== line.id)
+        .map((holder) => portClash(span, line.id, holder)),
+    );
+    if (clashes.length > 0) throw new Failure(clashes, "conflict");
+    const spans = line.spans.toSorted((a, b) => a.start.localeCompare(b.start));
+    return save(site, lineRegister, { ...line, spans }, author, reason);
+  });
+}
+
+/** Like `saveLine`, but it never replaces a line's history. */
+export function addLine(site: Site, line: Line, author: Author): Saved<Line> {
+  return site.ledger.write(() => {
+    const before = findLine(site.ledger, line.id);
+    if (!before || lineRegister.pack(before) === lineRegister.pack(line)) return saveLine(site, line, author);
+    const remedy = "Choose another id, or import all of its rows to correct it";
+    throw new Failure({ cause: `there is already a line ${quote(line.id)}`, remedy }, "conflict");
+  });
+}
+
+/** Sets, or corrects, a line's last day in service. */
+export function endLine(site: Site, id: string, end: Day, author: Author, reason?: string): Saved<Line> {
+  return site.ledger.write(() => {
+    const line = lineNamed(site, id);
+    const spans = line.spans.map((span, at) => (at === line.spans.length - 1 ? { ...span, end } : span));
+    return saveLine(site, { ...line, spans }, author, reason);
+  });
+}

@@ -1,0 +1,91 @@
+// The one way in which lines, orders, outage reports and adjustments change: checked, compared, stored and audited.
+import { Failure, type Problem } from "../../config/failure.ts";
+import { type Author, audit } from "../ledger/audit.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import type { Site } from "../site.ts";
+
+export interface Owner {
+  isp: string | null;
+  line: string | null;
+}
+
+/** How one kind of fact is kept. */
+export interface Register<Fact extends { id: string }> {
+  noun: "line" | "order" | "outage" | "adjustment";
+  /** The stored fact that this one would replace. */
+  stored(ledger: Ledger, fact: Fact): Fact | undefined;
+  problems(site: Site, fact: Fact, before: Fact | undefined, nowMs: number): Problem[];
+  owner(ledger: Ledger, fact: Fact): Owner;
+  put(ledger: Ledger, fact: Fact): void;
+  remove(ledger: Ledger, fact: Fact): void;
+  /** Equal facts give equal text. */
+  pack(fact: Fact): string;
+  unpack(text: string): Fact;
+}
+
+export type Outcome = "added" | "changed" | "unchanged";
+
+export interface Saved<Fact> {
+  outcome: Outcome;
+  fact: Fact;
+}
+
+export function outcomeOf<Fact extends { id: string }>(
+  register: Register<Fact>,
+  before: Fact | undefined,
+  after: Fact,
+): Outcome {
+  if (!before) return "added";
+  return register.pack(before) === register.pack(after) ? "unchanged" : "changed";
+}
+
+/** Checks and stores one fact. A repeat changes nothing and leaves no audit entry. */
+export function save<Fact extends { id: string }>(
+  site: Site,
+  register: Register<Fact>,
+  fact: Fact,
+  author: Author,
+  reason?: string,
+): Saved<Fact> {
+  return site.ledger.write(() => {
+    const before = register.stored(site.ledger, fact);
+    const outcome = outcomeOf(register, before, fact);
+    if (outcome === "unchanged") return { outcome, fact };
+    const problems = register.problems(site, fact, before, author.nowMs);
+    if (problems.length > 0) throw new Failure(problems);
+    store(site.ledger, register, before, fact, author, reason);
+    return { outcome, fact };
+  });
+}
+
+/** Stores a fact that has been checked. Call it inside `ledger.write`. */
+export function store<Fact extends { id: string }>(
+  ledger: Ledger,
+  register: Register<Fact>,
+  before: Fact | undefined,
+  after: Fact,
+  author: Author,
+  reason?: string,
+): void {
+  const owner = register.owner(ledger, after);
+  const former = before && register.owner(ledger, before);
+  const stays = former?.isp === owner.isp && former.line === owner.line;
+  // A fact that passes to another line changes two bills, so each line's trail gets an entry.
+  if (before && !stays) withdraw(ledger, register, before, author, reason);
+  register.put(ledger, after);
+  const action = `${register.noun}.${stays ? "changed" : "added"}`;
+  audit(ledger, author, { action, subject: after.id, ...owner, reason, before: stays ? before : null, after });
+}
+
+/** Call it inside `ledger.write`. */
+export function withdraw<Fact extends { id: string }>(
+  ledger: Ledger,
+  register: Register<Fact>,
+  before: Fact,
+  author: Author,
+  reason?: string,
+): void {
+  const owner = register.owner(ledger, before);
+  audit(ledger, author, { action: `${register.noun}.withdrawn`, subject: before.id, ...owner, reason, before });
+  register.remove(ledger, before);
+}
