@@ -33,15 +33,22 @@ export function unescapeFormula(text: string): string {
   return text.startsWith("'") && FORMULA.test(text.slice(1)) ? text.slice(1) : text;
 }
 
-/** CSV text in pieces, for streaming. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function* csvPieces(header: string[], rows: Iterable<Cell[]>): Generator<string> {
-  let batch = [header.map(csvCell)];
+/** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function csvRows(rows: Cell[][]): string {
   // Where the list separator is a semicolon or a tab, an unquoted one would start a new cell.
-  const flush = () => stringify(batch, { quoted_match: /[;\t\r]/ });
+  return stringify(
+    rows.map((row) => row.map(csvCell)),
+    { quoted_match: /[;\t\r]/ },
+  );
+}
+
+/** CSV text in pieces, for streaming. */
+export function* csvPieces(header: string[], rows: Iterable<Cell[]>): Generator<string> {
+  let batch: Cell[][] = [header];
   for (const row of rows) {
-    if (batch.push(row.map(csvCell)) < 1000) continue;
-    yield flush();
+    if (batch.push(row) < 1000) continue;
+    yield csvRows(batch);
     batch = [];
   }
-  if (batch.length > 0) yield flush();
+  if (batch.length > 0) yield csvRows(batch);
 }

@@ -1,0 +1,47 @@
+// How the month-end commands show records and totals.
+import { pipeline } from "node:stream/promises";
+import { spoolWhole, writeWhole } from "../collector/exports/files.ts";
+import type { Bill } from "../collector/exports/records.ts";
+import type { ControlTotal } from "../collector/exports/totals.ts";
+import { describeAmount, describeQuantity } from "../collector/exports/wording.ts";
+import type { BillingRecord } from "../collector/rules/record.ts";
+import { counted } from "../collector/rules/wording.ts";
+import { formatMoney } from "../config/units.ts";
+import { type Column, printable, tablePieces } from "./output.ts";
+
+const RECORD_COLUMNS: Column<BillingRecord>[] = [
+  { name: "isp", value: (record) => record.isp },
+  { name: "line", value: (record) => record.line },
+  { name: "kind", value: (record) => record.kind },
+  { name: "direction", value: (record) => record.direction },
+  { name: "quantity", value: describeQuantity, right: true },
+  { name: "amount", value: (record) => formatMoney(record.amount), right: true },
+  { name: "clause", value: (record) => record.clause },
+  { name: "reference", value: (record) => record.reference },
+];
+
+/** Memory stays bounded, so a longer table starts afresh, with its heading, after this many rows. */
+const TABLE_ROWS = 5000;
+
+export async function* billAsTable(bill: Bill): AsyncGenerator<string> {
+  let rows: BillingRecord[] = [];
+  for await (const slice of bill.records) {
+    if (rows.length >= TABLE_ROWS) {
+      yield* [...tablePieces(RECORD_COLUMNS, rows), "\n"];
+      rows = [];
+    }
+    rows = rows.concat(slice);
+  }
+  yield* tablePieces(RECORD_COLUMNS, rows);
+  yield `\n${bill.totals.map((total) => `${printable(describeTotal(total))}\n`).join("")}`;
+}
+
+export function describeTotal({ isp, period, status, count, amount }: ControlTotal): string {
+  return `${isp} ${period} (${status}): ${counted(count, "record")}, ${describeAmount(amount)}`;
+}
+
+/** To a file, or else to standard output. Either way, a failure leaves nothing that could pass for the whole. */
+export async function deliver(pieces: AsyncIterable<string>, file: string | undefined): Promise<void> {
+  if (file !== undefined) return writeWhole(file, pieces);
+  await pipeline(await spoolWhole(pieces), process.stdout, { end: false });
+}

@@ -1,0 +1,56 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { withSnapshot } from "../../collector/billing/snapshot.ts";
+import { findStatements } from "../../collector/billing/statements.ts";
+import { layoutOf } from "../../collector/exports/layout.ts";
+import { billAsCsv, billAsJson, billOf } from "../../collector/exports/records.ts";
+import { ispsWithLines } from "../../collector/ledger/inventory.ts";
+import { RECORD_KINDS, type RecordKind } from "../../collector/rules/record.ts";
+import { quote } from "../../config/failure.ts";
+import { billAsTable, deliver, describeTotal } from "../billing.ts";
+import { type Format, formatOption, say } from "../output.ts";
+import { withSite } from "../site.ts";
+
+interface Options {
+  period?: string;
+  isp?: string;
+  kind?: RecordKind[];
+  format: Format;
+  output?: string;
+  unmapped?: boolean;
+}
+
+function moreKinds(list: string, earlier: RecordKind[] = []): RecordKind[] {
+  const kinds = list.split(",").map((word) => {
+    const kind = RECORD_KINDS.find((known) => known === word.trim().toLowerCase());
+    if (!kind) throw new InvalidArgumentError(`${quote(word)} is no kind of record. Use ${RECORD_KINDS.join(", ")}.`);
+    return kind;
+  });
+  return [...earlier, ...kinds];
+}
+
+export function define(command: Command): void {
+  command
+    .description("print a period's billing records, open or closed")
+    .option("--period <period>", "as 2026-03 (default: each ISP's present period)")
+    .option("--isp <id>", "only this ISP")
+    .option("--kind <kinds...>", "only these kinds of record, as transfer,credit", moreKinds)
+    .addOption(formatOption())
+    .option("--output <file>", "write to a file, which appears whole or not at all")
+    .option("--unmapped", "use the standard columns and kinds, whatever the export settings say")
+    .action(({ period, isp, kind: kinds, format, output, unmapped }: Options) =>
+      withSite(command, async (site) => {
+        const totals = await withSnapshot(site, { nowMs: Date.now() }, async (snapshot) => {
+          const bill = billOf(findStatements(snapshot, { period, isp, kinds }));
+          const layout = layoutOf(unmapped ? {} : site.settings.export);
+          await deliver({ table: billAsTable, csv: billAsCsv, json: billAsJson }[format](bill, layout), output);
+          return bill.totals;
+        });
+        if (format === "csv" || output) for (const total of totals) say(describeTotal(total));
+        if (isp !== undefined) return;
+        for (const id of ispsWithLines(site.ledger)) {
+          if (site.isps.has(id) || totals.some((total) => total.isp === id)) continue;
+          say(`${quote(id)} has lines but is not under isps in the settings, so it is not billed.`);
+        }
+      }),
+    );
+}

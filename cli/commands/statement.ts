@@ -1,0 +1,67 @@
+import { type Command, Option } from "commander";
+import { listPeriods, type PeriodStatus } from "../../collector/billing/overview.ts";
+import { withSnapshot } from "../../collector/billing/snapshot.ts";
+import { findStatements } from "../../collector/billing/statements.ts";
+import { Figure } from "../../collector/exports/csv.ts";
+import { statementsAsHtml } from "../../collector/exports/statement-page.ts";
+import { describeAmount } from "../../collector/exports/wording.ts";
+import { deliver } from "../billing.ts";
+import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { withSite } from "../site.ts";
+
+interface Options {
+  period?: string;
+  isp?: string;
+  summary?: boolean;
+  output?: string;
+  list?: boolean;
+  format: Format;
+}
+
+const COLUMNS: Column<PeriodStatus>[] = [
+  { name: "isp", value: (row) => row.isp },
+  { name: "period", value: (row) => row.period.name },
+  { name: "first_day", value: (row) => row.period.first },
+  { name: "last_day", value: (row) => row.period.last },
+  { name: "status", value: (row) => row.status },
+  { name: "count", heading: "records", value: (row) => row.totals?.count ?? null, right: true },
+  {
+    name: "amount",
+    value: ({ totals }) => totals && new Figure(totals.amount),
+    shown: ({ totals }) => (totals ? describeAmount(totals.amount) : ""),
+    right: true,
+  },
+  { name: "closed_on", value: (row) => row.closed?.day ?? null },
+  { name: "closed_by", value: (row) => row.closed?.by ?? null },
+  { name: "dispute_by", value: (row) => row.closed?.dispute?.lastDay ?? null },
+  { name: "waiting_for", value: (row) => row.waitingFor },
+];
+
+export function define(command: Command): void {
+  command
+    .description("write a period's printable statement as HTML, or list the periods")
+    .option("--period <period>", "as 2026-03 (default: each ISP's present period)")
+    .option("--isp <id>", "only this ISP (default: all, each starting a new sheet)")
+    .option("--summary", "leave out the records and keep their sums")
+    .option("--output <file>", "write to a file, which appears whole or not at all")
+    .addOption(
+      new Option("--list", "list the periods, with status and closed totals").conflicts([
+        "period",
+        "summary",
+        "output",
+      ]),
+    )
+    .addOption(formatOption().implies({ list: true }))
+    .action(({ period, isp, summary, output, list, format }: Options) =>
+      withSite(command, async (site) => {
+        const nowMs = Date.now();
+        if (list) return printListing(format, COLUMNS, listPeriods(site, { isp }, nowMs));
+        await withSnapshot(site, { nowMs }, async (snapshot) => {
+          const statements = findStatements(snapshot, { period, isp });
+          await deliver(statementsAsHtml(statements, { summary }), output);
+          if (statements.length > 1)
+            say(`This page holds ${statements.length} ISPs' statements. Use --isp for one to send out.`);
+        });
+      }),
+    );
+}

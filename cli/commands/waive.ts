@@ -1,0 +1,76 @@
+import { type Command, Option } from "commander";
+import { ispsBilled } from "../../collector/billing/statements.ts";
+import { type Charges, waive, withdrawWaivers } from "../../collector/billing/waivers.ts";
+import { Figure } from "../../collector/exports/csv.ts";
+import { type Waiver, waiversOf } from "../../collector/ledger/waivers.ts";
+import { DIRECTIONS } from "../../collector/rules/facts.ts";
+import { parsePeriodName } from "../../collector/rules/periods.ts";
+import { RECORD_KINDS } from "../../collector/rules/record.ts";
+import { formatMoney, parseMoney } from "../../config/units.ts";
+import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+interface Options extends Charges {
+  amount?: string;
+  reason?: string;
+  withdraw?: boolean;
+  list?: boolean;
+  format: Format;
+}
+
+const CHARGES = RECORD_KINDS.filter((kind) => !["transfer", "credit", "discount", "adjustment"].includes(kind));
+
+const COLUMNS: Column<Waiver>[] = [
+  { name: "isp", value: (row) => row.isp },
+  { name: "period", value: (row) => row.period },
+  { name: "line", value: (row) => row.line },
+  { name: "record", value: (row) => row.record },
+  {
+    name: "amount",
+    value: ({ amount }) => amount && new Figure(amount.toFixed(2)),
+    shown: ({ amount }) => (amount ? formatMoney(amount) : "all"),
+    right: true,
+  },
+  { name: "reason", value: (row) => row.reason },
+];
+
+export function define(command: Command): void {
+  command
+    .description("forgo a charge of an open or closed period, or withdraw a waiver")
+    .argument("[line]", "the line charged; leave it out, and give --isp, for a charge on the ISP as a whole")
+    .requiredOption("--period <period>", "the period of the charge, as 2026-03")
+    .option("--isp <id>", "the ISP charged")
+    .addOption(new Option("--kind <kind>", "the kind of charge (default: overage)").choices(CHARGES))
+    .addOption(new Option("--direction <direction>", "only this direction").choices(DIRECTIONS))
+    .option("--record <id>", "only the record with this id")
+    .option("--amount <dollars>", "waive no more than this (default: whatever the charge comes to)")
+    .option("--reason <text>", "why, for the statement and the audit trail; required")
+    .addOption(new Option("--withdraw", "take a waiver back").conflicts("amount"))
+    .addOption(new Option("--list", "list the period's waivers").conflicts(["amount", "reason", "withdraw"]))
+    .addOption(formatOption())
+    .action((line: string | undefined, { amount, reason = "", withdraw, list, format, ...picks }: Options) =>
+      withSite(command, async (site) => {
+        const request = { ...picks, line, reason };
+        if (list) {
+          const period = parsePeriodName(picks.period);
+          const all = ispsBilled(site, picks.isp).flatMap((isp) => [...waiversOf(site.ledger, isp, period).values()]);
+          await printListing(
+            format,
+            COLUMNS,
+            all.filter((waiver) => line === undefined || waiver.line === line),
+          );
+        } else if (withdraw) {
+          for (const { record } of withdrawWaivers(site, request, author())) say(`Withdrew the waiver of ${record}.`);
+        } else {
+          const outcomes = await waive(
+            site,
+            { ...request, amount: amount === undefined ? undefined : parseMoney(amount) },
+            author(),
+          );
+          for (const { waiver, waived, shownIn } of outcomes) {
+            say(`Waived ${formatMoney(waived)} of ${waiver.record}, as an adjustment in ${shownIn}.`);
+          }
+        }
+      }),
+    );
+}

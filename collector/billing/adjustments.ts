@@ -1,0 +1,85 @@
+// The three sources of `adjustment` records: staff, waivers, and corrections of closed periods.
+import type { Decimal } from "decimal.js";
+import { Exact, formatMoney } from "../../config/units.ts";
+import type { Billed } from "../ledger/corrections.ts";
+import type { Waiver } from "../ledger/waivers.ts";
+import type { ManualAdjustment, PeriodName } from "../rules/facts.ts";
+import { type BillingRecord, recordId, toCents } from "../rules/record.ts";
+
+const ADJUSTMENT = { kind: "adjustment", quantity: null, unit: null, limit: null, rate: null } as const;
+const WAIVER_MARK = "waiver/";
+
+export function manualRecord({ id, isp, line, period, amount, reason }: ManualAdjustment): BillingRecord {
+  return {
+    ...ADJUSTMENT,
+    id: recordId(period, isp, "adjustment", ...(line === null ? [id] : [line, id])),
+    period,
+    isp,
+    line,
+    direction: null,
+    amount: toCents(amount),
+    clause: null,
+    reference: id,
+    note: reason,
+  };
+}
+
+/** A waiver follows its charge down, so that it never gives back more than is charged. */
+export function waivedAmount(waiver: Waiver, charged: Decimal): Decimal {
+  return Exact.max(0, Exact.min(charged, waiver.amount ?? charged));
+}
+
+/** Puts each waiver's record after the charge that it waives. */
+export function withWaivers(records: BillingRecord[], waivers: Map<string, Waiver>): BillingRecord[] {
+  if (waivers.size === 0) return records;
+  return records.flatMap((record) => {
+    const waiver = waivers.get(record.id);
+    if (!waiver || record.amount.lte(0)) return [record];
+    const waived = waivedAmount(waiver, record.amount);
+    const note = `Waives ${formatMoney(waived)} of the ${formatMoney(record.amount)} ${record.kind} charge: ${waiver.reason}`;
+    const id = WAIVER_MARK + record.id;
+    return [record, { ...record, ...ADJUSTMENT, id, amount: waived.negated(), reference: record.id, note }];
+  });
+}
+
+/** A record whose amount is no longer what was billed for it. `now` is missing when nothing is owed any more. */
+export interface Difference {
+  record: Billed;
+  billed: Decimal;
+  now: BillingRecord | undefined;
+  amount: Decimal;
+}
+
+/** `billed` may hold several sums for one id: the frozen record, and each correction since. */
+export function differences(billed: Billed[], owed: BillingRecord[]): Difference[] {
+  const zero = new Exact(0);
+  const byId = new Map<string, Omit<Difference, "amount">>();
+  for (const now of owed) byId.set(now.id, { record: now, billed: zero, now });
+  for (const record of billed) {
+    const known = byId.get(record.id) ?? { record, billed: zero, now: undefined };
+    byId.set(record.id, { ...known, billed: known.billed.plus(record.amount) });
+  }
+  return [...byId.values()]
+    .map((pair) => ({ ...pair, amount: (pair.now?.amount ?? zero).minus(pair.billed) }))
+    .filter((difference) => !difference.amount.isZero());
+}
+
+export function correctionRecord(
+  { record, billed, now, amount }: Difference,
+  { isp, corrected, carrying }: { isp: string; corrected: PeriodName; carrying: PeriodName },
+): BillingRecord {
+  const isWaiver = record.id.startsWith(WAIVER_MARK);
+  const sums = `${formatMoney(billed)} was billed, and it now comes to ${formatMoney(billed.plus(amount))}`;
+  return {
+    ...ADJUSTMENT,
+    id: `correction/${carrying}/${record.id}`,
+    period: carrying,
+    isp,
+    line: record.line,
+    direction: record.direction,
+    amount,
+    clause: record.clause,
+    reference: isWaiver ? record.id.slice(WAIVER_MARK.length) : record.id,
+    note: `Corrects the ${isWaiver ? "waiver" : `${record.kind} record`} of ${corrected}: ${sums}. ${now?.note ?? "It no longer applies."}`,
+  };
+}

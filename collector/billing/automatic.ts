@@ -1,0 +1,109 @@
+// Closing without a clerk. Each step works out from the ledger what is due, so a crash between two loses nothing.
+import { createHash } from "node:crypto";
+import { mkdir, readdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { pathFrom } from "../../config/common.ts";
+import { isPartialOf, writeWhole } from "../exports/files.ts";
+import { layoutOf } from "../exports/layout.ts";
+import { billAsCsv, billAsJson, billOf, totalsOf } from "../exports/records.ts";
+import { statementsAsHtml } from "../exports/statement-page.ts";
+import { type Author, audit } from "../ledger/audit.ts";
+import { readMark, writeMark } from "../ledger/marks.ts";
+import { type ClosedStatement, findStatement, markExported, statementsOf } from "../ledger/statements.ts";
+import { addPeriods } from "../rules/periods.ts";
+import type { Site } from "../site.ts";
+import { closePeriod, type IspPeriod } from "./close.ts";
+import { type Isp, periodAt, periodOf } from "./isps.ts";
+import { automaticFromMark, waitingMark } from "./overview.ts";
+import { describeGroup, reviewPeriod } from "./review.ts";
+import { withSnapshot } from "./snapshot.ts";
+import { findStatements } from "./statements.ts";
+
+/**
+ * An ISP's open periods whose grace time is over, oldest first. Automatic closing starts at the latest such period
+ * when it is first turned on: older ones may hold only history that was billed some other way.
+ */
+export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
+  const { ledger } = site;
+  const latest = addPeriods(periodAt(site, isp, nowMs - site.settings.closing.grace).name, -1);
+  const first = readMark(ledger, automaticFromMark(isp.id));
+  if (first === undefined) ledger.write(() => writeMark(ledger, automaticFromMark(isp.id), latest));
+  const due: IspPeriod[] = [];
+  for (let name = first ?? latest; name <= latest; name = addPeriods(name, 1)) {
+    if (!findStatement(ledger, isp.id, name)) due.push({ isp, period: periodOf(site, isp, name) });
+  }
+  return due;
+}
+
+/** Closes the period unless something needs review. If so, it says what, and whether that is news. */
+export async function closeUnlessHeld(
+  site: Site,
+  { isp, period }: IspPeriod,
+  nowMs: number,
+  stopping?: AbortSignal,
+): Promise<{ closed: ClosedStatement[] } | { waitingFor: string; isNews: boolean }> {
+  const { ledger } = site;
+  const author: Author = { actor: "automatic closing", nowMs };
+  const { groups } = await withSnapshot(site, { nowMs, stopping }, (snapshot) =>
+    reviewPeriod(snapshot, isp, period, 0),
+  );
+  const holding = groups.filter((group) => site.settings.closing.wait_for.includes(group.kind));
+  if (holding.length === 0)
+    return { closed: await closePeriod(site, { period: period.name, isp: isp.id }, author, stopping) };
+  const waitingFor = holding.map(describeGroup).join("; ");
+  const isNews = readMark(ledger, waitingMark(isp.id, period.name)) !== waitingFor;
+  if (isNews) {
+    ledger.write(() => {
+      writeMark(ledger, waitingMark(isp.id, period.name), waitingFor);
+      audit(ledger, author, { action: "period.held", subject: period.name, isp: isp.id, reason: waitingFor });
+    });
+  }
+  return { waitingFor, isNews };
+}
+
+/** Closed statements whose files are still to be written, those that a clerk closed after review included. */
+export function exportsDue({ ledger }: Site, isp: string): ClosedStatement[] {
+  const first = readMark(ledger, automaticFromMark(isp));
+  if (first === undefined) return [];
+  return statementsOf(ledger, isp).filter(({ period, exportedMs }) => exportedMs === null && period.name >= first);
+}
+
+/** Writes a statement's files, and last its control totals, which thus tell an importer that all are there. */
+export async function exportStatement(
+  site: Site,
+  { id, isp, period }: ClosedStatement,
+  nowMs: number,
+  stopping?: AbortSignal,
+): Promise<string[]> {
+  const { settings, ledger } = site;
+  const { formats, kinds } = settings.closing;
+  const folder = pathFrom(settings, settings.closing.folder);
+  const stem = `${period.name}-${fileWord(isp)}`;
+  const names = [...formats, "totals"].map((ending) => `${stem}.${ending}`);
+  await mkdir(folder, { recursive: true });
+  for (const left of await readdir(folder)) {
+    if (names.some((name) => isPartialOf(left, name))) await rm(join(folder, left), { force: true });
+  }
+  await withSnapshot(site, { nowMs, stopping }, async (snapshot) => {
+    const whole = findStatements(snapshot, { period: period.name, isp });
+    const chosen = findStatements(snapshot, { period: period.name, isp, kinds });
+    const layout = layoutOf(settings.export);
+    const pieces = {
+      csv: () => billAsCsv(billOf(chosen), layout),
+      json: () => billAsJson(billOf(chosen), layout),
+      html: () => statementsAsHtml(whole),
+    };
+    for (const format of formats) await writeWhole(join(folder, `${stem}.${format}`), pieces[format]());
+    await writeWhole(join(folder, `${stem}.totals`), [`${JSON.stringify(await totalsOf(chosen))}\n`]);
+  });
+  ledger.write(() => markExported(ledger, id, nowMs));
+  return names.map((name) => join(folder, name));
+}
+
+/** An id may hold anything, so all but the plainest characters are spelled out, and a long one is cut and hashed. */
+function fileWord(id: string): string {
+  const spelled = id.replace(/[^\w-]/gu, (mark) => Buffer.from(mark).toString("hex").replace(/../g, "%$&"));
+  return spelled.length <= 100
+    ? spelled
+    : `${spelled.slice(0, 80)}~${createHash("sha256").update(id).digest("hex").slice(0, 16)}`;
+}

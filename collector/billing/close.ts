@@ -1,0 +1,153 @@
+import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { RunningTotals } from "../exports/totals.ts";
+import { type Author, audit, latestAuditId } from "../ledger/audit.ts";
+import { StatementDraft } from "../ledger/statement-draft.ts";
+import {
+  addStatement,
+  type ClosedStatement,
+  countStatements,
+  findStatement,
+  moveCursor,
+} from "../ledger/statements.ts";
+import { fixTimezone } from "../ledger/timezone.ts";
+import { lateUsageRevision, watchUsageThrough } from "../ledger/usage.ts";
+import { dayAt, formatLocalTime } from "../rules/calendar.ts";
+import { disputeDeadline } from "../rules/disputes.ts";
+import { type Period, parsePeriodName } from "../rules/periods.ts";
+import { ispNamed, type Site } from "../site.ts";
+import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
+import { type Isp, periodOf, rulebookFor } from "./isps.ts";
+import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
+import { ispsBilled, openHeading, ownRecords } from "./statements.ts";
+
+export interface ClosingQuery {
+  period: string;
+  /** Without it, every ISP whose period has ended. */
+  isp?: string;
+  /** The time of the review, so that a period that ended only while a person read it is left open. */
+  endedByMs?: number;
+}
+
+export interface IspPeriod {
+  isp: Isp;
+  period: Period;
+}
+
+/** Where each ISP stands. Bill days differ, so a period may have ended for some and not for others. */
+export interface ClosingPlan {
+  due: IspPeriod[];
+  notEnded: IspPeriod[];
+  alreadyClosed: ClosedStatement[];
+}
+
+/** Refuses a period that has ended for none of the ISPs asked for. */
+export function planClosing(site: Site, query: ClosingQuery, nowMs: number): ClosingPlan {
+  const name = parsePeriodName(query.period);
+  const plan: ClosingPlan = { due: [], notEnded: [], alreadyClosed: [] };
+  for (const id of ispsBilled(site, query.isp)) {
+    const closed = findStatement(site.ledger, id, name);
+    if (closed) plan.alreadyClosed.push(closed);
+    if (closed || (query.isp === undefined && !site.isps.has(id))) continue;
+    const isp = ispNamed(site, id);
+    const period = periodOf(site, isp, name);
+    (period.endMs <= nowMs ? plan.due : plan.notEnded).push({ isp, period });
+  }
+  if (plan.due.length + plan.alreadyClosed.length > 0) return plan;
+  if (plan.notEnded.length === 0) {
+    throw new Failure({ cause: "there is no ISP to close a period for", remedy: "Add one under isps in the settings" });
+  }
+  throw new Failure(
+    plan.notEnded.map((early) => notEndedProblem(site, early)),
+    "conflict",
+  );
+}
+
+export function notEndedProblem(site: Site, { isp, period }: IspPeriod): Problem {
+  return {
+    cause: `${period.name} has not ended for ${quote(isp.id)}, so it stays open`,
+    remedy: `Close it after ${formatLocalTime(period.endMs, site.zone)}`,
+  };
+}
+
+/**
+ * Freezes a period for all the ISPs due, in one transaction, and gives the statements that this call closed.
+ * The records are worked out beforehand from a snapshot; whatever arrives meanwhile becomes a correction.
+ */
+export async function closePeriod(
+  site: Site,
+  query: ClosingQuery,
+  author: Author,
+  stopping?: AbortSignal,
+): Promise<ClosedStatement[]> {
+  const { ledger } = site;
+  for (;;) {
+    const { due } = planClosing(site, query, Math.min(author.nowMs, query.endedByMs ?? author.nowMs));
+    if (due.length === 0) return [];
+    // Before the snapshot, so that no reading can fall between the two unnoticed.
+    ledger.write(() => {
+      for (const { period } of due) watchUsageThrough(ledger, period.last);
+    });
+    const drafts = due.map((each) => ({ ...each, draft: new StatementDraft(ledger) }));
+    try {
+      const prepared = await withSnapshot(site, { nowMs: author.nowMs, stopping }, async (snapshot) => {
+        const all: Prepared[] = [];
+        for (const each of drafts) all.push(await prepare(snapshot, each, each.draft));
+        return all;
+      });
+      const closed = ledger.write(() =>
+        prepared.some((each) => isOvertaken(site, each))
+          ? undefined
+          : prepared.flatMap((each) => freeze(site, each, author)),
+      );
+      if (closed) return closed;
+    } finally {
+      for (const { draft } of drafts) draft.discard();
+    }
+  }
+}
+
+type Prepared = Awaited<ReturnType<typeof prepare>>;
+
+async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: StatementDraft) {
+  const { ledger } = snapshot;
+  const totals = new RunningTotals();
+  for await (const slice of inSlices(snapshot, ownRecords(snapshot, isp, period))) {
+    for (const { scope, records } of slice) {
+      draft.add(scope, records);
+      totals.add(records);
+    }
+  }
+  for await (const slice of inSlices(snapshot, correctionsIn(snapshot, isp.id, period.name))) {
+    for (const { record, correction } of slice) {
+      draft.add(null, [record]);
+      draft.carry(correction);
+      totals.add([record]);
+    }
+  }
+  const cursor = { auditId: latestAuditId(ledger), usageRevision: lateUsageRevision(ledger) };
+  return { isp, period, draft, totals: totals.result(), cursor, statements: countStatements(ledger, isp.id) };
+}
+
+/** Another closing got in first. It may have taken this period or its corrections, so the draft is made again. */
+function isOvertaken({ ledger }: Site, { isp, period, statements }: Prepared): boolean {
+  return countStatements(ledger, isp.id) !== statements || findStatement(ledger, isp.id, period.name) !== undefined;
+}
+
+function freeze(site: Site, { isp, period, draft, totals, cursor }: Prepared, author: Author): ClosedStatement[] {
+  const { ledger, zone } = site;
+  const day = dayAt(author.nowMs, zone);
+  const closed = {
+    timeMs: author.nowMs,
+    day,
+    by: author.actor,
+    dispute: disputeDeadline(rulebookFor(isp, period), day),
+  };
+  const heading = { ...openHeading(site, isp, period), closed };
+  const id = addStatement(ledger, heading, totals, isp.terms, cursor);
+  draft.freezeAs(id);
+  for (const corrected of statementsCorrectedIn(ledger, isp.id, period.name)) moveCursor(ledger, corrected.id, cursor);
+  fixTimezone(ledger, zone);
+  const after = { period: period.name, ...totals, disputeBy: closed.dispute?.lastDay ?? null };
+  audit(ledger, author, { action: "period.closed", subject: period.name, isp: isp.id, after });
+  return [{ ...heading, id, totals, cursor, exportedMs: null }];
+}

@@ -1,0 +1,111 @@
+// The checks that make up a review.
+import { formatMoney, groupDigits } from "../../config/units.ts";
+import { agentsHoldingReadings } from "../ledger/agents.ts";
+import { findStatement } from "../ledger/statements.ts";
+import { tenures } from "../ledger/usage.ts";
+import type { Waiver } from "../ledger/waivers.ts";
+import { addDays, formatLocalTime, startOfDay } from "../rules/calendar.ts";
+import type { LineFacts } from "../rules/facts.ts";
+import type { LineWorking } from "../rules/line.ts";
+import { addPeriods, type Period } from "../rules/periods.ts";
+import { waivedAmount } from "./adjustments.ts";
+import type { CONCERN_KINDS } from "./settings.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+export type ConcernKind = (typeof CONCERN_KINDS)[number];
+
+export interface Concern {
+  kind: ConcernKind;
+  line: string | null;
+  /** The record, outage, agent or period concerned. */
+  reference: string | null;
+  detail: string;
+}
+
+/** After a change of bill day, some days would be billed twice or never. */
+export function boundaryConcerns({ ledger }: Snapshot, isp: string, period: Period): Concern[] {
+  const closed = (months: number) => findStatement(ledger, isp, addPeriods(period.name, months))?.period;
+  return [
+    [closed(-1), period],
+    [period, closed(1)],
+  ].flatMap(([earlier, later]): Concern[] => {
+    if (!earlier || !later || earlier.endMs === later.startMs) return [];
+    const effect = earlier.endMs > later.startMs ? "some days are in both" : "the days between are in neither";
+    const detail = `${earlier.name} ends on ${earlier.last} and ${later.name} starts on ${later.first}, so ${effect}`;
+    return [{ kind: "boundary", line: null, reference: (earlier === period ? later : earlier).name, detail }];
+  });
+}
+
+export function agentConcerns({ ledger, settings, zone, nowMs }: Snapshot, period: Period): Concern[] {
+  // The first poll after midnight carries the period's last bytes.
+  return agentsHoldingReadings(ledger, Math.min(nowMs, period.endMs + settings.poll.every)).map(
+    ({ name, spool, seenMs }) => ({
+      kind: "agent-backlog",
+      line: null,
+      reference: name,
+      detail: `${name} held ${groupDigits(spool.readings)} readings when last heard from, at ${formatLocalTime(seenMs, zone)}`,
+    }),
+  );
+}
+
+export function lineConcerns(
+  snapshot: Snapshot,
+  period: Period,
+  facts: LineFacts,
+  working: LineWorking,
+  waivers: Map<string, Waiver>,
+): Concern[] {
+  const concerns: Concern[] = [];
+  const note: Note = (kind, reference, detail) => concerns.push({ kind, line: facts.line.id, reference, detail });
+  checkOverage(working, waivers, note);
+  if (facts.outages.length > 0) checkOutages(snapshot, working, note);
+  checkMetering(snapshot, period, facts, working, note);
+  return concerns;
+}
+
+type Note = (kind: ConcernKind, reference: string | null, detail: string) => void;
+
+function checkOverage({ records, monthlyCharge, usage }: LineWorking, waivers: Map<string, Waiver>, note: Note): void {
+  const owed = records.flatMap(({ id, kind, amount }) => {
+    if (kind !== "overage") return [];
+    const waiver = waivers.get(id);
+    const left = waiver ? amount.minus(waivedAmount(waiver, amount)) : amount;
+    return left.gt(0) ? [{ id, left }] : [];
+  });
+  if (owed.length === 0) return;
+  const sum = owed.map(({ left }) => left).reduce((a, b) => a.plus(b));
+  const ids = owed.map(({ id }) => id).join(" ");
+  if (monthlyCharge?.lt(sum)) {
+    note("high-overage", ids, `${formatMoney(sum)} of overage on a monthly charge of ${formatMoney(monthlyCharge)}`);
+  }
+  if (usage.restsOn32Bits) {
+    note("32-bit-overage", ids, `${formatMoney(sum)} of overage, and a cleared 32-bit counter can pass for a wrap`);
+  }
+}
+
+function checkOutages({ zone }: Snapshot, { outages }: LineWorking, note: Note): void {
+  for (const { report } of outages) {
+    const reported = `outage ${report.id}, reported at ${formatLocalTime(report.reportedMs, zone)},`;
+    if (report.restoredMs === null) note("open-outage", report.id, `${reported} is still open`);
+    if (report.cause === null) note("no-cause", report.id, `${reported} has no cause`);
+  }
+}
+
+function checkMetering(
+  { zone, settings, nowMs }: Snapshot,
+  period: Period,
+  { line }: LineFacts,
+  { usage }: LineWorking,
+  note: Note,
+): void {
+  let inServiceMs = 0;
+  for (const { first, last } of tenures(line, period)) {
+    inServiceMs += Math.max(0, Math.min(nowMs, startOfDay(addDays(last, 1), zone)) - startOfDay(first, zone));
+  }
+  if (usage.meteredMs * 100 >= inServiceMs * settings.closing.least_metered_percent) return;
+  note(
+    "poorly-metered",
+    null,
+    `${Math.floor((usage.meteredMs * 1000) / inServiceMs) / 10}% of its time in service was metered`,
+  );
+}

@@ -1,0 +1,15 @@
+import { type ClosedStatement, findStatement, frozenTerms } from "../ledger/statements.ts";
+import type { PeriodName } from "../rules/facts.ts";
+import { ispNamed, type Site } from "../site.ts";
+import { type Isp, ispUnder } from "./isps.ts";
+
+/** The ISP with the tariff and agreement that it had when this statement was closed. */
+export function frozenIsp(site: Site, statement: ClosedStatement): Isp {
+  return ispUnder(frozenTerms(site.ledger, statement.id));
+}
+
+/** The ISP under the terms that govern a period: the frozen ones if it is closed, and otherwise the settings'. */
+export function ispBilledIn(site: Site, id: string, period: PeriodName): Isp {
+  const closed = findStatement(site.ledger, id, period);
+  return closed ? frozenIsp(site, closed) : ispNamed(site, id);
+}

@@ -1,0 +1,79 @@
+// What pages and listings need, without an export's cost.
+
+import { billOf } from "../exports/records.ts";
+import type { ControlTotal } from "../exports/totals.ts";
+import { readMark } from "../ledger/marks.ts";
+import { type Heading, statementsOf, type Totals } from "../ledger/statements.ts";
+import { addPeriods, type Period } from "../rules/periods.ts";
+import type { BillingRecord } from "../rules/record.ts";
+import type { Site } from "../site.ts";
+import { periodAt, periodOf } from "./isps.ts";
+import { withSnapshot } from "./snapshot.ts";
+import { findStatements, ispsBilled, type StatementQuery } from "./statements.ts";
+
+export interface PeriodStatus {
+  isp: string;
+  period: Period;
+  status: "open" | "closed";
+  ended: boolean;
+  closed: Heading["closed"];
+  /** Null while the period is open. */
+  totals: Totals | null;
+  /** Why automatic closing is waiting. It is for the carrier's staff only. */
+  waitingFor: string | null;
+}
+
+export function waitingMark(isp: string, period: string): string {
+  return `closing.waiting ${period} ${isp}`;
+}
+
+/** Each ISP's periods, newest first, back to its first closed one or else the last that ended. No record is read. */
+export function listPeriods(site: Site, query: { isp?: string }, nowMs: number): PeriodStatus[] {
+  return ispsBilled(site, query.isp).flatMap((id) => {
+    const rows = new Map<string, PeriodStatus>();
+    for (const { period, closed, totals } of statementsOf(site.ledger, id)) {
+      rows.set(period.name, { isp: id, period, status: "closed", ended: true, closed, totals, waitingFor: null });
+    }
+    const isp = site.isps.get(id);
+    if (isp) {
+      const present = periodAt(site, isp, nowMs).name;
+      const known = [addPeriods(present, -1), readMark(site.ledger, automaticFromMark(id)), ...rows.keys()];
+      for (let name = known.sort()[0] ?? present; name <= present; name = addPeriods(name, 1)) {
+        if (rows.has(name)) continue;
+        const period = periodOf(site, isp, name);
+        const waitingFor = readMark(site.ledger, waitingMark(id, name)) ?? null;
+        rows.set(name, {
+          isp: id,
+          period,
+          status: "open",
+          ended: name < present,
+          closed: null,
+          totals: null,
+          waitingFor,
+        });
+      }
+    }
+    return [...rows.values()].sort((a, b) => b.period.name.localeCompare(a.period.name));
+  });
+}
+
+export function automaticFromMark(isp: string): string {
+  return `closing.automatic_from ${isp}`;
+}
+
+/** One page of the records asked for, with the totals of them all. It takes as long as an export. */
+export function previewRecords(
+  site: Site,
+  query: StatementQuery & { offset: number; limit: number },
+  nowMs: number,
+): Promise<{ records: BillingRecord[]; totals: ControlTotal[] }> {
+  return withSnapshot(site, { nowMs }, async (snapshot) => {
+    const bill = billOf(findStatements(snapshot, query));
+    const records: BillingRecord[] = [];
+    let passed = 0;
+    for await (const slice of bill.records) {
+      for (const record of slice) if (passed++ >= query.offset && records.length < query.limit) records.push(record);
+    }
+    return { records, totals: bill.totals };
+  });
+}

@@ -1,0 +1,93 @@
+// What a person should look at before a period is frozen.
+import { Exact, formatMoney, groupDigits } from "../../config/units.ts";
+import { type ControlTotal, controlTotal, RunningTotals } from "../exports/totals.ts";
+import { eachLine } from "../ledger/inventory.ts";
+import { waiversOf } from "../ledger/waivers.ts";
+import { ispRecords } from "../rules/commitment.ts";
+import type { Period } from "../rules/periods.ts";
+import { withWaivers } from "./adjustments.ts";
+import { computeLine } from "./compute.ts";
+import { agentConcerns, boundaryConcerns, type Concern, type ConcernKind, lineConcerns } from "./concerns.ts";
+import { correctionsIn, manualRecords } from "./corrections.ts";
+import { type Isp, rulebookFor } from "./isps.ts";
+import { CONCERN_KINDS } from "./settings.ts";
+import { inSlices, type Snapshot } from "./snapshot.ts";
+import { openHeading } from "./statements.ts";
+
+export interface ConcernGroup {
+  kind: ConcernKind;
+  title: string;
+  remedy: string;
+  /** All of them, though `concerns` may hold only the first few. */
+  count: number;
+  concerns: Concern[];
+}
+
+export interface Review {
+  /** What closing would freeze. */
+  total: ControlTotal;
+  /** Empty when nothing needs review. */
+  groups: ConcernGroup[];
+}
+
+const WORDS: Record<ConcernKind, [title: string, remedy: string]> = {
+  boundary: ["Days that do not meet a closed period", "Put bill_day back, or settle those days with an adjustment"],
+  "agent-backlog": ["Agents that may still hold readings", "Wait for them, or see `linemeter status`"],
+  "high-overage": ["Overage above the line's monthly charge", "Check it with `linemeter explain`, or waive it"],
+  "32-bit-overage": ["Overage that rests on 32-bit counters", "Check it with `linemeter explain`, or waive it"],
+  "late-overage": ["Overage added to a closed period", "Check it with `linemeter explain`, or waive it in that period"],
+  "open-outage": ["Outages not yet restored", "Enter the restoration if it is known; a later entry is corrected for"],
+  "no-cause": ["Outage reports with no cause yet", "Enter the cause; until then they earn no credit"],
+  "contradicted-outage": ["Outage reports that the readings contradict", "Correct or withdraw them if they are wrong"],
+  "poorly-metered": ["Poorly metered lines", "Import any missing readings; only what was metered is billed"],
+};
+
+export function describeGroup({ title, count }: ConcernGroup): string {
+  return `${title}: ${groupDigits(count)}`;
+}
+
+/** Reviews an open period. It counts every concern, and keeps the first `mostOfAKind` of each kind. */
+export async function reviewPeriod(snapshot: Snapshot, isp: Isp, period: Period, mostOfAKind: number): Promise<Review> {
+  const groups = CONCERN_KINDS.map((kind): ConcernGroup => {
+    const [title, remedy] = WORDS[kind];
+    return { kind, title, remedy, count: 0, concerns: [] };
+  });
+  const totals = new RunningTotals();
+  for await (const slice of inSlices(snapshot, concernsOf(snapshot, isp, period, totals))) {
+    for (const concern of slice) {
+      const group = groups.find(({ kind }) => kind === concern.kind);
+      if (group && group.count++ < mostOfAKind) group.concerns.push(concern);
+    }
+  }
+  const total = controlTotal(openHeading(snapshot, isp, period), totals.result());
+  return { total, groups: groups.filter(({ count }) => count > 0) };
+}
+
+/** Adds up the records on the way, which spares a second pass over the lines. */
+function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: RunningTotals): Generator<Concern[]> {
+  const { ledger, nowMs } = snapshot;
+  yield [...boundaryConcerns(snapshot, isp.id, period), ...agentConcerns(snapshot, period)];
+
+  const waivers = waiversOf(ledger, isp.id, period.name);
+  for (const facts of eachLine(ledger, isp.id)) {
+    const working = computeLine(snapshot, isp, period, facts, nowMs);
+    totals.add(withWaivers(working.records, waivers));
+    yield lineConcerns(snapshot, period, facts, working, waivers);
+  }
+  const lineCharges = new Exact(totals.result().kinds.line?.amount ?? 0);
+  totals.add(withWaivers(ispRecords(rulebookFor(isp, period), lineCharges), waivers));
+  totals.add(manualRecords(ledger, isp.id, period.name));
+
+  for (const pending of correctionsIn(snapshot, isp.id, period.name)) {
+    const records = pending.map(({ record }) => record);
+    totals.add(records);
+    yield pending.flatMap(({ record: { line, reference }, correction }): Concern[] => {
+      if (correction.kind !== "overage") return [];
+      // A waiver's correction has the same reference as that of its charge.
+      const net = Exact.sum(...records.filter((each) => each.reference === reference).map(({ amount }) => amount));
+      return net.gt(0)
+        ? [{ kind: "late-overage", line, reference, detail: `${formatMoney(net)} more on ${reference}` }]
+        : [];
+    });
+  }
+}

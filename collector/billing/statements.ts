@@ -1,0 +1,102 @@
+// An ISP's period as it is billed: frozen once it is closed, and worked out afresh until then.
+import { basename } from "node:path";
+import { Failure, quote } from "../../config/failure.ts";
+import type { Statement } from "../exports/records.ts";
+import { frozenPages, ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
+import { type ClosedStatement, findStatement, type Heading, ispsWithStatements } from "../ledger/statements.ts";
+import { waiversOf } from "../ledger/waivers.ts";
+import { type Period, parsePeriodName } from "../rules/periods.ts";
+import type { BillingRecord, RecordKind } from "../rules/record.ts";
+import { ispNamed, type Site } from "../site.ts";
+import { withWaivers } from "./adjustments.ts";
+import { computeRecords } from "./compute.ts";
+import { correctionsIn, manualRecords } from "./corrections.ts";
+import { type Isp, periodAt, periodOf, rulebookFor } from "./isps.ts";
+import { inSlices, type Snapshot } from "./snapshot.ts";
+
+export interface StatementQuery {
+  /** Without it, each ISP's present period. */
+  period?: string;
+  /** Without it, every ISP. No record of another ISP is ever given, so it also confines an ISP to its own. */
+  isp?: string;
+  kinds?: RecordKind[];
+  line?: string;
+}
+
+/** The statements asked for, in order of ISP. Their records can be read for as long as the snapshot lasts. */
+export function findStatements(snapshot: Snapshot, query: StatementQuery): Statement[] {
+  const named = query.period === undefined ? undefined : parsePeriodName(query.period);
+  const statements = ispsBilled(snapshot, query.isp).flatMap((id) => {
+    const isp = snapshot.isps.get(id);
+    const name = named ?? (isp && periodAt(snapshot, isp, snapshot.nowMs).name);
+    const closed = name && findStatement(snapshot.ledger, id, name);
+    if (closed) return [statementFrom(snapshot, closed, () => frozenPages(snapshot.ledger, closed.id), query)];
+    if (!isp || !name) return [];
+    const period = periodOf(snapshot, isp, name);
+    return [
+      statementFrom(snapshot, openHeading(snapshot, isp, period), () => openRecords(snapshot, isp, period), query),
+    ];
+  });
+  if (statements.length > 0 || query.isp === undefined) return statements;
+  const cause = `${quote(query.isp)} is no longer in the settings, so only its closed periods can be shown`;
+  throw new Failure({ cause, remedy: "Name one of them; `linemeter statement --list` shows which" }, "missing");
+}
+
+/** The ISPs of the settings and those that have left closed statements behind, or just the one asked for. */
+export function ispsBilled(site: Site, only?: string): string[] {
+  const all = [...new Set([...site.isps.keys(), ...ispsWithStatements(site.ledger)])].sort();
+  if (only === undefined) return all;
+  return [all.includes(only) ? only : ispNamed(site, only).id];
+}
+
+function statementFrom(
+  snapshot: Snapshot,
+  heading: Heading | ClosedStatement,
+  steps: () => Iterable<BillingRecord[]>,
+  { kinds, line }: StatementQuery,
+): Statement {
+  const wanted = (record: BillingRecord) => (!kinds || kinds.includes(record.kind)) && (!line || record.line === line);
+  return {
+    heading,
+    async *records() {
+      for await (const slice of inSlices(snapshot, steps())) yield slice.filter(wanted);
+    },
+  };
+}
+
+export function openHeading(site: Site, isp: Isp, period: Period): Heading {
+  const { carrier } = site.settings;
+  const tariff = basename(rulebookFor(isp, period).agreement.tariff).replace(/\.ya?ml$/, "");
+  return { isp: isp.id, ispName: isp.name, period, carrier, tariff, closed: null };
+}
+
+function* openRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<BillingRecord[]> {
+  for (const step of ownRecords(snapshot, isp, period)) yield step.flatMap(({ records }) => records);
+  for (const step of correctionsIn(snapshot, isp.id, period.name)) yield step.map(({ record }) => record);
+}
+
+/** An open period's records, corrections apart: each line's, and then the ISP's. A step gives one scope or none. */
+export function* ownRecords(
+  snapshot: Snapshot,
+  isp: Isp,
+  period: Period,
+): Generator<{ scope: Scope; records: BillingRecord[] }[]> {
+  const waivers = waiversOf(snapshot.ledger, isp.id, period.name);
+  const whole: BillingRecord[] = [];
+  let line = { scope: ISP_SCOPE, records: [] as BillingRecord[] };
+  const ended = () => (line.records.length > 0 ? [{ ...line, records: withWaivers(line.records, waivers) }] : []);
+  for (const record of computeRecords(snapshot, isp, period, snapshot.nowMs)) {
+    if (record.line !== null && record.line !== line.scope) {
+      yield ended();
+      line = { scope: record.line, records: [] };
+    }
+    (record.line === null ? whole : line.records).push(record);
+  }
+  yield ended();
+  yield [
+    {
+      scope: ISP_SCOPE,
+      records: [...withWaivers(whole, waivers), ...manualRecords(snapshot.ledger, isp.id, period.name)],
+    },
+  ];
+}

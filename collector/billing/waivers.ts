@@ -1,0 +1,162 @@
+import type { Decimal } from "decimal.js";
+import { Failure, quote } from "../../config/failure.ts";
+import { formatMoney } from "../../config/units.ts";
+import { type Author, audit } from "../ledger/audit.ts";
+import { findLine, findLineFacts } from "../ledger/inventory.ts";
+import { deleteWaiver, putWaiver, type Waiver, waiversOf } from "../ledger/waivers.ts";
+import type { Direction, PeriodName } from "../rules/facts.ts";
+import { parsePeriodName } from "../rules/periods.ts";
+import type { BillingRecord, RecordKind } from "../rules/record.ts";
+import { ispNamed, type Site } from "../site.ts";
+import { waivedAmount } from "./adjustments.ts";
+import { computeLine } from "./compute.ts";
+import { firstOpenFrom } from "./corrections.ts";
+import { ispBilledIn } from "./frozen-terms.ts";
+import { periodOf } from "./isps.ts";
+import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
+import { ownRecords } from "./statements.ts";
+
+const LONGEST_REASON = 2000;
+
+/** Picks charges of one line, or else of an ISP as a whole. */
+export interface Charges {
+  period: string;
+  line?: string;
+  isp?: string;
+  /** Without it or `record`, overage. */
+  kind?: RecordKind;
+  direction?: Direction;
+  /** A record's id, where the rest would pick several. */
+  record?: string;
+}
+
+export interface WaiverOutcome {
+  waiver: Waiver;
+  /** What it gives back as things stand. */
+  waived: Decimal;
+  /** The period whose statement will show it. */
+  shownIn: PeriodName;
+}
+
+/** Waives the charges picked, or up to `amount` of one. Waiving a charge again replaces its waiver. */
+export async function waive(
+  site: Site,
+  request: Charges & { amount?: Decimal; reason: string },
+  author: Author,
+): Promise<WaiverOutcome[]> {
+  const { ledger } = site;
+  const { amount = null } = request;
+  const reason = checkedReason(request.reason);
+  const [isp, period] = [ownerOf(site, request), parsePeriodName(request.period)];
+  const records = await withSnapshot(site, author, (snapshot) => recordsToday(snapshot, isp, period, request.line));
+  const charges = records.filter(
+    (record) => record.amount.gt(0) && isPicked({ ...record, record: record.id }, request),
+  );
+  if (charges.length === 0) {
+    const remedy = "See the charges with `linemeter bill`. To waive a correction, name the period that it corrects";
+    throw new Failure({ cause: `${describe(request, isp)} has no such charge to waive`, remedy }, "missing");
+  }
+  if (amount) checkAmount(amount, charges);
+  return ledger.write(() => {
+    const known = waiversOf(ledger, isp, period);
+    return charges.map(({ id, line, kind, direction, amount: charged }) => {
+      const waiver = { isp, period, record: id, line, kind, direction, amount, reason };
+      const before = known.get(id);
+      if (before?.reason !== reason || before.amount?.toFixed(2) !== amount?.toFixed(2)) {
+        putWaiver(ledger, waiver);
+        const action = before ? "waiver.changed" : "waiver.added";
+        audit(ledger, author, { action, subject: id, isp, line, reason, before, after: waiver });
+      }
+      return { waiver, waived: waivedAmount(waiver, charged), shownIn: firstOpenFrom(ledger, isp, period) };
+    });
+  });
+}
+
+/** If a closed statement has already given the money back, the next open one charges it again. */
+export function withdrawWaivers(site: Site, request: Charges & { reason: string }, author: Author): Waiver[] {
+  const { ledger } = site;
+  const reason = checkedReason(request.reason);
+  return ledger.write(() => {
+    const isp = ownerOf(site, request);
+    const all = waiversOf(ledger, isp, parsePeriodName(request.period));
+    const picked = [...all.values()].filter((waiver) => isPicked(waiver, request));
+    if (picked.length === 0) {
+      const remedy = "See the period's waivers with `linemeter waive --list`";
+      throw new Failure({ cause: `${describe(request, isp)} has no such waiver`, remedy }, "missing");
+    }
+    for (const before of picked) {
+      deleteWaiver(ledger, before);
+      audit(ledger, author, {
+        action: "waiver.withdrawn",
+        subject: before.record,
+        isp,
+        line: before.line,
+        reason,
+        before,
+      });
+    }
+    return picked;
+  });
+}
+
+function isPicked(charge: Pick<Waiver, "record" | "line" | "kind" | "direction">, picks: Charges): boolean {
+  const { line = null, record, direction, kind = record === undefined ? "overage" : undefined } = picks;
+  return (
+    charge.line === line &&
+    charge.kind !== "adjustment" &&
+    (kind === undefined || charge.kind === kind) &&
+    (record === undefined || charge.record === record) &&
+    (direction === undefined || charge.direction === direction)
+  );
+}
+
+function ownerOf(site: Site, { line, isp }: Charges): string {
+  const id = isp ?? (line === undefined ? undefined : findLine(site.ledger, line)?.isp);
+  if (id !== undefined) return ispNamed(site, id).id;
+  if (line === undefined)
+    throw new Failure({ cause: "no charge is named", remedy: "Name a line, or an ISP and a kind" });
+  throw new Failure(
+    { cause: `there is no line ${quote(line)}`, remedy: "Find its id with `linemeter lines`" },
+    "missing",
+  );
+}
+
+/** What a line or an ISP owes for a period on today's evidence: under the frozen terms, if it is closed. */
+async function recordsToday(snapshot: Snapshot, id: string, name: PeriodName, line?: string): Promise<BillingRecord[]> {
+  const isp = ispBilledIn(snapshot, id, name);
+  const period = periodOf(snapshot, isp, name);
+  if (line !== undefined) {
+    const facts = findLineFacts(snapshot.ledger, line);
+    return facts?.line.isp === id ? computeLine(snapshot, isp, period, facts, snapshot.nowMs).records : [];
+  }
+  let records: BillingRecord[] = [];
+  for await (const slice of inSlices(snapshot, ownRecords(snapshot, isp, period)))
+    records = slice.at(-1)?.records ?? records;
+  return records;
+}
+
+function checkedReason(text: string): string {
+  const reason = text.trim();
+  if (reason !== "" && reason.length <= LONGEST_REASON) return reason;
+  const cause = reason === "" ? "there is no reason" : `the reason is longer than ${LONGEST_REASON} characters`;
+  throw new Failure({ cause, remedy: "Say why in a sentence or two, for the statement and the audit trail" });
+}
+
+function checkAmount(amount: Decimal, charges: BillingRecord[]): void {
+  if (amount.lte(0) || amount.decimalPlaces() > 2) {
+    throw new Failure({ cause: `${amount} cannot be waived`, remedy: "Give dollars and whole cents, above zero" });
+  }
+  const [charge, ...others] = charges;
+  if (others.length > 0) {
+    const cause = `an amount applies to one charge, and there are several: ${charges.map(({ id }) => id).join(", ")}`;
+    throw new Failure({ cause, remedy: "Name the direction or the record" });
+  }
+  if (charge?.amount.lt(amount)) {
+    const cause = `${formatMoney(amount)} is more than the ${formatMoney(charge.amount)} charged`;
+    throw new Failure({ cause, remedy: "Leave the amount out to waive it all, or enter an adjustment" });
+  }
+}
+
+function describe({ line, period }: Charges, isp: string): string {
+  return `in ${period}, ${quote(line ?? isp)}`;
+}

@@ -1,0 +1,59 @@
+import type { Decimal } from "decimal.js";
+import { Exact } from "../../config/units.ts";
+import type { BillingRecord } from "../rules/record.ts";
+import type { Ledger } from "./ledger.ts";
+import type { Scope } from "./statement-pages.ts";
+
+/** An amount billed under a record's id, with enough of the record to reverse it when it no longer exists. */
+export type Billed = Pick<BillingRecord, "id" | "line" | "kind" | "direction" | "clause" | "amount">;
+
+/** A sum added to one record of a closed statement. */
+export interface Correction extends Billed {
+  statement: number;
+  scope: Scope;
+}
+
+/** The corrections to one scope of a statement that closed statements already carry. */
+export function carriedCorrections(ledger: Ledger, statement: number, scope: Scope): Billed[] {
+  return ledger
+    .sql<Omit<Billed, "amount"> & { amount: string }>(
+      `SELECT record AS id, line, kind, direction, clause, amount FROM corrections WHERE statement = ? AND scope = ?
+       ORDER BY record, carried_by`,
+    )
+    .all(statement, scope)
+    .map((row) => ({ ...row, amount: new Exact(row.amount) }));
+}
+
+/** What carried corrections have added to a statement's `line` records, on which discount and minimum rest. */
+export function carriedLineCharges(ledger: Ledger, statement: number): Decimal {
+  let sum = new Exact(0);
+  const amounts = ledger.sql<string>("SELECT amount FROM corrections WHERE statement = ? AND kind = 'line'").pluck();
+  for (const amount of amounts.iterate(statement)) sum = sum.plus(amount);
+  return sum;
+}
+
+const AUDIT_PAGE = 5000;
+
+/**
+ * The lines that an ISP's billing facts were changed on between two points of the audit trail, a stretch of the
+ * trail at a time. A null is a change to the ISP as a whole. What was moved away from another line or ISP names
+ * that one too, so some of the lines may be another ISP's.
+ */
+export function* changedLines(
+  ledger: Ledger,
+  isp: string,
+  afterId: number,
+  throughId: number,
+): Generator<(string | null)[]> {
+  const changes = ledger.sql<string | null>(
+    `WITH changes AS (
+       SELECT isp, line, before ->> '$.isp' AS old_isp, before ->> '$.line' AS old_line FROM audit
+       WHERE id > :after AND id <= :through
+         AND substr(action, 1, instr(action, '.') - 1) IN ('line', 'order', 'outage', 'adjustment', 'waiver'))
+     SELECT line FROM changes WHERE isp = :isp OR old_isp = :isp
+     UNION SELECT old_line FROM changes WHERE old_line <> line`,
+  );
+  for (let after = afterId; after < throughId; after += AUDIT_PAGE) {
+    yield changes.pluck().all({ isp, after, through: Math.min(throughId, after + AUDIT_PAGE) });
+  }
+}

@@ -1,0 +1,102 @@
+import type { Terms } from "../rules/agreement.ts";
+import type { Day } from "../rules/calendar.ts";
+import type { PeriodName } from "../rules/facts.ts";
+import type { Period } from "../rules/periods.ts";
+import type { RecordKind } from "../rules/record.ts";
+import type { Ledger } from "./ledger.ts";
+
+/** What a statement says above its records. */
+export interface Heading {
+  isp: string;
+  ispName: string;
+  period: Period;
+  carrier: { name?: string; address?: string; contact?: string };
+  /** The name of the tariff. */
+  tariff: string;
+  /** Null while the period is open. The day of closing is the bill's date. */
+  closed: { timeMs: number; day: Day; by: string; dispute: { lastDay: Day; clause: string } | null } | null;
+}
+
+export interface Sum {
+  count: number;
+  /** Dollars, with two decimals. */
+  amount: string;
+}
+
+export interface Totals extends Sum {
+  kinds: Partial<Record<RecordKind, Sum>>;
+}
+
+/** How far the audit trail and late usage have been accounted for. */
+export interface Cursor {
+  auditId: number;
+  usageRevision: number;
+}
+
+export interface ClosedStatement extends Heading {
+  id: number;
+  totals: Totals;
+  cursor: Cursor;
+  exportedMs: number | null;
+}
+
+type Row = Cursor & { id: number; heading: string; totals: string; exportedMs: number | null };
+
+const SELECT = `SELECT id, heading, totals, audit_id AS auditId, usage_revision AS usageRevision,
+  exported_ms AS exportedMs FROM statements`;
+
+function toStatement({ id, heading, totals, exportedMs, ...cursor }: Row): ClosedStatement {
+  return { ...JSON.parse(heading), id, totals: JSON.parse(totals), cursor, exportedMs };
+}
+
+export function findStatement(ledger: Ledger, isp: string, period: PeriodName): ClosedStatement | undefined {
+  const row = ledger.sql<Row>(`${SELECT} WHERE isp = ? AND period = ?`).get(isp, period);
+  return row && toStatement(row);
+}
+
+/** Oldest first. */
+export function statementsOf(ledger: Ledger, isp: string): ClosedStatement[] {
+  return ledger.sql<Row>(`${SELECT} WHERE isp = ? ORDER BY period`).all(isp).map(toStatement);
+}
+
+export function countStatements(ledger: Ledger, isp: string): number {
+  return ledger.sql<{ count: number }>("SELECT count(*) AS count FROM statements WHERE isp = ?").get(isp)?.count ?? 0;
+}
+
+/** Some may have left the settings since. */
+export function ispsWithStatements(ledger: Ledger): string[] {
+  return ledger.sql<string>("SELECT DISTINCT isp FROM statements").pluck().all();
+}
+
+/** The tariff and agreement as they were at closing. */
+export function frozenTerms(ledger: Ledger, statement: number): Terms {
+  return JSON.parse(ledger.sql<string>("SELECT terms FROM statements WHERE id = ?").pluck().get(statement) ?? "");
+}
+
+/** Gives the new statement's id. */
+export function addStatement(ledger: Ledger, heading: Heading, totals: Totals, terms: Terms, cursor: Cursor): number {
+  const { lastInsertRowid } = ledger
+    .sql(
+      "INSERT INTO statements (isp, period, heading, totals, terms, audit_id, usage_revision) VALUES (?,?,?,?,?,?,?)",
+    )
+    .run(
+      heading.isp,
+      heading.period.name,
+      JSON.stringify(heading),
+      JSON.stringify(totals),
+      JSON.stringify(terms),
+      cursor.auditId,
+      cursor.usageRevision,
+    );
+  return Number(lastInsertRowid);
+}
+
+export function moveCursor(ledger: Ledger, statement: number, { auditId, usageRevision }: Cursor): void {
+  ledger
+    .sql("UPDATE statements SET audit_id = ?, usage_revision = ? WHERE id = ?")
+    .run(auditId, usageRevision, statement);
+}
+
+export function markExported(ledger: Ledger, statement: number, nowMs: number): void {
+  ledger.sql("UPDATE statements SET exported_ms = ? WHERE id = ?").run(nowMs, statement);
+}
