@@ -4,10 +4,11 @@ import { billingJobs } from "./billing/jobs.ts";
 import { enforcementJobs } from "./enforcement/jobs.ts";
 import { noticeJobs } from "./notices/jobs.ts";
 import { outageJobs } from "./outages/jobs.ts";
+import { readingJobs } from "./readings/jobs.ts";
 import type { CollectorSettings } from "./settings.ts";
 import type { Site } from "./site.ts";
 
 /** Everything that a running collector does unasked. */
 export function backgroundJobs(site: Site<CollectorSettings>, log: Log): Component[] {
-  return [outageJobs, billingJobs, noticeJobs, enforcementJobs].flatMap((jobsOf) => jobsOf(site, log));
+  return [readingJobs, outageJobs, billingJobs, noticeJobs, enforcementJobs].flatMap((jobsOf) => jobsOf(site, log));
 }

@@ -74,3 +74,8 @@ export function orderedSpeeds(ledger: Ledger, device: string): Map<string, numbe
   const query = "SELECT port, max(max(down_bps, up_bps)) FROM line_spans WHERE device = ? GROUP BY port";
   return new Map(ledger.sql<[string, number]>(query).raw().all(device));
 }
+
+export function countSeries(ledger: Ledger): { lines: number; ports: number } {
+  const count = (table: string) => ledger.sql<number>(`SELECT count(*) FROM ${table}`).pluck().get() ?? 0;
+  return { lines: count("lines"), ports: count("ports") };
+}

@@ -7,6 +7,8 @@ import { type RawReading, unpackReadings } from "./readings-format.ts";
 export interface SeriesCursor {
   /** The server and database. Another one starts from the beginning. */
   target: string;
+  /** How often the cursor has been rewound. */
+  round: number;
   journalId: number;
   chunkId: number;
 }
@@ -25,7 +27,7 @@ export function seriesCursor(ledger: Ledger, target?: string): SeriesCursor {
   const stored: SeriesCursor | null = JSON.parse(readMark(ledger, MARK) ?? "null");
   return stored && (target ?? stored.target) === stored.target
     ? stored
-    : { target: target ?? "", journalId: 0, chunkId: 0 };
+    : { target: target ?? "", round: 0, journalId: 0, chunkId: 0 };
 }
 
 export function saveSeriesCursor(ledger: Ledger, cursor: SeriesCursor): void {

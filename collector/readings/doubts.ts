@@ -1,0 +1,21 @@
+import { portDoubts, type RecordedDoubt } from "../ledger/doubts.ts";
+import type { PortName } from "../ledger/ports.ts";
+import type { Days } from "../ledger/usage.ts";
+import type { Line } from "../rules/facts.ts";
+import type { Site } from "../site.ts";
+import { tenuresOf } from "./tenure.ts";
+
+export type LineDoubt = RecordedDoubt & PortName;
+
+/** The doubts on a line's ports while it held them, oldest first. */
+export function lineDoubts(site: Site, line: Line, days: Days): LineDoubt[] {
+  return tenuresOf(site, line, days).flatMap(({ key, device, port, fromMs, toMs }) =>
+    (key ? portDoubts(site.ledger, key.portId, fromMs, toMs) : []).map((doubt) => ({
+      ...doubt,
+      device,
+      port,
+      fromMs: Math.max(doubt.fromMs, fromMs),
+      toMs: Math.min(doubt.toMs, toMs),
+    })),
+  );
+}

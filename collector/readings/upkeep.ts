@@ -1,0 +1,28 @@
+// Keeps the raw readings small. Both tasks yield between slices, so that ingestion goes on.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { archiveJournal, devicesInJournal } from "../ledger/readings.ts";
+import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
+import { seriesCursor } from "../ledger/series-cursor.ts";
+import { targetOf } from "../series/influx.ts";
+import type { SeriesSite } from "../series/lag.ts";
+
+export async function archiveReadings({ ledger }: SeriesSite, nowMs: number, stopping?: AbortSignal): Promise<void> {
+  for (const deviceId of devicesInJournal(ledger)) {
+    if (stopping?.aborted) return;
+    archiveJournal(ledger, deviceId, seriesCursor(ledger).journalId, nowMs);
+    await nextTurn();
+  }
+}
+
+export async function applyRetention(
+  { ledger, settings }: SeriesSite,
+  nowMs: number,
+  stopping?: AbortSignal,
+): Promise<void> {
+  const { influx, retention } = settings;
+  for (let after: number | undefined = 0; after !== undefined && !stopping?.aborted; await nextTurn()) {
+    const sentChunkId = influx ? seriesCursor(ledger, targetOf(influx)).chunkId : Number.MAX_SAFE_INTEGER;
+    after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId);
+  }
+  while (!stopping?.aborted && releaseSpace(ledger)) await nextTurn();
+}
