@@ -2,7 +2,13 @@
 import { Failure } from "../../config/failure.ts";
 import { Exact } from "../../config/units.ts";
 import { latestAuditId } from "../ledger/audit.ts";
-import { type Correction, carriedCorrections, carriedLineCharges, changedLines } from "../ledger/corrections.ts";
+import {
+  type Billed,
+  type Correction,
+  carriedCorrections,
+  carriedLineCharges,
+  changedLines,
+} from "../ledger/corrections.ts";
 import { adjustmentsOf, findLineFacts } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { frozenByScope, ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
@@ -60,7 +66,8 @@ export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodNa
   }
 }
 
-function* correctionsOf(
+/** One step for each of `lines`, and then one for the ISP as a whole. */
+export function* correctionsOf(
   snapshot: Snapshot,
   statement: ClosedStatement,
   lines: string[],
@@ -76,7 +83,7 @@ function* correctionsOf(
     differences([...frozen(scope), ...carriedCorrections(ledger, id, scope)], withWaivers(owed, waivers)).map(
       (difference): PendingCorrection => ({
         record: correctionRecord(difference, { isp, corrected: period.name, carrying }),
-        correction: { ...difference.record, amount: difference.amount, statement: id, scope },
+        correction: { ...billedPart(difference.record), amount: difference.amount, statement: id, scope },
       }),
     );
 
@@ -92,6 +99,10 @@ function* correctionsOf(
     ...ispRecords(rulebookFor(asFrozen, period), lineCharges),
     ...manualRecords(ledger, isp, period.name),
   ]);
+}
+
+function billedPart({ id, line, kind, direction, clause, amount }: Billed): Billed {
+  return { id, line, kind, direction, clause, amount };
 }
 
 function recomputed(snapshot: Snapshot, isp: Isp, period: Period, facts: LineFacts): BillingRecord[] {

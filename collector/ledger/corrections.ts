@@ -1,5 +1,6 @@
 import type { Decimal } from "decimal.js";
 import { Exact } from "../../config/units.ts";
+import type { PeriodName } from "../rules/facts.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 import type { Scope } from "./statement-pages.ts";
@@ -13,11 +14,14 @@ export interface Correction extends Billed {
   scope: Scope;
 }
 
+type Carried = Billed & { carriedIn: PeriodName };
+
 /** The corrections to one scope of a statement that closed statements already carry. */
-export function carriedCorrections(ledger: Ledger, statement: number, scope: Scope): Billed[] {
+export function carriedCorrections(ledger: Ledger, statement: number, scope: Scope): Carried[] {
   return ledger
-    .sql<Omit<Billed, "amount"> & { amount: string }>(
-      `SELECT record AS id, line, kind, direction, clause, amount FROM corrections WHERE statement = ? AND scope = ?
+    .sql<Omit<Carried, "amount"> & { amount: string }>(
+      `SELECT record AS id, line, kind, direction, clause, amount, s.period AS carriedIn
+       FROM corrections CROSS JOIN statements s ON s.id = carried_by WHERE statement = ? AND scope = ?
        ORDER BY record, carried_by`,
     )
     .all(statement, scope)
