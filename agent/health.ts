@@ -7,58 +7,38 @@ import { type Endpoint, formatEndpoint } from "../config/fields.ts";
 import type { Log } from "../config/log.ts";
 import { inSeconds, METRICS_TYPE, type Metric, metricsOver, renderMetrics } from "../config/metrics.ts";
 import type { LinkState } from "./delivery/courier.ts";
-import type { Poll, SpoolState } from "./protocol.ts";
+import { type Poll, type PollFigures, pollMetrics, type SpoolState, spoolMetrics } from "./protocol.ts";
 
 const USUAL_ADDRESS = { host: "127.0.0.1", port: 8471 };
 const TEXT = "text/plain; charset=utf-8";
 
-export interface DeviceTally {
-  device: string;
-  latest: Omit<Poll, "readings">;
-  ports: number;
-  polls: number;
-  failures: number;
-}
-
 export interface AgentHealth {
-  devices: DeviceTally[];
+  name: string;
+  polls: PollFigures[];
   spool: SpoolState;
   link: LinkState;
 }
 
-export function tallyPoll(tallies: Map<string, DeviceTally>, { readings, ...latest }: Poll): void {
-  const { ports = 0, polls = 0, failures = 0 } = tallies.get(latest.device) ?? {};
-  const failed = latest.outcome === "failed";
-  tallies.set(latest.device, {
-    device: latest.device,
-    latest,
-    ports: failed ? ports : readings.length,
+export function tallyPoll(agent: string, before: PollFigures | undefined, poll: Poll): PollFigures {
+  const { device, outcome, startedMs, durationMs } = poll;
+  const { ports = 0, polls = 0, failures = 0 } = before ?? {};
+  const failed = outcome === "failed";
+  const counts = {
+    ports: failed ? ports : poll.readings.length,
     polls: polls + 1,
     failures: failures + Number(failed),
-  });
+  };
+  return { agent, device, outcome, polledMs: startedMs, durationMs, ...counts };
 }
 
-function agentMetrics({ devices, spool, link }: AgentHealth, nowMs: number): Metric[] {
-  const device = metricsOver(devices, ({ device }) => ({ device }));
-  const own = metricsOver([spool]);
+function agentMetrics(health: AgentHealth, nowMs: number): Metric[] {
+  const link = metricsOver([health.link], () => ({ agent: health.name }));
   return [
-    device("device_up", "Whether the latest poll was answered.", ({ latest }) => latest.outcome !== "failed"),
-    device("device_ports", "Ports in the latest answered poll.", ({ ports }) => ports),
-    device("device_poll_duration_seconds", "How long the latest poll took.", (it) => inSeconds(it.latest.durationMs)),
-    device("device_last_poll_timestamp_seconds", "When the latest poll began.", (it) => inSeconds(it.latest.startedMs)),
-    device("device_polls_total", "Polls made.", ({ polls }) => polls),
-    device("device_poll_failures_total", "Polls that failed.", ({ failures }) => failures),
-    own("spool_batches", "Batches waiting in the spool.", () => spool.batches),
-    own("spool_readings", "Readings waiting in the spool.", () => spool.readings),
-    own("spool_bytes", "The spool's size on disk.", () => spool.bytes),
-    own("spool_limit_bytes", "The size at which the spool is thinned.", () => spool.limitBytes),
-    own("spool_age_seconds", "The age of the oldest reading held.", () => inSeconds(nowMs - (spool.oldestMs ?? nowMs))),
-    own("spool_set_aside_batches", "Batches that were torn or refused.", () => spool.setAside),
-    own("spool_thinned_readings_total", "Readings thinned out of a full spool.", () => spool.thinned),
-    own("spool_writable", "Whether the disk takes batches.", () => spool.fault === null),
-    own("delivery_up", "Whether the latest request to the collector succeeded.", () => link.fault === null),
-    own("delivery_last_timestamp_seconds", "When a request last succeeded.", () => inSeconds(link.deliveredMs)),
-    own("delivery_failures_total", "Requests to the collector that failed.", () => link.failures),
+    ...pollMetrics(health.polls),
+    ...spoolMetrics([health], nowMs),
+    link("delivery_up", "Whether the latest request to the collector succeeded.", (it) => it.fault === null),
+    link("delivery_last_timestamp_seconds", "When a request last succeeded.", (it) => inSeconds(it.deliveredMs)),
+    link("delivery_failures_total", "Requests to the collector that failed.", (it) => it.failures),
   ];
 }
 

@@ -7,6 +7,7 @@ import { Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
 
 export * from "./wire/batch.ts";
 export * from "./wire/delivery.ts";
+export * from "./wire/metrics.ts";
 export { Malformed };
 
 /** A port's state in the device's own word. `disabled` is ifAdminStatus down. Stored data refers to these by position. */

@@ -43,7 +43,7 @@ export function createCollector(settings: CollectorSettings, log: Log): Collecto
     const jobs = backgroundJobs(site, log);
     const app = createApp(certificate);
     await registerIntake(app, site, intake, log);
-    await registerHealth(app, intake);
+    await registerHealth(app, site, intake);
     await registerApi(app, site, log);
     await launch(listening(app, settings.collector.listen));
     const bound = app.server.address();

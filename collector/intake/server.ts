@@ -54,12 +54,9 @@ export function listening(app: FastifyInstance, address: Endpoint): Component {
         await app.listen(address);
       } catch (error) {
         await app.close();
-        const taken = codeOf(error) === "EADDRINUSE";
-        throw new Failure({
-          place: formatEndpoint(address),
-          cause: taken ? "another program listens here" : messageOf(error),
-          remedy: `${taken ? "Stop it, or set" : "Set"} collector.listen to a free address of this machine`,
-        });
+        const [place, remedy] = [formatEndpoint(address), "Set collector.listen to a free address of this machine"];
+        if (codeOf(error) !== "EADDRINUSE") throw new Failure({ place, cause: messageOf(error), remedy });
+        throw new Failure({ place, cause: "another program listens here", remedy }, "conflict");
       }
     },
     async stop() {

@@ -1,0 +1,87 @@
+import type { Command } from "commander";
+import { z } from "zod";
+import { spoolPaths } from "../../agent/delivery/spool-files.ts";
+import { agentStatus } from "../../agent/delivery/status.ts";
+import { healthDocument } from "../../collector/health/document.ts";
+import { type Health, healthOf } from "../../collector/health/health.ts";
+import { clearAlarms, forgetAgent } from "../../collector/health/upkeep.ts";
+import type { Alarm } from "../../collector/ledger/alarms.ts";
+import { collectorLock } from "../../collector/lock.ts";
+import { seriesSections } from "../../collector/series/settings.ts";
+import { siteSections } from "../../collector/settings.ts";
+import { openSite } from "../../collector/site.ts";
+import { commonSections } from "../../config/common.ts";
+import { isLocked } from "../../config/lock.ts";
+import { type Column, type Format, formatOption, print, printListing, say, toJson } from "../output.ts";
+import { rolesOf } from "../roles.ts";
+import { readSettings, settingsFile } from "../settings.ts";
+import { author, withSite } from "../site.ts";
+import { agentScreen, statusScreen } from "../status-screen.ts";
+
+const COLUMNS = (["severity", "kind", "subject", "cause", "remedy"] as const).map(
+  (name): Column<Alarm> => ({ name, value: (concern) => concern[name] }),
+);
+
+const STOPPED: Alarm = {
+  kind: "collector-stopped",
+  subject: "collector",
+  severity: "fault",
+  cause: "No collector is running on this ledger",
+  remedy: "Start `linemeter run` or `linemeter collector`",
+};
+
+interface Shown {
+  healthy: boolean;
+  concerns: Alarm[];
+  screen: string;
+  document: object;
+}
+
+function ofCollector(file: string): Shown {
+  // InfluxDB's password is left unread, so that anyone on duty can ask.
+  const influx = z.object(seriesSections.influx.unwrap().shape).omit({ username: true, password: true }).optional();
+  const site = openSite(readSettings(file, { ...siteSections, influx }));
+  try {
+    let health: Health = healthOf(site, Date.now());
+    if (!isLocked(collectorLock(site.settings))) {
+      health = { ...health, healthy: false, concerns: [STOPPED, ...health.concerns] };
+    }
+    return { ...health, screen: statusScreen(health), document: healthDocument(health) };
+  } finally {
+    site.ledger.close();
+  }
+}
+
+function ofAgent(file: string): Shown {
+  const status = agentStatus(spoolPaths(readSettings(file, commonSections)), Date.now());
+  return { ...status, screen: agentScreen(status), document: status };
+}
+
+export function define(command: Command): void {
+  command
+    .description("say whether metering is healthy; exits with 1 when it is not")
+    .addOption(formatOption())
+    .action(async ({ format }: { format: Format }) => {
+      const file = settingsFile(command);
+      const { healthy, concerns, screen, document } = rolesOf(file).collector ? ofCollector(file) : ofAgent(file);
+      if (format === "csv") await printListing(format, COLUMNS, concerns);
+      else await print([format === "json" ? `${toJson(document, 2)}\n` : screen]);
+      if (!healthy) process.exitCode = 1;
+    });
+
+  command
+    .command("clear")
+    .description("clear the alarms that have been seen to")
+    .action(() => withSite(command, (site) => say(`Alarms cleared: ${clearAlarms(site, author())}.`)));
+
+  command
+    .command("forget")
+    .description("stop waiting for an agent that is retired")
+    .argument("<agent>")
+    .action((name: string) =>
+      withSite(command, (site) => {
+        forgetAgent(site, author(), name);
+        say(`Agent ${name} is no longer waited for.`);
+      }),
+    );
+}

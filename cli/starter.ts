@@ -1,0 +1,45 @@
+// Writes a new site from the examples that ship.
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { codeOf, Failure, messageOf, quote } from "../config/failure.ts";
+import { timezone } from "../config/fields.ts";
+import { shipped } from "../config/shipped.ts";
+
+const example = (name: string) => readFileSync(shipped("config/example", name), "utf8");
+
+/** False when the file is already there. */
+function create(file: string, content: string, mode?: number): boolean {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, content, { flag: "wx", mode });
+    return true;
+  } catch (error) {
+    if (codeOf(error) === "EEXIST" && messageOf(error).includes("open")) return false;
+    throw new Failure({ place: file, cause: messageOf(error), remedy: "Choose a folder that this user may write in" });
+  }
+}
+
+function createSettings(file: string, content: string): void {
+  // Communities and tokens may be written into it.
+  if (create(file, content, 0o640)) return;
+  const remedy = "Edit it, or start in another folder";
+  throw new Failure({ place: file, cause: "this file exists, and was left as it is", remedy }, "conflict");
+}
+
+/** Gives the files written. */
+export function writeStarterSite(file: string, zone: string): string[] {
+  if (!timezone.safeParse(zone).success) {
+    throw new Failure({
+      cause: `${quote(zone)} is not a time zone`,
+      remedy: "Give one such as --timezone America/Chicago",
+    });
+  }
+  createSettings(file, example("linemeter.yaml").replace(/^timezone: .*/m, `timezone: ${zone}`));
+  const lines = join(dirname(file), "lines.csv");
+  return create(lines, example("lines.csv")) ? [file, lines] : [file];
+}
+
+export function writeStarterAgent(file: string): string[] {
+  createSettings(file, example("agent.yaml"));
+  return [file];
+}

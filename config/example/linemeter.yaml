@@ -1,0 +1,37 @@
+# A linemeter site. Paths are relative to this file, and ${NAME} is filled from the environment.
+#
+#   1. Add a device below, and try it:   linemeter check
+#   2. See its ports:                    linemeter discover dslam-1
+#   3. List the lines in lines.csv:      linemeter import lines lines.csv
+#   4. Meter them:                       linemeter run
+
+# Days and billing periods follow this zone. It cannot change once usage is recorded.
+timezone: America/New_York
+
+# Holds the ledger and the spool. Keep it on a local disk, and copy it with `linemeter backup`.
+data_dir: data
+
+poll:
+  every: 5m
+
+collector:
+  # Only this machine can connect. For remote agents, listen on 0.0.0.0:8470 and give a certificate.
+  listen: 127.0.0.1:8470
+  # tls: { cert: cert.pem, key: key.pem }
+# The DSLAMs, OLTs and switches to poll by SNMP. Their make is detected.
+devices:
+  # - id: dslam-1
+  #   address: 192.0.2.10:161
+  #   community: ${DSLAM_COMMUNITY}
+# The ISPs that buy lines, each under a shipped tariff or the path of a tariff file.
+isps:
+  - id: acme
+    name: Acme Net
+    tariff: randolph-2020
+    term: month-to-month
+    bill_day: 1
+
+# Optional: a copy of the series for Grafana. Billing never depends on it.
+# influx:
+#   url: http://127.0.0.1:8086
+#   database: linemeter
