@@ -7,8 +7,11 @@ import { outageJobs } from "./outages/jobs.ts";
 import { readingJobs } from "./readings/jobs.ts";
 import type { CollectorSettings } from "./settings.ts";
 import type { Site } from "./site.ts";
+import { usageJobs } from "./usage/jobs.ts";
 
 /** Everything that a running collector does unasked. */
 export function backgroundJobs(site: Site<CollectorSettings>, log: Log): Component[] {
-  return [readingJobs, outageJobs, billingJobs, noticeJobs, enforcementJobs].flatMap((jobsOf) => jobsOf(site, log));
+  return [readingJobs, usageJobs, outageJobs, billingJobs, noticeJobs, enforcementJobs].flatMap((jobsOf) =>
+    jobsOf(site, log),
+  );
 }

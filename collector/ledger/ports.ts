@@ -79,3 +79,15 @@ export function countSeries(ledger: Ledger): { lines: number; ports: number } {
   const count = (table: string) => ledger.sql<number>(`SELECT count(*) FROM ${table}`).pluck().get() ?? 0;
   return { lines: count("lines"), ports: count("ports") };
 }
+
+/** The lines in service on any of the days from `first` through `last` whose port on this device has never been read. */
+export function linesNeverSeen(ledger: Ledger, device: string, first: string, last: string) {
+  return ledger
+    .sql<{ line: string; isp: string; port: string }>(
+      `SELECT DISTINCT s.line, l.isp, s.port FROM line_spans s JOIN lines l ON l.id = s.line
+       WHERE s.device = @device AND s.first_day <= @last AND coalesce(s.last_day, @first) >= @first
+       AND NOT EXISTS (SELECT 1 FROM devices v JOIN ports p ON p.device = v.id WHERE v.name = s.device AND p.name = s.port)
+       ORDER BY s.port`,
+    )
+    .all({ device, first, last });
+}

@@ -120,3 +120,25 @@ function noteLateUsage(ledger: Ledger, day: number, rows: PortDay[]): void {
   for (const row of rows)
     ledger.sql("INSERT OR REPLACE INTO late_usage VALUES (?, ?, ?)").run(day, row.portId, revision);
 }
+
+/** Each of a device's ports that carried anything on `days` while no line held it. */
+export function unsoldUsage(ledger: Ledger, device: string, days: Days): { port: string; down: bigint; up: bigint }[] {
+  return ledger
+    .exact<{ port: string; down: bigint; up: bigint }>(
+      `SELECT p.name AS port, sum(u.down) AS down, sum(u.up) AS up
+       FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JOIN usage_days d CROSS JOIN usage u ON u.day = d.day AND u.port = p.id
+       WHERE v.name = @device AND d.day BETWEEN @firstNumber AND @lastNumber
+       AND NOT EXISTS (SELECT 1 FROM line_spans s WHERE s.device = v.name AND s.port = p.name
+         AND s.first_day <= @first AND coalesce(s.last_day, @last) >= @last)
+       AND NOT EXISTS (SELECT 1 FROM line_spans s WHERE s.device = v.name AND s.port = p.name
+         AND date(d.day * 86400, 'unixepoch') BETWEEN s.first_day AND coalesce(s.last_day, @last))
+       GROUP BY p.name HAVING sum(u.down) > 0 OR sum(u.up) > 0 ORDER BY p.name`,
+    )
+    .all({
+      device,
+      first: days.first,
+      last: days.last,
+      firstNumber: dayNumber(days.first),
+      lastNumber: dayNumber(days.last),
+    });
+}

@@ -51,3 +51,8 @@ export function stateChanges(last: Sighting | null, next: Sighting, moved: boole
     { ...change, previous: "unknown" },
   ];
 }
+
+/** A port that has not been read for too long is unknown, whatever it last said. */
+export function presentState(last: Sighting | null | undefined, nowMs: number): PortState {
+  return last && !isGap(last, nowMs) ? stateOf(last.status) : "unknown";
+}

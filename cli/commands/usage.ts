@@ -1,0 +1,110 @@
+import { type Command, Option } from "commander";
+import { periodAt, periodOf } from "../../collector/billing/isps.ts";
+import { Figure } from "../../collector/exports/csv.ts";
+import { findLineFacts } from "../../collector/ledger/inventory.ts";
+import { DIRECTIONS, type Direction } from "../../collector/rules/facts.ts";
+import { parsePeriodName } from "../../collector/rules/periods.ts";
+import { ispNamed, type Site } from "../../collector/site.ts";
+import { LEVELS, type Level, type Standing, standingOf, standingsOf } from "../../collector/usage/standing.ts";
+import { Failure, quote } from "../../config/failure.ts";
+import { formatMoney, formatSize } from "../../config/units.ts";
+import { type Column, type Format, formatOption, printListing } from "../output.ts";
+import { withSite } from "../site.ts";
+
+interface Options {
+  period?: string;
+  isp?: string;
+  level?: Level;
+  format: Format;
+}
+
+const size = (bytes: bigint | null) => (bytes === null ? "-" : formatSize(bytes));
+const percent = (figure: number | null) => (figure === null ? "-" : `${figure.toFixed(1)}%`);
+const overage = (row: Standing) => row.down.overage.plus(row.up.overage);
+
+function columnsOf(direction: Direction): Column<Standing>[] {
+  const bytes = (
+    name: string,
+    heading: string,
+    field: "usedBytes" | "limitBytes" | "projectedBytes",
+  ): Column<Standing> => ({
+    name: `${direction}_${name}_bytes`,
+    heading,
+    value: (row) => row[direction][field],
+    shown: (row) => size(row[direction][field]),
+    right: true,
+  });
+  return [
+    bytes("used", direction, "usedBytes"),
+    bytes("limit", "limit", "limitBytes"),
+    {
+      name: `${direction}_percent`,
+      heading: "used",
+      value: (row) => row[direction].percent,
+      shown: (row) => percent(row[direction].percent),
+      right: true,
+    },
+    bytes("projected", "projected", "projectedBytes"),
+  ];
+}
+
+const COLUMNS: Column<Standing>[] = [
+  { name: "period", value: (row) => row.period.name },
+  { name: "isp", value: (row) => row.isp },
+  { name: "line", value: (row) => row.line },
+  { name: "device", value: (row) => row.span.device, heading: false },
+  { name: "port", value: (row) => row.span.port, heading: false },
+  ...DIRECTIONS.flatMap(columnsOf),
+  {
+    name: "metered_percent",
+    heading: "metered",
+    value: (row) => row.meteredPercent,
+    shown: (row) => percent(row.meteredPercent),
+    right: true,
+  },
+  {
+    name: "overage",
+    value: (row) => new Figure(overage(row).toFixed(2)),
+    shown: (row) => (overage(row).isZero() ? "" : formatMoney(overage(row))),
+    right: true,
+  },
+  { name: "level", value: (row) => row.level },
+];
+
+/** Checks every name before the first row, so that a mistake prints nothing. */
+function standings(site: Site, lineId: string | undefined, options: Options): Iterable<Standing> {
+  const nowMs = Date.now();
+  const name = options.period === undefined ? undefined : parsePeriodName(options.period);
+  const facts = lineId === undefined ? undefined : findLineFacts(site.ledger, lineId);
+  if (lineId !== undefined && !facts) {
+    throw new Failure(
+      { cause: `there is no line ${quote(lineId)}`, remedy: "`linemeter lines` lists them" },
+      "missing",
+    );
+  }
+  const ispId = facts?.line.isp ?? options.isp;
+  const isps = ispId === undefined ? [...site.isps.values()] : [ispNamed(site, ispId)];
+  const worst = LEVELS.indexOf(options.level ?? "ok");
+  return (function* () {
+    for (const isp of isps) {
+      const period = name === undefined ? periodAt(site, isp, nowMs) : periodOf(site, isp, name);
+      const rows = facts ? [standingOf(site, isp, period, facts, nowMs)] : standingsOf(site, isp, period, nowMs);
+      for (const row of rows) if (row && LEVELS.indexOf(row.level) <= worst) yield row;
+    }
+  })();
+}
+
+export function define(command: Command): void {
+  command
+    .description("show each line's use against its limits")
+    .argument("[line]", "only this line")
+    .option("--period <period>", "such as 2026-03 (default: the present one)")
+    .option("--isp <id>", "only this ISP's lines")
+    .addOption(new Option("--level <level>", "only lines at this level or a worse one").choices(LEVELS))
+    .addOption(formatOption())
+    .action((line: string | undefined, options: Options) =>
+      withSite(command, (site) =>
+        site.ledger.readSlowly(() => printListing(options.format, COLUMNS, standings(site, line, options))),
+      ),
+    );
+}

@@ -1,0 +1,99 @@
+// Writes the board of standings.
+import type { PortState } from "../metering/state.ts";
+import type { Ledger } from "./ledger.ts";
+import { readMark, writeMark } from "./marks.ts";
+
+export interface BoardRow {
+  line: string;
+  isp: string;
+  period: string;
+  device: string;
+  port: string;
+  downBps: number;
+  upBps: number;
+  level: string;
+  percent: number;
+  downUsed: bigint;
+  upUsed: bigint;
+  downLimit: bigint | null;
+  upLimit: bigint | null;
+  downProjected: bigint | null;
+  upProjected: bigint | null;
+  meteredPercent: number | null;
+  overageCents: bigint;
+  creditCents: bigint;
+  state: PortState | null;
+  downSyncBps: number | null;
+  upSyncBps: number | null;
+  asOfMs: number;
+}
+
+const FIELDS: (keyof BoardRow)[] = [
+  "line",
+  "isp",
+  "period",
+  "device",
+  "port",
+  "downBps",
+  "upBps",
+  "level",
+  "percent",
+  "downUsed",
+  "upUsed",
+  "downLimit",
+  "upLimit",
+  "downProjected",
+  "upProjected",
+  "meteredPercent",
+  "overageCents",
+  "creditCents",
+  "state",
+  "downSyncBps",
+  "upSyncBps",
+  "asOfMs",
+];
+const COLUMNS = FIELDS.map((field) => field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
+const PUT = `INSERT INTO standings (${COLUMNS}) VALUES (${COLUMNS.map(() => "?")})
+  ON CONFLICT (line) DO UPDATE SET ${COLUMNS.slice(1).map((column) => `${column} = excluded.${column}`)}`;
+const LARGEST = 2n ** 63n - 1n;
+
+export function putStanding(ledger: Ledger, row: BoardRow): void {
+  const fit = (value: BoardRow[keyof BoardRow]) => (typeof value === "bigint" && value > LARGEST ? LARGEST : value);
+  ledger.sql(PUT).run(FIELDS.map((field) => fit(row[field])));
+}
+
+export function dropStanding(ledger: Ledger, line: string): void {
+  ledger.sql("DELETE FROM standings WHERE line = ?").run(line);
+}
+
+export function recountStandings(ledger: Ledger): void {
+  ledger.sql("DELETE FROM standing_totals").run();
+  ledger
+    .sql(
+      `INSERT INTO standing_totals SELECT isp, level, count(*), total(state = 'down'), sum(overage_cents), sum(credit_cents)
+       FROM standings GROUP BY isp, level`,
+    )
+    .run();
+}
+
+/** Ends a pass over every line, dropping those that it did not meet. */
+export function finishBoard(ledger: Ledger, startedMs: number): void {
+  ledger.sql("DELETE FROM standings WHERE as_of_ms < ? OR line NOT IN (SELECT id FROM lines)").run(startedMs);
+  recountStandings(ledger);
+  writeMark(ledger, "standings.as_of", String(startedMs));
+}
+
+/** Every standing is at least this fresh. Undefined before the first pass. */
+export function boardAsOfMs(ledger: Ledger): number | undefined {
+  const mark = readMark(ledger, "standings.as_of");
+  return mark === undefined ? undefined : Number(mark);
+}
+
+/** The devices that lines are sold on. */
+export function soldDevices(ledger: Ledger): string[] {
+  return ledger.sql<string>("SELECT DISTINCT device FROM line_spans ORDER BY device").pluck().all();
+}
+
+export function lineIdsOnDevice(ledger: Ledger, device: string): string[] {
+  return ledger.sql<string>("SELECT DISTINCT line FROM line_spans WHERE device = ?").pluck().all(device);
+}

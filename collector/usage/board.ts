@@ -1,0 +1,136 @@
+// Keeps the board of standings fresh.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Decimal } from "decimal.js";
+import { Failure } from "../../config/failure.ts";
+import { type Isp, periodAt, rulebookFor } from "../billing/isps.ts";
+import { findLineFacts } from "../ledger/inventory.ts";
+import { metersOf } from "../ledger/ports.ts";
+import {
+  type BoardRow,
+  dropStanding,
+  finishBoard,
+  lineIdsOnDevice,
+  putStanding,
+  recountStandings,
+  soldDevices,
+} from "../ledger/standings.ts";
+import type { PortMeter } from "../metering/port.ts";
+import { presentState } from "../metering/state.ts";
+import { dayAt } from "../rules/calendar.ts";
+import { creditsOf } from "../rules/credits.ts";
+import type { LineFacts, LineSpan } from "../rules/facts.ts";
+import type { Period } from "../rules/periods.ts";
+import { spanNearest, spanOn } from "../rules/service.ts";
+import type { Site } from "../site.ts";
+import { standingOf } from "./standing.ts";
+
+const LINES_IN_A_SLICE = 250;
+
+/** Works out every line, a device at a time, yielding between slices. Gives the number of lines. */
+export async function refreshBoard(
+  site: Site,
+  clock: () => number = Date.now,
+  stopping?: AbortSignal,
+): Promise<number> {
+  const { ledger } = site;
+  const startedMs = clock();
+  let lines = 0;
+  for (const device of soldDevices(ledger)) {
+    const ids = lineIdsOnDevice(ledger, device);
+    // One moment for the whole device, so that its meters are unpacked once.
+    const board = boardAt(site, clock());
+    for (let at = 0; at < ids.length; at += LINES_IN_A_SLICE) {
+      if (stopping?.aborted) return lines;
+      ledger.write(() => {
+        for (const id of ids.slice(at, at + LINES_IN_A_SLICE)) board.put(id, device);
+      });
+      await nextTurn();
+    }
+    lines += ids.length;
+  }
+  ledger.write(() => finishBoard(ledger, startedMs));
+  return lines;
+}
+
+/** Brings a few lines up to date at once, as after an order. */
+export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): void {
+  const board = boardAt(site, nowMs);
+  site.ledger.write(() => {
+    for (const id of ids) board.put(id);
+    recountStandings(site.ledger);
+  });
+}
+
+function boardAt(site: Site, nowMs: number) {
+  const today = dayAt(nowMs, site.zone);
+  const periods = new Map<Isp, Period>();
+  let loaded: { device: string; meters: Map<string, PortMeter> } | undefined;
+
+  function meterOf({ device, port }: LineSpan): PortMeter | undefined {
+    if (loaded?.device !== device) loaded = { device, meters: metersOf(site.ledger, device) };
+    return loaded.meters.get(port);
+  }
+
+  function rowOf(isp: Isp, facts: LineFacts, span: LineSpan): BoardRow {
+    const period = periods.get(isp) ?? periodAt(site, isp, nowMs);
+    periods.set(isp, period);
+    const standing = standingOf(site, isp, period, facts, nowMs);
+    const { down, up } = standing ?? {};
+    // Once a line has left its port, what the port does is another's business.
+    const holdsPort = spanOn(facts.line, today) === span;
+    const seen = holdsPort ? meterOf(span)?.seen : undefined;
+    const state = holdsPort ? presentState(seen, nowMs) : null;
+    return {
+      line: facts.line.id,
+      isp: isp.id,
+      period: period.name,
+      device: span.device,
+      port: span.port,
+      downBps: span.downBps,
+      upBps: span.upBps,
+      level: standing?.level ?? "idle",
+      percent: Math.max(down?.percent ?? -1, up?.percent ?? -1),
+      downUsed: down?.usedBytes ?? 0n,
+      upUsed: up?.usedBytes ?? 0n,
+      downLimit: down?.limitBytes ?? null,
+      upLimit: up?.limitBytes ?? null,
+      downProjected: down?.projectedBytes ?? null,
+      upProjected: up?.projectedBytes ?? null,
+      meteredPercent: standing?.meteredPercent ?? null,
+      overageCents: cents(down?.overage) + cents(up?.overage),
+      creditCents: facts.outages.length > 0 ? creditCents(isp, period, facts, nowMs) : 0n,
+      state,
+      downSyncBps: (state === "up" && seen?.downSyncBps) || null,
+      upSyncBps: (state === "up" && seen?.upSyncBps) || null,
+      asOfMs: nowMs,
+    };
+  }
+
+  /** With `device`, a line that has moved to another is left for that one's turn. */
+  function put(id: string, device?: string): void {
+    const facts = findLineFacts(site.ledger, id);
+    const isp = facts && site.isps.get(facts.line.isp);
+    const span = facts && spanNearest(facts.line, today);
+    if (!facts || !isp || !span) dropStanding(site.ledger, id);
+    else if (span.device === (device ?? span.device)) putStanding(site.ledger, rowOf(isp, facts, span));
+  }
+
+  return { put };
+}
+
+function cents(amount: Decimal | undefined): bigint {
+  return !amount || amount.isZero() ? 0n : BigInt(amount.times(100).toFixed(0));
+}
+
+function creditCents(isp: Isp, period: Period, facts: LineFacts, nowMs: number): bigint {
+  try {
+    return creditsOf(rulebookFor(isp, period), facts, nowMs).reduce(
+      (sum, { record }) => sum + cents(record?.amount),
+      0n,
+    );
+  } catch (error) {
+    // A line that no rate covers is for `bill` to report; it must not stop the others being watched.
+    if (error instanceof Failure) return 0n;
+    throw error;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Component } from "../../config/common.ts";
+import type { Log } from "../../config/log.ts";
+import { MINUTE_MS } from "../../config/units.ts";
+import { job } from "../job.ts";
+import { auditSince, latestAuditId } from "../ledger/audit.ts";
+import { latestJournalId } from "../ledger/readings.ts";
+import type { Site } from "../site.ts";
+import { refreshBoard, refreshLines } from "./board.ts";
+
+const MOST_SINGLE_CHANGES = 100;
+
+/** The wait between passes grows with the site, so that they take a steady, small share of a core. */
+export function boardPauseMs(lines: number): number {
+  return Math.min(Math.max(lines * 15, 2000), 15 * MINUTE_MS);
+}
+
+export function usageJobs(site: Site, log: Log): Component[] {
+  const { ledger } = site;
+  let last = { endedMs: 0, lines: 0, journalId: 0 };
+  let auditId = 0;
+
+  async function keepBoard(stopping: AbortSignal): Promise<void> {
+    const changes = auditSince(ledger, auditId, MOST_SINGLE_CHANGES);
+    const [journalId, latestId] = [latestJournalId(ledger), latestAuditId(ledger)];
+    // With no new readings, only the passing of time changes a standing.
+    const pauseMs = Math.max(boardPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);
+    if (changes.length === MOST_SINGLE_CHANGES || Math.abs(Date.now() - last.endedMs) >= pauseMs) {
+      const lines = await refreshBoard(site, Date.now, stopping);
+      last = { endedMs: Date.now(), lines, journalId };
+      auditId = latestId;
+      return;
+    }
+    const lines = new Set(changes.flatMap((change) => change.line ?? []));
+    if (lines.size > 0) refreshLines(site, lines, Date.now());
+    auditId = changes.at(-1)?.id ?? auditId;
+  }
+
+  return [job("standings", log, 1000, keepBoard)];
+}

@@ -1,0 +1,122 @@
+// Where a line stands against its limits.
+import type { Decimal } from "decimal.js";
+import { Exact, HOUR_MS } from "../../config/units.ts";
+import { type Isp, rulebookFor } from "../billing/isps.ts";
+import { eachLine } from "../ledger/inventory.ts";
+import { lineUsage, tenures } from "../ledger/usage.ts";
+import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
+import type { Direction, Line, LineFacts, LineSpan } from "../rules/facts.ts";
+import { blocksOver, limitOf, overageCost } from "../rules/limits.ts";
+import type { Period } from "../rules/periods.ts";
+import { spanNearest, spansIn } from "../rules/service.ts";
+import type { Site } from "../site.ts";
+
+/** Worst first. `near` runs from 80% through the limit itself; `heading` is projected to pass it. */
+export const LEVELS = ["over", "near", "heading", "ok"] as const;
+export type Level = (typeof LEVELS)[number];
+
+export interface DirectionStanding {
+  usedBytes: bigint;
+  /** Null when the tariff sets no limit. */
+  limitBytes: bigint | null;
+  /** To a tenth, rounded down, so that 100 means that the limit is reached. */
+  percent: number | null;
+  /** Use by the period's end at the average rate so far. Null until an hour has been metered. It is never billed. */
+  projectedBytes: bigint | null;
+  /** What the use so far costs, before any waiver. */
+  overage: Decimal;
+  level: Level;
+}
+
+export interface Standing extends Record<Direction, DirectionStanding> {
+  line: string;
+  isp: string;
+  period: Period;
+  /** Today's port and speeds, or the nearest in the period. */
+  span: LineSpan;
+  /** The worse of the two directions. */
+  level: Level;
+  meteredMs: number;
+  /** The share of its time in service so far that was metered, to a tenth. Null before its first day. */
+  meteredPercent: number | null;
+  restsOn32Bits: boolean;
+}
+
+const NEAR_PERCENT = 80n;
+const LEAST_FOR_PROJECTION_MS = HOUR_MS;
+const NOTHING = new Exact(0);
+
+/** Undefined when the line is not in service in the period. */
+export function standingOf(
+  site: Site,
+  isp: Isp,
+  period: Period,
+  facts: LineFacts,
+  nowMs: number,
+): Standing | undefined {
+  const { line } = facts;
+  const span = spanNearest({ ...line, spans: spansIn(line, period) }, dayAt(nowMs, site.zone));
+  if (!span) return undefined;
+  const book = rulebookFor(isp, period);
+  const usage = lineUsage(site.ledger, line, period);
+  const { pastMs, comingMs } = timeInService(line, period, site.zone, nowMs);
+
+  const side = (direction: Direction): DirectionStanding => {
+    const usedBytes = usage[direction];
+    const limitBytes = limitOf(book, facts, direction)?.bytes ?? null;
+    const projectedBytes = project(usedBytes, usage.meteredMs, comingMs);
+    return {
+      usedBytes,
+      limitBytes,
+      percent: limitBytes ? Number((usedBytes * 1000n) / limitBytes) / 10 : null,
+      projectedBytes,
+      overage: limitBytes === null ? NOTHING : overageCost(book, blocksOver(book, usedBytes, limitBytes)),
+      level: levelOf(usedBytes, projectedBytes, limitBytes),
+    };
+  };
+  const [down, up] = [side("down"), side("up")];
+  return {
+    line: line.id,
+    isp: isp.id,
+    period,
+    span,
+    down,
+    up,
+    level: LEVELS.indexOf(down.level) < LEVELS.indexOf(up.level) ? down.level : up.level,
+    meteredMs: usage.meteredMs,
+    meteredPercent: pastMs > 0 ? Math.min(100, Math.floor((usage.meteredMs * 1000) / pastMs) / 10) : null,
+    restsOn32Bits: usage.restsOn32Bits,
+  };
+}
+
+/** An ISP's lines in service in the period, in order of id. */
+export function* standingsOf(site: Site, isp: Isp, period: Period, nowMs: number): Generator<Standing> {
+  for (const facts of eachLine(site.ledger, isp.id)) {
+    const standing = standingOf(site, isp, period, facts, nowMs);
+    if (standing) yield standing;
+  }
+}
+
+function timeInService(line: Line, period: Period, zone: string, nowMs: number) {
+  const time = { pastMs: 0, comingMs: 0 };
+  for (const { first, last } of tenures(line, period)) {
+    const [fromMs, toMs] = [startOfDay(first, zone), startOfDay(addDays(last, 1), zone)];
+    time.pastMs += Math.max(0, Math.min(toMs, nowMs) - fromMs);
+    time.comingMs += Math.max(0, toMs - Math.max(fromMs, nowMs));
+  }
+  return time;
+}
+
+/** The rate is taken over the metered time alone, so that a gap does not lower it. */
+function project(usedBytes: bigint, meteredMs: number, comingMs: number): bigint | null {
+  if (comingMs === 0) return usedBytes;
+  if (meteredMs < LEAST_FOR_PROJECTION_MS) return null;
+  return usedBytes + (usedBytes * BigInt(comingMs)) / BigInt(meteredMs);
+}
+
+function levelOf(usedBytes: bigint, projectedBytes: bigint | null, limitBytes: bigint | null): Level {
+  if (limitBytes === null) return "ok";
+  if (usedBytes > limitBytes) return "over";
+  if (usedBytes * 100n >= limitBytes * NEAR_PERCENT) return "near";
+  return projectedBytes !== null && projectedBytes > limitBytes ? "heading" : "ok";
+}

@@ -1,0 +1,25 @@
+// Where the inventory and the network disagree: either way, something goes unbilled.
+import { linesNeverSeen, meteredDevices, type PortName } from "../ledger/ports.ts";
+import { soldDevices } from "../ledger/standings.ts";
+import { type Days, unsoldUsage } from "../ledger/usage.ts";
+import type { Site } from "../site.ts";
+
+export type Unmatched = PortName &
+  ({ kind: "no-line"; down: bigint; up: bigint } | { kind: "never-seen"; line: string; isp: string });
+
+/** A device's ports with traffic and no line, and its lines whose port has never been read. */
+export function unmatchedOn({ ledger }: Site, device: string, days: Days): Unmatched[] {
+  return [
+    ...unsoldUsage(ledger, device, days).map((row) => ({ kind: "no-line" as const, device, ...row })),
+    ...linesNeverSeen(ledger, device, days.first, days.last).map((row) => ({
+      kind: "never-seen" as const,
+      device,
+      ...row,
+    })),
+  ];
+}
+
+export function* unmatched(site: Site, days: Days): Generator<Unmatched> {
+  const devices = new Set([...meteredDevices(site.ledger), ...soldDevices(site.ledger)]);
+  for (const device of [...devices].sort()) yield* unmatchedOn(site, device, days);
+}

@@ -1,0 +1,89 @@
+import { expect, test } from "vitest";
+import { periodOf } from "../../../collector/billing/isps.ts";
+import { boardAsOfMs } from "../../../collector/ledger/standings.ts";
+import { ingestPolls } from "../../../collector/readings/ingest.ts";
+import { refreshBoard, refreshLines } from "../../../collector/usage/board.ts";
+import { standingsOf } from "../../../collector/usage/standing.ts";
+import { linemeter } from "../../support/processes.ts";
+import { poll, putLine, reading, testSite } from "../../support/site.ts";
+
+const [START, NOW] = ["2026-06-01T00:00-04:00", "2026-06-11T00:00-04:00"].map(Date.parse);
+const GB = 1_000_000_000n;
+
+/** Ten days into a 30-day period; each line may use 30 GB. */
+function tenDaysIn(usage) {
+  const site = testSite();
+  for (const [id, bytes] of Object.entries(usage)) {
+    putLine(site, id);
+    const more = { status: "up", downSyncBps: 9e6 };
+    ingestPolls(site, [poll([reading(id, START, 1n, 1n, more), reading(id, NOW, 1n + bytes, 1n, more)])], NOW);
+  }
+  return site;
+}
+
+function standings(site, nowMs = NOW) {
+  const isp = site.isps.get("acme");
+  return Object.fromEntries(
+    [...standingsOf(site, isp, periodOf(site, isp, "2026-06"), nowMs)].map((row) => [row.line, row]),
+  );
+}
+
+test("each level begins at its exact byte", () => {
+  const usage = { a: 10n * GB, b: 10n * GB + 1n, c: 24n * GB - 1n, d: 24n * GB, e: 30n * GB, f: 30n * GB + 1n };
+  const rows = Object.values(standings(tenDaysIn(usage)));
+  expect(rows.map(({ level, down }) => [level, down.percent, down.overage.toFixed(2)])).toEqual([
+    ["ok", 33.3, "0.00"],
+    ["heading", 33.3, "0.00"],
+    ["heading", 79.9, "0.00"],
+    ["near", 80, "0.00"],
+    ["near", 100, "0.00"],
+    ["over", 100, "0.10"],
+  ]);
+});
+
+test("unmetered time lowers the share metered but not the projected rate", () => {
+  const site = tenDaysIn({ a: 10n * GB });
+  putLine(site, "never-read");
+  const rows = standings(site, NOW + 10 * 86_400_000);
+  expect(rows.a).toMatchObject({ meteredPercent: 50, down: { projectedBytes: 20n * GB } });
+  expect(rows["never-read"]).toMatchObject({ meteredPercent: 0, down: { projectedBytes: null } });
+});
+
+test("the board follows the lines, and shows no state for a port that a line has left", async () => {
+  const site = tenDaysIn({ a: 31n * GB, b: GB, gone: GB });
+  putLine(site, "b", { end: "2026-06-05" });
+  const board = () =>
+    site.ledger.sql("SELECT line, level, state, overage_cents FROM standings ORDER BY line").raw().all();
+  await refreshBoard(site, () => NOW);
+  site.ledger.sql("DELETE FROM lines WHERE id = 'gone'").run();
+  refreshLines(site, ["gone"], NOW);
+  expect(board()).toEqual([
+    ["a", "over", "up", 10_000],
+    ["b", "ok", null, 0],
+  ]);
+  const july = Date.parse("2026-07-02T00:00Z");
+  await refreshBoard(site, () => july);
+  expect(board()).toEqual([
+    ["a", "ok", "unknown", 0],
+    ["b", "idle", null, 0],
+  ]);
+  expect(boardAsOfMs(site.ledger)).toBe(july);
+});
+
+test("usage lists the lines at a level, with exact bytes", async () => {
+  const site = tenDaysIn({ a: 31n * GB, b: GB });
+  const rows = JSON.parse(
+    await linemeter(site.folder, "usage", "--period", "2026-06", "--level", "near", "--format", "json"),
+  );
+  expect(rows).toMatchObject([{ line: "a", down_used_bytes: "31000000000", down_percent: 103.3, overage: "100.00" }]);
+  expect(await linemeter(site.folder, "usage", "b", "--period", "2026-06")).toMatch(/b +1 GB +30 GB +3.3%/);
+});
+
+test("unmatched lists traffic on days with no line, and lines never seen", async () => {
+  const site = tenDaysIn({ sold: GB, left: 10n * GB });
+  putLine(site, "left", { end: "2026-06-07" });
+  putLine(site, "typo", { device: "dslam-9" });
+  expect(await linemeter(site.folder, "unmatched", "--period", "2026-06", "--format", "csv")).toBe(
+    "kind,device,port,line,isp,down_bytes,up_bytes\nno-line,dslam-1,left,,,3000000000,0\nnever-seen,dslam-9,typo,typo,acme,,\n",
+  );
+});
