@@ -35,7 +35,7 @@ export function denialOf(credits: CreditRules | undefined, report: OutageReport)
   const { cause, beganMs, reportedMs } = report;
   if (!credits) return { clause: null, reason: "The tariff gives no credit for outages." };
   if (cause === null) return { clause: null, reason: "It earns nothing until its cause is known." };
-  if (!credits.credited.includes(cause)) {
+  if (!credits.granted[cause]) {
     return { clause: credits.denied[cause] ?? credits.clause, reason: `The cause, ${cause}, earns no credit.` };
   }
   const deadline = credits.report_within;

@@ -42,7 +42,7 @@ const band = z
 
 const credits = z.strictObject({
   clause,
-  credited: z.array(z.enum(CAUSES)),
+  granted: clauseByCause,
   denied: clauseByCause.default({}),
   until_notified: z.strictObject({ clause }).optional(),
   report_within: z.strictObject({ clause, time: duration() }).optional(),

@@ -27,7 +27,8 @@ function verdictOn(book: Rulebook, report: OutageReport, credit: Credit | undefi
   if (denial) return { report, outcome: report.cause === null ? "pending" : "denied", ...denial, record: null };
   if (credit) {
     const { record, clause, working } = credit;
-    return { report, outcome: record ? "credited" : "nothing", clause, reason: working, record: record?.id ?? null };
+    const reason = `The cause, ${report.cause}, is creditable (${report.cause && book.tariff.credits?.granted[report.cause]}). ${working}`;
+    return { report, outcome: record ? "credited" : "nothing", clause, reason, record: record?.id ?? null };
   }
   const reason = "None of its time in this period lies after the report, with the line in service and unrestricted.";
   return { report, outcome: "nothing", clause: book.tariff.credits?.clause ?? null, reason, record: null };

@@ -6,7 +6,8 @@ minimum_period: { clause: 2.1.3.A }
 
 credits:
   clause: 2.7.4.D
-  credited: [company]
+  granted:
+    company: 2.7.1.A
   denied:
     customer: 2.7.2.A
     suspension: 2.7.2.A

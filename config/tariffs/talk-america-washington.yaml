@@ -9,7 +9,8 @@ minimum_period: { clause: "2.1.3.A, 3.2.3" }
 
 credits:
   clause: "2.6"
-  credited: [company]
+  granted:
+    company: "2.6"
   denied:
     customer: 2.6.1.A
     suspension: 2.6.1.A

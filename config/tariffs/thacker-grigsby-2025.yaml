@@ -30,7 +30,9 @@ limits: { clause: 3.4.F, per_kbps: 3000 KB, block_size: 1000 KB, block_price: 0.
 
 credits:
   clause: 2.6.F(1)
-  credited: [company, maintenance]
+  granted:
+    company: 2.6.E(1)
+    maintenance: 2.6.E(1)
   denied:
     customer: 2.6.F(2)
     third-party: 2.6.F(2)

@@ -5,7 +5,8 @@ charging: { clause: 2.5.2.C, by: days-in-service }
 
 credits:
   clause: 2.6.1.A
-  credited: [company]
+  granted:
+    company: "2.6"
   denied:
     suspension: 2.6.1.A(i)
     customer: 2.6.2.A

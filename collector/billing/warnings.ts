@@ -1,0 +1,43 @@
+// Settings that are valid, but that an operator should think about before the first bill.
+import { formatMoney } from "../../config/units.ts";
+import { NO_TERM } from "../rules/figures.ts";
+import { needsOwnRates, type Rulebook, volumeTier } from "../rules/rulebook.ts";
+import type { Site } from "../site.ts";
+import { periodAt, rulebookFor } from "./isps.ts";
+
+/** A GB of overage that costs this much or more is unlikely to be what anyone meant. */
+const STARTLING_DOLLARS_A_GB = 10;
+
+function priceWarning({ limits, agreement }: Rulebook): string | undefined {
+  const perGb = limits?.blockPrice.times(1e9).dividedBy(limits.blockBytes.toString());
+  if (!limits || !perGb?.gte(STARTLING_DOLLARS_A_GB)) return undefined;
+  return (
+    `${agreement.tariff} prices extra transfer at ${formatMoney(perGb)} a GB (${limits.clause}), where ` +
+    `${formatMoney(limits.blockPrice)} a GB may have been meant. If so, set block_size: 1 GB under ` +
+    `tariffs.${agreement.tariff}.interpretation.`
+  );
+}
+
+function volumeWarning(book: Rulebook): string | undefined {
+  const { isp, agreement, tariff } = book;
+  const commits = `${isp} commits to ${agreement.volume} lines`;
+  if (needsOwnRates(book)) {
+    const remedy = "Give it rates or a discount, or give each of its lines a monthly_charge.";
+    return agreement.rates ? undefined : `${commits}, which is above the tables of ${agreement.tariff}. ${remedy}`;
+  }
+  if (agreement.volume === 0 || !tariff.volumes || volumeTier(book) || agreement.discount) return undefined;
+  return `${commits}, which earns no discount under ${agreement.tariff}.`;
+}
+
+function termWarning({ isp, terms, agreement, tariff, monthlyMinimum }: Rulebook): string | undefined {
+  const undated = terms.since === null && agreement.term === terms.stages[0].agreement.term;
+  if (!undated || agreement.term === NO_TERM || !tariff.termination || !monthlyMinimum) return undefined;
+  return `${isp} has a ${agreement.term} term and no since, so leaving early would cost it no termination charge.`;
+}
+
+/** Sentences about the terms now in force, each said once. */
+export function tariffWarnings(site: Pick<Site, "isps" | "zone">, nowMs: number): string[] {
+  const books = [...site.isps.values()].map((isp) => rulebookFor(isp, periodAt(site, isp, nowMs)));
+  const warnings = books.flatMap((book) => [priceWarning(book), volumeWarning(book), termWarning(book)]);
+  return [...new Set(warnings)].filter((warning) => warning !== undefined);
+}
