@@ -111,6 +111,11 @@ export function formatSize(bytes: bigint): string {
   return scaled(bytes, ["B", "KB", "MB", "GB", "TB", "PB"], 2);
 }
 
+/** Exact, so that `parseSize` reads it back. */
+export function formatExactSize(bytes: bigint): string {
+  return scaled(bytes, ["B", "KB", "MB", "GB", "TB"], 12);
+}
+
 /** Exact, so that `parseSpeed` reads it back. */
 export function formatSpeed(bps: number): string {
   return scaled(bps, ["bps", "kbps", "Mbps", "Gbps", "Tbps"], 12);

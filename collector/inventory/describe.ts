@@ -2,9 +2,6 @@
 import { formatSpeed, groupDigits } from "../../config/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 
-/** The headings that files use, where a fact's key differs from them. */
-const WORDS: Record<string, string> = { monthlyCharge: "monthly_charge" };
-
 function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
   if (value === null || value === undefined) return [];
   if (Array.isArray(value)) {
@@ -22,7 +19,11 @@ function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
     return [[name.slice(0, -2), formatLocalTime(value, zone)]];
   }
   if (typeof value === "boolean") return value ? [[name, "yes"]] : [];
-  return [[WORDS[name] ?? name, name === "bytes" ? groupDigits(String(value)) : String(value)]];
+  const text = String(value);
+  if (name === "amount" || name === "monthlyCharge") {
+    return [[name === "amount" ? name : "monthly_charge", text.replace(/^-?\d+$/, "$&.0").replace(/\.\d$/, "$&0")]];
+  }
+  return [[name, name === "bytes" ? groupDigits(text) : text]];
 }
 
 /** As in `down 10 Mbps -> 20 Mbps, end (none) -> 2026-03-31`. What was added or withdrawn is given whole. */

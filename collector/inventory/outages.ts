@@ -77,3 +77,36 @@ export function amendOutage(
     outageNamed(site, id, line).map((report) => saveOutage(site, { ...report, ...amendment }, author, reason)),
   );
 }
+
+/** Reports an outage on some lines, as of now unless `known` says when. A report already there keeps what is not given. */
+export function reportOutage(
+  site: Site,
+  { id, lines }: { id: string; lines: string[] },
+  known: OutageAmendment,
+  author: Author,
+  reason?: string,
+): Saved<OutageReport>[] {
+  const fresh = { beganMs: null, reportedMs: author.nowMs, restoredMs: null, notifiedMs: null, cause: null };
+  return site.ledger.write(() =>
+    lines.map((line) => {
+      const report = findOutageReport(site.ledger, id, line) ?? { id, line, ...fresh };
+      return saveOutage(site, { ...report, ...known }, author, reason);
+    }),
+  );
+}
+
+/** Ends an outage on the lines that are still out, now unless `known` says when. With none out, it corrects them all. */
+export function restoreOutage(
+  site: Site,
+  { id, line }: { id: string; line?: string },
+  known: OutageAmendment,
+  author: Author,
+): Saved<OutageReport>[] {
+  return site.ledger.write(() => {
+    const reports = outageNamed(site, id, line);
+    const open = reports.filter((report) => report.restoredMs === null);
+    return (open.length > 0 ? open : reports).map((report) =>
+      saveOutage(site, { ...report, restoredMs: report.restoredMs ?? author.nowMs, ...known }, author),
+    );
+  });
+}

@@ -3,6 +3,7 @@ import { Failure } from "../../../config/failure.ts";
 import { openDelimited } from "./delimited.ts";
 import { checkHeader } from "./header.ts";
 import type { Table, TableRequest } from "./table.ts";
+import { openWorkbook } from "./workbook.ts";
 
 const START_BYTES = 256_000;
 
@@ -24,7 +25,7 @@ export async function openTable(request: TableRequest): Promise<Table> {
   if (other) {
     throw new Failure({ place: request.name, cause: `the file is ${other}`, remedy: "Save the rows as CSV or .xlsx" });
   }
-  const table = await openDelimited(request, start);
+  const table = await (/^PK\p{Cc}{2}/u.test(signature) ? openWorkbook(request) : openDelimited(request, start));
   try {
     checkHeader(request.name, table.header, request.columns);
     return table;

@@ -1,11 +1,24 @@
-import { outageRegister } from "../../inventory/outages.ts";
+import { type OutageAmendment, outageRegister } from "../../inventory/outages.ts";
 import { CAUSES } from "../../rules/facts.ts";
+import type { Row } from "../row.ts";
 import { time } from "../values/dates.ts";
 import { choice, name } from "../values/names.ts";
 import { factPerRow } from "./facts.ts";
 import { KEY_BREAK } from "./kind.ts";
 
 export const cause = choice(CAUSES, { "3rdparty": "third-party" });
+
+/** Only what the row gives. */
+export function readOutageAmendment(row: Row): OutageAmendment | undefined {
+  const read = row.complete({
+    beganMs: row.may("began", time),
+    reportedMs: row.may("reported", time),
+    restoredMs: row.may("restored", time),
+    notifiedMs: row.may("notified", time),
+    cause: row.may("cause", cause),
+  });
+  return read && Object.fromEntries(Object.entries(read).filter(([, value]) => value !== null));
+}
 
 export const outages = factPerRow({
   columns: {

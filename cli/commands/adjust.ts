@@ -1,0 +1,50 @@
+import type { Command } from "commander";
+import { Figure } from "../../collector/exports/csv.ts";
+import { readAdjustment } from "../../collector/imports/kinds/adjustments.ts";
+import type { Fields } from "../../collector/imports/typed.ts";
+import { period } from "../../collector/imports/values/dates.ts";
+import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
+import { type ListedAdjustment, listAdjustments } from "../../collector/ledger/listings.ts";
+import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
+import { type Column, printListing } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+const COLUMNS: Column<ListedAdjustment>[] = [
+  { name: "adjustment", value: (adjustment) => adjustment.id },
+  { name: "isp", value: (adjustment) => adjustment.isp },
+  { name: "line", value: (adjustment) => adjustment.line },
+  { name: "period", value: (adjustment) => adjustment.period },
+  { name: "amount", value: (adjustment) => new Figure(adjustment.amount), right: true },
+  { name: "reason", value: (adjustment) => adjustment.reason },
+];
+
+export function define(command: Command): void {
+  command.description("list and add manual adjustments");
+
+  listCommand(command, "list manual adjustments")
+    .option("--period <period>", "only this period's")
+    .action((options: ListOptions & { period?: string }) =>
+      withSite(command, (site) => {
+        // An adjustment outlives a withdrawn line.
+        checkOwners(site, { isp: options.isp });
+        const filter = { ...options, period: fromFlag(site, "period", options.period, period) };
+        return printListing(options.format, COLUMNS, listAdjustments(site.ledger, filter));
+      }),
+    );
+
+  command
+    .command("add")
+    .description("add an adjustment, or correct the one with this id")
+    .argument("<adjustment>", "its id")
+    .requiredOption("--isp <id>", "whose bill it goes on")
+    .option("--line <id>", "the line that it concerns")
+    .requiredOption("--period <period>", "such as 2026-03")
+    .requiredOption("--amount <amount>", "dollars; negative for a credit")
+    .requiredOption("--reason <text>", "why; the ISP will read it")
+    .action((adjustment: string, options: Fields) =>
+      withSite(command, (site) => {
+        const entered = fromFlags(site, { ...options, adjustment }, readAdjustment);
+        saySaved(site, "Adjustment", saveAdjustment(site, entered, author()));
+      }),
+    );
+}

@@ -1,0 +1,77 @@
+import type { Command } from "commander";
+import { Figure } from "../../collector/exports/csv.ts";
+import { readLine } from "../../collector/imports/kinds/lines.ts";
+import type { Fields } from "../../collector/imports/typed.ts";
+import { day } from "../../collector/imports/values/dates.ts";
+import { addLine, endLine } from "../../collector/inventory/lines.ts";
+import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
+import { Exact, formatSpeed } from "../../config/units.ts";
+import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
+import { type Column, printListing } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+function charge(digits: string | null): Figure | null {
+  if (digits === null) return null;
+  const amount = new Exact(digits);
+  return new Figure(amount.toFixed(Math.max(2, amount.decimalPlaces())));
+}
+
+/** Those of a lines file, so that the listing can be edited and imported. */
+const COLUMNS: Column<ListedSpan>[] = [
+  { name: "line", value: (span) => span.line },
+  { name: "isp", value: (span) => span.isp },
+  { name: "device", value: (span) => span.device },
+  { name: "port", value: (span) => span.port },
+  { name: "down", value: (span) => formatSpeed(span.downBps), right: true },
+  { name: "up", value: (span) => formatSpeed(span.upBps), right: true },
+  { name: "start", value: (span) => span.start },
+  { name: "end", value: (span) => span.end },
+  { name: "monthly_charge", value: (span) => charge(span.monthlyCharge), right: true },
+  { name: "moved", value: (span) => span.moved === 1 },
+];
+
+export function define(command: Command): void {
+  command.description("list, add and end lines");
+
+  listCommand(command, "list lines, a row for each speed and port")
+    .option("--device <id>", "only the rows on this device")
+    .option("--on <date>", "only the rows in service on this day")
+    .action((options: ListOptions & { device?: string; on?: string }) =>
+      withSite(command, (site) => {
+        checkOwners(site, options);
+        const on = fromFlag(site, "on", options.on, day);
+        return printListing(options.format, COLUMNS, listSpans(site.ledger, { ...options, on }));
+      }),
+    );
+
+  command
+    .command("add")
+    .description("add one line")
+    .argument("<line>", "its id")
+    .requiredOption("--isp <id>", "who buys it")
+    .requiredOption("--device <id>", "the device that it is on")
+    .requiredOption("--port <name>", "its port, as `linemeter discover` names it")
+    .requiredOption("--down <speed>", "the ordered speed, such as 10Mbps")
+    .requiredOption("--up <speed>", "the ordered speed, such as 768kbps")
+    .requiredOption("--start <date>", "its first day in service")
+    .option("--end <date>", "its last day in service")
+    .option("--monthly-charge <amount>", "an individual rate")
+    .action((line: string, options: Fields) =>
+      withSite(command, (site) => {
+        const fields = { ...options, line, monthly_charge: options.monthlyCharge };
+        saySaved(site, "Line", addLine(site, fromFlags(site, fields, readLine), author()));
+      }),
+    );
+
+  command
+    .command("end")
+    .description("set a line's last day in service")
+    .argument("<line>")
+    .requiredOption("--on <date>", "the last day, which is included")
+    .option("--reason <text>", "why, for the audit trail")
+    .action((line: string, { on, reason }: { on: string; reason?: string }) =>
+      withSite(command, (site) =>
+        saySaved(site, "Line", endLine(site, line, fromFlag(site, "on", on, day), author(), reason)),
+      ),
+    );
+}

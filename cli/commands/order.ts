@@ -1,0 +1,64 @@
+import type { Command } from "commander";
+import { readOrder } from "../../collector/imports/kinds/orders.ts";
+import type { Fields } from "../../collector/imports/typed.ts";
+import { period } from "../../collector/imports/values/dates.ts";
+import { endOrder, priceOf, saveOrder } from "../../collector/inventory/orders.ts";
+import { type ListedOrder, listOrders } from "../../collector/ledger/listings.ts";
+import { formatExactSize, formatMoney } from "../../config/units.ts";
+import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
+import { type Column, printListing, say } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+const COLUMNS: Column<ListedOrder>[] = [
+  { name: "order", value: (order) => order.id },
+  { name: "isp", value: (order) => order.isp },
+  { name: "line", value: (order) => order.line },
+  { name: "direction", value: (order) => order.direction },
+  { name: "amount", value: (order) => formatExactSize(BigInt(order.bytes)), right: true },
+  { name: "from", value: (order) => order.from },
+  { name: "through", value: (order) => order.through },
+];
+
+export function define(command: Command): void {
+  command.description("list, add and end orders of extra transfer capacity");
+
+  listCommand(command, "list orders")
+    .option("--period <period>", "only those that cover this period")
+    .action((options: ListOptions & { period?: string }) =>
+      withSite(command, (site) => {
+        checkOwners(site, options);
+        const filter = { ...options, period: fromFlag(site, "period", options.period, period) };
+        return printListing(options.format, COLUMNS, listOrders(site.ledger, filter));
+      }),
+    );
+
+  command
+    .command("add")
+    .description("add an order, or correct the one with this id")
+    .argument("<order>", "its id")
+    .requiredOption("--line <id>", "the line that gets the capacity")
+    .requiredOption("--direction <direction>", "down or up")
+    .requiredOption("--amount <size>", "such as 5GB")
+    .requiredOption("--from <period>", "the first period, such as 2026-03")
+    .option("--through <period>", "the last period; without it, the order runs on")
+    .option("--reason <text>", "why, for the audit trail")
+    .action((order: string, options: Fields) =>
+      withSite(command, (site) => {
+        const saved = saveOrder(site, fromFlags(site, { ...options, order }, readOrder), author(), options.reason);
+        saySaved(site, "Order", saved);
+        const price = priceOf(site, saved.fact);
+        if (price) say(`It costs ${formatMoney(price)} in each period that it covers.`);
+      }),
+    );
+
+  command
+    .command("end")
+    .description("set the last period that an order covers")
+    .argument("<order>")
+    .requiredOption("--through <period>", "the last period, which is included")
+    .action((order: string, { through }: { through: string }) =>
+      withSite(command, (site) =>
+        saySaved(site, "Order", endOrder(site, order, fromFlag(site, "through", through, period), author())),
+      ),
+    );
+}

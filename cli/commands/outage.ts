@@ -1,0 +1,98 @@
+import type { Command } from "commander";
+import { cause, readOutageAmendment } from "../../collector/imports/kinds/outages.ts";
+import type { Fields } from "../../collector/imports/typed.ts";
+import { name } from "../../collector/imports/values/names.ts";
+import { amendOutage, reportOutage, restoreOutage } from "../../collector/inventory/outages.ts";
+import type { Saved } from "../../collector/inventory/register.ts";
+import { type ListedOutage, listOutages } from "../../collector/ledger/listings.ts";
+import { CAUSES, type OutageReport } from "../../collector/rules/facts.ts";
+import type { Site } from "../../collector/site.ts";
+import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved, timeColumn } from "../entries.ts";
+import { type Column, printListing, say } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+type ReportOptions = { line: string[] } & Partial<
+  Record<"reported" | "began" | "restored" | "notified" | "cause" | "reason", string>
+>;
+
+function columns(zone: string): Column<ListedOutage>[] {
+  return [
+    { name: "outage", value: (report) => report.id },
+    { name: "isp", value: (report) => report.isp },
+    { name: "line", value: (report) => report.line },
+    timeColumn("began", zone, (report) => report.beganMs),
+    timeColumn("reported", zone, (report) => report.reportedMs),
+    timeColumn("restored", zone, (report) => report.restoredMs),
+    timeColumn("notified", zone, (report) => report.notifiedMs),
+    { name: "cause", value: (report) => report.cause },
+  ];
+}
+
+function sayReports(site: Site, reports: Saved<OutageReport>[]): void {
+  for (const saved of reports) saySaved(site, "Outage", saved);
+  if (reports.some(({ fact }) => fact.cause === null))
+    say("It earns no credit until `linemeter outage cause` sets one.");
+}
+
+export function define(command: Command): void {
+  command.description("list, report and restore outages");
+
+  listCommand(command, "list outage reports")
+    .option("--open", "only those that lack a restoration or a cause")
+    .action((options: ListOptions & { open?: boolean }) =>
+      withSite(command, (site) => {
+        checkOwners(site, options);
+        return printListing(options.format, columns(site.zone), listOutages(site.ledger, options));
+      }),
+    );
+
+  command
+    .command("report")
+    .description("enter an ISP's report of an outage, or correct what is given of a known one")
+    .argument("<outage>", "its id, such as the ticket's number")
+    .requiredOption("--line <id...>", "the lines that are out")
+    .option("--reported <time>", "when the ISP reported it (default: now)")
+    .option("--began <time>", "when it began")
+    .option("--restored <time>", "when service was restored")
+    .option("--notified <time>", "when the ISP was told of the restoration")
+    .option("--cause <cause>", CAUSES.join(", "))
+    .option("--reason <text>", "why, for the audit trail")
+    .action((outage: string, { line: lines, reason, ...fields }: ReportOptions) =>
+      withSite(command, (site) => {
+        const outageOn = { id: fromFlag(site, "outage", outage, name), lines };
+        const known = fromFlags(site, fields, readOutageAmendment);
+        sayReports(site, reportOutage(site, outageOn, known, author(), reason));
+      }),
+    );
+
+  command
+    .command("restore")
+    .description("record that service is back")
+    .argument("<outage>")
+    .option("--line <id>", "on this line only")
+    .option("--at <time>", "when (default: now)")
+    .option("--notified <time>", "when the ISP was told")
+    .option("--cause <cause>", CAUSES.join(", "))
+    .action((id: string, options: Fields) =>
+      withSite(command, (site) => {
+        const known = fromFlags(site, { ...options, restored: options.at }, readOutageAmendment);
+        sayReports(site, restoreOutage(site, { id, line: options.line }, known, author()));
+      }),
+    );
+
+  command
+    .command("cause")
+    .description("set the cause, which decides whether the outage earns credit")
+    .argument("<outage>")
+    .argument("<cause>", CAUSES.join(", "))
+    .option("--line <id>", "on this line only")
+    .option("--reason <text>", "why, for the audit trail")
+    .action((id: string, word: string, { line, reason }: Fields) =>
+      withSite(command, (site) =>
+        sayReports(
+          site,
+          amendOutage(site, { id, line }, { cause: fromFlag(site, "cause", word, cause) }, author(), reason),
+        ),
+      ),
+    );
+}

@@ -1,0 +1,103 @@
+// A workbook is a zip archive of XML parts. They are streamed, because a sheet can be far larger than memory.
+import { SaxesParser } from "saxes";
+import { type Entry, openPromise } from "yauzl";
+import { Failure, messageOf } from "../../../config/failure.ts";
+import { formatSize } from "../../../config/units.ts";
+
+const MOST_PARTS = 10_000;
+/** Real sheets shrink about tenfold. Small parts may shrink as much as they like. */
+const MOST_EXPANSION = 200;
+const SMALL_PART_BYTES = 10_000_000;
+const MOST_DEPTH = 32;
+const MOST_CHARACTERS_BETWEEN_TAGS = 1_000_000;
+
+/** Names come without their namespace prefix. */
+export interface XmlHandlers {
+  open?(tag: string, attributes: Record<string, string | undefined>): void;
+  text?(text: string): void;
+  close?(tag: string): void;
+}
+
+export interface Archive {
+  has(part: string): boolean;
+  /** Parses a part a piece at a time, and after each yields the share that has been read. */
+  scan(part: string, mostBytes: number, handlers: XmlHandlers): AsyncGenerator<number>;
+  /** Parses all of a part, if it is there. */
+  read(part: string, mostBytes: number, handlers: XmlHandlers): Promise<void>;
+  close(): void;
+}
+
+function damaged(file: string, detail: string): Failure {
+  const remedy = "Open it in a spreadsheet, and save it again as .xlsx or CSV";
+  return new Failure({ place: file, cause: `the workbook is damaged (${detail})`, remedy });
+}
+
+export async function openArchive(path: string, name: string): Promise<Archive> {
+  const explain = (error: unknown) => (error instanceof Failure ? error : damaged(name, messageOf(error)));
+  const zip = await openPromise(path, { autoClose: false }).catch((error) => Promise.reject(explain(error)));
+  const entries = new Map<string, Entry>();
+  try {
+    if (zip.entryCount > MOST_PARTS) throw damaged(name, `it has more than ${MOST_PARTS} parts`);
+    for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
+  } catch (error) {
+    zip.close();
+    throw explain(error);
+  }
+
+  async function* scan(part: string, mostBytes: number, handlers: XmlHandlers): AsyncGenerator<number> {
+    const entry = entries.get(part.toLowerCase());
+    if (!entry) throw damaged(name, `${part} is missing`);
+    // The reader holds a part to the size that it declares, so this needs no expanding to find out.
+    const most = Math.min(mostBytes, Math.max(SMALL_PART_BYTES, entry.compressedSize * MOST_EXPANSION));
+    if (entry.uncompressedSize > most) {
+      const cause = `the workbook's ${part} expands to more than ${formatSize(BigInt(most))}`;
+      throw new Failure({ place: name, cause, remedy: "Save the sheet as CSV" });
+    }
+    const [xml, decoder] = [xmlReader(handlers), new TextDecoder("utf-8", { fatal: true })];
+    let bytes = 0;
+    try {
+      for await (const chunk of await zip.openReadStreamPromise(entry)) {
+        xml.write(decoder.decode(chunk, { stream: true }));
+        bytes += chunk.length;
+        yield bytes / entry.uncompressedSize;
+      }
+      xml.end();
+    } catch (error) {
+      throw explain(error);
+    }
+  }
+
+  const has = (part: string) => entries.has(part.toLowerCase());
+  return {
+    has,
+    scan,
+    async read(part, mostBytes, handlers) {
+      if (has(part)) for await (const _ of scan(part, mostBytes, handlers));
+    },
+    close: () => zip.close(),
+  };
+}
+
+function xmlReader({ open, text, close }: XmlHandlers) {
+  const parser = new SaxesParser({ position: false, xmlns: false });
+  const local = (tag: string) => tag.slice(tag.indexOf(":") + 1);
+  let [depth, sinceTag] = [0, 0];
+  parser.on("opentag", ({ name, attributes }) => {
+    if (++depth > MOST_DEPTH) throw new Error("its XML nests too deeply");
+    sinceTag = 0;
+    open?.(local(name), attributes);
+  });
+  parser.on("closetag", ({ name }) => {
+    depth--;
+    close?.(local(name));
+  });
+  if (text) for (const event of ["text", "cdata"] as const) parser.on(event, text);
+  return {
+    write(piece: string) {
+      sinceTag += piece.length;
+      if (sinceTag > MOST_CHARACTERS_BETWEEN_TAGS) throw new Error("a cell is far too long");
+      parser.write(piece);
+    },
+    end: () => parser.close(),
+  };
+}
