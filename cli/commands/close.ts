@@ -39,7 +39,7 @@ export function define(command: Command): void {
         const nowMs = Date.now();
         const { due, notEnded, alreadyClosed } = planClosing(site, { period, isp }, nowMs);
         for (const closed of alreadyClosed)
-          say(`Already closed: ${describeTotal(controlTotal(closed, closed.totals))}.`);
+          say(`${describeTotal(controlTotal(closed, closed.totals))}. It was closed already, so nothing changes.`);
         for (const early of notEnded) say(describeProblem(notEndedProblem(site, early)));
         const most = format === "table" ? MOST_SHOWN : Number.POSITIVE_INFINITY;
         const reviews = await withSnapshot(site, { nowMs }, async (snapshot) => {
@@ -60,7 +60,7 @@ export function define(command: Command): void {
           const dispute = closed.closed?.dispute
             ? ` The last day to dispute it is ${closed.closed.dispute.lastDay}.`
             : "";
-          say(`Closed: ${describeTotal(controlTotal(closed, closed.totals))}.${dispute}`);
+          say(`${describeTotal(controlTotal(closed, closed.totals))}.${dispute}`);
         }
       }),
     );

@@ -1,9 +1,10 @@
 // The checks that make up a review.
-import { formatMoney, groupDigits } from "../../config/units.ts";
+import { formatMoney, formatSize, groupDigits } from "../../config/units.ts";
 import { agentsHoldingReadings } from "../ledger/agents.ts";
 import { findStatement } from "../ledger/statements.ts";
 import { tenures } from "../ledger/usage.ts";
 import type { Waiver } from "../ledger/waivers.ts";
+import { contradictions } from "../outages/contradictions.ts";
 import { addDays, formatLocalTime, startOfDay } from "../rules/calendar.ts";
 import type { LineFacts } from "../rules/facts.ts";
 import type { LineWorking } from "../rules/line.ts";
@@ -58,7 +59,7 @@ export function lineConcerns(
   const concerns: Concern[] = [];
   const note: Note = (kind, reference, detail) => concerns.push({ kind, line: facts.line.id, reference, detail });
   checkOverage(working, waivers, note);
-  if (facts.outages.length > 0) checkOutages(snapshot, working, note);
+  if (facts.outages.length > 0) checkOutages(snapshot, period, facts, working, note);
   checkMetering(snapshot, period, facts, working, note);
   return concerns;
 }
@@ -83,9 +84,23 @@ function checkOverage({ records, monthlyCharge, usage }: LineWorking, waivers: M
   }
 }
 
-function checkOutages({ zone }: Snapshot, { outages }: LineWorking, note: Note): void {
+function checkOutages(
+  snapshot: Snapshot,
+  period: Period,
+  facts: LineFacts,
+  { outages }: LineWorking,
+  note: Note,
+): void {
+  const local = (timeMs: number) => formatLocalTime(timeMs, snapshot.zone);
+  for (const { outage, bytes, fromMs, toMs } of contradictions(snapshot, facts, period)) {
+    note(
+      "contradicted-outage",
+      outage.id,
+      `${formatSize(bytes)} flowed during outage ${outage.id}, from ${local(fromMs)} to ${local(toMs)}`,
+    );
+  }
   for (const { report } of outages) {
-    const reported = `outage ${report.id}, reported at ${formatLocalTime(report.reportedMs, zone)},`;
+    const reported = `outage ${report.id}, reported at ${local(report.reportedMs)},`;
     if (report.restoredMs === null) note("open-outage", report.id, `${reported} is still open`);
     if (report.cause === null) note("no-cause", report.id, `${reported} has no cause`);
   }

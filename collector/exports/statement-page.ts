@@ -119,8 +119,7 @@ function detailRow(record: BillingRecord, startsLine: boolean): string {
   const { kind, line, direction, note, clause, reference, amount } = record;
   const item = KIND_NAMES[kind] + (direction ? `, ${direction}stream` : "");
   const sources = [clause && `Clause ${clause}`, reference && `Ref. ${reference}`].filter(Boolean).join(" · ");
-  const working =
-    kind === "transfer" ? "" : [note, sources].map((text) => text && `<small>${escaped(text)}</small>`).join("");
+  const working = kind === "transfer" ? "" : `<small>${escaped([note, sources].filter(Boolean).join(" · "))}</small>`;
   const cells = [
     `<td>${startsLine ? escaped(line ?? "Account") : ""}</td>`,
     `<td>${item}${working}</td>`,

@@ -25,7 +25,7 @@ thead th { border-bottom: 1px solid var(--ink); }
 tr { break-inside: avoid; }
 .figure { text-align: right; }
 td.figure:last-child { white-space: nowrap; }
-.summary tbody td { border-bottom: 1px solid var(--rule); }
+.summary tr:not(.total) td { border-bottom: 1px solid var(--rule); }
 .total > * { padding-top: .7rem; border-top: 2px solid var(--ink); font-size: 1.25rem; font-weight: 700; }
 .detail { table-layout: fixed; font-size: .82rem; }
 .detail th:nth-child(1) { width: 17%; }

@@ -10,5 +10,6 @@ export function describeAmount(amount: string): string {
 export function describeQuantity({ kind, quantity, unit, limit }: BillingRecord): string {
   if (quantity === null) return "";
   if (kind === "transfer") return formatSize(BigInt(quantity)) + (limit === null ? "" : ` of ${formatSize(limit)}`);
-  return `${groupDigits(quantity)} ${unit ?? ""}`.trim();
+  const noun = quantity === "1" ? unit?.replace(/s$/, "") : unit;
+  return `${groupDigits(quantity)} ${noun ?? ""}`.trim();
 }

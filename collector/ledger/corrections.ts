@@ -39,9 +39,8 @@ export function carriedLineCharges(ledger: Ledger, statement: number): Decimal {
 const AUDIT_PAGE = 5000;
 
 /**
- * The lines that an ISP's billing facts were changed on between two points of the audit trail, a stretch of the
- * trail at a time. A null is a change to the ISP as a whole. What was moved away from another line or ISP names
- * that one too, so some of the lines may be another ISP's.
+ * The lines on which an ISP's billing facts changed between two points of the audit trail, a stretch of the trail
+ * at a time. A null is a change to the ISP as a whole.
  */
 export function* changedLines(
   ledger: Ledger,
@@ -50,12 +49,8 @@ export function* changedLines(
   throughId: number,
 ): Generator<(string | null)[]> {
   const changes = ledger.sql<string | null>(
-    `WITH changes AS (
-       SELECT isp, line, before ->> '$.isp' AS old_isp, before ->> '$.line' AS old_line FROM audit
-       WHERE id > :after AND id <= :through
-         AND substr(action, 1, instr(action, '.') - 1) IN ('line', 'order', 'outage', 'adjustment', 'waiver'))
-     SELECT line FROM changes WHERE isp = :isp OR old_isp = :isp
-     UNION SELECT old_line FROM changes WHERE old_line <> line`,
+    `SELECT DISTINCT line FROM audit NOT INDEXED WHERE id > :after AND id <= :through AND isp = :isp
+       AND substr(action, 1, instr(action, '.') - 1) IN ('line', 'order', 'outage', 'adjustment', 'waiver')`,
   );
   for (let after = afterId; after < throughId; after += AUDIT_PAGE) {
     yield changes.pluck().all({ isp, after, through: Math.min(throughId, after + AUDIT_PAGE) });

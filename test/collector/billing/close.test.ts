@@ -1,0 +1,142 @@
+import { expect, test } from "vitest";
+import { closePeriod, planClosing } from "../../../collector/billing/close.ts";
+import { listPeriods, previewRecords } from "../../../collector/billing/overview.ts";
+import { recentAudit } from "../../../collector/ledger/audit.ts";
+import {
+  adjustments,
+  billed,
+  CLERK,
+  close,
+  exported,
+  meter,
+  overuse,
+  report,
+  resettled,
+  sell,
+} from "../../support/month-end.ts";
+import { putLine, testSite } from "../../support/site.ts";
+
+const ISPS = [
+  { id: "acme", tariff: "randolph-2020" },
+  { id: "late", tariff: "randolph-2020", bill_day: 25 },
+];
+const MARCH = { period: "2025-03" };
+
+test("closing freezes the very records that the open period showed", async () => {
+  const site = testSite();
+  sell(site, "a");
+  overuse(site, "a", 3);
+  const open = await exported(site, MARCH);
+  await close(site, "2025-03");
+  expect(await exported(site, MARCH)).toBe(open);
+  expect((await billed(site, "2025-03")).totals).toEqual([
+    { isp: "acme", period: "2025-03", status: "closed", count: 4, amount: "70.72" },
+  ]);
+});
+
+test("a closed export stays the same whatever becomes of the ledger, the agreement and the ISP", async () => {
+  const site = testSite();
+  sell(site, "a");
+  overuse(site, "a", 3);
+  await close(site, "2025-03");
+  const frozen = await exported(site, MARCH, "json");
+  meter(site, "a", { "2025-03-25T00:00Z": 40e9 });
+  sell(site, "backdated");
+  const changed = { id: "acme", tariff: "thacker-grigsby-2025", term: "3-year", bill_day: 9 };
+  for (const isps of [[changed], [], [{ id: "newcomer", tariff: "randolph-2020" }]]) {
+    expect(await exported(resettled(site, { isps }), MARCH, "json")).toBe(frozen);
+  }
+  await expect(exported(resettled(site, {}), { period: "2025-04", isp: "acme" })).rejects.toThrow(
+    "no longer in the settings",
+  );
+});
+
+test("closing is audited with its totals, once however often it is asked for", async () => {
+  const site = testSite();
+  sell(site, "a");
+  expect(await close(site, "2025-03")).toHaveLength(1);
+  expect(await close(site, "2025-03")).toEqual([]);
+  const closings = recentAudit(site.ledger, { limit: 10 }).filter(({ action }) => action === "period.closed");
+  expect(closings).toMatchObject([
+    { actor: "clerk", isp: "acme", subject: "2025-03", after: { count: 3, amount: "70.42", disputeBy: "2025-09-19" } },
+  ]);
+});
+
+test("a period closes only for the ISPs for which it has ended", async () => {
+  const site = testSite({ isps: ISPS });
+  await expect(close(site, "2025-08")).rejects.toThrow("has not ended");
+  await expect(close(site, "2025-07", "late")).rejects.toThrow("after 2025-08-25 00:00");
+  expect((await close(site, "2025-07")).map(({ isp }) => isp)).toEqual(["acme"]);
+  const endMs = Date.parse("2025-08-25T04:00Z");
+  expect(planClosing(site, { period: "2025-07" }, endMs - 1).due).toHaveLength(0);
+  expect(planClosing(site, { period: "2025-07" }, endMs).due).toHaveLength(1);
+});
+
+test("a failure at the last ISP leaves the period open for all", async () => {
+  const site = testSite({ isps: ISPS });
+  sell(site, "a");
+  site.ledger.db.exec(
+    "CREATE TRIGGER fault BEFORE INSERT ON statements WHEN new.isp = 'late' BEGIN SELECT raise(ABORT, 'fault'); END",
+  );
+  await expect(close(site, "2025-03")).rejects.toThrow("fault");
+  expect((await billed(site, "2025-03")).totals.map(({ status }) => status)).toEqual(["open", "open"]);
+});
+
+function largeSite() {
+  const site = testSite();
+  site.ledger.write(() => {
+    for (let number = 0; number < 1500; number++) putLine(site, `line-${number}`);
+  });
+  return site;
+}
+
+test("what arrives while a period is being worked out becomes a correction", async () => {
+  const site = largeSite();
+  const closing = close(site, "2025-03");
+  await new Promise(setImmediate);
+  overuse(site, "line-999", 2);
+  report(site, "t1", "line-0", "2025-03-10T00:00Z", "2025-03-13T00:00Z");
+  const [{ totals }] = await closing;
+  expect(totals).toMatchObject({ count: 4500, amount: "105630.00" });
+  expect(await adjustments(site, "2025-04")).toEqual([
+    "2025-03/acme/credit/line-0/t1 -7.04",
+    "2025-03/acme/overage/line-999/down 0.20",
+  ]);
+});
+
+test("closings that race close a period once and carry a correction once", async () => {
+  const site = largeSite();
+  await close(site, "2025-03");
+  overuse(site, "line-7", 2);
+  const closed = await Promise.all(["2025-04", "2025-04", "2025-05"].map((period) => close(site, period)));
+  expect(closed.flat()).toHaveLength(2);
+  const carried = await Promise.all(["2025-04", "2025-05", "2025-06"].map((period) => adjustments(site, period)));
+  expect(carried.flat()).toEqual(["2025-03/acme/overage/line-7/down 0.20"]);
+});
+
+test("a closing that is stopped leaves the period open", async () => {
+  const site = largeSite();
+  await expect(closePeriod(site, MARCH, CLERK, AbortSignal.abort())).rejects.toThrow("aborted");
+  expect(planClosing(site, MARCH, CLERK.nowMs).due).toHaveLength(1);
+});
+
+test("a preview gives one page, with the totals of all pages", async () => {
+  const site = largeSite();
+  const query = { ...MARCH, kinds: ["line"], offset: 1498, limit: 5 };
+  const { records, totals } = await previewRecords(site, query, CLERK.nowMs);
+  expect(records.map(({ line }) => line)).toEqual(["line-998", "line-999"]);
+  expect(totals).toMatchObject([{ count: 1500, amount: "105630.00" }]);
+});
+
+test("periods are listed from the first closed one to the present", async () => {
+  const site = testSite({ isps: ISPS });
+  sell(site, "a");
+  await close(site, "2025-05", "acme");
+  const rows = listPeriods(site, { isp: "acme" }, CLERK.nowMs);
+  expect(rows.map((row) => [row.period.name, row.status, row.ended, row.totals?.amount])).toEqual([
+    ["2025-08", "open", false, undefined],
+    ["2025-07", "open", true, undefined],
+    ["2025-06", "open", true, undefined],
+    ["2025-05", "closed", true, "70.42"],
+  ]);
+});

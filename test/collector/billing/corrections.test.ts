@@ -1,0 +1,276 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { computeRecords } from "../../../collector/billing/compute.ts";
+import { periodOf } from "../../../collector/billing/isps.ts";
+import { lineHistory } from "../../../collector/billing/line-history.ts";
+import { waive, withdrawWaivers } from "../../../collector/billing/waivers.ts";
+import { adjustmentRegister } from "../../../collector/inventory/adjustments.ts";
+import { lineRegister } from "../../../collector/inventory/lines.ts";
+import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
+import { outageRegister } from "../../../collector/inventory/outages.ts";
+import { adjustmentsOf, findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
+import { waiversOf } from "../../../collector/ledger/waivers.ts";
+import { Failure } from "../../../config/failure.ts";
+import { DAY_MS, Exact, HOUR_MS } from "../../../config/units.ts";
+import {
+  adjust,
+  adjustments,
+  billed,
+  CLERK,
+  close,
+  exported,
+  meter,
+  overuse,
+  report,
+  resettled,
+  sell,
+  takeBack,
+} from "../../support/month-end.ts";
+import { putLine, testSite } from "../../support/site.ts";
+
+const OVERAGE = "2025-03/acme/overage/a/down";
+
+async function closedMarch(settings) {
+  const site = testSite(settings);
+  sell(site, "a");
+  overuse(site, "a", 3);
+  await close(site, "2025-03");
+  return site;
+}
+
+test("each round of late readings is billed once, in the period that is open at the time", async () => {
+  const site = await closedMarch();
+  meter(site, "a", { "2025-03-21T00:00Z": 30_005_000_001 });
+  expect((await billed(site, "2025-04")).records.at(-1)).toMatchObject({
+    id: `correction/2025-04/${OVERAGE}`,
+    line: "a",
+    reference: OVERAGE,
+    amount: "0.20",
+    note: expect.stringContaining("$0.30 was billed, and it now comes to $0.50"),
+  });
+  const [april] = await close(site, "2025-04");
+  expect(april.totals.kinds.adjustment).toEqual({ count: 1, amount: "0.20" });
+  expect(await adjustments(site, "2025-05")).toEqual([]);
+  meter(site, "a", { "2025-03-22T00:00Z": 30_012_000_001 });
+  expect(await adjustments(site, "2025-05")).toEqual([`${OVERAGE} 0.70`]);
+  expect(await adjustments(site, "2025-06")).toEqual([]);
+});
+
+test("a line's history shows its frozen records and each correction since", async () => {
+  const site = testSite();
+  for (const line of ["a", "b"]) sell(site, line);
+  const [march] = await close(site, "2025-03");
+  overuse(site, "a", 2);
+  await close(site, "2025-04");
+  meter(site, "a", { "2025-03-22T00:00Z": 30_012_000_001 });
+  const { frozen, corrections } = lineHistory(site, march, "a", CLERK.nowMs);
+  expect(frozen.map(({ line, kind }) => `${line} ${kind}`)).toEqual(["a transfer", "a transfer", "a line"]);
+  expect(corrections.map(({ id, amount, carriedIn, status }) => `${id} ${amount} ${carriedIn} ${status}`)).toEqual([
+    `${OVERAGE} 0.2 2025-04 closed`,
+    `${OVERAGE} 1 2025-05 open`,
+  ]);
+});
+
+test("a correction passes over later periods that are closed, and never goes to an earlier one", async () => {
+  const site = await closedMarch();
+  await close(site, "2025-04");
+  await close(site, "2025-06");
+  report(site, "t1", "a", "2025-03-10T00:00Z", "2025-03-13T00:00Z");
+  const found = await Promise.all(
+    ["2025-02", "2025-04", "2025-05", "2025-07"].map((period) => adjustments(site, period)),
+  );
+  expect(found).toEqual([[], [], ["2025-03/acme/credit/a/t1 -7.04"], []]);
+});
+
+test("corrections are worked out under the frozen terms, and new terms alone correct nothing", async () => {
+  const site = resettled(await closedMarch(), { isps: [{ id: "acme", tariff: "thacker-grigsby-2025" }] });
+  expect(await adjustments(site, "2025-04")).toEqual([]);
+  sell(site, "b");
+  expect(await adjustments(site, "2025-04")).toEqual(["2025-03/acme/line/b 70.42"]);
+});
+
+test("a backdated line that the frozen terms cannot price says what would", async () => {
+  const rates = [{ up_to: "10 Gbps", monthly: "300" }];
+  const site = resettled(await closedMarch(), { isps: [{ id: "acme", tariff: "randolph-2020", rates }] });
+  sell(site, "fast", { downBps: 5e9 });
+  await expect(adjustments(site, "2025-04")).rejects.toThrow("monthly_charge, or dates outside 2025-03");
+});
+
+test("a backdated line moves the discount and the minimum with it", async () => {
+  const site = await closedMarch({ isps: [{ id: "acme", tariff: "randolph-2020", volume: 1000 }] });
+  sell(site, "b");
+  expect(await adjustments(site, "2025-04")).toEqual([
+    "2025-03/acme/line/b 70.42",
+    "2025-03/acme/discount -3.52",
+    "2025-03/acme/minimum -66.90",
+  ]);
+});
+
+test("a withdrawn line has each of its charges reversed", async () => {
+  const site = await closedMarch();
+  takeBack(site, lineRegister, findLine(site.ledger, "a"));
+  expect(await adjustments(site, "2025-04")).toEqual([`${OVERAGE} -0.30`, "2025-03/acme/line/a -70.42"]);
+});
+
+test("an outage open at closing is credited to the period's end, and corrected only if it ended sooner", async () => {
+  const site = testSite();
+  sell(site, "a");
+  report(site, "t1", "a", "2025-03-29T04:00Z", null);
+  const [march] = await close(site, "2025-03");
+  expect(march.totals.kinds.credit.amount).toBe("-7.04");
+  report(site, "t1", "a", "2025-03-29T04:00Z", "2025-04-03T04:00Z");
+  expect(await adjustments(site, "2025-04")).toEqual([]);
+  report(site, "t1", "a", "2025-03-29T04:00Z", "2025-03-30T04:00Z");
+  expect(await adjustments(site, "2025-04")).toEqual(["2025-03/acme/credit/a/t1 4.69"]);
+});
+
+test("a manual adjustment that is entered, changed or withdrawn after closing reaches the next open period", async () => {
+  const site = testSite();
+  sell(site, "a");
+  adjust(site, "early", "2025-03", "-5", "a");
+  await close(site, "2025-03");
+  expect(await adjustments(site, "2025-03")).toEqual(["early -5.00"]);
+  adjust(site, "early", "2025-03", "-6", "a");
+  const late = adjust(site, "late", "2025-03", "12.50");
+  await close(site, "2025-04");
+  takeBack(site, adjustmentRegister, late);
+  expect(await adjustments(site, "2025-04")).toEqual([
+    "2025-03/acme/adjustment/a/early -1.00",
+    "2025-03/acme/adjustment/late 12.50",
+  ]);
+  expect(await adjustments(site, "2025-05")).toEqual(["2025-03/acme/adjustment/late -12.50"]);
+});
+
+test("only lines that changed are worked out again, and they are found on any page of a long statement", async () => {
+  const site = testSite();
+  const ids = Array.from({ length: 400 }, (_, number) => `${["a", "é", "\u{1F600}", "\uFF21"][number % 4]}${number}`);
+  site.ledger.write(() => ids.map((id) => putLine(site, id)));
+  await close(site, "2025-03");
+  // Past the audit trail, this is no change that corrections can know of.
+  putLine(site, "unannounced");
+  site.ledger.write(() => ids.map((id) => sell(site, id, { monthlyCharge: new Exact("71.42") })));
+  expect((await adjustments(site, "2025-04")).sort()).toEqual(ids.map((id) => `2025-03/acme/line/${id} 1.00`).sort());
+});
+
+const PERIODS = ["2025-03", "2025-04", "2025-05"];
+const LINES = ["a", "b", "c"];
+const START_MS = Date.parse("2025-03-01T12:00Z");
+const timeOf = (days, hours = 0) => new Date(START_MS + days * DAY_MS + hours * HOUR_MS).toISOString();
+
+/** Each change takes what it needs from the same random figures. */
+const CHANGES = {
+  close: (site, { period }) => close(site, period),
+  line(site, { line, day, size, flip }) {
+    const dates = flip ? { start: timeOf(day - 40).slice(0, 10) } : { end: timeOf(day).slice(0, 10) };
+    sell(site, line, { ...dates, downBps: size * 2e6, monthlyCharge: new Exact(size * 10.01).toDecimalPlaces(2) });
+  },
+  dropLine(site, { line }) {
+    const facts = findLineFacts(site.ledger, line);
+    for (const order of facts?.orders ?? []) takeBack(site, orderRegister, order);
+    for (const outage of facts?.outages ?? []) takeBack(site, outageRegister, outage);
+    if (facts) takeBack(site, lineRegister, facts.line);
+  },
+  reading(site, { line, size }, ports) {
+    ports[line] = { day: (ports[line]?.day ?? 0) + size, octets: (ports[line]?.octets ?? 1) + size * 2e9 };
+    meter(site, line, { [timeOf(0)]: 1, [timeOf(ports[line].day)]: ports[line].octets });
+  },
+  outage: (site, { line, day, size, flip }) =>
+    report(site, `t${size % 2}`, line, timeOf(day), flip ? null : timeOf(day, size * 13)),
+  dropOutage(site, { line }) {
+    for (const outage of findLineFacts(site.ledger, line)?.outages.slice(0, 1) ?? [])
+      takeBack(site, outageRegister, outage);
+  },
+  order(site, { line, period, size, flip }) {
+    const bytes = BigInt(size * 1e8);
+    saveOrder(
+      site,
+      { id: `o${size % 2}`, line, direction: "down", bytes, from: period, through: flip ? period : null },
+      CLERK,
+    );
+  },
+  adjust: (site, { line, period, size, flip }) => adjust(site, `m${size % 2}`, period, -size, flip ? line : null),
+  dropAdjustment(site) {
+    for (const adjustment of adjustmentsOf(site.ledger, "acme").slice(0, 1))
+      takeBack(site, adjustmentRegister, adjustment);
+  },
+  waive(site, { line, period, size, flip }) {
+    const charge = size > 7 ? { isp: "acme", kind: "minimum" } : { line, kind: size % 2 ? "line" : "overage" };
+    return waive(site, { ...charge, period, amount: flip ? new Exact(size * 3) : undefined, reason: "Agreed" }, CLERK);
+  },
+  dropWaiver(site, { period }) {
+    const [waiver] = waiversOf(site.ledger, "acme", period).values();
+    if (waiver)
+      withdrawWaivers(
+        site,
+        { isp: "acme", period, line: waiver.line ?? undefined, record: waiver.record, reason: "No" },
+        CLERK,
+      );
+  },
+};
+
+/** What each charge comes to when nothing has been closed, net of its waiver. */
+function truth(site) {
+  const isp = site.isps.get("acme");
+  return PERIODS.flatMap((period) => [
+    ...[...computeRecords(site, isp, periodOf(site, isp, period), CLERK.nowMs)].map(({ id, amount }) => {
+      const waiver = waiversOf(site.ledger, "acme", period).get(id);
+      return [id, waiver ? Exact.max(0, amount.minus(waiver.amount ?? amount)) : amount];
+    }),
+    ...adjustmentsOf(site.ledger, "acme")
+      .filter((each) => each.period === period)
+      .map(({ id, line, amount }) => [[period, "acme", "adjustment", line, id].filter(Boolean).join("/"), amount]),
+  ]);
+}
+
+function summed(pairs) {
+  const sums = new Map();
+  for (const [id, amount] of pairs) sums.set(id, new Exact(amount).plus(sums.get(id) ?? 0));
+  return Object.fromEntries([...sums].filter(([, sum]) => !sum.isZero()).map(([id, sum]) => [id, sum.toFixed(2)]));
+}
+
+const step = fc.record({
+  change: fc.constantFrom(...Object.keys(CHANGES), "close", "line", "reading", "reading"),
+  line: fc.constantFrom(...LINES),
+  period: fc.constantFrom(...PERIODS),
+  day: fc.integer({ min: 0, max: 90 }),
+  size: fc.integer({ min: 1, max: 9 }),
+  flip: fc.boolean(),
+});
+
+test.each(["randolph-2020", "earthlink-maine"])(
+  "under %s, after any changes and closings, frozen records plus adjustments equal the truth",
+  async (tariff) => {
+    let corrections = 0;
+    const holds = async (steps) => {
+      const site = testSite({ isps: [{ id: "acme", tariff, discount: "5%", monthly_minimum: "150" }] });
+      site.ledger.db.pragma("synchronous = OFF");
+      for (const line of LINES) sell(site, line, { downBps: 4e6, monthlyCharge: new Exact("55.55") });
+      const [ports, frozen] = [{}, new Map()];
+      for (const { change, ...figures } of steps) {
+        try {
+          await CHANGES[change](site, figures, ports);
+        } catch (error) {
+          // A change may be refused, as when it names a line that has been withdrawn.
+          if (!(error instanceof Failure) || change === "close") throw error;
+        }
+        const { period } = figures;
+        if (change === "close" && !frozen.has(period)) frozen.set(period, await exported(site, { period }));
+      }
+      for (const [period, text] of frozen) expect(await exported(site, { period })).toBe(text);
+      const bills = await Promise.all([...PERIODS, "2025-06"].map((period) => billed(site, period)));
+      const records = bills.flatMap((bill) => bill.records);
+      expect(new Set(records.map(({ id }) => id)).size).toBe(records.length);
+      const charges = records.map(({ id, reference, amount }) => [
+        /^(correction|waiver)\//.test(id) ? reference : id,
+        amount,
+      ]);
+      expect(summed(charges.filter(([id]) => id < "2025-06"))).toEqual(summed(truth(site)));
+      corrections += records.filter(({ id }) => id.startsWith("correction/")).length;
+    };
+    await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 20, maxLength: 40 }), holds), {
+      seed: 3,
+      numRuns: 25,
+    });
+    expect(corrections).toBeGreaterThan(100);
+  },
+);

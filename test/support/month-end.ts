@@ -1,0 +1,92 @@
+import { onTestFinished } from "vitest";
+import { readSettings } from "../../cli/settings.ts";
+import { closePeriod } from "../../collector/billing/close.ts";
+import { withSnapshot } from "../../collector/billing/snapshot.ts";
+import { findStatements } from "../../collector/billing/statements.ts";
+import { layoutOf } from "../../collector/exports/layout.ts";
+import { billAsCsv, billAsJson, billOf } from "../../collector/exports/records.ts";
+import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
+import { saveLine } from "../../collector/inventory/lines.ts";
+import { saveOutage } from "../../collector/inventory/outages.ts";
+import { withdraw } from "../../collector/inventory/register.ts";
+import { ingestHistory } from "../../collector/readings/ingest.ts";
+import { collectorSections } from "../../collector/settings.ts";
+import { openSite } from "../../collector/site.ts";
+import { Exact } from "../../config/units.ts";
+import { reading } from "./site.ts";
+
+/** A clerk at work in August 2025, when March to July have ended. */
+export const CLERK = { actor: "clerk", nowMs: Date.parse("2025-08-20T16:00:00Z") };
+
+/** A 10/1 Mbps line, which may send 30 GB down in a period and costs $70.42 under Randolph's tariff. */
+export function sell(site, id, { isp = "acme", ...span } = {}) {
+  const plain = { device: "dslam-1", port: id, downBps: 10e6, upBps: 1e6, start: "2024-01-01", end: null };
+  saveLine(site, { id, isp, spans: [{ ...plain, monthlyCharge: null, moved: false, ...span }] }, CLERK);
+}
+
+/** Meters a port's downstream counter, given as `{ time: octets }`. */
+export function meter(site, port, counters, more = {}) {
+  const readings = Object.entries(counters).map(([time, octets]) => reading(port, time, octets, 1, more));
+  const speeds = { maxSpeedBps: null, orderedBps: null };
+  ingestHistory(
+    site,
+    "dslam-1",
+    readings.map((each) => ({ ...each, ...speeds })),
+    CLERK.nowMs,
+  );
+}
+
+/** Puts a line this many 1,000 KB blocks over its limit in March, at $0.10 each. */
+export function overuse(site, port, blocks) {
+  meter(site, port, { "2025-03-02T00:00Z": 1, "2025-03-20T00:00Z": 30e9 + 1 + blocks * 1e6 });
+}
+
+export function report(site, id, line, reported, restored, cause = "company") {
+  const times = { beganMs: null, reportedMs: Date.parse(reported), restoredMs: restored && Date.parse(restored) };
+  return saveOutage(site, { id, line, ...times, notifiedMs: null, cause }, CLERK).fact;
+}
+
+export function adjust(site, id, period, amount, line = null) {
+  return saveAdjustment(site, { id, isp: "acme", line, period, amount: new Exact(amount), reason: "Goodwill" }, CLERK)
+    .fact;
+}
+
+export function takeBack(site, register, fact) {
+  site.ledger.write(() => withdraw(site.ledger, register, fact, CLERK, "Entered wrongly"));
+}
+
+export function close(site, period, isp) {
+  return closePeriod(site, { period, isp }, CLERK);
+}
+
+/** The text that `pieces` makes of the statements asked for. */
+export function rendered(site, query, pieces) {
+  return withSnapshot(site, CLERK, async (snapshot) => {
+    let text = "";
+    for await (const piece of pieces(findStatements(snapshot, query))) text += piece;
+    return text;
+  });
+}
+
+export function exported(site, query, format = "csv") {
+  const write = format === "csv" ? billAsCsv : billAsJson;
+  return rendered(site, query, (statements) => write(billOf(statements), layoutOf(site.settings.export)));
+}
+
+export async function billed(site, period, query = {}) {
+  return JSON.parse(await exported(site, { period, ...query }, "json"));
+}
+
+/** A period's adjustments, as `reference amount`. */
+export async function adjustments(site, period) {
+  const { records } = await billed(site, period, { kinds: ["adjustment"] });
+  return records.map(({ reference, amount }) => `${reference} ${amount}`);
+}
+
+/** The same ledger under other settings. */
+export function resettled(site, settings) {
+  const file = site.write("other.yaml", { timezone: site.zone, ...settings });
+  const other = openSite(readSettings(file, collectorSections));
+  onTestFinished(() => other.ledger.close());
+  return other;
+}
