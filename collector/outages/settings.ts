@@ -1,2 +1,13 @@
-/** Top-level sections for outage detection. */
-export const outageSections = {};
+import { z } from "zod";
+import { duration, whole } from "../../config/fields.ts";
+import { HOUR_MS, MINUTE_MS } from "../../config/units.ts";
+
+export const outageSections = {
+  incidents: z
+    .strictObject({
+      least_lines: whole(2, 100_000).default(3),
+      // A little over the usual poll, since lines that fall during one poll are seen in two.
+      within: duration(1000, HOUR_MS).default(6 * MINUTE_MS),
+    })
+    .prefault({}),
+};

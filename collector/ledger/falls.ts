@@ -1,0 +1,86 @@
+// Lines going down and coming back, from which incidents are made.
+import type { Fall, IncidentKind } from "../outages/grouping.ts";
+import type { Day } from "../rules/calendar.ts";
+import type { Ledger } from "./ledger.ts";
+import type { NumberedStateChange } from "./port-states.ts";
+import type { PortName } from "./ports.ts";
+
+const HELD_ON = "first_day <= @day AND coalesce(last_day, @day) >= @day";
+
+export function holderOf(
+  ledger: Ledger,
+  { device, port }: PortName,
+  day: Day,
+): { line: string; isp: string } | undefined {
+  return ledger
+    .sql<{ line: string; isp: string }>(
+      `SELECT line, isp FROM line_spans JOIN lines ON lines.id = line WHERE device = @device AND port = @port AND ${HELD_ON}`,
+    )
+    .get({ device, port, day });
+}
+
+export function soldPorts(ledger: Ledger, device: string, day: Day): string[] {
+  return ledger
+    .sql<string>(`SELECT port FROM line_spans WHERE device = @device AND ${HELD_ON}`)
+    .pluck()
+    .all({ device, day });
+}
+
+/** Whether the port was up when it was last known, before this change. */
+export function wasLastUp(ledger: Ledger, { portId, sinceMs }: NumberedStateChange): boolean {
+  const query =
+    "SELECT state FROM port_states WHERE port = ? AND since_ms < ? AND state != 'unknown' ORDER BY since_ms DESC";
+  return ledger.sql<string>(query).pluck().get(portId, sinceMs) === "up";
+}
+
+export function addFall(ledger: Ledger, change: NumberedStateChange, kind: IncidentKind, nowMs: number): void {
+  const { device, sinceMs, port, word } = change;
+  ledger
+    .sql("INSERT OR IGNORE INTO falls VALUES (?,?,?,NULL,?,?,NULL,?)")
+    .run(device, sinceMs, port, kind, word, nowMs);
+}
+
+/** Ends the port's open fall, if it has one. */
+export function endFall(ledger: Ledger, { device, port }: PortName, upMs: number) {
+  return ledger
+    .sql<{ incident: number | null; downMs: number }>(
+      `UPDATE falls INDEXED BY falls_still_down SET up_ms = ? WHERE device = ? AND port = ? AND up_ms IS NULL
+       RETURNING incident, down_ms AS downMs`,
+    )
+    .get(upMs, device, port);
+}
+
+/** Falls that belong to no incident, in order of time. */
+export function looseFalls(ledger: Ledger, device: string, kind: IncidentKind, fromMs: number, toMs: number): Fall[] {
+  return ledger
+    .sql<Fall>(
+      `SELECT port, down_ms AS downMs FROM falls WHERE device = ? AND down_ms BETWEEN ? AND ? AND kind = ? AND +incident IS NULL
+       ORDER BY down_ms`,
+    )
+    .all(device, fromMs, toMs, kind);
+}
+
+export function assignFall(ledger: Ledger, device: string, { port, downMs }: Fall, incident: number): void {
+  ledger
+    .sql("UPDATE falls SET incident = ? WHERE device = ? AND down_ms = ? AND port = ?")
+    .run(incident, device, downMs, port);
+}
+
+export interface PortOutage extends Fall {
+  upMs: number | null;
+  word: string;
+}
+
+/** One row for each port; one that fell twice is out from its first fall to its last return. */
+export function fallsOf(ledger: Ledger, incident: number): PortOutage[] {
+  return ledger
+    .sql<PortOutage>(
+      `SELECT port, min(down_ms) AS downMs, iif(count(up_ms) = count(*), max(up_ms), NULL) AS upMs, min(word) AS word
+       FROM falls WHERE incident = ? GROUP BY port ORDER BY port`,
+    )
+    .all(incident);
+}
+
+export function dropLooseFalls(ledger: Ledger, notedBeforeMs: number): void {
+  ledger.sql("DELETE FROM falls WHERE incident IS NULL AND noted_ms < ?").run(notedBeforeMs);
+}
