@@ -1,2 +1,40 @@
+import { z } from "zod";
+import type { commonSections, Settings } from "../../config/common.ts";
+import { distinctIds, duration, endpoint, flag, id, problem, secret, speed, text, whole } from "../../config/fields.ts";
+import { DAY_MS, MINUTE_MS } from "../../config/units.ts";
+import { checkCredentials, credentialFields } from "../snmp/credentials.ts";
+
+/** One value, or a list of them. */
+const texts = z.preprocess((value) => (typeof value === "string" ? [value] : value), z.array(text).min(1));
+
+const device = z
+  .strictObject({
+    id,
+    address: endpoint(161).superRefine(({ port }, context) => {
+      if (port === 0) context.addIssue(problem("no device listens on port 0", "Give its port, usually 161"));
+    }),
+    ...credentialFields,
+    trap_community: secret.optional(),
+    profile: texts.optional(),
+    ports: texts.optional(),
+    skip_ports: texts.optional(),
+    inverted: flag.optional(),
+    max_speed: speed.optional(),
+    every: duration(1000, DAY_MS).optional(),
+    min_every: duration(1000, DAY_MS).default(5000),
+    timeout: duration(50, MINUTE_MS).default(2000),
+    retries: whole(1, 10).default(2),
+    max_reply_bytes: whole(100, 60_000).default(1400),
+  })
+  .superRefine(checkCredentials);
+
+export type Device = z.output<typeof device>;
+
 /** Top-level sections for reading devices. */
-export const pollingSections = {};
+export const pollingSections = {
+  devices: z.array(device).superRefine(distinctIds).default([]),
+  profiles: texts.optional(),
+  traps: z.strictObject({ listen: endpoint(162), min_every: duration(1000, DAY_MS).default(10_000) }).optional(),
+};
+
+export type PollingSettings = Settings<typeof commonSections & typeof pollingSections>;

@@ -1,0 +1,63 @@
+// Chooses, port by port, between the 64-bit and the 32-bit counters.
+import { type Column, covers, positionOf, type Stamp } from "../snmp/column.ts";
+import { isCounter64, octetsOf } from "../snmp/values.ts";
+
+/** A change of width costs an interval's traffic, so 64-bit counters that have worked may fail this many polls. */
+const PATIENCE = 2;
+
+export interface CounterColumns {
+  down: Column;
+  up: Column;
+}
+
+export interface Counts {
+  down: bigint | null;
+  up: bigint | null;
+  bits: 32 | 64;
+  stamp: Stamp;
+  /** Whether the device has a cell for both directions. */
+  paired: boolean;
+}
+
+export interface Width {
+  bits: 32 | 64 | null;
+  patience: number;
+}
+
+/** Undefined when the walk did not get this far, and null when the row has no such counters. */
+export function countsAt({ down, up }: CounterColumns, index: string, guess: number): Counts | null | undefined {
+  const downAt = positionOf(down, index, guess);
+  const upAt = positionOf(up, index, guess);
+  if ((downAt < 0 && !covers(down, index)) || (upAt < 0 && !covers(up, index))) return undefined;
+  const [downCell, downStamp] = downAt < 0 ? [] : [down.cells[downAt], down.stamps[downAt]];
+  const [upCell, upStamp] = upAt < 0 ? [] : [up.cells[upAt], up.stamps[upAt]];
+  const stamp = downStamp && upStamp && upStamp.timeMs > downStamp.timeMs ? upStamp : (downStamp ?? upStamp);
+  if (!stamp) return null;
+  const bits = isCounter64(downCell) || isCounter64(upCell) ? 64 : 32;
+  return { down: octetsOf(downCell), up: octetsOf(upCell), bits, stamp, paired: downAt >= 0 && upAt >= 0 };
+}
+
+/** Whether these counters have ever counted, so that the others need not be read. */
+export function areCounting(counts: Counts | null): boolean {
+  return counts?.paired === true && Boolean(counts.down || counts.up);
+}
+
+export function keepWide(wide: Counts, width: Width): Counts {
+  width.bits = wide.bits;
+  width.patience = PATIENCE;
+  return wide;
+}
+
+/** For a port whose wide counters are missing, all ones or both 0. */
+export function chooseCounts(wide: Counts | null, narrow: Counts | null, width: Width): Counts | null {
+  if (!narrow) return wide;
+  const wideIsIdle = wide?.paired === true && (wide.down !== null || wide.up !== null);
+  if (wideIsIdle && !narrow.down && !narrow.up && width.bits !== 32) return wide;
+  if (wide && !wide.paired && !narrow.paired) return wide;
+  if (width.patience > 0) {
+    width.patience--;
+    return wide ?? { ...narrow, down: null, up: null, bits: 64 };
+  }
+  width.bits = narrow.bits;
+  return narrow;
+}

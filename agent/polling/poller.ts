@@ -1,0 +1,110 @@
+import { createTask } from "node-cron";
+import type { Component } from "../../config/common.ts";
+import { messageOf } from "../../config/failure.ts";
+import type { Log } from "../../config/log.ts";
+import { HOUR_MS } from "../../config/units.ts";
+import { loadCatalog } from "../profiles/catalog.ts";
+import type { Poll } from "../protocol.ts";
+import { createReader, type DeviceReader, type Visit } from "./reader.ts";
+import { type Schedule, startSchedule } from "./schedule.ts";
+import type { Device, PollingSettings } from "./settings.ts";
+import { createTrapListener } from "./traps.ts";
+
+/** Every device is first polled soon after the start, this far apart, and then takes its place in the interval. */
+const FIRST_POLL_STEP_MS = 20;
+
+/** Polls the devices for as long as it runs. Creating it throws `Failure` if a profile is wrong. */
+export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll: Poll) => void): Component {
+  const { devices, traps } = settings;
+  const catalog = loadCatalog(settings);
+  const readers = devices.map((device) => ({ device, reader: createReader(settings, catalog, device) }));
+  const schedules = new Map<Device, Schedule>();
+  const listener = traps && createTrapListener(traps.listen, devices, log, (device) => schedules.get(device)?.hasten());
+  let surveys: ReturnType<typeof createTask> | undefined;
+
+  return {
+    async start() {
+      await listener?.start();
+      for (const [at, { device, reader }] of readers.entries()) {
+        const everyMs = device.every ?? settings.poll.every;
+        // Devices that share a second share the cost of waking the process.
+        const phaseMs = Math.floor((at / devices.length) * Math.floor(everyMs / 1000)) * 1000;
+        const schedule = startSchedule({
+          everyMs,
+          phaseMs,
+          firstMs: Math.min(phaseMs, at * FIRST_POLL_STEP_MS),
+          leastLapMs: device.min_every,
+          leastEarlyMs: traps?.min_every ?? device.min_every,
+          lapDueMs: reader.lapDueMs,
+          ...visitsTo(device, reader, everyMs, log.child({ device: device.id }), onPoll),
+        });
+        schedules.set(device, schedule);
+      }
+      surveys = hourly(log, () => {
+        for (const { reader } of readers) reader.resurvey();
+      });
+      await surveys.start();
+    },
+    async stop() {
+      const stopping = [...schedules.values()].map((schedule) => schedule.stop());
+      schedules.clear();
+      for (const { reader } of readers) reader.link.client.close();
+      await Promise.all([...stopping, listener?.stop(), surveys?.destroy()]);
+    },
+  };
+}
+
+/** Polls keep their own timers: node-cron stalls while a clock that was set back catches up. A survey can wait. */
+function hourly(log: Log, work: () => void) {
+  const note = (message: unknown) => log.debug(messageOf(message));
+  const logger = { debug: note, info: note, warn: note, error: note };
+  return createTask("0 * * * *", work, { timezone: "UTC", missedExecutionTolerance: HOUR_MS, logger });
+}
+
+function visitsTo(device: Device, reader: DeviceReader, everyMs: number, log: Log, onPoll: (poll: Poll) => void) {
+  let lastError: string | null = null;
+
+  async function attend(read: () => Promise<Visit>, isPoll: boolean): Promise<boolean> {
+    const [startedMs, beganMs] = [Date.now(), performance.now()];
+    try {
+      const { readings, fault, changed } = await read();
+      const durationMs = Math.round(performance.now() - beganMs);
+      keepTwins(reader, log);
+      if (readings.length === 0 && (!isPoll || fault?.kind === "stopped")) return changed;
+      const outcome = !fault ? "complete" : readings.length > 0 ? "partial" : "failed";
+      const error = fault?.message ?? null;
+      if (isPoll && error !== lastError && fault?.kind !== "stopped") {
+        if (fault) log.warn({ outcome, cause: error, remedy: fault.remedy }, "the device was not read in full");
+        else log.info("the device is read in full again");
+        lastError = error;
+      }
+      const intervalMs = everyMs * Math.max(1, Math.ceil(durationMs / everyMs));
+      const maxSpeedBps = device.max_speed ?? null;
+      onPoll({ device: device.id, startedMs, durationMs, intervalMs, outcome, error, maxSpeedBps, readings });
+      return changed;
+    } catch (err) {
+      log.error({ err }, "a poll was lost");
+      return false;
+    }
+  }
+
+  return {
+    async poll() {
+      await attend(reader.readAll, true);
+    },
+    readLapping: () => attend(reader.readLapping, false),
+  };
+}
+
+function keepTwins({ twins }: DeviceReader, log: Log): void {
+  try {
+    const names = twins.save();
+    if (names.length === 0) return;
+    log.warn(
+      { names: names.slice(0, 10), file: twins.path },
+      "ports share a name; `discover` shows what each is called",
+    );
+  } catch (err) {
+    log.error({ err, file: twins.path }, "the record of repeated port names could not be written");
+  }
+}

@@ -1,0 +1,50 @@
+// A walk to send with a bug report, in snmpsim's format. It takes only listed columns, so that nothing that tells of
+// a subscriber or the network comes along: no aliases, addresses, serial numbers, host names or contacts.
+import { loadCatalog } from "../profiles/catalog.ts";
+import { counterColumns, detailColumns } from "../profiles/profile.ts";
+import type { Varbind } from "../snmp/client.ts";
+import { snmp } from "../snmp/library.ts";
+import { openLink } from "../snmp/link.ts";
+import { compareOids } from "../snmp/oid.ts";
+import { unsignedOf } from "../snmp/values.ts";
+import { walk } from "../snmp/walk.ts";
+import { deviceFailure } from "./probe.ts";
+import type { Device, PollingSettings } from "./settings.ts";
+
+/** sysDescr, sysObjectID, sysUpTime, ifNumber, ifIndex and ifType. */
+const CONTEXT = ["1.1", "1.2", "1.3", "2.1", "2.2.1.1", "2.2.1.3"].map((oid) => `1.3.6.1.2.1.${oid}`);
+
+export interface Recording {
+  lines: string[];
+  /** Why it is incomplete, if it is. */
+  fault: string | null;
+}
+
+/** Records every column that any profile reads, whether or not that profile was detected. */
+export async function recordDevice(settings: PollingSettings, device: Device): Promise<Recording> {
+  const catalog = loadCatalog(settings);
+  const named = (device.profile ?? []).map((name) => catalog.find(name, `${settings.file}: device ${device.id}`));
+  const read = [...catalog.detectable, ...named].flatMap((each) => [...counterColumns(each), ...detailColumns(each)]);
+  const link = openLink(device);
+  const { columns, fault } = await walk(link, [...new Set([...CONTEXT, ...read])]).finally(link.client.close);
+  const cells = columns.flatMap((column) => column.cells).sort((a, b) => compareOids(a.oid, b.oid));
+  if (fault && cells.length === 0) throw deviceFailure(device, fault);
+  return { lines: cells.flatMap(lineOf), fault: fault?.message ?? null };
+}
+
+function lineOf(cell: Varbind): string[] {
+  const { oid, type, value } = cell;
+  if (type === snmp.ObjectType.IpAddress) return [];
+  if (type === snmp.ObjectType.Counter64) return [`${oid}|${type}|${unsignedOf(cell) ?? 0}`];
+  if (!Buffer.isBuffer(value)) return [`${oid}|${type}|${value}`];
+  const text = withoutAddresses(value.toString("latin1"));
+  const isPlain = /^[!-~]([ -~]*[!-~])?$/.test(text);
+  return [isPlain ? `${oid}|${type}|${text}` : `${oid}|${type}x|${Buffer.from(text, "latin1").toString("hex")}`];
+}
+
+/** Some devices put an address in a description. */
+function withoutAddresses(text: string): string {
+  return text
+    .replace(/\b([\da-f]{2}[:-]){5}[\da-f]{2}\b/gi, "00:00:5e:00:53:00")
+    .replace(/(?<![\d.])(\d{1,3}\.){3}\d{1,3}(?![\d.])/g, "192.0.2.0");
+}

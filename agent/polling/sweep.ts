@@ -1,0 +1,116 @@
+// Reads every port of one table, with no more columns than its ports need.
+import { MINUTE_MS } from "../../config/units.ts";
+import { counterColumns, detailColumns } from "../profiles/profile.ts";
+import { indexesOf, restartedBetween, type Stamp, type Walk } from "../snmp/column.ts";
+import { SnmpFault } from "../snmp/fault.ts";
+import type { Link } from "../snmp/link.ts";
+import { walk } from "../snmp/walk.ts";
+import { areCounting, countsAt } from "./counters.ts";
+import { type Details, detailsFrom } from "./details.ts";
+import { nameRows } from "./names.ts";
+import { columnsOf, newPort, type Row, rowOf, type Table } from "./table.ts";
+
+/** Details are read with every poll, unless polls come faster than this and no port has changed. */
+const DETAILS_LAST_MS = 0.9 * MINUTE_MS;
+
+export interface Visitor {
+  link: Link;
+  wants(port: string): boolean;
+  /** Is shown each walk before its rows are used, and forgets what a restart has made untrue. */
+  notice(stamp: Stamp | null): void;
+}
+
+export interface Sweep {
+  rows: Row[];
+  fault: SnmpFault | null;
+  /** Whether it met rows that are new, or that have new names. */
+  changed: boolean;
+}
+
+export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
+  const askedMs = performance.now();
+  const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.spare.has(oid));
+  const counters = await walk(visitor.link, oids);
+  visitor.notice(counters.stamp);
+  const { rows, changed, lacking, spare } = takeRows(visitor, table, counters);
+  if (lacking && table.spare.size > 0) {
+    table.spare = new Set();
+    if (!counters.fault) return { ...(await sweep(visitor, table)), changed: true };
+  } else if (!counters.fault) {
+    table.spare = spare;
+  }
+  let stale = changed || askedMs - table.detailsMs > DETAILS_LAST_MS;
+  for (const { port, status, counts } of rows) {
+    stale ||= status !== null && status !== port.status;
+    port.status = status ?? port.status;
+    port.lastBits = counts.bits;
+    port.askedMs = askedMs;
+  }
+  if (!stale || rows.length === 0) return { rows, changed, fault: counters.fault };
+  table.detailsMs = askedMs;
+  const fault = await readDetails(visitor.link, table, rows, counters.stamp);
+  return { rows, changed, fault: counters.fault ?? fault };
+}
+
+function takeRows({ wants }: Visitor, table: Table, counters: Walk) {
+  const { profile, ports } = table;
+  const columns = columnsOf(table, counters);
+  const { names, wide, narrow } = columns;
+  const indexes = indexesOf([...names, wide.down, wide.up, ...(narrow ? [narrow.down, narrow.up] : [])]);
+  const namings = nameRows(profile, names, indexes, table.names);
+  const rows: Row[] = [];
+  let [changed, lacking, needsNarrow, deepestRank, named] = [false, false, false, 0, 0];
+  for (let at = 0; at < indexes.length; at++) {
+    const index = indexes[at] ?? "";
+    const naming = namings[at];
+    lacking ||= naming === undefined;
+    if (!naming) continue;
+    let port = ports.get(index);
+    if (port?.name !== naming.name) {
+      port = newPort(index, naming, wants(naming.name));
+      ports.set(index, port);
+      changed = true;
+    }
+    named++;
+    port.rank = naming.rank;
+    deepestRank = Math.max(deepestRank, naming.rank);
+    if (!port.wanted) continue;
+    const row = rowOf(table, columns, port, at);
+    lacking ||= row === undefined;
+    if (row) rows.push(row);
+    needsNarrow ||=
+      row?.counts.bits === 64 ? !areCounting(row.counts) : !areCounting(countsAt(wide, index, at) ?? null);
+  }
+  if (!counters.fault && !lacking && ports.size > named) {
+    const present = new Set(indexes);
+    for (const index of ports.keys()) if (!present.has(index)) ports.delete(index);
+  }
+  const unneeded = [...names.slice(deepestRank + 1), ...(narrow && !needsNarrow ? [narrow.down, narrow.up] : [])];
+  return { rows, changed, lacking, spare: new Set(indexes.length > 0 ? unneeded.map(({ oid }) => oid) : []) };
+}
+
+async function readDetails(link: Link, table: Table, rows: Row[], since: Stamp | null): Promise<SnmpFault | null> {
+  const { profile, absent } = table;
+  const hasSync = Object.values(profile.sync ?? {}).some(
+    ({ down, up }) => !absent.has(down.oid) || !absent.has(up.oid),
+  );
+  const oids = detailColumns(profile).filter((oid) => !absent.has(oid) && (hasSync || oid !== profile.stack));
+  const { columns, fault, stamp } = await walk(link, oids);
+  if (restartedBetween(since, stamp)) return new SnmpFault("restarted", "the device restarted during the poll");
+  const detailsAt = detailsFrom(profile, columns);
+  for (const [at, { port }] of rows.entries()) {
+    const details = detailsAt(port.index, at);
+    port.details = fault ? withSpeedsFrom(port.details, details) : details;
+  }
+  return fault;
+}
+
+/** After a partial walk, the last known speeds are better than none: they bound what the port could carry. */
+function withSpeedsFrom(old: Details, fresh: Details): Details {
+  return {
+    ...fresh,
+    speedBps: fresh.speedBps ?? old.speedBps,
+    downSyncBps: fresh.downSyncBps ?? old.downSyncBps,
+    upSyncBps: fresh.upSyncBps ?? old.upSyncBps,
+  };
+}

@@ -1,0 +1,127 @@
+// One profile's ports on one device: what is remembered of them, and how a walk's rows become readings.
+import type { Profile } from "../profiles/profile.ts";
+import type { PortStatus, Reading } from "../protocol.ts";
+import { type Column, cellAt, emptyColumn, type Walk } from "../snmp/column.ts";
+import { numberOf } from "../snmp/values.ts";
+import {
+  areCounting,
+  type CounterColumns,
+  type Counts,
+  chooseCounts,
+  countsAt,
+  keepWide,
+  type Width,
+} from "./counters.ts";
+import { type Details, NO_DETAILS } from "./details.ts";
+import type { NameMemory, Naming } from "./names.ts";
+import type { Twins } from "./twins.ts";
+
+export interface Port extends Naming, Width {
+  index: string;
+  /** Whether the device's `ports` and `skip_ports` settings let it through. */
+  wanted: boolean;
+  status: PortStatus | null;
+  details: Details;
+  /** The width of its last reading, and when that was asked for by the monotonic clock. */
+  lastBits: 32 | 64 | null;
+  askedMs: number;
+}
+
+export interface Table {
+  profile: Profile;
+  inverted: boolean;
+  absent: Set<string>;
+  /** Columns that no port needed last time. They are read again as soon as one does. */
+  spare: Set<string>;
+  names: NameMemory;
+  ports: Map<string, Port>;
+  detailsMs: number;
+}
+
+/** One port's part of a walk. */
+export interface Row {
+  port: Port;
+  counts: Counts;
+  status: PortStatus | null;
+  discontinuityTicks: number | null;
+}
+
+export interface Columns {
+  names: Column[];
+  wide: CounterColumns;
+  narrow: CounterColumns | undefined;
+  status: Column | undefined;
+  discontinuity: Column | undefined;
+}
+
+export function newTable(profile: Profile, inverted: boolean, twins: Twins): Table {
+  const [absent, spare] = [new Set<string>(), new Set<string>()];
+  const names = { twins, owners: new Map() };
+  return { profile, inverted, absent, spare, names, ports: new Map(), detailsMs: Number.NEGATIVE_INFINITY };
+}
+
+export function newPort(index: string, { name, rank }: Naming, wanted: boolean): Port {
+  return {
+    name,
+    rank,
+    index,
+    wanted,
+    bits: null,
+    patience: 0,
+    status: null,
+    details: NO_DETAILS,
+    lastBits: null,
+    askedMs: 0,
+  };
+}
+
+/** A walk's columns by their part. One that was left out is known to be empty only if the device lacks it. */
+export function columnsOf({ profile, absent }: Table, walk: Walk): Columns {
+  const find = (oid: string) =>
+    walk.columns.find((column) => column.oid === oid) ?? { ...emptyColumn(oid), whole: absent.has(oid) };
+  const { names = [], counters, counters32, status, discontinuity } = profile;
+  return {
+    names: names.map(find),
+    wide: { down: find(counters.down), up: find(counters.up) },
+    narrow: counters32 && { down: find(counters32.down), up: find(counters32.up) },
+    status: status && find(status.oid),
+    discontinuity: discontinuity === undefined ? undefined : find(discontinuity),
+  };
+}
+
+/** Undefined when the walk lacks something that the row needs, and null when the row has no counters. */
+export function rowOf({ profile }: Table, columns: Columns, port: Port, guess: number): Row | null | undefined {
+  const { index } = port;
+  const wide = countsAt(columns.wide, index, guess);
+  if (wide === undefined) return undefined;
+  let counts: Counts | null;
+  if (wide && areCounting(wide)) {
+    counts = keepWide(wide, port);
+  } else {
+    const narrow = columns.narrow ? countsAt(columns.narrow, index, guess) : null;
+    if (narrow === undefined) return undefined;
+    counts = chooseCounts(wide, narrow, port);
+  }
+  if (!counts) return null;
+  const code = numberOf(cellAt(columns.status, index, guess));
+  const status = code === null || !profile.status ? null : (profile.status.values[code] ?? profile.status.otherwise);
+  return { port, counts, status, discontinuityTicks: numberOf(cellAt(columns.discontinuity, index, guess)) };
+}
+
+export function readingOf({ inverted }: Table, { port, counts, status, discontinuityTicks }: Row): Reading {
+  const { details } = port;
+  const cause = details.disabled ? "disabled" : details.dyingGasp && status === "down" ? "dyingGasp" : status;
+  return {
+    port: port.name,
+    timeMs: counts.stamp.timeMs,
+    downOctets: inverted ? counts.up : counts.down,
+    upOctets: inverted ? counts.down : counts.up,
+    bits: counts.bits,
+    uptimeTicks: counts.stamp.uptimeTicks,
+    discontinuityTicks,
+    status: status === "up" ? status : cause,
+    speedBps: details.speedBps,
+    downSyncBps: details.downSyncBps,
+    upSyncBps: details.upSyncBps,
+  };
+}

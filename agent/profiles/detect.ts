@@ -1,0 +1,67 @@
+// Finds which profiles suit a device, and which of their columns it has, by reading one row of each.
+import type { Column } from "../snmp/column.ts";
+import type { Link } from "../snmp/link.ts";
+import { isWithin } from "../snmp/oid.ts";
+import { textOf } from "../snmp/values.ts";
+import { peek } from "../snmp/walk.ts";
+import { counterColumns, detailColumns, type Profile } from "./profile.ts";
+
+const SYS_DESCR = "1.3.6.1.2.1.1.1";
+const SYS_OBJECT_ID = "1.3.6.1.2.1.1.2";
+
+export interface Survey {
+  description: string;
+  profiles: Profile[];
+  /** Columns that the device was seen to lack. */
+  absent: Set<string>;
+}
+
+/**
+ * Chooses one profile for each table that the device has: a chassis may hold DSL and PON cards. Those in `kept` are
+ * chosen whatever the device says now. Throws `SnmpFault` if the device stops answering.
+ */
+export async function survey(link: Link, candidates: Profile[], kept: Profile[]): Promise<Survey> {
+  const system = await probe(link, [{ oid: SYS_DESCR }, { oid: SYS_OBJECT_ID }, ...candidates.flatMap(tablesOf)]);
+  const [description, objectId] = system.map((column) => column.cells[0]);
+  const has = (oid: string) => system.some((column) => column.oid === oid && column.cells.length > 0);
+  const suited = [...kept];
+  for (const profile of candidates) {
+    const maker = profile.detect?.object_id;
+    if (kept.includes(profile) || !tablesOf(profile).some(({ oid }) => has(oid))) continue;
+    if (maker && !isWithin(String(objectId?.value), maker)) continue;
+    if (await showsSign(link, profile)) suited.push(profile);
+  }
+  const byTable = new Map<string, Profile>();
+  for (const profile of suited) {
+    const rival = byTable.get(profile.counters.down);
+    if (!rival || profile.depth > rival.depth) byTable.set(profile.counters.down, profile);
+  }
+  const profiles = [...byTable.values()];
+  const oids = new Set(profiles.flatMap((profile) => [...counterColumns(profile), ...detailColumns(profile)]));
+  const columns = await probe(
+    link,
+    [...oids].map((oid) => ({ oid })),
+  );
+  const absent = columns.filter((column) => column.whole && column.cells.length === 0).map((column) => column.oid);
+  return { description: textOf(description), profiles, absent: new Set(absent) };
+}
+
+function tablesOf({ counters, counters32 }: Profile): { oid: string }[] {
+  return counters32 ? [{ oid: counters.down }, { oid: counters32.down }] : [{ oid: counters.down }];
+}
+
+/** Looks at the `detect` column's first row, and at its first row in each range of `indexes`. */
+async function showsSign(link: Link, { detect, indexes = [] }: Profile): Promise<boolean> {
+  const oid = detect?.column;
+  if (!oid) return true;
+  const places = [{ oid }, ...indexes.map(({ base }) => ({ oid, after: String(Math.max(0, base - 1)) }))];
+  const cells = (await probe(link, places)).flatMap((column) => column.cells);
+  return cells.some((cell) => detect.matches?.test(textOf(cell)) ?? true);
+}
+
+/** A device may choke on a column that it lacks. That is no reason to give up on the others. */
+async function probe(link: Link, places: { oid: string; after?: string }[]): Promise<Column[]> {
+  const { columns, fault, stamp } = await peek(link, places);
+  if (fault && (fault.ends || !stamp)) throw fault;
+  return columns;
+}

@@ -1,0 +1,37 @@
+// Some devices pack a port's place in the chassis into its index.
+import type { Layout, Profile } from "./profile.ts";
+
+export interface Place {
+  /** Null for a channel, which is part of a line and no port of its own. */
+  name: string | null;
+  /** The same for a line and its channels. */
+  line: string;
+}
+
+export function placeOf({ indexes = [] }: Profile, index: string): Place | undefined {
+  if (indexes.length === 0) return undefined;
+  const [first, ...rest] = index.split(".");
+  for (const layout of indexes) {
+    const fields = unpack(layout, Number(first));
+    if (!fields) continue;
+    const { channel: _, ...position } = fields;
+    const line = Object.entries(position).sort().join();
+    if (layout.channel || !layout.name) return { name: null, line };
+    if (layout.name.includes("{rest}") !== rest.length > 0) continue;
+    return { name: layout.name.replace(/\{(.*?)\}/g, (_, field) => String(fields[field] ?? rest.join("."))), line };
+  }
+  return undefined;
+}
+
+/** The index's fields, if they account for all of it. A bit left over would give two rows one name. */
+function unpack({ base, bits }: Layout, index: number): Record<string, number> | undefined {
+  const fields: Record<string, number> = {};
+  let explained = base;
+  if (index < base) return undefined;
+  for (const [name, { unit, count }] of Object.entries(bits)) {
+    const value = Math.floor((index - base) / unit) % count;
+    fields[name] = value;
+    explained += value * unit;
+  }
+  return explained === index ? fields : undefined;
+}

@@ -1,0 +1,136 @@
+// The only place that makes SNMP requests: one at a time, each sent once and each with a deadline.
+import { createSocket } from "node:dgram";
+import { lookup } from "node:dns/promises";
+import { once } from "node:events";
+import type { Session, Varbind } from "net-snmp";
+import type { Endpoint } from "../../config/fields.ts";
+import { formatDuration, HOUR_MS } from "../../config/units.ts";
+import type { Credentials } from "./credentials.ts";
+import { faultOf, SnmpFault } from "./fault.ts";
+import { snmp, userOf } from "./library.ts";
+import { screen } from "./screen.ts";
+import { LentSocket } from "./socket.ts";
+
+export type { Varbind };
+
+export interface Reply<Item = Varbind> {
+  varbinds: Item[];
+  timeMs: number;
+  bytes: number;
+}
+
+/** Every method rejects with `SnmpFault`. Nothing is resent here: a resent id would blur the reply's time. */
+export interface Client {
+  get(oids: string[], timeoutMs: number): Promise<Reply>;
+  getNext(oids: string[], timeoutMs: number): Promise<Reply>;
+  /** Gives each non-repeater, then a list for each other OID. The lists may be ragged or absent. */
+  getBulk(oids: string[], singles: number, repeats: number, timeoutMs: number): Promise<Reply<Varbind | Varbind[]>>;
+  set(varbinds: Varbind[], timeoutMs: number): Promise<Reply>;
+  close(): void;
+}
+
+type Send<Item> = (session: Session, done: (error: Error | null, varbinds?: Item[]) => void) => void;
+
+/** After a damaged datagram, a sound one has this long to follow. */
+const GRACE_MS = 100;
+
+export function createClient(address: Endpoint, credentials: Credentials): Client {
+  let open: { session: Session; close(): void } | undefined;
+  let pending: { fail(fault: SnmpFault): void; suspect(fault: SnmpFault): void } | undefined;
+  let bytes = 0;
+  let closed = false;
+
+  function receive(lent: LentSocket, datagram: Buffer): void {
+    const verdict = screen(datagram, credentials);
+    if (verdict === "cut") pending?.suspect(new SnmpFault("tooBig", "the reply was cut short"));
+    if (verdict === "garbled") pending?.suspect(unreadable());
+    if (verdict !== "sound") return;
+    bytes = datagram.length;
+    try {
+      lent.emit("message", datagram);
+    } catch {
+      // The session throws on a malformed reply, since nothing listens for its `error` event.
+      pending?.suspect(unreadable());
+    }
+  }
+
+  async function connect(): Promise<Session> {
+    const host = await lookup(address.host);
+    // The kernel gives a connected socket only its peer's datagrams, and tells it when the port is closed.
+    const socket = createSocket(host.family === 6 ? "udp6" : "udp4");
+    try {
+      socket.connect(address.port, host.address);
+      await once(socket, "connect");
+      if (closed) throw stopped();
+    } catch (error) {
+      socket.close();
+      throw error;
+    }
+    const lent = new LentSocket((datagram) => socket.send(datagram));
+    socket.on("message", (datagram) => receive(lent, datagram));
+    socket.on("error", (error) => pending?.fail(faultOf(error)));
+    const session = createSession(host.address, credentials, lent);
+    const close = () => {
+      open = undefined;
+      session.cancelRequests(stopped());
+      socket.close();
+    };
+    open = { session, close };
+    return session;
+  }
+
+  async function request<Item>(send: Send<Item>, timeoutMs: number): Promise<Reply<Item>> {
+    try {
+      if (closed) throw stopped();
+      const session = open?.session ?? (await connect());
+      return await new Promise((resolve, reject) => {
+        let timer = setTimeout(() => reject(silence(timeoutMs)), timeoutMs);
+        const fail = (error: unknown) => {
+          clearTimeout(timer);
+          reject(error);
+        };
+        const suspect = (fault: SnmpFault) => {
+          clearTimeout(timer);
+          timer = setTimeout(() => reject(fault), GRACE_MS);
+          pending = { fail, suspect: () => {} };
+        };
+        pending = { fail, suspect };
+        send(session, (error, varbinds = []) => {
+          if (error) return fail(error);
+          clearTimeout(timer);
+          resolve({ varbinds, timeMs: Date.now(), bytes });
+        });
+      });
+    } catch (error) {
+      // A fresh session forgets late replies, an SNMPv3 engine's old id and clock, and a host's old address.
+      if (!(error instanceof snmp.RequestFailedError)) open?.close();
+      throw faultOf(error);
+    } finally {
+      pending = undefined;
+    }
+  }
+
+  return {
+    get: (oids, timeoutMs) => request((session, done) => session.get(oids, done), timeoutMs),
+    getNext: (oids, timeoutMs) => request((session, done) => session.getNext(oids, done), timeoutMs),
+    getBulk: (oids, singles, repeats, timeoutMs) =>
+      request((session, done) => session.getBulk(oids, singles, repeats, done), timeoutMs),
+    set: (varbinds, timeoutMs) => request((session, done) => session.set(varbinds, done), timeoutMs),
+    close() {
+      closed = true;
+      pending?.fail(stopped());
+      open?.close();
+    },
+  };
+}
+
+function createSession(host: string, credentials: Credentials, { dgramModule }: LentSocket): Session {
+  const { version, community, context } = credentials;
+  const options = { dgramModule, retries: 0, timeout: HOUR_MS };
+  if (version === "3") return snmp.createV3Session(host, userOf(credentials), { ...options, context });
+  return snmp.createSession(host, community?.reveal(), { ...options, version: snmp.Version[version] });
+}
+
+const silence = (timeoutMs: number) => new SnmpFault("silence", `no reply came within ${formatDuration(timeoutMs)}`);
+const unreadable = () => new SnmpFault("garbled", "the reply could not be decoded");
+const stopped = () => new SnmpFault("stopped", "the agent is stopping");

@@ -1,0 +1,79 @@
+import type { Varbind } from "./client.ts";
+import { SnmpFault } from "./fault.ts";
+import { compareOids } from "./oid.ts";
+import { numberOf } from "./values.ts";
+
+export const SYS_UPTIME = "1.3.6.1.2.1.1.3";
+const UPTIME_INSTANCE = `${SYS_UPTIME}.0`;
+
+/** When a reply arrived, and the uptime that it carried. */
+export interface Stamp {
+  timeMs: number;
+  uptimeTicks: number | null;
+}
+
+/** What was read of one column. The three lists run in step, in the order of the indexes. */
+export interface Column {
+  oid: string;
+  indexes: string[];
+  cells: Varbind[];
+  stamps: Stamp[];
+  /** Whether it was read to its end, so that a row that is not here does not exist. */
+  whole: boolean;
+}
+
+export interface Walk {
+  columns: Column[];
+  /** The first thing that went wrong. What was read before it is kept. */
+  fault: SnmpFault | null;
+  /** The latest reply's, or null if none came. */
+  stamp: Stamp | null;
+}
+
+export function emptyColumn(oid: string): Column {
+  return { oid, indexes: [], cells: [], stamps: [], whole: false };
+}
+
+/** The position of a row, or -1. Columns mostly have the same rows, so `guess` is mostly right. */
+export function positionOf({ indexes }: Column, index: string, guess = 0): number {
+  if (indexes[guess] === index) return guess;
+  for (let low = 0, high = indexes.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    const order = compareOids(indexes[middle] ?? "", index);
+    if (order === 0) return middle;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  return -1;
+}
+
+export function cellAt(column: Column | undefined, index: string, guess = 0): Varbind | undefined {
+  const at = column ? positionOf(column, index, guess) : -1;
+  return at < 0 ? undefined : column?.cells[at];
+}
+
+/** Whether the walk got far enough to say what this row holds, or that it holds nothing. */
+export function covers(column: Column, index: string): boolean {
+  return column.whole || (column.indexes.length > 0 && compareOids(index, column.indexes.at(-1) ?? "") <= 0);
+}
+
+/** Every index that any of the columns has, in order. */
+export function indexesOf(columns: Column[]): string[] {
+  const [first = [], ...rest] = columns.map((column) => column.indexes).filter((indexes) => indexes.length > 0);
+  const alike = (indexes: string[]) => indexes.length === first.length && indexes.every((i, at) => i === first[at]);
+  return rest.every(alike) ? first : [...new Set([first, ...rest].flat())].sort(compareOids);
+}
+
+/** Stamps a reply. Throws if the device restarted since the last one, as its indexes may then mean other ports. */
+export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefined): Stamp {
+  const stamp = { timeMs, uptimeTicks: uptime?.oid === UPTIME_INSTANCE ? numberOf(uptime) : null };
+  if (restartedBetween(walk.stamp, stamp)) throw new SnmpFault("restarted", "the device restarted during the poll");
+  walk.stamp = stamp;
+  return stamp;
+}
+
+/** An uptime of 0, or one that stands still, says nothing. Many tick only once a second, hence the slack. */
+export function restartedBetween(before: Stamp | null, after: Stamp | null): boolean {
+  if (!before?.uptimeTicks || !after?.uptimeTicks || before.uptimeTicks === after.uptimeTicks) return false;
+  return after.uptimeTicks < before.uptimeTicks - 100 || after.uptimeTicks * 10 < after.timeMs - before.timeMs - 2000;
+}

@@ -1,0 +1,105 @@
+// One device's client, and what has been learned of how much it can be asked at once.
+import type { Endpoint } from "../../config/fields.ts";
+import { HOUR_MS } from "../../config/units.ts";
+import { type Client, createClient } from "./client.ts";
+import type { Credentials } from "./credentials.ts";
+import { faultOf, SnmpFault } from "./fault.ts";
+
+export interface Target extends Credentials {
+  address: Endpoint;
+  timeout: number;
+  retries: number;
+  max_reply_bytes: number;
+}
+
+export interface Link {
+  target: Target;
+  client: Client;
+  /** The reply size to aim for, and when it was last lowered or raised. */
+  limitBytes: number;
+  limitSetMs: number;
+  /** The largest reply yet. Silence at a size that has worked is loss, not a limit. */
+  provenBytes: number;
+  lastDelayMs: number;
+  /** Each column's length and bytes a value when last walked, so that replies are full and stop at its end. */
+  shapes: Map<string, { rows: number; valueBytes: number }>;
+}
+
+export function openLink(target: Target): Link {
+  const client = createClient(target.address, target);
+  const limitBytes = target.max_reply_bytes;
+  return { target, client, limitBytes, limitSetMs: 0, provenBytes: 0, lastDelayMs: 0, shapes: new Map() };
+}
+
+/** A request, sized to fit the room that it was given. */
+export interface Ask {
+  bytes: number;
+  /** Whether it is down to one value, and so cannot be made smaller. */
+  least: boolean;
+  /** Makes the request and takes in the reply. Gives the reply's size. */
+  send(timeoutMs: number): Promise<number>;
+  /** Gives up on the value that the device objects to, if that can be told. */
+  abandon(fault: SnmpFault): boolean;
+}
+
+/** Sends what `next` asks until it has no more, riding out loss and size limits. Gives the fault that ended it early. */
+export async function converse(link: Link, next: (roomBytes: number) => Ask | undefined): Promise<SnmpFault | null> {
+  const { timeout, retries } = link.target;
+  relaxLimit(link);
+  let roomBytes = link.limitBytes;
+  let misses = 0;
+  let missedBytes = 0;
+  for (;;) {
+    // The last try asks for one value, which tells a device that is silent above some size from a dead one.
+    const lastTry = misses === retries;
+    const ask = next(lastTry ? 0 : roomBytes);
+    if (!ask) return null;
+    try {
+      const sentMs = performance.now();
+      const bytes = await ask.send(Math.max(timeout, 2 * link.lastDelayMs) * (misses + 1));
+      link.lastDelayMs = Math.min(performance.now() - sentMs, 5 * timeout);
+      link.provenBytes = Math.max(link.provenBytes, bytes);
+      if (lastTry && missedBytes > 0) {
+        roomBytes = missedBytes / 2;
+        if (missedBytes > 1.1 * link.provenBytes) setLimit(link, roomBytes);
+      }
+      misses = 0;
+    } catch (error) {
+      const fault = faultOf(error);
+      if (fault.kind === "silence" || fault.kind === "denied") {
+        if (misses++ === retries) return fault.kind === "silence" ? unanswered(retries + 1) : fault;
+        missedBytes = fault.kind === "silence" ? ask.bytes : 0;
+        continue;
+      }
+      if (fault.ends) return fault;
+      misses = 0;
+      if (ask.abandon(fault)) roomBytes = link.limitBytes;
+      else roomBytes = Math.min(roomBytes, ask.bytes) / 2;
+      if (fault.kind === "tooBig" && !ask.least) setLimit(link, roomBytes);
+    }
+  }
+}
+
+function unanswered(tries: number): SnmpFault {
+  return new SnmpFault("silence", `no reply came to ${tries} requests in a row`);
+}
+
+function setLimit(link: Link, bytes: number): void {
+  link.limitBytes = Math.min(bytes, link.target.max_reply_bytes);
+  link.limitSetMs = performance.now();
+}
+
+/** What looked like a limit may have been a bad hour. */
+function relaxLimit(link: Link): void {
+  if (performance.now() - link.limitSetMs > HOUR_MS) setLimit(link, Math.max(2 * link.limitBytes, 200));
+}
+
+/** Roughly what a reply takes besides its values: the envelope, and the uptime that rides in each. */
+export function envelopeBytes({ target }: Link): number {
+  return target.version === "3" ? 180 : 50 + (target.community?.reveal().length ?? 0);
+}
+
+/** Until a column has been read, its values are taken to be this long, OID included. */
+export function valueBytes(link: Link, column: string): number {
+  return link.shapes.get(column)?.valueBytes ?? 32;
+}

@@ -1,0 +1,108 @@
+import { writeFileSync } from "node:fs";
+import type { Command } from "commander";
+import { type FoundPort, findDevice, probeDevice } from "../../agent/polling/probe.ts";
+import { recordDevice } from "../../agent/polling/recording.ts";
+import { pollingSections } from "../../agent/polling/settings.ts";
+import { csvRows } from "../../collector/exports/csv.ts";
+import { commonSections } from "../../config/common.ts";
+import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { day, id, speed } from "../../config/fields.ts";
+import { formatSpeed, groupDigits } from "../../config/units.ts";
+import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { readSettings, settingsFile } from "../settings.ts";
+
+interface Options {
+  format: Format;
+  lines?: string;
+  isp?: string;
+  down?: string;
+  up?: string;
+  start?: string;
+  walk?: string;
+}
+
+const LINE_FIELDS = { isp: id, down: speed, up: speed, start: day };
+
+function octets(name: string, value: (port: FoundPort) => bigint | null): Column<FoundPort> {
+  return { name, value, shown: (port) => groupDigits(value(port) ?? ""), right: true };
+}
+
+function rate(name: string, value: (port: FoundPort) => number | null): Column<FoundPort> {
+  const shown = (port: FoundPort) => (value(port) ? formatSpeed(value(port) ?? 0) : "");
+  return { name: `${name}_bps`, heading: name.replace("_", " "), value, shown, right: true };
+}
+
+const COLUMNS: Column<FoundPort>[] = [
+  { name: "port", value: ({ port }) => port },
+  { name: "index", value: ({ index }) => index },
+  { name: "status", value: ({ status }) => status },
+  { name: "bits", value: ({ bits }) => bits, right: true },
+  octets("down_octets", ({ downOctets }) => downOctets),
+  octets("up_octets", ({ upOctets }) => upOctets),
+  rate("speed", ({ speedBps }) => speedBps),
+  rate("down_sync", ({ downSyncBps }) => downSyncBps),
+  rate("up_sync", ({ upSyncBps }) => upSyncBps),
+];
+
+export function define(command: Command): void {
+  command
+    .description("List a device's ports; store nothing")
+    .argument("<device>", "the id of one of the settings' devices")
+    .addOption(formatOption())
+    .option("--lines <file>", "also write a starter lines file, with a row for each port")
+    .option("--isp <id>", "the ISP for each row of that file")
+    .option("--down <speed>", "the ordered downstream speed for each row, as in '10 Mbps'")
+    .option("--up <speed>", "the ordered upstream speed for each row")
+    .option("--start <date>", "the first day of service for each row, as in 2026-03-01")
+    .option("--walk <file>", "also save a walk, without aliases or addresses, for a bug report")
+    .action(async (name: string, options: Options) => {
+      checkLineOptions(options);
+      const settings = readSettings(settingsFile(command), { ...commonSections, ...pollingSections });
+      const device = findDevice(settings, name);
+      // The walk comes first: it is most wanted when no port can be read.
+      if (options.walk) {
+        const { lines, fault } = await recordDevice(settings, device);
+        writeNew(options.walk, `${lines.join("\n")}\n`);
+        say(`Saved ${groupDigits(lines.length)} values in ${options.walk}${fault ? `, not all: ${fault}` : ""}.`);
+      }
+      const { description, profiles, ports, warnings } = await probeDevice(settings, device);
+      await printListing(options.format, COLUMNS, ports);
+      const used = profiles.map((profile) => profile.name).join(", ");
+      say(`${device.id}: ${description.slice(0, 80) || "no description"}. Ports: ${ports.length}. Profiles: ${used}.`);
+      for (const warning of warnings) say(warning);
+      if (!options.lines) return;
+      writeNew(options.lines, starterLines(device.id, ports, options));
+      say(`Wrote ${options.lines}. Delete the ports that are not sold, fill in the rest, and import it as lines.`);
+    });
+}
+
+function checkLineOptions(options: Options): void {
+  for (const key of ["isp", "down", "up", "start"] as const) {
+    if (options[key] === undefined) continue;
+    const place = `--${key}`;
+    if (!options.lines) throw new Failure({ place, cause: "this fills in a lines file", remedy: "Add --lines FILE" });
+    const [issue] = LINE_FIELDS[key].safeParse(options[key]).error?.issues ?? [];
+    if (issue?.code === "custom") throw new Failure({ place, cause: issue.message, remedy: issue.params?.remedy });
+  }
+}
+
+/** What was ordered is left blank unless given: a sync rate is no evidence of it, and limits are worked out from it. */
+function starterLines(device: string, ports: FoundPort[], { isp = "", down = "", up = "", start = "" }: Options) {
+  const metered = ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null);
+  return csvRows([
+    ["line", "isp", "device", "port", "down", "up", "start"],
+    ...metered.map(({ port }) => [`${device} ${port}`, isp, device, port, down, up, start]),
+  ]);
+}
+
+function writeNew(file: string, content: string): void {
+  try {
+    writeFileSync(file, content, { flag: "wx" });
+  } catch (error) {
+    const exists = codeOf(error) === "EEXIST";
+    const [cause, remedy] = exists
+      ? ["the file exists, and is left as it is", "Name another file, or delete it first"]
+      : [messageOf(error), "Check that its folder exists, and that this user may write there"];
+    throw new Failure({ place: file, cause, remedy });
+  }
+}
