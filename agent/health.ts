@@ -7,7 +7,15 @@ import { type Endpoint, formatEndpoint } from "../config/fields.ts";
 import type { Log } from "../config/log.ts";
 import { inSeconds, METRICS_TYPE, type Metric, metricsOver, renderMetrics } from "../config/metrics.ts";
 import type { LinkState } from "./delivery/courier.ts";
-import { type Poll, type PollFigures, pollMetrics, type SpoolState, spoolMetrics } from "./protocol.ts";
+import {
+  countPorts,
+  type Poll,
+  type PollFigures,
+  type PortCount,
+  pollMetrics,
+  type SpoolState,
+  spoolMetrics,
+} from "./protocol.ts";
 
 const USUAL_ADDRESS = { host: "127.0.0.1", port: 8471 };
 const TEXT = "text/plain; charset=utf-8";
@@ -19,16 +27,12 @@ export interface AgentHealth {
   link: LinkState;
 }
 
-export function tallyPoll(agent: string, before: PollFigures | undefined, poll: Poll): PollFigures {
+export type PollTally = PollFigures & PortCount;
+
+export function tallyPoll(agent: string, before: PollTally | undefined, poll: Poll): PollTally {
   const { device, outcome, startedMs, durationMs } = poll;
-  const { ports = 0, polls = 0, failures = 0 } = before ?? {};
-  const failed = outcome === "failed";
-  const counts = {
-    ports: failed ? ports : poll.readings.length,
-    polls: polls + 1,
-    failures: failures + Number(failed),
-  };
-  return { agent, device, outcome, polledMs: startedMs, durationMs, ...counts };
+  const counts = { polls: (before?.polls ?? 0) + 1, failures: (before?.failures ?? 0) + Number(outcome === "failed") };
+  return { agent, device, outcome, polledMs: startedMs, durationMs, ...counts, ...countPorts(before, poll) };
 }
 
 function agentMetrics(health: AgentHealth, nowMs: number): Metric[] {
@@ -47,18 +51,26 @@ function whyNotReady({ spool, link }: AgentHealth): string | null {
   return link.fault ?? (link.deliveredMs === null ? "the collector has not answered yet" : null);
 }
 
-async function answer(path: string, health: () => AgentHealth): Promise<[status: number, type: string, body: string]> {
+async function answer(
+  path: string,
+  health: AgentHealth | undefined,
+): Promise<[status: number, type: string, body: string]> {
+  if (!health) return [503, TEXT, "not running\n"];
   if (path === "/healthz") return [200, TEXT, "ok\n"];
-  if (path === "/metrics") return [200, METRICS_TYPE, await renderMetrics(agentMetrics(health(), Date.now()))];
+  if (path === "/metrics") return [200, METRICS_TYPE, await renderMetrics(agentMetrics(health, Date.now()))];
   if (path !== "/readyz") return [404, TEXT, "An agent serves /healthz, /readyz and /metrics.\n"];
-  const reason = whyNotReady(health());
+  const reason = whyNotReady(health);
   return reason === null ? [200, TEXT, "ready\n"] : [503, TEXT, `not ready: ${reason}\n`];
 }
 
 /** With no address given, the usual one is tried, and the agent does without if another agent has it. */
-export function createHealthServer(listen: Endpoint | undefined, health: () => AgentHealth, log: Log): Component {
+export function createHealthServer(
+  listen: Endpoint | undefined,
+  health: () => AgentHealth | undefined,
+  log: Log,
+): Component {
   const server = createServer({ requestTimeout: 10_000, headersTimeout: 10_000 }, async (request, response) => {
-    const [status, type, body] = await answer(request.url?.split("?")[0] ?? "", health).catch(
+    const [status, type, body] = await answer(request.url?.split("?")[0] ?? "", health()).catch(
       (error): [number, string, string] => [500, TEXT, `${messageOf(error)}\n`],
     );
     response.writeHead(status, { "content-type": type, "x-content-type-options": "nosniff" }).end(body);

@@ -1,15 +1,15 @@
 import { z } from "zod";
-import { readSettings } from "./settings.ts";
+import { Failure } from "../config/failure.ts";
+import { readYaml } from "../config/yaml.ts";
 
-/** Which programs a settings file is for. One with an `agent` section and nothing of a collector's is an agent's alone. */
-export function rolesOf(file: string): { collector: boolean; remoteAgent: boolean } {
-  const any = z.unknown().optional();
-  const { agent, timezone, isps, collector } = readSettings(file, {
-    agent: any,
-    timezone: any,
-    isps: any,
-    collector: any,
-  });
-  const remoteAgent = agent !== undefined;
-  return { remoteAgent, collector: !remoteAgent || (timezone ?? isps ?? collector) !== undefined };
+/** False for a file with an `agent` section and nothing that only a collector has. */
+export function isForCollector(file: string): boolean {
+  try {
+    const { agent, timezone, isps, collector } = readYaml(file, z.record(z.string(), z.unknown()));
+    return agent === undefined || (timezone ?? isps ?? collector) !== undefined;
+  } catch (error) {
+    // Reading the settings in earnest reports this, with everything else that is wrong.
+    if (error instanceof Failure) return true;
+    throw error;
+  }
 }

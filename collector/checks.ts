@@ -1,8 +1,8 @@
 // What `linemeter check` tries on a collector. A part that has settings or connections of its own adds a line here.
 import type { Check } from "../config/check.ts";
 import { type Problem, quote } from "../config/failure.ts";
-import { formatMoney, formatSize } from "../config/units.ts";
-import { type Isp, periodAt, rulebookFor } from "./billing/isps.ts";
+import { formatSize } from "../config/units.ts";
+import { tariffWarnings } from "./billing/warnings.ts";
 import { diskConcerns } from "./health/concerns.ts";
 import { diskOf } from "./health/health.ts";
 import { checkServer } from "./intake/check.ts";
@@ -10,9 +10,6 @@ import { ispsWithLines } from "./ledger/inventory.ts";
 import { checkInflux } from "./series/check.ts";
 import type { CollectorSettings } from "./settings.ts";
 import type { Site } from "./site.ts";
-
-/** Above this many dollars a GB, a price is more likely a slip in the tariff than meant. */
-const SURPRISING_PRICE = 10;
 
 export function collectorChecks(site: Site<CollectorSettings>, nowMs: number): Check[] {
   const { influx } = site.settings;
@@ -45,20 +42,5 @@ function checkIsps(site: Site, nowMs: number) {
     );
   if (isps.length === 0) warnings.push({ cause: "there is no ISP to bill", remedy: "Add one under isps" });
   const summary = isps.map((isp) => isp.id).join(", ") || "none";
-  return { summary, warnings: [...warnings, ...priceWarnings(site, isps, nowMs)] };
-}
-
-function priceWarnings(site: Site, isps: Isp[], nowMs: number): Problem[] {
-  const byPrice = new Map<string, string[]>();
-  for (const isp of isps) {
-    const { limits, agreement } = rulebookFor(isp, periodAt(site, isp, nowMs));
-    const perGb = limits?.blockPrice.times(1e9).dividedBy(limits.blockBytes.toString());
-    if (!limits || !perGb?.gt(SURPRISING_PRICE)) continue;
-    const price = `${formatMoney(perGb).replace(/\.00$/, "")} a GB`;
-    const blocks = `${formatMoney(limits.blockPrice)} for each ${limits.blockSize}`;
-    const cause = `under ${agreement.tariff}, clause ${limits.clause}, transfer beyond the limit costs ${price} (${blocks})`;
-    byPrice.set(cause, [...(byPrice.get(cause) ?? []), isp.id]);
-  }
-  const remedy = "If a larger block was meant, set block_size under interpretation (see docs/tariffs.md)";
-  return [...byPrice].map(([cause, ids]) => ({ place: ids.join(", "), cause, remedy }));
+  return { summary, warnings: [...warnings, ...tariffWarnings(site, nowMs).map((cause) => ({ cause, remedy: "" }))] };
 }

@@ -28,8 +28,4 @@ export const spoolSections = {
   spool: z.strictObject({ limit: limit.transform(Number).prefault("1 GB") }).prefault({}),
 };
 
-/** What only an agent apart from its collector needs. */
 export const remoteSections = { agent: remoteAgent };
-
-/** Top-level sections for spooling and delivering readings. */
-export const deliverySections = { ...spoolSections, agent: remoteAgent.optional() };

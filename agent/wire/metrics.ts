@@ -40,3 +40,18 @@ export function spoolMetrics(agents: { name: string; spool: SpoolState }[], nowM
     each("spool_writable", "Whether the disk takes batches.", (it) => it.fault === null),
   ];
 }
+
+export interface PortCount {
+  ports: number;
+  countedMs: number;
+}
+
+/** Fast 32-bit ports are also read alone between polls, so a smaller count is believed only once a poll is overdue. */
+export function countPorts(
+  before: PortCount | undefined,
+  { readings, startedMs, intervalMs }: { readings: unknown[]; startedMs: number; intervalMs: number },
+): PortCount {
+  const { ports = 0, countedMs = 0 } = before ?? {};
+  const stands = readings.length === 0 || (readings.length < ports && startedMs - countedMs < 1.5 * intervalMs);
+  return stands ? { ports, countedMs } : { ports: readings.length, countedMs: startedMs };
+}

@@ -13,7 +13,7 @@ import { openSite } from "../../collector/site.ts";
 import { commonSections } from "../../config/common.ts";
 import { isLocked } from "../../config/lock.ts";
 import { type Column, type Format, formatOption, print, printListing, say, toJson } from "../output.ts";
-import { rolesOf } from "../roles.ts";
+import { isForCollector } from "../roles.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 import { author, withSite } from "../site.ts";
 import { agentScreen, statusScreen } from "../status-screen.ts";
@@ -63,7 +63,7 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action(async ({ format }: { format: Format }) => {
       const file = settingsFile(command);
-      const { healthy, concerns, screen, document } = rolesOf(file).collector ? ofCollector(file) : ofAgent(file);
+      const { healthy, concerns, screen, document } = isForCollector(file) ? ofCollector(file) : ofAgent(file);
       if (format === "csv") await printListing(format, COLUMNS, concerns);
       else await print([format === "json" ? `${toJson(document, 2)}\n` : screen]);
       if (!healthy) process.exitCode = 1;

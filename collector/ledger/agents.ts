@@ -1,5 +1,5 @@
 // What agents have said of themselves and of their devices.
-import type { Poll, SpoolState } from "../../agent/protocol.ts";
+import { countPorts, type Poll, type PortCount, type SpoolState } from "../../agent/protocol.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface AgentRecord {
@@ -68,19 +68,23 @@ export function deleteAgent(ledger: Ledger, name: string): void {
 /** A poll that is delivered twice counts once. */
 export function savePollHealth(ledger: Ledger, agent: string, poll: Poll): void {
   const { device, startedMs, durationMs, intervalMs, outcome, error } = poll;
+  const before = ledger
+    .sql<PortCount>("SELECT ports, counted_ms AS countedMs FROM device_health WHERE agent = ? AND device = ?")
+    .get(agent, device);
+  const { ports, countedMs } = countPorts(before, poll);
   const failed = outcome === "failed" ? 1 : 0;
   ledger
     .sql(
-      `INSERT INTO device_health VALUES (?,?,?,?,?,?,?,?,?,?,1,?) ON CONFLICT DO UPDATE SET
+      `INSERT INTO device_health VALUES (?,?,?,?,?,?,?,?,?,?,?,1,?) ON CONFLICT DO UPDATE SET
          polled_ms = excluded.polled_ms, duration_ms = excluded.duration_ms, interval_ms = excluded.interval_ms,
-         outcome = excluded.outcome, error = excluded.error, ports = iif(excluded.failures, ports, excluded.ports),
+         outcome = excluded.outcome, error = excluded.error, ports = excluded.ports, counted_ms = excluded.counted_ms,
          answered_ms = coalesce(excluded.answered_ms, answered_ms), polls = polls + 1,
          failures_in_a_row = iif(excluded.failures, failures_in_a_row + 1, 0), failures = failures + excluded.failures
        WHERE excluded.polled_ms > polled_ms`,
     )
     .run(
       [agent, device, startedMs, durationMs, intervalMs, outcome, error],
-      [poll.readings.length, failed ? null : startedMs, failed, failed],
+      [ports, countedMs, failed ? null : startedMs, failed, failed],
     );
 }
 

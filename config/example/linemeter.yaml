@@ -31,6 +31,11 @@ isps:
     term: month-to-month
     bill_day: 1
 
+# As printed, this tariff prices transfer beyond the limit at $100 a GB. If $0.10 a GB is meant:
+# tariffs:
+#   randolph-2020:
+#     interpretation: { block_size: 1 GB }
+
 # Optional: a copy of the series for Grafana. Billing never depends on it.
 # influx:
 #   url: http://127.0.0.1:8086

@@ -43,6 +43,15 @@ describe("health", () => {
     expect(concerns(site, 15)).toEqual([]);
   });
 
+  test("a few ports read between polls do not change a device's count of ports, but a lasting fall does", async () => {
+    const site = testSite();
+    const whole = poll(["dsl 1", "dsl 2"].map((port) => reading(port, at(0), 1)));
+    await hear(site, "east", 1, [whole, good(1)]);
+    expect(healthOf(site, at(1)).devices[0].ports).toBe(2);
+    await hear(site, "east", 10, [good(5), good(10)]);
+    expect(healthOf(site, at(10)).devices[0].ports).toBe(1);
+  });
+
   test("a device that a second agent reads is not unreachable", async () => {
     const site = testSite();
     await hear(site, "east", 5, [failed(0), failed(5)]);

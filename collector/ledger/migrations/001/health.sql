@@ -20,6 +20,7 @@ CREATE TABLE device_health (
   outcome TEXT NOT NULL,
   error TEXT,
   ports INTEGER NOT NULL,
+  counted_ms INTEGER NOT NULL,
   answered_ms INTEGER,
   failures_in_a_row INTEGER NOT NULL,
   polls INTEGER NOT NULL,

@@ -1,0 +1,85 @@
+// What `linemeter check` tries on an agent. A part that has settings or connections of its own adds a line here.
+import { accessSync, constants, mkdirSync, statfsSync } from "node:fs";
+import type { Check, Checked } from "../config/check.ts";
+import { Failure, messageOf, type Problem, quote } from "../config/failure.ts";
+import { formatDuration, formatSize, groupDigits } from "../config/units.ts";
+import { createClient } from "./delivery/client.ts";
+import type { RemoteAgent } from "./delivery/settings.ts";
+import { spoolPaths } from "./delivery/spool-files.ts";
+import { agentStatus } from "./delivery/status.ts";
+import { probeDevice } from "./polling/probe.ts";
+import type { Device } from "./polling/settings.ts";
+import { MAX_CLOCK_SKEW_MS, Refusal } from "./protocol.ts";
+import type { AgentSettings } from "./settings.ts";
+
+export function agentChecks(settings: AgentSettings, nowMs: number): Check[] {
+  const { agent, devices } = settings;
+  return [
+    { name: "spool", run: () => checkSpool(settings, nowMs) },
+    ...(agent ? [{ name: "collector", run: () => checkCollector({ ...settings, agent }) }] : []),
+    ...(devices.length === 0 ? [{ name: "devices", run: noDevices }] : []),
+    ...devices.map((device) => ({ name: `device ${device.id}`, run: () => checkDevice(settings, device) })),
+  ];
+}
+
+function noDevices(): Checked {
+  const remedy = "Add them under devices, unless remote agents do all the polling";
+  return { summary: "none", warnings: [{ cause: "there is nothing to poll here", remedy }] };
+}
+
+function checkSpool(settings: AgentSettings, nowMs: number): Checked {
+  const paths = spoolPaths(settings);
+  try {
+    mkdirSync(paths.root, { recursive: true });
+    accessSync(paths.root, constants.W_OK);
+  } catch (error) {
+    throw new Failure({ cause: messageOf(error), remedy: "Check data_dir, and that this user may write there" });
+  }
+  const { spool, concerns } = agentStatus(paths, nowMs);
+  const warnings: Problem[] = concerns.filter((concern) => concern.kind !== "agent-stopped");
+  const { bavail, bsize } = statfsSync(paths.root);
+  const [limit, free] = [settings.spool.limit, bavail * bsize].map((bytes) => formatSize(BigInt(bytes)));
+  if (bavail * bsize + spool.bytes < settings.spool.limit) {
+    warnings.push({
+      cause: `it may grow to ${limit}, but ${free} is free`,
+      remedy: "Free space, or lower spool.limit",
+    });
+  }
+  return { summary: `${groupDigits(spool.readings)} readings waiting; it may grow to ${limit}`, warnings };
+}
+
+async function checkCollector(settings: AgentSettings & { agent: RemoteAgent }): Promise<Checked> {
+  const url = new URL(settings.agent.collector);
+  const client = createClient(settings);
+  const greeting = await client
+    .greet()
+    .catch((error) => {
+      throw error instanceof Refusal ? new Failure({ place: url.origin, cause: error.message, remedy: "" }) : error;
+    })
+    .finally(client.close);
+
+  const [problems, warnings]: [Problem[], Problem[]] = [[], []];
+  const skewMs = Math.abs(Date.now() - greeting.clockMs);
+  if (skewMs > MAX_CLOCK_SKEW_MS) {
+    const cause = `this machine's clock and the collector's differ by ${formatDuration(skewMs)}`;
+    problems.push({ cause, remedy: "Set both by NTP" });
+  }
+  for (const { id } of settings.devices.filter(({ id }) => greeting.devices?.includes(id) === false)) {
+    problems.push({ cause: `the token does not allow device ${quote(id)}`, remedy: "Create one that does" });
+  }
+  if (problems.length > 0) throw new Failure(problems);
+  if (greeting.agent !== settings.agent.id) {
+    const cause = `the token is named ${quote(greeting.agent)}, and this agent will be shown under that name`;
+    warnings.push({ cause, remedy: "Give each agent its own token, named as its agent.id" });
+  }
+  if (url.protocol === "http:" && !/^(127\.|\[::1\]$|localhost$)/.test(url.hostname)) {
+    warnings.push({ cause: "the token crosses the network in the clear", remedy: "Use https://, or a VPN" });
+  }
+  return { summary: `${url.origin} accepts the token; it runs version ${greeting.version}`, warnings };
+}
+
+async function checkDevice(settings: AgentSettings, device: Device): Promise<Checked> {
+  const { ports, profiles, warnings } = await probeDevice(settings, device);
+  const summary = `${groupDigits(ports.length)} ports, read as ${profiles.map((profile) => profile.name).join(" and ")}`;
+  return { summary, warnings: warnings.map((cause) => ({ cause, remedy: "" })) };
+}

@@ -1,0 +1,57 @@
+// The running agent: the poller, the spool and the courier.
+import type { Component } from "../config/common.ts";
+import { assembly, closing } from "../config/components.ts";
+import type { Log } from "../config/log.ts";
+import { createClient } from "./delivery/client.ts";
+import { type Outbound, openOutbound } from "./delivery/outbound.ts";
+import { type AgentHealth, createHealthServer, type PollTally, tallyPoll } from "./health.ts";
+import { createPoller } from "./polling/poller.ts";
+import type { Deliver, Poll } from "./protocol.ts";
+import type { LocalAgentSettings, RemoteAgentSettings } from "./settings.ts";
+
+export interface Agent extends Component {
+  /** Undefined unless it is running. */
+  health(): AgentHealth | undefined;
+}
+
+/** An agent that hands its batches to `deliver`. Its profiles are checked here, before anything starts. */
+export function createAgent(settings: LocalAgentSettings, name: string, deliver: Deliver, log: Log): Agent {
+  const devices = settings.devices.map((device) => device.id);
+  const figures = new Map<string, PollTally>();
+  let outbound: Outbound | undefined;
+
+  function take(poll: Poll): void {
+    figures.set(poll.device, tallyPoll(name, figures.get(poll.device), poll));
+    outbound?.add(poll);
+  }
+
+  // A poller serves for one run only.
+  let unused: Component | undefined = createPoller(settings, log, take);
+  const whole = assembly(async (launch) => {
+    const poller = unused ?? createPoller(settings, log, take);
+    unused = undefined;
+    const opened = await openOutbound(settings, { agent: name, devices, deliver }, log);
+    outbound = opened;
+    await launch(
+      closing(() => {
+        outbound = undefined;
+        return opened.stop();
+      }),
+    );
+    await launch(poller);
+    log.info({ agent: name, devices: devices.length, spooled: opened.state().spool.readings }, "the agent is polling");
+  });
+  return { ...whole, health: () => outbound && { name, polls: [...figures.values()], ...outbound.state() } };
+}
+
+/** An agent that delivers over HTTP, and answers for its own health. */
+export function createRemoteAgent(settings: RemoteAgentSettings, log: Log): Component {
+  const { id, listen } = settings.agent;
+  const client = createClient(settings);
+  const agent = createAgent(settings, id, client.deliver, log);
+  return assembly(async (launch) => {
+    await launch(closing(client.close));
+    await launch(agent);
+    if (listen !== null) await launch(createHealthServer(listen, agent.health, log));
+  });
+}

@@ -1,0 +1,33 @@
+// Runs checks side by side, and gives what they found in their own order.
+import type { Check } from "../config/check.ts";
+import { describeProblem, Failure, messageOf } from "../config/failure.ts";
+
+/** Dead devices each take a few seconds to give up on, so many are tried at once. */
+const AT_ONCE = 32;
+
+export interface Result {
+  check: string;
+  result: "ok" | "warning" | "failed";
+  detail: string;
+}
+
+async function resultsOf({ name: check, run }: Check): Promise<Result[]> {
+  try {
+    const { summary, warnings = [] } = await run();
+    const warned = warnings.map((it): Result => ({ check, result: "warning", detail: describeProblem(it) }));
+    return [{ check, result: "ok", detail: summary }, ...warned];
+  } catch (error) {
+    const details = error instanceof Failure ? error.problems.map(describeProblem) : [messageOf(error)];
+    return details.map((detail) => ({ check, result: "failed", detail }));
+  }
+}
+
+export async function runChecks(checks: Check[]): Promise<Result[]> {
+  const results: Result[][] = [];
+  const waiting = checks.entries();
+  const work = async () => {
+    for (const [at, check] of waiting) results[at] = await resultsOf(check);
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  return results.flat();
+}

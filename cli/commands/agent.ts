@@ -1,0 +1,11 @@
+import type { Command } from "commander";
+import { createRemoteAgent } from "../../agent/service.ts";
+import { remoteAgentSections } from "../../agent/settings.ts";
+import { serve } from "../serve.ts";
+import { readSettings, settingsFile } from "../settings.ts";
+
+export function define(command: Command): void {
+  command
+    .description("poll the devices and deliver their readings to a collector elsewhere")
+    .action(() => serve(() => readSettings(settingsFile(command), remoteAgentSections), createRemoteAgent));
+}

@@ -1,0 +1,42 @@
+import type { Command } from "commander";
+import { agentChecks } from "../../agent/checks.ts";
+import { agentSections } from "../../agent/settings.ts";
+import { collectorChecks } from "../../collector/checks.ts";
+import { openSite } from "../../collector/site.ts";
+import { Failure } from "../../config/failure.ts";
+import { type Result, runChecks } from "../checking.ts";
+import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { isForCollector } from "../roles.ts";
+import { allSections, readSettings, settingsFile } from "../settings.ts";
+
+const COLUMNS: Column<Result>[] = [
+  { name: "result", value: (row) => row.result, shown: (row) => (row.result === "failed" ? "FAILED" : row.result) },
+  { name: "check", value: (row) => row.check },
+  { name: "detail", value: (row) => row.detail },
+];
+
+async function checkAll(file: string): Promise<Result[]> {
+  if (!isForCollector(file)) return runChecks(agentChecks(readSettings(file, agentSections), Date.now()));
+  const settings = readSettings(file, allSections);
+  const site = openSite(settings);
+  try {
+    return await runChecks([...collectorChecks(site, Date.now()), ...agentChecks(settings, Date.now())]);
+  } finally {
+    site.ledger.close();
+  }
+}
+
+export function define(command: Command): void {
+  command
+    .description("validate the settings, and try every device and connection")
+    .addOption(formatOption())
+    .action(async ({ format }: { format: Format }) => {
+      const results = await checkAll(settingsFile(command));
+      await printListing(format, COLUMNS, results);
+      const failed = results.filter((row) => row.result === "failed");
+      // Said again as errors, where a script that keeps only those will see them.
+      if (failed.length > 0)
+        throw new Failure(failed.map((row) => ({ place: row.check, cause: row.detail, remedy: "" })));
+      say("The settings are valid, and every connection works.");
+    });
+}

@@ -1,0 +1,21 @@
+// Agent and collector in one process, as `run` and the demo have them.
+import { createAgent } from "../agent/service.ts";
+import { localAgentSections } from "../agent/settings.ts";
+import { createCollector } from "../collector/service.ts";
+import { collectorSections } from "../collector/settings.ts";
+import type { Component, Settings } from "../config/common.ts";
+import { assembly } from "../config/components.ts";
+import type { Log } from "../config/log.ts";
+
+export const togetherSections = { ...localAgentSections, ...collectorSections };
+
+/** The agent stops first, so that the collector can take its last batch. */
+export function createTogether(settings: Settings<typeof togetherSections>, log: Log): Component & { url(): string } {
+  const collector = createCollector(settings, log);
+  const agent = createAgent(settings, "local", collector.deliver, log);
+  const both = assembly(async (launch) => {
+    await launch(collector);
+    await launch(agent);
+  });
+  return { ...both, url: collector.url };
+}
