@@ -8,6 +8,8 @@ import { type Ask, converse, envelopeBytes, type Link, valueBytes } from "./link
 import { compareOids } from "./oid.ts";
 
 const MOST_ROWS = 100_000;
+/** Some agents mishandle more in one request: snmpsim loops for ever. A datagram holds about this many anyway. */
+const MOST_VALUES = 64;
 const LONGEST_WALK_MS = 30 * MINUTE_MS;
 const { EndOfMibView, Null } = snmp.ObjectType;
 
@@ -78,7 +80,8 @@ function askFor(link: Link, result: Walk, open: Cursor[], roomBytes: number, one
     ...asked.map(({ expectedRows, rows }) => (rows > expectedRows ? MOST_ROWS : expectedRows - rows)),
   );
   const fit = oneRow || link.target.version === "1" ? 1 : Math.floor((roomBytes - envelope) / rowBytes);
-  const repeats = asked.length < open.length ? 1 : Math.max(1, Math.min(fit, left + 1));
+  const repeats =
+    asked.length < open.length ? 1 : Math.max(1, Math.min(fit, left + 1, Math.floor(MOST_VALUES / asked.length)));
   const oids = [SYS_UPTIME, ...asked.map((cursor) => cursor.oid)];
   const least = repeats === 1 && asked.length === 1;
   return {
