@@ -1,4 +1,111 @@
+import { z } from "zod";
+import { Failure, quote } from "../../config/failure.ts";
+import { duration, flag, httpUrl, parsed, problem, secret, text, whole } from "../../config/fields.ts";
+import { Secret } from "../../config/secret.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
+
+const ADDRESS = /^[\w.!#$%&'*+/=?^`{|}~-]{1,64}@[\p{L}\p{N}](?:[\p{L}\p{N}.-]{0,251}[\p{L}\p{N}])?$/u;
+const WEBHOOK_SECRET = /^whsec_[A-Za-z\d+/]{4,}={0,2}$/;
+
+function parseAddress(value: string): string {
+  if (ADDRESS.test(value.trim())) return value.trim();
+  const remedy = "Write one address such as noc@example.net, or a list of them in [brackets]";
+  throw new Failure({ cause: `${quote(value)} is not an e-mail address`, remedy });
+}
+
+/** `noc@example.net` or `Example NOC <noc@example.net>`. */
+const mailbox = parsed((value) => {
+  const [, name = "", address = value] = /^\s*"?([^"<>\p{Cc}]{0,200})"?\s*<([^<>]*)>\s*$/u.exec(value) ?? [];
+  return { name: name.trim(), address: parseAddress(address) };
+});
+
+/** One value stands for a list of one. */
+function listOf<Item extends z.ZodType>(item: Item, most: number) {
+  return z.preprocess((value) => (typeof value === "string" ? [value] : value), z.array(item).max(most));
+}
+
+const percentage = parsed((value) => {
+  const figure = Number(/^(\d{1,4}(?:\.\d)?)\s*%?$/.exec(value.trim())?.[1]);
+  if (figure >= 1 && figure <= 1000) return figure;
+  const remedy = "Write a percentage of the limit from 1 to 1000, such as 80 or 97.5";
+  throw new Failure({ cause: `${quote(value)} is not a threshold`, remedy });
+});
+
+const thresholds = listOf(percentage, 10).transform((all) => [...new Set(all)].sort((a, b) => a - b));
+
+const webhookSecret = parsed((value) => {
+  if (WEBHOOK_SECRET.test(value.trim())) return new Secret(value.trim());
+  const remedy = "Make one with: echo whsec_$(openssl rand -base64 32)";
+  throw new Failure({ cause: "a webhook's secret is whsec_ and then base64", remedy });
+});
+
+const webhook = z.strictObject({
+  // Many receivers put a key in the path.
+  url: httpUrl.transform((url) => new Secret(url)),
+  secret: webhookSecret,
+  /** While a secret is being replaced, a webhook is signed with both. */
+  previous_secret: webhookSecret.optional(),
+});
+
+const smtp = z
+  .strictObject({
+    host: parsed((value) => {
+      if (/^([\w.-]{1,253}|[\da-f]*:[\da-f]*:[\da-f:.]*)$/i.test(value)) return value;
+      throw new Failure({ cause: "this is not a host", remedy: "Write a name or address alone; port has its own key" });
+    }),
+    port: whole(1, 65_535).optional(),
+    tls: z.enum(["starttls", "implicit", "none"]).optional(),
+    /** A PEM file of the authorities to trust, in place of the public ones. */
+    ca: text.optional(),
+    username: text.optional(),
+    password: secret.optional(),
+    from: mailbox,
+    reply_to: mailbox.optional(),
+  })
+  .superRefine(({ username, password, tls }, context) => {
+    if ((username === undefined) !== (password === undefined)) {
+      context.addIssue(problem("username and password go together", "Give both, or neither"));
+    }
+    if (password && tls === "none") {
+      context.addIssue(problem("the password would travel unencrypted", "Use starttls or implicit", ["tls"]));
+    }
+  })
+  .transform((given) => {
+    const tls = given.tls ?? (given.port === 465 ? "implicit" : "starttls");
+    return { ...given, tls, port: given.port ?? { starttls: 587, implicit: 465, none: 25 }[tls] };
+  });
+
+const channelKeys = {
+  email: listOf(parsed(parseAddress), 20)
+    .transform((all) => [...new Set(all)])
+    .default([]),
+  webhook: webhook.optional(),
+};
+
+export type Webhook = z.output<typeof webhook>;
+export type Smtp = z.output<typeof smtp>;
+
 /** Top-level sections for notices. */
-export const noticeSections = {};
+export const noticeSections = {
+  notices: z
+    .strictObject({
+      every: duration(1000, DAY_MS).default(15 * MINUTE_MS),
+      thresholds: thresholds.default([80, 100]),
+      projection: flag.default(true),
+      projection_after: duration(HOUR_MS, 28 * DAY_MS).default(3 * DAY_MS),
+      restored_within: duration(MINUTE_MS, 7 * DAY_MS).default(DAY_MS),
+      give_up_after: duration(1000, 30 * DAY_MS).default(3 * DAY_MS),
+      digest_limit: whole(1, 100_000).default(50_000),
+      templates: text.optional(),
+      smtp: smtp.optional(),
+      noc: z.strictObject(channelKeys).prefault({}),
+    })
+    .prefault({}),
+};
+
 /** An ISP's keys for notices. */
-export const ispNoticeKeys = {};
+export const ispNoticeKeys = {
+  notices: z
+    .strictObject({ ...channelKeys, thresholds: thresholds.optional(), projection: flag.optional() })
+    .prefault({}),
+};

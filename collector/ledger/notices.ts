@@ -1,0 +1,133 @@
+import type { Notice } from "../notices/notice.ts";
+import type { Direction, PeriodName } from "../rules/facts.ts";
+import type { Ledger } from "./ledger.ts";
+
+export interface KeptNotice extends Notice {
+  /** Grows with each notice, for paging. */
+  number: number;
+  digest: number | null;
+  /** When a recipient first accepted it. */
+  deliveredMs: number | null;
+  /** Some delivery of its digest is still being tried. */
+  sending: boolean;
+}
+
+type Row = Omit<KeptNotice, "usedBytes" | "limitBytes" | "details" | "urgent" | "sending"> & {
+  usedBytes: string | null;
+  limitBytes: string | null;
+  details: string;
+  urgent: number;
+  sending: number;
+};
+
+const SELECT = `SELECT number, id, isp, kind, line, direction, period, threshold, used_bytes AS usedBytes,
+  limit_bytes AS limitBytes, reference, text, details, raised_ms AS raisedMs, lapses_ms AS lapsesMs, urgent, digest,
+  delivered_ms AS deliveredMs,
+  EXISTS (SELECT 1 FROM deliveries d WHERE d.digest = notices.digest AND +d.state = 'pending') AS sending FROM notices`;
+
+function toNotice(row: Row): KeptNotice {
+  return {
+    ...row,
+    usedBytes: row.usedBytes === null ? null : BigInt(row.usedBytes),
+    limitBytes: row.limitBytes === null ? null : BigInt(row.limitBytes),
+    details: JSON.parse(row.details),
+    urgent: row.urgent === 1,
+    sending: row.sending === 1,
+  };
+}
+
+/** False when it was raised before. */
+export function addNotice(ledger: Ledger, notice: Notice): boolean {
+  const { changes } = ledger
+    .sql(
+      `INSERT INTO notices VALUES (NULL, :id, :isp, :kind, :line, :direction, :period, :threshold, :usedBytes,
+       :limitBytes, :reference, :text, :details, :raisedMs, :lapsesMs, :urgent, NULL, NULL, :kind = 'outage-restored')
+       ON CONFLICT (id) DO NOTHING`,
+    )
+    .run({
+      ...notice,
+      usedBytes: notice.usedBytes?.toString() ?? null,
+      limitBytes: notice.limitBytes?.toString() ?? null,
+      details: JSON.stringify(notice.details),
+      urgent: Number(notice.urgent),
+    });
+  return changes > 0;
+}
+
+export function hasNotice(ledger: Ledger, id: string): boolean {
+  return ledger.sql("SELECT 1 FROM notices WHERE id = ?").get(id) !== undefined;
+}
+
+export interface NoticeFilter {
+  /** An ISP's notices, or with null the NOC's. Without it, everyone's. */
+  isp?: string | null;
+  line?: string;
+  kind?: string;
+  period?: PeriodName;
+  digest?: number;
+}
+
+/** Newest first. */
+export function noticesBefore(ledger: Ledger, filter: NoticeFilter, before: number, limit: number): KeptNotice[] {
+  const given = (["line", "digest", "isp", "kind", "period"] as const).filter((key) => filter[key] !== undefined);
+  // The plus keeps SQLite to the index of the first column given, which narrows the most.
+  const where = given.map((key, at) => `${at > 0 ? "+" : ""}${key} IS ? AND ${at > 0 ? "" : knownOf(key)}`).join("");
+  return ledger
+    .sql<Row>(`${SELECT} WHERE ${where}number < ? ORDER BY number DESC LIMIT ?`)
+    .all(...given.map((key) => filter[key]), before, limit)
+    .map(toNotice);
+}
+
+/** A partial index serves only a query that repeats its condition. */
+function knownOf(column: string): string {
+  return column === "isp" ? "" : `${column} IS NOT NULL AND `;
+}
+
+const WAITING = "FROM notices INDEXED BY notices_waiting WHERE digest IS NULL AND isp IS ?";
+
+export function anyWaiting(ledger: Ledger, isp: string | null, urgent: boolean, nowMs: number): boolean {
+  const query = `SELECT 1 ${WAITING} AND urgent = ? AND lapses_ms > ? LIMIT 1`;
+  return ledger.sql(query).get(isp, Number(urgent), nowMs) !== undefined;
+}
+
+/** The numbers of the notices that the next digest takes, oldest first. */
+export function waitingNumbers(ledger: Ledger, isp: string | null, nowMs: number, limit: number): number[] {
+  return ledger
+    .sql<number>(`SELECT number ${WAITING} AND urgent IN (0, 1) AND lapses_ms > ? ORDER BY number LIMIT ?`)
+    .pluck()
+    .all(isp, nowMs, limit);
+}
+
+export function noticesNumbered(ledger: Ledger, numbers: number[]): KeptNotice[] {
+  return ledger
+    .sql<Row>(`${SELECT} WHERE number IN (SELECT value FROM json_each(?)) ORDER BY number`)
+    .all(JSON.stringify(numbers))
+    .map(toNotice);
+}
+
+/** One limit of one line: an order or a new period makes another. */
+export interface LimitKey {
+  line: string;
+  direction: Direction;
+  period: PeriodName;
+  limitBytes: bigint;
+}
+
+export function firstDeliveryAtLimit(ledger: Ledger, { line, direction, period, limitBytes }: LimitKey): number | null {
+  const query = `SELECT min(delivered_ms) FROM notices WHERE line = ? AND direction = ? AND period = ? AND limit_bytes = ?
+    AND kind = 'threshold' AND threshold >= 100 AND +isp = (SELECT isp FROM lines WHERE id = ?)`;
+  return ledger.sql<number | null>(query).pluck().get(line, direction, period, limitBytes.toString(), line) ?? null;
+}
+
+/** Notices of restoration that have been delivered and not yet entered in their reports. */
+export function noticesToFollowUp(ledger: Ledger, limit: number): KeptNotice[] {
+  return ledger.sql<Row>(`${SELECT} WHERE follow_up = 1 AND delivered_ms > 0 LIMIT ?`).all(limit).map(toNotice);
+}
+
+export function markFollowedUp(ledger: Ledger, number: number): void {
+  ledger.sql("UPDATE notices SET follow_up = 0 WHERE number = ?").run(number);
+}
+
+export function awaitsFollowUp(ledger: Ledger, id: string): boolean {
+  return ledger.sql("SELECT 1 FROM notices WHERE id = ? AND follow_up = 1").get(id) !== undefined;
+}

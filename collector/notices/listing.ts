@@ -1,0 +1,112 @@
+// Notices and deliveries as people look them up, and sending again.
+import { randomUUID } from "node:crypto";
+import { Failure, quote } from "../../config/failure.ts";
+import { DAY_MS } from "../../config/units.ts";
+import { type Author, audit } from "../ledger/audit.ts";
+import {
+  type Attempt,
+  addDelivery,
+  attemptsOf,
+  countOutbox,
+  type Delivery,
+  type DeliveryFilter,
+  deliveriesBefore,
+  findDelivery,
+  type OutboxCounts,
+  type Recipient,
+  requeueDelivery,
+} from "../ledger/deliveries.ts";
+import { type KeptNotice, type NoticeFilter, noticesBefore } from "../ledger/notices.ts";
+import type { Site } from "../site.ts";
+
+const FAILURES_COUNTED_MS = 30 * DAY_MS;
+
+export interface Paging {
+  /** The `next` of the page before. */
+  before?: number;
+  limit: number;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  /** Null on the last page. */
+  next: number | null;
+}
+
+/** `waiting` is in no digest yet, perhaps for want of a channel; `lapsed` waited until it was no longer news. */
+export type NoticeState = "waiting" | "lapsed" | "sending" | "delivered" | "failed";
+export type ListedNotice = KeptNotice & { state: NoticeState };
+
+function pageOf<Item extends { number: number }>(
+  { before = Number.MAX_SAFE_INTEGER, limit }: Paging,
+  read: (before: number, limit: number) => Item[],
+): Page<Item> {
+  const found = read(before, limit + 1);
+  const items = found.slice(0, limit);
+  return { items, next: found.length > limit ? (items.at(-1)?.number ?? null) : null };
+}
+
+function stateOf(notice: KeptNotice, nowMs: number): NoticeState {
+  if (notice.deliveredMs !== null) return "delivered";
+  if (notice.digest !== null) return notice.sending ? "sending" : "failed";
+  return notice.lapsesMs > nowMs ? "waiting" : "lapsed";
+}
+
+/** Newest first. With `isp`, nothing of the NOC's or of another ISP's is among them. */
+export function listNotices({ ledger }: Site, query: NoticeFilter & Paging, nowMs: number): Page<ListedNotice> {
+  return pageOf(query, (before, limit) =>
+    noticesBefore(ledger, query, before, limit).map((notice) => ({ ...notice, state: stateOf(notice, nowMs) })),
+  );
+}
+
+/** Newest first. */
+export function listDeliveries({ ledger }: Site, query: DeliveryFilter & Paging): Page<Delivery> {
+  return pageOf(query, (before, limit) => deliveriesBefore(ledger, query, before, limit));
+}
+
+/** With `isp`, another's delivery is as missing as one that never was. */
+export function deliveryNamed({ ledger }: Site, id: string, isp?: string): Delivery & { attempts: Attempt[] } {
+  const delivery = findDelivery(ledger, id);
+  if (delivery && (isp === undefined || delivery.isp === isp)) {
+    return { ...delivery, attempts: attemptsOf(ledger, delivery.number) };
+  }
+  const remedy = "Check the id with `linemeter notices deliveries`";
+  throw new Failure({ cause: `there is no delivery ${quote(id)}`, remedy }, "missing");
+}
+
+/** What is on its way, and what was given up in the last 30 days. */
+export function outboxCounts({ ledger }: Site, nowMs: number, isp?: string | null): OutboxCounts {
+  return countOutbox(ledger, isp, nowMs - FAILURES_COUNTED_MS);
+}
+
+/** Call it inside a transaction. Gives the new delivery's id. */
+export function queueDelivery({ ledger }: Site, digest: number, to: Recipient, nowMs: number): string {
+  const id = `msg_${randomUUID().replaceAll("-", "")}`;
+  addDelivery(ledger, id, digest, to, nowMs);
+  return id;
+}
+
+/**
+ * Puts a delivery back in the outbox with its id and body, for the running collector to send at once.
+ * With `address`, an e-mail goes there as a new delivery; the outbox sends only to addresses in the settings.
+ */
+export function resendDelivery(site: Site, id: string, author: Author, address?: string): Delivery {
+  const { ledger } = site;
+  return ledger.write(() => {
+    const { number, digest, isp, channel, recipient, state } = deliveryNamed(site, id);
+    const to = { channel, recipient: address ?? recipient };
+    if (address !== undefined && channel !== "email") {
+      const remedy = "Resend it without an address: it goes to the webhook that the settings now name";
+      throw new Failure({ cause: `${quote(id)} is a webhook's delivery`, remedy });
+    }
+    let queued = id;
+    if (to.recipient === recipient) requeueDelivery(ledger, number, author.nowMs);
+    else queued = queueDelivery(site, digest, to, author.nowMs);
+    const [before, after] = [
+      { recipient, state },
+      { recipient: to.recipient, state: "pending" },
+    ];
+    audit(ledger, author, { action: "delivery.resent", subject: id, isp, before, after });
+    return deliveryNamed(site, queued);
+  });
+}
