@@ -25,7 +25,7 @@ export const ispKeys = {
 /** Top-level sections that the rules own. */
 export const rulesSections = { tariffs: amendmentsSchema };
 
-export type IspSettings = z.output<z.ZodObject<typeof ispKeys>>;
+type IspSettings = z.output<z.ZodObject<typeof ispKeys>>;
 
 export interface Isp {
   id: string;

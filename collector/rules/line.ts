@@ -23,7 +23,7 @@ export interface LineWorking {
 }
 
 /** Null when the line is not in service in the period, or no rate covers it. */
-export function monthlyChargeIn(book: Rulebook, line: Line): Decimal | null {
+function monthlyChargeIn(book: Rulebook, line: Line): Decimal | null {
   const span = spansIn(line, book.period).at(-1);
   return (span && findMonthlyCharge(book, line, span)?.monthly) ?? null;
 }

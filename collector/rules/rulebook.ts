@@ -77,7 +77,7 @@ export function monthlyMinimumOf(stage: Pick<Stage, "tariff" | "agreement">): De
   return minimum === undefined ? null : new Exact(minimum);
 }
 
-export function limitRulesOf({ tariff: { limits }, interpretation }: Stage): LimitRules | null {
+function limitRulesOf({ tariff: { limits }, interpretation }: Stage): LimitRules | null {
   if (!limits) return null;
   const blockBytes = BigInt(interpretation.block_size ?? limits.block_size);
   return {

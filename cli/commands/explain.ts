@@ -1,0 +1,37 @@
+import { type Command, Option } from "commander";
+import { explainLine } from "../../collector/explain/explain.ts";
+import { exportReadings } from "../../collector/explain/readings.ts";
+import { explanationText } from "../explanation.ts";
+import { print, say, toJson } from "../output.ts";
+import { withSite } from "../site.ts";
+
+interface Options {
+  period?: string;
+  isp?: string;
+  format: "table" | "json";
+  readings?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .description("show the working behind a line's records")
+    .argument("<line>", "the line's id")
+    .option("--period <period>", "as 2026-03 (default: the present period)")
+    .option("--isp <id>", "the ISP that was billed, if the line has since been given to another")
+    .addOption(new Option("--format <format>", "how to print").choices(["table", "json"]).default("table"))
+    .addOption(
+      new Option("--readings", "print the raw readings instead, as CSV that can be imported").conflicts("format"),
+    )
+    .action((line: string, { period, isp, format, readings }: Options) =>
+      withSite(command, async (site) => {
+        const query = { line, period, isp };
+        if (!readings) {
+          const explanation = explainLine(site, query, Date.now());
+          return print([format === "json" ? `${toJson(explanation, 2)}\n` : explanationText(explanation)]);
+        }
+        const { csv, reproduces } = exportReadings(site, query, Date.now());
+        await print(csv);
+        if (!reproduces) say("These readings do not add up to the bytes metered: retention has pruned some of them.");
+      }),
+    );
+}
