@@ -48,7 +48,7 @@ async function packedPolls(spool: Spool, entry: Entry, visit?: (poll: Poll, at: 
   const batch = await spool.read(entry);
   try {
     const packed = batch && openBatch(batch);
-    if (visit) for (const [at, poll] of (packed ?? []).map(unpackPoll).entries()) visit(poll, at);
+    for (const [at, poll] of (packed ?? []).entries()) visit?.(unpackPoll(poll), at);
     return packed;
   } catch (error) {
     await spool.setAside(entry, messageOf(error));

@@ -100,5 +100,8 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
     ...seriesConcerns(facts),
     ...devices.flatMap((device) => [...deviceConcerns(device, nowMs, accountedFor)]),
   ];
+  if (all.length === 0 && devices.length === 0) {
+    return [warning("nothing-polled", "devices", "No device has been polled yet", "Add devices, or start an agent")];
+  }
   return all.sort((a, b) => Number(b.severity === "fault") - Number(a.severity === "fault"));
 }

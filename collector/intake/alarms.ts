@@ -1,4 +1,5 @@
 // The alarms that a delivery can raise.
+import { MAX_CLOCK_SKEW_MS } from "../../agent/protocol.ts";
 import { quote } from "../../config/failure.ts";
 import { formatDuration, groupDigits } from "../../config/units.ts";
 import type { Alarm } from "../ledger/alarms.ts";
@@ -40,10 +41,17 @@ interface Outcome {
   refusedReadings: number;
   /** Since the agent's report before this one. */
   thinned: number;
+  /** How far the collector's clock stands behind what the agent had already delivered. */
+  earlierMs: number;
 }
 
 export function* deliveryAlarms(subject: string, outcome: Outcome): Generator<Alarm> {
-  const { claimedName, refusedBatch, refusedReadings, thinned } = outcome;
+  const { claimedName, refusedBatch, refusedReadings, thinned, earlierMs } = outcome;
+  if (earlierMs > MAX_CLOCK_SKEW_MS) {
+    const cause = `The collector's clock went back by ${formatDuration(earlierMs)}, so readings count nothing until it passes their ports' latest`;
+    const remedy = "Wait, and the counters will cover the gap; or restore a backup from before the clock was wrong";
+    yield { kind: "clock-set-back", subject, severity: "fault", cause, remedy };
+  }
   if (refusedBatch !== undefined) {
     const cause = `A batch from agent ${subject} was refused: ${refusedBatch}`;
     const remedy = "Cure the cause, then run `linemeter spool requeue` on the agent";

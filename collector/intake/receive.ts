@@ -108,7 +108,8 @@ export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: n
     if (sender.tokenId !== null) markTokenUsed(ledger, sender.tokenId, nowMs);
     clearAlarm(ledger, WRONG_CLOCK, agent.name);
     const thinned = report.spool.thinned - (before?.spool.thinned ?? 0);
-    const outcome = { claimedName: report.agent, refusedBatch: refused[0]?.cause, refusedReadings, thinned };
+    const earlierMs = (before?.deliveredThroughMs ?? nowMs) - nowMs;
+    const outcome = { claimedName: report.agent, refusedBatch: refused[0]?.cause, refusedReadings, thinned, earlierMs };
     for (const alarm of deliveryAlarms(agent.name, outcome)) raiseAlarm(ledger, alarm, nowMs);
     return { batches: batches.length, refused };
   });

@@ -22,10 +22,10 @@ async function hear(site, name, minutes, polls, spool = {}, more = {}) {
   receive(site, { name, tokenId: null, address: null, devices: null }, delivery, at(minutes));
 }
 
-/** All but the disk's, which depends on the machine. */
+/** All but those that depend on this machine's disk. */
 const concerns = (site, minutes) =>
   healthOf(site, at(minutes))
-    .concerns.filter(({ kind }) => kind !== "disk-low")
+    .concerns.filter(({ kind }) => kind !== "disk-low" && kind !== "nothing-polled")
     .map(({ severity, kind, subject }) => `${severity} ${kind} ${subject}`);
 
 describe("health", () => {
@@ -82,6 +82,13 @@ describe("health", () => {
     await hear(site, "east", 0, [], spool, { clockMs: at(1) });
     const warnings = ["clock-drifting", "spool-filling", "agent-behind", "batches-set-aside", "spool-thinned"];
     expect(concerns(site, 0)).toEqual(["fault spool-unwritable east", ...warnings.map((it) => `warning ${it} east`)]);
+  });
+
+  test("a clock that agent and collector share, once set back, raises an alarm", async () => {
+    const site = testSite();
+    await hear(site, "local", 600, [good(600)]);
+    await hear(site, "local", 5, [good(5)]);
+    expect(concerns(site, 5)).toEqual(["fault clock-set-back local"]);
   });
 
   test("an alarm lasts a day, or until it is cleared, and old news does not raise it again", async () => {
