@@ -1,0 +1,195 @@
+import { z } from "zod";
+import { BILLING, type Endpoints } from "./endpoint.ts";
+import {
+  cell,
+  count,
+  day,
+  direction,
+  flag,
+  listOf,
+  money,
+  name,
+  outcome,
+  pageOf,
+  paging,
+  period,
+  periodName,
+  problem,
+  reason,
+  record,
+  recordKind,
+  time,
+  withdrawal,
+  withdrawn,
+} from "./fields.ts";
+
+const READERS = [...BILLING, "isp"] as const;
+
+const status = z.enum(["open", "closed"]);
+const controlTotal = z.object({ isp: z.string(), period: z.string(), status, count, amount: money });
+const totals = z.object({ count, amount: money, kinds: z.array(z.object({ kind: recordKind, count, amount: money })) });
+
+const heading = {
+  isp: z.string(),
+  isp_name: z.string(),
+  period,
+  status,
+  ended: z.boolean(),
+  closed: z.object({ time, by: z.string().nullable(), dispute_by: day.nullable() }).nullable(),
+};
+
+const review = z.object({
+  total: controlTotal,
+  groups: z.array(
+    z.object({
+      kind: z.string(),
+      title: z.string(),
+      remedy: z.string(),
+      count,
+      concerns: z
+        .array(z.object({ line: z.string().nullable(), reference: z.string().nullable(), detail: z.string() }))
+        .describe("The first `limit` of them"),
+    }),
+  ),
+});
+
+const waiver = z.object({
+  isp: z.string(),
+  period: z.string(),
+  record: z.string(),
+  line: z.string().nullable(),
+  kind: recordKind,
+  direction: direction.nullable(),
+  amount: money.nullable().describe("Null when all of the charge is waived"),
+  reason: z.string(),
+});
+
+const charges = {
+  line: name.optional(),
+  isp: name.optional().describe("For a charge on the ISP as a whole"),
+  record: z.string().max(2000).optional().describe("The record's id; or pick by kind and direction"),
+  kind: recordKind.optional().describe("By default, overage"),
+  direction: direction.optional(),
+  reason,
+};
+
+const adjustment = z.object({
+  id: z.string(),
+  isp: z.string(),
+  line: z.string().nullable(),
+  period: z.string(),
+  amount: money,
+  reason: z.string(),
+});
+
+const isp = name.optional();
+const picked = { isp, kind: listOf(recordKind).optional(), line: name.optional() };
+
+export const billingEndpoints = {
+  "GET /periods": {
+    summary: "Each ISP's periods, newest first",
+    roles: READERS,
+    query: z.strictObject({ isp, ...paging }),
+    response: pageOf(
+      z.object({
+        ...heading,
+        totals: totals.nullable().describe("Null while the period is open"),
+        waiting_for: z.string().nullable().describe("Why automatic closing waits"),
+      }),
+    ),
+  },
+  "GET /periods/:period": {
+    summary: "Each ISP's totals by kind: frozen if closed, and otherwise as they stand",
+    roles: READERS,
+    query: z.strictObject({ isp }),
+    response: z.object({ statements: z.array(z.object({ ...heading, tariff: z.string(), totals })) }),
+    slow: true,
+  },
+  "GET /periods/:period/records": {
+    summary: "A page of records, with the control totals of all that were asked for",
+    roles: READERS,
+    query: z.strictObject({ ...picked, ...paging }),
+    response: pageOf(record).extend({ totals: z.array(controlTotal) }),
+    slow: true,
+  },
+  "GET /periods/:period/export": {
+    summary: "The billing file",
+    roles: READERS,
+    query: z.strictObject({
+      ...picked,
+      format: z.enum(["csv", "json"]).default("csv"),
+      unmapped: flag.default(false).describe("Ignore the export settings, as an ISP's file always does"),
+    }),
+    download: ["text/csv", "application/json"],
+    slow: true,
+  },
+  "GET /periods/:period/statement": {
+    summary: "The printable statement",
+    roles: READERS,
+    query: z.strictObject({ isp, summary: flag.default(false).describe("The sums without the records") }),
+    download: ["text/html"],
+    slow: true,
+  },
+  "GET /periods/:period/review": {
+    summary: "What to look at before closing, for each ISP whose period is open",
+    roles: BILLING,
+    query: z.strictObject({ isp, limit: paging.limit }),
+    response: z.object({ reviews: z.array(review) }),
+    slow: true,
+  },
+  "POST /periods/:period/close": {
+    summary: "Freeze a period that has ended. It cannot be reopened",
+    roles: BILLING,
+    body: z.strictObject({ isp }),
+    response: z.object({
+      closed: z.array(controlTotal),
+      already_closed: z.array(controlTotal),
+      not_ended: z.array(problem),
+    }),
+    slow: true,
+  },
+  "GET /periods/:period/waivers": {
+    summary: "List a period's waivers",
+    roles: BILLING,
+    query: z.strictObject({ isp, ...paging }),
+    response: pageOf(waiver),
+  },
+  "POST /periods/:period/waivers": {
+    summary: "Waive a charge, or part of it",
+    roles: BILLING,
+    body: z.strictObject({ ...charges, amount: cell.optional() }),
+    response: z.object({ waivers: z.array(waiver.extend({ waived: money, shown_in: z.string() })) }),
+    slow: true,
+  },
+  "POST /periods/:period/waivers/withdraw": {
+    summary: "Take back a waiver",
+    roles: BILLING,
+    body: z.strictObject(charges),
+    response: z.object({ waivers: z.array(waiver) }),
+  },
+  "GET /adjustments": {
+    summary: "List manual adjustments",
+    roles: BILLING,
+    query: z.strictObject({ isp, line: name.optional(), period: periodName.optional(), ...paging }),
+    response: pageOf(adjustment),
+  },
+  "POST /adjustments": {
+    summary: "Add an adjustment, or correct the one with this id. Without an id, it needs an Idempotency-Key",
+    roles: BILLING,
+    body: z.strictObject({
+      id: cell.optional(),
+      isp: name,
+      line: name.nullish(),
+      period: periodName,
+      amount: cell.describe("Negative when it is owed to the ISP"),
+      reason,
+    }),
+    response: z.object({ outcome, adjustment, shown_in: z.string().describe("The period whose statement shows it") }),
+  },
+  "POST /adjustments/:adjustment/withdraw": {
+    summary: "Take back an adjustment",
+    roles: BILLING,
+    body: withdrawal,
+    response: withdrawn,
+  },
+} as const satisfies Endpoints;

@@ -1,0 +1,109 @@
+// The overview and the list of lines, which show each ISP's present period.
+import { z } from "zod";
+import { type Endpoints, STAFF_OR_ISP } from "./endpoint.ts";
+import { bytes, count, flag, listOf, money, name, pageOf, paging, portState, time, whole } from "./fields.ts";
+import { concern } from "./network.ts";
+
+export const level = z
+  .enum(["over", "near", "heading", "ok", "idle"])
+  .describe("near: 80% of a limit or more; heading: projected to pass one; idle: not in service in the period");
+
+const side = z.object({
+  speed_bps: count,
+  sync_bps: count.nullable(),
+  used_bytes: bytes,
+  limit_bytes: bytes.nullable(),
+  projected_bytes: bytes.nullable(),
+  percent: z.number().nullable(),
+});
+
+export const listedLine = z.object({
+  line: z.string(),
+  isp: z.string(),
+  period: z.string(),
+  device: z.string(),
+  port: z.string(),
+  level,
+  state: portState.nullable().describe("Null unless the line holds the port today"),
+  down: side,
+  up: side,
+  metered_percent: z.number().nullable(),
+  overage: money.describe("So far, before any waiver"),
+  credit: money,
+});
+
+const freshness = {
+  as_of: time.nullable().describe("Every standing is at least this fresh"),
+  stale: z.boolean().describe("The standings are overdue"),
+};
+
+const view = {
+  q: z.string().trim().max(200).optional().describe("Part of a line's id, device or port"),
+  isp: name.optional(),
+  device: name.optional(),
+  level: listOf(level).optional(),
+  state: portState.optional(),
+  slow_sync: flag.optional().describe("Only lines that now sync below their ordered speed"),
+  sort: z.enum(["percent", "line", "device", "down", "up", "overage"]).default("percent"),
+  order: z.enum(["asc", "desc"]).optional().describe("By default, names rise and figures fall"),
+};
+
+const totals = {
+  lines: count.describe("In service in the period"),
+  levels: z.object({ over: count, near: count, heading: count, ok: count, idle: count }),
+  lines_down: count,
+  overage: money,
+  credit: money,
+};
+
+const overview = z.object({
+  now: time,
+  ...freshness,
+  last_reading: time.nullable(),
+  ...totals,
+  isps: z.array(z.object({ isp: z.string(), ...totals })),
+  over: z.array(listedLine),
+  near: z.array(listedLine),
+  heading: z.array(listedLine),
+  top_users: z.array(listedLine).describe("By bytes downstream"),
+  open_reports: count.describe("Outage reports that lack a restoration or a cause"),
+  health: z
+    .object({
+      healthy: z.boolean(),
+      concerns: z.array(concern).describe("The first 20"),
+      concern_count: count,
+      agents: count,
+      silent_agents: count,
+      devices: count,
+      silent_devices: count,
+    })
+    .nullable()
+    .describe("Null for an ISP"),
+});
+
+export const boardEndpoints = {
+  "GET /overview": {
+    summary: "What needs attention now",
+    roles: STAFF_OR_ISP,
+    query: z.strictObject({ isp: name.optional() }),
+    response: overview,
+  },
+  "GET /lines": {
+    summary: "Search, filter and sort lines",
+    roles: STAFF_OR_ISP,
+    query: z.strictObject({
+      ...view,
+      limit: paging.limit,
+      offset: whole(0, 10_000).default(0),
+      after: name.optional().describe("Start after this line, which pages to any depth"),
+    }),
+    response: pageOf(listedLine).extend(freshness),
+  },
+  "GET /lines.csv": {
+    summary: "The same view, whole, as a file",
+    roles: STAFF_OR_ISP,
+    query: z.strictObject(view),
+    download: ["text/csv"],
+    slow: true,
+  },
+} as const satisfies Endpoints;

@@ -1,0 +1,46 @@
+// What is declared of each route. This folder imports little, so that the pages can take their types from it.
+import type { z } from "zod";
+
+export type CallerRole = "admin" | "noc" | "billing" | "isp" | "agent" | "anonymous";
+
+export const ADMIN = ["admin"] as const;
+export const NOC = ["admin", "noc"] as const;
+export const BILLING = ["admin", "billing"] as const;
+export const STAFF = ["admin", "noc", "billing"] as const;
+export const STAFF_OR_ISP = [...STAFF, "isp"] as const;
+export const ANYONE = [...STAFF_OR_ISP, "agent", "anonymous"] as const;
+
+export interface Endpoint {
+  summary: string;
+  /** Every other role is refused. */
+  roles: readonly CallerRole[];
+  query?: z.ZodObject;
+  body?: z.ZodType;
+  /** The body is a file, as it is. */
+  upload?: true;
+  /** Only what this names is sent. */
+  response?: z.ZodType;
+  /** In place of `response`: the media types of the file that it gives. */
+  download?: readonly string[];
+  /** It visits every line, so it waits its turn among others that do. */
+  slow?: true;
+  /** The request or the answer holds a secret, so neither is kept for a repeat. */
+  secret?: true;
+}
+
+/** Keyed by method and path below /api/v1, as `GET /lines/:line`. */
+export type Endpoints = Record<`${"GET" | "POST" | "PUT" | "PATCH" | "DELETE"} /${string}`, Endpoint>;
+
+type ParamNames<Key> = Key extends `${string}:${infer Rest}`
+  ? Rest extends `${infer Name}/${infer Tail}`
+    ? Name | ParamNames<Tail>
+    : Rest
+  : never;
+
+export type Params<Key> = Record<ParamNames<Key>, string>;
+
+export type Input<Declared, Part extends string> =
+  Declared extends Record<Part, infer Schema extends z.ZodType> ? z.input<Schema> : undefined;
+
+export type Output<Declared, Part extends string> =
+  Declared extends Record<Part, infer Schema extends z.ZodType> ? z.output<Schema> : undefined;

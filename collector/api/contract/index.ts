@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { accessEndpoints } from "./access.ts";
+import { billingEndpoints } from "./billing.ts";
+import { boardEndpoints } from "./board.ts";
+import { ANYONE, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
+import type { refusal } from "./fields.ts";
+import { inventoryEndpoints } from "./inventory.ts";
+import { lineEndpoints } from "./line.ts";
+import { networkEndpoints } from "./network.ts";
+import { orderEndpoints } from "./orders.ts";
+import { outageEndpoints } from "./outages.ts";
+import { sessionEndpoints } from "./session.ts";
+
+export const API_PREFIX = "/api/v1";
+
+const descriptionEndpoints = {
+  "GET /openapi.json": { summary: "This document", roles: ANYONE, response: z.record(z.string(), z.unknown()) },
+} as const satisfies Endpoints;
+
+/** The whole API, under the headings of its OpenAPI document. */
+export const TOPICS = {
+  Session: sessionEndpoints,
+  Lines: { ...boardEndpoints, ...lineEndpoints },
+  Inventory: inventoryEndpoints,
+  Orders: orderEndpoints,
+  Outages: outageEndpoints,
+  Billing: billingEndpoints,
+  Network: networkEndpoints,
+  Access: accessEndpoints,
+  Description: descriptionEndpoints,
+};
+
+type Topic = (typeof TOPICS)[keyof typeof TOPICS];
+type KeysOf<Each> = Each extends unknown ? keyof Each : never;
+
+/** Such as `GET /lines/:line`. */
+export type RouteKey = KeysOf<Topic>;
+export type Declared<Key extends RouteKey> = Extract<Topic, Record<Key, unknown>>[Key];
+
+/** Each route as a client sees it: `Api["GET /lines"]["response"]`. */
+export type Api = {
+  [Key in RouteKey]: {
+    params: Params<Key>;
+    query: Input<Declared<Key>, "query">;
+    body: Input<Declared<Key>, "body">;
+    response: Output<Declared<Key>, "response">;
+  };
+};
+
+export type Refusal = z.output<typeof refusal>;

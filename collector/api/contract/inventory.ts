@@ -1,0 +1,84 @@
+import { z } from "zod";
+import { type Endpoints, STAFF } from "./endpoint.ts";
+import { cell, count, day, flag, money, name, outcome, reason, withdrawal, withdrawn } from "./fields.ts";
+
+export const span = z.object({
+  device: z.string(),
+  port: z.string(),
+  down_bps: count,
+  up_bps: count,
+  start: day,
+  end: day.nullable(),
+  monthly_charge: money.nullable(),
+  moved: z.boolean(),
+});
+
+const typedSpan = z.strictObject({
+  device: cell,
+  port: cell,
+  down: cell.describe("With its unit, as 10 Mbps"),
+  up: cell,
+  start: cell,
+  end: cell.nullish(),
+  monthly_charge: cell.nullish(),
+  moved: z.boolean().optional(),
+});
+
+const savedLine = z.object({ outcome, line: z.string(), isp: z.string(), spans: z.array(span) });
+
+const imported = z.object({
+  kind: z.string(),
+  dry_run: z.boolean(),
+  rows: count,
+  added: count,
+  changed: count,
+  unchanged: count,
+  skipped: count,
+  repeated: count,
+  changes: z
+    .array(z.object({ outcome, id: z.string(), line: z.string().nullable(), change: z.string() }))
+    .describe("The first 100"),
+  notes: z.array(z.string()),
+});
+
+export const inventoryEndpoints = {
+  "POST /lines": {
+    summary: "Add a line",
+    roles: STAFF,
+    body: typedSpan.extend({ line: cell, isp: cell }),
+    response: savedLine,
+  },
+  "PUT /lines/:line/spans": {
+    summary: "Replace a line's history, as for a change of speed or port",
+    roles: STAFF,
+    body: z.strictObject({ spans: z.array(typedSpan).min(1).max(200), reason: reason.optional() }),
+    response: savedLine,
+  },
+  "POST /lines/:line/end": {
+    summary: "Set a line's last day in service",
+    roles: STAFF,
+    body: z.strictObject({ end: cell, reason: reason.optional() }),
+    response: savedLine,
+  },
+  "POST /lines/:line/withdraw": {
+    summary: "Take back a line that was entered wrongly",
+    roles: STAFF,
+    body: withdrawal.extend({ all: z.boolean().optional().describe("Its orders and outage reports too") }),
+    response: withdrawn,
+  },
+  "POST /imports/:kind": {
+    summary: "Import lines, orders, outages, readings (admin, noc) or adjustments (admin, billing): all or none",
+    roles: STAFF,
+    query: z.strictObject({
+      name: name.default("upload").describe("The file's name, for messages and the audit trail"),
+      dry_run: flag.default(false),
+      date_order: z.enum(["month-first", "day-first"]).optional(),
+      encoding: name.optional(),
+      sheet: name.optional(),
+      reason: reason.optional(),
+    }),
+    upload: true,
+    response: imported,
+    slow: true,
+  },
+} as const satisfies Endpoints;
