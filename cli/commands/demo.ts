@@ -1,0 +1,58 @@
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import type { Command } from "commander";
+import { Failure } from "../../config/failure.ts";
+import { createDemo } from "../demo/demo.ts";
+import { say } from "../output.ts";
+
+const USUAL_PORT = 8470;
+
+/** The usual port, or any free one when a real collector has that. */
+async function freeAddress(): Promise<string> {
+  const probe = createServer().listen(USUAL_PORT, "127.0.0.1");
+  const port = await once(probe, "listening").then(
+    () => USUAL_PORT,
+    () => 0,
+  );
+  await new Promise((closed) => probe.close(closed));
+  return `127.0.0.1:${port}`;
+}
+
+function emptyFolder(path: string): string {
+  mkdirSync(path, { recursive: true });
+  if (readdirSync(path).length === 0) return resolve(path);
+  throw new Failure({
+    place: path,
+    cause: "the folder is not empty",
+    remedy: "Name a new one, so that the demo overwrites nothing",
+  });
+}
+
+export function define(command: Command): void {
+  command
+    .description("try everything at once, on simulated devices")
+    .option("--dir <folder>", "keep the demo's site in this new folder (default: a temporary one)")
+    .option("--listen <address>", `where the dashboard listens (default: 127.0.0.1:${USUAL_PORT}, or any free port)`)
+    .option("--once", "stop after showing the records")
+    .action(async (options: { dir?: string; listen?: string; once?: boolean }) => {
+      const stopAsked = new Promise((asked) => {
+        for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, asked);
+      });
+      const folder =
+        options.dir === undefined ? mkdtempSync(join(tmpdir(), "linemeter-demo-")) : emptyFolder(options.dir);
+      const demo = createDemo(folder, options.listen ?? (await freeAddress()));
+      try {
+        await demo.start();
+        if (!options.once) {
+          say("Press Ctrl-C to stop.");
+          await stopAsked;
+        }
+        await demo.stop();
+      } finally {
+        if (options.dir === undefined) rmSync(folder, { recursive: true, force: true });
+      }
+    });
+}

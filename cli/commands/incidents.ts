@@ -1,0 +1,104 @@
+import type { Command } from "commander";
+import { cause } from "../../collector/imports/kinds/outages.ts";
+import { time } from "../../collector/imports/values/dates.ts";
+import { type Incident, listIncidents } from "../../collector/ledger/incidents.ts";
+import {
+  type IncidentLine,
+  incidentNumbered,
+  linesOf,
+  outageIdOf,
+  reportIncident,
+} from "../../collector/outages/incidents.ts";
+import { watchStates } from "../../collector/outages/watch.ts";
+import { CAUSES } from "../../collector/rules/facts.ts";
+import { counted } from "../../collector/rules/wording.ts";
+import type { Site } from "../../collector/site.ts";
+import { Failure, quote } from "../../config/failure.ts";
+import { fromFlag, timeColumn } from "../entries.ts";
+import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+const incidentColumns = (zone: string): Column<Incident>[] => [
+  { name: "incident", value: (row) => row.id },
+  { name: "kind", value: (row) => row.kind },
+  { name: "device", value: (row) => row.device },
+  { name: "card", value: (row) => row.card },
+  timeColumn("began", zone, (row) => row.beganMs),
+  timeColumn("ended", zone, (row) => row.endedMs),
+  { name: "lines", value: (row) => row.lines, right: true },
+  { name: "lines_down", value: (row) => row.linesDown, right: true },
+  { name: "maintenance", value: (row) => row.maintenance },
+];
+
+const lineColumns = (zone: string): Column<IncidentLine>[] => [
+  { name: "line", value: (row) => row.line },
+  { name: "isp", value: (row) => row.isp },
+  { name: "port", value: (row) => row.port },
+  { name: "status", value: (row) => row.word },
+  timeColumn("down", zone, (row) => row.downMs),
+  timeColumn("up", zone, (row) => row.upMs),
+];
+
+function numberOf(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new Failure({
+    cause: `${quote(text)} is not an incident's number`,
+    remedy: "`linemeter incidents` lists them",
+  });
+}
+
+export function define(command: Command): void {
+  // No collector may be running to have done this.
+  const caughtUp = (work: (site: Site) => void | Promise<void>) =>
+    withSite(command, (site) => {
+      while (watchStates(site, Date.now()));
+      return work(site);
+    });
+
+  command.description("list lines that fell together, and turn them into outage reports");
+
+  command
+    .command("list", { isDefault: true })
+    .description("list incidents, newest first")
+    .option("--open", "only those that have not ended")
+    .addOption(formatOption())
+    .action(({ open, format }: { open?: boolean; format: Format }) =>
+      caughtUp((site) => {
+        const incidents = listIncidents(site.ledger, { open, limit: Number.MAX_SAFE_INTEGER });
+        return printListing(format, incidentColumns(site.zone), incidents);
+      }),
+    );
+
+  command
+    .command("show")
+    .description("list an incident's lines")
+    .argument("<incident>")
+    .addOption(formatOption())
+    .action((id: string, { format }: { format: Format }) =>
+      caughtUp((site) =>
+        printListing(format, lineColumns(site.zone), linesOf(site, incidentNumbered(site, numberOf(id)))),
+      ),
+    );
+
+  command
+    .command("report")
+    .description("file an outage report for each of an incident's lines")
+    .argument("<incident>")
+    .option("--isp <id>", "only this ISP's lines")
+    .option("--cause <cause>", `${CAUSES.join(", ")} (default: company, or maintenance in a planned window)`)
+    .option("--reported <time>", "when the ISP reported it (default: when each line was seen down)")
+    .action((id: string, options: { isp?: string; cause?: string; reported?: string }) =>
+      caughtUp((site) => {
+        const reporting = {
+          isp: options.isp,
+          cause: fromFlag(site, "cause", options.cause, cause),
+          reportedMs: fromFlag(site, "reported", options.reported, time),
+        };
+        const saved = reportIncident(site, numberOf(id), reporting, author());
+        const changed = saved.filter(({ outcome }) => outcome !== "unchanged").length;
+        say(
+          `Outage ${outageIdOf(numberOf(id))} is reported for ${counted(saved.length, "line")}; ${changed} new or changed.`,
+        );
+      }),
+    );
+}

@@ -1,0 +1,66 @@
+import type { Command } from "commander";
+import { time } from "../../collector/imports/values/dates.ts";
+import { name, prose } from "../../collector/imports/values/names.ts";
+import { type MaintenanceWindow, windowsAfter } from "../../collector/ledger/maintenance.ts";
+import { cancelMaintenance, planMaintenance } from "../../collector/outages/maintenance.ts";
+import { fromFlags, timeColumn } from "../entries.ts";
+import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { author, withSite } from "../site.ts";
+
+const columns = (zone: string): Column<MaintenanceWindow>[] => [
+  { name: "maintenance", value: (row) => row.id },
+  { name: "device", value: (row) => row.device },
+  timeColumn("from", zone, (row) => row.fromMs),
+  timeColumn("until", zone, (row) => row.untilMs),
+  { name: "reason", value: (row) => row.reason },
+];
+
+export function define(command: Command): void {
+  command.description("plan maintenance windows");
+
+  command
+    .command("list", { isDefault: true })
+    .description("list windows that have not ended")
+    .option("--all", "past ones too")
+    .addOption(formatOption())
+    .action(({ all, format }: { all?: boolean; format: Format }) =>
+      withSite(command, ({ ledger, zone }) =>
+        printListing(format, columns(zone), windowsAfter(ledger, all ? 0 : Date.now())),
+      ),
+    );
+
+  command
+    .command("add")
+    .description("enter a window ahead of the work, or change a known one")
+    .argument("<maintenance>", "its id, such as the change ticket's number")
+    .requiredOption("--device <id>")
+    .requiredOption("--from <time>", "such as '2027-03-10 02:00'")
+    .requiredOption("--until <time>")
+    .requiredOption("--reason <text>", "what the work is")
+    .action((maintenance: string, options: Record<string, string>) =>
+      withSite(command, (site) => {
+        const window = fromFlags(site, { maintenance, ...options }, (row) => {
+          const [id, device, reason] = [
+            row.need("maintenance", name),
+            row.need("device", name),
+            row.need("reason", prose),
+          ];
+          const [fromMs, untilMs] = [row.need("from", time), row.need("until", time)];
+          return id && device && reason && fromMs && untilMs ? { id, device, fromMs, untilMs, reason } : undefined;
+        });
+        planMaintenance(site, window, author());
+        say(`Maintenance ${window.id} is planned.`);
+      }),
+    );
+
+  command
+    .command("cancel")
+    .description("remove a window")
+    .argument("<maintenance>")
+    .action((id: string) =>
+      withSite(command, (site) => {
+        cancelMaintenance(site, id, author());
+        say(`Maintenance ${id} is cancelled.`);
+      }),
+    );
+}

@@ -1,0 +1,133 @@
+// Everything at once, on simulated devices. What is shown comes from running the ordinary commands.
+import { spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { stringify } from "yaml";
+import { metersOf } from "../../collector/ledger/ports.ts";
+import { dayAt } from "../../collector/rules/calendar.ts";
+import { addPeriods, periodNamed } from "../../collector/rules/periods.ts";
+import { openSite, type Site } from "../../collector/site.ts";
+import type { Component } from "../../config/common.ts";
+import { assembly, closing } from "../../config/components.ts";
+import { Failure } from "../../config/failure.ts";
+import { createLog } from "../../config/log.ts";
+import { print } from "../output.ts";
+import { readSettings } from "../settings.ts";
+import { createTogether, togetherSections } from "../together.ts";
+import { type PortInUse, writeHistory } from "./files.ts";
+import { startDevice } from "./simulator/device.ts";
+import { type DemoDevice, demoDevices, ISPS, type Months } from "./story.ts";
+import { countersOf, SLOT_MS } from "./traffic.ts";
+
+const PROGRAM = fileURLToPath(new URL("../main.js", import.meta.url));
+const FIRST_POLL_WITHIN_MS = 60_000;
+
+const tell = (text: string) => print([`\n${text}\n`]);
+
+export function createDemo(folder: string, listen: string): Component {
+  const file = join(folder, "linemeter.yaml");
+
+  async function linemeter(...words: string[]): Promise<void> {
+    await print([`$ linemeter ${words.join(" ")}\n`]);
+    const child = spawn(process.execPath, [PROGRAM, "--config", file, ...words], {
+      cwd: folder,
+      stdio: ["ignore", 1, 2],
+    });
+    const [code] = await once(child, "close");
+    if (code !== 0)
+      throw new Failure({ cause: `the demo stopped at \`linemeter ${words[0]}\``, remedy: "See its message above" });
+  }
+
+  return assembly(async (launch) => {
+    const timezone = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "UTC";
+    const months = monthsUpTo(Date.now(), timezone);
+    const story = demoDevices(months);
+    const ports = story.flatMap((device) =>
+      device.ports.map((port) => ({ device, port, counters: countersOf(device, port, months, timezone) })),
+    );
+    const community = randomBytes(9).toString("hex");
+    const devices: { id: string; address: string; community: string }[] = [];
+    for (const device of story) {
+      const server = await simulate(device, ports, community);
+      await launch(closing(server.close));
+      devices.push({ id: device.id, address: server.address, community });
+    }
+    const writeSettings = (every: string) => {
+      const settings = {
+        timezone,
+        poll: { every },
+        log: { level: "warn" },
+        collector: { listen },
+        devices,
+        isps: ISPS,
+      };
+      writeFileSync(file, stringify(settings), { mode: 0o600 });
+    };
+
+    await tell(
+      `A simulated DSLAM, OLT and switch answer SNMP on loopback. Loading ${months.past.name} and ${months.present.name}:`,
+    );
+    // The history is told its own cadence, so that the time between its readings is not taken for gaps.
+    writeSettings(`${SLOT_MS}ms`);
+    for (const kind of await writeHistory(folder, ports, months)) await linemeter("import", kind, `${kind}.csv`);
+
+    writeSettings("5s");
+    const settings = readSettings(file, togetherSections);
+    const service = createTogether(settings, createLog(settings.log.level));
+    const site = openSite(settings);
+    try {
+      await launch(service);
+      await awaitPolls(site, story, months.nowMs);
+    } finally {
+      site.ledger.close();
+    }
+    await tell("Polling live. The lines that need watching:");
+    await linemeter("usage", "--level", "heading");
+    await tell("Last month's overage, capacity orders and outage credits:");
+    await linemeter("bill", "--period", months.past.name, "--kind", "overage,capacity,credit");
+    await tell("The file for the billing system:");
+    await linemeter(
+      "bill",
+      "--period",
+      months.past.name,
+      "--format",
+      "csv",
+      "--output",
+      `bill-${months.past.name}.csv`,
+    );
+    await tell(`The site is in ${folder}. Any command works on it with --config ${file}`);
+    await tell(`The dashboard is at ${service.url()}`);
+  });
+}
+
+function monthsUpTo(nowMs: number, zone: string): Months {
+  const name = dayAt(nowMs, zone).slice(0, 7);
+  return { past: periodNamed(addPeriods(name, -1), 1, zone), present: periodNamed(name, 1, zone), nowMs };
+}
+
+function simulate(device: DemoDevice, all: PortInUse[], community: string) {
+  const ports = all.filter((port) => port.device === device);
+  const read = (port: number) => ports[port]?.counters(Date.now()) ?? { downOctets: 0n, upOctets: 0n, uptimeTicks: 0 };
+  return startDevice({
+    kind: device.kind,
+    ports: ports.length,
+    community,
+    read,
+    uptimeTicks: () => read(0).uptimeTicks,
+  });
+}
+
+async function awaitPolls({ ledger }: Site, devices: DemoDevice[], sinceMs: number): Promise<void> {
+  const isPolled = ({ id }: DemoDevice) => [...metersOf(ledger, id).values()].every((port) => port.countedMs > sinceMs);
+  for (const deadlineMs = Date.now() + FIRST_POLL_WITHIN_MS; !devices.every(isPolled); await sleep(200)) {
+    if (Date.now() < deadlineMs) continue;
+    throw new Failure({
+      cause: "the simulated devices did not answer",
+      remedy: "Check that UDP is allowed on 127.0.0.1",
+    });
+  }
+}
