@@ -1,6 +1,6 @@
 // Chooses, port by port, between the 64-bit and the 32-bit counters.
 import { type Column, covers, positionOf, type Stamp } from "../snmp/column.ts";
-import { isCounter64, octetsOf } from "../snmp/values.ts";
+import { octetsOf } from "../snmp/values.ts";
 
 /** A change of width costs an interval's traffic, so 64-bit counters that have worked may fail this many polls. */
 const PATIENCE = 2;
@@ -29,11 +29,13 @@ export function countsAt({ down, up }: CounterColumns, index: string, guess: num
   const downAt = positionOf(down, index, guess);
   const upAt = positionOf(up, index, guess);
   if ((downAt < 0 && !covers(down, index)) || (upAt < 0 && !covers(up, index))) return undefined;
-  const [downCell, downStamp] = downAt < 0 ? [] : [down.cells[downAt], down.stamps[downAt]];
-  const [upCell, upStamp] = upAt < 0 ? [] : [up.cells[upAt], up.stamps[upAt]];
+  const downCell = down.cells[downAt];
+  const downStamp = down.stamps[downAt];
+  const upCell = up.cells[upAt];
+  const upStamp = up.stamps[upAt];
   const stamp = downStamp && upStamp && upStamp.timeMs > downStamp.timeMs ? upStamp : (downStamp ?? upStamp);
   if (!stamp) return null;
-  const bits = isCounter64(downCell) || isCounter64(upCell) ? 64 : 32;
+  const bits = typeof downCell === "bigint" || typeof upCell === "bigint" ? 64 : 32;
   return { down: octetsOf(downCell), up: octetsOf(upCell), bits, stamp, paired: downAt >= 0 && upAt >= 0 };
 }
 

@@ -23,6 +23,11 @@ export const NO_DETAILS: Details = {
   dyingGasp: null,
 };
 
+export function areAlike(a: Details, b: Details): boolean {
+  const sameSync = a.downSyncBps === b.downSyncBps && a.upSyncBps === b.upSyncBps;
+  return sameSync && a.speedBps === b.speedBps && a.disabled === b.disabled && a.dyingGasp === b.dyingGasp;
+}
+
 type Rates = Pick<Details, "downSyncBps" | "upSyncBps">;
 
 /** Gives a function from a row's index to its details. */

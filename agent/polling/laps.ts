@@ -26,7 +26,7 @@ export function lapDueMs({ ports }: Table, maxSpeedBps: number | undefined): num
 
 /** Reads the ports that are due, and those soon to be. `changed` says that one is no longer the port that it was. */
 export async function readLapping(visitor: Visitor, table: Table, maxSpeedBps: number | undefined): Promise<Sweep> {
-  const askedMs = performance.now();
+  const askedMs = Math.floor(performance.now());
   const due = [...table.ports.values()]
     .filter((port) => askedMs - port.askedMs >= MARGIN * safeMs(port, maxSpeedBps))
     .sort((a, b) => compareOids(a.index, b.index));

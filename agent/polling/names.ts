@@ -3,7 +3,7 @@ import { MAX_NAME_LENGTH } from "../../config/fields.ts";
 import { placeOf } from "../profiles/layout.ts";
 import type { Profile } from "../profiles/profile.ts";
 import { type Column, cellAt, covers, positionOf } from "../snmp/column.ts";
-import { textOf } from "../snmp/values.ts";
+import { textOf, type Value } from "../snmp/values.ts";
 import type { Twins } from "./twins.ts";
 
 /** A name column with its values as text. */
@@ -22,7 +22,7 @@ type Namings = (Naming | null | undefined)[];
 
 export interface NameMemory {
   twins: Twins;
-  /** Which row last bore each name. */
+  /** Which row bore each name before `last`, kept only while walks are partial. */
   owners: Map<string, string>;
   last?: { indexes: string[]; labels: Labels[]; namings: Namings };
 }
@@ -35,13 +35,15 @@ export function nameRows(profile: Profile, columns: Column[], indexes: string[],
   if (last && same(last.indexes, indexes) && labels.every((each, rank) => sameLabels(each, last.labels[rank]))) {
     return last.namings;
   }
+  for (const [at, naming] of (last?.namings ?? []).entries()) {
+    if (naming) memory.owners.set(naming.name, last?.indexes[at] ?? "");
+  }
   const claims = claimsOf(labels);
   if (wasRenumbered(profile, claims, memory)) forgetIndexes(memory);
   const resolve = (index: string) => nameRow(profile, index, labels, claims, memory);
   const namings = indexes.map(resolve);
   settleClashes(indexes, namings, resolve, memory);
   if (!namings.includes(undefined) && labels[0]?.whole !== false) memory.owners.clear();
-  for (const [at, naming] of namings.entries()) if (naming) memory.owners.set(naming.name, indexes[at] ?? "");
   memory.last = { indexes, labels, namings };
   return namings;
 }
@@ -62,9 +64,9 @@ export function isNamedAsBefore(columns: Column[], index: string, rank: number, 
   });
 }
 
-function labelOf(cell: Column["cells"][number] | undefined): string {
+function labelOf(cell: Value | undefined): string {
   const text = textOf(cell);
-  return text.length > MAX_NAME_LENGTH / 2 ? text.slice(0, MAX_NAME_LENGTH - 40).trimEnd() : text;
+  return text.length > MAX_NAME_LENGTH ? text.slice(0, MAX_NAME_LENGTH).trimEnd() : text;
 }
 
 function same(a: string[], b: string[]): boolean {

@@ -10,8 +10,9 @@ import { type Schedule, startSchedule } from "./schedule.ts";
 import type { Device, PollingSettings } from "./settings.ts";
 import { createTrapListener } from "./traps.ts";
 
-/** Every device is first polled soon after the start, this far apart, and then takes its place in the interval. */
-const FIRST_POLL_STEP_MS = 20;
+/** First polls come this far apart, and all within this time. Then each device takes its place in the interval. */
+const FIRST_POLL_STEP_MS = 100;
+const FIRST_POLLS_MS = 30_000;
 
 /** Polls the devices for as long as it runs. Creating it throws `Failure` if a profile is wrong. */
 export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll: Poll) => void): Component {
@@ -25,14 +26,16 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
   return {
     async start() {
       await listener?.start();
+      const stepMs = Math.min(FIRST_POLL_STEP_MS, FIRST_POLLS_MS / devices.length);
       for (const [at, { device, reader }] of readers.entries()) {
+        reader.link.client.reopen();
         const everyMs = device.every ?? settings.poll.every;
-        // Devices that share a second share the cost of waking the process.
-        const phaseMs = Math.floor((at / devices.length) * Math.floor(everyMs / 1000)) * 1000;
+        // Spread evenly, few polls are in hand at once, and their rows are freed while that is still cheap.
+        const phaseMs = (at / devices.length) * everyMs;
         const schedule = startSchedule({
           everyMs,
           phaseMs,
-          firstMs: Math.min(phaseMs, at * FIRST_POLL_STEP_MS),
+          firstMs: Math.min(phaseMs, at * stepMs),
           leastLapMs: device.min_every,
           leastEarlyMs: traps?.min_every ?? device.min_every,
           lapDueMs: reader.lapDueMs,

@@ -2,11 +2,10 @@
 // a subscriber or the network comes along: no aliases, addresses, serial numbers, host names or contacts.
 import { loadCatalog } from "../profiles/catalog.ts";
 import { counterColumns, detailColumns } from "../profiles/profile.ts";
-import type { Varbind } from "../snmp/client.ts";
+import type { Column } from "../snmp/column.ts";
 import { snmp } from "../snmp/library.ts";
 import { openLink } from "../snmp/link.ts";
 import { compareOids } from "../snmp/oid.ts";
-import { unsignedOf } from "../snmp/values.ts";
 import { walk } from "../snmp/walk.ts";
 import { deviceFailure } from "./probe.ts";
 import type { Device, PollingSettings } from "./settings.ts";
@@ -27,19 +26,19 @@ export async function recordDevice(settings: PollingSettings, device: Device): P
   const read = [...catalog.detectable, ...named].flatMap((each) => [...counterColumns(each), ...detailColumns(each)]);
   const link = openLink(device);
   const { columns, fault } = await walk(link, [...new Set([...CONTEXT, ...read])]).finally(link.client.close);
-  const cells = columns.flatMap((column) => column.cells).sort((a, b) => compareOids(a.oid, b.oid));
-  if (fault && cells.length === 0) throw deviceFailure(device, fault);
-  return { lines: cells.flatMap(lineOf), fault: fault?.message ?? null };
+  const lines = columns.sort((a, b) => compareOids(a.oid, b.oid)).flatMap(linesOf);
+  if (fault && lines.length === 0) throw deviceFailure(device, fault);
+  return { lines, fault: fault?.message ?? null };
 }
 
-function lineOf(cell: Varbind): string[] {
-  const { oid, type, value } = cell;
-  if (type === snmp.ObjectType.IpAddress) return [];
-  if (type === snmp.ObjectType.Counter64) return [`${oid}|${type}|${unsignedOf(cell) ?? 0}`];
-  if (!Buffer.isBuffer(value)) return [`${oid}|${type}|${value}`];
-  const text = withoutAddresses(value.toString("latin1"));
-  const isPlain = /^[!-~]([ -~]*[!-~])?$/.test(text);
-  return [isPlain ? `${oid}|${type}|${text}` : `${oid}|${type}x|${Buffer.from(text, "latin1").toString("hex")}`];
+function linesOf({ oid, type, indexes, cells }: Column): string[] {
+  return cells.map((value, at) => {
+    const head = `${oid}.${indexes[at]}|${type}`;
+    if (type !== snmp.ObjectType.OctetString) return `${head}|${value}`;
+    const text = withoutAddresses(String(value));
+    const isPlain = /^[!-~]([ -~]*[!-~])?$/.test(text);
+    return isPlain ? `${head}|${text}` : `${head}x|${Buffer.from(text, "latin1").toString("hex")}`;
+  });
 }
 
 /** Some devices put an address in a description. */

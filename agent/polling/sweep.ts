@@ -6,7 +6,7 @@ import { SnmpFault } from "../snmp/fault.ts";
 import type { Link } from "../snmp/link.ts";
 import { walk } from "../snmp/walk.ts";
 import { areCounting, countsAt } from "./counters.ts";
-import { type Details, detailsFrom } from "./details.ts";
+import { areAlike, type Details, detailsFrom, NO_DETAILS } from "./details.ts";
 import { nameRows } from "./names.ts";
 import { columnsOf, newPort, type Row, rowOf, type Table } from "./table.ts";
 
@@ -28,7 +28,7 @@ export interface Sweep {
 }
 
 export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
-  const askedMs = performance.now();
+  const askedMs = Math.floor(performance.now());
   const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.spare.has(oid));
   const counters = await walk(visitor.link, oids);
   visitor.notice(counters.stamp);
@@ -98,9 +98,13 @@ async function readDetails(link: Link, table: Table, rows: Row[], since: Stamp |
   const { columns, fault, stamp } = await walk(link, oids);
   if (restartedBetween(since, stamp)) return new SnmpFault("restarted", "the device restarted during the poll");
   const detailsAt = detailsFrom(profile, columns);
+  let previous = NO_DETAILS;
   for (const [at, { port }] of rows.entries()) {
-    const details = detailsAt(port.index, at);
-    port.details = fault ? withSpeedsFrom(port.details, details) : details;
+    const fresh = detailsAt(port.index, at);
+    const details = fault ? withSpeedsFrom(port.details, fresh) : fresh;
+    // Details seldom change, and neighbours' are often alike: one copy will do.
+    if (!areAlike(details, port.details)) port.details = areAlike(details, previous) ? previous : details;
+    previous = port.details;
   }
   return fault;
 }

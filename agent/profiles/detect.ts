@@ -28,7 +28,7 @@ export async function survey(link: Link, candidates: Profile[], kept: Profile[])
   for (const profile of candidates) {
     const maker = profile.detect?.object_id;
     if (kept.includes(profile) || !tablesOf(profile).some(({ oid }) => has(oid))) continue;
-    if (maker && !isWithin(String(objectId?.value), maker)) continue;
+    if (maker && !isWithin(textOf(objectId), maker)) continue;
     if (await showsSign(link, profile)) suited.push(profile);
   }
   const byTable = new Map<string, Profile>();

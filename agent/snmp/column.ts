@@ -1,7 +1,7 @@
 import type { Varbind } from "./client.ts";
 import { SnmpFault } from "./fault.ts";
 import { compareOids } from "./oid.ts";
-import { numberOf } from "./values.ts";
+import { decode, numberOf, type Value } from "./values.ts";
 
 export const SYS_UPTIME = "1.3.6.1.2.1.1.3";
 const UPTIME_INSTANCE = `${SYS_UPTIME}.0`;
@@ -16,8 +16,10 @@ export interface Stamp {
 export interface Column {
   oid: string;
   indexes: string[];
-  cells: Varbind[];
+  cells: Value[];
   stamps: Stamp[];
+  /** The SNMP type of its values. */
+  type: number;
   /** Whether it was read to its end, so that a row that is not here does not exist. */
   whole: boolean;
 }
@@ -31,7 +33,16 @@ export interface Walk {
 }
 
 export function emptyColumn(oid: string): Column {
-  return { oid, indexes: [], cells: [], stamps: [], whole: false };
+  return { oid, indexes: [], cells: [], stamps: [], type: 0, whole: false };
+}
+
+export function addCell(column: Column, index: string, cell: Varbind, stamp: Stamp): void {
+  const value = decode(cell);
+  if (value === null) return;
+  column.indexes.push(index);
+  column.cells.push(value);
+  column.stamps.push(stamp);
+  column.type = cell.type ?? 0;
 }
 
 /** The position of a row, or -1. Columns mostly have the same rows, so `guess` is mostly right. */
@@ -47,7 +58,7 @@ export function positionOf({ indexes }: Column, index: string, guess = 0): numbe
   return -1;
 }
 
-export function cellAt(column: Column | undefined, index: string, guess = 0): Varbind | undefined {
+export function cellAt(column: Column | undefined, index: string, guess = 0): Value | undefined {
   const at = column ? positionOf(column, index, guess) : -1;
   return at < 0 ? undefined : column?.cells[at];
 }
@@ -66,7 +77,7 @@ export function indexesOf(columns: Column[]): string[] {
 
 /** Stamps a reply. Throws if the device restarted since the last one, as its indexes may then mean other ports. */
 export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefined): Stamp {
-  const stamp = { timeMs, uptimeTicks: uptime?.oid === UPTIME_INSTANCE ? numberOf(uptime) : null };
+  const stamp = { timeMs, uptimeTicks: uptime?.oid === UPTIME_INSTANCE ? numberOf(decode(uptime)) : null };
   if (restartedBetween(walk.stamp, stamp)) throw new SnmpFault("restarted", "the device restarted during the poll");
   walk.stamp = stamp;
   return stamp;

@@ -1,4 +1,4 @@
-import { emptyColumn, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
+import { addCell, emptyColumn, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
 import { converse, envelopeBytes, type Link, valueBytes } from "./link.ts";
 
@@ -26,10 +26,7 @@ export async function getRows(link: Link, oids: string[], indexes: string[]): Pr
         const stamp = stampReply(result, reply.timeMs, reply.varbinds[asked.length]);
         for (const [at, { column, index }] of wanted.splice(0, asked.length).entries()) {
           const cell = reply.varbinds[at];
-          if (!cell || cell.value === null) continue;
-          column.indexes.push(index);
-          column.cells.push(cell);
-          column.stamps.push(stamp);
+          if (cell) addCell(column, index, cell, stamp);
         }
         return reply.bytes;
       },

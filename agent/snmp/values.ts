@@ -3,41 +3,54 @@ import { isUtf8 } from "node:buffer";
 import type { Varbind } from "./client.ts";
 import { snmp } from "./library.ts";
 
-const { Counter64, OctetString } = snmp.ObjectType;
-const ONES_32 = 2n ** 32n - 1n;
+/** A Counter64 is a bigint, and any other integer a number. Text holds one character for each byte. */
+export type Value = bigint | number | string;
+
+const { Counter64, OctetString, OID } = snmp.ObjectType;
+const ONES_32 = 2 ** 32 - 1;
+const WIDENED_ONES_32 = BigInt(ONES_32);
 const ONES_64 = 2n ** 64n - 1n;
 
-export function isCounter64(cell: Varbind | undefined): boolean {
-  return cell?.type === Counter64;
+/** Keeps nothing of the varbind or its datagram, so that both can be freed at once. */
+export function decode({ type, value }: Varbind): Value | null {
+  if (typeof value === "number") return value;
+  if (typeof value === "string") return type === OID ? value : null;
+  if (!Buffer.isBuffer(value)) return null;
+  if (type === OctetString) return latin1(value);
+  return type === Counter64 ? unsigned(value) : null;
 }
 
-export function unsignedOf(cell: Varbind | undefined): bigint | null {
-  const value = cell?.value;
-  if (typeof value === "number") return BigInt(value >>> 0);
-  if (!isCounter64(cell) || !Buffer.isBuffer(value) || value.length === 0) return null;
-  if (value.length <= 6) return BigInt(value.readUIntBE(0, value.length));
-  if (value.length === 7) return BigInt(`0x${value.toString("hex")}`);
-  return value.length === 8 || (value.length === 9 && value[0] === 0) ? value.readBigUInt64BE(value.length - 8) : null;
+/** For text as short as a port's name, this is several times quicker than Buffer's own method. */
+function latin1(bytes: Buffer): string {
+  return bytes.length <= 32 ? Reflect.apply(String.fromCharCode, undefined, bytes) : bytes.toString("latin1");
+}
+
+const wide = new DataView(new ArrayBuffer(8));
+
+/** From 1 to 8 bytes, or 9 with a leading zero. */
+function unsigned(bytes: Buffer): bigint | null {
+  const { length } = bytes;
+  if (length === 0 || length > 9 || (length === 9 && bytes[0] !== 0)) return null;
+  for (let back = 1; back <= 8; back++) wide.setUint8(8 - back, back <= length ? (bytes[length - back] ?? 0) : 0);
+  return wide.getBigUint64(0);
 }
 
 /** All ones means "no value". Some devices widen the 32-bit form of it into a 64-bit column. */
-export function octetsOf(cell: Varbind | undefined): bigint | null {
-  const octets = unsignedOf(cell);
-  return octets === ONES_32 || octets === ONES_64 ? null : octets;
+export function octetsOf(value: Value | undefined): bigint | null {
+  if (typeof value === "bigint") return value === ONES_64 || value === WIDENED_ONES_32 ? null : value;
+  return typeof value === "number" && value >>> 0 !== ONES_32 ? BigInt(value >>> 0) : null;
 }
 
 /** Any integer type. A negative INTEGER is an unsigned value that overflowed. */
-export function numberOf(cell: Varbind | undefined): number | null {
-  if (typeof cell?.value === "number") return cell.value >>> 0;
-  const wide = unsignedOf(cell);
-  return wide === null ? null : Number(wide);
+export function numberOf(value: Value | undefined | null): number | null {
+  if (typeof value === "number") return value >>> 0;
+  return typeof value === "bigint" ? Number(value) : null;
 }
 
 /** Trimmed, on one line, and empty when there is none. */
-export function textOf(cell: Varbind | undefined): string {
-  const value = cell?.value;
-  if (cell?.type !== OctetString || !Buffer.isBuffer(value)) return "";
-  const plain = value.toString("latin1");
-  if (/^[ -~]*$/.test(plain)) return plain.trim();
-  return (isUtf8(value) ? value.toString() : plain).replace(/\p{Cc}/gu, " ").trim();
+export function textOf(value: Value | undefined): string {
+  if (typeof value !== "string") return "";
+  if (/^[ -~]*$/.test(value)) return value.trim();
+  const bytes = Buffer.from(value, "latin1");
+  return (isUtf8(bytes) ? bytes.toString() : value).replace(/\p{Cc}/gu, " ").trim();
 }

@@ -1,7 +1,7 @@
 // Walks columns side by side, so that a row's values come in one reply along with the device's uptime.
 import { MINUTE_MS } from "../../config/units.ts";
 import type { Reply, Varbind } from "./client.ts";
-import { type Column, emptyColumn, type Stamp, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
+import { addCell, type Column, emptyColumn, type Stamp, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
 import { snmp } from "./library.ts";
 import { type Ask, converse, envelopeBytes, type Link, valueBytes } from "./link.ts";
@@ -156,10 +156,7 @@ function takeCell(result: Walk, cursor: Cursor, cell: Varbind, stamp: Stamp): vo
   } else {
     cursor.oid = cell.oid;
     cursor.index = index;
-    if (cell.value === null) return;
-    column.indexes.push(index);
-    column.cells.push(cell);
-    column.stamps.push(stamp);
+    addCell(column, index, cell, stamp);
   }
 }
 
