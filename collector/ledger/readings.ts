@@ -1,6 +1,7 @@
 // Raw readings: appended to the journal, then moved into a chunk for each port.
 import { DAY_MS } from "../../config/units.ts";
 import type { Ledger } from "./ledger.ts";
+import { readMark, writeMark } from "./marks.ts";
 import type { PortKey } from "./ports.ts";
 import { type RawReading, ReadingsWriter, unpackReadings } from "./readings-format.ts";
 
@@ -94,4 +95,13 @@ export function portReadings(
 /** Grows whenever a reading is stored. */
 export function latestJournalId(ledger: Ledger): number {
   return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").pluck().get() ?? 0;
+}
+
+/** Where the journal stood after the latest import, which can change a whole month's usage at a stroke. */
+export function latestImportId(ledger: Ledger): number {
+  return Number(readMark(ledger, "readings.imported_through") ?? 0);
+}
+
+export function noteImport(ledger: Ledger): void {
+  writeMark(ledger, "readings.imported_through", String(latestJournalId(ledger)));
 }

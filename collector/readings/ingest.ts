@@ -3,7 +3,7 @@ import type { Poll, Reading } from "../../agent/protocol.ts";
 import { DAY_MS, MINUTE_MS } from "../../config/units.ts";
 import { LedgerFindings } from "../ledger/findings.ts";
 import { addPort, claimDevice, metersOf, orderedSpeeds, saveMeters } from "../ledger/ports.ts";
-import { appendToJournal, archiveJournal } from "../ledger/readings.ts";
+import { appendToJournal, archiveJournal, noteImport } from "../ledger/readings.ts";
 import { ReadingsWriter } from "../ledger/readings-format.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
 import { fixTimezone } from "../ledger/timezone.ts";
@@ -55,6 +55,7 @@ export function ingestHistory(site: Site, device: string, readings: Iterable<Evi
     for (const reading of readings)
       intake.take(reading, site.settings.poll.every, reading.orderedBps, reading.maxSpeedBps);
     intake.finish();
+    if (tally.stored > 0) noteImport(site.ledger);
     // No service may be running to do this later.
     archiveJournal(site.ledger, intake.deviceId, seriesCursor(site.ledger).journalId, nowMs);
   });

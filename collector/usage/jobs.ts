@@ -3,7 +3,7 @@ import type { Log } from "../../config/log.ts";
 import { MINUTE_MS } from "../../config/units.ts";
 import { job } from "../job.ts";
 import { auditSince, latestAuditId } from "../ledger/audit.ts";
-import { latestJournalId } from "../ledger/readings.ts";
+import { latestImportId, latestJournalId } from "../ledger/readings.ts";
 import type { Site } from "../site.ts";
 import { refreshBoard, refreshLines } from "./board.ts";
 
@@ -24,7 +24,8 @@ export function usageJobs(site: Site, log: Log): Component[] {
     const [journalId, latestId] = [latestJournalId(ledger), latestAuditId(ledger)];
     // With no new readings, only the passing of time changes a standing.
     const pauseMs = Math.max(boardPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);
-    if (changes.length === MOST_SINGLE_CHANGES || Math.abs(Date.now() - last.endedMs) >= pauseMs) {
+    const muchChanged = changes.length === MOST_SINGLE_CHANGES || latestImportId(ledger) > last.journalId;
+    if (muchChanged || Math.abs(Date.now() - last.endedMs) >= pauseMs) {
       const lines = await refreshBoard(site, Date.now, stopping);
       last = { endedMs: Date.now(), lines, journalId };
       auditId = latestId;
