@@ -1,6 +1,6 @@
 // Half an export must never pass for a whole one, in a folder or in a pipe.
 import { randomUUID } from "node:crypto";
-import { open, rename, rm, unlink, writeFile } from "node:fs/promises";
+import { open, realpath, rename, rm, stat, unlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import type { Readable } from "node:stream";
@@ -13,8 +13,17 @@ function explain(error: unknown, place: string, remedy: string): unknown {
   return new Failure({ place, cause: `the file cannot be written (${messageOf(error)})`, remedy }, "unavailable");
 }
 
+/** Renaming would replace a link, a pipe or a device itself, so a link is followed and the others are refused. */
+async function replaceable(path: string): Promise<string> {
+  const existing = await stat(path).catch(() => undefined);
+  if (!existing) return path;
+  if (existing.isFile()) return realpath(path);
+  throw new Failure({ place: path, cause: "this is not an ordinary file", remedy: "Name a file to write" });
+}
+
 /** The file appears whole and durable, or not at all. Until then it has a hidden name that no importer looks for. */
-export async function writeWhole(path: string, pieces: Pieces): Promise<void> {
+export async function writeWhole(name: string, pieces: Pieces): Promise<void> {
+  const path = await replaceable(name);
   const partial = join(dirname(path), `.${basename(path)}.${randomUUID().slice(0, 8)}.partial`);
   try {
     const file = await open(partial, "wx");

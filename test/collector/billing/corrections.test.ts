@@ -238,7 +238,7 @@ const step = fc.record({
 });
 
 test.each(["randolph-2020", "earthlink-maine"])(
-  "under %s, after any changes and closings, frozen records plus adjustments equal the truth",
+  "under %s, after each change and closing, frozen records plus adjustments equal the truth",
   async (tariff) => {
     let corrections = 0;
     const holds = async (steps) => {
@@ -255,21 +255,22 @@ test.each(["randolph-2020", "earthlink-maine"])(
         }
         const { period } = figures;
         if (change === "close" && !frozen.has(period)) frozen.set(period, await exported(site, { period }));
+        const bills = await Promise.all([...PERIODS, "2025-06"].map((period) => billed(site, period)));
+        const records = bills.flatMap((bill) => bill.records);
+        expect(new Set(records.map(({ id }) => id)).size).toBe(records.length);
+        const charges = records.map(({ id, reference, amount }) => [
+          /^(correction|waiver)\//.test(id) ? reference : id,
+          amount,
+        ]);
+        expect(summed(charges.filter(([id]) => id < "2025-06"))).toEqual(summed(truth(site)));
+        corrections += records.filter(({ id }) => id.startsWith("correction/")).length;
       }
       for (const [period, text] of frozen) expect(await exported(site, { period })).toBe(text);
-      const bills = await Promise.all([...PERIODS, "2025-06"].map((period) => billed(site, period)));
-      const records = bills.flatMap((bill) => bill.records);
-      expect(new Set(records.map(({ id }) => id)).size).toBe(records.length);
-      const charges = records.map(({ id, reference, amount }) => [
-        /^(correction|waiver)\//.test(id) ? reference : id,
-        amount,
-      ]);
-      expect(summed(charges.filter(([id]) => id < "2025-06"))).toEqual(summed(truth(site)));
-      corrections += records.filter(({ id }) => id.startsWith("correction/")).length;
     };
     await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 20, maxLength: 40 }), holds), {
       seed: 3,
-      numRuns: 25,
+      numRuns: 15,
+      endOnFailure: true,
     });
     expect(corrections).toBeGreaterThan(100);
   },

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { spoolWhole, writeWhole } from "../../../collector/exports/files.ts";
@@ -19,6 +19,14 @@ test("a write that fails leaves the earlier file as it was, and nothing beside i
 
 test("a folder that is missing is named, with the remedy", async () => {
   await expect(writeWhole(scratch().path("nowhere/bill.csv"), ["x"])).rejects.toThrow(/nowhere.*folder exists/);
+});
+
+test("a link is followed, and what is no ordinary file is never replaced", async () => {
+  const { folder, path } = scratch({ "bill.csv": "old" });
+  symlinkSync(path("bill.csv"), path("latest.csv"));
+  await writeWhole(path("latest.csv"), ["new"]);
+  expect(readFileSync(path("bill.csv"), "utf8")).toBe("new");
+  await expect(writeWhole(folder, ["x"])).rejects.toThrow("not an ordinary file");
 });
 
 test("spooled text is given only when it is whole", async () => {
