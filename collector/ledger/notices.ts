@@ -127,7 +127,3 @@ export function noticesToFollowUp(ledger: Ledger, limit: number): KeptNotice[] {
 export function markFollowedUp(ledger: Ledger, number: number): void {
   ledger.sql("UPDATE notices SET follow_up = 0 WHERE number = ?").run(number);
 }
-
-export function awaitsFollowUp(ledger: Ledger, id: string): boolean {
-  return ledger.sql("SELECT 1 FROM notices WHERE id = ? AND follow_up = 1").get(id) !== undefined;
-}

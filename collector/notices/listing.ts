@@ -19,6 +19,7 @@ import {
 import { type KeptNotice, type NoticeFilter, noticesBefore } from "../ledger/notices.ts";
 import type { Site } from "../site.ts";
 
+const PAGE = 1000;
 const FAILURES_COUNTED_MS = 30 * DAY_MS;
 
 export interface Paging {
@@ -79,9 +80,13 @@ export function outboxCounts({ ledger }: Site, nowMs: number, isp?: string | nul
   return countOutbox(ledger, isp, nowMs - FAILURES_COUNTED_MS);
 }
 
+export function newDeliveryId(): string {
+  return `msg_${randomUUID().replaceAll("-", "")}`;
+}
+
 /** Call it inside a transaction. Gives the new delivery's id. */
 export function queueDelivery({ ledger }: Site, digest: number, to: Recipient, nowMs: number): string {
-  const id = `msg_${randomUUID().replaceAll("-", "")}`;
+  const id = newDeliveryId();
   addDelivery(ledger, id, digest, to, nowMs);
   return id;
 }
@@ -109,4 +114,26 @@ export function resendDelivery(site: Site, id: string, author: Author, address?:
     audit(ledger, author, { action: "delivery.resent", subject: id, isp, before, after });
     return deliveryNamed(site, queued);
   });
+}
+
+/** Resends all that were given up in the last 30 days. Gives how many. */
+export function resendFailed(site: Site, isp: string | null | undefined, author: Author): number {
+  return site.ledger.write(() => {
+    const failed = [...everyItem((paging) => listDeliveries(site, { isp, state: "failed", ...paging }))].filter(
+      ({ queuedMs }) => queuedMs >= author.nowMs - FAILURES_COUNTED_MS,
+    );
+    for (const { id } of failed) resendDelivery(site, id, author);
+    return failed.length;
+  });
+}
+
+/** Runs through a listing a page at a time. */
+export function* everyItem<Item>(list: (paging: Paging) => Page<Item>, most = Infinity): Generator<Item> {
+  let before: number | undefined;
+  for (let left = most; left > 0; left -= PAGE) {
+    const { items, next } = list({ before, limit: Math.min(left, PAGE) });
+    yield* items;
+    if (next === null) return;
+    before = next;
+  }
 }

@@ -1,0 +1,47 @@
+// Who is told, by which channels, and of what. An audience is an ISP's id, or null for the NOC.
+import type { Recipient } from "../ledger/deliveries.ts";
+import type { CollectorSettings } from "../settings.ts";
+import type { Site } from "../site.ts";
+import type { Webhook } from "./settings.ts";
+
+export type NoticeSite = Site<CollectorSettings>;
+
+export function audiences(site: Site): (string | null)[] {
+  return [null, ...site.isps.keys()];
+}
+
+export function audienceName(isp: string | null): string {
+  return isp ?? "the NOC";
+}
+
+function ownSettings({ settings }: NoticeSite, isp: string) {
+  return settings.isps.find(({ id }) => id === isp)?.notices;
+}
+
+export function channelsOf(site: NoticeSite, isp: string | null): { email: string[]; webhook?: Webhook } {
+  return isp === null ? site.settings.notices.noc : (ownSettings(site, isp) ?? { email: [] });
+}
+
+export function originOf(webhook: Webhook): string {
+  return new URL(webhook.url.reveal()).origin;
+}
+
+/** An address is no recipient until there is a mail server to send through. */
+export function recipientsOf(site: NoticeSite, isp: string | null): Recipient[] {
+  const { email, webhook } = channelsOf(site, isp);
+  const recipients = site.settings.notices.smtp
+    ? email.map((recipient): Recipient => ({ channel: "email", recipient }))
+    : [];
+  return webhook ? [...recipients, { channel: "webhook", recipient: originOf(webhook) }] : recipients;
+}
+
+export interface Warnings {
+  /** Percentages of the limit, rising. */
+  thresholds: number[];
+  projection: boolean;
+}
+
+export function warningsFor(site: NoticeSite, isp: string): Warnings {
+  const [own, usual] = [ownSettings(site, isp), site.settings.notices];
+  return { thresholds: own?.thresholds ?? usual.thresholds, projection: own?.projection ?? usual.projection };
+}

@@ -1,0 +1,108 @@
+// Hands an e-mail to the operator's mail server.
+import { readFileSync } from "node:fs";
+import MailComposer from "nodemailer/lib/mail-composer";
+import SMTPConnection from "nodemailer/lib/smtp-connection";
+import { pathFrom } from "../../../config/common.ts";
+import { codeOf } from "../../../config/failure.ts";
+import type { Mail } from "../compose.ts";
+import type { Smtp } from "../settings.ts";
+import { type Result, result, wordsOf } from "./result.ts";
+
+const GREETING_MS = 30_000;
+
+export interface MailServer {
+  smtp: Smtp;
+  /** The settings file, which `ca` is relative to. */
+  file: string;
+}
+
+export interface Envelope {
+  id: string;
+  to: string;
+  madeMs: number;
+}
+
+type Talk = (connection: SMTPConnection, done: (error: Error | null, reply?: string) => void) => void;
+
+/** Only a permanent answer about the recipient or the message is final. Anything else is ours to put right. */
+function judge(error: unknown): Result {
+  const { responseCode, command }: { responseCode?: number; command?: string } = Object(error);
+  // A server's words about a sign-in may quote it.
+  if (codeOf(error) === "EAUTH") {
+    return result(
+      "failed",
+      `the server did not accept the username and password${responseCode ? ` (${responseCode})` : ""}`,
+    );
+  }
+  const final = (responseCode ?? 0) >= 500 && (command === "RCPT TO" || command === "DATA");
+  return result(final ? "refused" : "failed", wordsOf(error));
+}
+
+/** Connects, secures, signs in and talks. nodemailer's transports are passed over because they cannot be cut short. */
+async function session({ smtp, file }: MailServer, signal: AbortSignal, talk: Talk): Promise<Result> {
+  let connection: SMTPConnection | undefined;
+  try {
+    signal.throwIfAborted();
+    const open = new SMTPConnection({
+      host: smtp.host,
+      port: smtp.port,
+      secure: smtp.tls === "implicit",
+      requireTLS: smtp.tls === "starttls",
+      ignoreTLS: smtp.tls === "none",
+      tls: smtp.ca === undefined ? {} : { ca: readFileSync(pathFrom({ file }, smtp.ca)) },
+      connectionTimeout: GREETING_MS,
+      greetingTimeout: GREETING_MS,
+      socketCloseTimeout: 1000,
+      allowInternalNetworkInterfaces: true,
+    });
+    connection = open;
+    const reply = await new Promise<string>((resolve, reject) => {
+      const begin = () => talk(open, (error, words = "") => (error ? reject(error) : resolve(words)));
+      signal.addEventListener("abort", () => reject(signal.reason), { once: true });
+      open.on("error", reject).on("end", () => reject(new Error("the server closed the connection")));
+      open.connect((error) => {
+        if (error) reject(error);
+        else if (!smtp.password) begin();
+        else open.login({ user: smtp.username, pass: smtp.password.reveal() }, (no) => (no ? reject(no) : begin()));
+      });
+    });
+    open.quit();
+    return result("delivered", reply);
+  } catch (error) {
+    return judge(error);
+  } finally {
+    connection?.close();
+  }
+}
+
+/** Goes as far as signing in, and sends nothing. */
+export function tryMailServer(server: MailServer, signal: AbortSignal): Promise<Result> {
+  return session(server, signal, (_, done) => done(null));
+}
+
+/** The same envelope and mail always give the same message, so a recipient can tell a repeat. */
+export function sendMail(server: MailServer, envelope: Envelope, mail: Mail, signal: AbortSignal): Promise<Result> {
+  const { from, reply_to } = server.smtp;
+  const { id, to, madeMs } = envelope;
+  const message = new MailComposer({
+    from,
+    replyTo: reply_to,
+    to: { name: "", address: to },
+    subject: mail.subject,
+    messageId: `<${id}@${from.address.split("@")[1]}>`,
+    date: new Date(madeMs),
+    baseBoundary: id,
+    headers: { "Auto-Submitted": "auto-generated" },
+    text: mail.text,
+    html: mail.html,
+    // The mark makes spreadsheets read it as UTF-8.
+    attachments: [
+      { filename: "notices.csv", contentType: "text/csv; charset=utf-8", content: Buffer.from(`\ufeff${mail.csv}`) },
+    ],
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  }).compile();
+  return session(server, signal, (connection, done) =>
+    connection.send(message.getEnvelope(), message.createReadStream(), (error, sent) => done(error, sent?.response)),
+  );
+}

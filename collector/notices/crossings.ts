@@ -1,0 +1,112 @@
+// Warns of use that reaches a threshold, or is heading over the limit. Only the present period is ever looked at.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { DAY_MS, formatMoney, formatSize } from "../../config/units.ts";
+import { type Isp, periodAt, rulebookFor } from "../billing/isps.ts";
+import { findLineFacts } from "../ledger/inventory.ts";
+import { type BoardFigures, boardCandidates, lastBoardId } from "../ledger/notice-sources.ts";
+import { addNotice, hasNotice, type LimitKey } from "../ledger/notices.ts";
+import { DIRECTIONS, type Direction } from "../rules/facts.ts";
+import { capacityNeeded } from "../rules/limits.ts";
+import { type Standing, standingOf } from "../usage/standing.ts";
+import { type NoticeSite, type Warnings, warningsFor } from "./audience.ts";
+import { type Details, makeNotice, type Notice, noticeId } from "./notice.ts";
+
+const LINES_IN_A_SLICE = 250;
+/** A crossing in a period's last minutes must still reach the digest after them. */
+const LAPSES_AFTER_PERIOD_MS = 2 * DAY_MS;
+
+interface Use extends LimitKey {
+  usedBytes: bigint;
+  projectedBytes: bigint | null;
+}
+
+interface Crossing {
+  kind: "threshold" | "projection";
+  threshold: number | null;
+  key: string[];
+}
+
+/** What this use has crossed that the ISP has not been told of. */
+function untold({ ledger }: NoticeSite, isp: string, { thresholds, projection }: Warnings, use: Use): Crossing[] {
+  const { line, direction, period, usedBytes, limitBytes, projectedBytes } = use;
+  const key = [line, direction, period, limitBytes.toString()];
+  const crossings = thresholds
+    .filter((threshold) => usedBytes > 0n && usedBytes * 1000n >= limitBytes * BigInt(Math.round(threshold * 10)))
+    .map((threshold): Crossing => ({ kind: "threshold", threshold, key: [...key, String(threshold)] }));
+  if (projection && usedBytes < limitBytes && (projectedBytes ?? 0n) > limitBytes) {
+    crossings.push({ kind: "projection", threshold: null, key });
+  }
+  return crossings.filter(({ kind, key }) => !hasNotice(ledger, noticeId(isp, kind, key)));
+}
+
+function describe({ threshold }: Crossing, { direction, usedBytes, limitBytes, projectedBytes }: Use): string {
+  const [way, limit] = [direction === "down" ? "Downstream" : "Upstream", formatSize(limitBytes)];
+  if (threshold !== null)
+    return `${way} use has reached ${threshold}% of the limit: ${formatSize(usedBytes)} of ${limit}.`;
+  return `${way} use is heading for ${formatSize(projectedBytes ?? usedBytes)}, over the limit of ${limit}.`;
+}
+
+function noticesOn(site: NoticeSite, isp: Isp, standing: Standing, direction: Direction, nowMs: number): Notice[] {
+  const { line, period, meteredMs } = standing;
+  const { usedBytes, limitBytes, overage } = standing[direction];
+  if (limitBytes === null) return [];
+  const projectedBytes =
+    meteredMs >= site.settings.notices.projection_after ? standing[direction].projectedBytes : null;
+  const use = { line, direction, period: period.name, usedBytes, limitBytes, projectedBytes };
+  return untold(site, isp.id, warningsFor(site, isp.id), use).map((crossing) => {
+    const book = rulebookFor(isp, period);
+    const capacity = capacityNeeded(book, projectedBytes ?? usedBytes, limitBytes);
+    const details: Details = {
+      projected_bytes: projectedBytes?.toString(),
+      overage: overage.toFixed(2),
+      capacity_bytes: capacity?.bytes.toString(),
+      capacity_cost: capacity?.amount.toFixed(2),
+      clause: book.limits?.clause,
+    };
+    const cost = overage.isZero() ? "" : ` The overage so far is ${formatMoney(overage)}.`;
+    const [text, lapsesMs] = [describe(crossing, use) + cost, period.endMs + LAPSES_AFTER_PERIOD_MS];
+    const substance = { ...use, threshold: crossing.threshold, text, details, lapsesMs };
+    return makeNotice(isp.id, crossing.kind, crossing.key, substance, nowMs);
+  });
+}
+
+/** The notices that an exact standing calls for and that have not been raised. */
+export function crossingsOf(site: NoticeSite, isp: Isp, standing: Standing, nowMs: number): Notice[] {
+  return DIRECTIONS.flatMap((direction) => noticesOn(site, isp, standing, direction, nowMs));
+}
+
+/** The same, from the line's usage and orders as they stand. */
+export function crossingsOnLine(site: NoticeSite, line: string, nowMs: number): Notice[] {
+  const facts = findLineFacts(site.ledger, line);
+  const isp = facts && site.isps.get(facts.line.isp);
+  const standing = isp && standingOf(site, isp, periodAt(site, isp, nowMs), facts, nowMs);
+  return standing ? crossingsOf(site, isp, standing, nowMs) : [];
+}
+
+function looksDue(site: NoticeSite, warnings: Warnings, row: BoardFigures): boolean {
+  const { line, period } = row;
+  return DIRECTIONS.some((direction) => {
+    const [usedBytes, limitBytes] = [row[`${direction}Used`], row[`${direction}Limit`]];
+    if (limitBytes === null) return false;
+    const use = { line, direction, period, usedBytes, limitBytes, projectedBytes: row[`${direction}Projected`] };
+    return untold(site, row.isp, warnings, use).length > 0;
+  });
+}
+
+/** The board may be minutes old, so it only names the lines worth working out exactly. */
+export async function raiseCrossings(site: NoticeSite, clock: () => number, stopping?: AbortSignal): Promise<void> {
+  const { ledger } = site;
+  const byIsp = new Map([...site.isps.keys()].map((isp) => [isp, warningsFor(site, isp)]));
+  const lowest = Math.floor(Math.min(1000, ...[...byIsp.values()].flatMap(({ thresholds }) => thresholds)));
+  const lastId = lastBoardId(ledger);
+  for (let afterId = 0; afterId < lastId && !stopping?.aborted; afterId += LINES_IN_A_SLICE) {
+    const notices = ledger.read(() =>
+      boardCandidates(ledger, afterId, LINES_IN_A_SLICE, lowest).flatMap((row) => {
+        const warnings = byIsp.get(row.isp);
+        return warnings && looksDue(site, warnings, row) ? crossingsOnLine(site, row.line, clock()) : [];
+      }),
+    );
+    if (notices.length > 0) ledger.write(() => notices.map((notice) => addNotice(ledger, notice)));
+    await nextTurn();
+  }
+}

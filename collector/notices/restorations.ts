@@ -1,0 +1,119 @@
+// Tells an ISP that service is back and what credit that earned, and enters in the report that it was told.
+import { Failure } from "../../config/failure.ts";
+import { formatMoney } from "../../config/units.ts";
+import { type Isp, periodAt, periodOf, rulebookFor } from "../billing/isps.ts";
+import { saveOutage } from "../inventory/outages.ts";
+import type { AuditEntry } from "../ledger/audit.ts";
+import { firstAttemptMs } from "../ledger/digests.ts";
+import { findLineFacts, findOutageReport } from "../ledger/inventory.ts";
+import { addNotice, type KeptNotice, markFollowedUp, noticesToFollowUp } from "../ledger/notices.ts";
+import { formatLocalTime } from "../rules/calendar.ts";
+import { type Credit, creditsOf } from "../rules/credits.ts";
+import type { OutageReport } from "../rules/facts.ts";
+import { addPeriods, type Period } from "../rules/periods.ts";
+import { type NoticeSite, recipientsOf } from "./audience.ts";
+import { makeNotice, type Notice } from "./notice.ts";
+
+const REPORTS_IN_A_SLICE = 100;
+
+type Restored = OutageReport & { restoredMs: number };
+
+function restoredReport({ ledger }: NoticeSite, id: string | null, line: string | null): Restored | undefined {
+  const report = findOutageReport(ledger, id ?? "", line ?? "");
+  return report?.restoredMs == null ? undefined : { ...report, restoredMs: report.restoredMs };
+}
+
+function restorationNotice(site: NoticeSite, isp: Isp, report: Restored, nowMs: number): Notice {
+  const { id, line, reportedMs, restoredMs } = report;
+  const [reported, restored] = [reportedMs, restoredMs].map((timeMs) => formatLocalTime(timeMs, site.zone));
+  const substance = {
+    line,
+    period: periodAt(site, isp, restoredMs).name,
+    reference: id,
+    text: `Service was restored at ${restored}, ending outage ${id}, which was reported at ${reported}.`,
+    details: { restored: new Date(restoredMs).toISOString() },
+    lapsesMs: restoredMs + site.settings.notices.restored_within,
+    // A credit may run until the ISP is told, so every minute's wait costs the carrier.
+    urgent: true,
+  };
+  return makeNotice(isp.id, "outage-restored", [line, id, restoredMs], substance, nowMs);
+}
+
+function creditsIn(site: NoticeSite, isp: Isp, period: Period, line: string, nowMs: number): Credit[] {
+  const facts = findLineFacts(site.ledger, line);
+  try {
+    return facts ? creditsOf(rulebookFor(isp, period), facts, nowMs) : [];
+  } catch (error) {
+    // A line that no rate covers is for `bill` to report; it must not hold up other notices.
+    if (error instanceof Failure) return [];
+    throw error;
+  }
+}
+
+/** One for each period that credits the report's interruption, and another if a correction changes the amount. */
+function creditNotices(site: NoticeSite, isp: Isp, report: Restored, nowMs: number): Notice[] {
+  const present = periodAt(site, isp, nowMs);
+  return [periodOf(site, isp, addPeriods(present.name, -1)), present]
+    .flatMap((period) => creditsIn(site, isp, period, report.line, nowMs))
+    .flatMap(({ interruption, record }) => {
+      const reported = interruption.reports.some(({ id }) => id === report.id);
+      if (!record || record.amount.isZero() || interruption.open || !reported) return [];
+      const { line, period, reference, note } = record;
+      const text = `Outage ${reference} earns a credit of ${formatMoney(record.amount.abs())} in ${period}: ${note}`;
+      const details = { amount: record.amount.toFixed(2), clause: record.clause ?? undefined };
+      const substance = { line, period, reference, text, details };
+      return [makeNotice(isp.id, "credit-granted", [record.id, details.amount], substance, nowMs)];
+    });
+}
+
+/** What a new or changed report calls for, judged by the report as it now stands. */
+export function outageNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: number): Notice[] {
+  const report = restoredReport(site, entry.subject, entry.line);
+  if (!report) return [];
+  const restoration = restorationNotice(site, isp, report, nowMs);
+  const recent = restoration.lapsesMs > nowMs;
+  const period = periodAt(site, isp, nowMs);
+  const isHistory = entry.action === "outage.added" && !recent && report.restoredMs < period.startMs;
+  if (isHistory) return [];
+  const toTell = recent && report.notifiedMs === null;
+  // While the telling may yet lengthen the credit, its amount is not known.
+  const unsettled =
+    toTell && rulebookFor(isp, period).tariff.credits?.until_notified && recipientsOf(site, isp.id).length > 0;
+  return [...(toTell ? [restoration] : []), ...(unsettled ? [] : creditNotices(site, isp, report, nowMs))];
+}
+
+/**
+ * The broadband tariffs end a credit when "an attempt has been made to notify" (Randolph 2.6.E(2)), so the time entered
+ * is the first attempt's. An ISP whose own server is down gains nothing by it.
+ */
+function enterNotified(site: NoticeSite, notice: KeptNotice, nowMs: number): void {
+  const report = restoredReport(site, notice.reference, notice.line);
+  const isp = site.isps.get(notice.isp ?? "");
+  if (!report || !isp || report.notifiedMs !== null) return;
+  if (new Date(report.restoredMs).toISOString() !== notice.details.restored) return;
+  const attemptMs = firstAttemptMs(site.ledger, notice.digest ?? 0) ?? notice.lapsesMs;
+  if (attemptMs < notice.lapsesMs) {
+    const notifiedMs = Math.max(attemptMs, report.restoredMs);
+    try {
+      saveOutage(site, { ...report, notifiedMs }, { actor: "notices", nowMs }, `notice ${notice.id} was delivered`);
+    } catch (error) {
+      // After the clock is set back the time may be refused. The report then stays as staff entered it.
+      if (!(error instanceof Failure && error.kind === "invalid")) throw error;
+    }
+  }
+  for (const credit of creditNotices(site, isp, report, nowMs)) addNotice(site.ledger, credit);
+}
+
+/** Enters one slice of delivered restorations in their reports. False when there were none. */
+export function followUpRestorations(site: NoticeSite, nowMs: number): boolean {
+  const { ledger } = site;
+  const delivered = noticesToFollowUp(ledger, REPORTS_IN_A_SLICE);
+  if (delivered.length === 0) return false;
+  ledger.write(() => {
+    for (const notice of delivered) {
+      enterNotified(site, notice, nowMs);
+      markFollowedUp(ledger, notice.number);
+    }
+  });
+  return true;
+}

@@ -1,0 +1,132 @@
+// Sums up a digest for its templates. It takes notices as they stream past, and keeps only the few that are shown.
+import { Exact, formatMoney, formatSize, groupDigits } from "../../config/units.ts";
+import { formatLocalTime } from "../rules/calendar.ts";
+import type { Site } from "../site.ts";
+import { ISP_KINDS, type Notice, oneLine } from "./notice.ts";
+
+const MOST_SHOWN = 20;
+const MOST_IN_A_SUBJECT = 3;
+const HEADINGS = new Map<string, string>(Object.entries(ISP_KINDS));
+const ORDER = [...HEADINGS.keys()];
+
+interface Group {
+  kind: string;
+  threshold: number | null;
+  count: number;
+}
+
+const size = (bytes: bigint | string | null | undefined) => (bytes == null ? "" : formatSize(BigInt(bytes)));
+const money = (amount: string | undefined) => (amount === undefined ? "" : formatMoney(new Exact(amount)));
+const isWarning = ({ kind }: Notice) => kind === "threshold" || kind === "projection";
+
+/** In tenths of a percent, rounded down. */
+function share({ usedBytes, limitBytes }: Notice): number {
+  return limitBytes ? Number(((usedBytes ?? 0n) * 1000n) / limitBytes) : 0;
+}
+
+function headingOf({ kind, threshold }: Pick<Group, "kind" | "threshold">): string {
+  if (threshold !== null) return `Reached ${threshold}% of the limit`;
+  const words = kind.replaceAll("-", " ").replace(/^influx/, "InfluxDB");
+  return HEADINGS.get(kind) ?? words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+/** Good news comes last. */
+function rankOf({ kind }: Pick<Group, "kind">): number {
+  return kind === "cleared" || kind === "incident-ended" ? ORDER.length : ORDER.indexOf(kind);
+}
+
+function warningView(notice: Notice) {
+  const { details } = notice;
+  return {
+    line: oneLine(notice.line ?? ""),
+    direction: notice.direction ?? "",
+    period: notice.period ?? "",
+    used: size(notice.usedBytes),
+    limit: size(notice.limitBytes),
+    percent: `${groupDigits(share(notice) / 10)}%`,
+    at_limit: share(notice) >= 1000,
+    projected: size(details.projected_bytes),
+    overage: money(details.overage),
+    capacity: size(details.capacity_bytes),
+    capacity_cost: money(details.capacity_cost),
+  };
+}
+
+function eventView(notice: Notice, zone: string) {
+  const { clause = "", remedy, severity } = notice.details;
+  return {
+    heading: headingOf(notice),
+    line: oneLine(notice.line ?? ""),
+    text: oneLine(notice.text),
+    remedy: remedy ? `${oneLine(remedy).replace(/\.$/, "")}.` : "",
+    clause: oneLine(clause),
+    fault: severity === "fault" || notice.kind === "restriction-applied",
+    time: formatLocalTime(notice.raisedMs, zone),
+  };
+}
+
+export type DigestView = ReturnType<DigestSummary["view"]>;
+
+export class DigestSummary {
+  readonly #groups = new Map<string, Group>();
+  /** The overage in the latest warning for each line, direction and period. */
+  readonly #overages = new Map<string, string>();
+  readonly #clauses = new Set<string>();
+  #warnings: Notice[] = [];
+  #events: Notice[] = [];
+  #eventCount = 0;
+
+  /** Oldest first. */
+  add(notices: Notice[]): void {
+    const sideOf = ({ line, direction, period }: Notice) => `${period} ${direction} ${line}`;
+    const warnings = new Map(this.#warnings.map((notice) => [sideOf(notice), notice]));
+    for (const notice of notices) {
+      const { kind, threshold, details } = notice;
+      const group = this.#groups.get(`${kind} ${threshold}`) ?? { kind, threshold, count: 0 };
+      if (group.count++ === 0) this.#groups.set(`${kind} ${threshold}`, group);
+      if (isWarning(notice)) {
+        warnings.set(sideOf(notice), notice);
+        this.#overages.set(sideOf(notice), details.overage ?? "0");
+        if (details.clause) this.#clauses.add(details.clause);
+      } else {
+        this.#events.push(notice);
+        this.#eventCount++;
+      }
+    }
+    this.#warnings = [...warnings.values()].sort((a, b) => share(b) - share(a)).slice(0, MOST_SHOWN);
+    this.#events = this.#events.sort((a, b) => rankOf(a) - rankOf(b)).slice(0, MOST_SHOWN);
+  }
+
+  /** Every name that a template may use. Text is on one line, and what is unknown is empty. */
+  view(site: Site, isp: string | null, nowMs: number) {
+    const groups = [...this.#groups.values()].sort(
+      (a, b) => rankOf(a) - rankOf(b) || (b.threshold ?? 0) - (a.threshold ?? 0),
+    );
+    const counts = groups.map((group) => ({ heading: headingOf(group), count: groupDigits(group.count) }));
+    const total = groups.reduce((sum, group) => sum + group.count, 0);
+    const first = counts.slice(0, MOST_IN_A_SUBJECT).map(({ heading, count }) => `${heading} (${count})`);
+    let overage = new Exact(0);
+    for (const amount of this.#overages.values()) overage = overage.plus(amount);
+    const more = (count: number) => (count > MOST_SHOWN ? groupDigits(count - MOST_SHOWN) : "");
+    const { name = "", contact = "" } = site.settings.carrier;
+    return {
+      isp: isp ?? "",
+      name: isp === null ? "NOC" : oneLine(site.isps.get(isp)?.name ?? isp),
+      carrier: oneLine(name),
+      contact: oneLine(contact),
+      time: formatLocalTime(nowMs, site.zone),
+      zone: site.zone,
+      total: `${groupDigits(total)} ${total === 1 ? "notice" : "notices"}`,
+      headline: first.join(", ") + (counts.length > first.length ? ", and more" : ""),
+      counts,
+      has_warnings: this.#warnings.length > 0,
+      warnings: this.#warnings.map(warningView),
+      more_warnings: more(this.#overages.size),
+      total_overage: overage.isZero() ? "" : formatMoney(overage),
+      limit_clause: oneLine([...this.#clauses].join(", ")),
+      has_events: this.#events.length > 0,
+      events: this.#events.map((notice) => eventView(notice, site.zone)),
+      more_events: more(this.#eventCount),
+    };
+  }
+}

@@ -1,0 +1,90 @@
+// Follows the audit trail, and tells ISPs of orders, restorations and statements.
+import { z } from "zod";
+import { Exact, formatMoney, formatSize, groupDigits } from "../../config/units.ts";
+import { type Isp, periodAt, periodOf, rulebookFor } from "../billing/isps.ts";
+import { type AuditEntry, auditSince } from "../ledger/audit.ts";
+import { readMark, writeMark } from "../ledger/marks.ts";
+import { addNotice } from "../ledger/notices.ts";
+import { findStatement } from "../ledger/statements.ts";
+import { DIRECTIONS } from "../rules/facts.ts";
+import { priceOrder } from "../rules/limits.ts";
+import type { NoticeSite } from "./audience.ts";
+import { crossingsOnLine } from "./crossings.ts";
+import { makeNotice, NEWS_MS, type Notice } from "./notice.ts";
+import { outageNotices } from "./restorations.ts";
+
+const CURSOR = "notices.audit";
+const ENTRIES_IN_A_SLICE = 250;
+
+const auditedOrder = z.object({
+  direction: z.enum(DIRECTIONS),
+  bytes: z.coerce.bigint(),
+  from: z.string(),
+  through: z.string().nullable(),
+});
+
+function orderNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: number): Notice[] {
+  const [before, after] = [entry.before, entry.after].map((order) => auditedOrder.safeParse(order).data);
+  const order = after ?? before;
+  const present = periodAt(site, isp, entry.timeMs).name;
+  const inForce = [before, after].some((each) => each && (each.through ?? present) >= present);
+  // A new order that began in an earlier period is history being loaded.
+  if (!order || !inForce || (!before && order.from < present)) return [];
+  const { direction, from, through } = order;
+  const isAhead = from > present;
+  const book = rulebookFor(isp, periodOf(site, isp, isAhead ? from : present));
+  const capacity = priceOrder(book, order.bytes);
+  if (!capacity) return [];
+  const periods = from === through ? `in ${from}` : `from ${from} ${through ? `through ${through}` : "onward"}`;
+  const terms = `${formatSize(capacity.bytes)} ${direction}stream ${periods}, at ${formatMoney(capacity.amount)} a period`;
+  const verb = !after ? "is withdrawn. It added" : before ? "now adds" : "adds";
+  const figures = after && { capacity_bytes: capacity.bytes.toString(), capacity_cost: capacity.amount.toFixed(2) };
+  const substance = {
+    line: entry.line,
+    direction,
+    period: book.period.name,
+    reference: entry.subject,
+    text: `Order ${entry.subject} ${verb} ${terms}.`,
+    details: { ...figures, clause: book.limits?.clause },
+  };
+  const kind = before ? "capacity-changed" : "capacity-ordered";
+  return [makeNotice(isp.id, kind, [entry.subject, entry.id, entry.timeMs], substance, nowMs)];
+}
+
+function statementNotices(site: NoticeSite, isp: Isp, { subject: period }: AuditEntry, nowMs: number): Notice[] {
+  const statement = findStatement(site.ledger, isp.id, period);
+  if (!statement) return [];
+  const { amount, count } = statement.totals;
+  const dispute = statement.closed?.dispute;
+  const total = `${formatMoney(new Exact(amount))} in ${groupDigits(count)} ${count === 1 ? "record" : "records"}`;
+  const deadline = dispute ? ` The last day to dispute it is ${dispute.lastDay}.` : "";
+  const text = `The statement for ${period} is closed, at ${total}.${deadline}`;
+  const details = { amount, dispute_by: dispute?.lastDay, clause: dispute?.clause };
+  return [makeNotice(isp.id, "statement-closed", [period], { period, text, details }, nowMs)];
+}
+
+function noticesOf(site: NoticeSite, entry: AuditEntry, nowMs: number): Notice[] {
+  const isp = site.isps.get(entry.isp ?? "");
+  if (!isp || entry.timeMs < nowMs - NEWS_MS) return [];
+  if (entry.action.startsWith("order.")) return orderNotices(site, isp, entry, nowMs);
+  if (/^outage\.(added|changed)$/.test(entry.action)) return outageNotices(site, isp, entry, nowMs);
+  return entry.action === "period.closed" ? statementNotices(site, isp, entry, nowMs) : [];
+}
+
+/** Takes in one slice of the trail, moving the cursor in the same transaction. False when there was nothing new. */
+export function followTrail(site: NoticeSite, nowMs: number): boolean {
+  const { ledger } = site;
+  const entries = auditSince(ledger, Number(readMark(ledger, CURSOR) ?? 0), ENTRIES_IN_A_SLICE);
+  const last = entries.at(-1);
+  if (!last) return false;
+  // A changed limit is looked at now. A flood of changes is left to the board's next pass, which it sets off.
+  const few = entries.length < ENTRIES_IN_A_SLICE ? entries : [];
+  const limitsChanged = new Set(few.flatMap(({ action, line }) => (/^(order|line)\./.test(action) && line) || []));
+  ledger.write(() => {
+    for (const entry of entries) for (const notice of noticesOf(site, entry, nowMs)) addNotice(ledger, notice);
+    for (const line of limitsChanged)
+      for (const notice of crossingsOnLine(site, line, nowMs)) addNotice(ledger, notice);
+    writeMark(ledger, CURSOR, String(last.id));
+  });
+  return true;
+}

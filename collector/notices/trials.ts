@@ -1,0 +1,86 @@
+// Trying things out: what the next digest would say, and whether the channels work.
+import { cpSync, existsSync } from "node:fs";
+import { Failure, messageOf } from "../../config/failure.ts";
+import { shipped } from "../../config/shipped.ts";
+import { periodAt } from "../billing/isps.ts";
+import { type Author, audit } from "../ledger/audit.ts";
+import type { Recipient } from "../ledger/deliveries.ts";
+import { waitingNumbers } from "../ledger/notices.ts";
+import { ispNamed } from "../site.ts";
+import { standingsOf } from "../usage/standing.ts";
+import { audienceName, channelsOf, type NoticeSite, recipientsOf } from "./audience.ts";
+import type { Result } from "./channels/result.ts";
+import { send } from "./channels/send.ts";
+import { type Composed, composeDigest } from "./compose.ts";
+import { crossingsOf } from "./crossings.ts";
+import { bodyFor, noticesInSlices } from "./digests.ts";
+import { newDeliveryId } from "./listing.ts";
+import type { Notice } from "./notice.ts";
+import { sampleNotices, testNotice } from "./samples.ts";
+import { loadTemplates } from "./templates.ts";
+
+const NOTICES_IN_A_SLICE = 500;
+
+/** Those that wait, then the crossings that the collector has yet to raise. */
+function* comingNotices(site: NoticeSite, id: string | null, nowMs: number): Generator<Notice[]> {
+  const { digest_limit } = site.settings.notices;
+  const waiting = waitingNumbers(site.ledger, id, nowMs, digest_limit);
+  yield* noticesInSlices(site, waiting);
+  if (id === null) return;
+  const isp = ispNamed(site, id);
+  let room = digest_limit - waiting.length;
+  let slice: Notice[] = [];
+  for (const standing of standingsOf(site, isp, periodAt(site, isp, nowMs), nowMs)) {
+    if (room === 0) break;
+    const crossings = crossingsOf(site, isp, standing, nowMs).slice(0, room);
+    room -= crossings.length;
+    if (slice.push(...crossings) < NOTICES_IN_A_SLICE) continue;
+    yield slice;
+    slice = [];
+  }
+  yield slice;
+}
+
+/** The next digest, or with `sample` a made-up one. It changes nothing and sends nothing. */
+export function previewDigest(site: NoticeSite, isp: string | null, sample: boolean, nowMs: number): Promise<Composed> {
+  if (isp !== null) ispNamed(site, isp);
+  const slices = sample ? [sampleNotices(isp, nowMs)] : comingNotices(site, isp, nowMs);
+  return composeDigest(site, isp, slices, loadTemplates(site), nowMs);
+}
+
+/** Sends each recipient a notice of kind `test`, once and at once. The audit trail keeps what came of it. */
+export async function testChannels(
+  site: NoticeSite,
+  isp: string | null,
+  author: Author,
+): Promise<(Recipient & Result)[]> {
+  if (isp !== null) ispNamed(site, isp);
+  const [recipients, { nowMs }] = [recipientsOf(site, isp), author];
+  if (recipients.length === 0) {
+    const place = isp === null ? "notices.noc" : "its notices";
+    const remedy = channelsOf(site, isp).email.length > 0 ? "Add notices.smtp" : `Give email or webhook under ${place}`;
+    throw new Failure({ cause: `there is no channel to ${audienceName(isp)}`, remedy: `${remedy} in the settings` });
+  }
+  const composed = await composeDigest(site, isp, [[testNotice(isp, nowMs)]], loadTemplates(site), nowMs);
+  const results = await Promise.all(
+    recipients.map(async (to) => {
+      const parcel = { ...to, id: newDeliveryId(), isp, madeMs: nowMs };
+      return { ...to, ...(await send(site, parcel, bodyFor(to.channel, composed))) };
+    }),
+  );
+  const change = { action: "notices.tested", subject: audienceName(isp), isp, after: results };
+  site.ledger.write(() => audit(site.ledger, author, change));
+  return results;
+}
+
+/** Copies the shipped templates to a new folder, to be edited. */
+export function copyTemplates(folder: string): void {
+  if (existsSync(folder)) {
+    throw new Failure({ place: folder, cause: "this exists already", remedy: "Name a new folder" }, "conflict");
+  }
+  try {
+    cpSync(shipped("config/templates"), folder, { recursive: true });
+  } catch (error) {
+    throw new Failure({ place: folder, cause: messageOf(error), remedy: "Check that this user may write there" });
+  }
+}
