@@ -41,8 +41,8 @@ export function parseSpeed(text: string): number {
   const [figure, unit] = split(text, "speed", remedy);
   if (/^[kmgt]?b$/i.test(unit)) refuse(text, "is a size, not a speed", remedy);
   // MBPS and mbps are loose typing, but MB/s and MBps are how bytes are written.
-  if (/^[kKmMgGtT]?B(\/s|ps)$/.test(unit) && unit !== "Bps") refuse(text, "may mean bytes a second", remedy);
-  const prefix = /^([kmgt]?)(?:bps|b\/s|bits?(?:\/s)?)$/i.exec(unit)?.[1];
+  if (/^[kKmMgGtT]?B(\/s|\/sec|ps)$/.test(unit) && unit !== "Bps") refuse(text, "may mean bytes a second", remedy);
+  const prefix = /^([kmgt]?)(?:bps|b\/s(?:ec)?|bits?(?:\/s(?:ec)?)?)$/i.exec(unit)?.[1];
   if (prefix === undefined) refuse(text, "has an unknown unit", remedy);
   const bps = figure.times(PREFIXES[prefix.toLowerCase()] ?? 1);
   if (!bps.isInteger() || bps.isZero() || bps.gt(MAX_SPEED_BPS)) {
@@ -84,15 +84,15 @@ export function parseDuration(text: string): number {
   return ms.toNumber();
 }
 
-/** Dollars, from `70.42`, `$1,234.50`, `-$5` or an accountant's `($5.00)`. */
+/** Dollars, from `70.42`, `$1,234.50`, `-$5`, or an accountant's `($5.00)` and `5.00-`. */
 export function parseMoney(text: string): Decimal {
   refuseDecimalComma(text);
   const bare = text
     .trim()
-    .replace("−", "-")
-    .replace(/^([-+(]?)\s*(?:US\$|\$|USD)\s*|\s*USD$/i, "$1");
-  const negative = /^-\s*(.*)$|^\((.*)\)$/.exec(bare);
-  const digits = (negative ? (negative[1] ?? negative[2] ?? "") : bare.replace(/^\+/, "")).trim();
+    .replace(/[−–]/, "-")
+    .replace(/^([-+(]?)\s*(?:US\$|\$|USD)\s*|\s*(?:USD|(?<=\d\s?)\$)$/i, "$1");
+  const negative = /^-\s*(.*)$|^\((.*)\)$|^(.*)-$/.exec(bare);
+  const digits = (negative ? (negative[1] ?? negative[2] ?? negative[3] ?? "") : bare.replace(/^\+/, "")).trim();
   if (!AMOUNT.test(digits)) refuse(text, "is not an amount of money", "Write dollars such as 70.42 or $1,234.50");
   const amount = new Exact(digits.replaceAll(",", ""));
   if (amount.gte(1e12)) refuse(text, "is a trillion dollars or more", "Check the amount");

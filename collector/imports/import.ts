@@ -1,15 +1,16 @@
 // Imports a file, all of it or none: read and stage its rows, review them, and only then lock the ledger.
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
-import { quote } from "../../config/failure.ts";
+import { codeOf, Failure, quote } from "../../config/failure.ts";
 import { type Author, latestAuditId } from "../ledger/audit.ts";
+import { writeInBulk } from "../ledger/bulk.ts";
 import type { Site } from "../site.ts";
 import { Faults } from "./faults.ts";
 import { openTable } from "./files/open.ts";
 import { type Source, withFile } from "./files/source.ts";
 import type { Table } from "./files/table.ts";
 import { adjustments } from "./kinds/adjustments.ts";
-import type { Batch, Effect } from "./kinds/kind.ts";
+import type { Effect, Review } from "./kinds/kind.ts";
 import { lines } from "./kinds/lines.ts";
 import { orders } from "./kinds/orders.ts";
 import { outages } from "./kinds/outages.ts";
@@ -61,7 +62,14 @@ export function importFile(
     } finally {
       table.close();
     }
-  });
+  }).catch(explainFullDisk);
+}
+
+/** The ledger explains its own faults, so one that arrives here unexplained came from the temporary files. */
+function explainFullDisk(error: unknown): never {
+  if (!/^(ENOSPC|SQLITE_(FULL|IOERR|CANTOPEN))/.test(codeOf(error) ?? "")) throw error;
+  const cause = "the folder for temporary files is full or cannot be written, so nothing was imported";
+  throw new Failure({ cause, remedy: "Free some space there, or name another folder in TMPDIR" }, "unavailable");
 }
 
 async function importTable(
@@ -74,7 +82,7 @@ async function importTable(
 ): Promise<ImportSummary> {
   const { dryRun = false, reason = `imported from ${basename(file)}`, onProgress } = options;
   const dayOrder = new DayOrder(site.settings.date_order, options.dateOrder);
-  const conventions = { site, nowMs: author.nowMs, dayOrder, commaMayBeDecimal: table.commaMayBeDecimal };
+  const conventions = { site, nowMs: author.nowMs, dayOrder, ...table.dialect };
   let [batch, faults] = [KINDS[kind].begin(site, author), new Faults(file)];
   try {
     let rows = await takeRows(table, conventions, batch, faults);
@@ -89,11 +97,11 @@ async function importTable(
     if (undecided.length > 0 || faults.full) faults.throwIfAny();
 
     const reviewedAt = latestAuditId(site.ledger);
-    let effect = await reviewInSlices(batch, faults, (done) => onProgress?.("checking", done / rows));
+    let effect = await reviewInSlices(site, batch.review(faults), (done) => onProgress?.("checking", done / rows));
     faults.throwIfAny();
     if (!dryRun && effect.added + effect.changed > 0) {
-      effect = site.ledger.write(() => {
-        const reviewed = latestAuditId(site.ledger) === reviewedAt ? effect : reviewAtOnce(batch, faults);
+      effect = writeInBulk(site.ledger, () => {
+        const reviewed = latestAuditId(site.ledger) === reviewedAt ? effect : reviewAtOnce(batch.review(faults));
         faults.throwIfAny();
         return batch.apply(reviewed, reason, (done) => {
           if (done % SLICE_ROWS === 0) onProgress?.("storing", done / (reviewed.added + reviewed.changed));
@@ -101,30 +109,34 @@ async function importTable(
       });
     }
     const notes = [...table.notes, ...dayOrder.notes(), ...ignored(table), ...effect.notes];
+    if (rows === 0) notes.push("The file has a header and no rows.");
     return { kind, file, dryRun, rows, ...effect, notes };
   } finally {
     batch.close();
   }
 }
 
-async function reviewInSlices(batch: Batch, faults: Faults, onRows: (rows: number) => void): Promise<Effect> {
-  const review = batch.review(faults);
-  for (let steps = 1; ; steps++) {
-    const step = review.next();
+/** Goes through some rows, and stops early at the review's end. */
+function advance(review: Review, rows: number): IteratorResult<number, Effect> {
+  let step = review.next();
+  for (let taken = 1; !step.done && taken < rows; taken++) step = review.next();
+  return step;
+}
+
+async function reviewInSlices({ ledger }: Site, review: Review, onRows: (rows: number) => void): Promise<Effect> {
+  for (;;) {
+    const step = ledger.read(() => advance(review, SLICE_ROWS));
     if (step.done) return step.value;
-    if (steps % SLICE_ROWS !== 0) continue;
-    if (step.value > 0) onRows(step.value);
+    onRows(step.value);
     await breathe();
   }
 }
 
 /** For when someone changed the inventory during the first review. Under the lock nobody can. */
-function reviewAtOnce(batch: Batch, faults: Faults): Effect {
-  const review = batch.review(faults);
-  for (;;) {
-    const step = review.next();
-    if (step.done) return step.value;
-  }
+function reviewAtOnce(review: Review): Effect {
+  let step = review.next();
+  while (!step.done) step = review.next();
+  return step.value;
 }
 
 function ignored({ header }: Table): string[] {

@@ -5,8 +5,8 @@ import type { Heading } from "./files/header.ts";
 import { MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
 import { type Context, type Conventions, type Parser, refuse } from "./values/value.ts";
 
-/** What people, databases and accounting formats put in a cell that has no value. */
-const NO_VALUE = /^(\$?\s*[-–—]|n\/a|null|none|nan|nat|na|\\N)$/i;
+/** What people and databases put in a cell that has no value. */
+const NO_VALUE = /^([-–—]|n\/?a|null|none|\\N)$/i;
 const SPREADSHEET_ERROR = /^#(#{2,}|N\/A|(REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC)!|NAME\?)$/;
 /** A remark in a heading that changes nothing, as in `End (optional)` or `Start (yyyy-mm-dd)`. */
 const REMARK = /^(optional|required|inclusive|id|date|yes\/no|y\/n|y{4}-mm(-dd.*)?)$/i;

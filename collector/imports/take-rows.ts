@@ -18,7 +18,8 @@ export async function takeRows(table: Table, conventions: Conventions, batch: Ba
         const misshapen = table.shapeProblem(cells);
         const row = new Row(conventions, header.headings, { at, cells });
         if (!misshapen) batch.take(row, at);
-        for (const problem of misshapen ? [misshapen] : row.problems) faults.add(at, problem);
+        const problems = misshapen ? [misshapen] : row.problems;
+        for (const problem of problems.length > 0 && isTotal(cells) ? [TOTAL] : problems) faults.add(at, problem);
         if (faults.full) return count;
       }
     }
@@ -27,6 +28,12 @@ export async function takeRows(table: Table, conventions: Conventions, batch: Ba
     for (const problem of error.problems) faults.add(error.at, problem);
   }
   return count;
+}
+
+const TOTAL = { cause: "this row is a total", remedy: "Remove it" };
+
+function isTotal(cells: Cell[]): boolean {
+  return /^(grand|sub)?totals?$/.test(bare(textOf(cells.find((cell) => textOf(cell) !== ""))));
 }
 
 /** A blank row, or a comment on a row of its own. */

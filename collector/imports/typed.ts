@@ -18,7 +18,7 @@ export function readTyped<Value>(
   const headings = new Map(Object.keys(fields).map((column, index) => [column, { index }]));
   const cells = Object.values(fields).map((text) => text ?? "");
   const attempt = () => {
-    const row = new Row({ site, nowMs, dayOrder, commaMayBeDecimal: false }, headings, { at: 0, cells });
+    const row = new Row({ site, nowMs, dayOrder }, headings, { at: 0, cells });
     return { value: read(row), problems: row.problems };
   };
   const first = attempt();

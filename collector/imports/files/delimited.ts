@@ -28,14 +28,14 @@ interface Layout {
   offset: number;
 }
 
-function dialect(separator: string): Options {
+function parsing(separator: string): Options {
   return {
     delimiter: separator,
     record_delimiter: ["\r\r\n", "\r\n", "\n", "\r"],
     relax_column_count: true,
     relax_quotes: true,
     // Lets a quoted cell follow a space, as in `a, "b, c"`.
-    ltrim: separator !== "\t",
+    trim: separator !== "\t",
     max_record_size: MAX_ROW_CHARACTERS,
   };
 }
@@ -50,7 +50,7 @@ export async function openDelimited(request: TableRequest, start: Buffer): Promi
     header: layout.header,
     rows: () => readRows(request, encoding, layout),
     shapeProblem: shapeCheck(layout.header, layout.separator, request.columns),
-    commaMayBeDecimal: layout.separator === ";",
+    dialect: { commaMayBeDecimal: layout.separator === ";", encodingIsGuess: guessed },
     notes: guessed ? ["The file is not UTF-8, so it was read as Windows-1252. For another, give --encoding."] : [],
     close() {},
   };
@@ -71,7 +71,7 @@ function* layouts(text: string, columns: Columns): Generator<Layout> {
 
 function firstRecord(text: string, separator: string): string[] {
   try {
-    return parse(text, { ...dialect(separator), to: 1 })[0] ?? [];
+    return parse(text, { ...parsing(separator), to: 1 })[0] ?? [];
   } catch (error) {
     if (error instanceof CsvError) return [];
     throw error;
@@ -99,7 +99,7 @@ async function* readRows(request: TableRequest, encoding: string, layout: Layout
   const { header, separator, offset } = layout;
   let at = header.at;
   let rows: TableRow[] = [];
-  const parser = new Parser(dialect(separator));
+  const parser = new Parser(parsing(separator));
   // Records are taken as they are made: a stream would drop those that it holds when a later one is broken.
   parser.push = (cells: string[] | null) => {
     if (cells === null) return true;
@@ -123,7 +123,8 @@ async function* readRows(request: TableRequest, encoding: string, layout: Layout
     if (!(error instanceof CsvError || error instanceof RangeError)) throw error;
     yield rows;
     const tooLong = `this row is longer than ${groupDigits(MAX_ROW_CHARACTERS)} characters, or opens a quote that is never closed`;
-    const cause = codeOf(error) === "CSV_QUOTE_NOT_CLOSED" ? "a quote in this row is never closed" : tooLong;
+    const overflowed = error instanceof RangeError || codeOf(error) === "CSV_MAX_RECORD_SIZE";
+    const cause = overflowed ? tooLong : "a quote in this row is never closed, or text follows the closing one";
     throw new BrokenRow(at, cause, 'Close the quote, and write a quote inside a cell as ""');
   }
 }

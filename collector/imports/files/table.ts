@@ -22,14 +22,20 @@ export interface TableRow {
   cells: Cell[];
 }
 
+/** What a file's form leaves in doubt about its cells. */
+export interface Dialect {
+  /** The file comes from a place where 1,500 may mean one and a half. */
+  commaMayBeDecimal?: boolean;
+  encodingIsGuess?: boolean;
+}
+
 export interface Table {
   header: Header;
   /** The rows under the header, some at a time. It can be called again, to start over. */
   rows(): AsyncIterable<TableRow[]>;
   /** Why a row's cells cannot be trusted to stand under their headings. */
   shapeProblem(cells: Cell[]): Problem | undefined;
-  /** The file comes from a place where 1,500 may mean one and a half. */
-  commaMayBeDecimal: boolean;
+  dialect: Dialect;
   /** Choices made in reading it that the person should know of. */
   notes: string[];
   close(): void;

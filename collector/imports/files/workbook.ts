@@ -27,7 +27,7 @@ export async function openWorkbook(request: TableRequest): Promise<Table> {
         }
       },
       shapeProblem: () => undefined,
-      commaMayBeDecimal: false,
+      dialect: {},
       notes: workbook.sheets.length > 1 ? [`Only the sheet ${quote(sheet.name)} was read.`] : [],
       close: archive.close,
     };

@@ -7,7 +7,7 @@ import type { Site } from "../../site.ts";
 import type { Faults } from "../faults.ts";
 import type { Columns } from "../files/header.ts";
 import type { Row } from "../row.ts";
-import { type Batch, type Effect, type Kind, noEffect } from "./kind.ts";
+import { type Batch, type Effect, type Kind, noEffect, type Review } from "./kind.ts";
 
 const MOST_CHANGES_SHOWN = 100;
 
@@ -103,7 +103,7 @@ function* review<Fact extends { id: string }>(
   stage: Stage,
   changes: Changes<Fact>,
   faults: Faults,
-): Generator<number, Effect> {
+): Review {
   const effect = changes.restart();
   let [first, done] = [{ key: "", at: 0, body: "" }, 0];
   for (const staged of stage.sorted()) {

@@ -32,12 +32,15 @@ export function noEffect(): Effect {
   return { added: 0, changed: 0, unchanged: 0, skipped: 0, repeated: 0, changes: [], notes: [] };
 }
 
+/** Yields, after each row, how many it has gone through. */
+export type Review = Generator<number, Effect>;
+
 /** One file's rows on their way into the ledger. */
 export interface Batch {
   /** Stages the row, unless it has problems. */
   take(row: Row, at: number): void;
-  /** Judges the rows together and against the ledger, writing nothing. It yields the number of rows gone through. */
-  review(faults: Faults): Generator<number, Effect>;
+  /** Judges the rows together and against the ledger, writing nothing. */
+  review(faults: Faults): Review;
   /** Makes the changes that the last review found, inside `ledger.write`. */
   apply(reviewed: Effect, reason: string, onRows: (rows: number) => void): Effect;
   close(): void;

@@ -10,7 +10,7 @@ import { day } from "../values/dates.ts";
 import { price, speed } from "../values/figures.ts";
 import { flag, isp, name, port } from "../values/names.ts";
 import { type Changes, trackChanges } from "./facts.ts";
-import { type Effect, KEY_BREAK, type Kind } from "./kind.ts";
+import { KEY_BREAK, type Kind, type Review } from "./kind.ts";
 
 /** Far more changes of speed or port than any line has, and few enough to hold in memory. */
 const MOST_ROWS_FOR_A_LINE = 10_000;
@@ -58,9 +58,8 @@ export const lines: Kind = {
         byPort.add(device + KEY_BREAK + port, dayNumber(start), at, JSON.stringify({ line: line.id, start, end }));
       },
       *review(faults) {
-        const effect = yield* reviewLines(site, byLine, changes, faults);
         yield* reviewPorts(byPort, faults);
-        return effect;
+        return yield* reviewLines(site, byLine, changes, faults);
       },
       apply: changes.apply,
       close() {
@@ -70,7 +69,7 @@ export const lines: Kind = {
   },
 };
 
-function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults: Faults): Generator<number, Effect> {
+function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults: Faults): Review {
   const effect = changes.restart();
   // The line whose rows are being gathered, and where each of its spans stands in the file.
   let [line, places]: [Line | undefined, number[]] = [undefined, []];

@@ -12,14 +12,14 @@ import { time } from "../values/dates.ts";
 import { count, whole } from "../values/figures.ts";
 import { choice, name, port } from "../values/names.ts";
 import { type Parser, refuse } from "../values/value.ts";
-import { type Effect, KEY_BREAK, type Kind, noEffect } from "./kind.ts";
+import { KEY_BREAK, type Kind, noEffect, type Review } from "./kind.ts";
 
 const ALL_ONES = { 32: 2n ** 32n - 1n, 64: 2n ** 64n - 1n };
 const OCTETS = { 32: whole(ALL_ONES[32]), 64: whole(ALL_ONES[64]) };
 const ticks = count(2 ** 32 - 1);
 /** A device may claim any speed. Metering judges the claim. */
-const claimedSpeed = count(Number.MAX_SAFE_INTEGER);
-const knownSpeed = count(MAX_SPEED_BPS);
+const claimedSpeed = count(Number.MAX_SAFE_INTEGER, true);
+const knownSpeed = count(MAX_SPEED_BPS, true);
 const width = choice(["32", "64"], { "32bit": "32", "64bit": "64", counter32: "32", counter64: "64" });
 
 /** The first seven statuses are those of ifOperStatus, in its order: 1, or `up(1)` as snmpwalk prints it. */
@@ -124,7 +124,7 @@ export const readings: Kind = {
 };
 
 /** Foretells which readings metering will take, so that neither a dry run nor a repeat needs the lock. */
-function* review(site: Site, stage: Stage): Generator<number, Effect> {
+function* review(site: Site, stage: Stage): Review {
   const effect = noEffect();
   let [device, meters] = ["", new Map<string, PortMeter>()];
   let previous = { key: "", rank: 0, at: 0, body: "" };

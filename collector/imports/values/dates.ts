@@ -50,7 +50,19 @@ interface Moment {
   zone?: string;
 }
 
+/** Each of a poll's ports repeats its time, and many lines share a date. A year in front leaves nothing to context. */
+const remembered = new Map<string, Moment>();
+
 function readMoment(text: string, context: Context, what: string, remedy: string): Moment {
+  let moment = remembered.get(text);
+  if (moment) return moment;
+  moment = parseMoment(text, context, what, remedy);
+  if (remembered.size === 10_000) remembered.clear();
+  if (/^\d{4}/.test(text)) remembered.set(text, moment);
+  return moment;
+}
+
+function parseMoment(text: string, context: Context, what: string, remedy: string): Moment {
   const plain = text.replace(/\s+/g, " ").replace(WEEKDAY, "");
   const clock = CLOCK.exec(plain);
   if (/^\d{5}([.,]\d+)?$/.test(plain)) {

@@ -1,24 +1,39 @@
 // Counters, speeds, sizes and money.
 import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../../config/failure.ts";
-import { groupDigits, parseMoney, parseSize, parseSpeed } from "../../../config/units.ts";
+import { Exact, groupDigits, parseMoney, parseSize, parseSpeed } from "../../../config/units.ts";
 import { type Context, type Parser, refuse } from "./value.ts";
 
 /** A spreadsheet keeps this many digits of a number, and turns the rest into zeros. */
 const DIGITS_KEPT = 15;
 const GROUPED = /^[1-9]\d{0,2}(?:([,\s'’])\d{3}(?:\1\d{3})*|(?:\.\d{3}){2,})(?=(?:\.0+)?$)/;
 
-/** A whole number from 0 through `most`, exactly. */
-export function whole(most: bigint): Parser<bigint> {
+const SCIENTIFIC = /^(-?\d)(?:[.,](\d+))?E([-+]?\d\d?)$/i;
+
+/** Spells out 1.2345E+03, provided that it shows every digit down to `places` decimals. */
+function spelledOut(text: string, places: number): string {
+  const [, first, rest = "", exponent] = SCIENTIFIC.exec(text) ?? [];
+  if (first === undefined) return text;
+  if (rest.length - Number(exponent) < places || Number(exponent) >= DIGITS_KEPT) refuseRounded(text);
+  return new Exact(`${first}.${rest}e${exponent}`).toFixed();
+}
+
+function refuseRounded(text: string): never {
+  const remedy = "Export it again with the column as text, without saving it from a spreadsheet in between";
+  refuse(text, "has been rounded by a spreadsheet, and its last digits are lost", remedy);
+}
+
+/** A whole number from 0 through `most`, exactly. With `mayBeRound`, 1E+09 is taken at its word. */
+export function whole(most: bigint, mayBeRound = false): Parser<bigint> {
   return (text, { type }) => {
     let digits = text;
-    if (!/^\d+$/.test(text))
-      digits = text.replace(GROUPED, (groups) => groups.replace(/\D/g, "")).replace(/[.,]00?$/, "");
-    if (/^\d+([.,]\d+)?E\+?\d+$/i.test(digits) || (type === "number" && digits.length > DIGITS_KEPT)) {
-      const remedy = "Export it again with the column as text, without saving it from a spreadsheet in between";
-      refuse(text, "has been rounded by a spreadsheet, and its last digits are lost", remedy);
+    if (!/^\d+$/.test(digits)) {
+      digits = spelledOut(text, mayBeRound ? -DIGITS_KEPT : 0)
+        .replace(GROUPED, (groups) => groups.replace(/\D/g, ""))
+        .replace(/[.,]00?$/, "");
+      if (!/^\d+$/.test(digits)) refuse(text, "is not a whole number", "Write digits only");
     }
-    if (!/^\d+$/.test(digits)) refuse(text, "is not a whole number", "Write digits only");
+    if (type === "number" && digits.length > DIGITS_KEPT) refuseRounded(text);
     const figure = BigInt(digits);
     if (figure > most) refuse(text, "is too large", `It can be at most ${groupDigits(most)}`);
     return figure;
@@ -27,7 +42,7 @@ export function whole(most: bigint): Parser<bigint> {
 
 /** Rewrites the marks that can mean only one thing, as in `1,5`, `1.234,50` and `1 500`. */
 function withPoint(text: string, { file, type }: Context): string {
-  if (type === "number") return text;
+  if (type === "number" || SCIENTIFIC.test(text)) return text;
   if (file.commaMayBeDecimal && /^[^\d$]*[1-9]\d{0,2}[.,]\d{3}(?![\d.,])/.test(text)) {
     const cause = "has a mark that may part thousands or decimals, in a file with semicolons";
     refuse(text, cause, "Write it without the mark, in a smaller unit if need be");
@@ -61,7 +76,7 @@ function measure<Value>(parse: (text: string) => Value, units: RegExp): Parser<V
 
 export const speed = measure(parseSpeed, /^[kmgt]?(bps|b\/s|bits?\/s)$/i);
 export const size = measure(parseSize, /^[kmgt]?(b|bytes)$/i);
-export const money = measure(parseMoney, /^(\$|usd)$/i);
+export const money = measure((text) => parseMoney(spelledOut(text, 2)), /^(\$|usd)$/i);
 
 export const price: Parser<Decimal> = (text, context) => {
   const amount = money(text, context);
@@ -70,7 +85,7 @@ export const price: Parser<Decimal> = (text, context) => {
 price.units = money.units;
 
 /** Like `whole`, for figures that a number holds exactly. */
-export function count(most: number): Parser<number> {
-  const exact = whole(BigInt(most));
+export function count(most: number, mayBeRound = false): Parser<number> {
+  const exact = whole(BigInt(most), mayBeRound);
   return (text, context) => Number(exact(text, context));
 }

@@ -7,13 +7,17 @@ import { type Parser, refuse } from "./value.ts";
 
 const KEEP_AS_TEXT = "Format the column as text and type it again, or put an apostrophe before it if it is right";
 
-export const prose: Parser<string> = (text) => {
+/** The replacement mark, or UTF-8 that was once read as Windows-1252. */
+const GARBLED = /\ufffd|Ã[\u00a1-\u00bf]|â€/;
+/** What Windows-1252 makes of DOS and Mac accents, and of other scripts: stray signs, or accents and nothing else. */
+const OTHER_CODE_PAGE = /\p{Ll}[‚ƒ„†‡ˆ‰ŠŒŽ]|^(?!.*[a-zA-Z]).*[^ -~]{4}/u;
+
+export const prose: Parser<string> = (text, { file }) => {
   if (/^[ -~]*$/.test(text)) return text;
-  // The replacement mark, UTF-8 read as Windows-1252, and the signs that a DOS or Mac accent becomes in it.
-  if (/\ufffd|Ã[\u00a0-\u00bf]|â€|\p{Ll}[‚ƒ„†‡ˆ‰ŠŒŽ]/u.test(text)) {
+  if (GARBLED.test(text) || (file.encodingIsGuess && OTHER_CODE_PAGE.test(text))) {
     refuse(text, "has letters garbled by a wrong encoding", "Save the original as UTF-8, or give --encoding");
   }
-  return text.normalize("NFC");
+  return text.normalize("NFC").replace(/\p{Zs}/gu, " ");
 };
 
 function isMonthAndNumber(text: string): boolean {

@@ -1,14 +1,13 @@
 import { Failure, quote } from "../../../config/failure.ts";
 import type { Site } from "../../site.ts";
-import type { TypedCell } from "../files/table.ts";
+import type { Dialect, TypedCell } from "../files/table.ts";
 import type { DayOrder } from "./day-order.ts";
 
 /** What holds for all of one file. */
-export interface Conventions {
+export interface Conventions extends Dialect {
   site: Site;
   nowMs: number;
   dayOrder: DayOrder;
-  commaMayBeDecimal: boolean;
 }
 
 /** What is known of a cell besides its text. */
