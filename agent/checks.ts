@@ -2,6 +2,7 @@
 import { accessSync, constants, mkdirSync, statfsSync } from "node:fs";
 import type { Check, Checked } from "../config/check.ts";
 import { Failure, messageOf, type Problem, quote } from "../config/failure.ts";
+import { formatEndpoint } from "../config/fields.ts";
 import { formatDuration, formatSize, groupDigits } from "../config/units.ts";
 import { createClient } from "./delivery/client.ts";
 import type { RemoteAgent } from "./delivery/settings.ts";
@@ -79,7 +80,11 @@ async function checkCollector(settings: AgentSettings & { agent: RemoteAgent }):
 }
 
 async function checkDevice(settings: AgentSettings, device: Device): Promise<Checked> {
-  const { ports, profiles, warnings } = await probeDevice(settings, device);
+  const { ports, profiles, warnings } = await probeDevice(settings, device).catch((error) => {
+    if (!(error instanceof Failure && error.kind === "unavailable")) throw error;
+    // The check's name already says which device it is.
+    throw new Failure(error.problems.map((problem) => ({ ...problem, place: formatEndpoint(device.address) })));
+  });
   const summary = `${groupDigits(ports.length)} ports, read as ${profiles.map((profile) => profile.name).join(" and ")}`;
   return { summary, warnings: warnings.map((cause) => ({ cause, remedy: "" })) };
 }

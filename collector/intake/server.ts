@@ -38,6 +38,8 @@ export function readCertificate(settings: CollectorSettings): Certificate | unde
 
 export function createApp(certificate: Certificate | undefined): FastifyInstance {
   return fastify({
+    // Ids of up to 200 characters travel in paths, and escaping may make each character twelve.
+    routerOptions: { maxParamLength: 2400 },
     serverFactory: (handle) =>
       certificate ? https.createServer({ ...TIMEOUTS, ...certificate }, handle) : http.createServer(TIMEOUTS, handle),
   });
