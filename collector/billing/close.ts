@@ -15,6 +15,7 @@ import { dayAt, formatLocalTime } from "../rules/calendar.ts";
 import { disputeDeadline } from "../rules/disputes.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
 import { ispNamed, type Site } from "../site.ts";
+import { BOUNDARY_REMEDY, boundaryConcerns } from "./concerns.ts";
 import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
 import { type Isp, periodOf, rulebookFor } from "./isps.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
@@ -110,6 +111,8 @@ type Prepared = Awaited<ReturnType<typeof prepare>>;
 
 async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: StatementDraft) {
   const { ledger } = snapshot;
+  const [misfit] = boundaryConcerns(snapshot, isp.id, period);
+  if (misfit) throw new Failure({ place: isp.id, cause: misfit.detail, remedy: BOUNDARY_REMEDY }, "conflict");
   const totals = new RunningTotals();
   for await (const slice of inSlices(snapshot, ownRecords(snapshot, isp, period))) {
     for (const { scope, records } of slice) {

@@ -23,7 +23,9 @@ export interface Concern {
   detail: string;
 }
 
-/** After a change of bill day, some days would be billed twice or never. */
+export const BOUNDARY_REMEDY = "Put bill_day back, and give the new one as a dated entry under the ISP's changes";
+
+/** After an undated change of bill day, some days would be billed twice or never. */
 export function boundaryConcerns({ ledger }: Snapshot, isp: string, period: Period): Concern[] {
   const closed = (months: number) => findStatement(ledger, isp, addPeriods(period.name, months))?.period;
   return [

@@ -2,13 +2,18 @@ import { z } from "zod";
 import { Failure, type Problem, quote } from "../../config/failure.ts";
 import { day, id, text, whole } from "../../config/fields.ts";
 import { agreementKeys, stagesOf, type Terms } from "../rules/agreement.ts";
-import { dayAt } from "../rules/calendar.ts";
-import { type Period, parsePeriodName, periodNamed, periodNameOn } from "../rules/periods.ts";
+import { addDays, dayAt } from "../rules/calendar.ts";
+import { addPeriods, type BillDay, type Period, parsePeriodName, periodNamed, periodNameOn } from "../rules/periods.ts";
 import { type Rulebook, rulebookOf } from "../rules/rulebook.ts";
 import { rising } from "../rules/tariff.ts";
 import { amendmentsSchema, shippedTariffs, type TariffSettings, tariffName, tariffReader } from "./tariffs.ts";
 
-const change = z.strictObject({ from: day, tariff: tariffName.optional(), ...agreementKeys });
+const change = z.strictObject({
+  from: day,
+  tariff: tariffName.optional(),
+  bill_day: whole(1, 31).optional(),
+  ...agreementKeys,
+});
 
 /** An ISP's keys that billing owns. */
 export const ispKeys = {
@@ -30,7 +35,7 @@ type IspSettings = z.output<z.ZodObject<typeof ispKeys>>;
 export interface Isp {
   id: string;
   name: string;
-  billDay: number;
+  billDay: BillDay;
   /** What to freeze with a period. It holds every stage, since credits and minimum periods look beyond the period. */
   terms: Terms;
 }
@@ -68,6 +73,15 @@ function strayAmendments(settings: TariffSettings & { isps: IspSettings[] }): Pr
     }));
 }
 
+function billDayOf({ bill_day: first, changes: dated }: IspSettings): BillDay {
+  const changes = dated.flatMap(({ from, bill_day: day }) => {
+    if (day === undefined) return [];
+    // Like any other change, it governs the periods that begin on or after its date.
+    return [{ from: addPeriods(periodNameOn(addDays(from, -1), day), 1), day }];
+  });
+  return changes.length === 0 ? first : { first, changes };
+}
+
 /** Joins each ISP's agreements to their tariffs. */
 export function loadIsps(settings: TariffSettings & { timezone: string; isps: IspSettings[] }): Map<string, Isp> {
   const sourceOf = tariffReader(settings);
@@ -75,14 +89,15 @@ export function loadIsps(settings: TariffSettings & { timezone: string; isps: Is
   const all = settings.isps.map((isp): Terms => {
     const { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation } = isp;
     const agreed = { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation };
+    const changes = isp.changes.map(({ bill_day: _, ...change }) => change);
     return {
       isp: isp.id,
       name: isp.name ?? isp.id,
       zone: settings.timezone,
-      billDay: isp.bill_day,
+      billDay: billDayOf(isp),
       since: isp.since ?? null,
       until: isp.until ?? null,
-      stages: stagesOf({ ...agreed, interpretation: isp.interpretation, changes: isp.changes }, sourceOf),
+      stages: stagesOf({ ...agreed, interpretation: isp.interpretation, changes }, sourceOf),
     };
   });
   const problems = all.flatMap((terms, at) => agreementProblems(terms, `${settings.file}: isps[${at}]`));

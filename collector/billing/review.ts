@@ -7,7 +7,14 @@ import { ispRecords } from "../rules/commitment.ts";
 import type { Period } from "../rules/periods.ts";
 import { withWaivers } from "./adjustments.ts";
 import { computeLine } from "./compute.ts";
-import { agentConcerns, boundaryConcerns, type Concern, type ConcernKind, lineConcerns } from "./concerns.ts";
+import {
+  agentConcerns,
+  BOUNDARY_REMEDY,
+  boundaryConcerns,
+  type Concern,
+  type ConcernKind,
+  lineConcerns,
+} from "./concerns.ts";
 import { correctionsIn, manualRecords } from "./corrections.ts";
 import { type Isp, rulebookFor } from "./isps.ts";
 import { CONCERN_KINDS } from "./settings.ts";
@@ -31,7 +38,7 @@ export interface Review {
 }
 
 const WORDS: Record<ConcernKind, [title: string, remedy: string]> = {
-  boundary: ["Days that do not meet a closed period", "Put bill_day back, or settle those days with an adjustment"],
+  boundary: ["Days that do not meet a closed period", BOUNDARY_REMEDY],
   "agent-backlog": ["Agents that may still hold readings", "Wait for them, or see `linemeter status`"],
   "high-overage": ["Overage above the line's monthly charge", "Check it with `linemeter explain`, or waive it"],
   "32-bit-overage": ["Overage that rests on 32-bit counters", "Check it with `linemeter explain`, or waive it"],

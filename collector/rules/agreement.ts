@@ -4,6 +4,7 @@ import { speed, whole } from "../../config/fields.ts";
 import type { Day } from "./calendar.ts";
 import { NO_TERM, percent, price, term } from "./figures.ts";
 import { DEFAULT_INTERPRETATION, type Interpretation, interpretationSchema } from "./interpretation.ts";
+import type { BillDay } from "./periods.ts";
 import { type Amendment, rising, type Tariff, type TariffFile } from "./tariff.ts";
 
 const rates = z.array(z.strictObject({ up_to: speed, monthly: price })).superRefine(rising("up_to"));
@@ -43,7 +44,7 @@ export interface Terms {
   isp: string;
   name: string;
   zone: string;
-  billDay: number;
+  billDay: BillDay;
   since: Day | null;
   until: Day | null;
   /** In date order. */

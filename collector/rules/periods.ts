@@ -42,14 +42,22 @@ export function addMonths(day: Day, months: number): Day {
   return dayOfMonth(addPeriods(day.slice(0, 7), months), Number(day.slice(8)));
 }
 
-export function periodNamed(name: PeriodName, billDay: number, zone: string): Period {
-  const first = dayOfMonth(name, billDay);
-  const next = dayOfMonth(addPeriods(name, 1), billDay);
+/** A day of the month, or a first one with its changes in order. The period before a change runs up to the new day. */
+export type BillDay = number | { first: number; changes: { from: PeriodName; day: number }[] };
+
+function firstDayOf(name: PeriodName, billDay: BillDay): Day {
+  if (typeof billDay === "number") return dayOfMonth(name, billDay);
+  return dayOfMonth(name, billDay.changes.findLast((change) => change.from <= name)?.day ?? billDay.first);
+}
+
+export function periodNamed(name: PeriodName, billDay: BillDay, zone: string): Period {
+  const first = firstDayOf(name, billDay);
+  const next = firstDayOf(addPeriods(name, 1), billDay);
   return { name, first, last: addDays(next, -1), startMs: startOfDay(first, zone), endMs: startOfDay(next, zone) };
 }
 
 /** The name of the period that holds a day. */
-export function periodNameOn(day: Day, billDay: number): PeriodName {
+export function periodNameOn(day: Day, billDay: BillDay): PeriodName {
   const month = day.slice(0, 7);
-  return day < dayOfMonth(month, billDay) ? addPeriods(month, -1) : month;
+  return day < firstDayOf(month, billDay) ? addPeriods(month, -1) : month;
 }

@@ -84,6 +84,19 @@ test("a new bill day that leaves a gap or an overlap beside a closed period need
   const moved = resettled(site, { isps: [{ id: "acme", tariff: "randolph-2020", bill_day: 15 }] });
   expect((await review(moved, "2025-04")).groups[0].concerns[0].detail).toContain("in neither");
   expect((await review(moved, "2025-02")).groups[0].concerns[0].detail).toContain("in both");
+  await expect(close(moved, "2025-02")).rejects.toThrow(/in both. Put bill_day back/);
+});
+
+test("a dated change of bill day stretches the period before it, so that every day is billed once", async () => {
+  const site = testSite();
+  await close(site, "2025-03");
+  const changes = [{ from: "2025-05-15", bill_day: 15 }];
+  const moved = resettled(site, { isps: [{ id: "acme", tariff: "randolph-2020", changes }] });
+  const closed = [...(await close(moved, "2025-04")), ...(await close(moved, "2025-05"))];
+  expect(closed.map(({ period }) => `${period.first} ${period.last}`)).toEqual([
+    "2025-04-01 2025-05-14",
+    "2025-05-15 2025-06-14",
+  ]);
 });
 
 test("a review counts every concern, keeps only some, and gives the total that closing would freeze", async () => {
