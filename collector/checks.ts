@@ -7,6 +7,7 @@ import { diskConcerns } from "./health/concerns.ts";
 import { diskOf } from "./health/health.ts";
 import { checkServer } from "./intake/check.ts";
 import { ispsWithLines } from "./ledger/inventory.ts";
+import { noticeChecks } from "./notices/check.ts";
 import { checkInflux } from "./series/check.ts";
 import type { CollectorSettings } from "./settings.ts";
 import type { Site } from "./site.ts";
@@ -19,6 +20,7 @@ export function collectorChecks(site: Site<CollectorSettings>, nowMs: number): C
     { name: "ISPs", run: () => checkIsps(site, nowMs) },
     { name: "server", run: () => checkServer(site.settings, nowMs) },
     ...(influx ? [{ name: "InfluxDB", run: askInflux }] : []),
+    ...noticeChecks(site, nowMs),
   ];
 }
 
