@@ -24,9 +24,13 @@ export interface NameMemory {
   twins: Twins;
   /** Which row bore each name before `last`, kept only while walks are partial. */
   owners: Map<string, string>;
+  /** Until a walk has shown every name, a twin may have been there all along, and no row has a prior claim. */
+  seenWhole?: boolean;
   last?: { indexes: string[]; labels: Labels[]; namings: Namings };
 }
 
+/** For each name column, the row that shows each text, or SHARED where several do. */
+type Claims = Map<string, string>[];
 const SHARED = "";
 
 export function nameRows(profile: Profile, columns: Column[], indexes: string[], memory: NameMemory): Namings {
@@ -39,11 +43,14 @@ export function nameRows(profile: Profile, columns: Column[], indexes: string[],
     if (naming) memory.owners.set(naming.name, last?.indexes[at] ?? "");
   }
   const claims = claimsOf(labels);
-  if (wasRenumbered(profile, claims, memory)) forgetIndexes(memory);
+  if (wasRenumbered(profile, labels, claims, memory)) forgetIndexes(memory);
   const resolve = (index: string) => nameRow(profile, index, labels, claims, memory);
   const namings = indexes.map(resolve);
   settleClashes(indexes, namings, resolve, memory);
-  if (!namings.includes(undefined) && labels[0]?.whole !== false) memory.owners.clear();
+  if (!namings.includes(undefined) && labels[0]?.whole !== false) {
+    memory.owners.clear();
+    memory.seenWhole = true;
+  }
   memory.last = { indexes, labels, namings };
   return namings;
 }
@@ -77,8 +84,7 @@ function sameLabels(a: Labels, b: Labels | undefined): boolean {
   return a.whole === b?.whole && same(a.indexes, b.indexes) && same(a.texts, b.texts);
 }
 
-/** For each name column, the row that shows each text, or SHARED where several do. */
-function claimsOf(labels: Labels[]): Map<string, string>[] {
+function claimsOf(labels: Labels[]): Claims {
   return labels.map(({ indexes, texts }) => {
     const claims = new Map<string, string>();
     for (const [at, text] of texts.entries()) claims.set(text, claims.has(text) ? SHARED : (indexes[at] ?? ""));
@@ -86,13 +92,17 @@ function claimsOf(labels: Labels[]): Map<string, string>[] {
   });
 }
 
-function wasRenumbered(profile: Profile, claims: Map<string, string>[], { owners, twins }: NameMemory): boolean {
-  // Later columns name only the rows that the first column in use does not.
-  const rank = claims.findIndex((each) => each.size > 1 || (each.size === 1 && !each.has("")));
-  return [...(claims[rank] ?? [])].some(([text, index]) => {
-    const owner = owners.get(prefixed(profile, text));
-    return index !== SHARED && owner && owner !== index && twins.holderOf(rank, prefixed(profile, text)) === undefined;
-  });
+/** Whether some name has left its row for another. */
+function wasRenumbered(profile: Profile, labels: Labels[], claims: Claims, { owners, twins }: NameMemory): boolean {
+  const shows = (index: string, text: string) => labels.some((each) => each.texts[positionOf(each, index)] === text);
+  return labels.some((column, rank) =>
+    [...(claims[rank] ?? [])].some(([text, index]) => {
+      const name = prefixed(profile, text);
+      const owner = owners.get(name);
+      if (!owner || owner === index || index === SHARED || twins.holderOf(rank, name) !== undefined) return false;
+      return covers(column, owner) && !shows(owner, text);
+    }),
+  );
 }
 
 function prefixed({ name_prefix }: Profile, text: string): string {
@@ -103,8 +113,8 @@ function nameRow(
   profile: Profile,
   index: string,
   labels: Labels[],
-  claims: Map<string, string>[],
-  { twins, owners }: NameMemory,
+  claims: Claims,
+  { twins, owners, seenWhole }: NameMemory,
 ): Namings[number] {
   const place = placeOf(profile, index);
   if (place) return place.name === null ? null : { name: place.name, rank: -1 };
@@ -114,7 +124,7 @@ function nameRow(
     if (!text) continue;
     const name = prefixed(profile, text);
     const [shared, owner] = [claims[rank]?.get(text) === SHARED, owners.get(name)];
-    if (shared && twins.holderOf(rank, name) === undefined) twins.mark(rank, name, owner ?? null);
+    if (shared && twins.holderOf(rank, name) === undefined) twins.mark(rank, name, (seenWhole && owner) || null);
     const holder = twins.holderOf(rank, name);
     if (holder === undefined) {
       // The port that bore this name may lie beyond the end of a partial walk.

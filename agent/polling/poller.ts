@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { createTask } from "node-cron";
 import type { Component } from "../../config/common.ts";
 import { messageOf } from "../../config/failure.ts";
@@ -14,7 +15,7 @@ import { createTrapListener } from "./traps.ts";
 const FIRST_POLL_STEP_MS = 100;
 const FIRST_POLLS_MS = 30_000;
 
-/** Polls the devices for as long as it runs. Creating it throws `Failure` if a profile is wrong. */
+/** Polls the devices, for one run. Creating it throws `Failure` if a profile is wrong. */
 export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll: Poll) => void): Component {
   const { devices, traps } = settings;
   const catalog = loadCatalog(settings);
@@ -25,10 +26,11 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
 
   return {
     async start() {
+      // What first polls make is kept, so V8 would go on to put every poll's rows in the old heap, which then triples.
+      setFlagsFromString("--no-allocation-site-pretenuring");
       await listener?.start();
       const stepMs = Math.min(FIRST_POLL_STEP_MS, FIRST_POLLS_MS / devices.length);
       for (const [at, { device, reader }] of readers.entries()) {
-        reader.link.client.reopen();
         const everyMs = device.every ?? settings.poll.every;
         // Spread evenly, few polls are in hand at once, and their rows are freed while that is still cheap.
         const phaseMs = (at / devices.length) * everyMs;

@@ -34,8 +34,8 @@ export async function recordDevice(settings: PollingSettings, device: Device): P
 function linesOf({ oid, type, indexes, cells }: Column): string[] {
   return cells.map((value, at) => {
     const head = `${oid}.${indexes[at]}|${type}`;
-    if (type !== snmp.ObjectType.OctetString) return `${head}|${value}`;
-    const text = withoutAddresses(String(value));
+    if (typeof value !== "string" || type === snmp.ObjectType.OID) return `${head}|${value}`;
+    const text = withoutAddresses(value);
     const isPlain = /^[!-~]([ -~]*[!-~])?$/.test(text);
     return isPlain ? `${head}|${text}` : `${head}x|${Buffer.from(text, "latin1").toString("hex")}`;
   });

@@ -23,7 +23,7 @@ export interface Survey {
 export async function survey(link: Link, candidates: Profile[], kept: Profile[]): Promise<Survey> {
   const system = await probe(link, [{ oid: SYS_DESCR }, { oid: SYS_OBJECT_ID }, ...candidates.flatMap(tablesOf)]);
   const [description, objectId] = system.map((column) => column.cells[0]);
-  const has = (oid: string) => system.some((column) => column.oid === oid && column.cells.length > 0);
+  const has = (oid: string) => system.some((column) => column.oid === oid && column.type !== 0);
   const suited = [...kept];
   for (const profile of candidates) {
     const maker = profile.detect?.object_id;
@@ -42,7 +42,7 @@ export async function survey(link: Link, candidates: Profile[], kept: Profile[])
     link,
     [...oids].map((oid) => ({ oid })),
   );
-  const absent = columns.filter((column) => column.whole && column.cells.length === 0).map((column) => column.oid);
+  const absent = columns.filter((column) => column.whole && column.type === 0).map((column) => column.oid);
   return { description: textOf(description), profiles, absent: new Set(absent) };
 }
 

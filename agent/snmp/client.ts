@@ -26,9 +26,8 @@ export interface Client {
   /** Gives each non-repeater, then a list for each other OID. The lists may be ragged or absent. */
   getBulk(oids: string[], singles: number, repeats: number, timeoutMs: number): Promise<Reply<Varbind | Varbind[]>>;
   set(varbinds: Varbind[], timeoutMs: number): Promise<Reply>;
-  /** Fails the request in hand, and every later one until `reopen`. */
+  /** Fails the request in hand, and every later one. */
   close(): void;
-  reopen(): void;
 }
 
 type Send<Item> = (session: Session, done: (error: Error | null, varbinds?: Item[]) => void) => void;
@@ -122,9 +121,6 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
       closed = true;
       pending?.fail(stopped());
       open?.close();
-    },
-    reopen() {
-      closed = false;
     },
   };
 }

@@ -18,7 +18,7 @@ export interface Column {
   indexes: string[];
   cells: Value[];
   stamps: Stamp[];
-  /** The SNMP type of its values. */
+  /** The SNMP type of its latest value, readable or not; 0 if it has shown none. */
   type: number;
   /** Whether it was read to its end, so that a row that is not here does not exist. */
   whole: boolean;
@@ -38,11 +38,11 @@ export function emptyColumn(oid: string): Column {
 
 export function addCell(column: Column, index: string, cell: Varbind, stamp: Stamp): void {
   const value = decode(cell);
+  column.type = cell.type ?? 0;
   if (value === null) return;
   column.indexes.push(index);
   column.cells.push(value);
   column.stamps.push(stamp);
-  column.type = cell.type ?? 0;
 }
 
 /** The position of a row, or -1. Columns mostly have the same rows, so `guess` is mostly right. */
@@ -83,8 +83,8 @@ export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefin
   return stamp;
 }
 
-/** An uptime of 0, or one that stands still, says nothing. Many tick only once a second, hence the slack. */
+/** An uptime of 0, or one that stands still, says nothing. Some tick once a second, or slip back a little. */
 export function restartedBetween(before: Stamp | null, after: Stamp | null): boolean {
   if (!before?.uptimeTicks || !after?.uptimeTicks || before.uptimeTicks === after.uptimeTicks) return false;
-  return after.uptimeTicks < before.uptimeTicks - 100 || after.uptimeTicks * 10 < after.timeMs - before.timeMs - 2000;
+  return after.uptimeTicks < before.uptimeTicks / 2 || after.uptimeTicks * 10 < after.timeMs - before.timeMs - 2000;
 }

@@ -1,4 +1,4 @@
-// net-snmp, with two methods of its BER reader overridden. The library offers no option for either.
+// net-snmp, with three methods of its BER reader and writer overridden. The library offers no option for any.
 import { createRequire } from "node:module";
 import snmp, { type User } from "net-snmp";
 import type { Credentials } from "./credentials.ts";
@@ -15,8 +15,19 @@ interface BerReader {
   readOID(tag?: number): string | null;
 }
 
+interface BerWriter {
+  _buf: Buffer;
+  _offset: number;
+  _ensure(bytes: number): void;
+  writeOID(oid: string, tag?: number): void;
+}
+
+interface BerModule {
+  Ber: { Reader: new (data: Buffer) => BerReader; Writer: new () => BerWriter };
+}
+
 const fromLibrary = createRequire(createRequire(import.meta.url).resolve("net-snmp"));
-const { Ber }: { Ber: { Reader: new (data: Buffer) => BerReader } } = fromLibrary("asn1-ber");
+const { Ber }: BerModule = fromLibrary("asn1-ber");
 
 const { Counter, Gauge, TimeTicks, OID } = snmp.ObjectType;
 const MOST_STEMS = 4096;
@@ -67,7 +78,32 @@ function holds(bytes: Buffer, start: number, end: number, expected: Uint8Array):
   return true;
 }
 
+export class Writer extends Ber.Writer {
+  /** Writes the usual OID, under 1.3, without taking it apart into lists. */
+  override writeOID(oid: string, tag?: number): void {
+    if (tag !== undefined || oid.length > 127 || !/^1\.3(\.\d+)+$/.test(oid)) {
+      super.writeOID(oid, tag);
+      return;
+    }
+    // An arc never takes more bytes than it has digits.
+    this._ensure(oid.length);
+    const bytes = this._buf;
+    let end = this._offset + 3;
+    for (let at = 4; at < oid.length; at++) {
+      let arc = 0;
+      for (; at < oid.length && oid[at] !== "."; at++) arc = arc * 10 + oid.charCodeAt(at) - 48;
+      for (let shift = 28; shift > 0; shift -= 7) if (arc >>> shift) bytes[end++] = 128 | ((arc >>> shift) & 127);
+      bytes[end++] = arc & 127;
+    }
+    bytes[this._offset] = OID;
+    bytes[this._offset + 1] = end - this._offset - 2;
+    bytes[this._offset + 2] = 1 * 40 + 3;
+    this._offset = end;
+  }
+}
+
 Ber.Reader = Reader;
+Ber.Writer = Writer;
 
 export { snmp };
 
