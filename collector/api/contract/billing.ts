@@ -148,6 +148,9 @@ export const billingEndpoints = {
     }),
     slow: true,
   },
+} as const satisfies Endpoints;
+
+export const correctionEndpoints = {
   "GET /periods/:period/waivers": {
     summary: "List a period's waivers",
     roles: BILLING,

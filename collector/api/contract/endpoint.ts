@@ -24,6 +24,8 @@ export interface Endpoint {
   download?: readonly string[];
   /** It visits every line, so it waits its turn among others that do. */
   slow?: true;
+  /** It changes nothing, though it is no GET. */
+  preview?: true;
   /** The request or the answer holds a secret, so neither is kept for a repeat. */
   secret?: true;
 }

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { accessEndpoints } from "./access.ts";
-import { billingEndpoints } from "./billing.ts";
+import { billingEndpoints, correctionEndpoints } from "./billing.ts";
 import { boardEndpoints } from "./board.ts";
-import { ANYONE, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
+import { ANYONE, type Endpoint, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
 import type { refusal } from "./fields.ts";
 import { inventoryEndpoints } from "./inventory.ts";
 import { lineEndpoints } from "./line.ts";
@@ -18,17 +18,24 @@ const descriptionEndpoints = {
 } as const satisfies Endpoints;
 
 /** The whole API, under the headings of its OpenAPI document. */
-export const TOPICS = {
+const TOPICS = {
   Session: sessionEndpoints,
   Lines: { ...boardEndpoints, ...lineEndpoints },
   Inventory: inventoryEndpoints,
   Orders: orderEndpoints,
   Outages: outageEndpoints,
-  Billing: billingEndpoints,
+  Billing: { ...billingEndpoints, ...correctionEndpoints },
   Network: networkEndpoints,
   Access: accessEndpoints,
   Description: descriptionEndpoints,
 };
+
+export const ENDPOINTS = Object.entries(TOPICS).flatMap(([topic, endpoints]) =>
+  Object.entries<Endpoint>(endpoints).map(([key, endpoint]) => {
+    const [method = "", path = ""] = key.split(" ");
+    return { key, topic, method, path, endpoint };
+  }),
+);
 
 type Topic = (typeof TOPICS)[keyof typeof TOPICS];
 type KeysOf<Each> = Each extends unknown ? keyof Each : never;

@@ -32,7 +32,9 @@ const agent = z.object({
   }),
 });
 
-const deviceState = z.enum(["unreachable", "stale", "failing", "partial", "unpolled", "ok"]);
+/** Worst first. */
+export const DEVICE_STATES = ["unreachable", "stale", "failing", "partial", "unpolled", "ok"] as const;
+const deviceState = z.enum(DEVICE_STATES);
 
 const device = z.object({
   device: z.string(),

@@ -76,6 +76,7 @@ export const outageEndpoints = {
     roles: STAFF,
     body: z.strictObject({ id: cell.optional(), ...known }),
     response: judged,
+    preview: true,
   },
   "PATCH /outages/:outage": {
     summary: "Set an outage's cause, restoration or other times",

@@ -1,0 +1,39 @@
+import type { Context, Handlers } from "../call.ts";
+import { type Declared, ENDPOINTS, type RouteKey } from "../contract/index.ts";
+import { openApiDocument } from "../openapi.ts";
+import { accessHandlers } from "./access.ts";
+import { billingHandlers } from "./billing.ts";
+import { boardHandlers } from "./board.ts";
+import { correctionHandlers } from "./corrections.ts";
+import { inventoryHandlers } from "./inventory.ts";
+import { lineHandlers } from "./line.ts";
+import { networkHandlers } from "./network.ts";
+import { orderHandlers } from "./orders.ts";
+import { outageHandlers } from "./outages.ts";
+import { sessionHandlers } from "./session.ts";
+
+let described: ReturnType<typeof openApiDocument> | undefined;
+
+/** The compiler sees to it that each declared route has a handler that fits its schemas. */
+const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
+  ...sessionHandlers,
+  ...boardHandlers,
+  ...lineHandlers,
+  ...inventoryHandlers,
+  ...orderHandlers,
+  ...outageHandlers,
+  ...billingHandlers,
+  ...correctionHandlers,
+  ...networkHandlers,
+  ...accessHandlers,
+  "GET /openapi.json": () => (described ??= openApiDocument()),
+};
+
+type Handler = (call: Context & Record<"params" | "query" | "body", unknown>) => unknown;
+
+export const ROUTES = ENDPOINTS.map((declared) => ({
+  ...declared,
+  handler: HANDLERS[declared.key as RouteKey] as Handler,
+}));
+
+export type Route = (typeof ROUTES)[number];

@@ -1,0 +1,103 @@
+// Pages of what staff have entered. Counting stops early, so that a long history costs no more than a short one.
+import type { Ledger } from "./ledger.ts";
+import type { ListedAdjustment, ListedOrder, ListedOutage, Owners } from "./listings.ts";
+
+export interface Paging {
+  limit: number;
+  offset: number;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  total: number;
+  /** Otherwise there are at least `total`. */
+  exact: boolean;
+}
+
+const COUNTED_AHEAD = 2000;
+
+interface Listing {
+  columns: string;
+  from: string;
+  /** Those that are false or absent do not apply. */
+  where: (string | false | undefined)[];
+  order: string;
+}
+
+function page<Row>(ledger: Ledger, { columns, from, where, order }: Listing, values: Paging): Page<Row> {
+  const source = `FROM ${from} WHERE ${where.filter(Boolean).join(" AND ") || "true"}`;
+  const most = values.offset + COUNTED_AHEAD;
+  const counting = ledger.sql<number>(`SELECT count(*) FROM (SELECT 1 ${source} LIMIT @most)`).pluck();
+  const total = counting.get({ ...values, most }) ?? 0;
+  const items = ledger
+    .sql<Row>(`SELECT ${columns} ${source} ORDER BY ${order} LIMIT @limit OFFSET @offset`)
+    .all(values);
+  return { items, total, exact: total < most };
+}
+
+export function ordersPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<ListedOrder> {
+  const listing = {
+    columns: `o.id, line, isp, direction, CAST(bytes AS TEXT) AS bytes, from_period AS "from", through_period AS through`,
+    from: "orders o CROSS JOIN lines l ON l.id = line",
+    where: [
+      query.isp && "isp = @isp",
+      query.line && "line = @line",
+      query.period && "@period BETWEEN from_period AND coalesce(through_period, '9999-12')",
+    ],
+    order: "o.id",
+  };
+  return page(ledger, listing, query);
+}
+
+const OPEN = "(restored_ms IS NULL OR cause IS NULL)";
+
+/** Newest first. */
+export function outagesPage(
+  ledger: Ledger,
+  query: Owners & Paging & { id?: string; open?: boolean },
+): Page<ListedOutage> {
+  const listing = {
+    columns: `o.id, line, isp, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
+      notified_ms AS notifiedMs, cause`,
+    from: "outages o CROSS JOIN lines l ON l.id = line",
+    where: [query.isp && "isp = @isp", query.line && "line = @line", query.id && "o.id = @id", query.open && OPEN],
+    order: "reported_ms DESC, line DESC, o.id DESC",
+  };
+  return page(ledger, listing, query);
+}
+
+export function countOpenReports(ledger: Ledger, isp: string | undefined): number {
+  const own = "(SELECT isp FROM lines l WHERE l.id = line) = @isp";
+  const query = `SELECT count(*) FROM outages INDEXED BY outages_open WHERE ${OPEN} AND (@isp IS NULL OR ${own})`;
+  return ledger.sql<number>(query).pluck().get({ isp }) ?? 0;
+}
+
+export function adjustmentsPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<ListedAdjustment> {
+  const listing = {
+    columns: "id, isp, line, period, amount, reason",
+    from: "adjustments",
+    where: [query.isp && "isp = @isp", query.line && "line = @line", query.period && "period = @period"],
+    order: "period DESC, isp, id",
+  };
+  return page(ledger, listing, query);
+}
+
+/** When each of a line's orders was entered. */
+export function orderTimes(ledger: Ledger, line: string): Map<string, number> {
+  const query = "SELECT subject, time_ms FROM audit WHERE line = ? AND action = 'order.added' ORDER BY id";
+  return new Map(ledger.sql<[string, number]>(query).raw().all(line));
+}
+
+/** Every device that has a line or a reading. It seeks from name to name, so it does not visit each line. */
+export function knownDevices(ledger: Ledger): string[] {
+  return ledger
+    .sql<string>(
+      `WITH RECURSIVE sold (name) AS (
+         SELECT min(device) FROM line_spans
+         UNION ALL SELECT (SELECT min(device) FROM line_spans WHERE device > name) FROM sold WHERE name IS NOT NULL
+       )
+       SELECT name FROM sold WHERE name IS NOT NULL UNION SELECT name FROM devices ORDER BY name`,
+    )
+    .pluck()
+    .all();
+}
