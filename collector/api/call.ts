@@ -8,7 +8,7 @@ import { spoolWhole } from "../exports/files.ts";
 import { noSuchLine } from "../inventory/lines.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
-import type { Page, Paging } from "../ledger/pages.ts";
+import { COUNTED_AHEAD, type Page, type Paging } from "../ledger/pages.ts";
 import type { LineFacts } from "../rules/facts.ts";
 import type { CollectorSettings } from "../settings.ts";
 import type { Site } from "../site.ts";
@@ -51,11 +51,12 @@ export type Handlers<Declared> = {
   ) => Answer<Declared[Key]> | Promise<Answer<Declared[Key]>>;
 };
 
-/** One page of a stream of slices, with the count of them all. */
+/** One page of a stream of slices. It stops a little way past the page, which spares a pass over every line. */
 export async function pageFrom<Item>(slices: AsyncIterable<Item[]>, { offset, limit }: Paging): Promise<Page<Item>> {
   const page: Page<Item> = { items: [], total: 0, exact: true };
   for await (const slice of slices) {
     for (const item of slice) if (page.total++ >= offset && page.items.length < limit) page.items.push(item);
+    if (page.total >= offset + COUNTED_AHEAD) return { ...page, total: offset + COUNTED_AHEAD, exact: false };
   }
   return page;
 }

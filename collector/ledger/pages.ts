@@ -14,7 +14,7 @@ export interface Page<Item> {
   exact: boolean;
 }
 
-const COUNTED_AHEAD = 2000;
+export const COUNTED_AHEAD = 2000;
 
 interface Listing {
   columns: string;
@@ -100,4 +100,22 @@ export function knownDevices(ledger: Ledger): string[] {
     )
     .pluck()
     .all();
+}
+
+export function countIncidents(ledger: Ledger, open = false): number {
+  return (
+    ledger
+      .sql<number>(`SELECT count(*) FROM incidents WHERE ${open ? "ended_ms IS NULL" : "true"}`)
+      .pluck()
+      .get() ?? 0
+  );
+}
+
+export function countReports(ledger: Ledger, outage: string): number {
+  return ledger.sql<number>("SELECT count(*) FROM outages WHERE id = ?").pluck().get(outage) ?? 0;
+}
+
+export function noticeNumber(ledger: Ledger, id: string, isp: string | undefined): number | undefined {
+  const query = "SELECT number FROM notices WHERE id = @id AND (@isp IS NULL OR isp = @isp)";
+  return ledger.sql<number>(query).pluck().get({ id, isp });
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ADMIN, type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
-import { count, done, name, pageOf, paging, time, whole } from "./fields.ts";
+import { count, done, name, newestFirst, pageOf, paging, runOf, time } from "./fields.ts";
 
 const userRole = z.enum([...STAFF_OR_ISP]);
 const tokenRole = z.enum([...STAFF_OR_ISP, "agent"]);
@@ -78,11 +78,7 @@ export const accessEndpoints = {
   "GET /audit": {
     summary: "The audit trail, newest first",
     roles: STAFF,
-    query: z.strictObject({
-      line: name.optional(),
-      before: whole(1, Number.MAX_SAFE_INTEGER).optional(),
-      limit: paging.limit,
-    }),
-    response: z.object({ items: z.array(change), next: count.nullable().describe("`before` for the next page") }),
+    query: z.strictObject({ line: name.optional(), ...newestFirst }),
+    response: runOf(change),
   },
 } as const satisfies Endpoints;

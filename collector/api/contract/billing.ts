@@ -106,10 +106,12 @@ export const billingEndpoints = {
     slow: true,
   },
   "GET /periods/:period/records": {
-    summary: "A page of records, with the control totals of all that were asked for",
+    summary: "A page of records",
     roles: READERS,
     query: z.strictObject({ ...picked, ...paging }),
-    response: pageOf(record).extend({ totals: z.array(controlTotal) }),
+    response: pageOf(record).extend({
+      totals: z.array(controlTotal).describe("Of all that were asked for; empty unless the total is exact"),
+    }),
     slow: true,
   },
   "GET /periods/:period/export": {

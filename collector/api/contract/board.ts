@@ -2,7 +2,9 @@
 import { z } from "zod";
 import { type Endpoints, STAFF_OR_ISP } from "./endpoint.ts";
 import { bytes, count, flag, listOf, money, name, pageOf, paging, portState, time, whole } from "./fields.ts";
+import { incident } from "./incidents.ts";
 import { concern } from "./network.ts";
+import { outbox } from "./notices.ts";
 
 export const level = z
   .enum(["over", "near", "heading", "ok", "idle"])
@@ -67,6 +69,9 @@ const overview = z.object({
   heading: z.array(listedLine),
   top_users: z.array(listedLine).describe("By bytes downstream"),
   open_reports: count.describe("Outage reports that lack a restoration or a cause"),
+  incidents: z.array(incident).describe("The latest 10 that are open. None for an ISP"),
+  open_incidents: count,
+  outbox: outbox.nullable().describe("Null for an ISP"),
   health: z
     .object({
       healthy: z.boolean(),

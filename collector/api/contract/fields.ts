@@ -88,6 +88,18 @@ export function pageOf<Item extends z.ZodType>(item: Item) {
   });
 }
 
+/** For a list that grows at its head, where offsets would shift. */
+export const newestFirst = { limit: paging.limit, before: name.optional().describe("The `next` of the page before") };
+
+export function runOf<Item extends z.ZodType>(item: Item) {
+  return z.object({ items: z.array(item), next: z.string().nullable().describe("Null on the last page") });
+}
+
+export const availability = z.object({
+  available_percent: z.number().nullable().describe("Up as a share of up and down; null when neither was seen"),
+  seconds: z.object({ up: count, down: count, maintenance: count, disabled: count, unknown: count }),
+});
+
 export const withdrawal = z.strictObject({ reason });
 export const withdrawn = z.object({
   withdrawn: z.array(z.object({ kind: z.string(), id: z.string(), line: z.string().nullable() })),

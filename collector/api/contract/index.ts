@@ -4,9 +4,11 @@ import { billingEndpoints, correctionEndpoints } from "./billing.ts";
 import { boardEndpoints } from "./board.ts";
 import { ANYONE, type Endpoint, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
 import type { refusal } from "./fields.ts";
+import { incidentEndpoints } from "./incidents.ts";
 import { inventoryEndpoints } from "./inventory.ts";
 import { lineEndpoints } from "./line.ts";
 import { networkEndpoints } from "./network.ts";
+import { noticeEndpoints } from "./notices.ts";
 import { orderEndpoints } from "./orders.ts";
 import { outageEndpoints } from "./outages.ts";
 import { sessionEndpoints } from "./session.ts";
@@ -23,7 +25,8 @@ const TOPICS = {
   Lines: { ...boardEndpoints, ...lineEndpoints },
   Inventory: inventoryEndpoints,
   Orders: orderEndpoints,
-  Outages: outageEndpoints,
+  Outages: { ...outageEndpoints, ...incidentEndpoints },
+  Notices: noticeEndpoints,
   Billing: { ...billingEndpoints, ...correctionEndpoints },
   Network: networkEndpoints,
   Access: accessEndpoints,

@@ -1,7 +1,19 @@
 import { z } from "zod";
 import { level } from "./board.ts";
 import { type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
-import { bytes, count, day, direction, money, period, periodName, portState, record, time } from "./fields.ts";
+import {
+  availability,
+  bytes,
+  count,
+  day,
+  direction,
+  money,
+  period,
+  periodName,
+  portState,
+  record,
+  time,
+} from "./fields.ts";
 import { span } from "./inventory.ts";
 import { order } from "./orders.ts";
 import { report, verdict } from "./outages.ts";
@@ -60,7 +72,10 @@ const lineInPeriod = z.object({
   corrections: z
     .array(z.object({ record: z.string(), amount: money, carried_in: z.string(), status: z.enum(["open", "closed"]) }))
     .describe("What has been added to a closed period's records since"),
-  outages: z.array(report.extend({ verdict })),
+  outages: z.array(
+    report.extend({ verdict, bytes_during: bytes.nullable().describe("Traffic that contradicts the report") }),
+  ),
+  availability: availability.extend({ slow_sync: z.boolean() }),
   right_to_cancel: z.object({ earned: time, clause: z.string(), reason: z.string() }).nullable(),
   doubts: z.array(doubt).describe("The latest 200"),
   doubt_count: count,

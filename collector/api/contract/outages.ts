@@ -38,7 +38,7 @@ const credit = verdict.extend({ amount: money.describe("What the report adds to 
 
 const judged = report.extend({ isp: z.string(), credit: credit.nullable().describe("Null if no tariff can price it") });
 
-const moment = cell.describe("As 2026-03-31T14:05:00Z; without an offset it is local");
+export const moment = cell.describe("As 2026-03-31T14:05:00Z; without an offset it is local");
 
 /** Null clears a value. */
 const known = {

@@ -8,6 +8,7 @@ import type { Token } from "../../ledger/tokens.ts";
 import { allUsers, type User } from "../../ledger/users.ts";
 import { type Handlers, sliced } from "../call.ts";
 import type { accessEndpoints } from "../contract/access.ts";
+import { numberedCursor } from "./shapes.ts";
 
 function showUser({ name, role, isp, password, createdMs, signedInMs }: User) {
   return { name, role, isp, has_password: password !== null, created: createdMs, last_sign_in: signedInMs };
@@ -58,12 +59,12 @@ export const accessHandlers: Handlers<typeof accessEndpoints> = {
   },
 
   "GET /audit": ({ site, query: { line, before, limit } }) => {
-    const found = recentAudit(site.ledger, { line, beforeId: before, limit: limit + 1 });
+    const found = recentAudit(site.ledger, { line, beforeId: numberedCursor(before), limit: limit + 1 });
     const items = found.slice(0, limit).map((entry) => ({
       ...entry,
       time: entry.timeMs,
       change: describeChange(entry.before, entry.after, site.zone),
     }));
-    return { items, next: found.length > limit ? (items.at(-1)?.id ?? null) : null };
+    return { items, next: found.length > limit ? (items.at(-1)?.id.toString() ?? null) : null };
   },
 };

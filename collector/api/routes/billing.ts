@@ -81,7 +81,8 @@ export const billingHandlers: Handlers<typeof billingEndpoints> = {
   "GET /periods/:period/records": (call) =>
     inSnapshot(call, async (snapshot) => {
       const { records, totals } = billOf(statementsFor(call, snapshot));
-      return { ...paged(await pageFrom(records, call.query), (record) => record), totals };
+      const page = await pageFrom(records, call.query);
+      return { ...paged(page, (record) => record), totals: page.exact ? totals : [] };
     }),
 
   "GET /periods/:period/export": async (call) => {

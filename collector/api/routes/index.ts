@@ -5,9 +5,11 @@ import { accessHandlers } from "./access.ts";
 import { billingHandlers } from "./billing.ts";
 import { boardHandlers } from "./board.ts";
 import { correctionHandlers } from "./corrections.ts";
+import { incidentHandlers } from "./incidents.ts";
 import { inventoryHandlers } from "./inventory.ts";
 import { lineHandlers } from "./line.ts";
 import { networkHandlers } from "./network.ts";
+import { noticeHandlers } from "./notices.ts";
 import { orderHandlers } from "./orders.ts";
 import { outageHandlers } from "./outages.ts";
 import { sessionHandlers } from "./session.ts";
@@ -22,6 +24,8 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...inventoryHandlers,
   ...orderHandlers,
   ...outageHandlers,
+  ...incidentHandlers,
+  ...noticeHandlers,
   ...billingHandlers,
   ...correctionHandlers,
   ...networkHandlers,

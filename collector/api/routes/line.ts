@@ -9,6 +9,8 @@ import { spoolWhole } from "../../exports/files.ts";
 import { orderTimes } from "../../ledger/pages.ts";
 import { type Days, lineDailyUsage, tenures } from "../../ledger/usage.ts";
 import { presentState } from "../../metering/state.ts";
+import { lineAvailability } from "../../outages/availability.ts";
+import { contradictions } from "../../outages/contradictions.ts";
 import { lineStates, sightings } from "../../outages/states.ts";
 import { lineDoubts } from "../../readings/doubts.ts";
 import { addDays, countDays, dayAt, startOfDay } from "../../rules/calendar.ts";
@@ -20,7 +22,7 @@ import { lineHistory } from "../../series/history.ts";
 import { standingOf } from "../../usage/standing.ts";
 import type { Context, Handlers } from "../call.ts";
 import type { lineEndpoints } from "../contract/line.ts";
-import { showPeriod, showReport, showSpan } from "./shapes.ts";
+import { showPeriod, showReport, showSpan, showTimes } from "./shapes.ts";
 
 const DOUBTS_SHOWN = 200;
 const MOST_DAYS = 31;
@@ -60,6 +62,15 @@ function ordersOf({ site }: Context, { facts, isp, period }: Subject) {
   }));
 }
 
+function outagesOf({ site }: Context, { facts, period }: Subject, { outages }: LineWorking) {
+  const contradicted = contradictions(site, { ...facts, outages: outages.map(({ report }) => report) }, period);
+  return outages.map(({ report, ...verdict }) => ({
+    ...showReport(report),
+    verdict,
+    bytes_during: contradicted.find(({ outage }) => outage === report)?.bytes ?? null,
+  }));
+}
+
 function daysAsked(from: string | undefined, to: string | undefined): Days | undefined {
   if (from === undefined && to === undefined) return undefined;
   if (from && to && from <= to && countDays(from, to) <= MOST_DAYS) return { first: from, last: to };
@@ -74,6 +85,8 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
     const { facts, isp, period, statement } = subject;
     const working = computeLine(site, isp, period, facts, nowMs);
     const { records, corrections } = billedFor(site, subject, working.records, nowMs);
+    const seenAt = sightings(site);
+    const { times, slowSync } = lineAvailability(site, facts.line, period, nowMs, seenAt);
     const doubts = lineDoubts(site, facts.line, period);
     const [held, right] = [spanOn(facts.line, dayAt(nowMs, site.zone)), working.rightToCancel];
     return {
@@ -83,7 +96,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       period: showPeriod(period),
       status: statement ? "closed" : "open",
       spans: facts.line.spans.map(showSpan),
-      state: held ? presentState(sightings(site)(held), nowMs) : null,
+      state: held ? presentState(seenAt(held), nowMs) : null,
       standing: standingIn(call, subject, working),
       days: lineDailyUsage(site.ledger, facts.line, period).map(({ day, down, up, meteredMs }) => ({
         day,
@@ -100,7 +113,8 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
         carried_in: carriedIn,
         status,
       })),
-      outages: working.outages.map(({ report, ...verdict }) => ({ ...showReport(report), verdict })),
+      outages: outagesOf(call, subject, working),
+      availability: { ...showTimes(times), slow_sync: slowSync },
       right_to_cancel: right && { ...right, earned: right.earnedMs },
       doubts: doubts.slice(-DOUBTS_SHOWN).map((doubt) => ({ ...doubt, from: doubt.fromMs, to: doubt.toMs })),
       doubt_count: doubts.length,

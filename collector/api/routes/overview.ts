@@ -1,10 +1,13 @@
 import { healthOf } from "../../health/health.ts";
 import { type BoardView, type LevelTotal, leadingRows, levelTotals, standingsIn } from "../../ledger/board-view.ts";
-import { countOpenReports } from "../../ledger/pages.ts";
+import { listIncidents } from "../../ledger/incidents.ts";
+import { countIncidents, countOpenReports } from "../../ledger/pages.ts";
+import { outboxCounts } from "../../notices/listing.ts";
 import type { Context } from "../call.ts";
+import { showIncident } from "./incidents.ts";
 import { dollars, freshness, showStanding } from "./standings.ts";
 
-const LINES_SHOWN = 10;
+const ROWS_SHOWN = 10;
 const CONCERNS_SHOWN = 20;
 
 function sum(totals: LevelTotal[]) {
@@ -21,7 +24,9 @@ function sum(totals: LevelTotal[]) {
   };
 }
 
-/** An ISP is told nothing of the network, not even when it was last read: that would count others' devices. */
+/** The network serves every ISP, so its troubles are for staff. */
+const NO_NETWORK = { health: null, last_reading: null, incidents: [], open_incidents: 0, outbox: null };
+
 function networkOf({ site, nowMs }: Context) {
   const { healthy, concerns, agents, devices } = healthOf(site, nowMs);
   const health = {
@@ -35,6 +40,9 @@ function networkOf({ site, nowMs }: Context) {
   };
   return {
     health,
+    incidents: listIncidents(site.ledger, { open: true, limit: ROWS_SHOWN }).map((each) => showIncident(site, each)),
+    open_incidents: countIncidents(site.ledger, true),
+    outbox: outboxCounts(site, nowMs),
     last_reading: devices.reduce((latest, { answeredMs }) => Math.max(latest, answeredMs ?? 0), 0) || null,
   };
 }
@@ -43,7 +51,7 @@ export function overviewOf(call: Context) {
   const { site, caller, isp, nowMs } = call;
   const { ledger } = site;
   const first = (view: Pick<BoardView, "sort" | "levels">) =>
-    standingsIn(ledger, leadingRows(ledger, { ...view, isp, descending: true }, LINES_SHOWN)).map(showStanding);
+    standingsIn(ledger, leadingRows(ledger, { ...view, isp, descending: true }, ROWS_SHOWN)).map(showStanding);
   const totals = levelTotals(ledger, isp);
   const isps = isp === undefined ? [...site.isps.keys()] : [isp];
   return {
@@ -56,6 +64,6 @@ export function overviewOf(call: Context) {
     heading: first({ sort: "percent", levels: ["heading"] }),
     top_users: first({ sort: "down" }).filter(({ down }) => down.used_bytes > 0n),
     open_reports: countOpenReports(ledger, isp),
-    ...(caller.isp === null ? networkOf(call) : { health: null, last_reading: null }),
+    ...(caller.isp === null ? networkOf(call) : NO_NETWORK),
   };
 }

@@ -1,6 +1,10 @@
 // The collector's facts under the API's names, where several routes show them.
+
+import { availablePercent, type Times } from "../../outages/availability.ts";
 import type { LineSpan, OutageReport } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
+import { whole } from "../contract/fields.ts";
+import { checked } from "../refusals.ts";
 
 export function showPeriod({ name, first, last, startMs, endMs }: Period) {
   return { name, first, last, start: startMs, end: endMs };
@@ -12,4 +16,22 @@ export function showSpan({ downBps, upBps, monthlyCharge, ...span }: LineSpan) {
 
 export function showReport({ id, line, cause, beganMs, reportedMs, restoredMs, notifiedMs }: OutageReport) {
   return { id, line, cause, began: beganMs, reported: reportedMs, restored: restoredMs, notified: notifiedMs };
+}
+
+export function showTimes(times: Times) {
+  const of = (kind: keyof Times) => Math.round(times[kind] / 1000);
+  const seconds = {
+    up: of("up"),
+    down: of("down"),
+    maintenance: of("maintenance"),
+    disabled: of("disabled"),
+    unknown: of("unknown"),
+  };
+  return { available_percent: availablePercent(times), seconds };
+}
+
+const ROW_NUMBER = whole(1, Number.MAX_SAFE_INTEGER).optional();
+
+export function numberedCursor(before: string | undefined): number | undefined {
+  return checked(ROW_NUMBER, before, "before");
 }

@@ -60,3 +60,4 @@ BEGIN
 END;
 
 CREATE INDEX outages_open ON outages (reported_ms) WHERE restored_ms IS NULL OR cause IS NULL;
+CREATE INDEX incidents_open ON incidents (began_ms) WHERE ended_ms IS NULL;

@@ -1,0 +1,77 @@
+// What the readings show of outages. An incident spans ISPs, so only staff see it.
+import { z } from "zod";
+import { type Endpoints, NOC, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
+import { availability, cell, count, done, flag, name, pageOf, paging, periodName, reason, time } from "./fields.ts";
+import { cause, moment } from "./outages.ts";
+
+export const incident = z.object({
+  id: count,
+  kind: z.enum(["network", "power"]).describe("power: the subscribers' equipment lost power"),
+  device: z.string(),
+  card: z.string().nullable(),
+  began: time,
+  ended: time.nullable(),
+  lines: count,
+  lines_down: count,
+  maintenance: z.string().nullable().describe("The planned window in which it began"),
+  outage: z.string().describe("The id of the reports made from it"),
+  reports: count.describe("How many have been made"),
+});
+
+const member = z.object({
+  line: z.string(),
+  isp: z.string(),
+  port: z.string(),
+  status: z.string(),
+  down: time,
+  up: time.nullable(),
+});
+
+const window = z.object({ id: z.string(), device: z.string(), from: time, until: time, reason: z.string() });
+
+export const incidentEndpoints = {
+  "GET /incidents": {
+    summary: "List incidents, in which lines fell together, newest first",
+    roles: STAFF,
+    query: z.strictObject({ open: flag.optional(), ...paging }),
+    response: pageOf(incident),
+  },
+  "GET /incidents/:incident": {
+    summary: "An incident, with a page of its lines",
+    roles: STAFF,
+    query: z.strictObject(paging),
+    response: incident.extend({ members: pageOf(member) }),
+  },
+  "POST /incidents/:incident/report": {
+    summary: "File an outage report for each of an incident's lines",
+    roles: STAFF,
+    body: z.strictObject({
+      isp: name.optional().describe("Only this ISP's lines"),
+      cause: cause.optional().describe("By default company, or maintenance in a planned window"),
+      reported: moment.optional().describe("By default, when each line was seen down"),
+    }),
+    response: z.object({ outage: z.string(), changed: count, unchanged: count }),
+  },
+  "GET /maintenance": {
+    summary: "List maintenance windows that have not ended",
+    roles: STAFF,
+    query: z.strictObject({ all: flag.default(false).describe("Past ones too"), ...paging }),
+    response: pageOf(window),
+  },
+  "PUT /maintenance/:maintenance": {
+    summary: "Plan a maintenance window, or change it",
+    roles: NOC,
+    body: z.strictObject({ device: cell, from: moment, until: moment, reason }),
+    response: window,
+  },
+  "DELETE /maintenance/:maintenance": { summary: "Cancel a maintenance window", roles: NOC, response: done },
+  "GET /availability": {
+    summary: "How much of the time each ISP's lines were up",
+    roles: STAFF_OR_ISP,
+    query: z.strictObject({ isp: name.optional(), period: periodName.optional() }),
+    response: z.object({
+      isps: z.array(availability.extend({ isp: z.string(), period: z.string(), lines: count, slow_lines: count })),
+    }),
+    slow: true,
+  },
+} as const satisfies Endpoints;
