@@ -33,23 +33,22 @@ function ending({ zone }: Site, { kind, subject, cause, sinceMs, goneMs }: Episo
 export function raiseTroubles(site: Site, concerns: Alarm[], startedMs: number, nowMs: number): void {
   const { ledger } = site;
   const present = new Map(concerns.map((concern) => [keyOf(concern), concern]));
-  ledger.write(() => {
-    for (const episode of allEpisodes(ledger)) {
-      if (present.delete(keyOf(episode))) {
-        if (episode.goneMs !== null) putEpisode(ledger, { ...episode, goneMs: null });
-      } else if (episode.goneMs === null) putEpisode(ledger, { ...episode, goneMs: nowMs });
-      else if (nowMs - episode.goneMs >= OVER_AFTER_MS) {
-        addNotice(ledger, ending(site, episode, nowMs));
-        dropEpisode(ledger, episode);
-      }
-    }
-    for (const concern of present.values()) {
-      const { kind, subject, cause } = concern;
-      if (nowMs - startedMs < SETTLING_MS && CAUSED_BY_DOWNTIME.has(kind)) continue;
-      addNotice(ledger, beginning(concern, nowMs));
-      putEpisode(ledger, { kind, subject, cause, sinceMs: nowMs, goneMs: null });
-    }
-  });
+  // The ledger is taken only for a change, since an import may be holding it.
+  const changes: (() => unknown)[] = [];
+  for (const episode of allEpisodes(ledger)) {
+    const goneMs = present.delete(keyOf(episode)) ? null : (episode.goneMs ?? nowMs);
+    if (goneMs !== episode.goneMs) changes.push(() => putEpisode(ledger, { ...episode, goneMs }));
+    if (goneMs === null || nowMs - goneMs < OVER_AFTER_MS) continue;
+    changes.push(() => addNotice(ledger, ending(site, episode, nowMs)));
+    changes.push(() => dropEpisode(ledger, episode));
+  }
+  for (const concern of present.values()) {
+    const { kind, subject, cause } = concern;
+    if (nowMs - startedMs < SETTLING_MS && CAUSED_BY_DOWNTIME.has(kind)) continue;
+    changes.push(() => addNotice(ledger, beginning(concern, nowMs)));
+    changes.push(() => putEpisode(ledger, { kind, subject, cause, sinceMs: nowMs, goneMs: null }));
+  }
+  if (changes.length > 0) ledger.write(() => changes.map((change) => change()));
 }
 
 function incidentNotices({ ledger, zone }: Site, incident: Incident, isNews: boolean, nowMs: number): Notice[] {

@@ -1,0 +1,116 @@
+import { parse } from "csv-parse/sync";
+import { describe, expect, test } from "vitest";
+import { noticeChecks } from "../../../collector/notices/check.ts";
+import { listDeliveries, resendDelivery } from "../../../collector/notices/listing.ts";
+import { MINUTE_MS } from "../../../config/units.ts";
+import { resettled } from "../../support/month-end.ts";
+import { acme, deliver, GB, mailServer, NOW, noticeSite, noticesOf, raise, use } from "../../support/notices.ts";
+import { missing } from "../../support/processes.ts";
+import { testSite } from "../../support/site.ts";
+
+const EMAIL = { email: ["noc@acme.example"] };
+const deliveries = (site) => listDeliveries(site, { limit: 100 }).items.reverse();
+const rowsOf = ({ csv }) => parse(csv, { columns: true, bom: true });
+const checkServer = (smtp) => noticeChecks(noticeSite({}, { smtp }), NOW)[1].run();
+
+async function mailed(smtp, usage = { a: 31n * GB }, own = EMAIL) {
+  const site = noticeSite(own, { smtp });
+  use(site, usage);
+  await raise(site);
+  await deliver(site);
+  return site;
+}
+
+describe.skipIf(missing("openssl"))("through a real mail server", () => {
+  test.each(["starttls", "implicit"])("a digest travels over %s TLS, signed in, with its figures", async (tls) => {
+    const { smtp, mails } = await mailServer({ secure: tls === "implicit" });
+    const site = await mailed({ ...smtp, tls });
+    expect(mails).toMatchObject([
+      {
+        secure: true,
+        user: "meter",
+        recipients: ["noc@acme.example"],
+        from: { name: "Telco Wholesale", address: "meter@telco.example" },
+        subject: "Acme Net: Reached 100% of the limit (1), Reached 80% of the limit (1)",
+      },
+    ]);
+    for (const figure of ["31 GB of 30 GB", "103.3%", "93 GB", "$100.00", "63 GB", "$6,300.00", "3.4.F"]) {
+      expect(mails[0].text).toContain(figure);
+      expect(mails[0].html).toContain(figure);
+    }
+    expect(rowsOf(mails[0])[1]).toMatchObject({ threshold: "100", used_bytes: "31000000000", overage: "100.00" });
+    expect(deliveries(site)).toMatchObject([{ state: "delivered", lastReply: expect.stringMatching(/^250/) }]);
+  });
+
+  test("5,000 lines that cross at once are one short e-mail, with all of them attached", async () => {
+    const { smtp, mails } = await mailServer();
+    const usage = Array.from({ length: 5000 }, (_, at) => [`line-${at}`, 30n * GB + BigInt(at) * 1_000_000n]);
+    await deliver(await mailed(smtp, Object.fromEntries(usage)), NOW + 60 * MINUTE_MS);
+    expect(mails).toHaveLength(1);
+    expect(mails[0].subject).toContain("Reached 100% of the limit (5,000)");
+    expect(mails[0].text).toMatch(/and 4,980 more.*comes to \$1,249,750\.00/s);
+    expect(mails[0].text.length).toBeLessThan(5000);
+    expect(new Set(rowsOf(mails[0]).map((row) => `${row.line} ${row.threshold}`)).size).toBe(10_000);
+  });
+
+  test("names with line breaks, HTML or formulas harm neither headers nor body", async () => {
+    const { smtp, mails } = await mailServer();
+    const name = '=x\r\nBcc: spy@else.example\r\n.\r\n<img src=x onerror="alert(1)">{{name}}';
+    const files = { "own/subject.mustache": "{{#warnings}}{{line}}{{/warnings}} {{name}}" };
+    const site = testSite({ isps: [{ ...acme(EMAIL), name }], notices: { smtp, templates: "own" } }, files);
+    use(site, { [name]: 30n * GB });
+    await raise(site);
+    await deliver(site);
+    const [mail] = mails;
+    expect(mail.recipients).toEqual(["noc@acme.example"]);
+    expect(mail.headers.map(({ key }) => key)).not.toContain("bcc");
+    expect(mail.subject).toMatch(/^=x Bcc: spy@else.example \. <img/);
+    expect(mail.text).not.toMatch(/^Bcc:/m);
+    expect(mail.html).not.toContain("<img");
+    expect(mail.html).toContain("&lt;img");
+    expect(rowsOf(mail)[0].line).toBe(`'${name}`);
+  });
+
+  test("a retry is the same message, Message-ID and all", async () => {
+    const { smtp, mails } = await mailServer({ answer: (nth) => nth === 1 && 451 });
+    const site = await mailed(smtp);
+    await deliver(site, NOW + MINUTE_MS);
+    expect(mails[1].raw).toBe(mails[0].raw);
+    expect(mails[1].messageId).toBe(`<${deliveries(site)[0].id}@telco.example>`);
+  });
+
+  test("an unknown address fails alone and for good, and the digest can go to the corrected one", async () => {
+    const { smtp, mails } = await mailServer();
+    const site = await mailed(smtp, undefined, { email: ["nobody@acme.example", "noc@acme.example"] });
+    expect(deliveries(site)).toMatchObject([
+      { state: "failed", lastReply: expect.stringContaining("550 No such user") },
+      { state: "delivered" },
+    ]);
+    const mended = resettled(site, { isps: [acme({ email: "billing@acme.example" })], notices: { smtp } });
+    for (const address of ["billing@acme.example", "stranger@else.example"]) {
+      resendDelivery(site, deliveries(site)[0].id, { actor: "noc", nowMs: NOW }, address);
+    }
+    await deliver(mended);
+    expect(mails.flatMap(({ recipients }) => recipients)).toEqual(["noc@acme.example", "billing@acme.example"]);
+    expect(deliveries(site)[3]).toMatchObject({
+      state: "failed",
+      lastReply: "the settings do not name this recipient",
+    });
+  });
+
+  test("a wrong password is tried again later, and is never repeated back", async () => {
+    const { smtp } = await mailServer();
+    const site = await mailed({ ...smtp, password: "hunter2" });
+    const lastReply = "the server did not accept the username and password (535)";
+    expect([deliveries(site), noticesOf(site)[0]]).toMatchObject([[{ lastReply }], { state: "sending" }]);
+  });
+
+  test("check signs in, but never to a server that is untrusted or offers no TLS", async () => {
+    const [good, plain] = [await mailServer(), await mailServer({ disabledCommands: ["STARTTLS"] })];
+    await expect(checkServer({ ...good.smtp, ca: undefined })).rejects.toThrow(/self.signed/);
+    await expect(checkServer(plain.smtp)).rejects.toThrow("STARTTLS");
+    expect([good.signIns, plain.signIns]).toEqual([[], []]);
+    expect((await checkServer(good.smtp)).summary).toMatch("over TLS, and accepts meter");
+    expect(good.mails).toEqual([]);
+  });
+});
