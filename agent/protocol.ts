@@ -5,6 +5,7 @@ import { MAX_NAME_LENGTH } from "../config/fields.ts";
 import { MAX_SPEED_BPS } from "../config/units.ts";
 import { Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
 
+export * from "./wire/actions.ts";
 export * from "./wire/batch.ts";
 export * from "./wire/delivery.ts";
 export * from "./wire/metrics.ts";

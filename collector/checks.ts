@@ -3,6 +3,7 @@ import type { Check } from "../config/check.ts";
 import { type Problem, quote } from "../config/failure.ts";
 import { formatSize } from "../config/units.ts";
 import { tariffWarnings } from "./billing/warnings.ts";
+import { checkEnforcement } from "./enforcement/check.ts";
 import { diskConcerns } from "./health/concerns.ts";
 import { diskOf } from "./health/health.ts";
 import { checkServer } from "./intake/check.ts";
@@ -21,6 +22,7 @@ export function collectorChecks(site: Site<CollectorSettings>, nowMs: number): C
     { name: "server", run: () => checkServer(site.settings, nowMs) },
     ...(influx ? [{ name: "InfluxDB", run: askInflux }] : []),
     ...noticeChecks(site, nowMs),
+    { name: "enforcement", run: () => checkEnforcement(site, nowMs) },
   ];
 }
 

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { MAX_NAME_LENGTH } from "../../config/fields.ts";
 import { MINUTE_MS } from "../../config/units.ts";
+import { actionCommands, actionReport } from "./actions.ts";
 import { frame, Malformed, moment, parseJson, quantity, unframe } from "./fields.ts";
 
 /** POST delivers; GET only tells an agent who it is. The path carries the protocol's version. */
@@ -42,12 +43,16 @@ const report = z.object({
   clockStepsMs: z.array(z.int()).max(MAX_DELIVERY_BATCHES),
   /** All the devices that the agent polls. Sent once after a start, so that the collector forgets any others. */
   devices: z.array(name).optional(),
+  /** Only from an agent that has actions set up, or ports still to restore. */
+  actions: actionReport.optional(),
 });
 
 /** Says that every batch is committed to the ledger, save those refused, which would be refused again. */
 const receipt = z.object({
   batches: quantity,
   refused: z.array(z.object({ batch: quantity, cause: z.string().max(2000) })),
+  /** Present, even if empty, exactly when the report's `actions` were committed too. */
+  commands: actionCommands.optional(),
 });
 
 const greeting = z.object({ agent: name, version: name, clockMs: moment, devices: z.array(name).nullable() });

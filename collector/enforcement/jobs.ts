@@ -1,8 +1,21 @@
 import type { Component } from "../../config/common.ts";
 import type { Log } from "../../config/log.ts";
-import type { CollectorSettings } from "../settings.ts";
-import type { Site } from "../site.ts";
+import { job } from "../job.ts";
+import { liftLapsed } from "./lifting.ts";
+import type { EnforcingSite } from "./policy.ts";
+import { runEnforcement } from "./run.ts";
 
-export function enforcementJobs(_site: Site<CollectorSettings>, _log: Log): Component[] {
-  return [];
+/** Runs take a small share of a core, however many lines are over. */
+const PAUSE_FOR_A_LINE_MS = 5;
+
+/** Both run with enforcement off too, since switching it off must lift what it did. */
+export function enforcementJobs(site: EnforcingSite, log: Log): Component[] {
+  const { every } = site.settings.enforcement;
+  return [
+    job("enforcement", log, every, async (stopping) => {
+      const lines = await runEnforcement(site, Date.now, stopping);
+      return Math.max(every, lines * PAUSE_FOR_A_LINE_MS);
+    }),
+    job("lifting", log, every, (stopping) => liftLapsed(site, Date.now, stopping)),
+  ];
 }

@@ -2,6 +2,7 @@
 import { Exact } from "../../config/units.ts";
 import type { Line, LineFacts, LineSpan, ManualAdjustment, Order, OutageReport } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
+import { restrictedTimes } from "./measures.ts";
 
 const PAGE = 1000;
 
@@ -57,6 +58,7 @@ function withFacts(ledger: Ledger, line: Line): LineFacts {
     line,
     orders: ledger.exact<Order>(`${ORDERS} WHERE line = ? ORDER BY id`).all(line.id),
     outages: ledger.sql<OutageReport>(`${OUTAGES} WHERE line = ? ORDER BY reported_ms, id`).all(line.id),
+    restrictions: restrictedTimes(ledger, line.id),
   };
 }
 

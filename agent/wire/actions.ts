@@ -1,0 +1,51 @@
+// Enforcement's part of a delivery and of its answer. A command names an action and a port, never an OID or a value.
+import { z } from "zod";
+import { MAX_NAME_LENGTH } from "../../config/fields.ts";
+import { moment } from "./fields.ts";
+
+/** The most commands in one answer, and the most outcomes in one delivery. */
+export const MAX_COMMANDS = 100;
+export const MAX_NOTE_LENGTH = 1000;
+
+const name = z.string().min(1).max(MAX_NAME_LENGTH);
+const note = z.string().max(MAX_NOTE_LENGTH).nullable();
+/** It names a file on the agent. */
+const id = z.string().regex(/^[\w-]{1,64}$/);
+
+export const restrictCommand = z.object({
+  verb: z.literal("restrict"),
+  id,
+  action: name,
+  device: name,
+  port: z.string().min(1).max(1000),
+  /** The agent restores the port at this moment by itself, should the collector be away. */
+  untilMs: moment,
+  /** A person has approved taking the port out of service. */
+  mayShut: z.boolean(),
+});
+
+export const actionCommands = z
+  .array(z.discriminatedUnion("verb", [restrictCommand, z.object({ verb: z.literal("restore"), id })]))
+  .max(MAX_COMMANDS);
+
+export const outcome = z.object({
+  id,
+  /** After `failed` the port is as it was. `unknown` answers a command to restore what the agent has no record of. */
+  state: z.enum(["applying", "applied", "restoring", "restored", "failed", "unknown"]),
+  appliedMs: moment.nullable(),
+  endedMs: moment.nullable(),
+  /** The values that were saved, in words. */
+  replaced: note,
+  trouble: note,
+});
+
+export const actionReport = z.object({
+  /** All that the agent can do, sent after a start and now and then. */
+  offers: z.array(z.object({ action: name, shuts: z.boolean(), devices: z.array(name) })).optional(),
+  outcomes: z.array(outcome).max(MAX_COMMANDS),
+});
+
+export type ActionCommand = z.output<typeof actionCommands>[number];
+export type RestrictCommand = z.output<typeof restrictCommand>;
+export type Outcome = z.output<typeof outcome>;
+export type ActionReport = z.output<typeof actionReport>;

@@ -1,0 +1,170 @@
+import { type Command, Option } from "commander";
+import { pullBrake, releaseBrake } from "../../collector/enforcement/brake.ts";
+import {
+  approveMeasure,
+  endExemption,
+  exemptLine,
+  liftAll,
+  liftRestriction,
+  rejectMeasure,
+} from "../../collector/enforcement/decisions.ts";
+import { enforcementStatus, listExemptions, listMeasures, measureNamed } from "../../collector/enforcement/listing.ts";
+import { type EnforcingSite, enforcingSections } from "../../collector/enforcement/policy.ts";
+import { prose } from "../../collector/imports/values/names.ts";
+import type { Exemption } from "../../collector/ledger/enforcement.ts";
+import { MEASURE_STATES, type MeasureFilter } from "../../collector/ledger/measures.ts";
+import { counted } from "../../collector/rules/wording.ts";
+import { openSite } from "../../collector/site.ts";
+import { Failure } from "../../config/failure.ts";
+import { checkOwners, fromFlag, type ListOptions, listCommand, timeColumn } from "../entries.ts";
+import { measureColumns, measureScreen, statusDocument, statusScreen } from "../measures.ts";
+import { type Column, type Format, formatOption, print, printListing, say, toJson } from "../output.ts";
+import { readSettings, settingsFile } from "../settings.ts";
+import { author } from "../site.ts";
+
+const PAGE = 1000;
+
+type Reasoned = { reason: string };
+
+const exemptionColumns = (zone: string): Column<Exemption>[] => [
+  { name: "line", value: (row) => row.line },
+  timeColumn("since", zone, (row) => row.sinceMs),
+  { name: "by", value: (row) => row.actor },
+  { name: "reason", value: (row) => row.reason },
+];
+
+function* allPages<Item, Cursor>(read: (cursor?: Cursor) => { items: Item[]; next: Cursor | null }): Generator<Item> {
+  for (let page = read(); ; page = read(page.next)) {
+    yield* page.items;
+    if (page.next === null) return;
+  }
+}
+
+async function withPolicies(command: Command, work: (site: EnforcingSite) => unknown): Promise<void> {
+  const site = openSite(readSettings(settingsFile(command), enforcingSections));
+  try {
+    await work(site);
+  } finally {
+    site.ledger.close();
+  }
+}
+
+export function define(command: Command): void {
+  command.description("see and decide what is done about lines over their limits");
+  defineListings(command);
+  defineDecisions(command);
+}
+
+function defineListings(command: Command): void {
+  listCommand(command, "list the restrictions and automatic orders that are in force or waiting, newest first")
+    .addOption(new Option("--state <state>", "only those in this state").choices(MEASURE_STATES))
+    .option("--all", "those that have ended too")
+    .action(({ format, all, ...filter }: ListOptions & MeasureFilter & { all?: boolean }) =>
+      withPolicies(command, (site) => {
+        checkOwners(site, { isp: filter.isp });
+        const query = { ...filter, open: !all && !filter.state, limit: PAGE };
+        const measures = allPages((before?: number) => listMeasures(site, { ...query, before }));
+        return printListing(format, measureColumns(site.zone), measures);
+      }),
+    );
+
+  command
+    .command("show")
+    .description("show one measure in full")
+    .argument("<measure>")
+    .action((id: string) => withPolicies(command, (site) => print(measureScreen(measureNamed(site, id), site.zone))));
+
+  command
+    .command("status")
+    .description("show the brake, each ISP's policy, and how many measures are open")
+    .addOption(new Option("--format <format>", "how to print").choices(["table", "json"]).default("table"))
+    .action(({ format }: { format: Format }) =>
+      withPolicies(command, (site) => {
+        const status = enforcementStatus(site, Date.now());
+        return print(format === "json" ? [toJson(statusDocument(status), 2), "\n"] : statusScreen(status, site.zone));
+      }),
+    );
+
+  command
+    .command("exemptions")
+    .description("list the lines that are exempt")
+    .addOption(formatOption())
+    .action(({ format }: { format: Format }) =>
+      withPolicies(command, (site) => {
+        const exemptions = allPages((after?: string) => listExemptions(site, { after, limit: PAGE }));
+        return printListing(format, exemptionColumns(site.zone), exemptions);
+      }),
+    );
+}
+
+function defineDecisions(command: Command): void {
+  const reasoned = (name: string, description: string) =>
+    command.command(name).description(description).requiredOption("--reason <text>", "why, for the audit trail");
+  const decide = ({ reason }: Reasoned, work: (site: EnforcingSite, reason: string) => string) =>
+    withPolicies(command, (site) => say(work(site, fromFlag(site, "reason", reason, prose))));
+
+  command
+    .command("approve")
+    .description("approve proposals: all of those named, or none")
+    .argument("<measures...>")
+    .action((ids: string[]) =>
+      withPolicies(command, (site) => {
+        const approved = site.ledger.write(() => [...new Set(ids)].map((id) => approveMeasure(site, id, author())));
+        for (const { id, line, state } of approved) say(`${id}, for line ${line}, is approved and ${state}.`);
+      }),
+    );
+
+  reasoned("reject", "turn down a measure, and leave its line alone for the rest of the period")
+    .argument("<measure>")
+    .action((id: string, options: Reasoned) =>
+      decide(options, (site, reason) => `${rejectMeasure(site, id, reason, author()).id} is rejected.`),
+    );
+
+  reasoned("lift", "restore a port, and leave its line alone for the rest of the period")
+    .argument("[measure]")
+    .option("--all", "every restriction")
+    .option("--isp <id>", "with --all, only this ISP's")
+    .addOption(
+      new Option("--by-hand", "you have restored the port yourself; do not wait for the agent").conflicts("all"),
+    )
+    .action((id: string | undefined, options: Reasoned & { all?: boolean; isp?: string; byHand?: boolean }) =>
+      decide(options, (site, reason) => {
+        const { all, isp, byHand } = options;
+        if (id !== undefined && !all && isp === undefined) {
+          return `${id} is ${liftRestriction(site, id, reason, author(), byHand).state}.`;
+        }
+        if (id !== undefined || !all) {
+          throw new Failure({ cause: "it is not clear what to lift", remedy: "Name one measure, or give --all" });
+        }
+        checkOwners(site, { isp });
+        return `Lifting ${counted(liftAll(site, reason, author(), isp), "restriction")}.`;
+      }),
+    );
+
+  reasoned("exempt", "keep a line from all enforcement, and lift any restriction on it")
+    .argument("<line>")
+    .action((line: string, options: Reasoned) =>
+      decide(options, (site, reason) => `Line ${exemptLine(site, line, reason, author()).line} is exempt.`),
+    );
+
+  command
+    .command("unexempt")
+    .description("end a line's exemption")
+    .argument("<line>")
+    .action((line: string) =>
+      withPolicies(command, (site) => {
+        endExemption(site, line, author());
+        say(`Line ${line} is no longer exempt.`);
+      }),
+    );
+
+  reasoned("brake", "stop all new restrictions and automatic orders").action((options: Reasoned) =>
+    decide(options, (site, reason) => `The brake is on: ${pullBrake(site, reason, author()).reason}`),
+  );
+
+  reasoned("release", "release the brake, and let what it holds go ahead").action((options: Reasoned) =>
+    decide(options, (site, reason) => {
+      return `The brake is off. It was holding ${counted(releaseBrake(site, reason, author()), "measure")}.`;
+    }),
+  );
+}

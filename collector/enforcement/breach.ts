@@ -1,0 +1,75 @@
+// Whether a line is over its limit now, from the ledger's exact usage, and whether its metering can be trusted.
+import { formatDuration } from "../../config/units.ts";
+import { portDoubts } from "../ledger/doubts.ts";
+import { findLineFacts } from "../ledger/inventory.ts";
+import type { Rule } from "../ledger/measures.ts";
+import { findPort } from "../ledger/ports.ts";
+import type { DoubtKind } from "../metering/doubts.ts";
+import { addDays, dayAt, formatLocalTime, startOfDay } from "../rules/calendar.ts";
+import { DIRECTIONS, type Direction, type Line, type LineSpan } from "../rules/facts.ts";
+import { spanOn } from "../rules/service.ts";
+import { type Standing, standingOf } from "../usage/standing.ts";
+import { type EnforcingSite, type Policy, policyOf } from "./policy.ts";
+
+/** Signs that a counter misbehaves. Restarts and gaps are not among them: those only lose bytes. */
+const SUSPECT_STEPS: DoubtKind[] = ["refused", "held", "fell", "came-back", "taken-back"];
+
+/** One direction of a line in service that has used more than its limit. */
+export interface Breach {
+  policy: Policy;
+  standing: Standing;
+  direction: Direction;
+  usedBytes: bigint;
+  limitBytes: bigint;
+  /** When the period turns or the line leaves its port, whichever is first. */
+  untilMs: number;
+}
+
+/** What keeps a measure from being taken. */
+export interface Obstacle {
+  rule: Rule;
+  reason: string;
+}
+
+/** The line's breaches, or else why there is nothing to enforce. */
+export function breachesOf(site: EnforcingSite, id: string, nowMs: number): Breach[] | string {
+  const facts = findLineFacts(site.ledger, id);
+  if (!facts) return "The line was withdrawn.";
+  const span = spanOn(facts.line, dayAt(nowMs, site.zone));
+  if (!span) return "The line is no longer in service.";
+  const policy = policyOf(site, facts.line.isp, nowMs);
+  if (!policy) return "The agreement no longer calls for it.";
+  const { period } = policy.book;
+  const standing = standingOf(site, policy.isp, period, facts, nowMs);
+  const { end } = lastOnPort(facts.line, span);
+  const untilMs = end !== null && end < period.last ? startOfDay(addDays(end, 1), site.zone) : period.endMs;
+  const breaches = DIRECTIONS.flatMap((direction): Breach[] => {
+    if (!standing) return [];
+    const { usedBytes, limitBytes } = standing[direction];
+    if (limitBytes === null || usedBytes <= limitBytes) return [];
+    return [{ policy, standing, direction, usedBytes, limitBytes, untilMs }];
+  });
+  return breaches.length > 0 ? breaches : "The line is within its limit.";
+}
+
+function lastOnPort(line: Line, span: LineSpan): LineSpan {
+  const next = span.end === null ? undefined : spanOn(line, addDays(span.end, 1));
+  return next?.device === span.device && next.port === span.port ? lastOnPort(line, next) : span;
+}
+
+export function meteringDoubt({ ledger, zone }: EnforcingSite, breach: Breach, nowMs: number): Obstacle | undefined {
+  const { standing, policy, direction } = breach;
+  if (standing.restsOn32Bits) {
+    return { rule: "32-bit", reason: "Some of its use was counted from 32-bit counters." };
+  }
+  if ((standing.meteredPercent ?? 0) < policy.min_metered) {
+    return { rule: "poorly-metered", reason: `Less than ${policy.min_metered}% of its time this period was metered.` };
+  }
+  const port = findPort(ledger, standing.span);
+  const doubt = (
+    port ? portDoubts(ledger, port.portId, nowMs - policy.doubt_window, Number.MAX_SAFE_INTEGER) : []
+  ).find((each) => SUSPECT_STEPS.includes(each.kind) && (each.direction ?? direction) === direction);
+  if (!doubt) return undefined;
+  const when = `${formatLocalTime(doubt.toMs, zone)}, within the last ${formatDuration(policy.doubt_window)}`;
+  return { rule: "doubtful-steps", reason: `Its counter gave a doubtful step (${doubt.kind}) at ${when}.` };
+}

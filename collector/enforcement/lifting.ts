@@ -1,0 +1,48 @@
+// Ends restrictions whose cause has passed.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { quote } from "../../config/failure.ts";
+import { MINUTE_MS } from "../../config/units.ts";
+import { findExemption } from "../ledger/enforcement.ts";
+import { findMeasure, LIVE_STATES, type Measure, measuresIn } from "../ledger/measures.ts";
+import { raiseNocNotice } from "../notices/raise.ts";
+import type { EnforcingSite } from "./policy.ts";
+import { LINES_IN_A_SLICE } from "./run.ts";
+import { byPolicy, callOff } from "./steps.ts";
+import { judgeAgain } from "./verdict.ts";
+
+const OVERDUE_MS = 10 * MINUTE_MS;
+
+/** Doubts that arise later lift nothing: the restriction itself may be their cause. */
+function causeToLift(site: EnforcingSite, measure: Measure, nowMs: number): string | undefined {
+  const verdict = judgeAgain(site, measure, nowMs);
+  if (typeof verdict === "string") return verdict;
+  if (verdict.policy.mode === "dry-run") return "Enforcement was switched off.";
+  return findExemption(site.ledger, measure.line) && "The line is exempt.";
+}
+
+function tellIfOverdue(site: EnforcingSite, measure: Measure, nowMs: number): void {
+  const { id, line, agent, device, port, replaced, untilMs } = measure;
+  if (nowMs - untilMs < OVERDUE_MS) return;
+  const text = `Agent ${quote(agent ?? "")} has not restored port ${quote(port)} of device ${quote(device)}.`;
+  const byHand = `restore the port by hand${replaced ? ` (${replaced})` : ""}`;
+  const remedy = `Bring the agent and the device back, or ${byHand} and run \`linemeter enforcement lift ${id} --by-hand\``;
+  const told = { kind: "lift-overdue", key: id, line, reference: id, text, remedy };
+  raiseNocNotice(site, { ...told, severity: "fault" }, nowMs);
+}
+
+export async function liftLapsed(site: EnforcingSite, clock = Date.now, stopping?: AbortSignal): Promise<void> {
+  for (const page of measuresIn(site.ledger, LIVE_STATES, LINES_IN_A_SLICE)) {
+    if (stopping?.aborted) return;
+    const nowMs = clock();
+    site.ledger.write(() => {
+      // A command may have changed one since the page was read.
+      for (const measure of page.map(({ id }) => findMeasure(site.ledger, id))) {
+        if (measure?.endedMs !== null) continue;
+        if (measure.state === "lifting") tellIfOverdue(site, measure, nowMs);
+        const cause = measure.state !== "lifting" && causeToLift(site, measure, nowMs);
+        if (cause) callOff(site, measure, cause, byPolicy(nowMs));
+      }
+    });
+    await nextTurn();
+  }
+}

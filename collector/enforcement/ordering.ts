@@ -1,0 +1,67 @@
+// Automatic orders. A line has one for each direction and period, which grows in steps.
+import type { Decimal } from "decimal.js";
+import { quote } from "../../config/failure.ts";
+import { Exact } from "../../config/units.ts";
+import { saveOrder } from "../inventory/orders.ts";
+import type { Author } from "../ledger/audit.ts";
+import { findOrder } from "../ledger/inventory.ts";
+import { readMark, writeMark } from "../ledger/marks.ts";
+import { endedMeasuresOf, type Measure } from "../ledger/measures.ts";
+import { formatLocalTime } from "../rules/calendar.ts";
+import type { Direction, PeriodName } from "../rules/facts.ts";
+import { type Capacity, priceOrder } from "../rules/limits.ts";
+import { dollars } from "../rules/wording.ts";
+import type { Site } from "../site.ts";
+import type { Breach, Obstacle } from "./breach.ts";
+import { advance } from "./steps.ts";
+
+const spentMark = (isp: string, period: PeriodName) => `enforcement.spent.${period}.${isp}`;
+
+/** What has been ordered automatically for an ISP. Withdrawing such an order gives no room back. */
+export function spentOn({ ledger }: Site, isp: string, period: PeriodName): Decimal {
+  return new Exact(readMark(ledger, spentMark(isp, period)) ?? 0);
+}
+
+/** The order so far. It bears the id of the measure that began it. */
+function placedBefore(earlier: Measure[], isp: string, direction: Direction) {
+  const steps = earlier.filter((each) => each.state === "ordered" && each.isp === isp && each.direction === direction);
+  const bytes = steps.reduce((sum, step) => sum + (step.orderBytes ?? 0n), 0n);
+  return { id: steps[0]?.id, bytes, lastMs: steps.at(-1)?.changedMs };
+}
+
+/** The whole steps that bring the line within its limit, or as many blocks of them as the ceiling leaves room for. */
+export function planOrder(site: Site, breach: Breach, earlier: Measure[], nowMs: number): Capacity | Obstacle {
+  const { book, isp, ceiling, order_step, order_every } = breach.policy;
+  const { limits, period } = book;
+  if (!ceiling || !limits) return { rule: "ceiling", reason: "No spending ceiling is set." };
+  const before = placedBefore(earlier, isp.id, breach.direction);
+  if (before.id !== undefined && findOrder(site.ledger, before.id)?.bytes !== before.bytes) {
+    return { rule: "order-changed", reason: `Someone has changed or withdrawn order ${quote(before.id)}.` };
+  }
+
+  const steps = (breach.usedBytes - breach.limitBytes + order_step - 1n) / order_step;
+  const room = ceiling.minus(spentOn(site, isp.id, period.name)).toDecimalPlaces(2, Exact.ROUND_DOWN);
+  let capacity = priceOrder(book, steps * order_step);
+  if (capacity?.amount.greaterThan(room)) {
+    const blocks = room.greaterThan(0) ? BigInt(room.dividedToIntegerBy(limits.blockPrice).toFixed(0)) : 0n;
+    capacity = priceOrder(book, blocks * limits.blockBytes);
+  }
+  if (!capacity?.blocks) {
+    return { rule: "ceiling", reason: `The ceiling of ${dollars(ceiling)} for ${period.name} is reached.` };
+  }
+  if (before.lastMs === undefined || nowMs >= before.lastMs + order_every) return capacity;
+  const next = formatLocalTime(before.lastMs + order_every, site.zone);
+  return { rule: "ordered-lately", reason: `Capacity was ordered lately; the next order may come at ${next}.` };
+}
+
+/** Call it inside the transaction in which the measure was judged. */
+export function placeOrder(site: Site, measure: Measure, author: Author): Measure {
+  const { isp, line, period, direction, orderBytes, amount } = measure;
+  const before = placedBefore(endedMeasuresOf(site.ledger, line, period), isp, direction);
+  const id = before.id ?? measure.id;
+  const order = { id, line, direction, bytes: before.bytes + (orderBytes ?? 0n), from: period, through: period };
+  saveOrder(site, order, author, "The line passed its limit, and the agreement has capacity ordered automatically.");
+  const spent = spentOn(site, isp, period).plus(amount ?? 0);
+  writeMark(site.ledger, spentMark(isp, period), spent.toFixed(2));
+  return advance(site, measure, "ordered", `The capacity is part of order ${id}.`, author);
+}

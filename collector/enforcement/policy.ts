@@ -1,0 +1,50 @@
+// What is to be done about an ISP's lines that pass their limits.
+import { z } from "zod";
+import type { Settings } from "../../config/common.ts";
+import { distinctIds } from "../../config/fields.ts";
+import { type Isp, ispKeys, periodAt, rulebookFor } from "../billing/isps.ts";
+import type { Measure } from "../ledger/measures.ts";
+import type { Rulebook } from "../rules/rulebook.ts";
+import { siteSections } from "../settings.ts";
+import type { Site } from "../site.ts";
+import { enforcementSections, ispEnforcementKeys } from "./settings.ts";
+
+/** What judging a line needs. It holds no secret, so approving needs none in the environment. */
+export const enforcingSections = {
+  ...siteSections,
+  ...enforcementSections,
+  isps: z
+    .array(z.object({ ...ispKeys, ...ispEnforcementKeys }))
+    .superRefine(distinctIds)
+    .default([]),
+};
+
+export type EnforcingSite = Site<Settings<typeof enforcingSections>>;
+
+export type Policy = EnforcingSite["settings"]["enforcement"] & { kind: Measure["kind"]; isp: Isp; book: Rulebook };
+
+/** Undefined unless the agreement for the present period calls for enforcement. */
+export function policyOf(site: EnforcingSite, id: string, nowMs: number): Policy | undefined {
+  const isp = site.isps.get(id);
+  if (!isp) return undefined;
+  const book = rulebookFor(isp, periodAt(site, isp, nowMs));
+  const { overage } = book.agreement;
+  if (overage !== "order" && overage !== "restrict") return undefined;
+  const common = site.settings.enforcement;
+  const own = site.settings.isps.find((each) => each.id === id)?.enforcement;
+  return {
+    ...common,
+    mode: own?.mode ?? common.mode,
+    action: own?.action ?? common.action,
+    grace: own?.grace ?? common.grace,
+    ceiling: own?.ceiling ?? common.ceiling,
+    order_step: own?.order_step ?? common.order_step,
+    kind: overage === "order" ? "order" : "restriction",
+    isp,
+    book,
+  };
+}
+
+export function policiesOf(site: EnforcingSite, nowMs: number): Policy[] {
+  return [...site.isps.keys()].flatMap((id) => policyOf(site, id, nowMs) ?? []);
+}
