@@ -14,6 +14,8 @@ import { createTrapListener } from "./traps.ts";
 /** First polls come this far apart, and all within this time. Then each device takes its place in the interval. */
 const FIRST_POLL_STEP_MS = 100;
 const FIRST_POLLS_MS = 30_000;
+/** This many devices share a place: enough to share the cost of waking, and few enough that their rows die young. */
+const GROUP = 8;
 
 /** Polls the devices, for one run. Creating it throws `Failure` if a profile is wrong. */
 export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll: Poll) => void): Component {
@@ -26,18 +28,16 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
 
   return {
     async start() {
-      // What first polls make is kept, so V8 would go on to put every poll's rows in the old heap, which then triples.
-      setFlagsFromString("--no-allocation-site-pretenuring");
+      keepHeapSmall();
       await listener?.start();
       const stepMs = Math.min(FIRST_POLL_STEP_MS, FIRST_POLLS_MS / devices.length);
       for (const [at, { device, reader }] of readers.entries()) {
         const everyMs = device.every ?? settings.poll.every;
-        // Spread evenly, few polls are in hand at once, and their rows are freed while that is still cheap.
-        const phaseMs = (at / devices.length) * everyMs;
+        const phaseMs = ((at - (at % GROUP)) / devices.length) * everyMs;
         const schedule = startSchedule({
           everyMs,
           phaseMs,
-          firstMs: Math.min(phaseMs, at * stepMs),
+          firstMs: at * Math.min(stepMs, everyMs / devices.length),
           leastLapMs: device.min_every,
           leastEarlyMs: traps?.min_every ?? device.min_every,
           lapDueMs: reader.lapDueMs,
@@ -57,6 +57,16 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
       await Promise.all([...stopping, listener?.stop(), surveys?.destroy()]);
     },
   };
+}
+
+/**
+ * What first polls make is kept, so V8 would go on to put every poll's rows in the old heap, and would let that
+ * grow fourfold between collections. A young heap beyond its starting size gains little.
+ */
+function keepHeapSmall(): void {
+  setFlagsFromString("--no-allocation-site-pretenuring");
+  setFlagsFromString("--heap-growing-percent=20");
+  setFlagsFromString("--semi-space-growth-factor=1");
 }
 
 /** Polls keep their own timers: node-cron stalls while a clock that was set back catches up. A survey can wait. */

@@ -11,7 +11,7 @@ import { nameRows } from "./names.ts";
 import { columnsOf, newPort, type Row, rowOf, type Table } from "./table.ts";
 
 /** Details are read with every poll, unless polls come faster than this and no port has changed. */
-const DETAILS_LAST_MS = 0.9 * MINUTE_MS;
+const DETAILS_LAST_MS = 4 * MINUTE_MS;
 
 export interface Visitor {
   link: Link;
@@ -29,17 +29,23 @@ export interface Sweep {
 
 export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   const askedMs = Math.floor(performance.now());
+  const detailsAreDue = askedMs - table.detailsMs > DETAILS_LAST_MS;
+  if (detailsAreDue) table.spare.delete(table.profile.discontinuity ?? "");
   const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.spare.has(oid));
   const counters = await walk(visitor.link, oids);
   visitor.notice(counters.stamp);
   const { rows, changed, lacking, spare } = takeRows(visitor, table, counters);
   if (lacking && table.spare.size > 0) {
     table.spare = new Set();
-    if (!counters.fault) return { ...(await sweep(visitor, table)), changed: true };
+    if (changed) table.detailsMs = Number.NEGATIVE_INFINITY;
+    if (!counters.fault) {
+      const again = await sweep(visitor, table);
+      return { ...again, changed: changed || again.changed };
+    }
   } else if (!counters.fault) {
     table.spare = spare;
   }
-  let stale = changed || askedMs - table.detailsMs > DETAILS_LAST_MS;
+  let stale = changed || detailsAreDue;
   for (const { port, status, counts } of rows) {
     stale ||= status !== null && status !== port.status;
     port.status = status ?? port.status;
@@ -86,6 +92,7 @@ function takeRows({ wants }: Visitor, table: Table, counters: Walk) {
     for (const index of ports.keys()) if (!present.has(index)) ports.delete(index);
   }
   const unneeded = [...names.slice(deepestRank + 1), ...(narrow && !needsNarrow ? [narrow.down, narrow.up] : [])];
+  if (columns.discontinuity && rows.every(({ counts }) => counts.bits === 64)) unneeded.push(columns.discontinuity);
   return { rows, changed, lacking, spare: new Set(indexes.length > 0 ? unneeded.map(({ oid }) => oid) : []) };
 }
 

@@ -104,7 +104,16 @@ describe("a remembered plan", () => {
     device.requests.length = 0;
     expect((await reader.poll()).ports.p1).toMatchObject({ speedBps: 1e7, downSyncBps: 8000, discontinuityTicks: 0 });
     const asked = ["name", "down", "up", "oper", "discontinuity", "descr", "down32", "speed"].filter(device.wasAsked);
-    expect(asked).toEqual(["name", "down", "up", "oper", "discontinuity"]);
+    expect(asked).toEqual(["name", "down", "up", "oper"]);
+  });
+
+  it("gives a counter that has fallen with its present discontinuity time", async () => {
+    const device = await testDevice(plainRows(4, full));
+    const reader = readerFor(device);
+    await reader.poll();
+    Object.assign(device.rows[2], { down: 5n, discontinuity: 777 });
+    expect((await reader.poll()).ports.p2).toMatchObject({ downOctets: 5n, discontinuityTicks: 777 });
+    expect((await reader.poll()).ports.p2.discontinuityTicks).toBe(777);
   });
 
   it("reads the details again when a port changes state", async () => {
