@@ -1,0 +1,37 @@
+// The values that an action sets in a port's row.
+import { z } from "zod";
+import { problem, whole } from "../../config/fields.ts";
+import { oid } from "./profile.ts";
+
+const ROW = /^(.*)\.\{index\}((?:\.(?:0|[1-9]\d{0,8}))*)$/;
+
+/** `COLUMN.{index}`, perhaps with further arcs. An OID without the index would be the same object for every port. */
+const cell = z
+  .string()
+  .trim()
+  .refine((text) => ROW.test(text), problem("this names no port's row", "Put .{index} after the column's OID"))
+  .transform((text) => ({ column: text.replace(ROW, "$1"), suffix: text.replace(ROW, "$2") }))
+  .pipe(z.object({ column: oid, suffix: z.string() }));
+
+const assignment = z
+  .strictObject({
+    oid: cell,
+    integer: whole(0, 2 ** 31 - 1).optional(),
+    gauge: whole(0, 2 ** 32 - 1).optional(),
+    text: z.string().max(255).optional(),
+  })
+  .transform(({ oid: where, integer, gauge, text }, context) => {
+    const [value, another] = [
+      ...(integer === undefined ? [] : [{ type: "integer" as const, value: integer }]),
+      ...(gauge === undefined ? [] : [{ type: "gauge" as const, value: gauge }]),
+      // SNMP's text is bytes.
+      ...(text === undefined ? [] : [{ type: "text" as const, value: Buffer.from(text).toString("latin1") }]),
+    ];
+    if (value && !another) return { ...where, value };
+    context.addIssue(problem("this needs exactly one value", "Give one of integer, gauge and text"));
+    return z.NEVER;
+  });
+
+export const assignments = z.array(assignment).min(1).max(8);
+
+export type Assignment = z.output<typeof assignment>;
