@@ -8,10 +8,12 @@ import { sendMail } from "./smtp.ts";
 import { postWebhook } from "./webhook.ts";
 
 const DEADLINE_MS = { webhook: 15_000, email: 2 * MINUTE_MS };
+/** So that a webhook's first retry comes within ten seconds even when the receiver hangs. */
+const FIRST_POST_MS = 7000;
 /** A large body gets longer: enough for a link of 1 Mbps. */
 const BYTES_A_MS = 125;
 
-export type Parcel = Pick<Delivery, "id" | "isp" | "channel" | "recipient" | "madeMs">;
+export type Parcel = Pick<Delivery, "id" | "isp" | "channel" | "recipient" | "madeMs"> & { tries?: number };
 
 /** The server that would be spoken to. */
 export function serverFor(site: NoticeSite, { isp, channel }: Parcel): string {
@@ -43,7 +45,8 @@ export function send(site: NoticeSite, parcel: Parcel, body: Buffer, stopping?: 
   const { id, channel, recipient, madeMs } = parcel;
   const { email, webhook } = channelsOf(site, parcel.isp);
   const { file, notices } = site.settings;
-  return withDeadline(DEADLINE_MS[channel] + Math.floor(body.length / BYTES_A_MS), stopping, async (signal) => {
+  const deadlineMs = channel === "webhook" && parcel.tries === 0 ? FIRST_POST_MS : DEADLINE_MS[channel];
+  return withDeadline(deadlineMs + Math.floor(body.length / BYTES_A_MS), stopping, async (signal) => {
     if (channel === "webhook" && webhook) return postWebhook(webhook, id, body, signal);
     if (channel === "webhook" || !email.includes(recipient)) {
       return result("refused", "the settings do not name this recipient");
