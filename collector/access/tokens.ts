@@ -1,4 +1,3 @@
-import { createHash, randomBytes } from "node:crypto";
 import { Failure, quote } from "../../config/failure.ts";
 import { id } from "../../config/fields.ts";
 import { Secret } from "../../config/secret.ts";
@@ -6,10 +5,7 @@ import { deleteAgent } from "../ledger/agents.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { allTokens, findToken, type Grant, insertToken, markTokenRevoked, type Token } from "../ledger/tokens.ts";
 import { ispNamed, type Site } from "../site.ts";
-
-function hashOf(secret: string): Buffer {
-  return createHash("sha256").update(secret).digest();
-}
+import { digest, newSecret } from "./secrets.ts";
 
 function usable(what: string, value: string): string {
   const { data } = id.safeParse(value);
@@ -41,7 +37,7 @@ function checkedGrant(site: Site, { name, role, isp, devices }: Grant): Grant {
 /** The secret is given once, here: only its hash is kept. */
 export function createToken(site: Site, author: Author, wanted: Grant): { token: Token; secret: Secret } {
   const grant = checkedGrant(site, wanted);
-  const secret = `lm_${randomBytes(32).toString("base64url")}`;
+  const secret = `lm_${newSecret()}`;
   return site.ledger.write(() => {
     const namesake = activeTokens(site).find((token) => token.name === grant.name);
     // The name is who the audit trail shows, so it must not stand for two parties.
@@ -49,7 +45,7 @@ export function createToken(site: Site, author: Author, wanted: Grant): { token:
       const cause = `the name ${quote(grant.name)} belongs to a token with other rights`;
       throw new Failure({ cause, remedy: "Choose another name, or revoke that token" }, "conflict");
     }
-    const token = insertToken(site.ledger, hashOf(secret), grant, author.nowMs);
+    const token = insertToken(site.ledger, digest(secret), grant, author.nowMs);
     audit(site.ledger, author, { action: "token.created", subject: token.name, after: { id: token.id, ...grant } });
     return { token, secret: new Secret(secret) };
   });
@@ -84,7 +80,7 @@ export function revokeTokens(site: Site, author: Author, name: string, onlyId?: 
 /** The token that an Authorization header presents, even if it is revoked. */
 export function presentedToken(site: Site, authorization: string | undefined): Token | undefined {
   const secret = /^Bearer +(\S{1,200})$/i.exec(authorization ?? "")?.[1];
-  return secret === undefined ? undefined : findToken(site.ledger, hashOf(secret));
+  return secret === undefined ? undefined : findToken(site.ledger, digest(secret));
 }
 
 /** The token in force that an Authorization header presents. The ledger is asked each time, so revoking is instant. */

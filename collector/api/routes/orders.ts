@@ -20,7 +20,7 @@ import { requireKey } from "../repeats.ts";
 import { changing, freshId, fromField, fromFields, withdrawing } from "./entries.ts";
 
 /** Every order is read whenever its line is, so an ISP cannot pile them up without end. */
-const MOST_ISP_ORDERS_A_PERIOD = 100;
+const MOST_ISP_ORDERS_AHEAD = 100;
 
 interface Wanted {
   id?: string;
@@ -72,14 +72,18 @@ function quoteFor({ site, nowMs }: Context, facts: LineFacts, order: Order) {
   };
 }
 
-function checkIspOrder({ orders }: LineFacts, { from }: Order, { id, price }: { id?: string; price?: string }): void {
+function checkIspOrder(
+  { orders }: LineFacts,
+  present: PeriodName,
+  { id, price }: { id?: string; price?: string },
+): void {
   // An id of its own choosing would let an ISP find out which ids others use.
   if (id !== undefined)
     throw forbidden("an ISP's order is given its id", "Leave the id out, and send an Idempotency-Key");
   if (price === undefined)
     throw new Failure({ place: "price", cause: "no price is agreed", remedy: "Ask for a quote, and give its price" });
-  if (orders.filter(({ through }) => through === null || through >= from).length >= MOST_ISP_ORDERS_A_PERIOD) {
-    throw forbidden(`the line already has ${MOST_ISP_ORDERS_A_PERIOD} orders for this period and later ones`);
+  if (orders.filter(({ through }) => through === null || through >= present).length >= MOST_ISP_ORDERS_AHEAD) {
+    throw forbidden(`the line already has ${MOST_ISP_ORDERS_AHEAD} orders for this period and later ones`);
   }
 }
 
@@ -107,7 +111,7 @@ export const orderHandlers: Handlers<typeof orderEndpoints> = {
     const { site, body } = call;
     const facts = lineOf(call);
     const order = orderOf(call, facts, body);
-    if (call.caller.isp !== null) checkIspOrder(facts, order, body);
+    if (call.caller.isp !== null) checkIspOrder(facts, presentPeriod(call, facts), body);
     if (body.id === undefined) requireKey(call);
     if ((findOrder(site.ledger, order.id) ?? order).line !== order.line) {
       const cause = `order ${quote(order.id)} is another line's`;
