@@ -7,6 +7,8 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { stringify } from "yaml";
+import { signInLink } from "../../collector/access/links.ts";
+import { addUser } from "../../collector/access/users.ts";
 import { metersOf } from "../../collector/ledger/ports.ts";
 import { dayAt } from "../../collector/rules/calendar.ts";
 import { addPeriods, periodNamed } from "../../collector/rules/periods.ts";
@@ -17,6 +19,7 @@ import { Failure } from "../../config/failure.ts";
 import { createLog } from "../../config/log.ts";
 import { print } from "../output.ts";
 import { readSettings } from "../settings.ts";
+import { author } from "../site.ts";
 import { createTogether, togetherSections } from "../together.ts";
 import { type PortInUse, writeHistory } from "./files.ts";
 import { startDevice } from "./simulator/device.ts";
@@ -25,6 +28,11 @@ import { countersOf, SLOT_MS } from "./traffic.ts";
 
 const PROGRAM = fileURLToPath(new URL("../main.js", import.meta.url));
 const FIRST_POLL_WITHIN_MS = 60_000;
+
+const USERS = [
+  { name: "demo-isp", role: "isp", isp: "acme", sees: "What one ISP sees, for a private window" },
+  { name: "demo-admin", role: "admin", isp: null, sees: "Open the dashboard" },
+] as const;
 
 const tell = (text: string) => print([`\n${text}\n`]);
 
@@ -79,12 +87,10 @@ export function createDemo(folder: string, listen: string): Component {
     const settings = readSettings(file, togetherSections);
     const service = createTogether(settings, createLog(settings.log.level));
     const site = openSite(settings);
-    try {
-      await launch(service);
-      await awaitPolls(site, story, months.nowMs);
-    } finally {
-      site.ledger.close();
-    }
+    await launch(closing(() => site.ledger.close()));
+    for (const { name, role, isp } of USERS) addUser(site, author(), { name, role, isp });
+    await launch(service);
+    await awaitPolls(site, story, months.nowMs);
     await tell("Polling live. The lines that need watching:");
     await linemeter("usage", "--level", "heading");
     await tell("Last month's overage, capacity orders and outage credits:");
@@ -100,7 +106,9 @@ export function createDemo(folder: string, listen: string): Component {
       `bill-${months.past.name}.csv`,
     );
     await tell(`The site is in ${folder}. Any command works on it with --config ${file}`);
-    await tell(`The dashboard is at ${service.url()}`);
+    for (const { name, sees } of USERS) {
+      await tell(`${sees} (the link signs you in, once):\n  ${signInLink(site, service.url(), name, author()).url}`);
+    }
   });
 }
 

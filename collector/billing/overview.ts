@@ -1,15 +1,11 @@
 // What pages and listings need, without an export's cost.
 
-import { billOf } from "../exports/records.ts";
-import type { ControlTotal } from "../exports/totals.ts";
 import { readMark } from "../ledger/marks.ts";
 import { type Heading, statementsOf, type Totals } from "../ledger/statements.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
-import type { BillingRecord } from "../rules/record.ts";
 import type { Site } from "../site.ts";
 import { periodAt, periodOf } from "./isps.ts";
-import { withSnapshot } from "./snapshot.ts";
-import { findStatements, ispsBilled, type StatementQuery } from "./statements.ts";
+import { ispsBilled } from "./statements.ts";
 
 export interface PeriodStatus {
   isp: string;
@@ -59,21 +55,4 @@ export function listPeriods(site: Site, query: { isp?: string }, nowMs: number):
 
 export function automaticFromMark(isp: string): string {
   return `closing.automatic_from ${isp}`;
-}
-
-/** One page of the records asked for, with the totals of them all. It takes as long as an export. */
-export function previewRecords(
-  site: Site,
-  query: StatementQuery & { offset: number; limit: number },
-  nowMs: number,
-): Promise<{ records: BillingRecord[]; totals: ControlTotal[] }> {
-  return withSnapshot(site, { nowMs }, async (snapshot) => {
-    const bill = billOf(findStatements(snapshot, query));
-    const records: BillingRecord[] = [];
-    let passed = 0;
-    for await (const slice of bill.records) {
-      for (const record of slice) if (passed++ >= query.offset && records.length < query.limit) records.push(record);
-    }
-    return { records, totals: bill.totals };
-  });
 }

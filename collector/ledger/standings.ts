@@ -66,20 +66,9 @@ export function dropStanding(ledger: Ledger, line: string): void {
   ledger.sql("DELETE FROM standings WHERE line = ?").run(line);
 }
 
-export function recountStandings(ledger: Ledger): void {
-  ledger.sql("DELETE FROM standing_totals").run();
-  ledger
-    .sql(
-      `INSERT INTO standing_totals SELECT isp, level, count(*), total(state = 'down'), sum(overage_cents), sum(credit_cents)
-       FROM standings GROUP BY isp, level`,
-    )
-    .run();
-}
-
 /** Ends a pass over every line, dropping those that it did not meet. */
 export function finishBoard(ledger: Ledger, startedMs: number): void {
   ledger.sql("DELETE FROM standings WHERE as_of_ms < ? OR line NOT IN (SELECT id FROM lines)").run(startedMs);
-  recountStandings(ledger);
   writeMark(ledger, "standings.as_of", String(startedMs));
 }
 

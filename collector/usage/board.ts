@@ -11,7 +11,6 @@ import {
   finishBoard,
   lineIdsOnDevice,
   putStanding,
-  recountStandings,
   soldDevices,
 } from "../ledger/standings.ts";
 import type { PortMeter } from "../metering/port.ts";
@@ -57,7 +56,6 @@ export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): 
   const board = boardAt(site, nowMs);
   site.ledger.write(() => {
     for (const id of ids) board.put(id);
-    recountStandings(site.ledger);
   });
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { closePeriod, planClosing } from "../../../collector/billing/close.ts";
-import { listPeriods, previewRecords } from "../../../collector/billing/overview.ts";
+import { listPeriods } from "../../../collector/billing/overview.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import {
   adjustments,
@@ -118,14 +118,6 @@ test("a closing that is stopped leaves the period open", async () => {
   const site = largeSite();
   await expect(closePeriod(site, MARCH, CLERK, AbortSignal.abort())).rejects.toThrow("aborted");
   expect(planClosing(site, MARCH, CLERK.nowMs).due).toHaveLength(1);
-});
-
-test("a preview gives one page, with the totals of all pages", async () => {
-  const site = largeSite();
-  const query = { ...MARCH, kinds: ["line"], offset: 1498, limit: 5 };
-  const { records, totals } = await previewRecords(site, query, CLERK.nowMs);
-  expect(records.map(({ line }) => line)).toEqual(["line-998", "line-999"]);
-  expect(totals).toMatchObject([{ count: 1500, amount: "105630.00" }]);
 });
 
 test("periods are listed from the first closed one to the present", async () => {
