@@ -4,6 +4,7 @@ import type { Check, Checked } from "../config/check.ts";
 import { Failure, messageOf, type Problem, quote } from "../config/failure.ts";
 import { formatEndpoint } from "../config/fields.ts";
 import { formatDuration, formatSize, groupDigits } from "../config/units.ts";
+import { checkActions } from "./actions/check.ts";
 import { createClient } from "./delivery/client.ts";
 import type { RemoteAgent } from "./delivery/settings.ts";
 import { spoolPaths } from "./delivery/spool-files.ts";
@@ -20,6 +21,7 @@ export function agentChecks(settings: AgentSettings, nowMs: number): Check[] {
     ...(agent ? [{ name: "collector", run: () => checkCollector({ ...settings, agent }) }] : []),
     ...(devices.length === 0 ? [{ name: "devices", run: noDevices }] : []),
     ...devices.map((device) => ({ name: `device ${device.id}`, run: () => checkDevice(settings, device) })),
+    ...(settings.actions.length > 0 ? [{ name: "actions", run: () => checkActions(settings) }] : []),
   ];
 }
 

@@ -1,7 +1,9 @@
 // The running agent: the poller, the spool and the courier.
+import { existsSync, readdirSync } from "node:fs";
 import type { Component } from "../config/common.ts";
 import { assembly, closing } from "../config/components.ts";
 import type { Log } from "../config/log.ts";
+import { holdsFolder } from "./actions/settings.ts";
 import { createClient } from "./delivery/client.ts";
 import { type Outbound, openOutbound } from "./delivery/outbound.ts";
 import { type AgentHealth, createHealthServer, type PollTally, tallyPoll } from "./health.ts";
@@ -12,6 +14,14 @@ import type { LocalAgentSettings, RemoteAgentSettings } from "./settings.ts";
 export interface Agent extends Component {
   /** Undefined unless it is running. */
   health(): AgentHealth | undefined;
+}
+
+/** Most agents only read, and never load this. One whose actions were removed may still have ports to restore. */
+async function enforcerIfNeeded(settings: LocalAgentSettings, log: Log) {
+  const folder = holdsFolder(settings);
+  if (settings.actions.length === 0 && !(existsSync(folder) && readdirSync(folder).length > 0)) return undefined;
+  const { createEnforcer } = await import("./actions/enforcer.ts");
+  return createEnforcer(settings, log);
 }
 
 /** An agent that hands its batches to `deliver`. Its profiles are checked here, before anything starts. */
@@ -30,7 +40,9 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
   const whole = assembly(async (launch) => {
     const poller = unused ?? createPoller(settings, log, take);
     unused = undefined;
-    const opened = await openOutbound(settings, { agent: name, devices, deliver }, log);
+    const enforcer = await enforcerIfNeeded(settings, log);
+    const exchange: Deliver = enforcer ? (delivery, giveUp) => enforcer.exchange(deliver, delivery, giveUp) : deliver;
+    const opened = await openOutbound(settings, { agent: name, devices, deliver: exchange }, log);
     outbound = opened;
     await launch(
       closing(() => {
@@ -38,6 +50,7 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
         return opened.stop();
       }),
     );
+    if (enforcer) await launch(enforcer);
     await launch(poller);
     log.info({ agent: name, devices: devices.length, spooled: opened.state().spool.readings }, "the agent is polling");
   });

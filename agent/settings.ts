@@ -1,9 +1,10 @@
 import { commonSections, type Settings } from "../config/common.ts";
+import { actionSections } from "./actions/settings.ts";
 import { remoteSections, spoolSections } from "./delivery/settings.ts";
 import { pollingSections } from "./polling/settings.ts";
 
 /** What the agent within `linemeter run` needs. */
-export const localAgentSections = { ...commonSections, ...pollingSections, ...spoolSections };
+export const localAgentSections = { ...commonSections, ...pollingSections, ...spoolSections, ...actionSections };
 
 /** What an agent apart from its collector needs. */
 export const remoteAgentSections = { ...localAgentSections, ...remoteSections };

@@ -1,0 +1,37 @@
+// Tries an agent's actions as far as that can be done without changing anything.
+import type { Checked } from "../../config/check.ts";
+import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { openControl } from "../polling/control.ts";
+import { type Action, offersOf, readRepertoire } from "./repertoire.ts";
+import type { ActionSettings } from "./settings.ts";
+
+const SYS_DESCR = "1.3.6.1.2.1.1.1.0";
+const AT_ONCE = 32;
+
+/** Any answer will do: write credentials are often allowed to see very little. */
+async function signInProblems(action: Action): Promise<Problem[]> {
+  if (!("write" in action)) return [];
+  const control = openControl(action.device, action.write);
+  try {
+    await control.get(SYS_DESCR);
+    return [];
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    return error.problems.map((it) => ({ ...it, cause: `with the credentials of ${quote(action.name)}, ${it.cause}` }));
+  } finally {
+    control.close();
+  }
+}
+
+export async function checkActions(settings: ActionSettings): Promise<Checked> {
+  const actions = readRepertoire(settings);
+  const problems: Problem[] = [];
+  for (let at = 0; at < actions.length; at += AT_ONCE) {
+    problems.push(...(await Promise.all(actions.slice(at, at + AT_ONCE).map(signInProblems))).flat());
+  }
+  if (problems.length > 0) throw new Failure(problems);
+  const offers = offersOf(actions).map(
+    ({ action, shuts, devices }) => `${action}${shuts ? " (shuts the port)" : ""} on ${devices.length} of the devices`,
+  );
+  return { summary: offers.join("; ") || "none applies to a device" };
+}

@@ -1,0 +1,66 @@
+// What this agent can do on each of its devices, from its own settings and profiles alone.
+import { Failure, quote } from "../../config/failure.ts";
+import type { Webhook } from "../../config/webhooks.ts";
+import { findDevice } from "../polling/probe.ts";
+import type { Device } from "../polling/settings.ts";
+import type { Assignment } from "../profiles/assignments.ts";
+import { loadCatalog } from "../profiles/catalog.ts";
+import type { ActionReport } from "../protocol.ts";
+import type { Credentials } from "../snmp/credentials.ts";
+import { isWithin } from "../snmp/oid.ts";
+import type { ActionSettings } from "./settings.ts";
+
+const IF_ADMIN_STATUS = "1.3.6.1.2.1.2.2.1.7";
+const ADMIN_DOWN: Assignment = { column: IF_ADMIN_STATUS, suffix: "", value: { type: "integer", value: 2 } };
+
+export type Action = { name: string; device: Device; shuts: boolean } & (
+  | { write: Credentials; set: Assignment[] }
+  | { webhook: Webhook }
+);
+
+/** Where two entries give one name for a device, the first is used. Throws `Failure`. */
+export function readRepertoire(settings: ActionSettings): Action[] {
+  const catalog = loadCatalog(settings);
+  const actions = new Map<string, Action>();
+  for (const [at, { name, devices, write, set, webhook, shuts }] of settings.actions.entries()) {
+    const place = `${settings.file}: actions[${at}]`;
+    for (const device of devices?.map((id) => findDevice(settings, id)) ?? settings.devices) {
+      const key = JSON.stringify([device.id, name]);
+      if (actions.has(key)) continue;
+      if (webhook) actions.set(key, { name, device, webhook, shuts: shuts ?? true });
+      if (!write) continue;
+      // Only a profile that the device names gives an action: nothing is written on the strength of detection.
+      const named = device.profile?.map((profile) => catalog.find(profile, place)) ?? [];
+      const chosen = set ?? (shuts ? [ADMIN_DOWN] : undefined);
+      if (!chosen) {
+        const cause = `nothing says what ${quote(name)} sets on device ${quote(device.id)}`;
+        throw new Failure({
+          place,
+          cause,
+          remedy: "Add `set` or `shuts: yes`, or name a profile that has this action",
+        });
+      }
+      const switches = [...catalog.detectable, ...named].flatMap(({ disabled }) => disabled?.oid ?? []);
+      const reachesSwitch = chosen.some(({ column }) =>
+        [IF_ADMIN_STATUS, ...switches].some((it) => overlap(it, column)),
+      );
+      actions.set(key, { name, device, write, set: chosen, shuts: reachesSwitch || shuts === true });
+    }
+  }
+  return [...actions.values()];
+}
+
+/** A shorter OID counts too, since a port's index could supply the rest. */
+function overlap(a: string, b: string): boolean {
+  return isWithin(a, b) || isWithin(b, a);
+}
+
+export function offersOf(actions: Action[]): NonNullable<ActionReport["offers"]> {
+  const offers = new Map<string, { action: string; shuts: boolean; devices: string[] }>();
+  for (const { name, shuts, device } of actions) {
+    const offer = offers.get(`${shuts} ${name}`) ?? { action: name, shuts, devices: [] };
+    offer.devices.push(device.id);
+    offers.set(`${shuts} ${name}`, offer);
+  }
+  return [...offers.values()];
+}
