@@ -1,0 +1,42 @@
+import { useEffect, useState } from "preact/hooks";
+import { Failure, type Problem } from "../../config/failure.ts";
+import { call, problemsOf, signedOut } from "./data/client.ts";
+import { beginSession, signedIn } from "./data/session.ts";
+import { Door } from "./pages/door/door.tsx";
+import { SignInPage } from "./pages/door/sign-in.tsx";
+import { WelcomePage } from "./pages/door/welcome.tsx";
+import { useAddress } from "./shell/router.ts";
+import { Shell } from "./shell/shell.tsx";
+import { Problems } from "./ui/states.tsx";
+
+export function App() {
+  const { pathname, hash } = useAddress();
+  return pathname === "/welcome" ? <WelcomePage key={hash} token={hash.slice(1)} /> : <Guarded />;
+}
+
+/** The sign-in form takes the page's place and leaves the address alone, so signing in leads back to the same view. */
+function Guarded() {
+  const session = signedIn.use();
+  const refusals = signedOut.use();
+  const [state, setState] = useState<"asking" | "out" | "expired" | Problem[]>("asking");
+
+  useEffect(() => {
+    if (!session && state !== "asking") return;
+    if (session && refusals === 0) return;
+    // A wrong password is refused in the same way as a lapsed session, so the collector is asked which it was.
+    call("GET /session", {}).then(beginSession, (error) => {
+      const lapsed = error instanceof Failure && error.kind === "missing";
+      if (lapsed) signedIn.set(null);
+      setState(lapsed ? (session ? "expired" : "out") : problemsOf(error));
+    });
+  }, [refusals]);
+
+  if (session) return <Shell key={session.name} />;
+  if (state === "asking") return null;
+  if (typeof state === "string") return <SignInPage expired={state === "expired"} />;
+  return (
+    <Door title="Not available">
+      <Problems problems={state} />
+    </Door>
+  );
+}

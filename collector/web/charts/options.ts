@@ -1,0 +1,75 @@
+import uPlot from "uplot";
+import { DAY_MS } from "../../../config/units.ts";
+import { local, siteZone } from "../format/time.ts";
+import { type Band, type Colour, colourOf, type Shading, shade } from "./paint.ts";
+
+export interface Trace {
+  label: string;
+  colour: Colour;
+  /** Traces differ in look as well as in colour. */
+  look: "area" | "line" | "dashed" | "dotted" | "bars";
+  /** One for each time. Null breaks the line; undefined is passed over. */
+  values: (number | null | undefined)[];
+  stepped?: boolean;
+}
+
+export interface Plot {
+  timesMs: number[];
+  traces: Trace[];
+  shadings: Shading[];
+  range: Band;
+  formatValue: (value: number) => string;
+  formatTime: (timeMs: number) => string;
+}
+
+const FONT = "11px Inter, system-ui, sans-serif";
+const DASHES: Partial<Record<Trace["look"], number[]>> = { dashed: [6, 4], dotted: [2, 3] };
+
+function seriesOf({ label, colour, look, stepped }: Trace, at: number, dense: boolean): uPlot.Series {
+  const series = { label, stroke: colourOf(colour), points: { show: false } };
+  if (look === "bars") {
+    // Two traces of bars stand side by side.
+    const paths = uPlot.paths.bars?.({ size: [0.38, 7], align: at === 0 ? -1 : 1 });
+    return { ...series, width: 0, fill: colourOf(colour), paths };
+  }
+  return {
+    ...series,
+    width: dense ? 1.1 : 1.75,
+    dash: DASHES[look]?.map((length) => length * devicePixelRatio),
+    fill: look === "area" ? colourOf(colour, 0.12) : undefined,
+    paths: stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
+  };
+}
+
+function timeLabels(_: uPlot, ticks: number[], _axis: number, _space: number, stepMs: number): string[] {
+  return ticks.map(local).map((time) => {
+    return time.toFormat(stepMs >= DAY_MS || (time.hour === 0 && time.minute === 0) ? "MMM d" : "HH:mm");
+  });
+}
+
+export function optionsOf({ timesMs, traces, shadings, range, formatValue }: Plot) {
+  const axis = { stroke: colourOf("muted"), font: FONT, ticks: { show: false } };
+  return {
+    ms: 1,
+    tzDate: (timeMs) => uPlot.tzDate(new Date(timeMs), siteZone()),
+    legend: { show: false },
+    padding: [8, 16, 0, 0],
+    cursor: { y: false, points: { size: 7 }, drag: { x: false, y: false } },
+    scales: {
+      x: { range: [range.fromMs, range.toMs] },
+      y: { range: (_plot, _least, most) => [0, most > 0 ? most * 1.08 : 1000] },
+    },
+    axes: [
+      { ...axis, size: 26, space: 72, grid: { show: false }, values: timeLabels },
+      {
+        ...axis,
+        size: 64,
+        space: 36,
+        grid: { stroke: colourOf("rule"), width: 1 },
+        values: (_plot, ticks) => ticks.map((tick) => (tick === 0 ? "0" : formatValue(tick))),
+      },
+    ],
+    series: [{}, ...traces.map((trace, at) => seriesOf(trace, at, timesMs.length > 200))],
+    hooks: { drawAxes: shadings.map((shading) => (plot: uPlot) => shade(plot, shading)) },
+  } satisfies Partial<uPlot.Options>;
+}

@@ -1,0 +1,61 @@
+// Every time is shown in the site's zone and judged by the collector's clock, whatever the browser's are.
+import { DateTime } from "luxon";
+import { formatDuration, MINUTE_MS } from "../../../config/units.ts";
+
+const site = { zone: "UTC", aheadMs: 0 };
+
+export function setSiteClock(zone: string, now: string): void {
+  Object.assign(site, { zone, aheadMs: Date.parse(now) - Date.now() });
+}
+
+export const siteZone = () => site.zone;
+export const nowMs = () => Date.now() + site.aheadMs;
+
+/** A time is an ISO instant, a local day or a period's name, or milliseconds. */
+export function local(time: string | number): DateTime {
+  const options = { zone: site.zone, locale: "en-US" };
+  return typeof time === "number" ? DateTime.fromMillis(time, options) : DateTime.fromISO(time, options);
+}
+
+const yearOf = (time: DateTime) => (time.year === local(nowMs()).year ? "" : ", yyyy");
+
+/** `Mar 4, 14:05`, with the year when it is not this one. */
+export function moment(time: string | number): string {
+  return local(time).toFormat(`MMM d${yearOf(local(time))}, HH:mm`);
+}
+
+export function day(time: string | number): string {
+  return local(time).toFormat(`MMM d${yearOf(local(time))}`);
+}
+
+export function periodTitle(name: string): string {
+  return local(name).toFormat("MMMM yyyy");
+}
+
+export const periodOption = (name: string) => ({ value: name, label: periodTitle(name) });
+
+export function today(): string {
+  return local(nowMs()).toFormat("yyyy-MM-dd");
+}
+
+/** To the minute, once it is that long. */
+export function duration(ms: number): string {
+  return formatDuration(ms < MINUTE_MS ? Math.max(1000, ms) : ms - (ms % MINUTE_MS));
+}
+
+/** How long something lasted, or has lasted so far. */
+export function lasted(from: string, until: string | null): string {
+  return duration((until === null ? nowMs() : Date.parse(until)) - Date.parse(from));
+}
+
+export function ago(time: string): string {
+  const ms = nowMs() - Date.parse(time);
+  return ms < 5000 ? "just now" : `${duration(ms)} ago`;
+}
+
+/** For a field. The offset is added in the hour that occurs twice. */
+export function typedTime(time: string | number | null): string {
+  if (time === null) return "";
+  const twice = local(time).getPossibleOffsets().length > 1;
+  return local(time).toFormat(`yyyy-MM-dd HH:mm:ss${twice ? "ZZ" : ""}`);
+}

@@ -1,0 +1,9 @@
+import { render } from "preact";
+import { App } from "./app.tsx";
+import { followLinks } from "./shell/router.ts";
+import { startTheme } from "./shell/theme.ts";
+import "./styles/index.css";
+
+startTheme();
+followLinks();
+render(<App />, document.getElementById("app") ?? document.body);

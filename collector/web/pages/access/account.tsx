@@ -1,0 +1,66 @@
+import { useState } from "preact/hooks";
+import { call } from "../../data/client.ts";
+import { beginSession, session } from "../../data/session.ts";
+import { moment } from "../../format/time.ts";
+import { Page } from "../../shell/page.tsx";
+import { Card, FactList } from "../../ui/card.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { Form } from "../../ui/form.tsx";
+import { useNewPassword } from "../door/new-password.tsx";
+import { describeRole } from "./roles.tsx";
+
+export function AccountPage() {
+  // A new key empties the fields.
+  const [changes, setChanges] = useState(0);
+  const { name, expires, timezone, version } = session();
+  return (
+    <Page title="Your account">
+      <div class="columns top">
+        <Card title="Password" about="Changing it signs you out everywhere else.">
+          <div class="card-body">
+            <PasswordForm key={changes} onChanged={() => setChanges(changes + 1)} />
+          </div>
+        </Card>
+        <Card title="This session">
+          <div class="card-body">
+            <FactList
+              facts={{
+                Name: name,
+                Role: describeRole(session()),
+                Ends: expires && moment(expires),
+                "Time zone": timezone,
+                Version: `linemeter ${version}`,
+                API: <a href="/api/v1/openapi.json">OpenAPI document</a>,
+              }}
+            />
+          </div>
+        </Card>
+      </div>
+    </Page>
+  );
+}
+
+function PasswordForm({ onChanged }: { onChanged: () => void }) {
+  const [current, setCurrent] = useState("");
+  const password = useNewPassword();
+  const change = async () => {
+    await call("PUT /session/password", { body: { current: current || undefined, password: password.read() } });
+    beginSession(await call("GET /session", {}));
+    onChanged();
+    return "Your password is changed.";
+  };
+  return (
+    <Form submit="Save password" action={change}>
+      {session().has_password && (
+        <TextField
+          label="Present password"
+          type="password"
+          autocomplete="current-password"
+          value={current}
+          onChange={setCurrent}
+        />
+      )}
+      {password.fields}
+    </Form>
+  );
+}

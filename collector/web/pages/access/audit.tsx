@@ -1,0 +1,53 @@
+import { History, X } from "lucide-preact";
+import type { ItemOf } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { words } from "../../format/figures.ts";
+import { moment } from "../../format/time.ts";
+import { Page } from "../../shell/page.tsx";
+import { useView } from "../../shell/router.ts";
+import { Button } from "../../ui/button.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { RunTable } from "../../ui/run-table.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { type Column, Detailed } from "../../ui/table.tsx";
+
+const COLUMNS: Column<ItemOf<"GET /audit">>[] = [
+  { title: "When", kind: "short", cell: ({ time, actor }) => <Detailed detail={actor}>{moment(time)}</Detailed> },
+  {
+    title: "What",
+    cell: ({ action, subject, line }) => <Detailed detail={subject !== line && subject}>{words(action)}</Detailed>,
+  },
+  { title: "Line", cell: ({ line }) => line && <LineLink line={line} /> },
+  {
+    title: "Change",
+    kind: "prose",
+    cell: ({ change, reason }) => <Detailed detail={reason && `Reason: ${reason}`}>{change}</Detailed>,
+  },
+];
+
+export function AuditPage() {
+  const [{ line, before }, change] = useView();
+  return (
+    <Page
+      title="Audit trail"
+      about="Every change by a person or a policy, newest first."
+      actions={
+        line && (
+          <Button icon={X} label={`Stop showing only ${line}`} onClick={() => change({ line: null, before: null })}>
+            {line}
+          </Button>
+        )
+      }
+    >
+      <div class="card">
+        <RunTable
+          label="Audit trail"
+          from={useResource("GET /audit", { query: { line, before } })}
+          columns={COLUMNS}
+          rowKey={(row) => row.id}
+          empty={<Empty icon={History} title="Nothing has been changed yet" />}
+        />
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,81 @@
+import { call, type ItemOf } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { ispName, ispOptions, session } from "../../data/session.ts";
+import { money } from "../../format/figures.ts";
+import { periodTitle } from "../../format/time.ts";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
+import { Form, ReasonForm } from "../../ui/form.tsx";
+import { PagedTable } from "../../ui/paged-table.tsx";
+import { usePaging } from "../../ui/pager.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { Detailed } from "../../ui/table.tsx";
+import type { Scope } from "./period.tsx";
+
+export function Adjustments({ period, isp }: Scope) {
+  const paging = usePaging("adjustments", 10);
+  return (
+    <Card
+      title="Manual adjustments"
+      actions={
+        <DialogButton look="small" text="Add an adjustment">
+          <AdjustmentForm period={period} isp={isp} />
+        </DialogButton>
+      }
+    >
+      <PagedTable
+        label="Manual adjustments"
+        name="adjustments"
+        from={useResource("GET /adjustments", { query: { period, isp, ...paging } })}
+        paging={paging}
+        rowKey={(row) => row.id}
+        columns={[
+          { title: "For", cell: (row) => <Detailed detail={row.reason}>{row.line ?? ispName(row.isp)}</Detailed> },
+          { title: "Amount", kind: "number", cell: (row) => money(row.amount) },
+          { title: "Actions", kind: "actions", cell: withdrawButton },
+        ]}
+        empty={<Empty title="None in this period" />}
+      />
+    </Card>
+  );
+}
+
+function withdrawButton({ id, amount }: ItemOf<"GET /adjustments">) {
+  const withdraw = async (reason: string, once: string) => {
+    await call("POST /adjustments/:adjustment/withdraw", { adjustment: id, body: { reason }, once });
+    return `Withdrew the adjustment of ${money(amount)}.`;
+  };
+  return (
+    <DialogButton look="small" text="Withdraw" title={`Withdraw the adjustment of ${money(amount)}`}>
+      <ReasonForm danger submit="Withdraw adjustment" action={withdraw} />
+    </DialogButton>
+  );
+}
+
+/** Asked in words, since a forgotten minus would charge an ISP what it was meant to be given. */
+const SIGNS = [
+  { value: "-", label: "A credit to the ISP" },
+  { value: "+", label: "A charge to the ISP" },
+];
+
+function AdjustmentForm({ period, isp = session().isps[0]?.id ?? "" }: Scope) {
+  const [values, bind] = useFields({ isp, line: "", sign: "-", amount: "", reason: "" });
+  const add = async (once: string) => {
+    const { sign, amount, line, ...rest } = values;
+    const body = { ...rest, period, line: line || null, amount: `${sign}${amount.trim()}` };
+    const { adjustment, shown_in } = await call("POST /adjustments", { body, once });
+    return `Added ${money(adjustment.amount)}, shown in ${periodTitle(shown_in)}.`;
+  };
+  return (
+    <Form submit="Add adjustment" action={add}>
+      <Pair>
+        <SelectField label="ISP" options={ispOptions()} {...bind("isp")} />
+        <TextField label="Line" optional {...bind("line")} />
+        <SelectField label="It is" options={SIGNS} {...bind("sign")} />
+        <TextField label="Amount" placeholder="$25.00" hint="Without a sign." {...bind("amount")} />
+      </Pair>
+      <TextField label="Reason" hint="The ISP sees it on the statement." {...bind("reason")} />
+    </Form>
+  );
+}

@@ -1,0 +1,47 @@
+import { Exact } from "../../../../config/units.ts";
+import type { ItemOf } from "../../data/client.ts";
+import { ispName, may } from "../../data/session.ts";
+import { isZero, money } from "../../format/figures.ts";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { type Column, Detailed } from "../../ui/table.tsx";
+import { DIRECTION_NAMES } from "../lines/levels.ts";
+import { KIND_NAMES } from "./kinds.ts";
+import { WaiveForm } from "./waive-form.tsx";
+
+export type BillingRecord = ItemOf<"GET /periods/:period/records">;
+
+export function recordColumns({ withLine }: { withLine: boolean }): (Column<BillingRecord> | false)[] {
+  return [
+    withLine && {
+      title: "Line",
+      cell: ({ line, isp, period }) => (line === null ? ispName(isp) : <LineLink line={line} period={period} />),
+    },
+    {
+      title: "Charge",
+      kind: "short",
+      cell: ({ kind, direction }) => (
+        <Detailed detail={direction && DIRECTION_NAMES[direction]}>{KIND_NAMES[kind]}</Detailed>
+      ),
+    },
+    { title: "Working", kind: "prose", cell: (record) => record.note },
+    { title: "Clause", cell: ({ clause }) => clause && <span class="detail">{clause}</span> },
+    {
+      title: "Amount",
+      kind: "number",
+      cell: ({ amount }) => <span class={isZero(amount) ? "muted" : undefined}>{money(amount)}</span>,
+    },
+    may("POST /periods/:period/waivers") && { title: "Actions", kind: "actions", cell: waiveButton },
+  ];
+}
+
+function waiveButton(record: BillingRecord) {
+  const { kind, direction, line, isp, amount } = record;
+  if (kind === "adjustment" || new Exact(amount).lte(0)) return null;
+  const charge = [direction && DIRECTION_NAMES[direction], KIND_NAMES[kind]].join(" ").trim().toLowerCase();
+  return (
+    <DialogButton look="small" text="Waive" title={`Waive ${charge} on ${line ?? ispName(isp)}`}>
+      <WaiveForm record={record} />
+    </DialogButton>
+  );
+}

@@ -1,0 +1,51 @@
+import { SearchX } from "lucide-preact";
+import { RECORD_KINDS } from "../../../rules/record.ts";
+import { useResource } from "../../data/resource.ts";
+import { useView } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { Picker, SearchBox } from "../../ui/filters.tsx";
+import { PagedTable } from "../../ui/paged-table.tsx";
+import { usePaging } from "../../ui/pager.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { KIND_NAMES } from "./kinds.ts";
+import type { Scope, Statement } from "./period.tsx";
+import { recordColumns } from "./record-columns.tsx";
+
+/** Transfer records are two in three, and never cost anything. */
+const PRICED = RECORD_KINDS.filter((kind) => kind !== "transfer").join(",");
+const PAGE_SIZE = 25;
+
+export function Records({ period, isp, statements }: Scope & { statements: Statement[] }) {
+  const [{ kind = "", line = "" }, change] = useView();
+  const paging = usePaging("page", PAGE_SIZE);
+  const query = { isp, line: line.trim(), kind: kind === "all" ? null : kind || PRICED, ...paging };
+  const present = new Set(statements.flatMap(({ totals }) => totals.kinds.map((total) => total.kind)));
+  const kinds = [
+    { value: "", label: "Charges and credits" },
+    { value: "all", label: "Every record" },
+    ...RECORD_KINDS.filter((each) => present.has(each) || each === kind).map((value) => ({
+      value,
+      label: KIND_NAMES[value],
+    })),
+  ];
+  return (
+    <Card
+      title="Records"
+      actions={
+        <>
+          <SearchBox label="A line's whole id" value={line} onChange={(line) => change({ line }, "replace")} />
+          <Picker label="Kind of record" value={kind} options={kinds} onChange={(kind) => change({ kind })} />
+        </>
+      }
+    >
+      <PagedTable
+        label="Records"
+        from={useResource("GET /periods/:period/records", { period, query })}
+        paging={paging}
+        columns={recordColumns({ withLine: true })}
+        rowKey={(record) => record.id}
+        empty={<Empty icon={SearchX} title="No such records in this period" />}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,68 @@
+import { CircleCheck } from "lucide-preact";
+import { groupDigits } from "../../../../config/units.ts";
+import type { Answer } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { ispName } from "../../data/session.ts";
+import { Card } from "../../ui/card.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { Empty, Loaded } from "../../ui/states.tsx";
+import { Item, Sentence } from "../../ui/status.tsx";
+import type { Scope } from "./period.tsx";
+
+type Group = Answer<"GET /periods/:period/review">["reviews"][number]["groups"][number];
+
+const OPEN_UP_TO = 5;
+
+export function Review({ period, isp }: Scope) {
+  const review = useResource("GET /periods/:period/review", { period, query: { isp } });
+  return (
+    <Card title="To review before closing">
+      <Loaded from={review}>
+        {({ reviews }) =>
+          reviews.some(({ groups }) => groups.length > 0) ? (
+            <ul>
+              {reviews.flatMap(({ total, groups }) =>
+                groups.map((group) => (
+                  <Concerns
+                    key={`${total.isp} ${group.kind}`}
+                    group={group}
+                    period={period}
+                    isp={isp ? "" : total.isp}
+                  />
+                )),
+              )}
+            </ul>
+          ) : (
+            <Empty icon={CircleCheck} title="Nothing needs review">
+              No unusual overage, open outage, poorly metered line or missing readings.
+            </Empty>
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}
+
+function Concerns({ group, period, isp }: { group: Group; period: string; isp: string }) {
+  const { title, count, remedy, concerns } = group;
+  return (
+    <Item tone="warn">
+      <details class="concerns" open={count <= OPEN_UP_TO}>
+        <summary>
+          <strong>{title}</strong> <span class="muted">({groupDigits(count)})</span> {isp && `· ${ispName(isp)}`}
+        </summary>
+        <ul>
+          {concerns.map(({ line, reference, detail }) => (
+            <li key={`${line} ${reference} ${detail}`}>
+              {line && <LineLink line={line} period={period} />} {detail}
+            </li>
+          ))}
+          {count > concerns.length && <li>and {groupDigits(count - concerns.length)} more</li>}
+        </ul>
+        <p class="detail">
+          <Sentence text={remedy.replace("with `linemeter explain`", "on the line's page")} />
+        </p>
+      </details>
+    </Item>
+  );
+}

@@ -1,0 +1,52 @@
+import { groupDigits } from "../../../../config/units.ts";
+import { counted, money, sumMoney } from "../../format/figures.ts";
+import { withQuery } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { Badge } from "../../ui/status.tsx";
+import { Table } from "../../ui/table.tsx";
+import { KIND_NAMES, periodStatus } from "./kinds.ts";
+import type { Statement } from "./period.tsx";
+
+/** By kind for one ISP, and by ISP for several. */
+export function Totals({ statements }: { statements: Statement[] }) {
+  const [first, second] = statements;
+  const count = statements.reduce((sum, { totals }) => sum + totals.count, 0);
+  const amount = sumMoney(statements.map(({ totals }) => totals.amount));
+  return (
+    <Card
+      title="Total"
+      about={counted(count, "record")}
+      actions={<span class="stat-value figure">{money(amount)}</span>}
+    >
+      {second ? (
+        <Table
+          label="Totals by ISP"
+          rows={statements}
+          rowKey={(row) => row.isp}
+          columns={[
+            {
+              title: "ISP",
+              cell: ({ isp, isp_name, period }) => (
+                <a href={withQuery(`/billing/${period.name}`, { isp })}>{isp_name}</a>
+              ),
+            },
+            { title: "Status", cell: (row) => <Badge {...periodStatus(row)} /> },
+            { title: "Records", kind: "number", cell: (row) => groupDigits(row.totals.count) },
+            { title: "Amount", kind: "number", cell: (row) => money(row.totals.amount) },
+          ]}
+        />
+      ) : (
+        <Table
+          label="Totals by kind"
+          rows={first?.totals.kinds ?? []}
+          rowKey={(row) => row.kind}
+          columns={[
+            { title: "Kind", cell: (row) => KIND_NAMES[row.kind] },
+            { title: "Records", kind: "number", cell: (row) => groupDigits(row.count) },
+            { title: "Amount", kind: "number", cell: (row) => money(row.amount) },
+          ]}
+        />
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,48 @@
+import { call, type ItemOf } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { ispName } from "../../data/session.ts";
+import { money } from "../../format/figures.ts";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { ReasonForm } from "../../ui/form.tsx";
+import { PagedTable } from "../../ui/paged-table.tsx";
+import { usePaging } from "../../ui/pager.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { Detailed } from "../../ui/table.tsx";
+import { KIND_NAMES } from "./kinds.ts";
+import type { Scope } from "./period.tsx";
+
+export function Waivers({ period, isp }: Scope) {
+  const paging = usePaging("waivers", 10);
+  return (
+    <Card title="Waivers">
+      <PagedTable
+        label="Waivers"
+        name="waivers"
+        from={useResource("GET /periods/:period/waivers", { period, query: { isp, ...paging } })}
+        paging={paging}
+        rowKey={(row) => row.record}
+        columns={[
+          { title: "For", cell: (row) => <Detailed detail={row.reason}>{row.line ?? ispName(row.isp)}</Detailed> },
+          { title: "Charge", cell: (row) => KIND_NAMES[row.kind] },
+          { title: "Waived", kind: "number", cell: ({ amount }) => (amount === null ? "In full" : money(amount)) },
+          { title: "Actions", kind: "actions", cell: withdrawButton },
+        ]}
+        empty={<Empty title="None in this period" />}
+      />
+    </Card>
+  );
+}
+
+function withdrawButton({ period, isp, line, record, kind }: ItemOf<"GET /periods/:period/waivers">) {
+  const withdraw = async (reason: string, once: string) => {
+    const body = { isp, line: line ?? undefined, record, kind, reason };
+    await call("POST /periods/:period/waivers/withdraw", { period, body, once });
+    return "Withdrew the waiver. The charge stands again.";
+  };
+  return (
+    <DialogButton look="small" text="Withdraw" title={`Withdraw the waiver on ${line ?? ispName(isp)}`}>
+      <ReasonForm danger submit="Withdraw waiver" action={withdraw} />
+    </DialogButton>
+  );
+}

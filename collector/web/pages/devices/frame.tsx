@@ -1,0 +1,25 @@
+import { Plus } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { Page } from "../../shell/page.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { Tabs } from "../../ui/filters.tsx";
+import { AddLineForm } from "../lines/add-line.tsx";
+
+const TABS = { Health: "/devices", "Unsold ports": "/devices/unsold", "Import a file": "/devices/import" };
+
+export function DevicesFrame({ children }: { children: ComponentChildren }) {
+  return (
+    <Page
+      title="Devices and agents"
+      about="Agents read every port that has counters, sold or not."
+      actions={
+        <DialogButton icon={Plus} text="Add a line">
+          <AddLineForm />
+        </DialogButton>
+      }
+    >
+      <Tabs label="Devices and agents" links={TABS} />
+      {children}
+    </Page>
+  );
+}

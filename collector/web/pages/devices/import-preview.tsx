@@ -1,0 +1,49 @@
+import { groupDigits } from "../../../../config/units.ts";
+import type { Answer } from "../../data/client.ts";
+import { counted, words } from "../../format/figures.ts";
+import { Headline } from "../../ui/card.tsx";
+import { Form } from "../../ui/form.tsx";
+import { Callout, Sentence } from "../../ui/status.tsx";
+import { Detailed, Table } from "../../ui/table.tsx";
+
+interface PreviewProps {
+  preview: Answer<"POST /imports/:kind">;
+  apply: (once: string) => Promise<string>;
+}
+
+export function ImportPreview({ preview, apply }: PreviewProps) {
+  const { rows, added, changed, unchanged, skipped, changes, notes } = preview;
+  return (
+    <>
+      <div class="card-body">
+        <Form submit={`Import ${counted(rows, "row")}`} action={apply}>
+          <Headline
+            facts={{
+              Added: groupDigits(added),
+              Changed: groupDigits(changed),
+              Unchanged: groupDigits(unchanged),
+              Skipped: skipped > 0 && groupDigits(skipped),
+            }}
+          />
+          {notes.map((note) => (
+            <Callout key={note} tone="info">
+              <Sentence text={note} />
+            </Callout>
+          ))}
+        </Form>
+      </div>
+      <Table
+        label="Changes"
+        rows={changes}
+        rowKey={({ id, line }) => JSON.stringify([id, line])}
+        columns={[
+          { title: "Id", cell: ({ id, outcome }) => <Detailed detail={words(outcome)}>{id}</Detailed> },
+          { title: "Change", kind: "prose", cell: (row) => row.change },
+        ]}
+      />
+      {changes.length > 0 && changes.length < added + changed && (
+        <p class="pager">Only the first {changes.length} are listed.</p>
+      )}
+    </>
+  );
+}

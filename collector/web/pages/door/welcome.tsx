@@ -1,0 +1,63 @@
+// Where a one-time link leads. Its token follows the #, so it reaches no server's log.
+import { useEffect, useState } from "preact/hooks";
+import type { Problem } from "../../../../config/failure.ts";
+import { type Answer, call, problemsOf } from "../../data/client.ts";
+import { beginSession } from "../../data/session.ts";
+import { navigate } from "../../shell/router.ts";
+import { LinkButton } from "../../ui/button.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { Form } from "../../ui/form.tsx";
+import { Loading, Problems } from "../../ui/states.tsx";
+import { Door } from "./door.tsx";
+import { useNewPassword } from "./new-password.tsx";
+
+type Link = Answer<"POST /links/check">;
+
+async function redeem(body: { token: string; name?: string; password?: string }): Promise<null> {
+  beginSession(await call("POST /links/redeem", { body }));
+  navigate("/", "replace");
+  return null;
+}
+
+export function WelcomePage({ token }: { token: string }) {
+  const [{ link, problems }, setState] = useState<{ link?: Link; problems?: Problem[] }>({});
+  useEffect(() => {
+    call("POST /links/check", { body: { token } })
+      .then(async (checked) => (checked.purpose === "sign-in" ? redeem({ token }) : setState({ link: checked })))
+      .catch((error) => setState({ problems: problemsOf(error) }));
+  }, [token]);
+
+  if (link) return <ChoosePassword token={token} link={link} />;
+  return problems ? (
+    <Door title="This link does not work">
+      <Problems problems={problems} />
+      <LinkButton href="/">Go to the dashboard</LinkButton>
+    </Door>
+  ) : (
+    <Door title="Signing you in">
+      <Loading />
+    </Door>
+  );
+}
+
+function ChoosePassword({ token, link }: { token: string; link: Link }) {
+  const [name, setName] = useState("");
+  const password = useNewPassword();
+  const first = link.purpose === "setup";
+  return (
+    <Door title={first ? "Set up linemeter" : "Choose a password"} footnote="This link works only once.">
+      <p class="muted">
+        {first
+          ? "Create the first administrator, who can then add everyone else."
+          : `You will sign in as ${link.name}.`}
+      </p>
+      <Form
+        submit="Save and sign in"
+        action={async () => redeem({ token, name: first ? name : undefined, password: password.read() })}
+      >
+        {first && <TextField label="Name" autocomplete="username" value={name} onChange={setName} />}
+        {password.fields}
+      </Form>
+    </Door>
+  );
+}

@@ -1,0 +1,18 @@
+import { MINUTE_MS } from "../../../../config/units.ts";
+import { useResource } from "../../data/resource.ts";
+import { useView } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { RunTable } from "../../ui/run-table.tsx";
+import { NOTICE_COLUMNS } from "../notices/columns.tsx";
+import type { Line } from "./line.tsx";
+
+export function LineNotices({ line: { line, period } }: { line: Line }) {
+  const [{ before }] = useView();
+  const notices = useResource("GET /notices", { query: { line, period: period.name, before, limit: 10 } }, MINUTE_MS);
+  const { kind, text, state } = NOTICE_COLUMNS;
+  return (
+    <Card title="Notices" about={notices.data?.items.length === 0 && "None has been raised in this period."}>
+      <RunTable label="Notices" from={notices} columns={[kind, text, state]} rowKey={(notice) => notice.id} />
+    </Card>
+  );
+}

@@ -1,0 +1,102 @@
+import { addPeriods } from "../../../rules/periods.ts";
+import { type Answer, call } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { isStaff } from "../../data/session.ts";
+import { useSettled } from "../../data/settled.ts";
+import { isZero, money, size } from "../../format/figures.ts";
+import { nowMs, periodOption, periodTitle } from "../../format/time.ts";
+import { FactList } from "../../ui/card.tsx";
+import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
+import { Form } from "../../ui/form.tsx";
+import { Problems } from "../../ui/states.tsx";
+import { DIRECTION_NAMES, type Direction } from "../lines/levels.ts";
+import type { Line, Standing } from "./line.tsx";
+
+const DIRECTIONS = (["down", "up"] as const).map((value) => ({ value, label: DIRECTION_NAMES[value] }));
+const TERMS = [
+  { value: "once", label: "One period only" },
+  { value: "on", label: "Every period until ended" },
+];
+
+interface Wanted extends Record<"amount" | "from" | "term", string> {
+  direction: Direction;
+}
+
+export function OrderForm({ line, period, standing }: { line: string; period: Line["period"]; standing: Standing }) {
+  const ended = Date.parse(period.end) <= nowMs();
+  const present = { value: "", label: "The present period" };
+  // Only staff may order for a period that has ended.
+  const starts = ended
+    ? [present, ...(isStaff() ? [periodOption(period.name)] : [])]
+    : [period.name, addPeriods(period.name, 1)].map(periodOption);
+  const busier = (standing.up.percent ?? 0) > (standing.down.percent ?? 0) ? "up" : "down";
+  const [{ direction, amount, from, term }, bind] = useFields<Wanted>({
+    direction: busier,
+    amount: "",
+    from: starts[0]?.value ?? "",
+    term: "once",
+  });
+
+  const settled = useSettled(amount);
+  const quoted = useResource(settled ? "GET /lines/:line/quote" : null, {
+    line,
+    query: { direction, amount: settled, from },
+  });
+  // Only the price of exactly what the fields say is ever shown or ordered.
+  const quote = quoted.current && settled === amount ? quoted.data : undefined;
+  const needed = BigInt(standing[direction].needed_bytes ?? 0);
+
+  const order = async (once: string) => {
+    if (!quote) return null;
+    const through = term === "once" ? quote.from : null;
+    const body = { direction, amount, from: quote.from, through, price: quote.price };
+    await call("POST /lines/:line/orders", { line, body, once });
+    return `Ordered ${size(quote.bytes)} more for ${line}, at ${money(quote.price)}.`;
+  };
+  return (
+    <Form submit={quote ? `Order for ${money(quote.price)}` : "Order"} disabled={!quote} action={order}>
+      <Pair>
+        <SelectField label="Direction" options={DIRECTIONS} {...bind("direction")} />
+        <TextField
+          label="Amount"
+          placeholder="5 GB"
+          hint={needed > 0n && !ended ? `About ${size(needed)} would cover the projection.` : "With its unit."}
+          {...bind("amount")}
+        />
+        <SelectField label="Starting in" options={starts} {...bind("from")} />
+        <SelectField label="For" options={TERMS} {...bind("term")} />
+      </Pair>
+      {quoted.problems && settled === amount ? (
+        <Problems problems={quoted.problems} />
+      ) : (
+        <div class="quote" aria-live="polite">
+          {quote ? (
+            <Quote quote={quote} term={term} />
+          ) : (
+            <span class="muted">Enter an amount to see its price before you order.</span>
+          )}
+        </div>
+      )}
+    </Form>
+  );
+}
+
+function Quote({ quote, term }: { quote: Answer<"GET /lines/:line/quote">; term: string }) {
+  return (
+    <div class="stack">
+      <p>
+        <span class="quote-amount">{money(quote.price)}</span>{" "}
+        {term === "once" ? `for ${periodTitle(quote.from)}` : `in every period from ${periodTitle(quote.from)}`}
+        <span class="detail">Charged in full whether it is used or not ({quote.clause}).</span>
+      </p>
+      <FactList
+        facts={{
+          "Capacity, in whole blocks": size(quote.bytes),
+          "New limit": size(quote.limit_bytes),
+          "Overage so far":
+            !isZero(quote.overage_before) && `${money(quote.overage_before)} becomes ${money(quote.overage_after)}`,
+        }}
+      />
+    </div>
+  );
+}

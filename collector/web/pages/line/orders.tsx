@@ -1,0 +1,95 @@
+import { useState } from "preact/hooks";
+import { addPeriods } from "../../../rules/periods.ts";
+import { call } from "../../data/client.ts";
+import { may } from "../../data/session.ts";
+import { size } from "../../format/figures.ts";
+import { moment, periodOption, periodTitle } from "../../format/time.ts";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { SelectField } from "../../ui/fields.tsx";
+import { Form, ReasonForm } from "../../ui/form.tsx";
+import { Detailed, Table } from "../../ui/table.tsx";
+import { DIRECTION_NAMES } from "../lines/levels.ts";
+import type { Line } from "./line.tsx";
+
+type Order = Line["orders"][number];
+
+function covers({ from, through }: Order): string {
+  if (through === null) return `From ${periodTitle(from)} on`;
+  return through === from ? periodTitle(from) : `${periodTitle(from)} to ${periodTitle(through)}`;
+}
+
+export function Orders({ line }: { line: Line }) {
+  return (
+    <Card title="Ordered capacity">
+      <Table
+        label="Orders"
+        rows={line.orders}
+        rowKey={(order) => order.id}
+        columns={[
+          {
+            title: "Order",
+            cell: ({ id, entered }) => <Detailed detail={entered && `Entered ${moment(entered)}`}>{id}</Detailed>,
+          },
+          { title: "Direction", cell: (order) => DIRECTION_NAMES[order.direction] },
+          { title: "Covers", cell: covers },
+          { title: "Amount", kind: "number", cell: (order) => size(order.bytes) },
+          { title: "Actions", kind: "actions", cell: (order) => <Actions order={order} period={line.period.name} /> },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Actions({ order, period }: { order: Order; period: string }) {
+  const withdraw = async (reason: string, once: string) => {
+    await call("POST /lines/:line/orders/:order/withdraw", {
+      line: order.line,
+      order: order.id,
+      body: { reason },
+      once,
+    });
+    return `Withdrew order ${order.id}.`;
+  };
+  const earliest = order.from > period ? order.from : period;
+  return (
+    <>
+      {(order.through === null || order.through > earliest) && (
+        <DialogButton look="small" text="End" title={`End order ${order.id}`}>
+          <EndForm order={order} earliest={earliest} />
+        </DialogButton>
+      )}
+      {may("POST /lines/:line/orders/:order/withdraw") && (
+        <DialogButton look="small" text="Withdraw" title={`Withdraw order ${order.id}`}>
+          <ReasonForm danger submit="Withdraw order" action={withdraw}>
+            <p>For an order that was entered wrongly. Its capacity and its charge are taken out of every period.</p>
+          </ReasonForm>
+        </DialogButton>
+      )}
+    </>
+  );
+}
+
+const PERIODS_OFFERED = 12;
+
+function EndForm({ order, earliest }: { order: Order; earliest: string }) {
+  const [through, setThrough] = useState(earliest);
+  const periods = Array.from({ length: PERIODS_OFFERED }, (_, months) => addPeriods(earliest, months))
+    .filter((name) => order.through === null || name < order.through)
+    .map(periodOption);
+  const end = async (once: string) => {
+    await call("POST /lines/:line/orders/:order/end", { line: order.line, order: order.id, body: { through }, once });
+    return `Order ${order.id} ends with ${periodTitle(through)}.`;
+  };
+  return (
+    <Form submit="End order" action={end}>
+      <SelectField
+        label="Last period"
+        hint="It is charged in full up to and including this one."
+        options={periods}
+        value={through}
+        onChange={setThrough}
+      />
+    </Form>
+  );
+}

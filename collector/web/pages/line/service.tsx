@@ -1,0 +1,60 @@
+import { may } from "../../data/session.ts";
+import { money, speeds } from "../../format/figures.ts";
+import { day } from "../../format/time.ts";
+import { withQuery } from "../../shell/router.ts";
+import { LinkButton } from "../../ui/button.tsx";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { DeviceLink } from "../../ui/links.tsx";
+import { Detailed, Table } from "../../ui/table.tsx";
+import type { Line } from "./line.tsx";
+import { ChangeLineForm, EndLineForm, WithdrawLineForm } from "./service-forms.tsx";
+
+export function Service({ line }: { line: Line }) {
+  return (
+    <Card title="Service" actions={may("PUT /lines/:line/spans") && <Actions line={line} />}>
+      <Table
+        label="Service history"
+        rows={line.spans.toReversed()}
+        rowKey={(span) => span.start}
+        columns={[
+          {
+            title: "From",
+            cell: ({ start, moved }) => <Detailed detail={moved && "Moved in the building"}>{day(start)}</Detailed>,
+          },
+          { title: "Through", cell: ({ end }) => (end ? day(end) : "Runs on") },
+          { title: "Device", cell: ({ device }) => <DeviceLink device={device} /> },
+          { title: "Port", cell: (span) => span.port },
+          { title: "Speed", kind: "short", cell: (span) => speeds(span.down_bps, span.up_bps) },
+          {
+            title: "Monthly charge",
+            kind: "number",
+            cell: ({ monthly_charge: own }) => (own ? money(own) : "By the tariff"),
+          },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Actions({ line }: { line: Line }) {
+  const latest = line.spans.at(-1);
+  return (
+    <>
+      <LinkButton look="small" href={withQuery("/audit", { line: line.line })}>
+        History
+      </LinkButton>
+      {latest && (
+        <DialogButton look="small" text="Change" title={`Change the speed or port of ${line.line}`}>
+          <ChangeLineForm line={line} latest={latest} />
+        </DialogButton>
+      )}
+      <DialogButton look="small" text="End" title={`End line ${line.line}`}>
+        <EndLineForm line={line.line} />
+      </DialogButton>
+      <DialogButton look="small" text="Withdraw" title={`Withdraw line ${line.line}`}>
+        <WithdrawLineForm line={line.line} />
+      </DialogButton>
+    </>
+  );
+}

@@ -1,0 +1,84 @@
+import { Activity } from "lucide-preact";
+import { useCallback, useMemo } from "preact/hooks";
+import { DAY_MS } from "../../../../config/units.ts";
+import { Chart } from "../../charts/chart.tsx";
+import type { Band } from "../../charts/paint.ts";
+import type { Resource } from "../../data/resource.ts";
+import { rate } from "../../format/figures.ts";
+import { duration, nowMs } from "../../format/time.ts";
+import { useView } from "../../shell/router.ts";
+import { Card, Headline } from "../../ui/card.tsx";
+import { Segments } from "../../ui/filters.tsx";
+import { Empty, Loaded } from "../../ui/states.tsx";
+import type { Line, Series } from "./line.tsx";
+import { bandOf, throughputPlot } from "./plots.ts";
+
+const RANGES = [
+  { value: "1", label: "24 hours" },
+  { value: "7", label: "7 days" },
+  { value: "", label: "Period" },
+];
+
+/** The stretch that the address asks for: one dragged out, the last few days, or the period so far. */
+export function useRange(series: Series): Band {
+  const [{ from, to, days }] = useView();
+  return useMemo(() => {
+    if (Number(from) < Number(to)) return { fromMs: Number(from), toMs: Number(to) };
+    const whole = bandOf(series.from, series.to);
+    const toMs = Math.min(whole.toMs, nowMs());
+    return { fromMs: Math.max(whole.fromMs, toMs - (Number(days) || Infinity) * DAY_MS), toMs };
+  }, [series, from, to, days]);
+}
+
+export function Throughput({ line, series }: { line: Line; series: Resource<Series> }) {
+  const [{ from, days = "" }, change] = useView();
+  const { data } = series;
+  const source = data?.source === "influx" ? "InfluxDB" : "the ledger";
+  const choose = (days: string) => change({ days, from: null, to: null });
+  return (
+    <Card
+      title="Throughput"
+      about={data && `Averages over ${duration(data.step_ms)}, from ${source}. Drag across the chart to zoom.`}
+      actions={<Segments label="Time shown" value={from ? "zoomed" : days} options={RANGES} onChange={choose} />}
+    >
+      <Loaded from={series}>
+        {(series) =>
+          series.time_ms.length > 0 ? (
+            <Rates line={line} series={series} />
+          ) : (
+            <Empty icon={Activity} title="No readings to draw">
+              The port was not read twice in this period, or its raw readings are no longer kept. Daily totals are kept
+              for good.
+            </Empty>
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}
+
+function Rates({ line, series }: { line: Line; series: Series }) {
+  const [, change] = useView();
+  const range = useRange(series);
+  const plot = useMemo(() => throughputPlot(line, series, range, nowMs()), [line, series, range]);
+  const zoom = useCallback((to: Band) => change({ from: Math.round(to.fromMs), to: Math.round(to.toMs) }), [change]);
+  const [down, up] = [rate(series.down_95th_bps ?? 0), rate(series.up_95th_bps ?? 0)];
+  return (
+    <div class="card-body">
+      <Headline
+        facts={{
+          "95th percentile down": down,
+          "95th percentile up": up,
+          "Peak down": rate(Math.max(...series.down_bps)),
+          "Peak up": rate(Math.max(...series.up_bps)),
+        }}
+      />
+      <Chart
+        label={`Throughput. The period's 95th percentile is ${down} down and ${up} up.`}
+        plot={plot}
+        height={200}
+        onZoom={zoom}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,23 @@
+import { ArrowDownToLine, Ban, CircleHelp, TrendingUp } from "lucide-preact";
+import type { ItemOf } from "../../data/client.ts";
+import type { Status } from "../../ui/status.tsx";
+
+export type ListedLine = ItemOf<"GET /lines">;
+export type Direction = "down" | "up";
+
+export const DIRECTION_NAMES: Record<Direction, string> = { down: "Downstream", up: "Upstream" };
+
+export const LEVELS = {
+  over: { tone: "bad", label: "Over limit" },
+  near: { tone: "warn", label: "Near limit" },
+  heading: { tone: "info", label: "Heading over", icon: TrendingUp },
+  ok: { tone: "good", label: "On track" },
+  idle: { tone: "plain", label: "Not in service" },
+} satisfies Record<ListedLine["level"], Status>;
+
+export const PORT_STATES = {
+  up: { tone: "good", label: "Port up" },
+  down: { tone: "bad", label: "Port down", icon: ArrowDownToLine },
+  disabled: { tone: "plain", label: "Port disabled", icon: Ban },
+  unknown: { tone: "plain", label: "Port unknown", icon: CircleHelp },
+} satisfies Record<NonNullable<ListedLine["state"]>, Status>;

@@ -1,0 +1,35 @@
+import { percent, size } from "../../format/figures.ts";
+import type { ListedLine } from "./levels.ts";
+
+type Side = Pick<ListedLine["down"], "used_bytes" | "limit_bytes" | "projected_bytes" | "percent">;
+
+const NEAR_PERCENT = 80;
+
+/** Use against the limit. The hatched part is where the present rate leads by the period's end. */
+export function Meter({ side }: { side: Side }) {
+  const { used_bytes: used, limit_bytes: limit, projected_bytes: projected, percent: share } = side;
+  if (limit === null || share === null) {
+    return (
+      <div class="meter-words figure">
+        {size(used)}
+        <span class="muted">no limit</span>
+      </div>
+    );
+  }
+  const tone = BigInt(used) > BigInt(limit) ? "bad" : share >= NEAR_PERCENT ? "warn" : "info";
+  const width = (bytes: string) => ({ width: `${Math.min(100, (100 * Number(bytes)) / Number(limit))}%` });
+  return (
+    <div class={`tone-${tone}`} title={projected ? `Projected: ${size(projected)}` : undefined}>
+      <div class="meter-words figure">
+        <span>
+          {size(used)} <span class="muted">of {size(limit)}</span>
+        </span>
+        <strong class={tone === "info" ? undefined : "toned"}>{percent(share)}</strong>
+      </div>
+      <div class="meter-bar">
+        {projected && <i class="projected" style={width(projected)} />}
+        <i style={width(used)} />
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,121 @@
+import { Clock, Send, X } from "lucide-preact";
+import { call, type ItemOf } from "../../data/client.ts";
+import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { counted } from "../../format/figures.ts";
+import { moment } from "../../format/time.ts";
+import { useView } from "../../shell/router.ts";
+import { Button } from "../../ui/button.tsx";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { Segments } from "../../ui/filters.tsx";
+import { Form } from "../../ui/form.tsx";
+import { RunTable } from "../../ui/run-table.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { Badge, type Status } from "../../ui/status.tsx";
+import { type Column, Detailed } from "../../ui/table.tsx";
+import { Attempts } from "./attempts.tsx";
+import { audienceOf } from "./columns.tsx";
+import { NoticesFrame } from "./frame.tsx";
+
+type Delivery = ItemOf<"GET /deliveries">;
+
+const STATES: Record<Delivery["state"], Status> = {
+  pending: { tone: "info", label: "Pending", icon: Clock },
+  failed: { tone: "bad", label: "Failed" },
+  delivered: { tone: "good", label: "Delivered" },
+};
+
+const SHOWN = [{ value: "", label: "All" }, ...Object.entries(STATES).map(([value, { label }]) => ({ value, label }))];
+
+const COLUMNS: Column<Delivery>[] = [
+  {
+    title: "To",
+    cell: (row) => (
+      <Detailed detail={`${row.channel === "email" ? "E-mail" : "Webhook"} · ${row.recipient}`}>
+        {audienceOf(row)}
+      </Detailed>
+    ),
+  },
+  {
+    title: "Subject",
+    kind: "prose",
+    cell: ({ subject, notices, made }) => (
+      <Detailed detail={`${counted(notices, "notice")} · ${moment(made)}`}>{subject}</Detailed>
+    ),
+  },
+  {
+    title: "State",
+    cell: ({ state, delivered, next_try, last_reply }) => (
+      <Detailed
+        detail={
+          delivered
+            ? moment(delivered)
+            : [last_reply, next_try && `Next try ${moment(next_try)}`].filter(Boolean).join(" · ")
+        }
+      >
+        <Badge {...STATES[state]} />
+      </Detailed>
+    ),
+  },
+  { title: "Tries", kind: "number", cell: (row) => row.tries },
+  { title: "Actions", kind: "actions", cell: (row) => <Actions delivery={row} /> },
+];
+
+export function DeliveriesPage() {
+  const [{ state = "", digest, before }, change] = useView();
+  return (
+    <NoticesFrame>
+      <Card
+        title="E-mails and webhooks"
+        about="Notices go out as one digest for each ISP. What fails is tried again by itself."
+        actions={
+          <>
+            {digest && (
+              <Button icon={X} label={`Stop showing only digest ${digest}`} onClick={() => change({ digest: null })}>
+                Digest {digest}
+              </Button>
+            )}
+            <Segments
+              label="Deliveries shown"
+              value={state}
+              options={SHOWN}
+              onChange={(state) => change({ state, before: null })}
+            />
+          </>
+        }
+      >
+        <RunTable
+          label="Deliveries"
+          from={useResource("GET /deliveries", { query: { state, digest, before } }, LIVE_MS)}
+          columns={COLUMNS}
+          rowKey={(row) => row.id}
+          empty={
+            <Empty icon={Send} title={state ? `Nothing is ${state}` : "Nothing has been sent"}>
+              {!state &&
+                "Notices are sent once the settings give an ISP an e-mail address or a webhook. Until then they are kept here."}
+            </Empty>
+          }
+        />
+      </Card>
+    </NoticesFrame>
+  );
+}
+
+function Actions({ delivery: { id, recipient, subject } }: { delivery: Delivery }) {
+  const resend = async (once: string) => {
+    await call("POST /deliveries/:delivery/resend", { delivery: id, body: {}, once });
+    return `Sending it to ${recipient} again.`;
+  };
+  return (
+    <>
+      <DialogButton look="small" text="Attempts" title={`Attempts to reach ${recipient}`}>
+        <Attempts delivery={id} />
+      </DialogButton>
+      <DialogButton look="small" text="Resend" title={`Resend to ${recipient}`}>
+        <Form submit="Send again" action={resend}>
+          <p>“{subject}” is sent again, as it was written then.</p>
+        </Form>
+      </DialogButton>
+    </>
+  );
+}

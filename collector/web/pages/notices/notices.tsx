@@ -1,0 +1,42 @@
+import { Bell } from "lucide-preact";
+import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { ispOptions, isStaff } from "../../data/session.ts";
+import { useView } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { Picker } from "../../ui/filters.tsx";
+import { RunTable } from "../../ui/run-table.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { NOTICE_COLUMNS } from "./columns.tsx";
+import { NoticesFrame } from "./frame.tsx";
+
+/** No ISP's id has a space in it. */
+const NOC = "the NOC";
+
+export function NoticesPage() {
+  const [{ isp, noc, before }, change] = useView();
+  const { kind, audience, line, text, state } = NOTICE_COLUMNS;
+  const audiences = [{ value: "", label: "To anyone" }, { value: NOC, label: "To the NOC" }, ...ispOptions()];
+  const choose = (to: string) => change({ before: null, isp: to === NOC ? null : to, noc: to === NOC || null });
+  return (
+    <NoticesFrame>
+      <Card
+        title="Latest notices"
+        actions={
+          isStaff() && <Picker label="Sent to" value={noc ? NOC : (isp ?? "")} options={audiences} onChange={choose} />
+        }
+      >
+        <RunTable
+          label="Notices"
+          from={useResource("GET /notices", { query: { isp, noc, before } }, LIVE_MS)}
+          columns={[kind, isStaff() && audience, line, text, state]}
+          rowKey={(notice) => notice.id}
+          empty={
+            <Empty icon={Bell} title="No notices">
+              One is raised when a line nears or passes its limit, an outage is restored, or a statement is closed.
+            </Empty>
+          }
+        />
+      </Card>
+    </NoticesFrame>
+  );
+}

@@ -1,0 +1,60 @@
+import type { Cause } from "../../../rules/facts.ts";
+import { call } from "../../data/client.ts";
+import { ispOptions } from "../../data/session.ts";
+import { counted } from "../../format/figures.ts";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { Pair, SelectField, TimeField, useFields } from "../../ui/fields.tsx";
+import { Form } from "../../ui/form.tsx";
+import { Callout } from "../../ui/status.tsx";
+import { KNOWN_CAUSES } from "./causes.ts";
+import type { Incident } from "./incidents.tsx";
+
+export function FileReports({ incident, look }: { incident: Incident; look: "small" | "primary" }) {
+  return (
+    <DialogButton look={look} text="File reports" title={`File reports for incident ${incident.id}`}>
+      <ReportsForm incident={incident} />
+    </DialogButton>
+  );
+}
+
+function ReportsForm({ incident }: { incident: Incident }) {
+  const [{ isp, cause, reported }, bind] = useFields<{ isp: string; cause: Cause; reported: string }>({
+    isp: "",
+    cause: incident.maintenance ? "maintenance" : incident.kind === "power" ? "third-party" : "company",
+    reported: "",
+  });
+  const file = async (once: string) => {
+    const body = { cause, isp: isp || undefined, reported: reported || undefined };
+    const { outage, changed } = await call("POST /incidents/:incident/report", {
+      incident: String(incident.id),
+      body,
+      once,
+    });
+    return changed > 0
+      ? `Filed ${counted(changed, "report")} as ${outage}.`
+      : `The reports of ${outage} were up to date.`;
+  };
+  return (
+    <Form submit="File reports" action={file}>
+      <p>
+        This enters an outage report for each of the incident's {counted(incident.lines, "line")}, which may earn
+        credit.
+      </p>
+      {incident.kind === "power" && (
+        <Callout tone="info">
+          These lines said that their own power had failed, so the network was probably sound.
+        </Callout>
+      )}
+      <Pair>
+        <SelectField label="Cause" options={KNOWN_CAUSES} {...bind("cause")} />
+        <SelectField label="Lines of" options={[{ value: "", label: "Every ISP" }, ...ispOptions()]} {...bind("isp")} />
+      </Pair>
+      <TimeField
+        label="Reported"
+        optional
+        hint="Leave it empty to use the time at which each line was seen down."
+        {...bind("reported")}
+      />
+    </Form>
+  );
+}

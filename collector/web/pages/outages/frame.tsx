@@ -1,0 +1,19 @@
+import type { ComponentChildren } from "preact";
+import { may } from "../../data/session.ts";
+import { Page } from "../../shell/page.tsx";
+import { Tabs } from "../../ui/filters.tsx";
+
+export function OutagesFrame({ children }: { children: ComponentChildren }) {
+  const links = {
+    "Incidents and reports": may("GET /incidents") && "/outages",
+    Reports: !may("GET /incidents") && "/outages",
+    Maintenance: may("GET /maintenance") && "/outages/maintenance",
+    Availability: "/outages/availability",
+  };
+  return (
+    <Page title="Outages" about="What the readings show is evidence. Only a reported outage earns credit.">
+      <Tabs label="Outages" links={links} />
+      {children}
+    </Page>
+  );
+}

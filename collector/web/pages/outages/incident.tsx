@@ -1,0 +1,62 @@
+import { groupDigits } from "../../../../config/units.ts";
+import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { ispName } from "../../data/session.ts";
+import { lasted, moment } from "../../format/time.ts";
+import { Page } from "../../shell/page.tsx";
+import { withQuery } from "../../shell/router.ts";
+import { Card, Stat } from "../../ui/card.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { Pager, usePaging } from "../../ui/pager.tsx";
+import { Loaded } from "../../ui/states.tsx";
+import { Badge } from "../../ui/status.tsx";
+import { Table } from "../../ui/table.tsx";
+import { FileReports } from "./file-reports.tsx";
+import { kindOf, placeOf, statusOf } from "./incidents.tsx";
+
+export function IncidentPage({ id }: { id: string }) {
+  const paging = usePaging();
+  const resource = useResource("GET /incidents/:incident", { incident: id, query: { ...paging } }, LIVE_MS);
+  const { data } = resource;
+  return (
+    <Page
+      title={`Incident ${id}`}
+      back={{ title: "Outages", href: "/outages" }}
+      badges={data && <Badge {...statusOf(data)} />}
+      about={data && `${kindOf(data)} · ${placeOf(data)}`}
+      actions={data && <FileReports incident={data} look="primary" />}
+    >
+      <Loaded from={resource}>
+        {({ began, ended, lines, reports, outage, members }) => (
+          <>
+            <div class="stats">
+              <Stat label="Began" value={moment(began)} />
+              <Stat label={ended ? "Lasted" : "So far"} value={lasted(began, ended)} />
+              <Stat label="Lines" value={groupDigits(lines)} />
+              <Stat label="Reports filed" value={groupDigits(reports)} href={withQuery("/outages", { id: outage })} />
+            </div>
+            <Card title="Its lines">
+              <Table
+                label="Lines of the incident"
+                rows={members.items}
+                rowKey={(row) => row.line}
+                columns={[
+                  { title: "Line", cell: ({ line }) => <LineLink line={line} /> },
+                  { title: "ISP", cell: (row) => ispName(row.isp) },
+                  { title: "Port", cell: (row) => row.port },
+                  { title: "The device said", cell: (row) => row.status },
+                  { title: "Down", kind: "short", cell: (row) => moment(row.down) },
+                  {
+                    title: "Up",
+                    kind: "short",
+                    cell: ({ up }) => (up ? moment(up) : <Badge tone="bad" label="Still down" />),
+                  },
+                ]}
+              />
+              <Pager of={members} paging={paging} />
+            </Card>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

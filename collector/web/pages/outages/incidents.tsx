@@ -1,0 +1,65 @@
+import { CircleCheck, PlugZap, Wrench } from "lucide-preact";
+import { groupDigits } from "../../../../config/units.ts";
+import type { ItemOf } from "../../data/client.ts";
+import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { counted } from "../../format/figures.ts";
+import { lasted, moment } from "../../format/time.ts";
+import { Card } from "../../ui/card.tsx";
+import { PagedTable } from "../../ui/paged-table.tsx";
+import { usePaging } from "../../ui/pager.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { Badge, type Status } from "../../ui/status.tsx";
+import { type Column, Detailed } from "../../ui/table.tsx";
+import { FileReports } from "./file-reports.tsx";
+
+export type Incident = ItemOf<"GET /incidents">;
+
+export function placeOf({ device, card }: Incident): string {
+  return card ? `${device}, card ${card}` : device;
+}
+
+export function kindOf({ kind, maintenance }: Incident): string {
+  if (maintenance) return "Planned maintenance";
+  return kind === "power" ? "Subscribers lost power" : "Network fault";
+}
+
+export function statusOf({ ended, lines_down, kind, maintenance }: Incident): Status {
+  if (ended) return { tone: "good", label: "Restored" };
+  const label = `${counted(lines_down, "line")} down`;
+  if (maintenance) return { tone: "info", label, icon: Wrench };
+  return kind === "power" ? { tone: "warn", label, icon: PlugZap } : { tone: "bad", label };
+}
+
+const COLUMNS: Column<Incident>[] = [
+  {
+    title: "Where",
+    cell: (row) => (
+      <Detailed detail={kindOf(row)}>
+        <a href={`/outages/incidents/${row.id}`}>{placeOf(row)}</a>
+      </Detailed>
+    ),
+  },
+  { title: "State", cell: (row) => <Badge {...statusOf(row)} /> },
+  { title: "Began", kind: "short", cell: (row) => moment(row.began) },
+  { title: "Lasted", kind: "short", cell: ({ began, ended }) => `${lasted(began, ended)}${ended ? "" : " so far"}` },
+  { title: "Lines", kind: "number", cell: (row) => groupDigits(row.lines) },
+  { title: "Reported", kind: "number", cell: ({ reports }) => (reports > 0 ? groupDigits(reports) : "None") },
+  { title: "Actions", kind: "actions", cell: (row) => <FileReports incident={row} look="small" /> },
+];
+
+export function Incidents() {
+  const paging = usePaging("incidents", 8);
+  return (
+    <Card title="Incidents" about="Lines that fell together on one device or card.">
+      <PagedTable
+        label="Incidents"
+        name="incidents"
+        from={useResource("GET /incidents", { query: { ...paging } }, LIVE_MS)}
+        paging={paging}
+        columns={COLUMNS}
+        rowKey={(row) => row.id}
+        empty={<Empty icon={CircleCheck} title="No incident has been seen" />}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,112 @@
+import { Plus, Wrench } from "lucide-preact";
+import { call, type ItemOf } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { may } from "../../data/session.ts";
+import { moment, siteZone, typedTime } from "../../format/time.ts";
+import { useView } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { Pair, TextField, TimeField, useFields } from "../../ui/fields.tsx";
+import { Segments } from "../../ui/filters.tsx";
+import { Form } from "../../ui/form.tsx";
+import { DeviceLink } from "../../ui/links.tsx";
+import { PagedTable } from "../../ui/paged-table.tsx";
+import { usePaging } from "../../ui/pager.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { OutagesFrame } from "./frame.tsx";
+
+type Planned = ItemOf<"GET /maintenance">;
+
+const SHOWN = [
+  { value: "", label: "Coming" },
+  { value: "all", label: "All" },
+];
+
+export function MaintenancePage() {
+  const [{ show = "" }, change] = useView();
+  const paging = usePaging();
+  const plans = may("PUT /maintenance/:maintenance");
+  return (
+    <OutagesFrame>
+      <Card
+        title="Maintenance windows"
+        actions={
+          <>
+            <Segments label="Windows shown" value={show} options={SHOWN} onChange={(show) => change({ show })} />
+            {plans && (
+              <DialogButton look="primary" icon={Plus} text="Plan a window">
+                <WindowForm />
+              </DialogButton>
+            )}
+          </>
+        }
+      >
+        <PagedTable
+          label="Maintenance windows"
+          from={useResource("GET /maintenance", { query: { all: show === "all", ...paging } })}
+          paging={paging}
+          rowKey={(row) => row.id}
+          columns={[
+            { title: "Window", cell: (row) => row.id },
+            { title: "Device", cell: ({ device }) => <DeviceLink device={device} /> },
+            { title: "From", kind: "short", cell: (row) => moment(row.from) },
+            { title: "Until", kind: "short", cell: (row) => moment(row.until) },
+            { title: "Reason", kind: "prose", cell: (row) => row.reason },
+            plans && { title: "Actions", kind: "actions", cell: (row) => <Actions planned={row} /> },
+          ]}
+          empty={
+            <Empty icon={Wrench} title="No maintenance is planned">
+              Enter a window ahead of the work, and what falls within it is told apart from a fault.
+            </Empty>
+          }
+        />
+      </Card>
+    </OutagesFrame>
+  );
+}
+
+function Actions({ planned }: { planned: Planned }) {
+  const remove = async (once: string) => {
+    await call("DELETE /maintenance/:maintenance", { maintenance: planned.id, once });
+    return `Removed window ${planned.id}.`;
+  };
+  return (
+    <>
+      <DialogButton look="small" text="Change" title={`Change window ${planned.id}`}>
+        <WindowForm planned={planned} />
+      </DialogButton>
+      <DialogButton look="small" text="Remove" title={`Remove window ${planned.id}`}>
+        <Form danger submit="Remove window" action={remove}>
+          <p>Lines that are down at that time will count as down by a fault.</p>
+        </Form>
+      </DialogButton>
+    </>
+  );
+}
+
+function WindowForm({ planned }: { planned?: Planned }) {
+  const [{ id, ...body }, bind] = useFields({
+    id: planned?.id ?? "",
+    device: planned?.device ?? "",
+    from: typedTime(planned?.from ?? null),
+    until: typedTime(planned?.until ?? null),
+    reason: planned?.reason ?? "",
+  });
+  const save = async (once: string) => {
+    await call("PUT /maintenance/:maintenance", { maintenance: id, body, once });
+    return `Saved window ${id}.`;
+  };
+  return (
+    <Form submit="Save window" action={save}>
+      {!planned && (
+        <TextField label="Name" hint="Such as its ticket. A window of the same name is replaced." {...bind("id")} />
+      )}
+      <TextField label="Device" {...bind("device")} />
+      <Pair>
+        <TimeField label="From" hint={`In ${siteZone()}.`} {...bind("from")} />
+        <TimeField label="Until" {...bind("until")} />
+      </Pair>
+      <TextField label="Reason" {...bind("reason")} />
+    </Form>
+  );
+}

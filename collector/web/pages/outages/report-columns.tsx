@@ -1,0 +1,68 @@
+import { Ban, Clock } from "lucide-preact";
+import { call, type ItemOf } from "../../data/client.ts";
+import { may } from "../../data/session.ts";
+import { lasted, moment } from "../../format/time.ts";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { ReasonForm } from "../../ui/form.tsx";
+import { Badge, type Status } from "../../ui/status.tsx";
+import { type Column, Detailed } from "../../ui/table.tsx";
+import { CAUSE_NAMES } from "./causes.ts";
+import { ReportForm } from "./report-form.tsx";
+
+export type Credit = NonNullable<ItemOf<"GET /outages">["credit"]>;
+export type Report = Omit<ItemOf<"GET /outages">, "isp" | "credit">;
+
+export const OUTCOMES: Record<Credit["outcome"], Status> = {
+  credited: { tone: "good", label: "Credited" },
+  pending: { tone: "warn", label: "Awaits a cause", icon: Clock },
+  denied: { tone: "plain", label: "Denied", icon: Ban },
+  nothing: { tone: "plain", label: "Earns nothing" },
+};
+
+export const REPORT_COLUMNS: Column<Report>[] = [
+  {
+    title: "Reported",
+    kind: "short",
+    cell: ({ reported, began }) => <Detailed detail={began && `Began ${moment(began)}`}>{moment(reported)}</Detailed>,
+  },
+  {
+    title: "Restored",
+    kind: "short",
+    cell: ({ reported, restored }) => (
+      <Detailed detail={`${restored ? "After" : "For"} ${lasted(reported, restored)}`}>
+        {restored ? moment(restored) : <Badge tone="bad" label="Still out" />}
+      </Detailed>
+    ),
+  },
+  {
+    title: "Cause",
+    kind: "short",
+    cell: ({ cause }) => (cause ? CAUSE_NAMES[cause] : <span class="muted">Not known yet</span>),
+  },
+];
+
+export function reportActions(): Column<Report> | false {
+  return (
+    may("PATCH /outages/:outage") && { title: "Actions", kind: "actions", cell: (row) => <Actions report={row} /> }
+  );
+}
+
+function Actions({ report }: { report: Report }) {
+  const { id, line } = report;
+  const withdraw = async (reason: string, once: string) => {
+    await call("POST /outages/:outage/withdraw", { outage: id, body: { line, reason }, once });
+    return `Withdrew outage ${id} on ${line}.`;
+  };
+  return (
+    <>
+      <DialogButton look="small" text="Update" title={`Update outage ${id} on ${line}`}>
+        <ReportForm line={line} report={report} />
+      </DialogButton>
+      <DialogButton look="small" text="Withdraw" title={`Withdraw outage ${id} on ${line}`}>
+        <ReasonForm danger submit="Withdraw report" action={withdraw}>
+          <p>For a report that was entered wrongly. Any credit that it earned is taken back.</p>
+        </ReasonForm>
+      </DialogButton>
+    </>
+  );
+}

@@ -1,0 +1,129 @@
+import { useEffect, useState } from "preact/hooks";
+import type { Api } from "../../../api/contract/index.ts";
+import type { Cause } from "../../../rules/facts.ts";
+import { call, problemsOf } from "../../data/client.ts";
+import { isStaff } from "../../data/session.ts";
+import { useSettled } from "../../data/settled.ts";
+import { money } from "../../format/figures.ts";
+import { moment, nowMs, siteZone, typedTime } from "../../format/time.ts";
+import { CheckField, Pair, SelectField, TimeField, useFields } from "../../ui/fields.tsx";
+import { Form } from "../../ui/form.tsx";
+import { Badge, Sentence } from "../../ui/status.tsx";
+import { CAUSE_OPTIONS } from "./causes.ts";
+import { type Credit, OUTCOMES, type Report } from "./report-columns.tsx";
+
+type Known = Api["POST /lines/:line/outages/preview"]["body"];
+
+/** Reports an outage, or updates a `report`. */
+export function ReportForm({ line, report }: { line: string; report?: Report }) {
+  return isStaff() ? <StaffForm line={line} report={report} /> : <IspForm line={line} />;
+}
+
+function IspForm({ line }: { line: string }) {
+  const send = async (once: string) => {
+    const { outcome, report } = await call("POST /lines/:line/outages", { line, body: {}, once });
+    const when = moment(report.reported);
+    return outcome === "added" ? `Outage reported at ${when}.` : `Your report of ${when} is still open, and stands.`;
+  };
+  return (
+    <Form submit="Report it now" action={send}>
+      <p>
+        This tells the carrier that the line is out of service now, and starts the clock for any credit. The carrier
+        then enters the cause and the restoration.
+      </p>
+    </Form>
+  );
+}
+
+function StaffForm({ line, report }: { line: string; report?: Report }) {
+  const [initial] = useState<Values>({
+    began: typedTime(report?.began ?? null),
+    reported: typedTime(report?.reported ?? nowMs()),
+    restored: typedTime(report?.restored ?? null),
+    notified: typedTime(report?.notified ?? null),
+    cause: report?.cause ?? "",
+  });
+  const [values, bind] = useFields(initial);
+  const [everyLine, setEveryLine] = useState(false);
+
+  const save = async (once: string) => {
+    const known = changes(values, report && initial);
+    if (!report) {
+      const saved = await call("POST /lines/:line/outages", { line, body: known, once });
+      const { id } = saved.report;
+      return saved.outcome === "unchanged"
+        ? `Outage ${id} is already open on ${line}.`
+        : `Saved outage ${id} on ${line}.`;
+    }
+    const body = { ...known, line: everyLine ? undefined : line };
+    await call("PATCH /outages/:outage", { outage: report.id, body, once });
+    return `Updated outage ${report.id}.`;
+  };
+  return (
+    <Form submit="Save report" action={save}>
+      <p class="muted">Times are in {siteZone()}. Leave empty what is not known yet.</p>
+      <Pair>
+        <TimeField label="Reported" hint="The credit clock starts here." {...bind("reported")} />
+        <TimeField label="Began" optional {...bind("began")} />
+        <TimeField label="Restored" optional {...bind("restored")} />
+        <TimeField label="ISP told of it" hint="Of the restoration." optional {...bind("notified")} />
+      </Pair>
+      <SelectField label="Cause" options={CAUSE_OPTIONS} {...bind("cause")} />
+      {report && (
+        <CheckField label="Make these changes on every line of this outage" value={everyLine} onChange={setEveryLine} />
+      )}
+      <CreditPreview line={line} id={report?.id} values={values} stored={report && initial} />
+    </Form>
+  );
+}
+
+interface Values extends Record<"began" | "reported" | "restored" | "notified", string> {
+  cause: Cause | "";
+}
+
+/** What was left alone is not sent, so it keeps its exact value. What was emptied is cleared. */
+function changes(values: Values, stored: Values | undefined): Known {
+  const changed = (name: keyof Values) => (values[name] === (stored?.[name] ?? "") ? undefined : values[name] || null);
+  const cause = values.cause === (stored?.cause ?? "") ? undefined : values.cause || null;
+  const times = { began: changed("began"), restored: changed("restored"), notified: changed("notified") };
+  return { ...times, reported: changed("reported") ?? undefined, cause };
+}
+
+interface PreviewProps {
+  line: string;
+  id: string | undefined;
+  values: Values;
+  stored: Values | undefined;
+}
+
+function CreditPreview({ line, id, values, stored }: PreviewProps) {
+  const settled = useSettled(values);
+  const [credit, setCredit] = useState<Credit | string>("Working out the credit");
+  useEffect(() => {
+    const leaving = new AbortController();
+    const body = { id, ...changes(settled, stored) };
+    void call("POST /lines/:line/outages/preview", { line, body, signal: leaving.signal })
+      .then(
+        (judged) => judged.credit ?? "No tariff can price this report",
+        (error) => problemsOf(error)[0]?.cause ?? "",
+      )
+      .then((result) => leaving.signal.aborted || setCredit(result));
+    return () => leaving.abort();
+  }, [settled]);
+  return (
+    <div class="quote" aria-live="polite">
+      {typeof credit === "string" ? (
+        <span class="muted">
+          <Sentence text={credit} />
+        </span>
+      ) : (
+        <>
+          <span class="quote-amount">{money(credit.amount)}</span> <Badge {...OUTCOMES[credit.outcome]} />
+          <span class="detail">
+            {credit.reason} {credit.clause && `(${credit.clause})`}
+          </span>
+        </>
+      )}
+    </div>
+  );
+}

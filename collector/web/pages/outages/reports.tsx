@@ -1,0 +1,90 @@
+import { CircleCheck, X } from "lucide-preact";
+import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { may } from "../../data/session.ts";
+import { isZero, money } from "../../format/figures.ts";
+import { useView } from "../../shell/router.ts";
+import { Button } from "../../ui/button.tsx";
+import { Card } from "../../ui/card.tsx";
+import { Segments } from "../../ui/filters.tsx";
+import { IspPicker } from "../../ui/isp-picker.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { PagedTable } from "../../ui/paged-table.tsx";
+import { usePaging } from "../../ui/pager.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { Badge } from "../../ui/status.tsx";
+import { Detailed } from "../../ui/table.tsx";
+import { OutagesFrame } from "./frame.tsx";
+import { Incidents } from "./incidents.tsx";
+import { type Credit, OUTCOMES, REPORT_COLUMNS, reportActions } from "./report-columns.tsx";
+
+const SHOWN = [
+  { value: "", label: "All" },
+  { value: "open", label: "Open" },
+];
+
+export function ReportsPage() {
+  const [{ isp, id, show = "" }, change] = useView();
+  const paging = usePaging();
+  const query = { isp, id, open: show === "open" || null, ...paging };
+  return (
+    <OutagesFrame>
+      {may("GET /incidents") && !id && <Incidents />}
+      <Card
+        title="Reports"
+        about="One for each line, with the credit that it earns."
+        actions={
+          <>
+            {id && (
+              <Button icon={X} label={`Stop showing only ${id}`} onClick={() => change({ id: null })}>
+                {id}
+              </Button>
+            )}
+            <Segments label="Reports shown" value={show} options={SHOWN} onChange={(show) => change({ show })} />
+            <IspPicker />
+          </>
+        }
+      >
+        <PagedTable
+          label="Outage reports"
+          from={useResource("GET /outages", { query }, LIVE_MS)}
+          paging={paging}
+          rowKey={({ id, line }) => JSON.stringify([id, line])}
+          columns={[
+            {
+              title: "Line",
+              cell: ({ id, line }) => (
+                <Detailed detail={id}>
+                  <LineLink line={line} />
+                </Detailed>
+              ),
+            },
+            ...REPORT_COLUMNS,
+            { title: "Verdict", cell: ({ credit }) => credit && <Verdict credit={credit} /> },
+            {
+              title: "Credit",
+              kind: "number",
+              cell: ({ credit }) => credit && !isZero(credit.amount) && money(credit.amount),
+            },
+            reportActions(),
+          ]}
+          empty={
+            <Empty icon={CircleCheck} title={show ? "No open reports" : "No outage has been reported"}>
+              To report one, open the <a href="/lines">line</a> and choose “Report an outage”.
+            </Empty>
+          }
+        />
+      </Card>
+    </OutagesFrame>
+  );
+}
+
+function Verdict({ credit }: { credit: Credit }) {
+  return (
+    <details class="why">
+      <summary>
+        <Badge {...OUTCOMES[credit.outcome]} /> <span class="muted">{credit.clause ?? "Why"}</span>
+      </summary>
+      <p class="detail">{credit.reason}</p>
+    </details>
+  );
+}

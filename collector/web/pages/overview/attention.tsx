@@ -1,0 +1,93 @@
+import { counted } from "../../format/figures.ts";
+import { ago, lasted } from "../../format/time.ts";
+import { withQuery } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { Item } from "../../ui/status.tsx";
+import { Concern } from "../devices/concern.tsx";
+import { type Incident, kindOf, placeOf, statusOf } from "../outages/incidents.tsx";
+import type { Overview } from "./overview.tsx";
+
+const MOST_INCIDENTS = 3;
+const MOST_CONCERNS = 4;
+
+export function Attention({ overview, isp }: { overview: Overview; isp?: string }) {
+  const { health, open_reports: reports, last_reading: reading, incidents, open_incidents, outbox } = overview;
+  return (
+    <Card title="Right now" about={reading && `Latest reading ${ago(reading)}`}>
+      <ul>
+        {incidents.slice(0, MOST_INCIDENTS).map((incident) => (
+          <OpenIncident key={incident.id} incident={incident} />
+        ))}
+        {open_incidents > MOST_INCIDENTS && (
+          <Item tone="bad">
+            <a href="/outages">{counted(open_incidents - MOST_INCIDENTS, "more incident")}</a>
+          </Item>
+        )}
+        {health && open_incidents === 0 && <Item tone="good">No open incidents</Item>}
+        {health && <Health health={health} />}
+        <Item tone={reports > 0 ? "warn" : "good"}>
+          {reports > 0 ? (
+            <>
+              <a href={withQuery("/outages", { show: "open", isp })}>{counted(reports, "open outage report")}</a>
+              <span class="detail">Waiting for a restoration or a cause</span>
+            </>
+          ) : (
+            "No open outage reports"
+          )}
+        </Item>
+        {outbox && outbox.failed + outbox.retrying > 0 && (
+          <Item tone="warn">
+            <a href="/notices/deliveries">Notices are not getting through</a>
+            <span class="detail">
+              {outbox.failed} failed, {outbox.retrying} being tried again
+            </span>
+          </Item>
+        )}
+      </ul>
+    </Card>
+  );
+}
+
+function OpenIncident({ incident }: { incident: Incident }) {
+  const { label, ...look } = statusOf(incident);
+  return (
+    <Item {...look}>
+      <a href={`/outages/incidents/${incident.id}`}>
+        {label} on {placeOf(incident)}
+      </a>
+      <span class="detail">
+        {kindOf(incident)}, for {lasted(incident.began, null)}
+      </span>
+    </Item>
+  );
+}
+
+function Health({ health }: { health: NonNullable<Overview["health"]> }) {
+  const { agents, silent_agents, devices, silent_devices, concerns, concern_count } = health;
+  const tone = silent_agents + silent_devices > 0 ? "bad" : agents > 0 ? "good" : "plain";
+  const more = concern_count - MOST_CONCERNS;
+  return (
+    <>
+      <Item tone={tone}>
+        <a href="/devices">
+          {agents > 0
+            ? `${devices - silent_devices} of ${counted(devices, "device")} answering`
+            : "No agent has reported yet"}
+        </a>
+        {agents > 0 && (
+          <span class="detail">
+            {agents - silent_agents} of {counted(agents, "agent")} reporting
+          </span>
+        )}
+      </Item>
+      {concerns.slice(0, MOST_CONCERNS).map((concern) => (
+        <Concern key={`${concern.kind} ${concern.subject}`} concern={concern} />
+      ))}
+      {more > 0 && (
+        <Item tone="warn">
+          <a href="/devices">{counted(more, "more concern")}</a>
+        </Item>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,32 @@
+import { size } from "../../format/figures.ts";
+import { withQuery } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import type { ListedLine } from "../lines/levels.ts";
+
+const MOST_SHOWN = 6;
+
+export function TopUsers({ lines, isp }: { lines: ListedLine[]; isp?: string }) {
+  const most = Math.max(1, ...lines.map(({ down }) => Number(down.used_bytes)));
+  return (
+    <Card
+      title="Top users"
+      about="Downstream, in this period"
+      actions={<a href={withQuery("/lines", { sort: "-down", isp })}>See all</a>}
+    >
+      <ol class="card-body ranking tone-plain">
+        {lines.slice(0, MOST_SHOWN).map(({ line, down }) => (
+          <li key={line}>
+            <div class="meter-words">
+              <LineLink line={line} />
+              <span class="figure">{size(down.used_bytes)}</span>
+            </div>
+            <div class="meter-bar">
+              <i style={{ width: `${(100 * Number(down.used_bytes)) / most}%` }} />
+            </div>
+          </li>
+        ))}
+      </ol>
+    </Card>
+  );
+}

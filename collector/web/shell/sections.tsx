@@ -1,0 +1,82 @@
+// Every page, under its place in the menu. A section is offered to those who may call the route that it `needs`.
+
+import { Bell, Cable, Gauge, History, KeyRound, type LucideIcon, ReceiptText, Server, Unplug } from "lucide-preact";
+import type { FunctionComponent } from "preact";
+import type { RouteKey } from "../../api/contract/index.ts";
+import { AccessPage } from "../pages/access/access.tsx";
+import { AuditPage } from "../pages/access/audit.tsx";
+import { PeriodPage } from "../pages/billing/period.tsx";
+import { PeriodsPage } from "../pages/billing/periods.tsx";
+import { DevicesPage } from "../pages/devices/devices.tsx";
+import { ImportPage } from "../pages/devices/import.tsx";
+import { PortsPage } from "../pages/devices/ports.tsx";
+import { UnsoldPage } from "../pages/devices/unsold.tsx";
+import { LinePage } from "../pages/line/line.tsx";
+import { LinesPage } from "../pages/lines/lines.tsx";
+import { DeliveriesPage } from "../pages/notices/deliveries.tsx";
+import { NoticesPage } from "../pages/notices/notices.tsx";
+import { AvailabilityPage } from "../pages/outages/availability.tsx";
+import { IncidentPage } from "../pages/outages/incident.tsx";
+import { MaintenancePage } from "../pages/outages/maintenance.tsx";
+import { ReportsPage } from "../pages/outages/reports.tsx";
+import { OverviewPage } from "../pages/overview/overview.tsx";
+
+interface Section {
+  title: string;
+  href: string;
+  icon: LucideIcon;
+  needs: RouteKey;
+  /** By path, in which `*` stands for an id. */
+  pages: Record<string, FunctionComponent<{ id: string }>>;
+}
+
+export const SECTIONS: Section[] = [
+  { title: "Overview", href: "/", icon: Gauge, needs: "GET /overview", pages: { "/": OverviewPage } },
+  {
+    title: "Lines",
+    href: "/lines",
+    icon: Cable,
+    needs: "GET /lines",
+    pages: { "/lines": LinesPage, "/lines/*": LinePage },
+  },
+  {
+    title: "Outages",
+    href: "/outages",
+    icon: Unplug,
+    needs: "GET /outages",
+    pages: {
+      "/outages": ReportsPage,
+      "/outages/incidents/*": IncidentPage,
+      "/outages/maintenance": MaintenancePage,
+      "/outages/availability": AvailabilityPage,
+    },
+  },
+  {
+    title: "Billing",
+    href: "/billing",
+    icon: ReceiptText,
+    needs: "GET /periods",
+    pages: { "/billing": PeriodsPage, "/billing/*": PeriodPage },
+  },
+  {
+    title: "Devices",
+    href: "/devices",
+    icon: Server,
+    needs: "GET /devices",
+    pages: {
+      "/devices": DevicesPage,
+      "/devices/unsold": UnsoldPage,
+      "/devices/import": ImportPage,
+      "/devices/*/ports": PortsPage,
+    },
+  },
+  {
+    title: "Notices",
+    href: "/notices",
+    icon: Bell,
+    needs: "GET /notices",
+    pages: { "/notices": NoticesPage, "/notices/deliveries": DeliveriesPage },
+  },
+  { title: "Audit trail", href: "/audit", icon: History, needs: "GET /audit", pages: { "/audit": AuditPage } },
+  { title: "Access", href: "/access", icon: KeyRound, needs: "GET /users", pages: { "/access": AccessPage } },
+];

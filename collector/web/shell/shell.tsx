@@ -1,0 +1,82 @@
+import { Compass } from "lucide-preact";
+import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
+import { problemsOf } from "../data/client.ts";
+import { may } from "../data/session.ts";
+import { AccountPage } from "../pages/access/account.tsx";
+import { DialogHost, dismissDialog } from "../ui/dialog.tsx";
+import { Empty, Problems } from "../ui/states.tsx";
+import { Toast } from "../ui/toast.tsx";
+import { Page } from "./page.tsx";
+import { navigate, useAddress } from "./router.ts";
+import { SECTIONS } from "./sections.tsx";
+import { Sidebar } from "./sidebar.tsx";
+
+export function Shell() {
+  const { pathname } = useAddress();
+  const main = useRef<HTMLElement>(null);
+
+  // A new page starts at its top, for the eye and for the keyboard.
+  useEffect(
+    () => () => {
+      dismissDialog();
+      scrollTo(0, 0);
+      (document.querySelector<HTMLElement>("input[type=search]:focus") ?? main.current)?.focus({ preventScroll: true });
+    },
+    [pathname],
+  );
+  useEffect(() => {
+    addEventListener("keydown", searchOnSlash);
+    return () => removeEventListener("keydown", searchOnSlash);
+  }, []);
+
+  return (
+    <div class="shell">
+      <a class="button skip" href="#main">
+        Skip to content
+      </a>
+      <Sidebar />
+      <main id="main" class="page" ref={main} tabIndex={-1}>
+        <Routed key={pathname} pathname={pathname} />
+        <DialogHost />
+        <Toast />
+      </main>
+    </div>
+  );
+}
+
+function searchOnSlash(event: KeyboardEvent): void {
+  const typing = event.target instanceof Element && event.target.closest("input, select, textarea, dialog");
+  if (event.key !== "/" || typing || event.metaKey || event.ctrlKey) return;
+  event.preventDefault();
+  const search = () => document.querySelector<HTMLElement>("input[type=search]");
+  if (!search()) navigate("/lines");
+  // By the next task the page has been drawn.
+  setTimeout(() => search()?.focus());
+}
+
+function Routed({ pathname }: { pathname: string }) {
+  const [error] = useErrorBoundary((thrown) => console.error(thrown));
+  if (error) {
+    return (
+      <Page title="This page could not be shown">
+        <Problems problems={problemsOf(error)} />
+      </Page>
+    );
+  }
+  if (pathname === "/account") return <AccountPage />;
+  for (const { pages } of SECTIONS.filter(({ needs }) => may(needs))) {
+    for (const [pattern, Shown] of Object.entries(pages)) {
+      const [matched, id = ""] = new RegExp(`^${pattern.replace("*", "([^/]+)")}/?$`).exec(pathname) ?? [];
+      if (matched) return <Shown id={decodeURIComponent(id)} />;
+    }
+  }
+  return (
+    <Page title="No such page">
+      <div class="card">
+        <Empty icon={Compass} title="There is nothing here for you">
+          The address is mistyped, or the page belongs to another role. Go to the <a href="/">overview</a>.
+        </Empty>
+      </div>
+    </Page>
+  );
+}

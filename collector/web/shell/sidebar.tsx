@@ -1,0 +1,62 @@
+import { CircleUser, LogOut, Menu, Monitor, Moon, Sun } from "lucide-preact";
+import { useEffect, useState } from "preact/hooks";
+import { call } from "../data/client.ts";
+import { reloadAll } from "../data/resource.ts";
+import { ispName, may, session } from "../data/session.ts";
+import { ROLES } from "../pages/access/roles.tsx";
+import { Button } from "../ui/button.tsx";
+import { type Option, Segments } from "../ui/filters.tsx";
+import { Brand } from "./brand.tsx";
+import { useAddress } from "./router.ts";
+import { SECTIONS } from "./sections.tsx";
+import { chooseTheme, type Theme, useTheme } from "./theme.ts";
+
+const THEMES: Option<Theme>[] = [
+  { value: "light", label: "Light theme", icon: Sun },
+  { value: "dark", label: "Dark theme", icon: Moon },
+  { value: "system", label: "Follow the system's theme", icon: Monitor },
+];
+
+/** Loading the page afresh leaves nothing of one person's in memory for the next. */
+function signOut(): void {
+  call("DELETE /session", {}).then(() => location.assign("/"), reloadAll);
+}
+
+export function Sidebar() {
+  const { pathname } = useAddress();
+  const [open, setOpen] = useState(false);
+  const { name, role, isp, timezone } = session();
+  useEffect(() => setOpen(false), [pathname]);
+  const current = (href: string) => (`/${pathname.split("/")[1]}` === href ? "page" : undefined);
+  return (
+    <header class="sidebar">
+      <Brand />
+      <button type="button" class="button quiet" aria-expanded={open} onClick={() => setOpen(!open)}>
+        <Menu />
+        Menu
+      </button>
+      <div class="menu">
+        <nav aria-label="Main">
+          {SECTIONS.filter(({ needs }) => may(needs)).map(({ title, href, icon: Icon }) => (
+            <a key={href} class="menu-link" href={href} aria-current={current(href)}>
+              <Icon />
+              {title}
+            </a>
+          ))}
+        </nav>
+        <p class="detail menu-note">Times are in {timezone.replaceAll("_", " ")}</p>
+        <a class="menu-link" href="/account" aria-current={current("/account")}>
+          <CircleUser />
+          <span>
+            {name}
+            <span class="detail">{isp ? ispName(isp) : ROLES[role]}</span>
+          </span>
+        </a>
+        <div class="menu-foot">
+          <Segments label="Theme" value={useTheme().choice} options={THEMES} onChange={chooseTheme} />
+          <Button look="quiet" icon={LogOut} label="Sign out" onClick={signOut} />
+        </div>
+      </div>
+    </header>
+  );
+}

@@ -1,0 +1,103 @@
+import { type LucideIcon, Search } from "lucide-preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { useAddress } from "../shell/router.ts";
+
+export interface Option<Value extends string = string> {
+  value: Value;
+  label: string;
+  icon?: LucideIcon;
+}
+
+interface ChoiceProps<Value extends string> {
+  label: string;
+  value: string;
+  options: Option<Value>[];
+  onChange: (value: Value) => void;
+}
+
+/** An option with an icon shows only that. */
+export function Segments<Value extends string>({ label, value, options, onChange }: ChoiceProps<Value>) {
+  return (
+    <fieldset class="segments" aria-label={label}>
+      {options.map(({ icon: Icon, ...option }) => (
+        <button
+          key={option.value}
+          type="button"
+          aria-pressed={option.value === value}
+          title={Icon && option.label}
+          onClick={() => onChange(option.value)}
+        >
+          {Icon && <Icon />}
+          <span class={Icon && "unseen"}>{option.label}</span>
+        </button>
+      ))}
+    </fieldset>
+  );
+}
+
+export function Options({ options }: { options: Option[] }) {
+  return (
+    <>
+      {options.map(({ value, label }) => (
+        <option key={value} value={value}>
+          {label}
+        </option>
+      ))}
+    </>
+  );
+}
+
+export function Picker({ label, value, options, onChange }: ChoiceProps<string>) {
+  return (
+    <select aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+      <Options options={options} />
+    </select>
+  );
+}
+
+const TYPING_PAUSE_MS = 250;
+
+export function SearchBox({ label, value, onChange }: Omit<ChoiceProps<string>, "options">) {
+  const [typed, setTyped] = useState<string | null>(null);
+  const timer = useRef<number>(undefined);
+  useEffect(() => () => clearTimeout(timer.current), []);
+  const type = (text: string) => {
+    setTyped(text);
+    clearTimeout(timer.current);
+    timer.current = window.setTimeout(() => {
+      onChange(text);
+      setTyped(null);
+    }, TYPING_PAUSE_MS);
+  };
+  return (
+    <div class="search">
+      <Search />
+      <input
+        type="search"
+        aria-label={label}
+        aria-keyshortcuts="/"
+        placeholder={label}
+        maxLength={100}
+        value={typed ?? value}
+        onInput={(event) => type(event.currentTarget.value)}
+      />
+    </div>
+  );
+}
+
+/** Links to the parts of one page, by their titles. */
+export function Tabs({ label, links }: { label: string; links: Record<string, string | false> }) {
+  const { pathname } = useAddress();
+  return (
+    <nav class="tabs" aria-label={label}>
+      {Object.entries(links).map(
+        ([title, href]) =>
+          href && (
+            <a key={href} href={href} aria-current={href.split("?")[0] === pathname ? "page" : undefined}>
+              {title}
+            </a>
+          ),
+      )}
+    </nav>
+  );
+}

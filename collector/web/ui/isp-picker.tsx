@@ -1,0 +1,11 @@
+import { ispOptions, session } from "../data/session.ts";
+import { useView } from "../shell/router.ts";
+import { Picker } from "./filters.tsx";
+
+/** Narrows the view to one ISP, where there is a choice. */
+export function IspPicker() {
+  const [{ isp = "" }, change] = useView();
+  if (session().isps.length < 2) return null;
+  const options = [{ value: "", label: "All ISPs" }, ...ispOptions()];
+  return <Picker label="ISP" value={isp} options={options} onChange={(value) => change({ isp: value })} />;
+}

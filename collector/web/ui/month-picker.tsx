@@ -1,0 +1,16 @@
+import { addPeriods } from "../../rules/periods.ts";
+import { periodOption, today } from "../format/time.ts";
+import { useView } from "../shell/router.ts";
+import { Picker } from "./filters.tsx";
+
+const MONTHS_OFFERED = 13;
+
+/** Sets the view's `month`, which is left out while it is the present one. */
+export function MonthPicker() {
+  const [{ month = "" }, change] = useView();
+  const options = Array.from({ length: MONTHS_OFFERED }, (_, back) => {
+    const option = periodOption(addPeriods(today().slice(0, 7), -back));
+    return back === 0 ? { ...option, value: "" } : option;
+  });
+  return <Picker label="Month" value={month} options={options} onChange={(month) => change({ month })} />;
+}

@@ -1,0 +1,68 @@
+// What stands in for content that is empty, on its way, or refused.
+import { Inbox, type LucideIcon } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import type { Problem } from "../../../config/failure.ts";
+import type { Resource } from "../data/resource.ts";
+import { Button } from "./button.tsx";
+import { Callout, Sentence } from "./status.tsx";
+
+interface EmptyProps {
+  title: string;
+  icon?: LucideIcon;
+  children?: ComponentChildren;
+}
+
+export function Empty({ title, icon: Icon = Inbox, children }: EmptyProps) {
+  return (
+    <div class="empty">
+      <Icon />
+      <strong>{title}</strong>
+      {children && <p class="muted">{children}</p>}
+    </div>
+  );
+}
+
+export function Loading() {
+  return (
+    <div class="loading" role="status" aria-busy="true">
+      <span class="unseen">Loading</span>
+      <i />
+      <i />
+      <i />
+    </div>
+  );
+}
+
+export function Problems({ problems, action }: { problems: Problem[]; action?: ComponentChildren }) {
+  return (
+    <Callout tone="bad" action={action}>
+      <ul>
+        {problems.map(({ place, cause, remedy }) => (
+          <li key={`${place} ${cause}`}>
+            <strong>
+              {place && `${place}: `}
+              <Sentence text={cause} />
+            </strong>{" "}
+            <Sentence text={remedy} />
+          </li>
+        ))}
+      </ul>
+    </Callout>
+  );
+}
+
+interface LoadedProps<Data> {
+  from: Resource<Data>;
+  children: (data: Data) => ComponentChildren;
+}
+
+export function Loaded<Data>({ from: { data, problems, reload }, children }: LoadedProps<Data>) {
+  if (data !== undefined) return <>{children(data)}</>;
+  if (!problems) return <Loading />;
+  const retry = (
+    <Button look="small" onClick={reload}>
+      Try again
+    </Button>
+  );
+  return <Problems problems={problems} action={retry} />;
+}

@@ -1,0 +1,62 @@
+// Each tone has an icon of its own shape and comes with words, so colour is never the only signal.
+import { CircleAlert, CircleCheck, CircleDashed, Info, type LucideIcon, TriangleAlert } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+
+export type Tone = "bad" | "warn" | "good" | "info" | "plain";
+
+const ICONS: Record<Tone, LucideIcon> = {
+  bad: CircleAlert,
+  warn: TriangleAlert,
+  good: CircleCheck,
+  info: Info,
+  plain: CircleDashed,
+};
+
+export interface Status {
+  tone: Tone;
+  label: string;
+  icon?: LucideIcon;
+}
+
+export function Badge({ tone, label, icon: Icon = ICONS[tone] }: Status) {
+  return (
+    <span class={`badge tone-${tone}`}>
+      <Icon />
+      {label}
+    </span>
+  );
+}
+
+interface NoteProps {
+  tone: Tone;
+  icon?: LucideIcon;
+  action?: ComponentChildren;
+  children: ComponentChildren;
+}
+
+export function Callout({ tone, icon: Icon = ICONS[tone], action, children }: NoteProps) {
+  return (
+    <div class={`callout tone-${tone}`} role={tone === "bad" ? "alert" : undefined}>
+      <Icon />
+      <div class="item-text">{children}</div>
+      {action}
+    </div>
+  );
+}
+
+/** One entry of a list in a card. */
+export function Item({ tone, icon: Icon = ICONS[tone], action, children }: NoteProps) {
+  return (
+    <li class={`item tone-${tone}`}>
+      <Icon />
+      <div class="item-text">{children}</div>
+      {action}
+    </li>
+  );
+}
+
+/** The collector's sentences put commands between backticks. */
+export function Sentence({ text }: { text: string }) {
+  const ended = text === "" || /[.?!]$/.test(text) ? text : `${text}.`;
+  return <>{ended.split("`").map((part, at) => (at % 2 ? <code key={part}>{part}</code> : part))}</>;
+}

@@ -1,0 +1,93 @@
+import { ArrowDown, ArrowUp, ChevronsUpDown } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+
+export interface Column<Row> {
+  title: string;
+  cell: (row: Row) => ComponentChildren;
+  kind?: "number" | "short" | "prose" | "meter-cell" | "actions";
+  /** The order that the first click asks for: a key, with a minus before it for largest first. */
+  sort?: string;
+}
+
+export interface Sorting {
+  by: string;
+  onSort: (by: string) => void;
+}
+
+export interface TableProps<Row> {
+  label: string;
+  /** The first column names its row. A column that is `false` is left out. */
+  columns: (Column<Row> | false)[];
+  rows: Row[];
+  rowKey: (row: Row) => string | number;
+  sorting?: Sorting;
+  empty?: ComponentChildren;
+}
+
+export function Table<Row>({ label, columns, rows, rowKey, sorting, empty }: TableProps<Row>) {
+  if (rows.length === 0) return <>{empty}</>;
+  const shown = columns.filter((column) => column !== false);
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a table wider than the screen must scroll by keyboard
+    <div class="table-scroll" tabIndex={0}>
+      <table class="table" aria-label={label}>
+        <thead>
+          <tr>
+            {shown.map((column) => (
+              <Heading key={column.title} column={column} sorting={sorting} />
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <tr key={rowKey(row)}>
+              {shown.map(({ title, kind, cell }, at) =>
+                at === 0 ? (
+                  <th key={title} scope="row" class={kind}>
+                    {cell(row)}
+                  </th>
+                ) : (
+                  <td key={title} class={kind} data-label={title}>
+                    {kind === "actions" ? <div>{cell(row)}</div> : cell(row)}
+                  </td>
+                ),
+              )}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function Heading<Row>({ column: { title, kind, sort }, sorting }: { column: Column<Row>; sorting?: Sorting }) {
+  if (!sort || !sorting) {
+    return (
+      <th scope="col" class={kind}>
+        <span class={kind === "actions" ? "unseen" : undefined}>{title}</span>
+      </th>
+    );
+  }
+  const key = sort.replace(/^-/, "");
+  const order = sorting.by === key ? "ascending" : sorting.by === `-${key}` ? "descending" : undefined;
+  const Icon = order ? { ascending: ArrowUp, descending: ArrowDown }[order] : ChevronsUpDown;
+  const next = order ? { ascending: `-${key}`, descending: key }[order] : sort;
+  return (
+    <th scope="col" class={kind} aria-sort={order}>
+      <button type="button" class="sort" onClick={() => sorting.onSort(next)}>
+        {title}
+        <Icon />
+      </button>
+    </th>
+  );
+}
+
+/** A cell with a second, quieter line. */
+export function Detailed({ detail, children }: { detail: ComponentChildren; children: ComponentChildren }) {
+  return (
+    <>
+      {children}
+      {detail && <span class="detail">{detail}</span>}
+    </>
+  );
+}
