@@ -1,0 +1,65 @@
+// Follows a page's examples in order, as its reader would.
+import { existsSync, readdirSync } from "node:fs";
+import { expect } from "vitest";
+import { eventually, freePort, serve } from "../support/processes.ts";
+import { scratch } from "../support/scratch.ts";
+import { blocksIn } from "./pages.ts";
+import { callsIn, runIn } from "./program.ts";
+import { siteFor } from "./site.ts";
+
+const LINES_CSV = "line,isp,device,port,down,up,start\nmine,acme,dslam-1,dsl 1/1,10 Mbps,1 Mbps,2026-03-01\n";
+
+/** These are only parsed. The demo is slow and has its own test; the others need a state that a page cannot reach. */
+const NOT_RUN = [/^demo\b/, /^status forget /];
+
+/** Runs the real program until it says that it is up. */
+async function startAndStop(words, site) {
+  const agent = { id: "east", collector: `http://127.0.0.1:${await freePort()}`, token: "any", listen: "off" };
+  const folder = words[0] === "agent" ? scratch({ "linemeter.yaml": { agent } }).folder : site.folder;
+  const service = serve(folder, words);
+  await eventually(() => expect(service.stderr).toMatch(/is listening|is polling|^linemeter: |^error: /m));
+  return { code: await service.stop("SIGTERM"), stderr: service.stderr };
+}
+
+/** The product chooses these names, so an example's stands for one that the site has. */
+async function standIn(word, words, site) {
+  const listed = async (...command) => JSON.parse((await runIn(site.folder, [...command, "--format", "json"])).stdout);
+  if (/^msg_\w+$/.test(word))
+    return (await listed("notices", "deliveries", "--isp", "acme")).find((row) => row.channel === "email").id;
+  if (/^backups\/ledger-/.test(word)) return `backups/${readdirSync(site.path("backups"))[0]}`;
+  if (words[0] === "incidents" && word === words[2] && /^\d+$/.test(word)) return "1";
+  return word;
+}
+
+async function run(written, page, site) {
+  const words = [];
+  for (const word of written) words.push(await standIn(word, written, site));
+  const [name, kind, file] = words;
+  if (name === "import" && file && !existsSync(site.path(file))) {
+    site.write(file, blocksIn("csv", [page]).find((block) => block.kind === kind)?.text ?? LINES_CSV);
+  }
+  if (["run", "collector", "agent"].includes(name)) return startAndStop(words, site);
+  const result = await runIn(name === "init" ? scratch().folder : site.folder, words);
+  // With no service running, `status` rightly finds a fault.
+  return name === "status" && result.stdout.includes("No collector is running") ? { code: 0 } : result;
+}
+
+/** Gives what went wrong, by place and command. */
+export async function follow(page) {
+  const site = await siteFor(page);
+  // `restore` wants the ledger to itself.
+  site.ledger.close();
+  const faults = [];
+  for (const { language, kind, text, place } of page.blocks) {
+    if (language === "csv") site.write(`${kind}.csv`, text);
+    const own = language === "csv" ? [{ words: ["import", kind, `${kind}.csv`] }] : [];
+    for (const { words, isElsewhere } of language === "sh" ? callsIn(text) : own) {
+      const line = words.join(" ");
+      // An absolute path is on the reader's machine, outside the site.
+      if (isElsewhere || words.some((word) => /(^|=)\//.test(word)) || NOT_RUN.some((it) => it.test(line))) continue;
+      const { code, stderr } = await run(words, page, site).catch((error) => ({ code: 1, stderr: error.message }));
+      if (code !== 0) faults.push(`${place}: linemeter ${line}: ${stderr}`);
+    }
+  }
+  return faults;
+}
