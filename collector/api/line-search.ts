@@ -45,15 +45,19 @@ export async function searchLines(
   if (tallied !== undefined && (!view.levels || view.sort === "percent"))
     return page(leadingRows(ledger, view, wanted), tallied);
 
-  const few = candidateRows(ledger, view, bounds.few);
-  if (few) return page(rankRows(ledger, view, { ids: few }, wanted), countRows(ledger, view, { ids: few }));
-
-  // Whether matches are few depends on every ISP's lines, so one ISP's total must come out the same either way.
-  if (view.isp === undefined || tallied !== undefined) {
-    const leading = leadingRows(ledger, view, bounds.leading);
-    const found = rankRows(ledger, view, { ids: leading }, bounds.leading);
-    if (found.length > wanted) return page(found, tallied ?? found.length, tallied !== undefined);
-  }
+  const fromFew = () => {
+    const ids = candidateRows(ledger, view, bounds.few);
+    return ids && page(rankRows(ledger, view, { ids }, wanted), countRows(ledger, view, { ids }));
+  };
+  const fromLeading = () => {
+    const ids = leadingRows(ledger, view, bounds.leading);
+    const found = rankRows(ledger, view, { ids }, bounds.leading);
+    if (ids.length < bounds.leading && view.after === undefined) return page(found, found.length);
+    return found.length > wanted ? page(found, tallied ?? found.length, tallied !== undefined) : undefined;
+  };
+  // Whether matches are few depends on every ISP's lines, so that must not decide whether one ISP's total is exact.
+  const quick = view.isp === undefined ? (fromFew() ?? fromLeading()) : (fromLeading() ?? fromFew());
+  if (quick) return quick;
 
   let [best, total]: [number[], number] = [[], 0];
   for (let from = 1; from <= lastRow(ledger); from += bounds.slice) {

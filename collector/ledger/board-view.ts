@@ -29,8 +29,12 @@ const SORTS = {
 };
 
 const OF_ISPS = "isp IN (SELECT isp FROM standing_totals WHERE isp = coalesce(@isp, isp))";
+const ON_SHELVES = `shelf IN (${[...Array(64).keys()]})`;
 const OF_LEVELS = "level IN (SELECT value FROM json_each(@levels))";
 const SLOW = "(down_sync_bps < down_bps OR up_sync_bps < up_bps)";
+/** A restricted line is slow on purpose. */
+const RESTRICTED =
+  "line IN (SELECT line FROM measures WHERE state IN ('applied', 'lifting') AND applied_ms IS NOT NULL)";
 const CONTAINS = `(${["line", "device", "port"].map((column) => `${column} LIKE @like ESCAPE '\\'`).join(" OR ")})`;
 
 function bindings({ q = "", isp, device, levels, state, after }: BoardFilter & { after?: string }) {
@@ -44,7 +48,7 @@ function matching({ q, isp, device, levels, state, slowSync }: BoardFilter): str
     device && "device = @device",
     levels && OF_LEVELS,
     state && "state = @state",
-    slowSync && SLOW,
+    slowSync && `${SLOW} AND NOT ${RESTRICTED}`,
     q && CONTAINS,
   ];
   return conditions.filter(Boolean).join(" AND ") || "true";
@@ -52,7 +56,9 @@ function matching({ q, isp, device, levels, state, slowSync }: BoardFilter): str
 
 function pastCursor({ sort, descending, after }: BoardView): string {
   if (after === undefined) return "true";
-  return `(${SORTS[sort]}) ${descending ? "<" : ">"} (SELECT ${SORTS[sort]} FROM standings WHERE line = @after)`;
+  // Without the pluses, SQLite seeks by the first column alone.
+  const values = SORTS[sort].map((column) => `+${column}`);
+  return `(${SORTS[sort]}) ${descending ? "<" : ">"} (SELECT ${values} FROM standings WHERE line = @after)`;
 }
 
 function ordering({ sort, descending }: BoardView): string {
@@ -63,7 +69,8 @@ function ordering({ sort, descending }: BoardView): string {
 export function leadingRows(ledger: Ledger, view: BoardView, limit: number): number[] {
   const levels = view.levels ? OF_LEVELS : "level IN (SELECT level FROM standing_totals)";
   const query = `SELECT id FROM standings INDEXED BY standings_by_${view.sort} WHERE ${OF_ISPS}
-    ${view.sort === "percent" ? `AND ${levels}` : ""} AND ${pastCursor(view)} ${ordering(view)} LIMIT @limit`;
+    ${view.sort === "device" ? "" : `AND ${ON_SHELVES}`} ${view.sort === "percent" ? `AND ${levels}` : ""}
+    AND ${pastCursor(view)} ${ordering(view)} LIMIT @limit`;
   return ledger
     .sql<number>(query)
     .pluck()
@@ -81,7 +88,8 @@ export function candidateRows(ledger: Ledger, filter: BoardFilter, most: number)
     /^\P{Cc}{3,}$/u.test(q) && "SELECT rowid AS id FROM standings_search WHERE standings_search MATCH @phrase",
     slowSync && by("slow", SLOW),
     state && state !== "up" && by("not_up", "state != 'up' AND state = @state"),
-    countByLevel(ledger, { isp, levels }) <= most && by("by_percent", levels ? OF_LEVELS : "true"),
+    countByLevel(ledger, { isp, levels }) <= most &&
+      by("by_percent", `${ON_SHELVES} AND ${levels ? OF_LEVELS : "true"}`),
   ];
   for (const source of sources) {
     if (!source) continue;

@@ -115,7 +115,8 @@ export function countReports(ledger: Ledger, outage: string): number {
   return ledger.sql<number>("SELECT count(*) FROM outages WHERE id = ?").pluck().get(outage) ?? 0;
 }
 
-export function noticeNumber(ledger: Ledger, id: string, isp: string | undefined): number | undefined {
-  const query = "SELECT number FROM notices WHERE id = @id AND (@isp IS NULL OR isp = @isp)";
+/** The place in its table of a row that this ISP may see. */
+export function numberOf(ledger: Ledger, table: "notices" | "measures", id: string, isp?: string): number | undefined {
+  const query = `SELECT number FROM ${table} WHERE id = @id AND (@isp IS NULL OR isp = @isp)`;
   return ledger.sql<number>(query).pluck().get({ id, isp });
 }

@@ -13,7 +13,7 @@ export const NOW = Date.parse("2026-04-15T16:00:00Z");
 export const setNow = (time) => vi.setSystemTime(time);
 export const staff = () => ({ actor: "clerk", nowMs: Date.now() });
 
-const ISPS = [
+export const ISPS = [
   { id: "acme", name: "Acme Net", tariff: "randolph-2020" },
   { id: "rival", name: "Rival Online", tariff: "randolph-2020" },
 ];
@@ -60,7 +60,7 @@ export async function testApi(settings = {}, files = {}) {
 
   /** A client with a new token. */
   const as = (role, isp = role === "isp" ? "acme" : null) =>
-    client(url, { authorization: `Bearer ${newToken(site, `${role}-${isp}`, { role, isp })}` });
+    client(url, { authorization: `Bearer ${newToken(site, isp ?? role, { role, isp })}` });
   /** A client with the cookie that an answer set. */
   const withCookie = ({ headers }) =>
     client(url, { cookie: headers.get("set-cookie").split(";")[0], "x-requested-with": "linemeter" });

@@ -71,6 +71,10 @@ const overview = z.object({
   open_reports: count.describe("Outage reports that lack a restoration or a cause"),
   incidents: z.array(incident).describe("The latest 10 that are open. None for an ISP"),
   open_incidents: count,
+  enforcement: z
+    .object({ approvals: count, restricted: count, brake_on: z.boolean() })
+    .nullable()
+    .describe("Null for an ISP"),
   outbox: outbox.nullable().describe("Null for an ISP"),
   health: z
     .object({

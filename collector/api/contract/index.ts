@@ -3,6 +3,7 @@ import { accessEndpoints } from "./access.ts";
 import { billingEndpoints, correctionEndpoints } from "./billing.ts";
 import { boardEndpoints } from "./board.ts";
 import { ANYONE, type Endpoint, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
+import { enforcementEndpoints } from "./enforcement.ts";
 import type { refusal } from "./fields.ts";
 import { incidentEndpoints } from "./incidents.ts";
 import { inventoryEndpoints } from "./inventory.ts";
@@ -27,6 +28,7 @@ const TOPICS = {
   Orders: orderEndpoints,
   Outages: { ...outageEndpoints, ...incidentEndpoints },
   Notices: noticeEndpoints,
+  Enforcement: enforcementEndpoints,
   Billing: { ...billingEndpoints, ...correctionEndpoints },
   Network: networkEndpoints,
   Access: accessEndpoints,

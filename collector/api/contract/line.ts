@@ -48,6 +48,8 @@ const lineInPeriod = z.object({
   status: z.enum(["open", "closed"]),
   spans: z.array(span).describe("Its whole history, oldest first"),
   state: portState.nullable().describe("Now; null unless it holds a port today"),
+  restricted: z.boolean().describe("Now, for passing a limit"),
+  exempt: z.boolean().nullable().describe("From enforcement. Null for an ISP"),
   standing: z
     .object({
       level,

@@ -8,7 +8,7 @@ import type { Token } from "../../ledger/tokens.ts";
 import { allUsers, type User } from "../../ledger/users.ts";
 import { type Handlers, sliced } from "../call.ts";
 import type { accessEndpoints } from "../contract/access.ts";
-import { numberedCursor } from "./shapes.ts";
+import { numberedCursor } from "./cursors.ts";
 
 function showUser({ name, role, isp, password, createdMs, signedInMs }: User) {
   return { name, role, isp, has_password: password !== null, created: createdMs, last_sign_in: signedInMs };

@@ -5,6 +5,7 @@ import { accessHandlers } from "./access.ts";
 import { billingHandlers } from "./billing.ts";
 import { boardHandlers } from "./board.ts";
 import { correctionHandlers } from "./corrections.ts";
+import { enforcementHandlers } from "./enforcement.ts";
 import { incidentHandlers } from "./incidents.ts";
 import { inventoryHandlers } from "./inventory.ts";
 import { lineHandlers } from "./line.ts";
@@ -26,6 +27,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...outageHandlers,
   ...incidentHandlers,
   ...noticeHandlers,
+  ...enforcementHandlers,
   ...billingHandlers,
   ...correctionHandlers,
   ...networkHandlers,

@@ -6,6 +6,8 @@ import { billedFor } from "../../explain/billed.ts";
 import { exportReadings } from "../../explain/readings.ts";
 import { findSubject, type Subject } from "../../explain/subject.ts";
 import { spoolWhole } from "../../exports/files.ts";
+import { findExemption } from "../../ledger/enforcement.ts";
+import { isRestricted } from "../../ledger/measures.ts";
 import { orderTimes } from "../../ledger/pages.ts";
 import { type Days, lineDailyUsage, tenures } from "../../ledger/usage.ts";
 import { presentState } from "../../metering/state.ts";
@@ -97,6 +99,8 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       status: statement ? "closed" : "open",
       spans: facts.line.spans.map(showSpan),
       state: held ? presentState(seenAt(held), nowMs) : null,
+      restricted: held !== undefined && isRestricted(site.ledger, facts.line.id),
+      exempt: call.caller.isp === null ? findExemption(site.ledger, facts.line.id) !== undefined : null,
       standing: standingIn(call, subject, working),
       days: lineDailyUsage(site.ledger, facts.line, period).map(({ day, down, up, meteredMs }) => ({
         day,

@@ -1,6 +1,8 @@
+import { brakeOf } from "../../enforcement/brake.ts";
 import { healthOf } from "../../health/health.ts";
 import { type BoardView, type LevelTotal, leadingRows, levelTotals, standingsIn } from "../../ledger/board-view.ts";
 import { listIncidents } from "../../ledger/incidents.ts";
+import { countMeasures } from "../../ledger/measures.ts";
 import { countIncidents, countOpenReports } from "../../ledger/pages.ts";
 import { outboxCounts } from "../../notices/listing.ts";
 import type { Context } from "../call.ts";
@@ -25,7 +27,14 @@ function sum(totals: LevelTotal[]) {
 }
 
 /** The network serves every ISP, so its troubles are for staff. */
-const NO_NETWORK = { health: null, last_reading: null, incidents: [], open_incidents: 0, outbox: null };
+const NO_NETWORK = {
+  health: null,
+  last_reading: null,
+  incidents: [],
+  open_incidents: 0,
+  outbox: null,
+  enforcement: null,
+};
 
 function networkOf({ site, nowMs }: Context) {
   const { healthy, concerns, agents, devices } = healthOf(site, nowMs);
@@ -43,6 +52,11 @@ function networkOf({ site, nowMs }: Context) {
     incidents: listIncidents(site.ledger, { open: true, limit: ROWS_SHOWN }).map((each) => showIncident(site, each)),
     open_incidents: countIncidents(site.ledger, true),
     outbox: outboxCounts(site, nowMs),
+    enforcement: {
+      approvals: countMeasures(site.ledger, "proposed"),
+      restricted: countMeasures(site.ledger, "applied"),
+      brake_on: Boolean(brakeOf(site)),
+    },
     last_reading: devices.reduce((latest, { answeredMs }) => Math.max(latest, answeredMs ?? 0), 0) || null,
   };
 }

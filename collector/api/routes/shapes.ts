@@ -3,8 +3,6 @@
 import { availablePercent, type Times } from "../../outages/availability.ts";
 import type { LineSpan, OutageReport } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
-import { whole } from "../contract/fields.ts";
-import { checked } from "../refusals.ts";
 
 export function showPeriod({ name, first, last, startMs, endMs }: Period) {
   return { name, first, last, start: startMs, end: endMs };
@@ -28,10 +26,4 @@ export function showTimes(times: Times) {
     unknown: of("unknown"),
   };
   return { available_percent: availablePercent(times), seconds };
-}
-
-const ROW_NUMBER = whole(1, Number.MAX_SAFE_INTEGER).optional();
-
-export function numberedCursor(before: string | undefined): number | undefined {
-  return checked(ROW_NUMBER, before, "before");
 }

@@ -3,10 +3,13 @@
 import { passwordLink } from "../../../collector/access/links.ts";
 import { createToken } from "../../../collector/access/tokens.ts";
 import { addUser } from "../../../collector/access/users.ts";
+import { runEnforcement } from "../../../collector/enforcement/run.ts";
+import { newMeasure } from "../../../collector/enforcement/steps.ts";
 import { saveAdjustment } from "../../../collector/inventory/adjustments.ts";
 import { saveOrder } from "../../../collector/inventory/orders.ts";
 import { reportOutage } from "../../../collector/inventory/outages.ts";
 import { addDigest } from "../../../collector/ledger/digests.ts";
+import { openMeasureOf, putMeasure } from "../../../collector/ledger/measures.ts";
 import { addNotice } from "../../../collector/ledger/notices.ts";
 import { queueDelivery } from "../../../collector/notices/listing.ts";
 import { makeNotice } from "../../../collector/notices/notice.ts";
@@ -14,10 +17,24 @@ import { watchStates } from "../../../collector/outages/watch.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { refreshBoard } from "../../../collector/usage/board.ts";
 import { Exact } from "../../../config/units.ts";
-import { meter, NOW, staff, tokenIn } from "../../support/api.ts";
+import { ISPS, meter, NOW, staff, tokenIn } from "../../support/api.ts";
 import { poll, putLine, reading } from "../../support/site.ts";
 
 export const PASSWORD = "correct horse battery";
+
+/** Settings under which a line over its limit gets a proposal to order capacity. */
+export const ENFORCING = {
+  isps: ISPS.map((isp) => ({ ...isp, overage: "order" })),
+  enforcement: { mode: "approval", ceiling: "100000", min_metered: 0 },
+};
+
+function putRestriction({ ledger }, isp, line, state) {
+  const breach = { isp, line, period: "2026-04", direction: "down", usedBytes: 2n, limitBytes: 1n, untilMs: NOW + 1e9 };
+  const plan = { ...breach, kind: "restriction", device: "dslam-1", port: line, action: "slow", shuts: false };
+  const taken = state === "applied" && { agent: "east", appliedMs: NOW };
+  const measure = newMeasure({ ...plan, orderBytes: null, amount: null }, NOW);
+  return putMeasure(ledger, { ...measure, ...taken, id: `${line}-${state}`, state }).id;
+}
 
 /** Gives an ISP some of everything, under ids that begin with its own. Both ISPs share a device and an incident. */
 export function putHoldings(site, isp) {
@@ -60,6 +77,7 @@ export function putHoldings(site, isp) {
     outage: `${isp}-outage`,
     adjustment: `${isp}-refund`,
     delivery,
+    applied: putRestriction(site, isp, others[0], "applied"),
     notice: notices[1].id,
   };
 }
@@ -67,10 +85,15 @@ export function putHoldings(site, isp) {
 export async function putEverything({ site, url }) {
   const [rival, own] = [putHoldings(site, "rival"), putHoldings(site, "acme")];
   await refreshBoard(site);
+  await runEnforcement(site);
   addUser(site, staff(), { name: "newcomer", role: "noc", isp: null });
   const link = tokenIn(passwordLink(site, url, "newcomer", staff()).url);
   const token = createToken(site, staff(), { name: "spare", role: "noc", isp: null, devices: null }).token.id;
-  return { own: { ...own, link, token }, rival: { ...rival, link, token } };
+  const complete = (ids) => {
+    const queued = putRestriction(site, ids.isp, `${ids.isp}-3`, "queued");
+    return { ...ids, link, token, queued, proposed: openMeasureOf(site.ledger, ids.line)?.id };
+  };
+  return { own: complete(own), rival: complete(rival) };
 }
 
 const ALL = "admin noc billing isp agent none";
@@ -82,7 +105,20 @@ const span = { device: "dslam-1", port: "spare", down: "10 Mbps", up: "1 Mbps", 
 const file = Buffer.from("order,line,direction,amount,from\nfiled,acme-2,down,1 GB,2026-04\n");
 
 /** Each case is the route, its roles, and a path and body where they differ from the route's own. */
-export function cases({ isp, line, order, outage, adjustment, delivery, notice, link, token }) {
+export function cases({
+  isp,
+  line,
+  order,
+  outage,
+  adjustment,
+  delivery,
+  notice,
+  applied,
+  queued,
+  proposed,
+  link,
+  token,
+}) {
   const ofIsp = (route, roles, path = route.split(" ")[1]) => [
     route,
     roles,
@@ -119,6 +155,20 @@ export function cases({ isp, line, order, outage, adjustment, delivery, notice, 
     ofIsp("GET /deliveries", STAFF),
     ["GET /deliveries/:delivery", STAFF, `/deliveries/${delivery}`],
     ["POST /deliveries/:delivery/resend", STAFF, `/deliveries/${delivery}/resend`],
+    ["GET /enforcement", STAFF],
+    ofIsp("GET /measures", STAFF),
+    ofIsp("GET /restrictions", PEOPLE),
+    ["GET /restrictions", PEOPLE, `/restrictions?isp=acme&line=${isp}-2`],
+    ["GET /restrictions", PEOPLE, `/restrictions?isp=acme&before=${applied}`],
+    ["POST /measures/:measure/approve", NOC, `/measures/${proposed}/approve`],
+    ["POST /measures/:measure/reject", NOC, `/measures/${queued}/reject`, { reason }],
+    ["POST /measures/:measure/lift", NOC, `/measures/${applied}/lift`, { reason }],
+    ["POST /enforcement/lift", NOC, undefined, { reason, isp }],
+    ["POST /enforcement/brake", NOC, undefined, { reason }],
+    ["POST /enforcement/release", NOC, undefined, { reason }],
+    ofLine("PUT /lines/:line/exemption", NOC, { reason }),
+    ["GET /exemptions", STAFF],
+    ofLine("DELETE /lines/:line/exemption", NOC),
     ["GET /incidents", STAFF],
     ["GET /incidents/:incident", STAFF, "/incidents/1"],
     ["POST /incidents/:incident/report", STAFF, "/incidents/1/report", { isp }],

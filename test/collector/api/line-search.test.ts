@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { everyLine, searchLines } from "../../../collector/api/line-search.ts";
 import { levelTotals } from "../../../collector/ledger/board-view.ts";
+import { claimDevice } from "../../../collector/ledger/ports.ts";
 import { dropStanding, putStanding } from "../../../collector/ledger/standings.ts";
 import { testSite } from "../../support/site.ts";
 
@@ -72,6 +73,7 @@ function churnedBoard() {
   const [{ ledger }, board] = [testSite(), new Map()];
   const rest = { period: "2026-04", downBps: 10, upBps: 1, asOfMs: 0 };
   ledger.write(() => {
+    for (const device of ["east-1", "west"]) claimDevice(ledger, device);
     for (const [at, row] of fc.sample(rows, { numRuns: 600, seed: 1 }).entries()) {
       if (at % 5 === 0) dropStanding(ledger, row.line);
       else putStanding(ledger, { ...rest, ...row });
@@ -91,8 +93,9 @@ test("every way of searching gives what filtering and sorting all the lines woul
     const all = expected(board, view);
     const page = await searchLines(ledger, view, { offset, limit }, bound);
     expect(lines(page.items)).toEqual(all.slice(offset, offset + limit));
-    if (page.exact || view.isp) expect([page.total, page.exact]).toEqual([all.length, true]);
+    if (page.exact) expect([page.total, page.exact]).toEqual([all.length, true]);
     else expect(page.total > offset + limit && page.total <= all.length).toBe(true);
+    if (view.isp) expect(await searchLines(ledger, view, { offset, limit }, { ...bound, few: 0 })).toEqual(page);
     const rest = await searchLines(ledger, { ...view, after: all[offset] }, { offset: 0, limit }, bound);
     if (all[offset]) expect(lines(rest.items)).toEqual(all.slice(offset + 1, offset + 1 + limit));
     expect(lines([...everyLine(ledger, view)].flat())).toEqual(all);

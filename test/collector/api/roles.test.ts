@@ -4,7 +4,7 @@ import { latestAuditId } from "../../../collector/ledger/audit.ts";
 import { refreshBoard } from "../../../collector/usage/board.ts";
 import { fresh, meter, staff, testApi } from "../../support/api.ts";
 import { putLine } from "../../support/site.ts";
-import { cases, putEverything, putHoldings } from "./cases.ts";
+import { cases, ENFORCING, putEverything, putHoldings } from "./cases.ts";
 
 test("every route of the server has a case", async () => {
   const { routes } = await testApi();
@@ -16,7 +16,7 @@ test("every route of the server has a case", async () => {
 test.each(["admin", "noc", "billing", "isp", "agent", "none"])(
   "with the role %s, each route works or is refused as the table says, and a refusal changes nothing",
   async (role) => {
-    const api = await testApi();
+    const api = await testApi(ENFORCING);
     const { own } = await putEverything(api);
     const strangers = { none: () => api.anyone, agent: () => api.as("agent") };
     const ask = strangers[role]?.() ?? (await api.signedIn("me", role, role === "isp" ? "acme" : null));
@@ -34,7 +34,7 @@ test.each(["admin", "noc", "billing", "isp", "agent", "none"])(
 
 describe("an ISP", () => {
   test("is answered for another's ids exactly as for ids that never were, and changes nothing", async () => {
-    const api = await testApi();
+    const api = await testApi(ENFORCING);
     const { rival, own } = await putEverything(api);
     await closePeriod(api.site, { period: "2026-03" }, staff());
     const ghost = {

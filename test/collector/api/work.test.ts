@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { refreshBoard } from "../../../collector/usage/board.ts";
 import { fresh, NOW, putTwoIsps, setNow, testApi } from "../../support/api.ts";
 import { putLine } from "../../support/site.ts";
-import { putEverything } from "./cases.ts";
+import { ENFORCING, putEverything } from "./cases.ts";
 
 async function twoIsps(settings?) {
   const api = await testApi(settings);
@@ -152,6 +152,23 @@ test("the NOC turns an incident into one ISP's reports, and pages through a devi
     items: [{ isp: "rival" }],
     next: null,
   });
+});
+
+test("the NOC approves an order, and an ISP sees its restriction without the carrier's workings", async () => {
+  const api = await testApi(ENFORCING);
+  const { own } = await putEverything(api);
+  const [noc, isp] = [api.as("noc"), api.as("isp")];
+  expect((await noc("GET /overview")).json.enforcement).toEqual({ approvals: 2, restricted: 2, brake_on: false });
+  expect((await noc(`POST /measures/${own.proposed}/approve`)).json).toMatchObject({
+    state: "ordered",
+    approved_by: "noc (token)",
+  });
+  const { down } = (await isp("GET /lines?q=acme-1")).json.items[0];
+  expect(BigInt(down.limit_bytes)).toBeGreaterThanOrEqual(BigInt(down.used_bytes));
+  const restrictions = await isp("GET /restrictions");
+  expect(restrictions.json.items).toMatchObject([{ line: "acme-2", ended: null }]);
+  expect(restrictions.text).not.toMatch(/east|slow/);
+  expect((await isp("GET /lines/acme-2")).json).toMatchObject({ restricted: true, exempt: null });
 });
 
 test("a clerk reviews, waives and closes, and later changes leave the closed file alone", async () => {

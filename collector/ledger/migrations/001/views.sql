@@ -1,14 +1,29 @@
 -- What lets the dashboard sort, filter, count and search without visiting every line (board-view.ts).
 
--- Each leads with the ISP. For staff, SQLite takes the best few of each ISP, so one index serves both.
-CREATE INDEX standings_by_percent ON standings (isp, level, percent, line);
-CREATE INDEX standings_by_line ON standings (isp, line);
+-- The board is refreshed a device at a time. In one long index, each of its lines would dirty a different page, and a
+-- pass would write gigabytes. So each index is in 64 shelves, with all of a device's lines on one.
+ALTER TABLE standings ADD COLUMN shelf INTEGER NOT NULL DEFAULT 0;
+
+CREATE TRIGGER standing_shelved AFTER INSERT ON standings
+BEGIN
+  UPDATE standings SET shelf = devices.id % 64 FROM devices WHERE name = NEW.device AND standings.id = NEW.id;
+END;
+
+CREATE TRIGGER standing_reshelved AFTER UPDATE OF device ON standings
+WHEN NEW.shelf != (SELECT id % 64 FROM devices WHERE name = NEW.device)
+BEGIN
+  UPDATE standings SET shelf = devices.id % 64 FROM devices WHERE name = NEW.device AND standings.id = NEW.id;
+END;
+
+-- Given ORDER BY and LIMIT, SQLite takes only the best few from each ISP's part of each shelf.
+CREATE INDEX standings_by_percent ON standings (shelf, isp, level, percent, line);
+CREATE INDEX standings_by_line ON standings (shelf, isp, line);
+CREATE INDEX standings_by_down ON standings (shelf, isp, down_used, line);
+CREATE INDEX standings_by_up ON standings (shelf, isp, up_used, line);
+CREATE INDEX standings_by_overage ON standings (shelf, isp, overage_cents, line);
 CREATE INDEX standings_by_device ON standings (isp, device, port, line);
-CREATE INDEX standings_by_down ON standings (isp, down_used, line);
-CREATE INDEX standings_by_up ON standings (isp, up_used, line);
-CREATE INDEX standings_by_overage ON standings (isp, overage_cents, line);
-CREATE INDEX standings_not_up ON standings (isp, state) WHERE state != 'up';
-CREATE INDEX standings_slow ON standings (isp) WHERE down_sync_bps < down_bps OR up_sync_bps < up_bps;
+CREATE INDEX standings_not_up ON standings (isp, state, shelf) WHERE state != 'up';
+CREATE INDEX standings_slow ON standings (isp, shelf) WHERE down_sync_bps < down_bps OR up_sync_bps < up_bps;
 
 CREATE VIRTUAL TABLE standings_search USING fts5 (
   line, device, port, content = standings, content_rowid = id, tokenize = trigram, columnsize = 0
