@@ -46,7 +46,7 @@ const COLUMNS: Column<FoundPort>[] = [
 
 export function define(command: Command): void {
   command
-    .description("List a device's ports; store nothing")
+    .description("list a device's ports; store nothing")
     .argument("<device>", "the id of one of the settings' devices")
     .addOption(formatOption())
     .option("--lines <file>", "also write a starter lines file, with a row for each port")

@@ -1,0 +1,30 @@
+import { Command } from "commander";
+import { packageVersion } from "../config/shipped.ts";
+
+/** Each name is a file in commands/. */
+export const COMMANDS = {
+  "Getting started:": ["demo", "init", "check", "discover"],
+  "Services:": ["run", "agent", "collector", "status"],
+  "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],
+  "Watching lines:": ["usage", "unmatched", "availability", "incidents", "maintenance", "notices", "enforcement"],
+  "Month end:": ["bill", "explain", "waive", "close", "statement"],
+  "Looking after it:": ["user", "token", "backup", "restore", "spool", "series"],
+};
+
+/** Loads only the command that `words` ask for, which keeps the agent small and every start quick. */
+export async function buildProgram(words: string[]): Promise<Command> {
+  const program = new Command("linemeter")
+    .description("Meters wholesale broadband lines and turns a tariff into billing records.")
+    .version(packageVersion())
+    .option("-c, --config <file>", "the settings file", process.env.LINEMETER_CONFIG || "linemeter.yaml")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("Add --help to see the usage.");
+  const all = Object.entries(COMMANDS).flatMap(([group, names]) => names.map((name) => ({ group, name })));
+  const asked = words.find((word, at) => !word.startsWith("-") && !["-c", "--config"].includes(words[at - 1] ?? ""));
+  const known = all.find(({ name }) => name === asked);
+  for (const { group, name } of known ? [known] : all) {
+    const { define }: { define(command: Command): void } = await import(`./commands/${name}.js`);
+    define(program.command(name).helpGroup(group));
+  }
+  return program;
+}
