@@ -31,7 +31,8 @@ export function readRepertoire(settings: ActionSettings): Action[] {
       if (!write) continue;
       // Only a profile that the device names gives an action: nothing is written on the strength of detection.
       const named = device.profile?.map((profile) => catalog.find(profile, place)) ?? [];
-      const chosen = set ?? (shuts ? [ADMIN_DOWN] : undefined);
+      const given = named.flatMap((profile) => Object.entries(profile.actions ?? {})).find(([it]) => it === name)?.[1];
+      const chosen = set ?? given ?? (shuts ? [ADMIN_DOWN] : undefined);
       if (!chosen) {
         const cause = `nothing says what ${quote(name)} sets on device ${quote(device.id)}`;
         throw new Failure({

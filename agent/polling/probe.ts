@@ -47,16 +47,6 @@ export async function probeDevice(settings: PollingSettings, device: Device): Pr
   return { description: reader.description(), profiles, ports, partial: fault, warnings };
 }
 
-/** The index that a named port has now, from a fresh and complete walk. Throws `Failure` otherwise. */
-export async function findPortIndex(settings: PollingSettings, device: Device, port: string): Promise<string> {
-  const { ports, partial } = await probeDevice(settings, device);
-  if (partial) throw deviceFailure(device, partial);
-  const found = ports.find((each) => each.port === port);
-  if (found) return found.index;
-  const remedy = `Compare the line's port with \`linemeter discover ${device.id}\``;
-  throw new Failure({ place: `device ${device.id}`, cause: `it has no port ${quote(port)}`, remedy }, "missing");
-}
-
 function profileWarnings({ name, verified, evidence, layer }: Profile): string[] {
   const unverified = `The ${name} profile is unverified. Its evidence: ${evidence} Compare a known download with its counters before billing on them.`;
   const cells = `The ${name} profile counts ATM cells, which come to about 13% more than the packets in them.`;

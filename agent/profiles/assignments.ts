@@ -1,17 +1,15 @@
 // The values that an action sets in a port's row.
 import { z } from "zod";
-import { problem, whole } from "../../config/fields.ts";
-import { oid } from "./profile.ts";
-
-const ROW = /^(.*)\.\{index\}((?:\.(?:0|[1-9]\d{0,8}))*)$/;
+import { Failure, quote } from "../../config/failure.ts";
+import { parsed, problem, whole } from "../../config/fields.ts";
+import { parseOid } from "./oid.ts";
 
 /** `COLUMN.{index}`, perhaps with further arcs. An OID without the index would be the same object for every port. */
-const cell = z
-  .string()
-  .trim()
-  .refine((text) => ROW.test(text), problem("this names no port's row", "Put .{index} after the column's OID"))
-  .transform((text) => ({ column: text.replace(ROW, "$1"), suffix: text.replace(ROW, "$2") }))
-  .pipe(z.object({ column: oid, suffix: z.string() }));
+const cell = parsed((value) => {
+  const [, column, suffix = ""] = /^(.*)\.\{index\}((?:\.(?:0|[1-9]\d{0,8}))*)$/.exec(value.trim()) ?? [];
+  if (column !== undefined) return { column: parseOid(column), suffix };
+  throw new Failure({ cause: `${quote(value)} names no port's row`, remedy: "Put .{index} after the column's OID" });
+});
 
 const assignment = z
   .strictObject({

@@ -3,17 +3,8 @@ import { z } from "zod";
 import { Failure, messageOf, quote } from "../../config/failure.ts";
 import { flag, parsed, problem, text, whole } from "../../config/fields.ts";
 import { PORT_STATUSES } from "../protocol.ts";
-
-const MAX_ARC = 2 ** 32 - 1;
-
-function parseOid(value: string): string {
-  const bare = value.trim().replace(/^\./, "");
-  const arcs = bare.split(".").map(Number);
-  if (/^[012](\.(0|[1-9]\d*)){2,100}$/.test(bare) && arcs.every((arc) => arc <= MAX_ARC)) return bare;
-  throw new Failure({ cause: `${quote(value)} is not an OID`, remedy: "Write numbers, as in 1.3.6.1.2.1.2.2.1.10" });
-}
-
-export const oid = parsed(parseOid);
+import { assignments } from "./assignments.ts";
+import { MAX_ARC, oid, parseOid } from "./oid.ts";
 
 /** `COLUMN.{index}`, or `COLUMN.{index}.1` where a line has a row for each of its ends. */
 const syncCell = parsed((value) => {
@@ -90,6 +81,8 @@ export const profileFile = z.strictObject({
     .optional(),
   swap_sync: z.array(text).optional(),
   stack: oid.optional(),
+  /** What each named action sets. Nothing is set until the agent's settings give that action credentials. */
+  actions: z.record(z.string(), assignments).optional(),
 });
 
 export type ProfileFile = z.output<typeof profileFile>;

@@ -4,7 +4,6 @@ import { HOUR_MS } from "../../config/units.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { clearForBrake, countDueSince } from "../ledger/measures.ts";
-import { raiseNocNotice } from "../notices/raise.ts";
 import { counted } from "../rules/wording.ts";
 import type { Site } from "../site.ts";
 import type { Obstacle } from "./breach.ts";
@@ -46,8 +45,6 @@ export function brakeIfTooMany(site: EnforcingSite, dueNow: number, nowMs: numbe
     if (dueNow === 0 || lines <= most || brakeOf(site)) return;
     const text = `${counted(lines, "line")} came due for restriction within an hour, and the brake allows ${most}.`;
     pullBrake(site, text, byPolicy(nowMs));
-    const remedy = "Look over `linemeter enforcement list`, then run `linemeter enforcement release`";
-    raiseNocNotice(site, { kind: "brake-tripped", key: String(nowMs), severity: "fault", text, remedy }, nowMs);
   });
 }
 

@@ -1,16 +1,14 @@
 // Ends restrictions whose cause has passed.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { quote } from "../../config/failure.ts";
-import { MINUTE_MS } from "../../config/units.ts";
 import { findExemption } from "../ledger/enforcement.ts";
 import { findMeasure, LIVE_STATES, type Measure, measuresIn } from "../ledger/measures.ts";
 import { raiseNocNotice } from "../notices/raise.ts";
+import { OVERDUE_MS } from "./concerns.ts";
 import type { EnforcingSite } from "./policy.ts";
 import { LINES_IN_A_SLICE } from "./run.ts";
 import { byPolicy, callOff } from "./steps.ts";
 import { judgeAgain } from "./verdict.ts";
-
-const OVERDUE_MS = 10 * MINUTE_MS;
 
 /** Doubts that arise later lift nothing: the restriction itself may be their cause. */
 function causeToLift(site: EnforcingSite, measure: Measure, nowMs: number): string | undefined {

@@ -98,6 +98,7 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
       ),
     ),
     ...seriesConcerns(facts),
+    ...facts.enforcement,
     ...devices.flatMap((device) => [...deviceConcerns(device, nowMs, accountedFor)]),
   ];
   if (all.length === 0 && devices.length === 0) {

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathFrom } from "../../config/common.ts";
 import { MINUTE_MS } from "../../config/units.ts";
 import { activeTokens } from "../access/tokens.ts";
+import { enforcementConcerns } from "../enforcement/concerns.ts";
 import { type AgentRecord, allAgents, allDeviceRecords, type DeviceRecord } from "../ledger/agents.ts";
 import { type Alarm, type RaisedAlarm, raisedAlarms } from "../ledger/alarms.ts";
 import { doubtTotals } from "../ledger/doubts.ts";
@@ -51,6 +52,7 @@ export interface HealthFacts {
   /** Every doubt ever recorded, by kind. */
   doubts: { kind: string; times: number }[];
   refusedSteps: number;
+  enforcement: Alarm[];
   disk: Disk;
 }
 
@@ -102,6 +104,7 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       devices: bestOfEachDevice(polls),
       polls,
       alarms: raisedAlarms(ledger, nowMs),
+      enforcement: [...enforcementConcerns(site, nowMs)],
       series: seriesLag(site, nowMs),
       doubts,
       refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,

@@ -184,6 +184,11 @@ export function countMeasures(ledger: Ledger, state: MeasureState): number {
   return ledger.sql<number>("SELECT count(*) FROM measures WHERE state = ?").pluck().get(state) ?? 0;
 }
 
+export function countUnrestored(ledger: Ledger, dueBeforeMs: number): number {
+  const query = "SELECT count(*) FROM measures WHERE state = 'lifting' AND until_ms <= ?";
+  return ledger.sql<number>(query).pluck().get(dueBeforeMs) ?? 0;
+}
+
 /** The restrictions that runs have proposed or queued since a moment, less those that a person let past the brake. */
 export function countDueSince(ledger: Ledger, sinceMs: number): number {
   return ledger.sql<number>("SELECT count(*) FROM measures WHERE due_ms > ? AND cleared = 0").pluck().get(sinceMs) ?? 0;

@@ -3,10 +3,10 @@ import type { Check, Checked } from "../../config/check.ts";
 import { Failure, type Problem } from "../../config/failure.ts";
 import { formatEndpoint } from "../../config/fields.ts";
 import { formatDuration } from "../../config/units.ts";
+import { signingKey } from "../../config/webhooks.ts";
 import { audienceName, audiences, channelsOf, type NoticeSite, originOf, recipientsOf } from "./audience.ts";
 import { withDeadline } from "./channels/send.ts";
 import { type MailServer, tryMailServer } from "./channels/smtp.ts";
-import { signingKey } from "./channels/webhook.ts";
 import { outboxCounts } from "./listing.ts";
 import { loadTemplates } from "./templates.ts";
 

@@ -23,7 +23,7 @@ export function raiseRestrictionNotice({ ledger }: Site, told: RestrictionEvent,
 }
 
 export interface NocEvent {
-  /** Such as `approval-wanted`, `brake-tripped` or `action-failed`. */
+  /** Such as `approval-wanted`, `ceiling-reached` or `action-failed`. */
   kind: string;
   /** Tells this event from every other of its kind. */
   key: string;

@@ -1,11 +1,10 @@
 import { z } from "zod";
 import { Failure, quote } from "../../config/failure.ts";
-import { duration, flag, httpUrl, parsed, problem, secret, text, whole } from "../../config/fields.ts";
-import { Secret } from "../../config/secret.ts";
+import { duration, flag, parsed, problem, secret, text, whole } from "../../config/fields.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
+import { webhook } from "../../config/webhooks.ts";
 
 const ADDRESS = /^[\w.!#$%&'*+/=?^`{|}~-]{1,64}@[\p{L}\p{N}](?:[\p{L}\p{N}.-]{0,251}[\p{L}\p{N}])?$/u;
-const WEBHOOK_SECRET = /^whsec_[A-Za-z\d+/]{4,}={0,2}$/;
 
 function parseAddress(value: string): string {
   if (ADDRESS.test(value.trim())) return value.trim();
@@ -32,20 +31,6 @@ const percentage = parsed((value) => {
 });
 
 const thresholds = listOf(percentage, 10).transform((all) => [...new Set(all)].sort((a, b) => a - b));
-
-const webhookSecret = parsed((value) => {
-  if (WEBHOOK_SECRET.test(value.trim())) return new Secret(value.trim());
-  const remedy = "Make one with: echo whsec_$(openssl rand -base64 32)";
-  throw new Failure({ cause: "a webhook's secret is whsec_ and then base64", remedy });
-});
-
-const webhook = z.strictObject({
-  // Many receivers put a key in the path.
-  url: httpUrl.transform((url) => new Secret(url)),
-  secret: webhookSecret,
-  /** While a secret is being replaced, a webhook is signed with both. */
-  previous_secret: webhookSecret.optional(),
-});
 
 const smtp = z
   .strictObject({
@@ -82,7 +67,6 @@ const channelKeys = {
   webhook: webhook.optional(),
 };
 
-export type Webhook = z.output<typeof webhook>;
 export type Smtp = z.output<typeof smtp>;
 
 /** Top-level sections for notices. */

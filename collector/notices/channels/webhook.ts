@@ -1,24 +1,10 @@
 // Posts a body, signed as the Standard Webhooks specification says.
-import { createHmac } from "node:crypto";
 import { request as http } from "node:http";
 import { request as https } from "node:https";
-import type { Secret } from "../../../config/secret.ts";
-import { packageVersion } from "../../../config/shipped.ts";
-import type { Webhook } from "../settings.ts";
+import { type Webhook, webhookHeaders } from "../../../config/webhooks.ts";
 import { type Result, result, wordsOf } from "./result.ts";
 
 const GONE = 410;
-
-export function signingKey(secret: Secret): Buffer {
-  return Buffer.from(secret.reveal().slice("whsec_".length), "base64");
-}
-
-function signatures({ secret, previous_secret }: Webhook, id: string, seconds: number, body: Buffer): string {
-  return (previous_secret ? [secret, previous_secret] : [secret])
-    .map((each) => createHmac("sha256", signingKey(each)).update(`${id}.${seconds}.`).update(body).digest("base64"))
-    .map((signature) => `v1,${signature}`)
-    .join(" ");
-}
 
 function judge(status: number): Result {
   if (status >= 200 && status < 300) return result("delivered", `HTTP ${status}`);
@@ -29,15 +15,7 @@ function judge(status: number): Result {
 /** Only the reply's status is read, since its text may echo the request or never end. */
 export function postWebhook(webhook: Webhook, id: string, body: Buffer, signal: AbortSignal): Promise<Result> {
   const url = new URL(webhook.url.reveal());
-  const seconds = Math.floor(Date.now() / 1000);
-  const headers = {
-    "content-type": "application/json",
-    "content-length": body.length,
-    "user-agent": `linemeter/${packageVersion()}`,
-    "webhook-id": id,
-    "webhook-timestamp": seconds,
-    "webhook-signature": signatures(webhook, id, seconds, body),
-  };
+  const headers = { ...webhookHeaders(webhook, id, body), "content-length": body.length };
   return new Promise((resolve) => {
     const request = (url.protocol === "https:" ? https : http)(url, { method: "POST", headers, signal, agent: false });
     request.on("response", (response) => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
+import { createRowFinder } from "../../../agent/actions/rows.ts";
 import { openControl } from "../../../agent/polling/control.ts";
-import { findPortIndex } from "../../../agent/polling/probe.ts";
 import { screen } from "../../../agent/snmp/screen.ts";
 import { field, TAG, text, unsigned } from "../../../cli/demo/simulator/ber.ts";
 import { Secret } from "../../../config/secret.ts";
@@ -81,9 +81,9 @@ describe.skipIf(missing("snmpd"))("a real snmpd", () => {
     await writing.set(oid, { type: "text", value: "slow" });
     expect(await reading.get(oid)).toEqual({ type: "text", value: "slow" });
     expect(await reading.get("1.3.6.1.4.1.32473.2.0")).toBeNull();
-    const index = await findPortIndex(settings, device, "lo");
+    const index = await createRowFinder(settings)(device, "lo", []);
     expect(await reading.get(`1.3.6.1.2.1.31.1.1.1.1.${index}`)).toEqual({ type: "text", value: "lo" });
-    await expect(findPortIndex(settings, device, "nowhere")).rejects.toThrow(/no port "nowhere"/);
+    await expect(createRowFinder(settings)(device, "nowhere", [])).rejects.toThrow(/no port "nowhere"/);
     reading.close();
     writing.close();
   });
