@@ -9,6 +9,7 @@ import { fileURLToPath } from "node:url";
 import { stringify } from "yaml";
 import { signInLink } from "../../collector/access/links.ts";
 import { addUser } from "../../collector/access/users.ts";
+import { dashboardUrl } from "../../collector/api/settings.ts";
 import { metersOf } from "../../collector/ledger/ports.ts";
 import { dayAt } from "../../collector/rules/calendar.ts";
 import { addPeriods, periodNamed } from "../../collector/rules/periods.ts";
@@ -106,8 +107,9 @@ export function createDemo(folder: string, listen: string): Component {
       `bill-${months.past.name}.csv`,
     );
     await tell(`The site is in ${folder}. Any command works on it with --config ${file}`);
+    const url = dashboardUrl(settings, Number(new URL(service.url()).port));
     for (const { name, sees } of USERS) {
-      await tell(`${sees} (the link signs you in, once):\n  ${signInLink(site, service.url(), name, author()).url}`);
+      await tell(`${sees} (the link signs you in, once):\n  ${signInLink(site, url, name, author()).url}`);
     }
   });
 }

@@ -1,5 +1,6 @@
 // How much of the time lines were up. Time that was not seen is shown apart, and counts neither way.
 import { findLine } from "../ledger/inventory.ts";
+import { isRestricted } from "../ledger/measures.ts";
 import { lineIdsOnDevice, soldDevices } from "../ledger/standings.ts";
 import { presentState } from "../metering/state.ts";
 import { dayAt } from "../rules/calendar.ts";
@@ -57,7 +58,9 @@ export function lineAvailability(
   const seen = span && seenAt(span);
   const inSync = presentState(seen, nowMs) === "up" ? seen : undefined;
   const [downSyncBps, upSyncBps] = [inSync?.downSyncBps || null, inSync?.upSyncBps || null];
-  const slowSync = !!span && ((downSyncBps ?? span.downBps) < span.downBps || (upSyncBps ?? span.upBps) < span.upBps);
+  const isBelow = !!span && ((downSyncBps ?? span.downBps) < span.downBps || (upSyncBps ?? span.upBps) < span.upBps);
+  // A restricted line is slow on purpose.
+  const slowSync = isBelow && !isRestricted(site.ledger, line.id);
   return { line: line.id, isp: line.isp, period: period.name, times, downSyncBps, upSyncBps, slowSync };
 }
 
