@@ -1,15 +1,18 @@
 // Follows a page's examples in order, as its reader would.
 import { existsSync, readdirSync } from "node:fs";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
+import { enforcing } from "../support/enforcement.ts";
+import { NOW } from "../support/notices.ts";
 import { eventually, freePort, serve } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 import { blocksIn } from "./pages.ts";
 import { callsIn, runIn } from "./program.ts";
 import { siteFor } from "./site.ts";
 
+const MEASURE_ID = /^enf-\w+$/;
 const LINES_CSV = "line,isp,device,port,down,up,start\nmine,acme,dslam-1,dsl 1/1,10 Mbps,1 Mbps,2026-03-01\n";
 
-/** These are only parsed. The demo is slow and has its own test; the others need a state that a page cannot reach. */
+/** These are only parsed. The demo is slow and has its own test; there is no retired agent to forget. */
 const NOT_RUN = [/^demo\b/, /^status forget /];
 
 /** Runs the real program until it says that it is up. */
@@ -31,7 +34,21 @@ async function standIn(word, words, site) {
   return word;
 }
 
+/** A measure is decided only once, so each example that names one gets a site with one that awaits it. */
+async function runOnMeasure(words) {
+  const isLifting = words.includes("lift");
+  const office = await enforcing({ "L-1": 40 }, { mode: isLifting ? "automatic" : "approval" });
+  await office.tell();
+  await (isLifting ? office.restrict() : office.run());
+  const [{ id }] = office.measures();
+  const beforeMs = Date.now();
+  vi.setSystemTime(NOW);
+  const named = words.map((word) => (MEASURE_ID.test(word) ? id : word));
+  return runIn(office.site.folder, named).finally(() => vi.setSystemTime(beforeMs));
+}
+
 async function run(written, page, site) {
+  if (written.some((word) => MEASURE_ID.test(word))) return runOnMeasure(written);
   const words = [];
   for (const word of written) words.push(await standIn(word, written, site));
   const [name, kind, file] = words;

@@ -58,5 +58,6 @@ test("every key of the settings is given as code, on a page that also gives the 
     );
   const keys = keysOf(z.toJSONSchema(z.object(allSections), { io: "input", unrepresentable: "any" }));
   expect(keys).toEqual(expect.arrayContaining(["collector.tls.cert", "devices.auth.protocol", "notices.smtp.host"]));
-  expect(keys.filter((key) => !isGiven(key))).toEqual([]);
+  // An action's credentials have a device's keys, which are given once.
+  expect(keys.filter((key) => !isGiven(key.replace(/^actions\.write\./, "devices.")))).toEqual([]);
 });
