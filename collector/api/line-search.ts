@@ -17,7 +17,7 @@ import {
 import type { Ledger } from "../ledger/ledger.ts";
 import type { Page, Paging } from "../ledger/pages.ts";
 
-export const BOUNDS = {
+const BOUNDS = {
   /** So many matches are simply sorted. */
   few: 4000,
   /** Where there are more, so many rows at the head of the order usually fill a page. */

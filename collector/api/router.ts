@@ -20,6 +20,17 @@ import { ROUTES, type Route } from "./routes/index.ts";
 const MOST_SLOW_WAITING = 12;
 const NOTHING = z.strictObject({});
 
+/** ISPs queue apart from staff, and take turns with one another, so that none can hold up the rest. */
+function slowQueues(): (caller: Caller) => Turns {
+  const queues = new Map<string | null, Turns>();
+  const amongIsps = takingTurns("ISPs", Number.POSITIVE_INFINITY);
+  return ({ isp }) => {
+    const own = queues.get(isp) ?? takingTurns("long requests", MOST_SLOW_WAITING);
+    queues.set(isp, own);
+    return isp === null ? own : (work) => own(() => amongIsps(work));
+  };
+}
+
 function sendDownload(reply: FastifyReply, { type, content, name, headers = {} }: Download): FastifyReply {
   if (name) reply.header("content-disposition", `attachment; filename="${name.replace(/[^\w.-]+/g, "_")}"`);
   return reply.type(`${type}; charset=utf-8`).headers(headers).send(content);
@@ -39,9 +50,7 @@ export async function registerRoutes(
   const { api } = site.settings;
   const [readCaller, throttle, answerOnce] = [callerReader(site), createThrottle(), answeringOnce(site.ledger)];
   const callers = new WeakMap<FastifyRequest, Caller>();
-  // ISPs queue apart from staff, so that they cannot hold up the month's end.
-  const queue = (): Turns => takingTurns("long requests", MOST_SLOW_WAITING);
-  const queues = { staff: queue(), isps: queue() };
+  const turnsOf = slowQueues();
 
   function callerOf(request: FastifyRequest): Caller {
     const caller = callers.get(request) ?? readCaller(request, Date.now());
@@ -86,7 +95,7 @@ export async function registerRoutes(
       return answerOnce(context, endpoint, { key, target: `${route.method} ${request.url}`, body }, run);
     }
 
-    const answer = await (endpoint.slow ? queues[caller.isp === null ? "staff" : "isps"](async () => act()) : act());
+    const answer = await (endpoint.slow ? turnsOf(caller)(async () => act()) : act());
     return endpoint.download ? sendDownload(reply, answer as Download) : answer;
   }
 

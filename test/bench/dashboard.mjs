@@ -33,19 +33,22 @@ const QUICK = {
   "search for a device": ["admin", "/lines?q=dslam-3"],
   "search that all match": ["admin", "/lines?q=dslam"],
   "search, as an ISP": ["isp", "/lines?q=L2-11"],
+  "search that all match, as an ISP": ["isp", "/lines?q=dslam"],
   "a line's month": ["admin", `/lines/L0-0?${inMonth}`, `/lines/L0-0/series?${inMonth}`],
 };
-/** No index helps these, so they go through the board in slices. */
+/** No index helps this, so it goes through the board in slices. */
 const SCANS = {
   "two letters that none match": ["admin", "/lines?q=zz"],
-  "search that all match, as an ISP": ["isp", "/lines?q=dslam"],
 };
 const SLOW = {
   "export of lines": ["admin", "/lines.csv"],
   "billing file": ["admin", `/periods/${month.name}/export`],
   review: ["admin", `/periods/${month.name}/review`],
   close: ["admin", `POST /periods/${month.name}/close`],
+  "upload of 5,000 lines": ["admin", "POST /imports/lines"],
 };
+
+const UPLOAD = linesCsv(20, PORTS).replaceAll("\nL", "\nnew").replaceAll(",dslam-", ",new-");
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const rounded = (value) => Number(value.toFixed(1));
@@ -116,7 +119,8 @@ async function measure(lines) {
     for (const route of routes) {
       const [path, method] = route.split(" ").reverse();
       const headers = { authorization: `Bearer ${tokens[role]}` };
-      const response = await fetch(`http://127.0.0.1:${port}/api/v1${path}`, { method, headers });
+      const body = path.startsWith("/imports") ? new Blob([UPLOAD], { type: "text/csv" }) : undefined;
+      const response = await fetch(`http://127.0.0.1:${port}/api/v1${path}`, { method, headers, body });
       if (!response.ok) throw new Error(`${route}: ${await response.text()}`);
       for await (const _ of response.body);
     }

@@ -19,7 +19,7 @@ const side = z.object({
   percent: z.number().nullable(),
 });
 
-export const listedLine = z.object({
+const listedLine = z.object({
   line: z.string(),
   isp: z.string(),
   period: z.string(),

@@ -22,7 +22,7 @@ const IMPORTERS: Record<ImportKind, readonly CallerRole[]> = {
   adjustments: BILLING,
 };
 
-/** A reading is stored in about a tenth of the time that an audited change takes. */
+/** Readings are not audited one by one, so they are quicker to store. */
 const READINGS_A_CHANGE = 10;
 
 function savingLine(call: Context, save: () => Saved<Line>) {

@@ -24,6 +24,7 @@ import { lineHistory } from "../../series/history.ts";
 import { standingOf } from "../../usage/standing.ts";
 import type { Context, Handlers } from "../call.ts";
 import type { lineEndpoints } from "../contract/line.ts";
+import { showDoubt } from "./doubts.ts";
 import { showPeriod, showReport, showSpan, showTimes } from "./shapes.ts";
 
 const DOUBTS_SHOWN = 200;
@@ -120,7 +121,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       outages: outagesOf(call, subject, working),
       availability: { ...showTimes(times), slow_sync: slowSync },
       right_to_cancel: right && { ...right, earned: right.earnedMs },
-      doubts: doubts.slice(-DOUBTS_SHOWN).map((doubt) => ({ ...doubt, from: doubt.fromMs, to: doubt.toMs })),
+      doubts: doubts.slice(-DOUBTS_SHOWN).map((doubt) => showDoubt(call.caller, doubt)),
       doubt_count: doubts.length,
     };
   },

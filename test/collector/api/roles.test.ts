@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { closePeriod } from "../../../collector/billing/close.ts";
 import { latestAuditId } from "../../../collector/ledger/audit.ts";
+import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { refreshBoard } from "../../../collector/usage/board.ts";
-import { fresh, meter, staff, testApi } from "../../support/api.ts";
-import { putLine } from "../../support/site.ts";
+import { fresh, meter, NOW, staff, testApi } from "../../support/api.ts";
+import { poll, putLine, reading } from "../../support/site.ts";
 import { cases, ENFORCING, putEverything, putHoldings } from "./cases.ts";
 
 test("every route of the server has a case", async () => {
@@ -107,6 +108,18 @@ describe("an ISP", () => {
       { line: "mine", state: null, down: { sync_bps: null } },
     ]);
     expect((await ask("POST /lines/mine/outages", {})).status).toBe(409);
+  });
+
+  test("is shown no raw counter, which would give away what a port's earlier holder used", async () => {
+    const { site, as } = await testApi();
+    putLine(site, "mine", { start: "2026-04-15" });
+    const counters = [777_000_000_000, 777_000_001_000, 5000, 6000, 777_000_002_000];
+    const polls = counters.map((octets, at) => poll([reading("mine", NOW - (5 - at) * 300_000, octets)]));
+    ingestPolls(site, polls, NOW);
+    const [theirs, ours] = [await as("isp")("GET /lines/mine"), await as("noc")("GET /lines/mine")];
+    expect(ours.text).toContain("777,000,001,000");
+    expect(theirs.json.doubt_count).toBe(ours.json.doubt_count);
+    expect(JSON.stringify(theirs.json.doubts)).not.toMatch(/77[67]/);
   });
 
   test("is not told who closed its period, nor given the NOC's notices", async () => {
