@@ -8,10 +8,12 @@ import { saveOrder } from "../../../collector/inventory/orders.ts";
 import { saveOutage } from "../../../collector/inventory/outages.ts";
 import { withdrawEntry } from "../../../collector/inventory/withdrawal.ts";
 import { findLineFacts } from "../../../collector/ledger/inventory.ts";
+import { lineAvailability } from "../../../collector/outages/availability.ts";
+import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
 import { by, enforcing } from "../../support/enforcement.ts";
 import { GB, NOW } from "../../support/notices.ts";
-import { putLine } from "../../support/site.ts";
+import { poll, putLine, reading } from "../../support/site.ts";
 
 const TURN = Date.parse("2026-07-01T00:00-04:00");
 const SOON = NOW + MINUTE_MS;
@@ -175,6 +177,16 @@ describe("time restricted", () => {
 
   test("earns it again from when the port should have been restored", async () => {
     expect(await creditFor(NOW + DAY_MS)).toEqual(["2"]);
+  });
+
+  test("is not taken for slow sync", async () => {
+    const { site, restrict } = await enforcing({ a: 31, b: 1 });
+    await restrict();
+    const slow = (port, octets) => reading(port, SOON, octets, 1n, { status: "up", downSyncBps: 256_000 });
+    ingestPolls(site, [poll([slow("a", 31n * GB + 9n), slow("b", GB + 9n)])], SOON);
+    const period = periodAt(site, site.isps.get("acme"), SOON);
+    const isSlow = (id) => lineAvailability(site, findLineFacts(site.ledger, id).line, period, SOON).slowSync;
+    expect([isSlow("a"), isSlow("b")]).toEqual([false, true]);
   });
 });
 
