@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import { Failure, type Problem } from "../../config/failure.ts";
+import { MINUTE_MS } from "../../config/units.ts";
 import { call, problemsOf, signedOut } from "./data/client.ts";
 import { beginSession, signedIn } from "./data/session.ts";
 import { Door } from "./pages/door/door.tsx";
@@ -8,6 +9,8 @@ import { WelcomePage } from "./pages/door/welcome.tsx";
 import { useAddress } from "./shell/router.ts";
 import { Shell } from "./shell/shell.tsx";
 import { Problems } from "./ui/states.tsx";
+
+const SESSION_CHECK_MS = 5 * MINUTE_MS;
 
 export function App() {
   const { pathname, hash } = useAddress();
@@ -30,6 +33,12 @@ function Guarded() {
       setState(lapsed ? (session ? "expired" : "out") : problemsOf(error));
     });
   }, [refusals]);
+
+  // A page may stay open while the period turns, a role changes, or the browser's clock drifts.
+  useEffect(() => {
+    const timer = setInterval(() => session && call("GET /session", {}).then(beginSession, () => {}), SESSION_CHECK_MS);
+    return () => clearInterval(timer);
+  }, [session]);
 
   if (session) return <Shell key={session.name} />;
   if (state === "asking") return null;

@@ -22,7 +22,7 @@ export interface Plot {
   formatTime: (timeMs: number) => string;
 }
 
-const FONT = "11px Inter, system-ui, sans-serif";
+const FONT = '11px "Inter Variable", system-ui, sans-serif';
 const DASHES: Partial<Record<Trace["look"], number[]>> = { dashed: [6, 4], dotted: [2, 3] };
 
 function seriesOf({ label, colour, look, stepped }: Trace, at: number, dense: boolean): uPlot.Series {
@@ -63,8 +63,8 @@ export function optionsOf({ timesMs, traces, shadings, range, formatValue }: Plo
       { ...axis, size: 26, space: 72, grid: { show: false }, values: timeLabels },
       {
         ...axis,
-        size: 64,
-        space: 36,
+        size: 60,
+        space: 30,
         grid: { stroke: colourOf("rule"), width: 1 },
         values: (_plot, ticks) => ticks.map((tick) => (tick === 0 ? "0" : formatValue(tick))),
       },

@@ -12,7 +12,7 @@ export interface Band {
 export interface Shading {
   label: string;
   colour: Colour;
-  look: "solid-band" | "hatched-band";
+  look: "solid-band" | "hatched-band" | "capped-band";
   bands: Band[];
 }
 
@@ -25,6 +25,7 @@ export function colourOf(name: Colour, opacity = 1): string {
 }
 
 const LEAST_WIDTH_PX = 2;
+const CAP_PX = 5;
 const HATCH_PX = 6;
 
 export function shade(plot: uPlot, { colour, look, bands }: Shading): void {
@@ -37,10 +38,13 @@ export function shade(plot: uPlot, { colour, look, bands }: Shading): void {
       area.rect(left, bbox.top, Math.max(LEAST_WIDTH_PX * devicePixelRatio, right - left), bbox.height);
   }
   ctx.save();
-  ctx.fillStyle = colourOf(colour, look === "solid-band" ? 0.2 : 0.08);
+  ctx.fillStyle = colourOf(colour, look === "solid-band" ? 0.22 : 0.08);
   ctx.fill(area);
-  if (look === "hatched-band") {
-    ctx.clip(area);
+  ctx.clip(area);
+  if (look === "capped-band") {
+    ctx.fillStyle = colourOf(colour);
+    ctx.fillRect(bbox.left, bbox.top, bbox.width, CAP_PX * devicePixelRatio);
+  } else if (look === "hatched-band") {
     ctx.beginPath();
     for (let x = bbox.left; x < bbox.left + bbox.width + bbox.height; x += HATCH_PX * devicePixelRatio) {
       ctx.moveTo(x, bbox.top);

@@ -1,6 +1,17 @@
 // Every page, under its place in the menu. A section is offered to those who may call the route that it `needs`.
 
-import { Bell, Cable, Gauge, History, KeyRound, type LucideIcon, ReceiptText, Server, Unplug } from "lucide-preact";
+import {
+  Bell,
+  Cable,
+  Gauge,
+  History,
+  KeyRound,
+  type LucideIcon,
+  ReceiptText,
+  Server,
+  Shield,
+  Unplug,
+} from "lucide-preact";
 import type { FunctionComponent } from "preact";
 import type { RouteKey } from "../../api/contract/index.ts";
 import { AccessPage } from "../pages/access/access.tsx";
@@ -11,6 +22,7 @@ import { DevicesPage } from "../pages/devices/devices.tsx";
 import { ImportPage } from "../pages/devices/import.tsx";
 import { PortsPage } from "../pages/devices/ports.tsx";
 import { UnsoldPage } from "../pages/devices/unsold.tsx";
+import { EnforcementPage } from "../pages/enforcement/enforcement.tsx";
 import { LinePage } from "../pages/line/line.tsx";
 import { LinesPage } from "../pages/lines/lines.tsx";
 import { DeliveriesPage } from "../pages/notices/deliveries.tsx";
@@ -77,6 +89,20 @@ export const SECTIONS: Section[] = [
     needs: "GET /notices",
     pages: { "/notices": NoticesPage, "/notices/deliveries": DeliveriesPage },
   },
+  {
+    title: "Enforcement",
+    href: "/enforcement",
+    icon: Shield,
+    needs: "GET /enforcement",
+    pages: { "/enforcement": EnforcementPage },
+  },
   { title: "Audit trail", href: "/audit", icon: History, needs: "GET /audit", pages: { "/audit": AuditPage } },
   { title: "Access", href: "/access", icon: KeyRound, needs: "GET /users", pages: { "/access": AccessPage } },
 ];
+
+/** Pages that need more than their section does. */
+export const ALSO_NEEDED: Record<string, RouteKey> = {
+  "/outages/incidents/*": "GET /incidents",
+  "/outages/maintenance": "GET /maintenance",
+  "/notices/deliveries": "GET /deliveries",
+};

@@ -8,7 +8,7 @@ import { Empty, Problems } from "../ui/states.tsx";
 import { Toast } from "../ui/toast.tsx";
 import { Page } from "./page.tsx";
 import { navigate, useAddress } from "./router.ts";
-import { SECTIONS } from "./sections.tsx";
+import { ALSO_NEEDED, SECTIONS } from "./sections.tsx";
 import { Sidebar } from "./sidebar.tsx";
 
 export function Shell() {
@@ -64,10 +64,10 @@ function Routed({ pathname }: { pathname: string }) {
     );
   }
   if (pathname === "/account") return <AccountPage />;
-  for (const { pages } of SECTIONS.filter(({ needs }) => may(needs))) {
+  for (const { pages, needs } of SECTIONS) {
     for (const [pattern, Shown] of Object.entries(pages)) {
       const [matched, id = ""] = new RegExp(`^${pattern.replace("*", "([^/]+)")}/?$`).exec(pathname) ?? [];
-      if (matched) return <Shown id={decodeURIComponent(id)} />;
+      if (matched && may(ALSO_NEEDED[pattern] ?? needs)) return <Shown id={decodeURIComponent(id)} />;
     }
   }
   return (

@@ -1,4 +1,4 @@
-import { CircleUser, LogOut, Menu, Monitor, Moon, Sun } from "lucide-preact";
+import { CircleUser, Clock, LogOut, Menu, Monitor, Moon, Sun } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import { call } from "../data/client.ts";
 import { reloadAll } from "../data/resource.ts";
@@ -44,7 +44,10 @@ export function Sidebar() {
             </a>
           ))}
         </nav>
-        <p class="detail menu-note">Times are in {timezone.replaceAll("_", " ")}</p>
+        <p class="detail menu-note" title={timezone}>
+          <Clock />
+          {timezone.split("/").at(-1)?.replaceAll("_", " ")} time
+        </p>
         <a class="menu-link" href="/account" aria-current={current("/account")}>
           <CircleUser />
           <span>

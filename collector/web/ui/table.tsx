@@ -4,7 +4,7 @@ import type { ComponentChildren } from "preact";
 export interface Column<Row> {
   title: string;
   cell: (row: Row) => ComponentChildren;
-  kind?: "number" | "short" | "prose" | "meter-cell" | "actions";
+  kind?: "number" | "name" | "short" | "prose" | "meter-cell" | "actions";
   /** The order that the first click asks for: a key, with a minus before it for largest first. */
   sort?: string;
 }
@@ -24,13 +24,17 @@ export interface TableProps<Row> {
   empty?: ComponentChildren;
 }
 
+/** So many figures fit across a phone. */
+const NARROW_COLUMNS = 3;
+
 export function Table<Row>({ label, columns, rows, rowKey, sorting, empty }: TableProps<Row>) {
   if (rows.length === 0) return <>{empty}</>;
   const shown = columns.filter((column) => column !== false);
+  const narrow = shown.length <= NARROW_COLUMNS && shown.slice(1).every(({ kind }) => kind === "number");
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a table wider than the screen must scroll by keyboard
     <div class="table-scroll" tabIndex={0}>
-      <table class="table" aria-label={label}>
+      <table class={narrow ? "table" : "table stacking"} aria-label={label}>
         <thead>
           <tr>
             {shown.map((column) => (

@@ -9,15 +9,16 @@ import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
-import { Empty } from "../../ui/states.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import type { Scope } from "./period.tsx";
 
 export function Adjustments({ period, isp }: Scope) {
-  const paging = usePaging("adjustments", 10);
+  const paging = usePaging("adjustments", 5);
+  const adjustments = useResource("GET /adjustments", { query: { period, isp, ...paging } });
   return (
     <Card
       title="Manual adjustments"
+      about={adjustments.data?.total === 0 && "None in this period."}
       actions={
         <DialogButton look="small" text="Add an adjustment">
           <AdjustmentForm period={period} isp={isp} />
@@ -27,7 +28,7 @@ export function Adjustments({ period, isp }: Scope) {
       <PagedTable
         label="Manual adjustments"
         name="adjustments"
-        from={useResource("GET /adjustments", { query: { period, isp, ...paging } })}
+        from={adjustments}
         paging={paging}
         rowKey={(row) => row.id}
         columns={[
@@ -35,7 +36,6 @@ export function Adjustments({ period, isp }: Scope) {
           { title: "Amount", kind: "number", cell: (row) => money(row.amount) },
           { title: "Actions", kind: "actions", cell: withdrawButton },
         ]}
-        empty={<Empty title="None in this period" />}
       />
     </Card>
   );

@@ -90,21 +90,21 @@ function Actions({ period, isp, statements }: Scope & { statements: Statement[] 
 function Body({ statements, ...scope }: Scope & { statements: Statement[] }) {
   const [first] = statements;
   if (!first) return <Empty title="No ISP is billed in this period" />;
-  const reviewed = may("GET /periods/:period/review") && statements.some(({ status }) => status === "open");
+  const reviewed = statements.some(({ status }) => status === "open");
   return (
     <>
       {statements.length === 1 && <Standing statement={first} />}
       <div class="columns top">
         <Totals statements={statements} />
-        {reviewed && <Review {...scope} />}
+        {may("GET /adjustments") && (
+          <div class="stack">
+            {reviewed && <Review {...scope} />}
+            <Adjustments {...scope} />
+            <Waivers {...scope} />
+          </div>
+        )}
       </div>
       <Records {...scope} statements={statements} />
-      {may("GET /adjustments") && (
-        <div class="columns top">
-          <Adjustments {...scope} />
-          <Waivers {...scope} />
-        </div>
-      )}
     </>
   );
 }

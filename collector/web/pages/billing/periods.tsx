@@ -1,7 +1,7 @@
 import { ReceiptText } from "lucide-preact";
 import type { ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
-import { isStaff } from "../../data/session.ts";
+import { isStaff, may } from "../../data/session.ts";
 import { counted, money } from "../../format/figures.ts";
 import { day, moment, periodTitle } from "../../format/time.ts";
 import { Page } from "../../shell/page.tsx";
@@ -11,7 +11,7 @@ import { IspPicker } from "../../ui/isp-picker.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
-import { Badge } from "../../ui/status.tsx";
+import { Badge, Callout } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { periodStatus } from "./kinds.ts";
 
@@ -22,16 +22,20 @@ const pageOf = ({ period, isp }: Row) => withQuery(`/billing/${period.name}`, { 
 export function PeriodsPage() {
   const [{ isp }] = useView();
   const paging = usePaging();
+  const periods = useResource("GET /periods", { query: { isp, ...paging } });
+  const rows = periods.data?.items ?? [];
+  const anyClosed = rows.some((row) => row.closed);
   return (
     <Page
       title="Billing"
       about="A closed period never changes. What is learned later becomes an adjustment in the next open one."
       actions={<IspPicker />}
     >
+      {may("POST /periods/:period/close") && <Due rows={rows} isp={isp} />}
       <div class="card">
         <PagedTable
           label="Periods"
-          from={useResource("GET /periods", { query: { isp, ...paging } })}
+          from={periods}
           paging={paging}
           rowKey={pageOf}
           columns={[
@@ -52,12 +56,16 @@ export function PeriodsPage() {
                 </Detailed>
               ),
             },
-            {
+            anyClosed && {
               title: "Closed",
               cell: ({ closed }) => closed && <Detailed detail={closed.by}>{moment(closed.time)}</Detailed>,
             },
-            { title: "Dispute by", kind: "short", cell: ({ closed }) => closed?.dispute_by && day(closed.dispute_by) },
-            {
+            anyClosed && {
+              title: "Dispute by",
+              kind: "short",
+              cell: ({ closed }) => closed?.dispute_by && day(closed.dispute_by),
+            },
+            anyClosed && {
               title: "Total",
               kind: "number",
               cell: ({ totals }) =>
@@ -73,6 +81,26 @@ export function PeriodsPage() {
         />
       </div>
     </Page>
+  );
+}
+
+/** The oldest period that waits to be closed. */
+function Due({ rows, isp }: { rows: Row[]; isp: string | undefined }) {
+  const waiting = rows.filter((row) => row.ended && !row.closed);
+  const name = waiting.at(-1)?.period.name;
+  if (!name) return null;
+  const count = waiting.filter(({ period }) => period.name === name).length;
+  return (
+    <Callout
+      tone="info"
+      action={
+        <LinkButton look="small" href={withQuery(`/billing/${name}`, { isp })}>
+          Review and close
+        </LinkButton>
+      }
+    >
+      <strong>{periodTitle(name)} has ended</strong>, and is still open for {counted(count, "ISP")}.
+    </Callout>
   );
 }
 

@@ -1,4 +1,4 @@
-import { Exact } from "../../../../config/units.ts";
+import { Exact, groupDigits } from "../../../../config/units.ts";
 import type { ItemOf } from "../../data/client.ts";
 import { ispName, may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";
@@ -24,7 +24,12 @@ export function recordColumns({ withLine }: { withLine: boolean }): (Column<Bill
         <Detailed detail={direction && DIRECTION_NAMES[direction]}>{KIND_NAMES[kind]}</Detailed>
       ),
     },
-    { title: "Working", kind: "prose", cell: (record) => record.note },
+    {
+      title: "Working",
+      kind: "prose",
+      cell: ({ kind, quantity, note }) =>
+        kind === "transfer" && quantity ? `${groupDigits(quantity)} bytes used. ${note}` : note,
+    },
     { title: "Clause", cell: ({ clause }) => clause && <span class="detail">{clause}</span> },
     {
       title: "Amount",

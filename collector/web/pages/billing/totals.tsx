@@ -12,6 +12,7 @@ export function Totals({ statements }: { statements: Statement[] }) {
   const [first, second] = statements;
   const count = statements.reduce((sum, { totals }) => sum + totals.count, 0);
   const amount = sumMoney(statements.map(({ totals }) => totals.amount));
+  const recordsOf = (kind: string) => withQuery(`/billing/${first?.period.name}`, { isp: first?.isp, kind });
   return (
     <Card
       title="Total"
@@ -41,7 +42,7 @@ export function Totals({ statements }: { statements: Statement[] }) {
           rows={first?.totals.kinds ?? []}
           rowKey={(row) => row.kind}
           columns={[
-            { title: "Kind", cell: (row) => KIND_NAMES[row.kind] },
+            { title: "Kind", cell: ({ kind }) => <a href={recordsOf(kind)}>{KIND_NAMES[kind]}</a> },
             { title: "Records", kind: "number", cell: (row) => groupDigits(row.count) },
             { title: "Amount", kind: "number", cell: (row) => money(row.amount) },
           ]}

@@ -7,19 +7,22 @@ import { DialogButton } from "../../ui/dialog.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
-import { Empty } from "../../ui/states.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { KIND_NAMES } from "./kinds.ts";
 import type { Scope } from "./period.tsx";
 
 export function Waivers({ period, isp }: Scope) {
-  const paging = usePaging("waivers", 10);
+  const paging = usePaging("waivers", 5);
+  const waivers = useResource("GET /periods/:period/waivers", { period, query: { isp, ...paging } });
   return (
-    <Card title="Waivers">
+    <Card
+      title="Waivers"
+      about={waivers.data?.total === 0 && "None. Each charge in the records has a button to waive it."}
+    >
       <PagedTable
         label="Waivers"
         name="waivers"
-        from={useResource("GET /periods/:period/waivers", { period, query: { isp, ...paging } })}
+        from={waivers}
         paging={paging}
         rowKey={(row) => row.record}
         columns={[
@@ -28,7 +31,6 @@ export function Waivers({ period, isp }: Scope) {
           { title: "Waived", kind: "number", cell: ({ amount }) => (amount === null ? "In full" : money(amount)) },
           { title: "Actions", kind: "actions", cell: withdrawButton },
         ]}
-        empty={<Empty title="None in this period" />}
       />
     </Card>
   );

@@ -1,4 +1,4 @@
-import { Plus, Unplug } from "lucide-preact";
+import { Plus, ShieldOff, Unplug } from "lucide-preact";
 import { MINUTE_MS } from "../../../../config/units.ts";
 import type { Answer } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
@@ -10,6 +10,8 @@ import { useView } from "../../shell/router.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
+import { RESTRICTED } from "../enforcement/measures.tsx";
+import { Restrictions } from "../enforcement/restrictions.tsx";
 import { LEVELS, PORT_STATES } from "../lines/levels.ts";
 import { ReportForm } from "../outages/report-form.tsx";
 import { Charges } from "./charges.tsx";
@@ -44,6 +46,8 @@ export function LinePage({ id }: { id: string }) {
           <>
             <Badge {...LEVELS[line.standing?.level ?? "idle"]} />
             {line.state && <Badge {...PORT_STATES[line.state]} />}
+            {line.restricted && <Badge {...RESTRICTED} />}
+            {line.exempt && <Badge tone="plain" icon={ShieldOff} label="Exempt from enforcement" />}
           </>
         )
       }
@@ -110,6 +114,7 @@ function InPeriod({ line }: { line: Line }) {
       <Charges line={line} />
       {line.orders.length > 0 && <Orders line={line} />}
       {line.outages.length > 0 && <LineOutages line={line} />}
+      <Restrictions isp={line.isp} line={line.line} />
       <LineNotices line={line} />
       {standing && <Metering line={line} standing={standing} />}
       <Service line={line} />

@@ -60,7 +60,7 @@ export function OrderForm({ line, period, standing }: { line: string; period: Li
         <TextField
           label="Amount"
           placeholder="5 GB"
-          hint={needed > 0n && !ended ? `About ${size(needed)} would cover the projection.` : "With its unit."}
+          hint={needed > 0n && !ended ? `The projection needs about ${size(needed)}.` : "With its unit."}
           {...bind("amount")}
         />
         <SelectField label="Starting in" options={starts} {...bind("from")} />

@@ -20,7 +20,7 @@ function shadingsOf(line: Line, series: Series | undefined, nowMs: number): Shad
   return [
     { label: "Unmetered", colour: "muted", look: "hatched-band", bands: whenPortWas("unknown") },
     { label: "Port down", colour: "warn-mark", look: "solid-band", bands: whenPortWas("down", "disabled") },
-    { label: "Reported outage", colour: "bad-mark", look: "solid-band", bands: reported },
+    { label: "Reported outage", colour: "bad-mark", look: "capped-band", bands: reported },
   ];
 }
 

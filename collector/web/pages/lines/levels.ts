@@ -1,4 +1,4 @@
-import { ArrowDownToLine, Ban, CircleHelp, TrendingUp } from "lucide-preact";
+import { Ban, CircleHelp, TrendingUp, Unplug } from "lucide-preact";
 import type { ItemOf } from "../../data/client.ts";
 import type { Status } from "../../ui/status.tsx";
 
@@ -17,7 +17,7 @@ export const LEVELS = {
 
 export const PORT_STATES = {
   up: { tone: "good", label: "Port up" },
-  down: { tone: "bad", label: "Port down", icon: ArrowDownToLine },
+  down: { tone: "bad", label: "Port down", icon: Unplug },
   disabled: { tone: "plain", label: "Port disabled", icon: Ban },
   unknown: { tone: "plain", label: "Port unknown", icon: CircleHelp },
 } satisfies Record<NonNullable<ListedLine["state"]>, Status>;

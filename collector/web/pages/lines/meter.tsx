@@ -16,7 +16,8 @@ export function Meter({ side }: { side: Side }) {
       </div>
     );
   }
-  const tone = BigInt(used) > BigInt(limit) ? "bad" : share >= NEAR_PERCENT ? "warn" : "info";
+  const passes = (bytes: string | null) => bytes !== null && BigInt(bytes) > BigInt(limit);
+  const tone = passes(used) ? "bad" : share >= NEAR_PERCENT ? "warn" : passes(projected) ? "info" : "plain";
   const width = (bytes: string) => ({ width: `${Math.min(100, (100 * Number(bytes)) / Number(limit))}%` });
   return (
     <div class={`tone-${tone}`} title={projected ? `Projected: ${size(projected)}` : undefined}>
@@ -24,7 +25,7 @@ export function Meter({ side }: { side: Side }) {
         <span>
           {size(used)} <span class="muted">of {size(limit)}</span>
         </span>
-        <strong class={tone === "info" ? undefined : "toned"}>{percent(share)}</strong>
+        <strong class="toned">{percent(share)}</strong>
       </div>
       <div class="meter-bar">
         {projected && <i class="projected" style={width(projected)} />}

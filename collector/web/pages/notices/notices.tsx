@@ -6,6 +6,7 @@ import { Card } from "../../ui/card.tsx";
 import { Picker } from "../../ui/filters.tsx";
 import { RunTable } from "../../ui/run-table.tsx";
 import { Empty } from "../../ui/states.tsx";
+import { Restrictions } from "../enforcement/restrictions.tsx";
 import { NOTICE_COLUMNS } from "./columns.tsx";
 import { NoticesFrame } from "./frame.tsx";
 
@@ -19,6 +20,7 @@ export function NoticesPage() {
   const choose = (to: string) => change({ before: null, isp: to === NOC ? null : to, noc: to === NOC || null });
   return (
     <NoticesFrame>
+      {!isStaff() && <Restrictions />}
       <Card
         title="Latest notices"
         actions={

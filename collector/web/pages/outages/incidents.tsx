@@ -43,7 +43,7 @@ const COLUMNS: Column<Incident>[] = [
   { title: "Began", kind: "short", cell: (row) => moment(row.began) },
   { title: "Lasted", kind: "short", cell: ({ began, ended }) => `${lasted(began, ended)}${ended ? "" : " so far"}` },
   { title: "Lines", kind: "number", cell: (row) => groupDigits(row.lines) },
-  { title: "Reported", kind: "number", cell: ({ reports }) => (reports > 0 ? groupDigits(reports) : "None") },
+  { title: "Filed from it", kind: "number", cell: ({ reports }) => (reports > 0 ? groupDigits(reports) : "None") },
   { title: "Actions", kind: "actions", cell: (row) => <FileReports incident={row} look="small" /> },
 ];
 

@@ -66,7 +66,7 @@ function StaffForm({ line, report }: { line: string; report?: Report }) {
         <TimeField label="Reported" hint="The credit clock starts here." {...bind("reported")} />
         <TimeField label="Began" optional {...bind("began")} />
         <TimeField label="Restored" optional {...bind("restored")} />
-        <TimeField label="ISP told of it" hint="Of the restoration." optional {...bind("notified")} />
+        <TimeField label="ISP notified" hint="When it was told of the restoration." optional {...bind("notified")} />
       </Pair>
       <SelectField label="Cause" options={CAUSE_OPTIONS} {...bind("cause")} />
       {report && (

@@ -82,9 +82,11 @@ function Verdict({ credit }: { credit: Credit }) {
   return (
     <details class="why">
       <summary>
-        <Badge {...OUTCOMES[credit.outcome]} /> <span class="muted">{credit.clause ?? "Why"}</span>
+        <Badge {...OUTCOMES[credit.outcome]} /> Why?
       </summary>
-      <p class="detail">{credit.reason}</p>
+      <p class="detail">
+        {credit.reason} {credit.clause && `(${credit.clause})`}
+      </p>
     </details>
   );
 }

@@ -1,3 +1,4 @@
+import { ShieldAlert } from "lucide-preact";
 import { counted } from "../../format/figures.ts";
 import { ago, lasted } from "../../format/time.ts";
 import { withQuery } from "../../shell/router.ts";
@@ -11,7 +12,15 @@ const MOST_INCIDENTS = 3;
 const MOST_CONCERNS = 4;
 
 export function Attention({ overview, isp }: { overview: Overview; isp?: string }) {
-  const { health, open_reports: reports, last_reading: reading, incidents, open_incidents, outbox } = overview;
+  const {
+    health,
+    open_reports: reports,
+    last_reading: reading,
+    incidents,
+    open_incidents,
+    outbox,
+    enforcement,
+  } = overview;
   return (
     <Card title="Right now" about={reading && `Latest reading ${ago(reading)}`}>
       <ul>
@@ -43,6 +52,7 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
             </span>
           </Item>
         )}
+        {enforcement && <Enforcement {...enforcement} />}
       </ul>
     </Card>
   );
@@ -59,6 +69,26 @@ function OpenIncident({ incident }: { incident: Incident }) {
         {kindOf(incident)}, for {lasted(incident.began, null)}
       </span>
     </Item>
+  );
+}
+
+function Enforcement({ approvals, restricted, brake_on }: NonNullable<Overview["enforcement"]>) {
+  const news = [
+    brake_on && "The enforcement brake is on",
+    approvals > 0 && `${counted(approvals, "measure")} to approve`,
+    restricted > 0 && `${counted(restricted, "line")} restricted`,
+  ];
+  return (
+    <>
+      {news.map(
+        (text) =>
+          text && (
+            <Item key={text} tone="warn" icon={ShieldAlert}>
+              <a href="/enforcement">{text}</a>
+            </Item>
+          ),
+      )}
+    </>
   );
 }
 

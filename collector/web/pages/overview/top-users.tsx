@@ -14,7 +14,7 @@ export function TopUsers({ lines, isp }: { lines: ListedLine[]; isp?: string }) 
       about="Downstream, in this period"
       actions={<a href={withQuery("/lines", { sort: "-down", isp })}>See all</a>}
     >
-      <ol class="card-body ranking tone-plain">
+      <ol class="card-body ranking tone-info">
         {lines.slice(0, MOST_SHOWN).map(({ line, down }) => (
           <li key={line}>
             <div class="meter-words">

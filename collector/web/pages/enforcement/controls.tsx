@@ -1,0 +1,49 @@
+import { OctagonPause, Play, Undo2 } from "lucide-preact";
+import { call } from "../../data/client.ts";
+import { counted } from "../../format/figures.ts";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { ReasonForm } from "../../ui/form.tsx";
+import type { Enforcement } from "./enforcement.tsx";
+
+async function brake(reason: string, once: string): Promise<string> {
+  await call("POST /enforcement/brake", { body: { reason }, once });
+  return "The brake is on.";
+}
+
+async function release(reason: string, once: string): Promise<string> {
+  const { released } = await call("POST /enforcement/release", { body: { reason }, once });
+  return `Released the brake, and the ${counted(released, "measure")} that it held.`;
+}
+
+async function liftAll(reason: string, once: string): Promise<string> {
+  const { lifted } = await call("POST /enforcement/lift", { body: { reason }, once });
+  return `Lifting ${counted(lifted, "restriction")}.`;
+}
+
+export function Controls({ enforcement: { brake: braked, measures, isps } }: { enforcement: Enforcement }) {
+  return (
+    <>
+      {["queued", "sent", "applied"].some((state) => measures[state]) && (
+        <DialogButton icon={Undo2} text="Lift all restrictions">
+          <ReasonForm submit="Lift them all" action={liftAll}>
+            <p>Each agent puts back the value that it replaced.</p>
+          </ReasonForm>
+        </DialogButton>
+      )}
+      {braked && (
+        <DialogButton icon={Play} text="Release the brake">
+          <ReasonForm danger submit="Release it" action={release}>
+            <p>The measures that it has held go ahead, however many they are. Look through them first.</p>
+          </ReasonForm>
+        </DialogButton>
+      )}
+      {!braked && isps.length > 0 && (
+        <DialogButton icon={OctagonPause} text="Pull the brake">
+          <ReasonForm submit="Stop new measures" action={brake}>
+            <p>Nothing new is restricted or ordered until it is released. Restrictions in force stay.</p>
+          </ReasonForm>
+        </DialogButton>
+      )}
+    </>
+  );
+}

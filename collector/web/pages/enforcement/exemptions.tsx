@@ -1,0 +1,74 @@
+import { useState } from "preact/hooks";
+import { call } from "../../data/client.ts";
+import { useResource } from "../../data/resource.ts";
+import { may } from "../../data/session.ts";
+import { day } from "../../format/time.ts";
+import { useView } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { DialogButton } from "../../ui/dialog.tsx";
+import { TextField } from "../../ui/fields.tsx";
+import { Form, ReasonForm } from "../../ui/form.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { RunTable } from "../../ui/run-table.tsx";
+import { Detailed } from "../../ui/table.tsx";
+
+export function Exemptions() {
+  const [{ after }] = useView();
+  const decides = may("PUT /lines/:line/exemption");
+  return (
+    <Card
+      title="Exempt lines"
+      about="No measure is ever taken on these."
+      actions={
+        decides && (
+          <DialogButton look="small" text="Exempt a line">
+            <ExemptForm />
+          </DialogButton>
+        )
+      }
+    >
+      <RunTable
+        label="Exempt lines"
+        cursor="after"
+        from={useResource("GET /exemptions", { query: { after } })}
+        rowKey={(row) => row.line}
+        columns={[
+          { title: "Line", cell: ({ line }) => <LineLink line={line} /> },
+          {
+            title: "Reason",
+            kind: "prose",
+            cell: (row) => <Detailed detail={`${row.by}, ${day(row.since)}`}>{row.reason}</Detailed>,
+          },
+          decides && { title: "Actions", kind: "actions", cell: ({ line }) => endButton(line) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function ExemptForm() {
+  const [line, setLine] = useState("");
+  const exempt = async (reason: string, once: string) => {
+    await call("PUT /lines/:line/exemption", { line: line.trim(), body: { reason }, once });
+    return `Line ${line} is exempt.`;
+  };
+  return (
+    <ReasonForm submit="Exempt line" action={exempt}>
+      <TextField label="Line" hint="Any restriction on it is lifted." value={line} onChange={setLine} />
+    </ReasonForm>
+  );
+}
+
+function endButton(line: string) {
+  const end = async (once: string) => {
+    await call("DELETE /lines/:line/exemption", { line, once });
+    return `Line ${line} is no longer exempt.`;
+  };
+  return (
+    <DialogButton look="small" text="End" title={`End the exemption of ${line}`}>
+      <Form danger submit="End exemption" action={end}>
+        <p>Its ISP's policy applies to it again.</p>
+      </Form>
+    </DialogButton>
+  );
+}

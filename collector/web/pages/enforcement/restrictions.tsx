@@ -1,0 +1,48 @@
+import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { size } from "../../format/figures.ts";
+import { moment } from "../../format/time.ts";
+import { useView } from "../../shell/router.ts";
+import { Card } from "../../ui/card.tsx";
+import { LineLink } from "../../ui/links.tsx";
+import { RunTable } from "../../ui/run-table.tsx";
+import { Badge } from "../../ui/status.tsx";
+import { Detailed } from "../../ui/table.tsx";
+import { RESTRICTED } from "./measures.tsx";
+
+/** What an ISP may know of enforcement: the restrictions that took effect. Most have none, and see nothing. */
+export function Restrictions({ isp, line }: { isp?: string; line?: string }) {
+  const [{ restrictions: before }] = useView();
+  const restrictions = useResource("GET /restrictions", { query: { isp, line, before, limit: 10 } }, LIVE_MS);
+  if (!restrictions.data?.items.length && !restrictions.problems) return null;
+  return (
+    <Card
+      title="Restrictions"
+      about="For passing a limit. One ends when enough capacity is ordered, or the period turns."
+    >
+      <RunTable
+        label="Restrictions"
+        cursor="restrictions"
+        from={restrictions}
+        rowKey={(row) => row.id}
+        columns={[
+          { title: "Line", cell: (row) => <LineLink line={row.line} period={row.period} /> },
+          { title: "Use", cell: (row) => `${size(row.used_bytes)} of ${size(row.limit_bytes)}` },
+          { title: "Effect", cell: ({ shuts }) => (shuts ? "Port shut" : "Service limited") },
+          { title: "From", kind: "short", cell: ({ applied }) => applied && moment(applied) },
+          {
+            title: "Ended",
+            kind: "short",
+            cell: ({ ended, until }) =>
+              ended ? (
+                moment(ended)
+              ) : (
+                <Detailed detail={`Until ${moment(until)} at the latest`}>
+                  <Badge {...RESTRICTED} />
+                </Detailed>
+              ),
+          },
+        ]}
+      />
+    </Card>
+  );
+}

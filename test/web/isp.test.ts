@@ -1,0 +1,76 @@
+import { describe, expect, test } from "vitest";
+import { missing } from "../support/processes.ts";
+import {
+  card,
+  download,
+  fill,
+  follow,
+  menuOf,
+  press,
+  settled,
+  shows,
+  showsOnReload,
+  signedInAs,
+  submit,
+} from "./browser.ts";
+import { startCarrier } from "./carrier.ts";
+
+describe.skipIf(missing("chromium"))("an ISP", { timeout: 300_000 }, () => {
+  test("orders capacity, reports an outage and reads its bill, and sees nothing of its rival", async () => {
+    const { page, tolerate } = await signedInAs(await startCarrier(), "isp");
+    const [main, dialog] = [page.getByRole("main"), page.getByRole("dialog")];
+    await showsOnReload(page, main, /Acme Net · 8 lines in service .* Over limit 2 /);
+    expect(await menuOf(page).getByRole("link").allInnerTexts()).toEqual([
+      "Overview",
+      "Lines",
+      "Outages",
+      "Billing",
+      "Notices",
+    ]);
+
+    await follow(page, "a-near");
+    await press(page, "Order capacity");
+    await fill(dialog, { Amount: "1500.5 MB", For: "Every period until ended" });
+    await shows(dialog, "$150.10 in every period from April 2026");
+    await submit(page, {}, "Order for $150.10", "Ordered 1.5 GB more");
+    await shows(card(page, "Ordered capacity"), "From April 2026 on");
+    await card(page, "Ordered capacity").getByRole("button", { name: /^End/ }).click();
+    await submit(page, { "Last period": "May 2026" }, "End order", "April 2026 to May 2026");
+
+    await press(page, "Report an outage");
+    expect(await dialog.locator("input, select").count()).toBe(0);
+    await submit(page, {}, "Report it now", "Outage reported at Apr 15, 12:");
+    await shows(card(page, "Reported outages"), "Still out", "Awaits a cause");
+    expect(await page.getByRole("button", { name: /Waive|Withdraw|Update|Change/ }).count()).toBe(0);
+
+    await press(page, "Previous period");
+    await shows(card(page, "Downstream use"), "Used 55.72 GB Limit 30 GB Overage $2,572.50");
+    await page.goto("/billing/2026-03");
+    await shows(card(page, "Total"), "$12,738.86");
+    expect(await page.getByRole("button", { name: /Waive|Close|adjustment/ }).count()).toBe(0);
+    expect(await download(page, "Download CSV")).not.toMatch(/rival/i);
+    await page.goto("/notices");
+    await showsOnReload(page, main, "100% of limit");
+
+    for (const path of [
+      "/",
+      "/lines",
+      "/outages",
+      "/outages/availability",
+      "/billing",
+      "/billing/2026-04",
+      "/notices",
+    ]) {
+      await page.goto(path);
+      await settled(page);
+      expect(await page.content()).not.toMatch(/rival/i);
+    }
+    for (const path of ["/devices", "/outages/maintenance", "/notices/deliveries"]) {
+      await page.goto(path);
+      await shows(main, "No such page");
+    }
+    tolerate(/\/api\/v1\/lines\/rival-1 .* status of 404/);
+    await page.goto("/lines/rival-1");
+    await shows(page.getByRole("alert"), /no line/i);
+  });
+});

@@ -1,0 +1,181 @@
+import { describe, expect, test } from "vitest";
+import { hookServer } from "../support/notices.ts";
+import { missing } from "../support/processes.ts";
+import {
+  accessibilityFaults,
+  card,
+  download,
+  fill,
+  follow,
+  menuOf,
+  press,
+  row,
+  shows,
+  showsOnReload,
+  signedInAs,
+  submit,
+} from "./browser.ts";
+import { HTML_LINE, startCarrier } from "./carrier.ts";
+
+describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
+  test("finds a line that is over, orders capacity, and turns an incident into credits", async () => {
+    const { page } = await signedInAs(await startCarrier(), "noc");
+    const main = page.getByRole("main");
+    await showsOnReload(page, main, /Over limit 3 .* Near limit 1 /);
+    await shows(row(card(page, "Lines to watch"), "a-over"), "34.8 GB of 30 GB", "116%", "$480.00");
+    expect(await menuOf(page).innerText()).not.toMatch(/Billing|Access/);
+
+    // The view is in the address, and the export is of that view.
+    await page.keyboard.press("/");
+    await page.locator("input[type=search]:focus").fill("a-");
+    await page.waitForURL(/q=a-/);
+    await press(page, "Over limit");
+    await press(page, "Line");
+    expect(page.url()).toMatch(/\/lines\?q=a-&level=over&sort=line$/);
+    await page.reload();
+    await shows(main, "1 line in this view");
+    const csv = await download(page, "Export CSV");
+    expect(csv).toContain("a-over");
+    expect(csv).not.toContain("a-near");
+
+    await follow(page, "a-over");
+    await shows(card(page, "Downstream use"), "Used 34.8 GB Limit 30 GB Projected 71.", "Overage $480.00");
+    await shows(card(page, "Throughput"), "95th percentile down 222 kbps");
+    await shows(card(page, "Charges and their working"), "4,800 blocks");
+    await card(page, "Downstream use").getByRole("figure").press("Home");
+    await page.keyboard.press("ArrowRight");
+    await shows(card(page, "Downstream use"), "Apr 2, 00:00 Used 2.4 GB Limit 30 GB");
+
+    await press(page, "Order capacity");
+    expect(await page.getByRole("button", { name: "Order", exact: true }).isDisabled()).toBe(true);
+    await fill(page.getByRole("dialog"), { Amount: "5 GB" });
+    await shows(page.getByRole("dialog"), "$500.00 for April 2026", "$480.00 becomes $0.00");
+    await submit(page, {}, "Order for $500.00", "Ordered 5 GB more for a-over");
+    await shows(card(page, "Downstream use"), "Limit 35 GB");
+
+    await follow(menuOf(page), "Outages");
+    await showsOnReload(page, card(page, "Incidents"), /Network fault Restored Apr 10, 08:00 6h 5 /);
+    await press(page, "File reports for incident 1");
+    await submit(page, {}, "File reports", "Filed 5 reports");
+    const report = row(card(page, "Reports"), "a-card-1");
+    await shows(report, "Apr 10, 14:00", "Credited", "−$0.59");
+
+    // What is typed is the site's time too, and the credit is shown before it is saved.
+    await report.getByRole("button", { name: /^Update/ }).click();
+    await fill(page.getByRole("dialog"), { Restored: "2026-04-11 08:00" });
+    await shows(page.getByRole("dialog"), "−$2.35");
+    await submit(page, {}, "Save report", "Updated outage");
+    await shows(report, "Apr 11, 08:00", "−$2.35");
+    await shows(row(card(page, "Reports"), "a-card-2"), "−$0.59");
+
+    await follow(page, "Maintenance");
+    await press(page, "Plan a window");
+    const window = { Name: "CHG-7", Device: "dslam-1", From: "2026-04-20 02:00", Until: "2026-04-20 04:00" };
+    await submit(page, { ...window, Reason: "New firmware" }, "Save window", "Saved window CHG-7");
+    await shows(row(page, "CHG-7"), "Apr 20, 02:00");
+  });
+
+  test("sells a port, changes and ends the line, and imports a file after a preview", async () => {
+    const { page, tolerate } = await signedInAs(await startCarrier(), "noc");
+    const main = page.getByRole("main");
+    await follow(menuOf(page), "Devices");
+    await follow(page, "Unsold ports");
+    await press(page, "Add a line on dslam-1, port dsl 3/1");
+    tolerate(/\/api\/v1\/(lines|imports\/lines\S+) .* status of 4/);
+    await fill(page.getByRole("dialog"), { Line: "a-new", "Speed down": "10 MB", "Speed up": "1 Mbps" });
+    await press(page.getByRole("dialog"), "Add line");
+    await shows(page.getByRole("alert"), "is a size, not a speed");
+    await submit(page, { "Speed down": "10 Mbps" }, "Add line", "Added line a-new");
+
+    await press(page, "Change the speed or port of a-new");
+    await submit(page, { "Speed down": "20 Mbps", From: "2026-04-20", Reason: "Upgrade" }, "Change line", "Changed");
+    await press(page, "End line a-new");
+    await submit(page, { "Last day in service": "2026-05-31" }, "End line", "ends on May 31");
+    await shows(card(page, "Service"), /Apr 20 May 31 .* 20 \/ 1 Mbps .* Apr 15 Apr 19 .* 10 \/ 1 Mbps/);
+    await follow(page, "History");
+    await shows(main, "noc-user", "Reason: Upgrade");
+
+    await page.goto("/devices/import");
+    const preview = async (speed) => {
+      const text = `line,isp,device,port,down,up,start\nb-1,acme,dslam-1,dsl 4/1,${speed},1 Mbps,2026-04-01\n`;
+      const file = { name: "new.csv", mimeType: "text/csv", buffer: Buffer.from(text) };
+      await page.getByLabel("File", { exact: true }).setInputFiles(file);
+      await press(page, "Preview");
+    };
+    const isKnown = async () => (await page.request.get("/api/v1/lines/b-1")).ok();
+    await preview("10");
+    await shows(page.getByRole("alert"), "new.csv:2", "has no unit");
+    await preview("10 Mbps");
+    await shows(card(page, "What it would change"), "Added 1", "b-1");
+    expect(await isKnown()).toBe(false);
+    await press(page, "Import 1 row");
+    await shows(main, "Imported 1 row: 1 added");
+    expect(await isKnown()).toBe(true);
+  });
+
+  test("resends a notice, decides on measures, and sees a line named with HTML only as text", async () => {
+    const hook = await hookServer();
+    const enforcement = { mode: "approval", ceiling: "5000" };
+    const acme = { notices: { webhook: hook.webhook }, overage: "order", enforcement };
+    const { page } = await signedInAs(await startCarrier({ acme, enforcement: { every: "1s" } }), "noc");
+    const main = page.getByRole("main");
+
+    await page.goto("/notices/deliveries");
+    await showsOnReload(page, card(page, "E-mails and webhooks"), /Acme Net .* Delivered Apr 15/);
+    await page
+      .getByRole("button", { name: /^Attempts/ })
+      .last()
+      .click();
+    await shows(page.getByRole("dialog"), "Delivered at 2026-04-15 12:");
+    await page.keyboard.press("Escape");
+    await page
+      .getByRole("button", { name: /^Resend/ })
+      .last()
+      .click();
+    await submit(page, {}, "Send again", "again.");
+    await expect
+      .poll(() => hook.requests.filter(({ body }) => body === hook.requests[0].body), { timeout: 60_000 })
+      .toHaveLength(2);
+    expect(await accessibilityFaults(page)).toEqual([]);
+
+    await follow(menuOf(page), "Enforcement");
+    const waiting = card(page, "Waiting for approval");
+    await showsOnReload(page, waiting, /(Awaits approval.*){2}/);
+    expect(await accessibilityFaults(page)).toEqual([]);
+    await press(waiting, "Approve the measure on a-over");
+    await submit(page, {}, "Approve measure", "Approved the measure on a-over");
+    await press(waiting, `Reject the measure on ${HTML_LINE}`);
+    await submit(page, { Reason: "<b>Not now</b>" }, "Reject measure", `Rejected the measure on ${HTML_LINE}`);
+    await showsOnReload(page, row(card(page, "Measures"), "a-over"), "Ordered");
+    await press(page, "Exempt a line");
+    await submit(page, { Line: HTML_LINE, Reason: "<b>Clinic</b>" }, "Exempt line", "is exempt");
+    await shows(card(page, "Exempt lines"), "<b>Clinic</b>");
+    await press(page, "Pull the brake");
+    await submit(page, { Reason: "Checking" }, "Stop new measures", "The brake is on, so no new measure is taken");
+
+    await follow(card(page, "Exempt lines"), HTML_LINE);
+    await shows(card(page, "Downstream use"), "38.28 GB");
+    expect(await page.title()).toBe(`${HTML_LINE} · linemeter`);
+    for (const path of [page.url(), "/", "/lines", "/notices", "/audit", "/enforcement", "/devices/dslam-1/ports"]) {
+      await page.goto(path);
+      await shows(main, HTML_LINE);
+      expect(await main.locator("img, b").count()).toBe(0);
+    }
+  });
+
+  test("is told plainly when the collector stops answering", async () => {
+    const carrier = await startCarrier();
+    const { page, tolerate } = await signedInAs(carrier, "noc");
+    await page.clock.install();
+    await page.reload();
+    await shows(page.getByRole("main"), /Updated 12:\d\d:\d\d/);
+    tolerate(/net::ERR_/);
+    await carrier.program.stop();
+    await page.clock.fastForward("00:20");
+    await shows(page.getByRole("alert"), "This page is out of date. It shows how things stood at Apr 15, 12:");
+    await shows(page.getByRole("main"), "Lines to watch");
+    expect(await page.getByRole("main").innerText()).not.toContain("Updated");
+    await follow(menuOf(page), "Lines");
+    await shows(page.getByRole("alert"), /^The collector did not answer/);
+  });
+});
