@@ -83,6 +83,8 @@ export function openLedger(dataDir: string, waitMs = 120_000): Ledger {
     db.pragma("synchronous = FULL");
     db.pragma("foreign_keys = ON");
     db.pragma("cache_size = -32000");
+    // Each statement that fires a trigger keeps an undo journal, which would otherwise go through a file.
+    db.pragma("temp_store = MEMORY");
     db.pragma("journal_size_limit = 67108864");
     migrate(db);
     db.pragma(`busy_timeout = ${waitMs}`);

@@ -1,0 +1,52 @@
+import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import { parse } from "csv-parse/sync";
+import { expect, test } from "vitest";
+import { ingestPolls } from "../../collector/readings/ingest.ts";
+import { shipped } from "../../config/shipped.ts";
+import { meteredBytes, pollsIn, testOutbound } from "../support/delivery.ts";
+import { eventually, linemeter } from "../support/processes.ts";
+import { testSite } from "../support/site.ts";
+
+const FORMATS = readdirSync(shipped("collector/ledger/migrations"));
+const saved = (format, name) => readFileSync(shipped("test/formats", format, name));
+const rows = (text) => parse(text, { columns: true });
+
+function siteOf(format) {
+  const ledger = gunzipSync(saved(format, "ledger.sqlite.gz"));
+  const site = testSite({}, { "linemeter.yaml": saved(format, "linemeter.yaml"), "data/ledger.sqlite": ledger });
+  cpSync(shipped("test/formats", format, "spool"), site.path("data/spool"), { recursive: true });
+  return site;
+}
+
+test.each(FORMATS)("a ledger of format %s gives the records and readings that it gave then", async (format) => {
+  const { folder } = siteOf(format);
+  const bill = (period) => linemeter(folder, "bill", "--period", period, "--format", "csv");
+  expect(rows(await bill("2026-03"))).toMatchObject(rows(saved(format, "closed.csv")));
+  // An open period's notes may be reworded.
+  expect(rows(await bill("2026-04"))).toMatchObject(
+    rows(saved(format, "open.csv")).map(({ note: _, ...rest }) => rest),
+  );
+  const readings = await linemeter(folder, "explain", "wide", "--period", "2026-03", "--readings");
+  expect(rows(readings)).toMatchObject(rows(saved(format, "readings.csv")));
+});
+
+test.each(FORMATS)("a ledger of format %s comes to have the tables of a new one", (format) => {
+  const tables = ({ ledger }) => ledger.sql("SELECT name, sql FROM sqlite_schema ORDER BY name").all();
+  expect(tables(siteOf(format))).toEqual(tables(testSite()));
+});
+
+test.each(FORMATS)("the spool saved with format %s is delivered, and the meters carry on", async (format) => {
+  const site = siteOf(format);
+  const before = meteredBytes(site);
+  const deliver = async ({ batches }) => {
+    ingestPolls(site, batches.flatMap(pollsIn), Date.parse("2026-04-01T00:00:00Z"));
+    return { batches: batches.length, refused: [] };
+  };
+  await testOutbound(deliver, { home: site });
+  // The first port steps over its held zero. The second's old count comes back, which counts nothing.
+  await eventually(
+    () => expect(meteredBytes(site)).toEqual({ down: before.down + 4000n, up: before.up + 50n }),
+    20_000,
+  );
+});
