@@ -42,7 +42,11 @@ export async function survey(link: Link, candidates: Profile[], kept: Profile[])
     link,
     [...oids].map((oid) => ({ oid })),
   );
-  const absent = columns.filter((column) => column.whole && column.type === 0).map((column) => column.oid);
+  // Some agents answer an error for every Counter64, above all over SNMPv1. The 32-bit counters must then serve.
+  const dispensable = profiles.flatMap(({ counters, counters32 }) => (counters32 ? [counters.down, counters.up] : []));
+  const absent = columns
+    .filter(({ oid, type, whole }) => type === 0 && (whole || dispensable.includes(oid)))
+    .map((column) => column.oid);
   return { description: textOf(description), profiles, absent: new Set(absent) };
 }
 

@@ -5,6 +5,11 @@ import { type Client, createClient } from "./client.ts";
 import type { Credentials } from "./credentials.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
 
+/** On a link that loses requests, a first try waits this many times the slowest recent reply, but no less than this. */
+const QUICK_WAIT = { factor: 3, leastMs: 200, fade: 0.9 };
+/** Replies vary in size, so requests keep to this share of a size that fails only at times. */
+const MARGIN = 0.8;
+
 export interface Target extends Credentials {
   address: Endpoint;
   timeout: number;
@@ -21,6 +26,10 @@ export interface Link {
   /** The largest reply yet. Silence at a size that has worked is loss, not a limit. */
   provenBytes: number;
   lastDelayMs: number;
+  /** The longest that a reply has taken. It fades with each later one, so that a single stall is forgotten. */
+  slowestMs: number;
+  /** Whether a request has been answered only when repeated. */
+  lossy: boolean;
   /** Each column's length and bytes a value when last walked, so that replies are full and stop at its end. */
   shapes: Map<string, { rows: number; valueBytes: number }>;
 }
@@ -28,7 +37,17 @@ export interface Link {
 export function openLink(target: Target): Link {
   const client = createClient(target.address, target);
   const limitBytes = target.max_reply_bytes;
-  return { target, client, limitBytes, limitSetMs: 0, provenBytes: 0, lastDelayMs: 0, shapes: new Map() };
+  return {
+    target,
+    client,
+    limitBytes,
+    limitSetMs: 0,
+    provenBytes: 0,
+    lastDelayMs: 0,
+    slowestMs: 0,
+    lossy: false,
+    shapes: new Map(),
+  };
 }
 
 /** A request, sized to fit the room that it was given. */
@@ -45,27 +64,38 @@ export interface Ask {
 /** Sends what `next` asks until it has no more, riding out loss and size limits. Gives the fault that ended it early. */
 export async function converse(link: Link, next: (roomBytes: number) => Ask | undefined): Promise<SnmpFault | null> {
   const { timeout, retries } = link.target;
-  relaxLimit(link);
+  relax(link);
   let roomBytes = link.limitBytes;
   let misses = 0;
   let missedBytes = 0;
+  let hurried = false;
   for (;;) {
     // The last try asks for one value, which tells a device that is silent above some size from a dead one.
     const lastTry = misses === retries;
     const ask = next(lastTry ? 0 : roomBytes);
     if (!ask) return null;
+    const patientMs = Math.max(timeout, 2 * link.lastDelayMs) * (misses + 1);
+    const waitMs = misses > 0 || hurried ? patientMs : Math.min(patientMs, quickWaitMs(link));
     try {
       const sentMs = performance.now();
-      const bytes = await ask.send(Math.max(timeout, 2 * link.lastDelayMs) * (misses + 1));
+      const bytes = await ask.send(waitMs);
       link.lastDelayMs = Math.min(performance.now() - sentMs, 5 * timeout);
+      link.slowestMs = Math.max(QUICK_WAIT.fade * link.slowestMs, link.lastDelayMs);
+      link.lossy ||= misses > 0 && !lastTry;
       link.provenBytes = Math.max(link.provenBytes, bytes);
       if (lastTry && missedBytes > 0) {
         roomBytes = missedBytes / 2;
-        if (missedBytes > 1.1 * link.provenBytes) setLimit(link, roomBytes);
+        learnFromSilence(link, missedBytes);
       }
       misses = 0;
+      hurried = false;
     } catch (error) {
       const fault = faultOf(error);
+      // A quick try is an extra one, so a device that is merely slow still gets its full time.
+      if (fault.kind === "silence" && waitMs < patientMs) {
+        hurried = true;
+        continue;
+      }
       if (fault.kind === "silence" || fault.kind === "denied") {
         if (misses++ === retries) return fault.kind === "silence" ? unanswered(retries + 1) : fault;
         missedBytes = fault.kind === "silence" ? ask.bytes : 0;
@@ -80,6 +110,19 @@ export async function converse(link: Link, next: (roomBytes: number) => Ask | un
   }
 }
 
+/** Waiting out the whole timeout for each lost request would stretch a poll to many times its length. */
+function quickWaitMs({ lossy, slowestMs }: Link): number {
+  return lossy ? Math.max(QUICK_WAIT.leastMs, QUICK_WAIT.factor * slowestMs) : Number.POSITIVE_INFINITY;
+}
+
+/** For when requests of this size went unanswered, and one for a single value did not. */
+function learnFromSilence(link: Link, missedBytes: number): void {
+  const { provenBytes, limitBytes } = link;
+  if (missedBytes > 1.1 * provenBytes) setLimit(link, missedBytes / 2);
+  // Full replies have come before, so this was loss, or a limit that only the longest of them pass.
+  else if (missedBytes > MARGIN * limitBytes) setLimit(link, Math.min(limitBytes, MARGIN * provenBytes));
+}
+
 function unanswered(tries: number): SnmpFault {
   return new SnmpFault("silence", `no reply came to ${tries} requests in a row`);
 }
@@ -89,9 +132,11 @@ function setLimit(link: Link, bytes: number): void {
   link.limitSetMs = performance.now();
 }
 
-/** What looked like a limit may have been a bad hour. */
-function relaxLimit(link: Link): void {
-  if (performance.now() - link.limitSetMs > HOUR_MS) setLimit(link, Math.max(2 * link.limitBytes, 200));
+/** What looked like a limit or a poor link may have been a bad hour. */
+function relax(link: Link): void {
+  if (performance.now() - link.limitSetMs <= HOUR_MS) return;
+  setLimit(link, Math.max(2 * link.limitBytes, 200));
+  link.lossy = false;
 }
 
 /** Roughly what a reply takes besides its values: the envelope, and the uptime that rides in each. */

@@ -133,6 +133,8 @@ function takeReply(result: Walk, asked: Cursor[], reply: Reply<Varbind | Varbind
   }
   if (!moved) throw new SnmpFault("tooBig", "the reply held no values");
   const scale = Math.max(reply.bytes - envelope, expectedBytes / 2) / expectedBytes;
+  // Past a column's end come another's values. Were they taken as a guide, the next walk would ask for too much.
+  if (scale < 1 && asked.some((cursor) => !cursor.open)) return;
   for (const cursor of asked) cursor.valueBytes *= scale;
 }
 

@@ -8,7 +8,7 @@ import { field, objectId, TAG } from "../../../cli/demo/simulator/ber.ts";
 import { mibOf } from "../../../cli/demo/simulator/device.ts";
 import { decodeRequest, ERROR, echo, encodeResponse, respond } from "../../../cli/demo/simulator/messages.ts";
 import { compareArcs } from "../../../cli/demo/simulator/mib.ts";
-import { faults, plainRows, readerFor, testDevice } from "../../support/devices.ts";
+import { faults, isIn, plainRows, readerFor, testDevice } from "../../support/devices.ts";
 
 const counts = (readings) => readings.map(({ port, downOctets, upOctets }) => [port, downOctets, upOctets]);
 const truth = (rows) => Object.values(rows).map(({ name, down, up }) => [name, down, up]);
@@ -76,6 +76,33 @@ describe("a walk", () => {
     oversized = 0;
     expect((await reader.poll()).readings).toHaveLength(60);
     expect(oversized).toBe(0);
+  });
+
+  it("stays clear of a limit that only its longest replies pass", async () => {
+    const device = await testDevice(plainRows(120, { down: 2n ** 63n, up: 2n ** 63n }));
+    const reader = readerFor(device, HASTY);
+    await reader.poll();
+    let oversized = 0;
+    device.fault = (request, response) => {
+      const datagram = faults.silentAbove(1250)(request, response);
+      oversized += Number(!datagram);
+      return datagram;
+    };
+    await reader.poll();
+    expect(oversized).toBeGreaterThan(0);
+    oversized = 0;
+    expect((await reader.poll()).readings).toHaveLength(120);
+    expect(oversized).toBe(0);
+  });
+
+  it("reads the 32-bit counters of a device that answers an error for every 64-bit one", async () => {
+    const fault = (request, response) => {
+      const at = response.bindings.findIndex(({ arcs }) => isIn("down", arcs) || isIn("up", arcs));
+      return encodeResponse(request, at < 0 ? response : echo(request, ERROR.general, 0));
+    };
+    const device = await testDevice(plainRows(5, { down32: 70, up32: 7 }), { fault });
+    const { readings } = await readerFor(device).poll();
+    expect(readings.map(({ bits, downOctets }) => [bits, downOctets])).toEqual(Array(5).fill([32, 70n]));
   });
 
   it("fills its datagrams without overfilling them, and never asks for over 64 values", async () => {
