@@ -7,7 +7,7 @@ const PASSWORD = "twelve or more letters";
 
 describe.skipIf(missing("chromium"))("access", { timeout: 300_000 }, () => {
   test("the first link makes an administrator, who adds a user and a token", async () => {
-    const { url, program } = await startCarrier({ empty: true });
+    const { url, program } = await startCarrier({ lines: [] });
     const { page, tolerate } = await openBrowser(url);
     const [main, dialog] = [page.getByRole("main"), page.getByRole("dialog")];
     const first = await eventually(() => /http\S+\/welcome#[\w-]+/.exec(program.stdout + program.stderr)[0]);

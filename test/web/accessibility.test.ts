@@ -59,7 +59,7 @@ describe.skipIf(missing("chromium"))("every page", { timeout: 600_000 }, () => {
   });
 
   test("can be worked by keyboard, and keeps the chosen theme", async () => {
-    const { page } = await signedInAs(await startCarrier({ empty: true }), "noc");
+    const { page } = await signedInAs(await startCarrier({ lines: [] }), "noc");
     const focused = page.locator(":focus");
     await page.goto("/lines");
     await settled(page);

@@ -15,7 +15,12 @@ const PATIENCE_MS = 60_000;
 export async function openBrowser(url) {
   const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
   const browser = await chromium.launch({ executablePath, args: OFFLINE });
-  const context = await browser.newContext({ baseURL: url, timezoneId: "Asia/Tokyo", reducedMotion: "reduce" });
+  const context = await browser.newContext({
+    baseURL: url,
+    timezoneId: "Asia/Tokyo",
+    viewport: { width: 1440, height: 900 },
+    reducedMotion: "reduce",
+  });
   context.setDefaultTimeout(PATIENCE_MS);
   const [errors, tolerated] = [[], []];
   context.on("console", (note) => note.type() === "error" && errors.push(`${note.location().url} ${note.text()}`));

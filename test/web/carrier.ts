@@ -47,9 +47,10 @@ const shiftedClock = (shiftMs) => `
     get: (_, name) => (name === "now" ? now : Real[name]),
   });`;
 
-/** `acme` adds to that ISP's settings. With `empty`, there are no lines and no devices. */
-export async function startCarrier({ acme = {}, empty = false, ...settings } = {}) {
+/** `acme` adds to that ISP's settings. Only switch-1 is polled, and it carries on from its ports' history. */
+export async function startCarrier({ acme = {}, lines = LINES, ...settings } = {}) {
   const [device, port] = [await testDevice(plainRows(2)), await freePort()];
+  const empty = lines.length === 0;
   const url = `http://127.0.0.1:${port}`;
   const shiftMs = NOW - Date.now();
   const site = testSite(
@@ -64,9 +65,12 @@ export async function startCarrier({ acme = {}, empty = false, ...settings } = {
     },
     { "clock.cjs": shiftedClock(shiftMs) },
   );
-  for (const { id, ...line } of empty ? [] : LINES) {
+  for (const { id, ...line } of lines) {
     if (id) putLine(site, id, line);
-    ingestHistory(site, "dslam-1", [...history(line)], NOW);
+    const readings = [...history(line)];
+    ingestHistory(site, line.device ?? "dslam-1", readings, NOW);
+    const { downOctets: down, upOctets: up } = readings.at(-1);
+    if (line.device === "switch-1") Object.assign(device.rows[1], { name: line.port, down, up });
   }
 
   const env = { NODE_OPTIONS: `--require ${JSON.stringify(site.path("clock.cjs"))}` };

@@ -20,6 +20,7 @@ describe.skipIf(missing("chromium"))("an ISP", { timeout: 300_000 }, () => {
     const { page, tolerate } = await signedInAs(await startCarrier(), "isp");
     const [main, dialog] = [page.getByRole("main"), page.getByRole("dialog")];
     await showsOnReload(page, main, /Acme Net · 8 lines in service .* Over limit 2 /);
+    expect(await main.innerText()).not.toContain("No readings");
     expect(await menuOf(page).getByRole("link").allInnerTexts()).toEqual([
       "Overview",
       "Lines",

@@ -1,8 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { hookServer } from "../support/notices.ts";
 import { missing } from "../support/processes.ts";
 import {
-  accessibilityFaults,
   card,
   download,
   fill,
@@ -15,7 +13,7 @@ import {
   signedInAs,
   submit,
 } from "./browser.ts";
-import { HTML_LINE, startCarrier } from "./carrier.ts";
+import { startCarrier } from "./carrier.ts";
 
 describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
   test("finds a line that is over, orders capacity, and turns an incident into credits", async () => {
@@ -45,6 +43,15 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await card(page, "Downstream use").getByRole("figure").press("Home");
     await page.keyboard.press("ArrowRight");
     await shows(card(page, "Downstream use"), "Apr 2, 00:00 Used 2.4 GB Limit 30 GB");
+
+    const plotted = card(page, "Throughput").locator("canvas");
+    await plotted.scrollIntoViewIfNeeded();
+    const { x, y } = await plotted.boundingBox();
+    await page.mouse.move(x + 300, y + 50);
+    await page.mouse.down();
+    await page.mouse.move(x + 500, y + 50, { steps: 4 });
+    await page.mouse.up();
+    await page.waitForURL(/from=\d+&to=\d+/);
 
     await press(page, "Order capacity");
     expect(await page.getByRole("button", { name: "Order", exact: true }).isDisabled()).toBe(true);
@@ -111,56 +118,6 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await press(page, "Import 1 row");
     await shows(main, "Imported 1 row: 1 added");
     expect(await isKnown()).toBe(true);
-  });
-
-  test("resends a notice, decides on measures, and sees a line named with HTML only as text", async () => {
-    const hook = await hookServer();
-    const enforcement = { mode: "approval", ceiling: "5000" };
-    const acme = { notices: { webhook: hook.webhook }, overage: "order", enforcement };
-    const { page } = await signedInAs(await startCarrier({ acme, enforcement: { every: "1s" } }), "noc");
-    const main = page.getByRole("main");
-
-    await page.goto("/notices/deliveries");
-    await showsOnReload(page, card(page, "E-mails and webhooks"), /Acme Net .* Delivered Apr 15/);
-    await page
-      .getByRole("button", { name: /^Attempts/ })
-      .last()
-      .click();
-    await shows(page.getByRole("dialog"), "Delivered at 2026-04-15 12:");
-    await page.keyboard.press("Escape");
-    await page
-      .getByRole("button", { name: /^Resend/ })
-      .last()
-      .click();
-    await submit(page, {}, "Send again", "again.");
-    await expect
-      .poll(() => hook.requests.filter(({ body }) => body === hook.requests[0].body), { timeout: 60_000 })
-      .toHaveLength(2);
-    expect(await accessibilityFaults(page)).toEqual([]);
-
-    await follow(menuOf(page), "Enforcement");
-    const waiting = card(page, "Waiting for approval");
-    await showsOnReload(page, waiting, /(Awaits approval.*){2}/);
-    expect(await accessibilityFaults(page)).toEqual([]);
-    await press(waiting, "Approve the measure on a-over");
-    await submit(page, {}, "Approve measure", "Approved the measure on a-over");
-    await press(waiting, `Reject the measure on ${HTML_LINE}`);
-    await submit(page, { Reason: "<b>Not now</b>" }, "Reject measure", `Rejected the measure on ${HTML_LINE}`);
-    await showsOnReload(page, row(card(page, "Measures"), "a-over"), "Ordered");
-    await press(page, "Exempt a line");
-    await submit(page, { Line: HTML_LINE, Reason: "<b>Clinic</b>" }, "Exempt line", "is exempt");
-    await shows(card(page, "Exempt lines"), "<b>Clinic</b>");
-    await press(page, "Pull the brake");
-    await submit(page, { Reason: "Checking" }, "Stop new measures", "The brake is on, so no new measure is taken");
-
-    await follow(card(page, "Exempt lines"), HTML_LINE);
-    await shows(card(page, "Downstream use"), "38.28 GB");
-    expect(await page.title()).toBe(`${HTML_LINE} · linemeter`);
-    for (const path of [page.url(), "/", "/lines", "/notices", "/audit", "/enforcement", "/devices/dslam-1/ports"]) {
-      await page.goto(path);
-      await shows(main, HTML_LINE);
-      expect(await main.locator("img, b").count()).toBe(0);
-    }
   });
 
   test("is told plainly when the collector stops answering", async () => {

@@ -3,7 +3,7 @@ import { setSiteClock } from "../format/time.ts";
 import type { Answer } from "./client.ts";
 import { createStore } from "./store.ts";
 
-export type Session = Answer<"GET /session">;
+type Session = Answer<"GET /session">;
 
 export const signedIn = createStore<Session | null>(null);
 

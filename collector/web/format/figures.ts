@@ -1,5 +1,5 @@
 // Octets and money arrive as strings, and are shown by the same code as in the commands.
-import { Exact, formatMoney, formatSize, groupDigits } from "../../../config/units.ts";
+import { Exact, formatMoney, formatSize, formatSpeed, groupDigits } from "../../../config/units.ts";
 
 export const NONE = "–";
 
@@ -30,7 +30,7 @@ export function rate(bps: number): string {
 
 /** `10 / 1 Mbps`, or with both units where they differ. */
 export function speeds(downBps: number, upBps: number): string {
-  const [down, up] = [rate(downBps), rate(upBps)];
+  const [down, up] = [formatSpeed(downBps), formatSpeed(upBps)];
   const [figure, unit] = down.split(" ");
   return `${up.endsWith(` ${unit}`) ? figure : down} / ${up}`;
 }

@@ -3,7 +3,7 @@ import { groupDigits } from "../../../config/units.ts";
 import { useView } from "../shell/router.ts";
 import { Button } from "./button.tsx";
 
-export interface Paging {
+interface Paging {
   limit: number;
   offset: number;
 }

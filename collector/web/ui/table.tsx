@@ -5,11 +5,13 @@ export interface Column<Row> {
   title: string;
   cell: (row: Row) => ComponentChildren;
   kind?: "number" | "name" | "short" | "prose" | "meter-cell" | "actions";
+  /** Left out on a small laptop, where the table would otherwise scroll sideways. */
+  spare?: boolean;
   /** The order that the first click asks for: a key, with a minus before it for largest first. */
   sort?: string;
 }
 
-export interface Sorting {
+interface Sorting {
   by: string;
   onSort: (by: string) => void;
 }
@@ -26,6 +28,8 @@ export interface TableProps<Row> {
 
 /** So many figures fit across a phone. */
 const NARROW_COLUMNS = 3;
+
+const classOf = (kind = "", spare = false) => (spare ? `${kind} spare` : kind);
 
 export function Table<Row>({ label, columns, rows, rowKey, sorting, empty }: TableProps<Row>) {
   if (rows.length === 0) return <>{empty}</>;
@@ -45,13 +49,13 @@ export function Table<Row>({ label, columns, rows, rowKey, sorting, empty }: Tab
         <tbody>
           {rows.map((row) => (
             <tr key={rowKey(row)}>
-              {shown.map(({ title, kind, cell }, at) =>
+              {shown.map(({ title, kind, spare, cell }, at) =>
                 at === 0 ? (
-                  <th key={title} scope="row" class={kind}>
+                  <th key={title} scope="row" class={classOf(kind, spare)}>
                     {cell(row)}
                   </th>
                 ) : (
-                  <td key={title} class={kind} data-label={title}>
+                  <td key={title} class={classOf(kind, spare)} data-label={title}>
                     {kind === "actions" ? <div>{cell(row)}</div> : cell(row)}
                   </td>
                 ),
@@ -64,10 +68,10 @@ export function Table<Row>({ label, columns, rows, rowKey, sorting, empty }: Tab
   );
 }
 
-function Heading<Row>({ column: { title, kind, sort }, sorting }: { column: Column<Row>; sorting?: Sorting }) {
+function Heading<Row>({ column: { title, kind, spare, sort }, sorting }: { column: Column<Row>; sorting?: Sorting }) {
   if (!sort || !sorting) {
     return (
-      <th scope="col" class={kind}>
+      <th scope="col" class={classOf(kind, spare)}>
         <span class={kind === "actions" ? "unseen" : undefined}>{title}</span>
       </th>
     );
@@ -77,7 +81,7 @@ function Heading<Row>({ column: { title, kind, sort }, sorting }: { column: Colu
   const Icon = order ? { ascending: ArrowUp, descending: ArrowDown }[order] : ChevronsUpDown;
   const next = order ? { ascending: `-${key}`, descending: key }[order] : sort;
   return (
-    <th scope="col" class={kind} aria-sort={order}>
+    <th scope="col" class={classOf(kind, spare)} aria-sort={order}>
       <button type="button" class="sort" onClick={() => sorting.onSort(next)}>
         {title}
         <Icon />

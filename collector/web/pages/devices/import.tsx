@@ -3,7 +3,7 @@ import { type Answer, call } from "../../data/client.ts";
 import { session } from "../../data/session.ts";
 import { counted, words } from "../../format/figures.ts";
 import { Card } from "../../ui/card.tsx";
-import { Field, Pair, SelectField, useFields } from "../../ui/fields.tsx";
+import { Field, Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { DevicesFrame } from "./frame.tsx";
@@ -25,15 +25,25 @@ const DATE_ORDERS = [
 ];
 
 export function ImportPage() {
-  const [choice, bind] = useFields<{ kind: string; order: string; file?: File }>({ kind: "lines", order: "" });
+  const [choice, bind] = useFields<{ kind: string; order: string; sheet: string; file?: File }>({
+    kind: "lines",
+    order: "",
+    sheet: "",
+  });
   const [tried, setTried] = useState<{ choice: object; result: Answer<"POST /imports/:kind"> }>();
-  const { kind, order, file } = choice;
+  const { kind, order, sheet, file } = choice;
   // A preview holds only for the very file and choices that it was made with.
   const preview = tried?.choice === choice ? tried.result : undefined;
+  const isWorkbook = /\.xlsx$/i.test(file?.name ?? "");
   const kinds = Object.keys(KINDS).filter((name) => KINDS[name]?.barred !== session().role);
 
   const send = (dry_run: boolean, once?: string) =>
-    call("POST /imports/:kind", { kind, body: file, query: { name: file?.name, date_order: order, dry_run }, once });
+    call("POST /imports/:kind", {
+      kind,
+      body: file,
+      query: { name: file?.name, date_order: order, sheet: isWorkbook ? sheet : null, dry_run },
+      once,
+    });
   const tryOut = async () => {
     setTried(undefined);
     setTried({ choice, result: await send(true) });
@@ -74,6 +84,9 @@ export function ImportPage() {
                   />
                 )}
               </Field>
+              {isWorkbook && (
+                <TextField label="Sheet" optional hint="Where the workbook has several." {...bind("sheet")} />
+              )}
             </Form>
           </div>
         </Card>

@@ -1,6 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
+import { formatSpeed } from "../../../../config/units.ts";
 import { Chart } from "../../charts/chart.tsx";
-import { rate } from "../../format/figures.ts";
 import { nowMs } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
 import { type Option, Segments } from "../../ui/filters.tsx";
@@ -23,7 +23,7 @@ export function SyncRate({ line, series }: { line: Line; series: Series }) {
 
   const sync = series[`${direction}_sync_bps`].findLast(Boolean) ?? 0;
   const ordered = series.ordered.at(-1)?.[`${direction}_bps`] ?? 0;
-  const about = `Last synced at ${rate(sync)}, ${sync < ordered ? "below" : "for"} the ${rate(ordered)} ordered.`;
+  const about = `Last synced at ${formatSpeed(sync)}, ${sync < ordered ? "below" : "for"} the ${formatSpeed(ordered)} ordered.`;
   return (
     <Card
       title="Sync rate"

@@ -35,7 +35,7 @@ export const COLUMNS = {
     kind: "short",
     cell: (row) => <Detailed detail={row.port}>{row.device}</Detailed>,
   },
-  speed: { title: "Speed", kind: "short", cell: (row) => speeds(row.down.speed_bps, row.up.speed_bps) },
+  speed: { title: "Speed", kind: "short", spare: true, cell: (row) => speeds(row.down.speed_bps, row.up.speed_bps) },
   level: {
     title: "Standing",
     sort: "-percent",

@@ -45,18 +45,14 @@ const COLUMNS: Column<Delivery>[] = [
   },
   {
     title: "State",
-    cell: ({ state, delivered, next_try, last_reply }) => (
-      <Detailed
-        detail={
-          delivered
-            ? moment(delivered)
-            : [last_reply, next_try && `Next try ${moment(next_try)}`].filter(Boolean).join(" · ")
-        }
-      >
-        <Badge {...STATES[state]} />
+    kind: "short",
+    cell: ({ state, tries, delivered, next_try }) => (
+      <Detailed detail={delivered ? moment(delivered) : next_try && `Next try ${moment(next_try)}`}>
+        <Badge {...(state === "pending" && tries > 0 ? { tone: "warn", label: "Retrying" } : STATES[state])} />
       </Detailed>
     ),
   },
+  { title: "Last reply", cell: ({ last_reply: reply }) => reply && <span class="detail">{reply}</span> },
   { title: "Tries", kind: "number", cell: (row) => row.tries },
   { title: "Actions", kind: "actions", cell: (row) => <Actions delivery={row} /> },
 ];

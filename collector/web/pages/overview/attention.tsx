@@ -33,6 +33,7 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
           </Item>
         )}
         {health && open_incidents === 0 && <Item tone="good">No open incidents</Item>}
+        {!health && <OwnLinesDown count={overview.lines_down} />}
         {health && <Health health={health} />}
         <Item tone={reports > 0 ? "warn" : "good"}>
           {reports > 0 ? (
@@ -68,6 +69,16 @@ function OpenIncident({ incident }: { incident: Incident }) {
       <span class="detail">
         {kindOf(incident)}, for {lasted(incident.began, null)}
       </span>
+    </Item>
+  );
+}
+
+function OwnLinesDown({ count }: { count: number }) {
+  if (count === 0) return <Item tone="good">No line is seen to be down</Item>;
+  return (
+    <Item tone="bad">
+      <a href="/lines?state=down">{counted(count, "line")} down</a>
+      <span class="detail">Only a reported outage earns credit</span>
     </Item>
   );
 }

@@ -41,7 +41,7 @@ export function OverviewPage() {
       <Loaded from={overview}>
         {(overview) => (
           <>
-            <OldReadings overview={overview} />
+            {overview.health && <OldReadings overview={overview} />}
             <StaleStandings of={overview} />
             <Figures overview={overview} isp={isp} />
             <div class="with-aside">
@@ -75,6 +75,7 @@ function aboutOf(overview: Overview | undefined, chosen: string | undefined): st
     .join(" · ");
 }
 
+/** An ISP is not told of the network as a whole. Its lines show as unknown when they are not read. */
 function OldReadings({ overview: { last_reading: last, now, lines } }: { overview: Overview }) {
   if (lines === 0 || (last && Date.parse(now) - Date.parse(last) < OLD_READINGS_MS)) return null;
   return (

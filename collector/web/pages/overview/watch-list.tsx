@@ -28,7 +28,7 @@ export function WatchList({ overview, isp }: { overview: Overview; isp?: string 
     >
       <Table
         label="Lines to watch"
-        columns={[COLUMNS.line, COLUMNS.level, COLUMNS.down, COLUMNS.up, COLUMNS.overage]}
+        columns={[COLUMNS.line, COLUMNS.level, COLUMNS.down, COLUMNS.up, { ...COLUMNS.overage, spare: true }]}
         rows={[over, near, heading].flatMap((lines) => lines.slice(0, MOST_OF_A_LEVEL))}
         rowKey={(row) => row.line}
         empty={overview.lines > 0 ? calm : <NoLines />}
