@@ -13,7 +13,14 @@ import { makeNotice, type Notice, noticeId } from "./notice.ts";
 const OVER_AFTER_MS = 10 * MINUTE_MS;
 /** A collector that was down has heard from nobody. Agents get this long to report and catch up. */
 const SETTLING_MS = 3 * MINUTE_MS;
-const CAUSED_BY_DOWNTIME = new Set(["agent-silent", "agent-behind", "device-stale", "spool-filling", "influx-behind"]);
+const CAUSED_BY_DOWNTIME = new Set([
+  "nothing-polled",
+  "agent-silent",
+  "agent-behind",
+  "device-stale",
+  "spool-filling",
+  "influx-behind",
+]);
 const INCIDENTS_WATCHED = 2000;
 
 const keyOf = ({ kind, subject }: { kind: string; subject: string }) => `${kind} ${subject}`;

@@ -31,11 +31,11 @@ test("a trouble that comes and goes is one episode, until it has stayed away", (
 
 test("a collector that has just started gives its agents time to report", () => {
   const site = noticeSite();
-  const concerns = [trouble("agent-silent"), trouble("disk-low")];
+  const concerns = [trouble("agent-silent"), trouble("nothing-polled"), trouble("disk-low")];
   raiseTroubles(site, concerns, NOW, NOW + MINUTE_MS);
   expect(kinds(site)).toEqual(["disk-low"]);
   raiseTroubles(site, concerns, NOW, NOW + 3 * MINUTE_MS);
-  expect(kinds(site)).toEqual(["disk-low", "agent-silent"]);
+  expect(kinds(site)).toEqual(["disk-low", "agent-silent", "nothing-polled"]);
 });
 
 test("an incident is told as it begins and as it ends, unless it is history", () => {
