@@ -45,9 +45,11 @@ function dailyUsage({ days, metered_percent }: Explanation): string[] {
 
 function doubts(told: Explanation, clock: Clock): string[] {
   if (told.days.length > 0 && told.doubts.length === 0) return ["None."];
-  return told.doubts.flatMap(({ from, to, kind, direction, times, bytes, detail }) => {
+  return told.doubts.flatMap(({ from, to, kind, direction, times, bytes, detail }, at) => {
     const about = [kind, direction, times > 1 && `${times} times`, bytes && counted(bytes, "byte")].filter(Boolean);
-    return [`${clock(from)}${from === to ? "" : ` to ${clock(to)}`}: ${about.join(", ")}`, `  ${detail}`];
+    const when = `${clock(from)}${from === to ? "" : ` to ${clock(to)}`}: ${about.join(", ")}`;
+    // A run of like doubts shares one sentence, after the last of them.
+    return detail === told.doubts[at + 1]?.detail ? [when] : [when, `  ${detail}`];
   });
 }
 

@@ -1,7 +1,7 @@
 // Writes a new site from the examples that ship.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { codeOf, Failure, messageOf, quote } from "../config/failure.ts";
+import { codeOf, Failure, messageOf, reasonOf } from "../config/failure.ts";
 import { timezone } from "../config/fields.ts";
 import { shipped } from "../config/shipped.ts";
 
@@ -15,7 +15,7 @@ function create(file: string, content: string, mode?: number): boolean {
     return true;
   } catch (error) {
     if (codeOf(error) === "EEXIST" && messageOf(error).includes("open")) return false;
-    throw new Failure({ place: file, cause: messageOf(error), remedy: "Choose a folder that this user may write in" });
+    throw new Failure({ place: file, cause: reasonOf(error), remedy: "Choose a folder that this user may write in" });
   }
 }
 
@@ -28,12 +28,8 @@ function createSettings(file: string, content: string): void {
 
 /** Gives the files written. */
 export function writeStarterSite(file: string, zone: string): string[] {
-  if (!timezone.safeParse(zone).success) {
-    throw new Failure({
-      cause: `${quote(zone)} is not a time zone`,
-      remedy: "Give one such as --timezone America/Chicago",
-    });
-  }
+  const [issue] = timezone.safeParse(zone).error?.issues ?? [];
+  if (issue) throw new Failure({ cause: issue.message, remedy: "Give one such as --timezone America/Chicago" });
   createSettings(file, example("linemeter.yaml").replace(/^timezone: .*/m, `timezone: ${zone}`));
   const lines = join(dirname(file), "lines.csv");
   return create(lines, example("lines.csv")) ? [file, lines] : [file];

@@ -63,7 +63,7 @@ export function statusScreen(health: Health): string {
     [
       `Devices        ${devicesLine(health)}`,
       `InfluxDB       ${lag ?? "not set up; graphs come from the ledger"}`,
-      `Refused steps  ${groupDigits(health.refusedSteps)}`,
+      `Refused steps  ${groupDigits(health.refusedSteps)}${health.refusedSteps > 0 ? " (rises of a counter beyond what its port could carry)" : ""}`,
       `Ledger         ${size(disk.ledgerBytes)}, with ${size(disk.freeBytes)} free`,
     ],
   );

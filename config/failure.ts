@@ -40,6 +40,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Why a file could not be used, for a problem that names its own place: without Node's code, call and path. */
+export function reasonOf(error: unknown): string {
+  if (codeOf(error) === "ENOENT") return "there is no such file or folder";
+  return messageOf(error).replace(/^E[A-Z]+: (.+?), \w+(?: '.*)?$/s, "$1");
+}
+
 /** The `code` that Node and SQLite put on their errors, such as ENOENT or SQLITE_BUSY. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;

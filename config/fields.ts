@@ -77,7 +77,13 @@ export const day = parsed((value) => {
   return refuse(value, "is not a date", "Write year, month and day, as in 2026-03-31");
 });
 
+/** Node takes these, but EST and -05:00 never change their clocks, and BST is Bangladesh. */
+const SEEMING_ZONE = /^(?:[+-]|(?!gmt|uct|[cemw]et)[a-z]{2}t$)/i;
+
 export const timezone = parsed((value) => {
+  if (SEEMING_ZONE.test(value)) {
+    refuse(value, "does not say when the clocks change", "Use a place's name, such as America/New_York, or UTC");
+  }
   if (IANAZone.isValidZone(value)) return value;
   return refuse(value, "is not a time zone", "Use a name such as America/New_York or UTC");
 });

@@ -4,7 +4,7 @@ import { closeSync, constants, existsSync, mkdirSync, openSync, readFileSync, wr
 import { hostname } from "node:os";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf, Failure, messageOf } from "./failure.ts";
+import { codeOf, Failure, messageOf, reasonOf } from "./failure.ts";
 
 /** Outside Linux, opening a file can lock it. Node does not name the flags. */
 const OPEN_LOCKED = process.platform === "win32" ? 0x1000_0000 : 0x20 | constants.O_NONBLOCK;
@@ -47,7 +47,7 @@ export async function takeLock(file: string, what: string): Promise<() => void> 
   } catch (error) {
     if (error instanceof Failure) throw error;
     const remedy = "Check data_dir, and that this user may write there";
-    throw new Failure({ place: dirname(file), cause: messageOf(error), remedy });
+    throw new Failure({ place: dirname(file), cause: reasonOf(error), remedy });
   }
   const holder = readFileSync(file, "utf8").slice(0, 100).trim() || "another process";
   throw new Failure(

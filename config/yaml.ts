@@ -1,8 +1,9 @@
 import { readFileSync, statSync } from "node:fs";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import type { z } from "zod";
-import { codeOf, Failure, messageOf, type Problem } from "./failure.ts";
+import { codeOf, Failure, type Problem, reasonOf } from "./failure.ts";
 import { type Finding, findingsOf, UnsetVariable } from "./findings.ts";
+import { firstInCurlyQuotes, syntaxWords, withPlainSpaces } from "./yaml-syntax.ts";
 
 const MAX_BYTES = 8_000_000;
 const MAX_DEPTH = 32;
@@ -23,7 +24,7 @@ export function readYaml<Schema extends z.ZodType>(
   options: YamlOptions = {},
 ): z.output<Schema> {
   const lines = new LineCounter();
-  const document = parse(file, readText(file, options.ifMissing), lines);
+  const document = parse(file, withPlainSpaces(readText(file, options.ifMissing)), lines);
   const data = fill(toData(file, document), options.variables, file, 0) ?? {};
   const result = schema.safeParse(data, { reportInput: true });
   const findings = findingsOf(result.error?.issues ?? [], schema);
@@ -45,7 +46,7 @@ function readText(file: string, ifMissing = "Check the path"): string {
       throw new Failure({ place: file, cause: "there is no such file", remedy: ifMissing }, "missing");
     throw new Failure({
       place: file,
-      cause: messageOf(error),
+      cause: reasonOf(error),
       remedy: "Check that it is a file that this user may read",
     });
   }
@@ -68,12 +69,18 @@ function parse(file: string, text: string, lineCounter: LineCounter): Document {
   if (/(?:[[{]\s*){33}/.test(text)) throw tooDeep(file);
   // Pretty errors would quote the line, which may hold a secret.
   const document = parseDocument(text, { schema: "failsafe", merge: true, prettyErrors: false, lineCounter });
-  const [error] = document.errors;
-  if (!error) return document;
+  // The parser only warns of an unknown tag, and drops it: `!secret` would be read as nothing.
+  const error = document.errors[0] ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
+  if (error) {
+    const { line } = lineCounter.linePos(error.pos[0]);
+    throw new Failure({ place: `${file}:${line}`, ...syntaxWords(error, text.split("\n")[line - 1] ?? "") });
+  }
+  const curled = firstInCurlyQuotes(document);
+  if (!curled) return document;
   throw new Failure({
-    place: `${file}:${lineCounter.linePos(error.pos[0]).line}`,
-    cause: `this is not valid YAML (${error.message.replace(/[:"].*$/s, "").trim()})`,
-    remedy: "Indent with spaces, give each key once, and quote a value that holds a colon, a brace or a #",
+    place: `${file}:${lineCounter.linePos(curled.range?.[0] ?? 0).line}`,
+    cause: "this is in curly quotes, which would become part of it",
+    remedy: "Retype them as straight quotes",
   });
 }
 

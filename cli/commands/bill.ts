@@ -28,6 +28,10 @@ function moreKinds(list: string, earlier: RecordKind[] = []): RecordKind[] {
   return [...earlier, ...kinds];
 }
 
+function formatOfFile(file = ""): Format {
+  return (["csv", "json"] as const).find((format) => file.toLowerCase().endsWith(`.${format}`)) ?? "table";
+}
+
 export function define(command: Command): void {
   command
     .description("print a period's billing records, open or closed")
@@ -35,10 +39,11 @@ export function define(command: Command): void {
     .option("--isp <id>", "only this ISP")
     .option("--kind <kinds...>", "only these kinds of record, as transfer,credit", moreKinds)
     .addOption(formatOption())
-    .option("--output <file>", "write to a file, which appears whole or not at all")
+    .option("--output <file>", "write to a file, whole or not at all; .csv or .json sets the default format")
     .option("--unmapped", "use the standard columns and kinds, whatever the export settings say")
-    .action(({ period, isp, kind: kinds, format, output, unmapped }: Options) =>
+    .action(({ period, isp, kind: kinds, format: asked, output, unmapped }: Options) =>
       withSite(command, async (site) => {
+        const format = command.getOptionValueSource("format") === "default" ? formatOfFile(output) : asked;
         const totals = await withSnapshot(site, { nowMs: Date.now() }, async (snapshot) => {
           const bill = billOf(findStatements(snapshot, { period, isp, kinds }));
           const layout = layoutOf(unmapped ? {} : site.settings.export);

@@ -5,7 +5,7 @@ import { recordDevice } from "../../agent/polling/recording.ts";
 import { pollingSections } from "../../agent/polling/settings.ts";
 import { csvRows } from "../../collector/exports/csv.ts";
 import { commonSections } from "../../config/common.ts";
-import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { codeOf, Failure, reasonOf } from "../../config/failure.ts";
 import { day, id, speed } from "../../config/fields.ts";
 import { formatSpeed, groupDigits } from "../../config/units.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
@@ -102,7 +102,7 @@ function writeNew(file: string, content: string): void {
     const exists = codeOf(error) === "EEXIST";
     const [cause, remedy] = exists
       ? ["the file exists, and is left as it is", "Name another file, or delete it first"]
-      : [messageOf(error), "Check that its folder exists, and that this user may write there"];
+      : [reasonOf(error), "Check that its folder exists, and that this user may write there"];
     throw new Failure({ place: file, cause, remedy });
   }
 }

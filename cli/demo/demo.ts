@@ -46,7 +46,9 @@ export function createDemo(folder: string, listen: string): Component {
       cwd: folder,
       stdio: ["ignore", 1, 2],
     });
-    const [code] = await once(child, "close");
+    const [code, signal] = await once(child, "close");
+    if (signal)
+      throw new Failure({ cause: `the demo was interrupted by ${signal}`, remedy: "Run it again to see the rest" });
     if (code !== 0)
       throw new Failure({ cause: `the demo stopped at \`linemeter ${words[0]}\``, remedy: "See its message above" });
   }

@@ -4,13 +4,13 @@ import { open, realpath, rename, rm, stat, unlink, writeFile } from "node:fs/pro
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import type { Readable } from "node:stream";
-import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { codeOf, Failure, reasonOf } from "../../config/failure.ts";
 
 type Pieces = AsyncIterable<string> | Iterable<string>;
 
 function explain(error: unknown, place: string, remedy: string): unknown {
   if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) return error;
-  return new Failure({ place, cause: `the file cannot be written (${messageOf(error)})`, remedy }, "unavailable");
+  return new Failure({ place, cause: `the file cannot be written (${reasonOf(error)})`, remedy }, "unavailable");
 }
 
 /** Renaming would replace a link, a pipe or a device itself, so a link is followed and the others are refused. */

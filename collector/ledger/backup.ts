@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import Database from "better-sqlite3";
-import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { codeOf, Failure, messageOf, reasonOf } from "../../config/failure.ts";
 import { type Author, audit } from "./audit.ts";
 import { LEDGER_FILE, openLedger } from "./ledger.ts";
 import { APPLICATION_ID } from "./migrate.ts";
@@ -65,7 +65,7 @@ async function drafting<Result>(parent: string, work: (folder: string) => Result
   } catch (error) {
     if (error instanceof Failure) throw error;
     const remedy = "Check that the folder exists, may be written and has room for the whole ledger";
-    throw new Failure({ place: parent, cause: messageOf(error), remedy }, "unavailable");
+    throw new Failure({ place: parent, cause: reasonOf(error), remedy }, "unavailable");
   } finally {
     if (folder) rmSync(folder, { recursive: true, force: true });
   }

@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
-import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { codeOf, Failure, reasonOf } from "../../config/failure.ts";
 import { migrate } from "./migrate.ts";
 
 export const LEDGER_FILE = "ledger.sqlite";
@@ -95,7 +95,7 @@ export function openLedger(dataDir: string, waitMs = 120_000): Ledger {
     if (explained instanceof Failure) throw explained;
     throw new Failure({
       place: file,
-      cause: messageOf(error),
+      cause: reasonOf(error),
       remedy: "Check data_dir, and that this user may write there",
     });
   }

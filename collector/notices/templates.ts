@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import Mustache, { type TemplateSpans } from "mustache";
 import { pathFrom } from "../../config/common.ts";
-import { Failure, messageOf, type Problem, quote } from "../../config/failure.ts";
+import { Failure, messageOf, type Problem, quote, reasonOf } from "../../config/failure.ts";
 import { shipped } from "../../config/shipped.ts";
 import type { NoticeSite } from "./audience.ts";
 import { oneLine } from "./notice.ts";
@@ -66,7 +66,7 @@ function readTemplate(file: string): string {
     const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
   } catch (error) {
-    throw new Failure({ place: file, cause: messageOf(error), remedy: "Save it as UTF-8 where this user may read it" });
+    throw new Failure({ place: file, cause: reasonOf(error), remedy: "Save it as UTF-8 where this user may read it" });
   }
 }
 

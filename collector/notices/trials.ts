@@ -1,6 +1,6 @@
 // Trying things out: what the next digest would say, and whether the channels work.
 import { cpSync, existsSync } from "node:fs";
-import { Failure, messageOf } from "../../config/failure.ts";
+import { Failure, reasonOf } from "../../config/failure.ts";
 import { shipped } from "../../config/shipped.ts";
 import { periodAt } from "../billing/isps.ts";
 import { type Author, audit } from "../ledger/audit.ts";
@@ -81,6 +81,6 @@ export function copyTemplates(folder: string): void {
   try {
     cpSync(shipped("config/templates"), folder, { recursive: true });
   } catch (error) {
-    throw new Failure({ place: folder, cause: messageOf(error), remedy: "Check that this user may write there" });
+    throw new Failure({ place: folder, cause: reasonOf(error), remedy: "Check that this user may write there" });
   }
 }

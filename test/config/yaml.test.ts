@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { duration, secret, text } from "../../config/fields.ts";
+import { duration, secret, text, timezone } from "../../config/fields.ts";
 import { readYaml } from "../../config/yaml.ts";
 import { scratch } from "../support/scratch.ts";
 
@@ -52,4 +52,32 @@ test("a syntax error names its line without quoting a secret", () => {
 
 test.each([`name: ${"[".repeat(100_000)}`, "name: &a [*a]"])("endless nesting is refused", (content) => {
   expect(() => read(content)).toThrow(/nests more than 32 deep/);
+});
+
+test("no-break spaces in the indentation and by a key are read as plain ones, and kept within a value", () => {
+  const content = "name:\u00a0a\u00a0b\ndevices\u00a0:\n\u00a0\u00a0-\u00a0id:\u00a0x\n\u00a0 \u00a0 every: 5m\n";
+  expect(read(content)).toEqual({ name: "a\u00a0b", devices: [{ id: "x", every: 300_000 }] });
+});
+
+test.each([
+  ["devices: []\nname:hunter2\nx: y\n", /:2: .*no space follows the key's colon/],
+  ["devices: []\nname = hunter2\nx: y\n", /:2: .*= stands in place of a colon/],
+  ["devices:\n\t- id: a\n", /:2: .*indented with a tab/],
+  ["devices: []\nname: “hunter2”\n", /:2: .*curly quotes/],
+  ["name: a\nname: b\n", /:2: .*given twice/],
+  ["name: @hunter2\n", /:1: .*reserves.*quotes/],
+  ["name: !hunter2\n", /:1: .*begins with !.*quotes/],
+  ['name: "C:\\data"\n', /:1: .*backslash.*single quotes/],
+  ["devices:\n  - id: a\n  every: 5m\n", /:3: .*Line up each key/],
+  ["```yaml\nname: a\n```\n", /:1: .*Markdown/],
+])("the slip in %j is named, and its value is not shown", (content, words) => {
+  expect(() => read(content)).toThrow(words);
+  expect(() => read(content)).not.toThrow(/hunter2/);
+});
+
+test("a time zone must say when its clocks change", () => {
+  const zoned = (zone) => read(`zone: "${zone}"`, {}, z.object({ zone: timezone })).zone;
+  for (const zone of ["EST", "cst", "EDT", "BST", "-05:00"])
+    expect(() => zoned(zone)).toThrow(/when the clocks change/);
+  for (const zone of ["UTC", "GMT", "CET", "EST5EDT", "America/Phoenix"]) expect(zoned(zone)).toBe(zone);
 });

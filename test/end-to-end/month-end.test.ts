@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { findStatement } from "../../collector/ledger/statements.ts";
 import { billed, exported, overuse, sell } from "../support/month-end.ts";
 import { attempt, eventually, linemeter, missing, PROGRAM, serve, start } from "../support/processes.ts";
+import { scratch } from "../support/scratch.ts";
 import { putLine, testSite } from "../support/site.ts";
 
 const MARCH = ["--period", "2025-03"];
@@ -81,4 +82,27 @@ test.skipIf(process.platform !== "linux" || missing("script")).each([
   expect(await terminal.exited).toBe(closes ? 0 : 1);
   expect(terminal.stdout.includes("[y/N]")).toBe(flags.length === 0);
   expect(isClosed(site)).toBe(closes);
+});
+
+test("an export takes its format from the file's name, unless --format is given", async () => {
+  const site = testSite();
+  sell(site, "a");
+  await linemeter(site.folder, "bill", ...MARCH, "--output", "march.CSV");
+  expect(readFileSync(site.path("march.CSV"), "utf8")).toBe(await exported(site, { period: "2025-03" }));
+  await linemeter(site.folder, "bill", ...MARCH, "--format", "json", "--output", "march.csv");
+  expect(JSON.parse(readFileSync(site.path("march.csv"), "utf8")).totals).toHaveLength(1);
+});
+
+test("an export to a missing folder says so in plain words", async () => {
+  const { code, stderr } = await attempt(testSite().folder, ["bill", "--output", "out/march.csv"]);
+  expect(code).toBe(1);
+  expect(stderr).toContain("out/march.csv: the file cannot be written (there is no such file or folder).");
+});
+
+test("a billing command on a remote agent's machine points to the collector", async () => {
+  const { folder } = scratch();
+  await linemeter(folder, "init", "--agent");
+  const { code, stderr } = await attempt(folder, ["bill"]);
+  expect(code).toBe(1);
+  expect(stderr).toContain("Run this command on the collector");
 });

@@ -4,7 +4,7 @@ import { access, constants, mkdtemp, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { codeOf, Failure, messageOf } from "../../../config/failure.ts";
+import { codeOf, Failure, reasonOf } from "../../../config/failure.ts";
 import { formatSize } from "../../../config/units.ts";
 import { MAX_FILE_BYTES } from "./table.ts";
 
@@ -31,7 +31,7 @@ async function inspect(path: string) {
     if (codeOf(error) === "ENOENT") {
       throw new Failure({ place: path, cause: "there is no such file", remedy: "Check the path" }, "missing");
     }
-    throw new Failure({ place: path, cause: messageOf(error), remedy: "Check that this user may read the file" });
+    throw new Failure({ place: path, cause: reasonOf(error), remedy: "Check that this user may read the file" });
   }
 }
 

@@ -34,6 +34,9 @@ function judge(error: unknown): Result {
       `the server did not accept the username and password${responseCode ? ` (${responseCode})` : ""}`,
     );
   }
+  if (command === "STARTTLS" && (responseCode ?? 0) >= 500) {
+    return result("failed", `the server refused STARTTLS (${responseCode}); a local relay may need smtp.tls: none`);
+  }
   const final = (responseCode ?? 0) >= 500 && (command === "RCPT TO" || command === "DATA");
   return result(final ? "refused" : "failed", wordsOf(error));
 }

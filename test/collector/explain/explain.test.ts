@@ -109,6 +109,14 @@ test("a line withdrawn after closing can still be explained to the ISP that paid
   });
 });
 
+test("a run of like doubts is explained once", async () => {
+  const told = explainLine(await sharedPort(), MARCH, NOW);
+  const doubts = ["Missed.", "Missed.", "Reset."].map((detail) => ({ ...told.doubts[0], detail }));
+  expect(explanationText({ ...told, doubts })).toMatch(
+    /Doubts\n(?: {2}2026.*\n){2} {4}Missed.\n {2}2026.*\n {4}Reset.\n/,
+  );
+});
+
 test("text from a file cannot forge a line of the explanation", async () => {
   const told = explainLine(await sharedPort(), MARCH, NOW);
   expect(explanationText({ ...told, isp_name: "x\nTotal\u001b[2J" })).toContain("of x Total [2J, period");

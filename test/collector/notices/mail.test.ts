@@ -108,7 +108,7 @@ describe.skipIf(missing("openssl"))("through a real mail server", () => {
   test("check signs in, but never to a server that is untrusted or offers no TLS", async () => {
     const [good, plain] = [await mailServer(), await mailServer({ disabledCommands: ["STARTTLS"] })];
     await expect(checkServer({ ...good.smtp, ca: undefined })).rejects.toThrow(/self.signed/);
-    await expect(checkServer(plain.smtp)).rejects.toThrow("STARTTLS");
+    await expect(checkServer(plain.smtp)).rejects.toThrow(/refused STARTTLS.*smtp.tls: none/);
     expect([good.signIns, plain.signIns]).toEqual([[], []]);
     expect((await checkServer(good.smtp)).summary).toMatch("over TLS, and accepts meter");
     expect(good.mails).toEqual([]);
