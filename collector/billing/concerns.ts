@@ -86,6 +86,16 @@ function checkOverage({ records, monthlyCharge, usage }: LineWorking, waivers: M
   }
 }
 
+export function contradictionConcerns(snapshot: Snapshot, facts: LineFacts, period: Period): Concern[] {
+  const local = (timeMs: number) => formatLocalTime(timeMs, snapshot.zone);
+  return contradictions(snapshot, facts, period).map(({ outage, bytes, fromMs, toMs }) => ({
+    kind: "contradicted-outage",
+    line: facts.line.id,
+    reference: outage.id,
+    detail: `${formatSize(bytes)} flowed during outage ${outage.id}, from ${local(fromMs)} to ${local(toMs)}`,
+  }));
+}
+
 function checkOutages(
   snapshot: Snapshot,
   period: Period,
@@ -94,13 +104,8 @@ function checkOutages(
   note: Note,
 ): void {
   const local = (timeMs: number) => formatLocalTime(timeMs, snapshot.zone);
-  for (const { outage, bytes, fromMs, toMs } of contradictions(snapshot, facts, period)) {
-    note(
-      "contradicted-outage",
-      outage.id,
-      `${formatSize(bytes)} flowed during outage ${outage.id}, from ${local(fromMs)} to ${local(toMs)}`,
-    );
-  }
+  for (const { kind, reference, detail } of contradictionConcerns(snapshot, facts, period))
+    note(kind, reference, detail);
   for (const { report } of outages) {
     const reported = `outage ${report.id}, reported at ${local(report.reportedMs)},`;
     if (report.restoredMs === null) note("open-outage", report.id, `${reported} is still open`);

@@ -1,7 +1,7 @@
 // What a person should look at before a period is frozen.
 import { Exact, formatMoney, groupDigits } from "../../config/units.ts";
 import { type ControlTotal, controlTotal, RunningTotals } from "../exports/totals.ts";
-import { eachLine } from "../ledger/inventory.ts";
+import { eachLine, findLineFacts } from "../ledger/inventory.ts";
 import { waiversOf } from "../ledger/waivers.ts";
 import { ispRecords } from "../rules/commitment.ts";
 import type { Period } from "../rules/periods.ts";
@@ -13,9 +13,10 @@ import {
   boundaryConcerns,
   type Concern,
   type ConcernKind,
+  contradictionConcerns,
   lineConcerns,
 } from "./concerns.ts";
-import { correctionsIn, manualRecords } from "./corrections.ts";
+import { correctionsIn, manualRecords, statementsCorrectedIn } from "./corrections.ts";
 import { type Isp, rulebookFor } from "./isps.ts";
 import { CONCERN_KINDS } from "./settings.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
@@ -85,9 +86,17 @@ function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: Runni
   totals.add(withWaivers(ispRecords(rulebookFor(isp, period), lineCharges), waivers));
   totals.add(manualRecords(ledger, isp.id, period.name));
 
+  const corrected = statementsCorrectedIn(ledger, isp.id, period.name);
   for (const pending of correctionsIn(snapshot, isp.id, period.name)) {
     const records = pending.map(({ record }) => record);
     totals.add(records);
+    // A credit that came after its period was closed has had no review of its own.
+    const credit = pending.find(
+      ({ correction }) => correction.kind === "credit" && correction.amount.lt(0),
+    )?.correction;
+    const facts = credit?.line ? findLineFacts(ledger, credit.line) : undefined;
+    const closed = corrected.find(({ id }) => id === credit?.statement);
+    if (facts && closed) yield contradictionConcerns(snapshot, facts, closed.period);
     yield pending.flatMap(({ record: { line, reference }, correction }): Concern[] => {
       if (correction.kind !== "overage") return [];
       // A waiver's correction has the same reference as that of its charge.

@@ -15,6 +15,7 @@ const OVER_AFTER_MS = 10 * MINUTE_MS;
 const SETTLING_MS = 3 * MINUTE_MS;
 const CAUSED_BY_DOWNTIME = new Set([
   "nothing-polled",
+  "ports-unseen",
   "agent-silent",
   "agent-behind",
   "device-stale",

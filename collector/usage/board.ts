@@ -1,8 +1,9 @@
 // Keeps the board of standings fresh.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
-import { Failure } from "../../config/failure.ts";
+import { Failure, quote } from "../../config/failure.ts";
 import { type Isp, periodAt, rulebookFor } from "../billing/isps.ts";
+import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { metersOf } from "../ledger/ports.ts";
 import {
@@ -20,10 +21,12 @@ import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
+import { counted } from "../rules/wording.ts";
 import type { Site } from "../site.ts";
 import { standingOf } from "./standing.ts";
 
 const LINES_IN_A_SLICE = 250;
+const UNSEEN = { kind: "ports-unseen", subject: "lines", severity: "warning" } as const;
 
 /** Works out every line, a device at a time, yielding between slices. Gives the number of lines. */
 export async function refreshBoard(
@@ -34,6 +37,7 @@ export async function refreshBoard(
   const { ledger } = site;
   const startedMs = clock();
   let lines = 0;
+  const unseen = { lines: 0, example: "" };
   for (const device of soldDevices(ledger)) {
     const ids = lineIdsOnDevice(ledger, device);
     // One moment for the whole device, so that its meters are unpacked once.
@@ -46,8 +50,19 @@ export async function refreshBoard(
       await nextTurn();
     }
     lines += ids.length;
+    unseen.lines += board.unseen.length;
+    unseen.example ||= board.unseen[0] ?? "";
   }
-  ledger.write(() => finishBoard(ledger, startedMs));
+  ledger.write(() => {
+    finishBoard(ledger, startedMs);
+    if (unseen.lines === 0) return clearAlarm(ledger, UNSEEN.kind, UNSEEN.subject);
+    const cause = `The device answers, but has never shown the port of ${counted(unseen.lines, "line")}, such as ${quote(unseen.example)}`;
+    raiseAlarm(
+      ledger,
+      { ...UNSEEN, cause, remedy: "See `linemeter unmatched`, and correct the ports' names" },
+      clock(),
+    );
+  });
   return lines;
 }
 
@@ -62,6 +77,8 @@ export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): 
 function boardAt(site: Site, nowMs: number) {
   const today = dayAt(nowMs, site.zone);
   const periods = new Map<Isp, Period>();
+  /** Lines in service on a device that has been read, and has never shown their port. */
+  const unseen: string[] = [];
   let loaded: { device: string; meters: Map<string, PortMeter> } | undefined;
 
   function meterOf({ device, port }: LineSpan): PortMeter | undefined {
@@ -77,6 +94,7 @@ function boardAt(site: Site, nowMs: number) {
     // Once a line has left its port, what the port does is another's business.
     const holdsPort = spanOn(facts.line, today) === span;
     const seen = holdsPort ? meterOf(span)?.seen : undefined;
+    if (holdsPort && !seen && loaded?.meters.size) unseen.push(facts.line.id);
     const state = holdsPort ? presentState(seen, nowMs) : null;
     return {
       line: facts.line.id,
@@ -113,7 +131,7 @@ function boardAt(site: Site, nowMs: number) {
     else if (span.device === (device ?? span.device)) putStanding(site.ledger, rowOf(isp, facts, span));
   }
 
-  return { put };
+  return { put, unseen };
 }
 
 function cents(amount: Decimal | undefined): bigint {

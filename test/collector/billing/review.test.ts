@@ -60,6 +60,16 @@ test("outages that are open, have no cause or carried traffic need review, unles
   expect(await concerns(site)).toEqual(["open-outage open", "no-cause unexplained", "contradicted-outage busy"]);
 });
 
+test("a late report that the readings contradict is reviewed with the period that credits it", async () => {
+  const site = testSite(UNMETERED_IS_FINE);
+  sell(site, "busy");
+  for (const hour of [1, 2, 3])
+    meter(site, "busy", { [`2025-03-10T0${hour}:00Z`]: hour * 1e8 }, { upOctets: BigInt(hour * 1e6) });
+  await close(site, "2025-03");
+  report(site, "t1", "busy", "2025-03-10T00:00Z", "2025-03-11T00:00Z");
+  expect(await concerns(site, "2025-04")).toEqual(["contradicted-outage busy"]);
+});
+
 test("an agent needs review until it has delivered the first poll after the period", async () => {
   const site = testSite();
   const agent = { version: "1", address: null, seenMs: CLERK.nowMs, clockSkewMs: 0, spool: { readings: 12 } };

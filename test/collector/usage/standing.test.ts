@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { periodOf } from "../../../collector/billing/isps.ts";
+import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { boardAsOfMs } from "../../../collector/ledger/standings.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { refreshBoard, refreshLines } from "../../../collector/usage/board.ts";
@@ -68,6 +69,17 @@ test("the board follows the lines, and shows no state for a port that a line has
     ["b", "idle", null, 0],
   ]);
   expect(boardAsOfMs(site.ledger)).toBe(july);
+});
+
+test("a line on a port that its device has never shown raises a warning until it is corrected", async () => {
+  const site = tenDaysIn({ lo: GB });
+  putLine(site, "lo", { port: "Lo" });
+  putLine(site, "elsewhere", { device: "not-yet-polled" });
+  await refreshBoard(site, () => NOW);
+  expect(raisedAlarms(site.ledger, NOW)).toMatchObject([{ cause: expect.stringContaining('1 line, such as "lo"') }]);
+  putLine(site, "lo");
+  await refreshBoard(site, () => NOW);
+  expect(raisedAlarms(site.ledger, NOW)).toEqual([]);
 });
 
 test("usage lists the lines at a level, with exact bytes", async () => {
