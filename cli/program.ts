@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { packageVersion } from "../config/shipped.ts";
 
 /** Each name is a file in commands/. */
-export const COMMANDS = {
+const COMMANDS = {
   "Getting started:": ["demo", "init", "check", "discover"],
   "Services:": ["run", "agent", "collector", "status"],
   "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],

@@ -19,8 +19,6 @@ interface Group {
   clock: ClockSetting;
 }
 
-export type Batcher = ReturnType<typeof createBatcher>;
-
 export function createBatcher(spool: Spool, log: Log, onSpooled: () => void) {
   let group: Group | undefined;
   let timer: NodeJS.Timeout | undefined;

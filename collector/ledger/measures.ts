@@ -11,7 +11,7 @@ export const MEASURE_STATES = [...WAITING_STATES, ...LIVE_STATES, ...ENDED_STATE
 export type MeasureState = (typeof MEASURE_STATES)[number];
 
 /** Why a measure is withheld. */
-export const RULES = [
+const RULES = [
   "exempt",
   "32-bit",
   "poorly-metered",

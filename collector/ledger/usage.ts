@@ -67,7 +67,7 @@ export function watchUsageThrough(ledger: Ledger, last: Day): void {
   if (dayNumber(last) > watchedThrough(ledger)) writeMark(ledger, "usage.watched_through", String(dayNumber(last)));
 }
 
-export function watchedThrough(ledger: Ledger): number {
+function watchedThrough(ledger: Ledger): number {
   return Number(readMark(ledger, "usage.watched_through") ?? Number.NEGATIVE_INFINITY);
 }
 
