@@ -15,14 +15,16 @@ const { influx, ...figures } = parseArgs({ options: { ...options, influx: { type
 const { devices, ports, every, polls } = Object.fromEntries(
   Object.entries(figures).map(([name, value]) => [name, Number(value)]),
 );
-const WARM_POLLS = 3;
+const [WARM_POLLS, WRITES] = [3, 6];
+// collectd reads the same at any interval, so it need not wait as long as the agent may.
+const COLLECTD = { every: Math.min(every, 10), polls: 4 };
 
 const site = benchSite();
 const fleet = await startFleet(site, { devices, ports });
 
 /** Each process's CPU for one poll, once warm. `progress` must grow by `expected` at each poll, or the poller fell behind. */
-async function perPoll(children, progress, expected) {
-  await sleep(WARM_POLLS * every * 1000);
+async function perPoll({ every, polls }, children, progress, expected) {
+  await sleep(Math.max(every + 10, Math.min(WARM_POLLS * every, 60)) * 1000);
   const [cpuBefore, before] = [children.map(cpuSeconds), await progress()];
   await sleep(polls * every * 1000);
   const done = ((await progress()) - before) / expected;
@@ -31,8 +33,8 @@ async function perPoll(children, progress, expected) {
 }
 
 async function measureCollectd() {
-  const child = await startCollectd(site, fleet.devices, every);
-  const [cost] = await perPoll([child], fleet.served, devices * ports * 6);
+  const child = await startCollectd(site, fleet.devices, COLLECTD.every);
+  const [cost] = await perPoll(COLLECTD, [child], fleet.served, devices * ports * 6);
   await stop(child);
   return cost;
 }
@@ -41,8 +43,8 @@ async function measureInfluxd({ child, url }) {
   const write = (turn) => writePoll(url, { devices, ports }, Date.now() - 86_400_000 + turn * 300_000);
   for (const turn of range(WARM_POLLS)) await write(turn);
   const before = cpuSeconds(child);
-  for (const turn of range(polls)) await write(WARM_POLLS + turn);
-  return { seconds: (cpuSeconds(child) - before) / polls, mb: peakMb(child) };
+  for (const turn of range(WRITES)) await write(WARM_POLLS + turn);
+  return { seconds: (cpuSeconds(child) - before) / WRITES, mb: peakMb(child) };
 }
 
 async function measureLinemeter(influxUrl) {
@@ -55,7 +57,12 @@ async function measureLinemeter(influxUrl) {
   await answers(`${agent.collector}/healthz`);
   const { ledger } = openLedgerOf(site);
   const meteredMs = () => ledger.sql("SELECT total(down_ms) FROM usage").pluck().get();
-  return perPoll([site.serve("--config", "agent.yaml", "agent"), collector], meteredMs, devices * ports * every * 1000);
+  return perPoll(
+    { every, polls },
+    [site.serve("--config", "agent.yaml", "agent"), collector],
+    meteredMs,
+    devices * ports * every * 1000,
+  );
 }
 
 console.log(`${devices} devices of ${ports} lines, polled every ${every} s, on ${machine()}`);
