@@ -35,7 +35,7 @@ function fillUsage(opened, devices) {
 }
 
 async function measureService(site, opened, port, devices) {
-  const collector = site.serve("collector");
+  let collector;
   const costOf = async (work, times = 1) => {
     const before = cpuSeconds(collector);
     await work();
@@ -46,10 +46,18 @@ async function measureService(site, opened, port, devices) {
     await new Promise((later) => setTimeout(later, 3000));
     return cpuSeconds(collector) - before < 0.1;
   };
-  await answers(`http://127.0.0.1:${port}/healthz`);
-  const thresholds = await costOf(() =>
-    until("the board", async () => boardAsOfMs(opened.ledger) && (await isIdle()), 1800),
-  );
+  /** A collector makes a pass over every line as it starts. */
+  const pass = async () => {
+    const startedMs = Date.now();
+    collector = site.serve("collector");
+    await answers(`http://127.0.0.1:${port}/healthz`);
+    return costOf(() =>
+      until("the board", async () => boardAsOfMs(opened.ledger) > startedMs && (await isIdle()), 1800),
+    );
+  };
+  const first = await pass();
+  await stop(collector);
+  const later = await pass();
 
   const agents = [];
   for (const agent of range(AGENTS)) agents.push(await sender(site, `agent-${agent}`, port));
@@ -66,7 +74,7 @@ async function measureService(site, opened, port, devices) {
     for (const turn of range(POLLS)) await Promise.all(poll(turn + 1));
   }, POLLS);
   await stop(collector);
-  return { "standings and thresholds": thresholds, "ingest one poll": ingestion };
+  return { "standings and thresholds, first": first, "and again": later, "ingest one poll": ingestion };
 }
 
 async function measure(lines) {
