@@ -11,11 +11,15 @@ import { type Schedule, startSchedule } from "./schedule.ts";
 import type { Device, PollingSettings } from "./settings.ts";
 import { createTrapListener } from "./traps.ts";
 
-/** First polls come this far apart, and all within this time. Then each device takes its place in the interval. */
-const FIRST_POLL_STEP_MS = 100;
-const FIRST_POLLS_MS = 30_000;
-/** This many devices share a place: enough to share the cost of waking, and few enough that their rows die young. */
-const GROUP = 8;
+/** A round of polls is spread over at most this long: thinner still, and every poll would start on a cold processor. */
+const ROUND_MS = 30_000;
+/** First polls come at most this far apart. Then each device takes its place in the round. */
+const FIRST_POLL_STEP_MS = 1000;
+/**
+ * Up to this many devices share a place: enough to share the cost of waking, and few enough that their rows die young.
+ * Where devices are few they may be large chassis, so there are always this many places before any is shared.
+ */
+const [MOST_IN_A_PLACE, LEAST_PLACES] = [8, 25];
 
 /** Polls the devices, for one run. Creating it throws `Failure` if a profile is wrong. */
 export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll: Poll) => void): Component {
@@ -30,10 +34,11 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
     async start() {
       keepHeapSmall();
       await listener?.start();
-      const stepMs = Math.min(FIRST_POLL_STEP_MS, FIRST_POLLS_MS / devices.length);
+      const stepMs = Math.min(FIRST_POLL_STEP_MS, ROUND_MS / devices.length);
+      const group = Math.min(MOST_IN_A_PLACE, Math.ceil(devices.length / LEAST_PLACES));
       for (const [at, { device, reader }] of readers.entries()) {
         const everyMs = device.every ?? settings.poll.every;
-        const phaseMs = ((at - (at % GROUP)) / devices.length) * everyMs;
+        const phaseMs = ((at - (at % group)) / devices.length) * Math.min(everyMs, ROUND_MS);
         const schedule = startSchedule({
           everyMs,
           phaseMs,

@@ -24,7 +24,7 @@ const fleet = await startFleet(site, { devices, ports });
 
 /** Each process's CPU for one poll, once warm. `progress` must grow by `expected` at each poll, or the poller fell behind. */
 async function perPoll({ every, polls }, children, progress, expected) {
-  await sleep(Math.max(every + 10, Math.min(WARM_POLLS * every, 60)) * 1000);
+  await sleep(Math.min(WARM_POLLS * every, 60) * 1000);
   const [cpuBefore, before] = [children.map(cpuSeconds), await progress()];
   await sleep(polls * every * 1000);
   const done = ((await progress()) - before) / expected;
