@@ -72,6 +72,8 @@ function keepHeapSmall(): void {
   setFlagsFromString("--no-allocation-site-pretenuring");
   setFlagsFromString("--heap-growing-percent=20");
   setFlagsFromString("--semi-space-growth-factor=1");
+  // With so little to copy, extra threads cost more than they save.
+  setFlagsFromString("--no-parallel-scavenge");
 }
 
 /** Polls keep their own timers: node-cron stalls while a clock that was set back catches up. A survey can wait. */
