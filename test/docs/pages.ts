@@ -8,7 +8,8 @@ const wordsOf = (token) => (token.tokens ? token.tokens.map(wordsOf).join("") : 
 
 export function readPage(name, text = readFileSync(shipped(name), "utf8")) {
   const tokens = [];
-  marked.walkTokens(marked.lexer(text), (token) => void tokens.push(token));
+  // It returns what the callback does, which is never a promise.
+  void marked.walkTokens(marked.lexer(text), (token) => void tokens.push(token));
   const ofType = (...types) => tokens.filter((token) => types.includes(token.type));
   const slugger = new GithubSlugger();
   return {
