@@ -2,6 +2,7 @@ import { Argument, type Command, Option } from "commander";
 import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../collector/imports/import.ts";
 import { parseDateOrder } from "../../collector/imports/settings.ts";
 import { describeChange } from "../../collector/inventory/describe.ts";
+import { counted } from "../../collector/rules/wording.ts";
 import { groupDigits } from "../../config/units.ts";
 import { print, printable, say, toJson } from "../output.ts";
 import { progressBar } from "../progress.ts";
@@ -14,10 +15,6 @@ interface Options {
   sheet?: string;
   reason?: string;
   format: "text" | "json";
-}
-
-function counted(count: number, plural: string): string {
-  return `${groupDigits(count)} ${count === 1 ? plural.slice(0, -1) : plural}`;
 }
 
 function* summaryLines(summary: ImportSummary, zone: string): Generator<string> {
@@ -35,8 +32,8 @@ function* summaryLines(summary: ImportSummary, zone: string): Generator<string> 
     kind === "readings"
       ? [`${would}stored`, `${groupDigits(skipped)} skipped as no later than their port's latest`]
       : [`${would}added`, `${groupDigits(changed)} ${would}changed`, `${groupDigits(unchanged)} unchanged`];
-  if (repeated > 0) parts.push(`${counted(repeated, "repeated rows")} skipped`);
-  yield `${file}: ${counted(added, kind)} ${parts.join(", ")}.${dryRun ? " This was a dry run: nothing was changed." : ""}`;
+  if (repeated > 0) parts.push(`${counted(repeated, "repeated row")} skipped`);
+  yield `${file}: ${counted(added, kind.slice(0, -1))} ${parts.join(", ")}.${dryRun ? " This was a dry run: nothing was changed." : ""}`;
 }
 
 export function define(command: Command): void {

@@ -2,13 +2,13 @@
 import { formatMoney, formatSize, groupDigits } from "../../config/units.ts";
 import { agentsHoldingReadings } from "../ledger/agents.ts";
 import { findStatement } from "../ledger/statements.ts";
-import { tenures } from "../ledger/usage.ts";
 import type { Waiver } from "../ledger/waivers.ts";
 import { contradictions } from "../outages/contradictions.ts";
-import { addDays, formatLocalTime, startOfDay } from "../rules/calendar.ts";
+import { formatLocalTime } from "../rules/calendar.ts";
 import type { LineFacts } from "../rules/facts.ts";
 import type { LineWorking } from "../rules/line.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
+import { timeInService } from "../usage/standing.ts";
 import { waivedAmount } from "./adjustments.ts";
 import type { CONCERN_KINDS } from "./settings.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -120,10 +120,7 @@ function checkMetering(
   { usage }: LineWorking,
   note: Note,
 ): void {
-  let inServiceMs = 0;
-  for (const { first, last } of tenures(line, period)) {
-    inServiceMs += Math.max(0, Math.min(nowMs, startOfDay(addDays(last, 1), zone)) - startOfDay(first, zone));
-  }
+  const inServiceMs = timeInService(line, period, zone, nowMs).pastMs;
   if (usage.meteredMs * 100 >= inServiceMs * settings.closing.least_metered_percent) return;
   note(
     "poorly-metered",

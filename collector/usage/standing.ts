@@ -97,7 +97,7 @@ export function* standingsOf(site: Site, isp: Isp, period: Period, nowMs: number
   }
 }
 
-function timeInService(line: Line, period: Period, zone: string, nowMs: number) {
+export function timeInService(line: Line, period: Period, zone: string, nowMs: number) {
   const time = { pastMs: 0, comingMs: 0 };
   for (const { first, last } of tenures(line, period)) {
     const [fromMs, toMs] = [startOfDay(first, zone), startOfDay(addDays(last, 1), zone)];
