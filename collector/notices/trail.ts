@@ -1,13 +1,14 @@
 // Follows the audit trail, and tells ISPs of orders, restorations and statements.
 import { z } from "zod";
 import { Exact, formatMoney, formatSize, groupDigits } from "../../config/units.ts";
-import { type Isp, periodAt, periodOf, rulebookFor } from "../billing/isps.ts";
+import { type Isp, periodAt } from "../billing/isps.ts";
 import { type AuditEntry, auditSince } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { addNotice } from "../ledger/notices.ts";
 import { findStatement } from "../ledger/statements.ts";
 import { DIRECTIONS } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
+import { rulebookOf } from "../rules/rulebook.ts";
 import type { NoticeSite } from "./audience.ts";
 import { crossingsOnLine } from "./crossings.ts";
 import { makeNotice, NEWS_MS, type Notice } from "./notice.ts";
@@ -32,7 +33,7 @@ function orderNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: numb
   if (!order || !inForce || (!before && order.from < present)) return [];
   const { direction, from, through } = order;
   const isAhead = from > present;
-  const book = rulebookFor(isp, periodOf(site, isp, isAhead ? from : present));
+  const book = rulebookOf(isp.terms, isAhead ? from : present);
   const capacity = priceOrder(book, order.bytes);
   if (!capacity) return [];
   const periods = from === through ? `in ${from}` : `from ${from} ${through ? `through ${through}` : "onward"}`;

@@ -4,6 +4,7 @@ import { Failure } from "../../../config/failure.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
 import { type Day, dayFromNumber, midnightOf } from "../../rules/calendar.ts";
 import type { PeriodName } from "../../rules/facts.ts";
+import { parsePeriodName } from "../../rules/periods.ts";
 import { type Context, type Parser, refuse } from "./value.ts";
 
 const MONTHS = Info.months("long", { locale: "en-US" }).map((name) => name.toLowerCase());
@@ -103,16 +104,20 @@ const PERIOD_FORMS = [
 export const period: Parser<PeriodName> = (text, context) => {
   const remedy = "Write a period such as 2026-03";
   const { year, month } = PERIOD_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
+  const named = (name: string) => {
+    try {
+      return parsePeriodName(name);
+    } catch {
+      return refuse(text, "is not a period", remedy);
+    }
+  };
   // As a number, 2026.10 would have lost its zero.
-  if (year && month && !/^\d{4}\.1$/.test(text)) {
-    const number = Number(month) || monthNamed(month);
-    if (number < 1 || number > 12 || fullYear(year) < 1970) refuse(text, "is not a period", remedy);
-    return `${fullYear(year)}-${String(number).padStart(2, "0")}`;
-  }
+  if (year && month && !/^\d{4}\.1$/.test(text))
+    return named(`${fullYear(year)}-${Number(month) || monthNamed(month)}`);
   const { days, clockMs } = readMoment(text, context, "period", remedy);
   const date = dayFromNumber(days);
   if (clockMs || !date.endsWith("-01")) refuse(text, "is a day, not a period", remedy);
-  return date.slice(0, 7);
+  return named(date.slice(0, 7));
 };
 
 /** Milliseconds since 1970. Without an offset, the time is the site's. */

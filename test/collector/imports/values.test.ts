@@ -60,7 +60,7 @@ test.each([
   ...each("day", /is not a date/, "1-Jan", "soon", "1/2/3"),
   ...each("day", /has a time of day/, "2026-03-31 08:00"),
   ...each("day", /before 1970/, "1899-12-30", "0025-01-01"),
-  ...each("period", /is not a period/, "2026-13", "26-Mar", "2026.1"),
+  ...each("period", /is not a period/, "2026-13", "26-Mar", "2026.1", "3026-03", "3026-03-01", "1969-12"),
   ...each("period", /is a day, not a period/, "2026-03-15"),
   ...each("time", /happened twice.*-04:00 for the first or -05:00/, "2026-11-01 01:30"),
   ...each("time", /never happened/, "2026-03-08 02:30"),

@@ -54,6 +54,14 @@ test("orders and outages that are history are not announced, and their credits d
   expect([told(site), requests, notified(site)]).toEqual([[], [], null]);
 });
 
+test("an order for a period that no command can name holds up no other notice", async () => {
+  const site = withLine();
+  saveOrder(site, { ...ORDER, from: "3026-06" }, CLERK);
+  saveOrder(site, { ...ORDER, id: "o2" }, CLERK);
+  await raise(site);
+  expect(noticesOf(site).map(({ period }) => period)).toEqual(["3026-06", "2026-06"]);
+});
+
 test("a closed statement is announced with its total and the last day to dispute it", async () => {
   const site = withLine();
   await closePeriod(site, { period: "2026-05" }, CLERK);
