@@ -1,4 +1,5 @@
 // Automatic orders. A line has one for each direction and period, which grows in steps.
+import { isDeepStrictEqual } from "node:util";
 import type { Decimal } from "decimal.js";
 import { quote } from "../../config/failure.ts";
 import { Exact } from "../../config/units.ts";
@@ -8,7 +9,7 @@ import { findOrder } from "../ledger/inventory.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { endedMeasuresOf, type Measure } from "../ledger/measures.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
-import type { Direction, PeriodName } from "../rules/facts.ts";
+import type { Direction, Order, PeriodName } from "../rules/facts.ts";
 import { type Capacity, priceOrder } from "../rules/limits.ts";
 import { dollars } from "../rules/wording.ts";
 import type { Site } from "../site.ts";
@@ -22,11 +23,15 @@ export function spentOn({ ledger }: Site, isp: string, period: PeriodName): Deci
   return new Exact(readMark(ledger, spentMark(isp, period)) ?? 0);
 }
 
-/** The order so far. It bears the id of the measure that began it. */
+/** The order so far, as enforcement left it. It bears the id of the measure that began it. */
 function placedBefore(earlier: Measure[], isp: string, direction: Direction) {
   const steps = earlier.filter((each) => each.state === "ordered" && each.isp === isp && each.direction === direction);
   const bytes = steps.reduce((sum, step) => sum + (step.orderBytes ?? 0n), 0n);
-  return { id: steps[0]?.id, bytes, lastMs: steps.at(-1)?.changedMs };
+  return { order: steps[0] && orderOf(steps[0], bytes), lastMs: steps.at(-1)?.changedMs };
+}
+
+function orderOf({ id, line, direction, period }: Measure, bytes: bigint): Order {
+  return { id, line, direction, bytes, from: period, through: period };
 }
 
 /** The whole steps that bring the line within its limit, or as many blocks of them as the ceiling leaves room for. */
@@ -35,8 +40,8 @@ export function planOrder(site: Site, breach: Breach, earlier: Measure[], nowMs:
   const { limits, period } = book;
   if (!ceiling || !limits) return { rule: "ceiling", reason: "No spending ceiling is set." };
   const before = placedBefore(earlier, isp.id, breach.direction);
-  if (before.id !== undefined && findOrder(site.ledger, before.id)?.bytes !== before.bytes) {
-    return { rule: "order-changed", reason: `Someone has changed or withdrawn order ${quote(before.id)}.` };
+  if (before.order && !isDeepStrictEqual(findOrder(site.ledger, before.order.id), before.order)) {
+    return { rule: "order-changed", reason: `Someone has changed or withdrawn order ${quote(before.order.id)}.` };
   }
 
   const steps = (breach.usedBytes - breach.limitBytes + order_step - 1n) / order_step;
@@ -57,11 +62,10 @@ export function planOrder(site: Site, breach: Breach, earlier: Measure[], nowMs:
 /** Call it inside the transaction in which the measure was judged. */
 export function placeOrder(site: Site, measure: Measure, author: Author): Measure {
   const { isp, line, period, direction, orderBytes, amount } = measure;
-  const before = placedBefore(endedMeasuresOf(site.ledger, line, period), isp, direction);
-  const id = before.id ?? measure.id;
-  const order = { id, line, direction, bytes: before.bytes + (orderBytes ?? 0n), from: period, through: period };
+  const before = placedBefore(endedMeasuresOf(site.ledger, line, period), isp, direction).order ?? orderOf(measure, 0n);
+  const order = { ...before, bytes: before.bytes + (orderBytes ?? 0n) };
   saveOrder(site, order, author, "The line passed its limit, and the agreement has capacity ordered automatically.");
   const spent = spentOn(site, isp, period).plus(amount ?? 0);
   writeMark(site.ledger, spentMark(isp, period), spent.toFixed(2));
-  return advance(site, measure, "ordered", `The capacity is part of order ${id}.`, author);
+  return advance(site, measure, "ordered", `The capacity is part of order ${order.id}.`, author);
 }

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { pullBrake } from "../../../collector/enforcement/brake.ts";
 import { approveMeasure } from "../../../collector/enforcement/decisions.ts";
 import { enforcementStatus } from "../../../collector/enforcement/listing.ts";
+import { saveOrder } from "../../../collector/inventory/orders.ts";
 import { withdrawEntry } from "../../../collector/inventory/withdrawal.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { findLineFacts } from "../../../collector/ledger/inventory.ts";
@@ -82,6 +83,15 @@ test("approval orders what was proposed, and is refused once the ceiling has no 
   approveMeasure(site, a.id, by(NOW + HOUR_MS));
   expect(ordersOf(site)).toMatchObject([{ bytes: GB }]);
   expect(() => approveMeasure(site, b.id, by(NOW + HOUR_MS))).toThrow(/Less capacity/);
+});
+
+test("an order that staff have made to run on is not cut back by further use", async () => {
+  const { site, run } = await ordering({ a: 30.9 });
+  await run();
+  const { fact } = saveOrder(site, { ...ordersOf(site)[0], through: null }, by());
+  reach(site, 31n * GB + 1n, NOW + HOUR_MS);
+  expect((await run(NOW + HOUR_MS)).at(-1)).toMatchObject({ rule: "order-changed" });
+  expect(ordersOf(site)).toEqual([fact]);
 });
 
 test("an order that staff withdraw is not placed again", async () => {
