@@ -90,7 +90,7 @@ describe("the policy", () => {
 
   test("is reported by check where it could never act", () => {
     const isp = (id, more) => ({ id, tariff: "randolph-2020", ...more });
-    const deaf = isp("deaf", { overage: "restrict", notices: { thresholds: [80] } });
+    const deaf = isp("deaf", { overage: "restrict", notices: { thresholds: [80], email: "no-server@deaf.example" } });
     const site = testSite({ isps: [deaf, isp("open", { overage: "order", enforcement: { mode: "automatic" } })] });
     expect(checkEnforcement(site, NOW).warnings.map(({ cause }) => cause)).toEqual([
       expect.stringMatching(/"deaf".*dry run/),
