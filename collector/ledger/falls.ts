@@ -40,14 +40,11 @@ export function addFall(ledger: Ledger, change: NumberedStateChange, kind: Incid
     .run(device, sinceMs, port, kind, word, nowMs);
 }
 
-/** Ends the port's open fall, if it has one. */
-export function endFall(ledger: Ledger, { device, port }: PortName, upMs: number) {
-  return ledger
-    .sql<{ incident: number | null; downMs: number }>(
-      `UPDATE falls INDEXED BY falls_still_down SET up_ms = ? WHERE device = ? AND port = ? AND up_ms IS NULL
-       RETURNING incident, down_ms AS downMs`,
-    )
-    .get(upMs, device, port);
+/** Ends the port's open fall, if it has one, and gives the incident that it belongs to. */
+export function endFall(ledger: Ledger, { device, port }: PortName, upMs: number): number | null {
+  const query = `UPDATE falls INDEXED BY falls_still_down SET up_ms = ? WHERE device = ? AND port = ? AND up_ms IS NULL
+    RETURNING incident`;
+  return ledger.sql<number | null>(query).pluck().get(upMs, device, port) ?? null;
 }
 
 /** Falls that belong to no incident, in order of time. */

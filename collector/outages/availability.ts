@@ -1,4 +1,5 @@
 // How much of the time lines were up. Time that was not seen is shown apart, and counts neither way.
+import { Exact } from "../../config/units.ts";
 import { findLine } from "../ledger/inventory.ts";
 import { isRestricted } from "../ledger/measures.ts";
 import { lineIdsOnDevice, soldDevices } from "../ledger/standings.ts";
@@ -39,7 +40,12 @@ const noTime = (): Times => ({ up: 0, down: 0, maintenance: 0, disabled: 0, unkn
 
 /** Up as a share of up and down, rounded down to a thousandth of a per cent. Null when neither was seen. */
 export function availablePercent({ up, down }: Times): number | null {
-  return up + down > 0 ? Math.floor((up / (up + down)) * 100_000) / 1000 : null;
+  return up + down > 0
+    ? new Exact(up)
+        .times(100_000)
+        .dividedToIntegerBy(up + down)
+        .toNumber() / 1000
+    : null;
 }
 
 export function lineAvailability(

@@ -41,11 +41,12 @@ export function watchStates(site: Site, nowMs: number): boolean {
     const changes = unseen(CHANGES_AT_A_TIME);
     for (const change of changes) {
       const { device, sinceMs, state } = change;
-      if (change.previous === null || state === "unknown") continue;
-      if (state !== "down") {
-        const incident = endFall(ledger, change, sinceMs)?.incident;
+      if (change.previous === null) continue;
+      // A port that is shut for the repair is still out.
+      if (state === "up") {
+        const incident = endFall(ledger, change, sinceMs);
         if (incident) touched.add(incident);
-      } else if (wasLastUp(ledger, change) && holderOf(ledger, change, dayAt(sinceMs, zone))) {
+      } else if (state === "down" && wasLastUp(ledger, change) && holderOf(ledger, change, dayAt(sinceMs, zone))) {
         const kind = change.word === "dyingGasp" ? "power" : "network";
         addFall(ledger, change, kind, nowMs);
         const { fromMs = sinceMs, toMs = sinceMs } = stirs.get(kind + device) ?? {};

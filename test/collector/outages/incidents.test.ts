@@ -75,6 +75,18 @@ test("an incident becomes reports for one ISP, which end as the lines come back"
   ]);
 });
 
+test("ports that are shut for the repair are not back until they are up", () => {
+  const { site, see, incidents } = network();
+  const ends = () => [incidents()[0].endedMs, findOutage(site.ledger, "incident-1")[0].restoredMs];
+  see(1, CARD_1);
+  reportIncident(site, 1, {}, by(1));
+  see(2, CARD_1, "disabled");
+  see(3, CARD_1);
+  expect(ends()).toEqual([null, null]);
+  see(4);
+  expect(ends()).toEqual([at(4), at(4)]);
+});
+
 test("a dying gasp is a power incident, whose cause staff must give", () => {
   const { site, see, incidents } = network();
   see(1, CARD_1, "dyingGasp");
@@ -96,6 +108,10 @@ test("planned maintenance sets the cause and is shown apart, as is unknown time;
   const { times } = lineAvailability(site, findLine(site.ledger, "dsl 1/1"), june, at(16));
   expect(times).toEqual({ up: 900_000, down: 300_000, maintenance: 600_000, disabled: 0, unknown: 3_000_000 });
   expect(availablePercent(times)).toBe(75);
+});
+
+test("availability is rounded down, and never below its true figure", () => {
+  expect([availablePercent({ up: 57, down: 43 }), availablePercent({ up: 2, down: 1 })]).toEqual([57, 66.666]);
 });
 
 test("a line that syncs below its ordered speed is flagged only while that is known", () => {
