@@ -1,4 +1,4 @@
-// Values typed into a command or a form are read exactly as a file's cells are.
+// Values typed into a command or a form are read as a file's cells are.
 import { Failure } from "../../config/failure.ts";
 import type { Site } from "../site.ts";
 import { Row } from "./row.ts";
@@ -18,7 +18,7 @@ export function readTyped<Value>(
   const headings = new Map(Object.keys(fields).map((column, index) => [column, { index }]));
   const cells = Object.values(fields).map((text) => text ?? "");
   const attempt = () => {
-    const row = new Row({ site, nowMs, dayOrder }, headings, { at: 0, cells });
+    const row = new Row({ site, nowMs, dayOrder, typed: true }, headings, { at: 0, cells });
     return { value: read(row), problems: row.problems };
   };
   const first = attempt();

@@ -3,7 +3,7 @@ import { MAX_NAME_LENGTH } from "../../../config/fields.ts";
 import { ispNamed } from "../../site.ts";
 import { bare } from "../files/header.ts";
 import { monthNamed } from "./dates.ts";
-import { type Parser, refuse } from "./value.ts";
+import { type Context, type Parser, refuse } from "./value.ts";
 
 const KEEP_AS_TEXT = "Format the column as text and type it again, or put an apostrophe before it if it is right";
 
@@ -25,12 +25,14 @@ function isMonthAndNumber(text: string): boolean {
   return monthNamed(after ?? before ?? "") > 0;
 }
 
+const isAsWritten = ({ type, file }: Context) => type === "literal" || file.typed;
+
 /** Text stays as it is, however much it looks like a number: 007 is not 7. */
 export const name: Parser<string> = (text, context) => {
   if (text.length > MAX_NAME_LENGTH || /\p{Cc}/u.test(text)) {
     refuse(text, "is not usable as a name", `Use at most ${MAX_NAME_LENGTH} characters, on one line`);
   }
-  if (context.type === "literal") return prose(text, context);
+  if (isAsWritten(context)) return prose(text, context);
   if (context.type === "date" || isMonthAndNumber(text)) {
     refuse(text, "looks like a name that a spreadsheet turned into a date", KEEP_AS_TEXT);
   }
@@ -44,7 +46,7 @@ export const name: Parser<string> = (text, context) => {
 const WHOLE_DATE = /^(\d\d?[-/.]\d\d?[-/.](19|20)\d\d|(19|20)\d\d[-/.]\d\d?[-/.]\d\d?)([ T]0?0:00.*)?$|^[\d:]+ [AP]M$/;
 
 export const port: Parser<string> = (text, context) => {
-  if (context.type !== "literal" && WHOLE_DATE.test(text)) {
+  if (!isAsWritten(context) && WHOLE_DATE.test(text)) {
     refuse(text, "looks like a port that a spreadsheet turned into a date", KEEP_AS_TEXT);
   }
   return name(text, context);

@@ -8,6 +8,8 @@ export interface Conventions extends Dialect {
   site: Site;
   nowMs: number;
   dayOrder: DayOrder;
+  /** The values come from a command or a form, so no spreadsheet has changed them. */
+  typed?: boolean;
 }
 
 /** What is known of a cell besides its text. */

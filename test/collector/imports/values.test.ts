@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { DateTime } from "luxon";
 import { describe, expect, test } from "vitest";
 import { cause } from "../../../collector/imports/kinds/outages.ts";
+import { Row } from "../../../collector/imports/row.ts";
 import { readTyped } from "../../../collector/imports/typed.ts";
 import { day, period, time } from "../../../collector/imports/values/dates.ts";
 import { money, size, speed, whole } from "../../../collector/imports/values/figures.ts";
@@ -38,7 +39,6 @@ describe("forms that mean one thing", () => {
     ...each("cause", "force-majeure", "Force Majeure", "FORCE_MAJEURE"),
     ...each("flag", true, "Yes", "y", "TRUE", "1"),
     ...each("name", "=1+1", "'=1+1", "=1+1"),
-    ...each("port", "1-Jan", "'1-Jan"),
   ])("the %s %s is %s", (kind, text, value) => {
     expect(read(kind, text)).toBe(value);
   });
@@ -75,13 +75,22 @@ test.each([
   ...each("counter", /last digits are lost/, "9.0072E+15", "1,23457E+11", "1E+06"),
   ...each("counter", /not a whole number/, "-1", "1.5", "1.000", "12,34", "0x10"),
   ...each("counter", /too large/, "18446744073709551616"),
-  ...each("port", /turned into a date/, "1-Jan", "01-Feb-03", "Jan-45", "1/2/2003", "2026-01-01 00:00:00"),
-  ...each("name", /turned into a number/, "1.23457E+11"),
   ...each("name", /not usable/, "two\nlines", "x".repeat(201)),
   ...each("name", /error mark/, "#REF!", "#####"),
   ...each("cause", /Write one of: company, maintenance/, "weather"),
 ])("the %s %j is refused", (kind, text, message) => {
   expect(() => read(kind, text)).toThrow(message);
+});
+
+test.each([
+  ...each("port", /turned into a date/, "1-Jan", "01-Feb-03", "Jan-45", "1/2/2003", "2026-01-01 00:00:00"),
+  ...each("name", /turned into a number/, "1.23457E+11"),
+])("the %s %j is refused in a file, unless an apostrophe marks it, and is taken when typed", (kind, text, message) => {
+  const inFile = (cell) => {
+    const row = new Row({}, new Map([["cell", { index: 0 }]]), { at: 2, cells: [cell] });
+    return row.need("cell", PARSERS[kind]) ?? row.problems[0].cause;
+  };
+  expect([inFile(text), inFile(`'${text}`), read(kind, text)]).toEqual([expect.stringMatching(message), text, text]);
 });
 
 test("a local time is the instant that the zone's rules give, unless it happened twice", () => {
