@@ -3,6 +3,9 @@ import { once } from "node:events";
 import { Option } from "commander";
 import stringWidth from "string-width";
 import { type Cell, csvPieces } from "../collector/exports/csv.ts";
+import { toJson } from "../config/json.ts";
+
+export { toJson };
 
 export type Format = "table" | "csv" | "json";
 
@@ -55,11 +58,6 @@ export function printListing<Row>(format: Format, columns: Column<Row>[], rows: 
       cells(),
     ),
   );
-}
-
-/** JSON in which octets are strings. */
-export function toJson(value: unknown, indent?: number): string {
-  return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? item.toString() : item), indent);
 }
 
 function* jsonPieces<Row>(columns: Column<Row>[], rows: Iterable<Row>): Generator<string> {

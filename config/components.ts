@@ -1,7 +1,7 @@
 import type { Component } from "./common.ts";
 
 /** Starts a component and sees that it is stopped later. */
-export type Launch = (component: Component) => Promise<void>;
+type Launch = (component: Component) => Promise<void>;
 
 /** For something that is already open. */
 export function closing(close: () => unknown): Component {

@@ -35,6 +35,11 @@ export function quote(value: string): string {
   return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
 }
 
+/** Turns down a value that someone wrote. `cause` follows it, as in `has no unit`. */
+export function refuse(text: string, cause: string, remedy: string): never {
+  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
+}
+
 /** An error's own words and nothing else, since libraries hang keys and requests on their errors. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

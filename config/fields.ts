@@ -1,7 +1,7 @@
 // Schemas for the scalars of a YAML file. Every scalar arrives as text, so that 0123 and 1.10 stay as typed.
 import { DateTime, IANAZone } from "luxon";
 import { z } from "zod";
-import { Failure, quote } from "./failure.ts";
+import { Failure, quote, refuse } from "./failure.ts";
 import { Secret } from "./secret.ts";
 import { formatDuration, parseDuration, parseMoney, parseSize, parseSpeed } from "./units.ts";
 
@@ -21,10 +21,6 @@ export function parsed<Value>(parse: (text: string) => Value) {
 /** An issue for `context.addIssue` that carries its remedy. */
 export function problem(cause: string, remedy: string, path: (string | number)[] = []) {
   return { code: "custom" as const, message: cause, params: { remedy }, path };
-}
-
-function refuse(text: string, cause: string, remedy: string): never {
-  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
 }
 
 export const MAX_NAME_LENGTH = 200;
@@ -121,6 +117,11 @@ export function endpoint(defaultPort: number) {
 
 export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+/** One value stands for a list of one. */
+export function oneOrMore<List extends z.ZodType>(list: List) {
+  return z.preprocess((value) => (typeof value === "string" ? [value] : value), list);
 }
 
 /** A check for a list whose items must differ in `id`. */

@@ -1,5 +1,5 @@
 import { Decimal } from "decimal.js";
-import { Failure, quote } from "./failure.ts";
+import { refuse } from "./failure.ts";
 
 /** decimal.js with digits enough that only a deliberate rounding ever rounds. Halves go away from zero. */
 export const Exact = Decimal.clone({ precision: 60, rounding: Decimal.ROUND_HALF_UP, toExpNeg: -60, toExpPos: 60 });
@@ -16,10 +16,6 @@ const PREFIXES: Record<string, number> = { "": 1, k: 1e3, m: 1e6, g: 1e9, t: 1e1
 const NUMBER = String.raw`(?:[1-9]\d{0,2}(?:,\d{3}){1,6}|\d{1,20})(?:\.\d{1,12})?|\.\d{1,12}`;
 const QUANTITY = new RegExp(String.raw`^(${NUMBER})\s*([a-z/]*)$`, "i");
 const AMOUNT = new RegExp(`^(?:${NUMBER})$`);
-
-function refuse(text: string, cause: string, remedy: string): never {
-  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
-}
 
 function refuseDecimalComma(text: string): void {
   if (/\d,(\d{1,2}|\d{4,})(?![\d,])|^\D*0,\d/.test(text)) {

@@ -8,7 +8,7 @@ import { firstInCurlyQuotes, syntaxWords, withPlainSpaces } from "./yaml-syntax.
 const MAX_BYTES = 8_000_000;
 const MAX_DEPTH = 32;
 
-export interface YamlOptions {
+interface YamlOptions {
   /** Fills `${NAME}`. Without it, such text stays as it is. */
   variables?: NodeJS.ProcessEnv;
   /** Every key that the file may hold, when `schema` reads only part of it. */

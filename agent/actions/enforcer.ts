@@ -24,7 +24,7 @@ const LONGEST_PAUSE_MS = MINUTE_MS;
 /** Everything is told again this often, for a collector whose ledger was restored from a backup. */
 const RETELL_MS = 5 * MINUTE_MS;
 
-export interface Enforcer extends Component {
+interface Enforcer extends Component {
   /** Adds the agent's news to a delivery, and takes the commands in the answer. */
   exchange(deliver: Deliver, delivery: Delivery, giveUp: AbortSignal): Promise<Receipt>;
 }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { z } from "zod";
 import { pathFrom, type Settings } from "../../config/common.ts";
-import { flag, id, problem } from "../../config/fields.ts";
+import { flag, id, oneOrMore, problem } from "../../config/fields.ts";
 import { webhook } from "../../config/webhooks.ts";
 import { credentials } from "../polling/control.ts";
 import type { PollingSettings } from "../polling/settings.ts";
@@ -10,7 +10,7 @@ import { assignments } from "../profiles/assignments.ts";
 const action = z
   .strictObject({
     name: id,
-    devices: z.preprocess((value) => (typeof value === "string" ? [value] : value), z.array(id).min(1)).optional(),
+    devices: oneOrMore(z.array(id).min(1)).optional(),
     write: credentials.optional(),
     set: assignments.optional(),
     webhook: webhook.optional(),

@@ -12,7 +12,7 @@ import { byPolicy } from "./steps.ts";
 
 const MARK = "enforcement.brake";
 
-export interface Brake {
+interface Brake {
   sinceMs: number;
   actor: string;
   reason: string;

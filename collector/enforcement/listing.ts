@@ -10,7 +10,7 @@ import {
   measuresBefore,
   WAITING_STATES,
 } from "../ledger/measures.ts";
-import type { Page, Paging } from "../notices/listing.ts";
+import { type Page, type Paging, pageOf } from "../notices/listing.ts";
 import type { Site } from "../site.ts";
 import { brakeOf } from "./brake.ts";
 import { spentOn } from "./ordering.ts";
@@ -25,9 +25,7 @@ export function measureNamed({ ledger }: Site, id: string): Measure {
 
 /** For staff. Newest first. */
 export function listMeasures({ ledger }: Site, query: MeasureFilter & Paging): Page<Measure> {
-  const found = measuresBefore(ledger, query, query.before ?? Number.MAX_SAFE_INTEGER, query.limit + 1);
-  const items = found.slice(0, query.limit);
-  return { items, next: found.length > query.limit ? (items.at(-1)?.number ?? null) : null };
+  return pageOf(query, (before, limit) => measuresBefore(ledger, query, before, limit));
 }
 
 /** An ISP's view: its own restrictions that took effect, with nothing of the carrier's agents, staff or reasons. */

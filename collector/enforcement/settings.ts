@@ -9,10 +9,6 @@ const ceiling = money.superRefine((amount, context) => {
   if (amount.isNegative()) context.addIssue(problem("a ceiling cannot be negative", "Give the most to spend a period"));
 });
 
-const orderStep = size.superRefine((bytes, context) => {
-  if (bytes <= 0n) context.addIssue(problem("this would order nothing", "Give a size such as 1 GB"));
-});
-
 /** Top-level sections for enforcement. */
 export const enforcementSections = {
   enforcement: z
@@ -21,7 +17,7 @@ export const enforcementSections = {
       action: id.default("restrict"),
       grace: grace.default(2 * DAY_MS),
       ceiling: ceiling.optional(),
-      order_step: orderStep.prefault("1 GB"),
+      order_step: size.prefault("1 GB"),
       order_every: duration(0, 31 * DAY_MS).default(HOUR_MS),
       brake: whole(1, 100_000).default(20),
       min_metered: whole(0, 100).default(90),
@@ -33,5 +29,5 @@ export const enforcementSections = {
 
 /** An ISP's keys for enforcement. Each overrides the site's. */
 export const ispEnforcementKeys = {
-  enforcement: z.strictObject({ mode, action: id, grace, ceiling, order_step: orderStep }).partial().prefault({}),
+  enforcement: z.strictObject({ mode, action: id, grace, ceiling, order_step: size }).partial().prefault({}),
 };

@@ -4,7 +4,7 @@ import { quote } from "../../config/failure.ts";
 import { HOUR_MS } from "../../config/units.ts";
 import { findExemption, findOffer } from "../ledger/enforcement.ts";
 import { endedMeasuresOf, type Measure } from "../ledger/measures.ts";
-import { limitNoticeDeliveredMs } from "../notices/raise.ts";
+import { firstDeliveryAtLimit } from "../ledger/notices.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import { type Breach, breachesOf, meteringDoubt, type Obstacle } from "./breach.ts";
 import { planOrder } from "./ordering.ts";
@@ -99,7 +99,7 @@ function verdictOn(site: EnforcingSite, breach: Breach, nowMs: number): Verdict 
 }
 
 function untimely(site: EnforcingSite, plan: Plan, { grace }: Policy, nowMs: number): Obstacle | undefined {
-  const toldMs = limitNoticeDeliveredMs(site, plan);
+  const toldMs = firstDeliveryAtLimit(site.ledger, plan);
   if (toldMs === null) return { rule: "no-notice", reason: "No notice of reaching this limit has been delivered." };
   if (nowMs < toldMs + grace) {
     return { rule: "grace", reason: `The grace time runs until ${formatLocalTime(toldMs + grace, site.zone)}.` };

@@ -1,4 +1,5 @@
 import { Failure, type Problem } from "../../config/failure.ts";
+import { counted } from "../rules/wording.ts";
 
 const MOST_LISTED = 500;
 
@@ -26,7 +27,7 @@ export class Faults {
   throwIfAny(): void {
     if (this.#listed.length === 0) return;
     const problems = this.#listed.toSorted((a, b) => a.at - b.at).map(({ at: _, ...problem }) => problem);
-    const count = `${this.#more ? "more than " : ""}${problems.length} ${problems.length === 1 ? "problem" : "problems"}`;
+    const count = `${this.#more ? "more than " : ""}${counted(problems.length, "problem")}`;
     const remedy = "Correct the file and import it again";
     throw new Failure([...problems, { place: this.#file, cause: `${count}, so nothing was imported`, remedy }]);
   }

@@ -25,7 +25,7 @@ export type ImportKind = (typeof IMPORT_KINDS)[number];
 const KINDS = { lines, readings, orders, outages, adjustments };
 const SLICE_ROWS = 2000;
 
-export interface ImportOptions {
+interface ImportOptions {
   /** Finds what would change, and changes nothing. */
   dryRun?: boolean;
   /** Holds for this file, whatever the settings say. */

@@ -1,9 +1,9 @@
-import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { Failure, type Problem, quote, refuse } from "../../config/failure.ts";
 import { groupDigits } from "../../config/units.ts";
 import { unescapeFormula } from "../exports/csv.ts";
 import type { Heading } from "./files/header.ts";
 import { MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
-import { type Context, type Conventions, type Parser, refuse } from "./values/value.ts";
+import type { Context, Conventions, Parser } from "./values/value.ts";
 
 /** What people and databases put in a cell that has no value. */
 const NO_VALUE = /^([-–—]|n\/?a|null|none|\\N)$/i;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Failure, quote } from "../../config/failure.ts";
+import { refuse } from "../../config/failure.ts";
 import { id, parsed, speed } from "../../config/fields.ts";
 import { readYaml } from "../../config/yaml.ts";
 
@@ -9,7 +9,7 @@ export function parseDateOrder(text: string): DateOrder {
   const word = text.toLowerCase().replace(/[^a-z]/g, "");
   if (/^(monthfirst|monthday(year)?|m+d+y*)$/.test(word)) return "month-first";
   if (/^(dayfirst|daymonth(year)?|d+m+y*)$/.test(word)) return "day-first";
-  throw new Failure({ cause: `${quote(text)} is not a date order`, remedy: "Write month-first or day-first" });
+  return refuse(text, "is not a date order", "Write month-first or day-first");
 }
 
 /** Top-level sections for reading files. */

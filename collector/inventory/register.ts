@@ -4,7 +4,7 @@ import { type Author, audit } from "../ledger/audit.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { Site } from "../site.ts";
 
-export interface Owner {
+interface Owner {
   isp: string | null;
   line: string | null;
 }

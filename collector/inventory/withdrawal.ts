@@ -21,7 +21,7 @@ export interface Withdrawal {
   all?: boolean;
 }
 
-export interface Withdrawn {
+interface Withdrawn {
   kind: Withdrawal["kind"];
   id: string;
   line: string | null;

@@ -1,3 +1,4 @@
+import { toJson } from "../../config/json.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** Who is making a change, and when. */
@@ -24,6 +25,8 @@ export interface AuditEntry extends Required<Change> {
   actor: string;
 }
 
+const stored = (value: unknown) => (value == null ? null : toJson(value));
+
 /** Call it inside the transaction that makes the change. */
 export function audit(ledger: Ledger, { actor, nowMs }: Author, change: Change): void {
   const { action, subject, isp = null, line = null, reason = null, before, after } = change;
@@ -31,12 +34,7 @@ export function audit(ledger: Ledger, { actor, nowMs }: Author, change: Change):
     .sql(
       "INSERT INTO audit (time_ms, actor, action, subject, isp, line, reason, before, after) VALUES (?,?,?,?,?,?,?,?,?)",
     )
-    .run(nowMs, actor, action, subject, isp, line, reason, toJson(before), toJson(after));
-}
-
-function toJson(value: unknown): string | null {
-  if (value === undefined || value === null) return null;
-  return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? item.toString() : item));
+    .run(nowMs, actor, action, subject, isp, line, reason, stored(before), stored(after));
 }
 
 type Row = Omit<AuditEntry, "before" | "after"> & { before: string | null; after: string | null };

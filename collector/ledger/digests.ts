@@ -2,7 +2,7 @@ import type { Ledger } from "./ledger.ts";
 
 export type Channel = "email" | "webhook";
 
-export interface NewDigest {
+interface NewDigest {
   isp: string | null;
   madeMs: number;
   subject: string;

@@ -1,11 +1,12 @@
 // What enforcement consults: the lines over their limits, exemptions, and the actions that agents offer.
+import { lastRow } from "./board-view.ts";
 import type { Ledger } from "./ledger.ts";
 
 const BOARD_ROWS_AT_ONCE = 5000;
 
 /** The board's lines that are over a limit. Each step reads a bounded part of the board, and may find none. */
 export function* linesOver(ledger: Ledger, isps: string[]): Generator<string[]> {
-  const last = ledger.sql<number | null>("SELECT max(id) FROM standings").pluck().get() ?? 0;
+  const last = lastRow(ledger);
   const query = `SELECT line FROM standings NOT INDEXED WHERE id > ? AND id <= ? AND level = 'over'
     AND isp IN (SELECT value FROM json_each(?))`;
   for (let after = 0; after < last; after += BOARD_ROWS_AT_ONCE) {

@@ -13,10 +13,6 @@ export interface BoardFigures {
   upProjected: bigint | null;
 }
 
-export function lastBoardId(ledger: Ledger): number {
-  return ledger.sql<number | null>("SELECT max(id) FROM standings").pluck().get() ?? 0;
-}
-
 /** Of `count` rows after `afterId`, those that have reached `percent` or are projected to pass a limit. */
 export function boardCandidates(ledger: Ledger, afterId: number, count: number, percent: number): BoardFigures[] {
   return ledger

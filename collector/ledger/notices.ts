@@ -113,6 +113,7 @@ export interface LimitKey {
   limitBytes: bigint;
 }
 
+/** When the ISP first accepted a notice that use had reached 100% of this limit, or more. Null until it has. */
 export function firstDeliveryAtLimit(ledger: Ledger, { line, direction, period, limitBytes }: LimitKey): number | null {
   const query = `SELECT min(delivered_ms) FROM notices WHERE line = ? AND direction = ? AND period = ? AND limit_bytes = ?
     AND kind = 'threshold' AND threshold >= 100 AND +isp = (SELECT isp FROM lines WHERE id = ?)`;

@@ -1,5 +1,4 @@
 // Who is told, by which channels, and of what. An audience is an ISP's id, or null for the NOC.
-
 import type { Webhook } from "../../config/webhooks.ts";
 import type { Recipient } from "../ledger/deliveries.ts";
 import type { CollectorSettings } from "../settings.ts";

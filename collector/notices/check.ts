@@ -4,6 +4,7 @@ import { Failure, type Problem } from "../../config/failure.ts";
 import { formatEndpoint } from "../../config/fields.ts";
 import { formatDuration } from "../../config/units.ts";
 import { signingKey } from "../../config/webhooks.ts";
+import { counted } from "../rules/wording.ts";
 import { audienceName, audiences, channelsOf, type NoticeSite, originOf, recipientsOf } from "./audience.ts";
 import { withDeadline } from "./channels/send.ts";
 import { type MailServer, tryMailServer } from "./channels/smtp.ts";
@@ -50,7 +51,7 @@ function checkChannels(site: NoticeSite, nowMs: number): Checked {
   }
   const count = audiences(site).flatMap((isp) => recipientsOf(site, isp)).length;
   const { every, templates } = site.settings.notices;
-  const recipients = `${count} ${count === 1 ? "recipient" : "recipients"}`;
+  const recipients = counted(count, "recipient");
   const summary = `${recipients}, every ${formatDuration(every)}${templates ? `, with the templates in ${templates}` : ""}`;
   return { summary, warnings };
 }

@@ -2,8 +2,9 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DAY_MS, formatMoney, formatSize } from "../../config/units.ts";
 import { type Isp, periodAt, rulebookFor } from "../billing/isps.ts";
+import { lastRow } from "../ledger/board-view.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
-import { type BoardFigures, boardCandidates, lastBoardId } from "../ledger/notice-sources.ts";
+import { type BoardFigures, boardCandidates } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice, type LimitKey } from "../ledger/notices.ts";
 import { DIRECTIONS, type Direction } from "../rules/facts.ts";
 import { capacityNeeded } from "../rules/limits.ts";
@@ -98,7 +99,7 @@ export async function raiseCrossings(site: NoticeSite, clock: () => number, stop
   const { ledger } = site;
   const byIsp = new Map([...site.isps.keys()].map((isp) => [isp, warningsFor(site, isp)]));
   const lowest = Math.floor(Math.min(1000, ...[...byIsp.values()].flatMap(({ thresholds }) => thresholds)));
-  const lastId = lastBoardId(ledger);
+  const lastId = lastRow(ledger);
   for (let afterId = 0; afterId < lastId && !stopping?.aborted; afterId += LINES_IN_A_SLICE) {
     const notices = ledger.read(() =>
       boardCandidates(ledger, afterId, LINES_IN_A_SLICE, lowest).flatMap((row) => {

@@ -14,7 +14,7 @@ import { queueDelivery } from "./listing.ts";
 import type { Notice } from "./notice.ts";
 import { loadTemplates, shippedTemplates, type Templates } from "./templates.ts";
 
-const NOTICES_IN_A_SLICE = 500;
+export const NOTICES_IN_A_SLICE = 500;
 const URGENT_EVERY_MS = MINUTE_MS;
 const BAD_TEMPLATE = { kind: "template-broken", subject: "notices", severity: "warning" } as const;
 

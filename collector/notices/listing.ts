@@ -35,10 +35,11 @@ export interface Page<Item> {
 }
 
 /** `waiting` is in no digest yet, perhaps for want of a channel; `lapsed` waited until it was no longer news. */
-export type NoticeState = "waiting" | "lapsed" | "sending" | "delivered" | "failed";
+type NoticeState = "waiting" | "lapsed" | "sending" | "delivered" | "failed";
 export type ListedNotice = KeptNotice & { state: NoticeState };
 
-function pageOf<Item extends { number: number }>(
+/** `read` gives the items numbered below `before`, newest first. */
+export function pageOf<Item extends { number: number }>(
   { before = Number.MAX_SAFE_INTEGER, limit }: Paging,
   read: (before: number, limit: number) => Item[],
 ): Page<Item> {

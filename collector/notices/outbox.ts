@@ -26,7 +26,7 @@ const ALARM_AFTER_TRIES = 6;
 const MOST_STARTED_AT_ONCE = 4;
 const ALARM = "notices-undelivered";
 
-export interface Outbox {
+interface Outbox {
   /** Starts what is due, and resolves when those attempts have ended. It may be called again before then. */
   sendDue(): Promise<void>;
   /** Cuts short the attempts under way. They are made again at the next start. */

@@ -1,9 +1,9 @@
 // How other parts raise notices. Each function may be called inside the transaction that records the event.
-import { addNotice, firstDeliveryAtLimit, type LimitKey } from "../ledger/notices.ts";
+import { addNotice, type LimitKey } from "../ledger/notices.ts";
 import type { Site } from "../site.ts";
 import { makeNotice } from "./notice.ts";
 
-export interface RestrictionEvent extends Partial<LimitKey> {
+interface RestrictionEvent extends Partial<LimitKey> {
   event: "applied" | "lifted";
   /** The restriction's id. Each event is told once for it. */
   restriction: string;
@@ -22,7 +22,7 @@ export function raiseRestrictionNotice({ ledger }: Site, told: RestrictionEvent,
   return ledger.write(() => addNotice(ledger, notice));
 }
 
-export interface NocEvent {
+interface NocEvent {
   /** Such as `approval-wanted`, `ceiling-reached` or `action-failed`. */
   kind: string;
   /** Tells this event from every other of its kind. */
@@ -39,9 +39,4 @@ export function raiseNocNotice({ ledger }: Site, event: NocEvent, nowMs: number)
   const { kind, key, severity, remedy, ...substance } = event;
   const notice = makeNotice(null, kind, [key], { ...substance, details: { severity, remedy } }, nowMs);
   return ledger.write(() => addNotice(ledger, notice));
-}
-
-/** When the ISP first accepted a notice that use had reached 100% of this limit, or more. Null until it has. */
-export function limitNoticeDeliveredMs({ ledger }: Site, limit: LimitKey): number | null {
-  return firstDeliveryAtLimit(ledger, limit);
 }

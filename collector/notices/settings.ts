@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { Failure, quote } from "../../config/failure.ts";
-import { duration, flag, parsed, problem, secret, text, whole } from "../../config/fields.ts";
+import { Failure, refuse } from "../../config/failure.ts";
+import { duration, flag, oneOrMore, parsed, problem, secret, text, whole } from "../../config/fields.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
 import { webhook } from "../../config/webhooks.ts";
 
@@ -9,7 +9,7 @@ const ADDRESS = /^[\w.!#$%&'*+/=?^`{|}~-]{1,64}@[\p{L}\p{N}](?:[\p{L}\p{N}.-]{0,
 function parseAddress(value: string): string {
   if (ADDRESS.test(value.trim())) return value.trim();
   const remedy = "Write one address such as noc@example.net, or a list of them in [brackets]";
-  throw new Failure({ cause: `${quote(value)} is not an e-mail address`, remedy });
+  return refuse(value, "is not an e-mail address", remedy);
 }
 
 /** `noc@example.net` or `Example NOC <noc@example.net>`. */
@@ -18,19 +18,13 @@ const mailbox = parsed((value) => {
   return { name: name.trim(), address: parseAddress(address) };
 });
 
-/** One value stands for a list of one. */
-function listOf<Item extends z.ZodType>(item: Item, most: number) {
-  return z.preprocess((value) => (typeof value === "string" ? [value] : value), z.array(item).max(most));
-}
-
 const percentage = parsed((value) => {
   const figure = Number(/^(\d{1,4}(?:\.\d)?)\s*%?$/.exec(value.trim())?.[1]);
   if (figure >= 1 && figure <= 1000) return figure;
-  const remedy = "Write a percentage of the limit from 1 to 1000, such as 80 or 97.5";
-  throw new Failure({ cause: `${quote(value)} is not a threshold`, remedy });
+  return refuse(value, "is not a threshold", "Write a percentage of the limit from 1 to 1000, such as 80 or 97.5");
 });
 
-const thresholds = listOf(percentage, 10).transform((all) => [...new Set(all)].sort((a, b) => a - b));
+const thresholds = oneOrMore(z.array(percentage).max(10)).transform((all) => [...new Set(all)].sort((a, b) => a - b));
 
 const smtp = z
   .strictObject({
@@ -61,7 +55,7 @@ const smtp = z
   });
 
 const channelKeys = {
-  email: listOf(parsed(parseAddress), 20)
+  email: oneOrMore(z.array(parsed(parseAddress)).max(20))
     .transform((all) => [...new Set(all)])
     .default([]),
   webhook: webhook.optional(),

@@ -1,6 +1,7 @@
 // Sums up a digest for its templates. It takes notices as they stream past, and keeps only the few that are shown.
 import { Exact, formatMoney, formatSize, groupDigits } from "../../config/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
+import { counted } from "../rules/wording.ts";
 import type { Site } from "../site.ts";
 import { ISP_KINDS, type Notice, oneLine } from "./notice.ts";
 
@@ -116,7 +117,7 @@ export class DigestSummary {
       contact: oneLine(contact),
       time: formatLocalTime(nowMs, site.zone),
       zone: site.zone,
-      total: `${groupDigits(total)} ${total === 1 ? "notice" : "notices"}`,
+      total: counted(total, "notice"),
       headline: first.join(", ") + (counts.length > first.length ? ", and more" : ""),
       counts,
       has_warnings: this.#warnings.length > 0,

@@ -1,6 +1,6 @@
 // Follows the audit trail, and tells ISPs of orders, restorations and statements.
 import { z } from "zod";
-import { Exact, formatMoney, formatSize, groupDigits } from "../../config/units.ts";
+import { Exact, formatMoney, formatSize } from "../../config/units.ts";
 import { type Isp, periodAt } from "../billing/isps.ts";
 import { type AuditEntry, auditSince } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
@@ -9,6 +9,7 @@ import { findStatement } from "../ledger/statements.ts";
 import { DIRECTIONS } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
+import { counted } from "../rules/wording.ts";
 import type { NoticeSite } from "./audience.ts";
 import { crossingsOnLine } from "./crossings.ts";
 import { makeNotice, NEWS_MS, type Notice } from "./notice.ts";
@@ -57,7 +58,7 @@ function statementNotices(site: NoticeSite, isp: Isp, { subject: period }: Audit
   if (!statement) return [];
   const { amount, count } = statement.totals;
   const dispute = statement.closed?.dispute;
-  const total = `${formatMoney(new Exact(amount))} in ${groupDigits(count)} ${count === 1 ? "record" : "records"}`;
+  const total = `${formatMoney(new Exact(amount))} in ${counted(count, "record")}`;
   const deadline = dispute ? ` The last day to dispute it is ${dispute.lastDay}.` : "";
   const text = `The statement for ${period} is closed, at ${total}.${deadline}`;
   const details = { amount, dispute_by: dispute?.lastDay, clause: dispute?.clause };

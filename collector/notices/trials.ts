@@ -13,13 +13,11 @@ import type { Result } from "./channels/result.ts";
 import { send } from "./channels/send.ts";
 import { type Composed, composeDigest } from "./compose.ts";
 import { crossingsOf } from "./crossings.ts";
-import { bodyFor, noticesInSlices } from "./digests.ts";
+import { bodyFor, NOTICES_IN_A_SLICE, noticesInSlices } from "./digests.ts";
 import { newDeliveryId } from "./listing.ts";
 import type { Notice } from "./notice.ts";
 import { sampleNotices, testNotice } from "./samples.ts";
 import { loadTemplates } from "./templates.ts";
-
-const NOTICES_IN_A_SLICE = 500;
 
 /** Those that wait, then the crossings that the collector has yet to raise. */
 function* comingNotices(site: NoticeSite, id: string | null, nowMs: number): Generator<Notice[]> {

@@ -6,7 +6,7 @@ import type { Line, LineFacts, OutageReport } from "../rules/facts.ts";
 import type { Site } from "../site.ts";
 
 /** A report of an outage during which the subscriber was sending traffic. */
-export interface Contradiction {
+interface Contradiction {
   outage: OutageReport;
   /** What passed, both ways, between readings that both lie well inside the outage. */
   bytes: bigint;

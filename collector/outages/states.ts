@@ -9,7 +9,7 @@ import { tenuresOf } from "../readings/tenure.ts";
 import type { Line } from "../rules/facts.ts";
 import type { Site } from "../site.ts";
 
-export interface StateStretch {
+interface StateStretch {
   fromMs: number;
   toMs: number;
   state: PortState;
@@ -18,7 +18,7 @@ export interface StateStretch {
   plannedMs: number;
 }
 
-export type Sightings = (port: PortName) => PortMeter["seen"];
+type Sightings = (port: PortName) => PortMeter["seen"];
 
 const DEVICES_REMEMBERED = 8;
 

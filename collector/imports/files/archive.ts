@@ -12,7 +12,7 @@ const MOST_DEPTH = 32;
 const MOST_CHARACTERS_BETWEEN_TAGS = 1_000_000;
 
 /** Names come without their namespace prefix. */
-export interface XmlHandlers {
+interface XmlHandlers {
   open?(tag: string, attributes: Record<string, string | undefined>): void;
   text?(text: string): void;
   close?(tag: string): void;

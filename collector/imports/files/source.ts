@@ -11,7 +11,7 @@ import { MAX_FILE_BYTES } from "./table.ts";
 /** A path, or content such as an upload or standard input, with what messages should call it. */
 export type Source = string | { name: string; content: AsyncIterable<Uint8Array> | Iterable<Uint8Array> };
 
-export interface SourceFile {
+interface SourceFile {
   path: string;
   name: string;
   bytes: number;

@@ -13,7 +13,7 @@ export interface Sheet {
   hidden: boolean;
 }
 
-export interface NumberStyle {
+interface NumberStyle {
   isDate: boolean;
   /** The format `000` shows 7 as 007. */
   leastDigits: number;

@@ -11,7 +11,7 @@ import { type Batch, type Effect, type Kind, noEffect, type Review } from "./kin
 
 const MOST_CHANGES_SHOWN = 100;
 
-export interface Located<Fact> {
+interface Located<Fact> {
   fact: Fact;
   at: number;
 }
@@ -65,7 +65,7 @@ export function trackChanges<Fact extends { id: string }>(
   };
 }
 
-export interface RowFacts<Fact extends { id: string }> {
+interface RowFacts<Fact extends { id: string }> {
   columns: Columns;
   register: Register<Fact>;
   read(row: Row): Fact | undefined;

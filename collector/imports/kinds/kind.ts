@@ -5,7 +5,7 @@ import type { Columns } from "../files/header.ts";
 import type { Row } from "../row.ts";
 
 /** One line, order, outage report or adjustment that a file adds or changes. */
-export interface ImportChange {
+interface ImportChange {
   outcome: "added" | "changed";
   id: string;
   line: string | null;

@@ -1,5 +1,5 @@
 import { PORT_STATUSES, type PortStatus } from "../../../agent/protocol.ts";
-import { Failure, quote } from "../../../config/failure.ts";
+import { Failure, quote, refuse } from "../../../config/failure.ts";
 import { MAX_SPEED_BPS } from "../../../config/units.ts";
 import { metersOf } from "../../ledger/ports.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
@@ -11,7 +11,7 @@ import { readMaxSpeeds } from "../settings.ts";
 import { time } from "../values/dates.ts";
 import { count, whole } from "../values/figures.ts";
 import { choice, name, port } from "../values/names.ts";
-import { type Parser, refuse } from "../values/value.ts";
+import type { Parser } from "../values/value.ts";
 import { KEY_BREAK, type Kind, noEffect, type Review } from "./kind.ts";
 
 const ALL_ONES = { 32: 2n ** 32n - 1n, 64: 2n ** 64n - 1n };

@@ -1,11 +1,11 @@
 // Dates, periods and times, as people and spreadsheets write them.
 import { DateTime, Info } from "luxon";
-import { Failure } from "../../../config/failure.ts";
+import { Failure, refuse } from "../../../config/failure.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
 import { type Day, dayFromNumber, midnightOf } from "../../rules/calendar.ts";
 import type { PeriodName } from "../../rules/facts.ts";
 import { parsePeriodName } from "../../rules/periods.ts";
-import { type Context, type Parser, refuse } from "./value.ts";
+import type { Context, Parser } from "./value.ts";
 
 const MONTHS = Info.months("long", { locale: "en-US" }).map((name) => name.toLowerCase());
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;

@@ -1,8 +1,8 @@
 // Counters, speeds, sizes and money.
 import type { Decimal } from "decimal.js";
-import { Failure, quote } from "../../../config/failure.ts";
+import { Failure, quote, refuse } from "../../../config/failure.ts";
 import { Exact, groupDigits, parseMoney, parseSize, parseSpeed } from "../../../config/units.ts";
-import { type Context, type Parser, refuse } from "./value.ts";
+import type { Context, Parser } from "./value.ts";
 
 /** A spreadsheet keeps this many digits of a number, and turns the rest into zeros. */
 const DIGITS_KEPT = 15;

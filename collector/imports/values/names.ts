@@ -1,9 +1,10 @@
 // Ids, ports, free text and choices among words.
+import { refuse } from "../../../config/failure.ts";
 import { MAX_NAME_LENGTH } from "../../../config/fields.ts";
 import { ispNamed } from "../../site.ts";
 import { bare } from "../files/header.ts";
 import { monthNamed } from "./dates.ts";
-import { type Context, type Parser, refuse } from "./value.ts";
+import type { Context, Parser } from "./value.ts";
 
 const KEEP_AS_TEXT = "Format the column as text and type it again, or put an apostrophe before it if it is right";
 

@@ -1,4 +1,3 @@
-import { Failure, quote } from "../../../config/failure.ts";
 import type { Site } from "../../site.ts";
 import type { Dialect, TypedCell } from "../files/table.ts";
 import type { DayOrder } from "./day-order.ts";
@@ -28,7 +27,3 @@ export type Parser<Value> = ((text: string, context: Context) => Value) & {
   /** The units that a heading may give for such cells. */
   units?: RegExp;
 };
-
-export function refuse(text: string, cause: string, remedy: string): never {
-  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
-}

@@ -13,7 +13,7 @@ const FIRST_POST_MS = 7000;
 /** A large body gets longer: enough for a link of 1 Mbps. */
 const BYTES_A_MS = 125;
 
-export type Parcel = Pick<Delivery, "id" | "isp" | "channel" | "recipient" | "madeMs"> & { tries?: number };
+type Parcel = Pick<Delivery, "id" | "isp" | "channel" | "recipient" | "madeMs"> & { tries?: number };
 
 /** The server that would be spoken to. */
 export function serverFor(site: NoticeSite, { isp, channel }: Parcel): string {

@@ -16,7 +16,7 @@ export interface MailServer {
   file: string;
 }
 
-export interface Envelope {
+interface Envelope {
   id: string;
   to: string;
   madeMs: number;

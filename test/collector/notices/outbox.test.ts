@@ -2,12 +2,13 @@ import { readFileSync } from "node:fs";
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
 import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
+import { firstDeliveryAtLimit } from "../../../collector/ledger/notices.ts";
 import { withDeadline } from "../../../collector/notices/channels/send.ts";
 import { postWebhook } from "../../../collector/notices/channels/webhook.ts";
 import { makeDigests } from "../../../collector/notices/digests.ts";
 import { deliveryNamed, listDeliveries, outboxCounts, resendFailed } from "../../../collector/notices/listing.ts";
 import { createOutbox } from "../../../collector/notices/outbox.ts";
-import { limitNoticeDeliveredMs, raiseRestrictionNotice } from "../../../collector/notices/raise.ts";
+import { raiseRestrictionNotice } from "../../../collector/notices/raise.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
 import { memoryLog } from "../../support/delivery.ts";
 import { resettled } from "../../support/month-end.ts";
@@ -56,7 +57,7 @@ test("a retry keeps its id and body, comes within ten seconds, and each attempt 
   const site = await atItsLimit({ webhook });
   const limit = { line: "a", direction: "down", period: "2026-06", limitBytes: 30n * GB };
   for (const afterMs of [0, 1000, 5000]) await deliver(site, NOW + afterMs);
-  expect([requests.length, limitNoticeDeliveredMs(site, limit)]).toEqual([2, null]);
+  expect([requests.length, firstDeliveryAtLimit(site.ledger, limit)]).toEqual([2, null]);
   expect(outboxCounts(site, NOW)).toEqual({ pending: 1, retrying: 1, failed: 0 });
   for (const afterMs of [MINUTE_MS, HOUR_MS]) await deliver(site, NOW + afterMs);
   expect(new Set(requests.map(({ url, headers, body }) => url + headers["webhook-id"] + body)).size).toBe(1);
@@ -65,8 +66,8 @@ test("a retry keeps its id and body, comes within ten seconds, and each attempt 
     { outcome: "failed", reply: "HTTP 307: redirects are not followed" },
     { outcome: "delivered", startedMs: NOW + MINUTE_MS },
   ]);
-  expect(limitNoticeDeliveredMs(site, limit)).toBe(NOW + MINUTE_MS);
-  expect(limitNoticeDeliveredMs(site, { ...limit, limitBytes: 40n * GB })).toBeNull();
+  expect(firstDeliveryAtLimit(site.ledger, limit)).toBe(NOW + MINUTE_MS);
+  expect(firstDeliveryAtLimit(site.ledger, { ...limit, limitBytes: 40n * GB })).toBeNull();
 });
 
 test("a recipient that hangs delays no other, and its attempt is made again after a stop", async () => {
