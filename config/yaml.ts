@@ -1,8 +1,8 @@
-import { readFileSync, statSync } from "node:fs";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import type { z } from "zod";
-import { codeOf, Failure, type Problem, reasonOf } from "./failure.ts";
+import { Failure, type Problem } from "./failure.ts";
 import { type Finding, findingsOf, UnsetVariable } from "./findings.ts";
+import { readText } from "./text-file.ts";
 import { firstInCurlyQuotes, syntaxWords, withPlainSpaces } from "./yaml-syntax.ts";
 
 const MAX_BYTES = 8_000_000;
@@ -24,7 +24,7 @@ export function readYaml<Schema extends z.ZodType>(
   options: YamlOptions = {},
 ): z.output<Schema> {
   const lines = new LineCounter();
-  const document = parse(file, withPlainSpaces(readText(file, options.ifMissing)), lines);
+  const document = parse(file, withPlainSpaces(readText(file, MAX_BYTES, options.ifMissing)), lines);
   const data = fill(toData(file, document), options.variables, file, 0) ?? {};
   const result = schema.safeParse(data, { reportInput: true });
   const findings = findingsOf(result.error?.issues ?? [], schema);
@@ -35,33 +35,6 @@ export function readYaml<Schema extends z.ZodType>(
   }
   if (result.success && findings.length === 0) return result.data;
   throw new Failure(locate(findings, file, document, lines));
-}
-
-function readText(file: string, ifMissing = "Check the path"): string {
-  let bytes: Buffer | undefined;
-  try {
-    if (statSync(file).size <= MAX_BYTES) bytes = readFileSync(file);
-  } catch (error) {
-    if (codeOf(error) === "ENOENT")
-      throw new Failure({ place: file, cause: "there is no such file", remedy: ifMissing }, "missing");
-    throw new Failure({
-      place: file,
-      cause: reasonOf(error),
-      remedy: "Check that it is a file that this user may read",
-    });
-  }
-  if (!bytes)
-    throw new Failure({ place: file, cause: "the file is over 8 MB", remedy: "Check that it is the right file" });
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
-  } catch {
-    throw new Failure({ place: file, cause: "the text is neither UTF-8 nor UTF-16", remedy: "Save the file as UTF-8" });
-  }
-}
-
-function encodingOf([first, second]: Buffer): string {
-  if (first === 0xff || second === 0) return "utf-16le";
-  return first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
 }
 
 function parse(file: string, text: string, lineCounter: LineCounter): Document {

@@ -1,10 +1,11 @@
 // The Mustache templates of an e-mail: the shipped ones, or the operator's own.
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import Mustache, { type TemplateSpans } from "mustache";
 import { pathFrom } from "../../config/common.ts";
 import { Failure, messageOf, type Problem, quote, reasonOf } from "../../config/failure.ts";
 import { shipped } from "../../config/shipped.ts";
+import { readText } from "../../config/text-file.ts";
 import type { NoticeSite } from "./audience.ts";
 import { oneLine } from "./notice.ts";
 import { sampleNotices } from "./samples.ts";
@@ -59,14 +60,13 @@ function templateProblems(site: NoticeSite, part: Part, file: string, template: 
   }
 }
 
-function readTemplate(file: string): string {
+function filesIn(folder: string): string[] {
   try {
-    if (statSync(file).size > MOST_BYTES) throw new Error("the template is over 200 KB");
-    const bytes = readFileSync(file);
-    const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
+    return readdirSync(folder);
   } catch (error) {
-    throw new Failure({ place: file, cause: reasonOf(error), remedy: "Save it as UTF-8 where this user may read it" });
+    const remedy =
+      "Name a folder that this user may read in notices.templates, or make one with `linemeter notices templates`";
+    throw new Failure({ place: folder, cause: reasonOf(error), remedy });
   }
 }
 
@@ -76,17 +76,13 @@ export function loadTemplates(site: NoticeSite): Templates {
   const named = site.settings.notices.templates;
   if (named === undefined) return templates;
   const folder = pathFrom(site.settings, named);
-  if (!existsSync(folder) || !statSync(folder).isDirectory()) {
-    const remedy = "Correct notices.templates, or make it with `linemeter notices templates`";
-    throw new Failure({ place: folder, cause: "there is no such folder", remedy }, "missing");
-  }
-  const problems = readdirSync(folder)
+  const problems = filesIn(folder)
     .filter((name) => /^[^.].*\.mustache(\.txt)?$/i.test(name))
     .flatMap((name): Problem[] => {
       const [file, part] = [join(folder, name), PARTS.find((each) => name === `${each}.mustache`)];
       const remedy = `Name it ${PARTS.map((each) => `${each}.mustache`).join(" or ")}`;
       if (!part) return [{ place: file, cause: "no template has this name", remedy }];
-      templates[part] = readTemplate(file);
+      templates[part] = readText(file, MOST_BYTES);
       return templateProblems(site, part, file, templates[part]);
     });
   if (problems.length > 0) throw new Failure(problems);

@@ -1,9 +1,12 @@
-import { expect, test } from "vitest";
+import { readdirSync } from "node:fs";
+import { expect, test, vi } from "vitest";
 import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { noticeChecks } from "../../../collector/notices/check.ts";
 import { listDeliveries } from "../../../collector/notices/listing.ts";
 import { copyTemplates, previewDigest } from "../../../collector/notices/trials.ts";
 import { deliver, GB, hookServer, NOW, noticeSite, raise, use } from "../../support/notices.ts";
+
+vi.mock("node:fs", { spy: true });
 
 const check = (site) => noticeChecks(site, NOW)[0].run();
 const withTemplate = (name, text, own) => noticeSite(own, { templates: "own" }, { [`own/${name}`]: text });
@@ -36,7 +39,7 @@ test.each([
   ["text.mustache", "{{#warnings}}", "not a valid template"],
   ["text.mustache", "{{> other}}", "cannot include"],
   ["text.mustache", `${"{{#name}}".repeat(12)}${"{{/name}}".repeat(12)}`, "nest more than"],
-  ["text.mustache", Buffer.from("caf\xe9", "latin1"), "Save it as UTF-8"],
+  ["text.mustache", Buffer.from("caf\xe9", "latin1"), "Save the file as UTF-8"],
   ["html.mustache", "{{{name}}}", "would be read as HTML"],
   ["txt.mustache", "", "no template has this name"],
 ])("template %# is refused", (name, text, words) => {
@@ -45,7 +48,7 @@ test.each([
 
 test("a copy of the shipped templates passes the check", () => {
   const site = noticeSite({}, { templates: "own" });
-  expect(() => check(site)).toThrow("no such folder");
+  expect(() => check(site)).toThrow("no such file or folder");
   copyTemplates(site.path("own"));
   expect(check(site).summary).toContain("with the templates in own");
   expect(() => copyTemplates(site.path("own"))).toThrow("exists already");
@@ -58,8 +61,19 @@ test.each(["utf8", "utf16le"])("one template may be replaced alone, saved as %s"
   expect(mail.html).toContain("Transfer limits");
 });
 
-test("a broken template holds no warning back", async () => {
-  const site = withTemplate("subject.mustache", "{{#name}}", { webhook: (await hookServer()).webhook });
+/** No mode keeps root from a folder, so the refusal is staged. */
+function denyListing() {
+  vi.mocked(readdirSync).mockImplementationOnce(() => {
+    throw Object.assign(new Error("EACCES: permission denied, scandir 'own'"), { code: "EACCES" });
+  });
+}
+
+test.each([
+  ["a broken template", "{{#name}}", () => {}],
+  ["a folder of templates that cannot be read", "{{name}}", denyListing],
+])("%s holds no warning back", async (_, text, prepare) => {
+  const site = withTemplate("subject.mustache", text, { webhook: (await hookServer()).webhook });
+  prepare();
   use(site, { a: 30n * GB });
   await raise(site);
   await deliver(site);
