@@ -1,5 +1,7 @@
-// A webhook's settings, and its headers as the Standard Webhooks specification has them.
+// A webhook's settings, and posting to one as the Standard Webhooks specification says.
 import { createHmac } from "node:crypto";
+import { request as http } from "node:http";
+import { request as https } from "node:https";
 import { z } from "zod";
 import { Failure } from "./failure.ts";
 import { httpUrl, parsed } from "./fields.ts";
@@ -26,16 +28,34 @@ export function signingKey(secret: Secret): Buffer {
   return Buffer.from(secret.reveal().slice("whsec_".length), "base64");
 }
 
-export function webhookHeaders({ secret, previous_secret }: Webhook, id: string, body: Buffer): Record<string, string> {
+function headersFor({ secret, previous_secret }: Webhook, id: string, body: Buffer) {
   const seconds = Math.floor(Date.now() / 1000);
   const signatures = (previous_secret ? [secret, previous_secret] : [secret]).map(
     (each) => `v1,${createHmac("sha256", signingKey(each)).update(`${id}.${seconds}.`).update(body).digest("base64")}`,
   );
   return {
     "content-type": "application/json",
+    "content-length": body.length,
     "user-agent": `linemeter/${packageVersion()}`,
     "webhook-id": id,
     "webhook-timestamp": String(seconds),
     "webhook-signature": signatures.join(" "),
   };
+}
+
+/** Gives the reply's status alone, since its text may echo the request or never end. Redirects are not followed. */
+export function postWebhook(webhook: Webhook, id: string, body: Buffer, signal: AbortSignal): Promise<number> {
+  const [url, headers] = [new URL(webhook.url.reveal()), headersFor(webhook, id, body)];
+  return new Promise((resolve, reject) => {
+    const request = (url.protocol === "https:" ? https : http)(url, { method: "POST", headers, signal, agent: false });
+    request.on("response", (response) => {
+      resolve(response.statusCode ?? 0);
+      // A receiver may answer before it has read everything, and must still get it all.
+      if (request.writableFinished) request.destroy();
+      else request.once("finish", () => request.destroy());
+    });
+    const fail = (error: Error) => reject(signal.aborted ? signal.reason : error);
+    request.on("error", fail).on("close", () => fail(new Error("the connection closed without a reply")));
+    request.end(body);
+  });
 }

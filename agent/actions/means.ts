@@ -1,6 +1,6 @@
 // The two ways of changing a port. Every step may be repeated, since a crash can come between any two.
 import { codeOf, Failure, quote } from "../../config/failure.ts";
-import { type Webhook, webhookHeaders } from "../../config/webhooks.ts";
+import { postWebhook, type Webhook } from "../../config/webhooks.ts";
 import { openControl, type SnmpValue } from "../polling/control.ts";
 import type { Device } from "../polling/settings.ts";
 import type { Assignment } from "../profiles/assignments.ts";
@@ -86,27 +86,19 @@ export function byWebhook(webhook: Webhook): Means {
   async function post(type: "restrict" | "restore", { id, action, device, port, untilMs }: Hold): Promise<null> {
     const until = new Date(untilMs).toISOString();
     const body = Buffer.from(JSON.stringify({ type, restriction: id, action, device, port, until }));
-    const headers = webhookHeaders(webhook, `${id}-${type}`, body);
     const problem = { place: `the webhook of action ${quote(action)}`, remedy: "Check the provisioning system" };
     const timer = setTimeout(() => closing.abort(), WEBHOOK_TIMEOUT_MS);
-    const request = fetch(webhook.url.reveal(), {
-      method: "POST",
-      headers,
-      body,
-      redirect: "manual",
-      signal: closing.signal,
-    });
-    const { ok, status } = await request
+    const status = await postWebhook(webhook, `${id}-${type}`, body, closing.signal)
       .finally(() => clearTimeout(timer))
       .catch((error: unknown) => {
         // Only the code is passed on, since a message may hold the URL.
-        const code = (error instanceof Error && codeOf(error.cause)) || "no answer";
+        const code = codeOf(error) ?? "no answer";
         throw new (NEVER_CONNECTED.test(code) ? Declined : Failure)({
           ...problem,
           cause: `the request failed (${code})`,
         });
       });
-    if (ok) return null;
+    if (status >= 200 && status < 300) return null;
     throw new (status < 500 ? Declined : Failure)({ ...problem, cause: `it answered HTTP ${status}` });
   }
 

@@ -5,7 +5,7 @@ import type { Delivery } from "../../ledger/deliveries.ts";
 import { channelsOf, type NoticeSite, originOf } from "../audience.ts";
 import { type Result, result } from "./result.ts";
 import { sendMail } from "./smtp.ts";
-import { postWebhook } from "./webhook.ts";
+import { sendWebhook } from "./webhook.ts";
 
 const DEADLINE_MS = { webhook: 15_000, email: 2 * MINUTE_MS };
 /** So that a webhook's first retry comes within ten seconds even when the receiver hangs. */
@@ -47,7 +47,7 @@ export function send(site: NoticeSite, parcel: Parcel, body: Buffer, stopping?: 
   const { file, notices } = site.settings;
   const deadlineMs = channel === "webhook" && parcel.tries === 0 ? FIRST_POST_MS : DEADLINE_MS[channel];
   return withDeadline(deadlineMs + Math.floor(body.length / BYTES_A_MS), stopping, async (signal) => {
-    if (channel === "webhook" && webhook) return postWebhook(webhook, id, body, signal);
+    if (channel === "webhook" && webhook) return sendWebhook(webhook, id, body, signal);
     if (channel === "webhook" || !email.includes(recipient)) {
       return result("refused", "the settings do not name this recipient");
     }

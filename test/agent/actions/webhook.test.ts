@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
 import { restore, restrict, started, writableDevice } from "../../support/actions.ts";
@@ -29,4 +31,14 @@ test.each([
   const { agent, verified } = await hooked((nth) => (nth === 1 ? status : 204));
   expect((await agent.reaches("failed")).trouble).toContain(`HTTP ${status}`);
   expect(verified().map(({ type }) => type)).toEqual(types);
+});
+
+test("a webhook action that cannot connect has failed, with nothing to undo", async () => {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const webhook = { url: `http://127.0.0.1:${server.address().port}/`, secret: SECRET };
+  await once(server.close(), "close");
+  const agent = await started(await writableDevice(), [{ name: "slow", webhook, shuts: "no" }]);
+  await agent.command(restrict());
+  expect((await agent.reaches("failed")).trouble).toContain("ECONNREFUSED");
 });

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { firstDeliveryAtLimit } from "../../../collector/ledger/notices.ts";
 import { withDeadline } from "../../../collector/notices/channels/send.ts";
-import { postWebhook } from "../../../collector/notices/channels/webhook.ts";
+import { sendWebhook } from "../../../collector/notices/channels/webhook.ts";
 import { makeDigests } from "../../../collector/notices/digests.ts";
 import { deliveryNamed, listDeliveries, outboxCounts, resendFailed } from "../../../collector/notices/listing.ts";
 import { createOutbox } from "../../../collector/notices/outbox.ts";
@@ -92,7 +92,7 @@ test("a recipient that hangs delays no other, and its attempt is made again afte
 
 test("an attempt ends at its deadline", async () => {
   const { webhook } = noticeSite({ webhook: (await hookServer(() => undefined)).webhook }).settings.isps[0].notices;
-  const ended = await withDeadline(50, undefined, (signal) => postWebhook(webhook, "id", Buffer.from("{}"), signal));
+  const ended = await withDeadline(50, undefined, (signal) => sendWebhook(webhook, "id", Buffer.from("{}"), signal));
   expect(ended).toEqual({ outcome: "failed", reply: "no reply within 50ms" });
 });
 
