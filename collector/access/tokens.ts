@@ -4,7 +4,8 @@ import { Secret } from "../../config/secret.ts";
 import { deleteAgent } from "../ledger/agents.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { allTokens, findToken, type Grant, insertToken, markTokenRevoked, type Token } from "../ledger/tokens.ts";
-import { ispNamed, type Site } from "../site.ts";
+import type { Site } from "../site.ts";
+import { checkedRights } from "./rights.ts";
 import { digest, newSecret } from "./secrets.ts";
 
 function usable(what: string, value: string): string {
@@ -17,19 +18,13 @@ function usable(what: string, value: string): string {
 }
 
 function checkedGrant(site: Site, { name, role, isp, devices }: Grant): Grant {
-  if (role === "isp" && isp === null) {
-    throw new Failure({ cause: "an isp token must name its ISP", remedy: "Give the ISP's id with --isp" });
-  }
-  if (role !== "isp" && isp !== null) {
-    throw new Failure({ cause: `the role ${role} cannot be limited to an ISP`, remedy: "Use the role isp, or no ISP" });
-  }
+  const rights = checkedRights(site, { role, isp });
   if (role !== "agent" && devices !== null) {
     throw new Failure({ cause: `the role ${role} cannot be limited to devices`, remedy: "Leave out the devices" });
   }
   return {
     name: usable("name", name),
-    role,
-    isp: isp === null ? null : ispNamed(site, isp).id,
+    ...rights,
     devices: devices && [...new Set(devices.map((device) => usable("device id", device)))],
   };
 }

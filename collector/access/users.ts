@@ -10,7 +10,8 @@ import {
   type User,
   updateRights,
 } from "../ledger/users.ts";
-import { ispNamed, type Site } from "../site.ts";
+import type { Site } from "../site.ts";
+import { checkedRights } from "./rights.ts";
 
 export const USER_ROLES = ["admin", "noc", "billing", "isp"] as const;
 
@@ -19,17 +20,6 @@ const USABLE_NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._@+'-]{0,99}$/u;
 
 export function tidyName(name: string): string {
   return name.normalize("NFC").trim();
-}
-
-function checkedRights(site: Site, { role, isp }: Rights): Rights {
-  if (role === "isp" && isp === null) {
-    throw new Failure({ place: "isp", cause: "the role isp must name its ISP", remedy: "Give the ISP's id" });
-  }
-  if (role !== "isp" && isp !== null) {
-    const cause = `the role ${role} cannot be limited to an ISP`;
-    throw new Failure({ place: "isp", cause, remedy: "Use the role isp, or no ISP" });
-  }
-  return { role, isp: isp === null ? null : ispNamed(site, isp).id };
 }
 
 export function userNamed(site: Site, name: string): User {

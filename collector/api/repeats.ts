@@ -6,7 +6,7 @@ import type { Ledger } from "../ledger/ledger.ts";
 import type { Context } from "./call.ts";
 import type { Endpoint } from "./contract/endpoint.ts";
 
-export interface Write {
+interface Write {
   key: string;
   /** Its method and URL. */
   target: string;

@@ -3,7 +3,7 @@ import type { Ledger } from "./ledger.ts";
 
 const KEPT_MS = DAY_MS;
 
-export interface KeptAnswer {
+interface KeptAnswer {
   /** A hash of what was asked. */
   request: Buffer;
   /** JSON, or null where it held a secret. */

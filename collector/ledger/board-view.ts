@@ -3,7 +3,7 @@ import type { PortState } from "../metering/state.ts";
 import type { Ledger } from "./ledger.ts";
 import type { BoardRow } from "./standings.ts";
 
-export interface BoardFilter {
+interface BoardFilter {
   q?: string;
   isp?: string;
   device?: string;
@@ -104,7 +104,7 @@ export function candidateRows(ledger: Ledger, filter: BoardFilter, most: number)
 }
 
 /** Some rows by id: those listed, and those in a range. */
-export interface Among {
+interface Among {
   ids?: number[];
   from?: number;
   through?: number;
@@ -155,7 +155,7 @@ export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
     .all(JSON.stringify(ids));
 }
 
-export type BoardLevel = "over" | "near" | "heading" | "ok" | "idle";
+type BoardLevel = "over" | "near" | "heading" | "ok" | "idle";
 
 export interface LevelTotal extends Record<"lines" | "linesDown" | "overageCents" | "creditCents", bigint> {
   isp: string;

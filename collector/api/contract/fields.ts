@@ -55,9 +55,10 @@ export const name = z.string().min(1).max(200);
 /** Text that is read as a cell of an imported file is, such as `10 Mbps`, `5 GB` or `$12.50`. */
 export const cell = z.string().max(200);
 export const reason = z.string().trim().min(1).max(2000);
-export const periodName = z
-  .string()
-  .regex(/^(19[7-9]\d|2\d{3})-(0[1-9]|1[0-2])$/, "write year and month, as in 2026-03");
+
+const YEAR = "(19[7-9][0-9]|2[0-9]{3})";
+export const periodName = z.string().regex(RegExp(`^${YEAR}-(0[1-9]|1[0-2])$`), "write year and month, as in 2026-03");
+export const dayName = z.iso.date().regex(RegExp(`^${YEAR}-`), "give a year from 1970 to 2999");
 
 /** In a query, where everything arrives as text. */
 export function whole(least: number, most: number) {

@@ -6,6 +6,7 @@ import {
   bytes,
   count,
   day,
+  dayName,
   direction,
   money,
   period,
@@ -117,8 +118,8 @@ export const lineEndpoints = {
     roles: STAFF_OR_ISP,
     query: z.strictObject({
       ...inPeriod,
-      from: z.iso.date().optional().describe("With `to`, in place of a period; at most 31 days"),
-      to: z.iso.date().optional().describe("Included"),
+      from: dayName.optional().describe("With `to`, in place of a period; at most 31 days"),
+      to: dayName.optional().describe("Included"),
     }),
     response: series,
   },

@@ -50,6 +50,7 @@ describe("a bad request", () => {
     const line = { line: "x", isp: "acme", device: "d", port: "p", down: "10 MB", up: "1", start: "soon" };
     expect(await places("POST /lines", line)).toEqual(["down", "up", "start"]);
     expect(await places("GET /audit?before=x")).toEqual(["before"]);
+    expect(await places("GET /lines/x/series?from=0000-01-01&to=9999-12-31")).toEqual(["from", "to"]);
   });
 
   test.each([
