@@ -36,11 +36,15 @@ describe.skipIf(missing("chromium"))("a billing user", { timeout: 300_000 }, () 
     const [statement] = await Promise.all([page.waitForEvent("popup"), follow(page, "Print statement")]);
     await shows(statement.locator("body"), "Acme Net", "$8,300.01", HTML_LINE);
 
-    // A waiver after closing leaves the total alone.
+    // What is waived or withdrawn after closing leaves the total alone.
     await fill(page, { "Kind of record": "Overage" });
     await press(page, "Waive downstream overage on a-near");
     const waiver = { "Amount to waive (optional)": "72.50", Reason: "Disputed" };
     await submit(page, waiver, "Waive charge", "Waived $72.50, shown in April 2026");
+    await press(page, "Withdraw the waiver on a-near");
+    await submit(page, { Reason: "Settled" }, "Withdraw waiver", "The charge stands again");
+    await press(page, "Withdraw the adjustment of −$8.85");
+    await submit(page, { Reason: "Twice" }, "Withdraw adjustment", "None in this period");
     await follow(menuOf(page), "Billing");
     await shows(row(page, "March 2026").filter({ hasText: "Acme" }), "Closed", "$8,300.01");
     await shows(main, "still open for 1 ISP.");

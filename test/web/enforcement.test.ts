@@ -54,7 +54,9 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await submit(page, { Line: HTML_LINE, Reason: "<b>Clinic</b>" }, "Exempt line", "is exempt");
     await shows(card(page, "Exempt lines"), "<b>Clinic</b>");
     await press(page, "Pull the brake");
-    await submit(page, { Reason: "Checking" }, "Stop new measures", "The brake is on, so no new measure is taken");
+    await submit(page, { Reason: "Ask `Pat`" }, "Stop new measures", /The brake is on, so no new .* Ask `Pat`/);
+    await press(page, "Release the brake");
+    await submit(page, { Reason: "Checked" }, "Release it", /Pull the brake .* Released the brake/);
 
     await follow(card(page, "Exempt lines"), HTML_LINE);
     await shows(card(page, "Downstream use"), "38.28 GB");

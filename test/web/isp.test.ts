@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { saveOrder } from "../../collector/inventory/orders.ts";
 import { missing } from "../support/processes.ts";
 import {
   card,
@@ -17,7 +18,8 @@ import { startCarrier } from "./carrier.ts";
 
 describe.skipIf(missing("chromium"))("an ISP", { timeout: 300_000 }, () => {
   test("orders capacity, reports an outage and reads its bill, and sees nothing of its rival", async () => {
-    const { page, tolerate } = await signedInAs(await startCarrier(), "isp");
+    const carrier = await startCarrier();
+    const { page, tolerate } = await signedInAs(carrier, "isp");
     const [main, dialog] = [page.getByRole("main"), page.getByRole("dialog")];
     await showsOnReload(page, main, /Acme Net · 8 lines in service .* Over limit 2 /);
     expect(await main.innerText()).not.toContain("No readings");
@@ -50,6 +52,13 @@ describe.skipIf(missing("chromium"))("an ISP", { timeout: 300_000 }, () => {
     await shows(card(page, "Total"), "$12,738.86");
     expect(await page.getByRole("button", { name: /Waive|Close|adjustment/ }).count()).toBe(0);
     expect(await download(page, "Download CSV")).not.toMatch(/rival/i);
+
+    // Whichever period it looks at, it is offered no last period that has passed.
+    const order = { id: "old", line: "a-card-1", direction: "down", bytes: 1n, from: "2026-02", through: null };
+    saveOrder(carrier.site, order, { actor: "test", nowMs: 0 });
+    await page.goto("/lines/a-card-1?period=2026-03");
+    await press(page, "End order old");
+    await submit(page, {}, "End order", "Order old ends with April 2026");
     await page.goto("/notices");
     await showsOnReload(page, main, "100% of limit");
 

@@ -59,6 +59,9 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await shows(page.getByRole("dialog"), "$500.00 for April 2026", "$480.00 becomes $0.00");
     await submit(page, {}, "Order for $500.00", "Ordered 5 GB more for a-over");
     await shows(card(page, "Downstream use"), "Limit 35 GB");
+    await page.getByRole("button", { name: /^Withdraw order/ }).click();
+    await submit(page, { Reason: "Wrong line" }, "Withdraw order", "Withdrew order");
+    await shows(card(page, "Downstream use"), "Limit 30 GB");
 
     await follow(menuOf(page), "Outages");
     await showsOnReload(page, card(page, "Incidents"), /Network fault Restored Apr 10, 08:00 6h 5 /);
@@ -75,6 +78,14 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await shows(report, "Apr 11, 08:00", "−$2.35");
     await shows(row(card(page, "Reports"), "a-card-2"), "−$0.59");
 
+    await press(page, "Update outage incident-1 on a-card-2");
+    await submit(page, { Cause: "Customer" }, "Save report", "Denied");
+    await press(page, "File reports for incident 1");
+    await submit(page, {}, "File reports", "The reports of incident-1 were up to date");
+    await press(page, "Withdraw outage incident-1 on a-card-2");
+    await submit(page, { Reason: "Not ours" }, "Withdraw report", "Withdrew outage incident-1 on a-card-2");
+    await expect.poll(() => row(card(page, "Reports"), "a-card-").count(), { timeout: 60_000 }).toBe(4);
+
     await follow(page, "Maintenance");
     await press(page, "Plan a window");
     const window = { Name: "CHG-7", Device: "dslam-1", From: "2026-04-20 02:00", Until: "2026-04-20 04:00" };
@@ -82,7 +93,7 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await shows(row(page, "CHG-7"), "Apr 20, 02:00");
   });
 
-  test("sells a port, changes and ends the line, and imports a file after a preview", async () => {
+  test("sells a port, changes, ends and withdraws the line, and imports a file after a preview", async () => {
     const { page, tolerate } = await signedInAs(await startCarrier(), "noc");
     const main = page.getByRole("main");
     await follow(menuOf(page), "Devices");
@@ -101,6 +112,10 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await shows(card(page, "Service"), /Apr 20 May 31 .* 20 \/ 1 Mbps .* Apr 15 Apr 19 .* 10 \/ 1 Mbps/);
     await follow(page, "History");
     await shows(main, "noc-user", "Reason: Upgrade");
+    await follow(page, "a-new");
+    await press(page, "Withdraw line a-new");
+    await submit(page, { Reason: "Never sold" }, "Withdraw line", "Withdrew line a-new");
+    await shows(main, "9 lines");
 
     await page.goto("/devices/import");
     const preview = async (speed) => {
@@ -118,6 +133,32 @@ describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
     await press(page, "Import 1 row");
     await shows(main, "Imported 1 row: 1 added");
     expect(await isKnown()).toBe(true);
+  });
+
+  test("pages through lines and the audit trail, and starts again when the view changes", async () => {
+    const carrier = await startCarrier({ lines: [] });
+    const { page } = await signedInAs(carrier, "noc");
+    const main = page.getByRole("main");
+    const rows = Array.from({ length: 60 }, (_, n) => `b-${n + 10},acme,d,p${n},10 Mbps,1 Mbps,2026-01-01`);
+    await page.request.post("/api/v1/imports/lines", {
+      headers: { "x-requested-with": "test", "content-type": "text/csv" },
+      data: ["line,isp,device,port,down,up,start", ...rows].join("\n"),
+    });
+    await page.goto("/lines?sort=line");
+    await showsOnReload(page, main, "1–50 of 60");
+    await press(page, "Next");
+    await shows(main, "51–60 of 60", "b-60");
+    await press(page, "Line");
+    await shows(main, "1–50 of 60", "b-69");
+
+    await page.goto("/audit");
+    await press(page, "Next page");
+    await shows(main, "b-10");
+    await press(page, "First page");
+    await shows(main, "b-69");
+    await page.goto("/audit?line=b-10&before=20");
+    await press(page, "Stop showing only b-10");
+    await shows(main, "b-69");
   });
 
   test("is told plainly when the collector stops answering", async () => {

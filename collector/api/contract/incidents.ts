@@ -47,7 +47,11 @@ export const incidentEndpoints = {
     roles: STAFF,
     body: z.strictObject({
       isp: name.optional().describe("Only this ISP's lines"),
-      cause: cause.optional().describe("By default company, or maintenance in a planned window"),
+      cause: cause
+        .optional()
+        .describe(
+          "Without it, filed reports keep theirs; new ones get company, or maintenance in a planned window. A loss of power needs it",
+        ),
       reported: moment.optional().describe("By default, when each line was seen down"),
     }),
     response: z.object({ outage: z.string(), changed: count, unchanged: count }),

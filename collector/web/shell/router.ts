@@ -23,14 +23,14 @@ export function navigate(to: string, how: "push" | "replace" = "push"): void {
   address.set(new URL(location.href));
 }
 
-/** The query string as state. Any change but one of `page` goes back to the first page. */
+/** The query string as state. Any change but one of `page` or `before` goes back to the first page. */
 export function useView(): [Record<string, string | undefined>, (change: Query, how?: "push" | "replace") => void] {
   return [Object.fromEntries(useAddress().searchParams), changeView];
 }
 
 function changeView(change: Query, how?: "push" | "replace"): void {
   const present = Object.fromEntries(new URLSearchParams(location.search));
-  navigate(withQuery(location.pathname, { ...present, page: null, ...change }), how);
+  navigate(withQuery(location.pathname, { ...present, page: null, before: null, ...change }), how);
 }
 
 /** Makes plain links move between pages without a reload. */

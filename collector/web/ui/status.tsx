@@ -55,8 +55,8 @@ export function Item({ tone, icon: Icon = ICONS[tone], action, children }: NoteP
   );
 }
 
-/** The collector's sentences put commands between backticks. */
+/** The collector's sentences put commands between backticks. Any other backtick may be part of a name, and stays. */
 export function Sentence({ text }: { text: string }) {
   const ended = text === "" || /[.?!]$/.test(text) ? text : `${text}.`;
-  return <>{ended.split("`").map((part, at) => (at % 2 ? <code key={part}>{part}</code> : part))}</>;
+  return <>{ended.split(/`(linemeter [^`]*)`/).map((part, at) => (at % 2 ? <code key={part}>{part}</code> : part))}</>;
 }

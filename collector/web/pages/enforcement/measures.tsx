@@ -106,12 +106,7 @@ export function Measures() {
       title="Measures"
       about="Restrictions and automatic orders, newest first."
       actions={
-        <Segments
-          label="Measures shown"
-          value={state}
-          options={SHOWN}
-          onChange={(state) => change({ state, before: null })}
-        />
+        <Segments label="Measures shown" value={state} options={SHOWN} onChange={(state) => change({ state })} />
       }
     >
       <RunTable

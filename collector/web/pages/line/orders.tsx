@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import { addPeriods } from "../../../rules/periods.ts";
 import { call } from "../../data/client.ts";
-import { may } from "../../data/session.ts";
+import { isStaff, may, session } from "../../data/session.ts";
 import { size } from "../../format/figures.ts";
 import { moment, periodOption, periodTitle } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
@@ -20,6 +20,8 @@ function covers({ from, through }: Order): string {
 }
 
 export function Orders({ line }: { line: Line }) {
+  // Only staff may end an order in a period that has passed.
+  const { name: period } = (!isStaff() && session().isps[0]?.period) || line.period;
   return (
     <Card title="Ordered capacity">
       <Table
@@ -34,7 +36,7 @@ export function Orders({ line }: { line: Line }) {
           { title: "Direction", cell: (order) => DIRECTION_NAMES[order.direction] },
           { title: "Covers", cell: covers },
           { title: "Amount", kind: "number", cell: (order) => size(order.bytes) },
-          { title: "Actions", kind: "actions", cell: (order) => <Actions order={order} period={line.period.name} /> },
+          { title: "Actions", kind: "actions", cell: (order) => <Actions order={order} period={period} /> },
         ]}
       />
     </Card>

@@ -71,12 +71,7 @@ export function DeliveriesPage() {
                 Digest {digest}
               </Button>
             )}
-            <Segments
-              label="Deliveries shown"
-              value={state}
-              options={SHOWN}
-              onChange={(state) => change({ state, before: null })}
-            />
+            <Segments label="Deliveries shown" value={state} options={SHOWN} onChange={(state) => change({ state })} />
           </>
         }
       >

@@ -17,7 +17,7 @@ export function NoticesPage() {
   const [{ isp, noc, before }, change] = useView();
   const { kind, audience, line, text, state } = NOTICE_COLUMNS;
   const audiences = [{ value: "", label: "To anyone" }, { value: NOC, label: "To the NOC" }, ...ispOptions()];
-  const choose = (to: string) => change({ before: null, isp: to === NOC ? null : to, noc: to === NOC || null });
+  const choose = (to: string) => change({ isp: to === NOC ? null : to, noc: to === NOC || null });
   return (
     <NoticesFrame>
       {!isStaff() && <Restrictions />}

@@ -4,6 +4,7 @@ import { ispOptions } from "../../data/session.ts";
 import { counted } from "../../format/figures.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { Pair, SelectField, TimeField, useFields } from "../../ui/fields.tsx";
+import type { Option } from "../../ui/filters.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Callout } from "../../ui/status.tsx";
 import { KNOWN_CAUSES } from "./causes.ts";
@@ -18,13 +19,19 @@ export function FileReports({ incident, look }: { incident: Incident; look: "sma
 }
 
 function ReportsForm({ incident }: { incident: Incident }) {
-  const [{ isp, cause, reported }, bind] = useFields<{ isp: string; cause: Cause; reported: string }>({
+  const likely = incident.maintenance ? "maintenance" : incident.kind === "power" ? "third-party" : "company";
+  // Filing again must not undo the causes that staff have since found for single lines.
+  const again = incident.reports > 0;
+  const causes: Option<Cause | "">[] = again
+    ? [{ value: "", label: "As already filed" }, ...KNOWN_CAUSES]
+    : KNOWN_CAUSES;
+  const [{ isp, cause, reported }, bind] = useFields<{ isp: string; cause: Cause | ""; reported: string }>({
     isp: "",
-    cause: incident.maintenance ? "maintenance" : incident.kind === "power" ? "third-party" : "company",
+    cause: again ? "" : likely,
     reported: "",
   });
   const file = async (once: string) => {
-    const body = { cause, isp: isp || undefined, reported: reported || undefined };
+    const body = { cause: cause || undefined, isp: isp || undefined, reported: reported || undefined };
     const { outage, changed } = await call("POST /incidents/:incident/report", {
       incident: String(incident.id),
       body,
@@ -46,7 +53,7 @@ function ReportsForm({ incident }: { incident: Incident }) {
         </Callout>
       )}
       <Pair>
-        <SelectField label="Cause" options={KNOWN_CAUSES} {...bind("cause")} />
+        <SelectField label="Cause" options={causes} {...bind("cause")} />
         <SelectField label="Lines of" options={[{ value: "", label: "Every ISP" }, ...ispOptions()]} {...bind("isp")} />
       </Pair>
       <TimeField
