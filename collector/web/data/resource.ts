@@ -11,7 +11,6 @@ export interface Resource<Data> {
   problems: Problem[] | undefined;
   /** False while `data` still answers an earlier query. */
   current: boolean;
-  reload: () => void;
 }
 
 /** How often a page that is watched all day asks again. */
@@ -83,10 +82,5 @@ export function useResource<Key extends RouteKey>(
 
   const current = reading.url === url;
   const samePath = reading.url.split("?")[0] === url.split("?")[0];
-  return {
-    data: samePath ? reading.data : undefined,
-    problems: current ? reading.problems : undefined,
-    current,
-    reload: reloadAll,
-  };
+  return { data: samePath ? reading.data : undefined, problems: current ? reading.problems : undefined, current };
 }

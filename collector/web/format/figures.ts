@@ -1,6 +1,8 @@
 // Octets and money arrive as strings, and are shown by the same code as in the commands.
 import { Exact, formatMoney, formatSize, formatSpeed, groupDigits } from "../../../config/units.ts";
 
+export { counted } from "../../rules/wording.ts";
+
 export const NONE = "–";
 
 export function money(amount: string): string {
@@ -38,10 +40,6 @@ export function speeds(downBps: number, upBps: number): string {
 /** Cut, not rounded, so that 100% is never shown early. */
 export function percent(value: number, places = 0): string {
   return `${groupDigits(new Exact(value).toDecimalPlaces(places, Exact.ROUND_DOWN).toString())}%`;
-}
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${groupDigits(count)} ${count === 1 ? one : many}`;
 }
 
 /** `force-majeure` as `Force majeure`. */

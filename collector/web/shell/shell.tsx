@@ -45,7 +45,7 @@ export function Shell() {
 }
 
 function searchOnSlash(event: KeyboardEvent): void {
-  const typing = event.target instanceof Element && event.target.closest("input, select, textarea, dialog");
+  const typing = event.target instanceof Element && event.target.closest("input, select, dialog");
   if (event.key !== "/" || typing || event.metaKey || event.ctrlKey) return;
   event.preventDefault();
   const search = () => document.querySelector<HTMLElement>("input[type=search]");

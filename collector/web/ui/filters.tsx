@@ -1,6 +1,7 @@
-import { type LucideIcon, Search } from "lucide-preact";
+import { type LucideIcon, Search, X } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { useAddress } from "../shell/router.ts";
+import { useAddress, useView } from "../shell/router.ts";
+import { Button } from "./button.tsx";
 
 export interface Option<Value extends string = string> {
   value: Value;
@@ -82,6 +83,17 @@ export function SearchBox({ label, value, onChange }: Omit<ChoiceProps<string>, 
         onInput={(event) => type(event.currentTarget.value)}
       />
     </div>
+  );
+}
+
+/** Shows a filter that a link put in the view, and takes it away. */
+export function LinkedFilter({ name, prefix = "" }: { name: string; prefix?: string }) {
+  const [{ [name]: value }, change] = useView();
+  if (!value) return null;
+  return (
+    <Button icon={X} label={`Stop showing only ${prefix}${value}`} onClick={() => change({ [name]: null })}>
+      {prefix + value}
+    </Button>
   );
 }
 

@@ -2,7 +2,7 @@
 import { Inbox, type LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Problem } from "../../../config/failure.ts";
-import type { Resource } from "../data/resource.ts";
+import { type Resource, reloadAll } from "../data/resource.ts";
 import { Button } from "./button.tsx";
 import { Callout, Sentence } from "./status.tsx";
 
@@ -56,11 +56,11 @@ interface LoadedProps<Data> {
   children: (data: Data) => ComponentChildren;
 }
 
-export function Loaded<Data>({ from: { data, problems, reload }, children }: LoadedProps<Data>) {
+export function Loaded<Data>({ from: { data, problems }, children }: LoadedProps<Data>) {
   if (data !== undefined) return <>{children(data)}</>;
   if (!problems) return <Loading />;
   const retry = (
-    <Button look="small" onClick={reload}>
+    <Button look="small" onClick={reloadAll}>
       Try again
     </Button>
   );

@@ -1,11 +1,11 @@
-import { History, X } from "lucide-preact";
+import { History } from "lucide-preact";
 import type { ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { words } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
 import { Page } from "../../shell/page.tsx";
 import { useView } from "../../shell/router.ts";
-import { Button } from "../../ui/button.tsx";
+import { LinkedFilter } from "../../ui/filters.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { RunTable } from "../../ui/run-table.tsx";
 import { Empty } from "../../ui/states.tsx";
@@ -26,18 +26,12 @@ const COLUMNS: Column<ItemOf<"GET /audit">>[] = [
 ];
 
 export function AuditPage() {
-  const [{ line, before }, change] = useView();
+  const [{ line, before }] = useView();
   return (
     <Page
       title="Audit trail"
       about="Every change by a person or a policy, newest first."
-      actions={
-        line && (
-          <Button icon={X} label={`Stop showing only ${line}`} onClick={() => change({ line: null, before: null })}>
-            {line}
-          </Button>
-        )
-      }
+      actions={<LinkedFilter name="line" />}
     >
       <div class="card">
         <RunTable

@@ -8,7 +8,7 @@ import { Detailed, Table } from "../../ui/table.tsx";
 
 interface PreviewProps {
   preview: Answer<"POST /imports/:kind">;
-  apply: (once: string) => Promise<string>;
+  apply: () => Promise<string>;
 }
 
 export function ImportPreview({ preview, apply }: PreviewProps) {

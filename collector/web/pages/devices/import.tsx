@@ -37,20 +37,19 @@ export function ImportPage() {
   const isWorkbook = /\.xlsx$/i.test(file?.name ?? "");
   const kinds = Object.keys(KINDS).filter((name) => KINDS[name]?.barred !== session().role);
 
-  const send = (dry_run: boolean, once?: string) =>
+  const send = (dry_run: boolean) =>
     call("POST /imports/:kind", {
       kind,
       body: file,
       query: { name: file?.name, date_order: order, sheet: isWorkbook ? sheet : null, dry_run },
-      once,
     });
   const tryOut = async () => {
     setTried(undefined);
     setTried({ choice, result: await send(true) });
     return null;
   };
-  const apply = async (once: string) => {
-    const { added, changed, rows } = await send(false, once);
+  const apply = async () => {
+    const { added, changed, rows } = await send(false);
     setTried(undefined);
     return `Imported ${counted(rows, "row")}: ${added} added, ${changed} changed.`;
   };

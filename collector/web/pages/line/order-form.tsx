@@ -1,3 +1,4 @@
+import type { Direction } from "../../../rules/facts.ts";
 import { addPeriods } from "../../../rules/periods.ts";
 import { type Answer, call } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
@@ -9,7 +10,7 @@ import { FactList } from "../../ui/card.tsx";
 import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Problems } from "../../ui/states.tsx";
-import { DIRECTION_NAMES, type Direction } from "../lines/levels.ts";
+import { DIRECTION_NAMES } from "../lines/levels.ts";
 import type { Line, Standing } from "./line.tsx";
 
 const DIRECTIONS = (["down", "up"] as const).map((value) => ({ value, label: DIRECTION_NAMES[value] }));

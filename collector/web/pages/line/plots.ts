@@ -1,9 +1,10 @@
 // Turns the API's answers into what the charts draw. Bytes become floats only here, and only to be looked at.
+import type { Direction } from "../../../rules/facts.ts";
 import type { Plot, Trace } from "../../charts/options.ts";
 import type { Band, Shading } from "../../charts/paint.ts";
 import { rate, size } from "../../format/figures.ts";
 import { day, local, moment } from "../../format/time.ts";
-import { DIRECTION_NAMES, type Direction } from "../lines/levels.ts";
+import { DIRECTION_NAMES } from "../lines/levels.ts";
 import type { Line, Series, Standing } from "./line.tsx";
 
 export function bandOf(from: string, to: string): Band {

@@ -1,10 +1,10 @@
 import { useMemo, useState } from "preact/hooks";
 import { formatSpeed } from "../../../../config/units.ts";
+import type { Direction } from "../../../rules/facts.ts";
 import { Chart } from "../../charts/chart.tsx";
 import { nowMs } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
 import { type Option, Segments } from "../../ui/filters.tsx";
-import type { Direction } from "../lines/levels.ts";
 import type { Line, Series } from "./line.tsx";
 import { syncPlot } from "./plots.ts";
 import { useRange } from "./throughput.tsx";

@@ -1,10 +1,11 @@
 import { useMemo } from "preact/hooks";
+import type { Direction } from "../../../rules/facts.ts";
 import { Chart } from "../../charts/chart.tsx";
 import { isZero, money, percent, size } from "../../format/figures.ts";
 import { nowMs } from "../../format/time.ts";
 import { Card, Headline } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
-import { DIRECTION_NAMES, type Direction, LEVELS } from "../lines/levels.ts";
+import { DIRECTION_NAMES, LEVELS } from "../lines/levels.ts";
 import type { Line, Series, Standing } from "./line.tsx";
 import { usagePlot } from "./plots.ts";
 

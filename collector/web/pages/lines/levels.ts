@@ -1,9 +1,9 @@
 import { Ban, CircleHelp, TrendingUp, Unplug } from "lucide-preact";
+import type { Direction } from "../../../rules/facts.ts";
 import type { ItemOf } from "../../data/client.ts";
 import type { Status } from "../../ui/status.tsx";
 
 export type ListedLine = ItemOf<"GET /lines">;
-export type Direction = "down" | "up";
 
 export const DIRECTION_NAMES: Record<Direction, string> = { down: "Downstream", up: "Upstream" };
 

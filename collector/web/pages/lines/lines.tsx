@@ -1,4 +1,4 @@
-import { Download, Plus, SearchX, X } from "lucide-preact";
+import { Download, Plus, SearchX } from "lucide-preact";
 import { urlOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { may } from "../../data/session.ts";
@@ -7,7 +7,7 @@ import { Page } from "../../shell/page.tsx";
 import { navigate, useView } from "../../shell/router.ts";
 import { Button, LinkButton } from "../../ui/button.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
-import { Picker, SearchBox, Segments } from "../../ui/filters.tsx";
+import { LinkedFilter, Picker, SearchBox, Segments } from "../../ui/filters.tsx";
 import { IspPicker } from "../../ui/isp-picker.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
@@ -70,11 +70,7 @@ export function LinesPage() {
             ]}
             onChange={(state) => change({ state })}
           />
-          {device && (
-            <Button icon={X} label={`Stop showing only ${device}`} onClick={() => change({ device: null })}>
-              {device}
-            </Button>
-          )}
+          <LinkedFilter name="device" />
         </div>
         <PagedTable
           label="Lines"

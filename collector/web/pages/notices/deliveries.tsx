@@ -1,13 +1,12 @@
-import { Clock, Send, X } from "lucide-preact";
+import { Clock, Send } from "lucide-preact";
 import { call, type ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { counted } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
 import { useView } from "../../shell/router.ts";
-import { Button } from "../../ui/button.tsx";
 import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
-import { Segments } from "../../ui/filters.tsx";
+import { LinkedFilter, Segments } from "../../ui/filters.tsx";
 import { Form } from "../../ui/form.tsx";
 import { RunTable } from "../../ui/run-table.tsx";
 import { Empty } from "../../ui/states.tsx";
@@ -66,11 +65,7 @@ export function DeliveriesPage() {
         about="Notices go out as one digest for each ISP. What fails is tried again by itself."
         actions={
           <>
-            {digest && (
-              <Button icon={X} label={`Stop showing only digest ${digest}`} onClick={() => change({ digest: null })}>
-                Digest {digest}
-              </Button>
-            )}
+            <LinkedFilter name="digest" prefix="Digest " />
             <Segments label="Deliveries shown" value={state} options={SHOWN} onChange={(state) => change({ state })} />
           </>
         }

@@ -1,5 +1,4 @@
-import type { Cause } from "../../../rules/facts.ts";
-import { CAUSES } from "../../../rules/facts.ts";
+import { CAUSES, type Cause } from "../../../rules/facts.ts";
 import type { Option } from "../../ui/filters.tsx";
 
 export const CAUSE_NAMES: Record<Cause, string> = {

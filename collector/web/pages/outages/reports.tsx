@@ -1,11 +1,10 @@
-import { CircleCheck, X } from "lucide-preact";
+import { CircleCheck } from "lucide-preact";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";
 import { useView } from "../../shell/router.ts";
-import { Button } from "../../ui/button.tsx";
 import { Card } from "../../ui/card.tsx";
-import { Segments } from "../../ui/filters.tsx";
+import { LinkedFilter, Segments } from "../../ui/filters.tsx";
 import { IspPicker } from "../../ui/isp-picker.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
@@ -34,11 +33,7 @@ export function ReportsPage() {
         about="One for each line, with the credit that it earns."
         actions={
           <>
-            {id && (
-              <Button icon={X} label={`Stop showing only ${id}`} onClick={() => change({ id: null })}>
-                {id}
-              </Button>
-            )}
+            <LinkedFilter name="id" />
             <Segments label="Reports shown" value={show} options={SHOWN} onChange={(show) => change({ show })} />
             <IspPicker />
           </>
