@@ -1,7 +1,16 @@
 import { isIP } from "node:net";
 import { z } from "zod";
-import { Failure, quote } from "../../config/failure.ts";
-import { duration, type Endpoint, formatEndpoint, httpUrl, parsed, problem, whole } from "../../config/fields.ts";
+import { refuse } from "../../config/failure.ts";
+import {
+  duration,
+  type Endpoint,
+  formatEndpoint,
+  httpUrl,
+  oneOrMore,
+  parsed,
+  problem,
+  whole,
+} from "../../config/fields.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
 
 const publicUrl = httpUrl.transform((text, context) => {
@@ -16,10 +25,7 @@ const network = parsed((text) => {
   const [family, widest] = isIP(address) === 6 ? (["ipv6", 128] as const) : (["ipv4", 32] as const);
   const bits = Number(digits ?? widest);
   if (isIP(address) !== 0 && bits <= widest) return { address, bits, family };
-  throw new Failure({
-    cause: `${quote(text)} is not an address`,
-    remedy: "Write one such as 127.0.0.1 or 10.0.0.0/24",
-  });
+  refuse(text, "is not an address", "Write one such as 127.0.0.1 or 10.0.0.0/24");
 });
 
 /** Top-level sections for the API and the dashboard. */
@@ -27,9 +33,7 @@ export const apiSections = {
   api: z
     .strictObject({
       public_url: publicUrl.optional(),
-      trusted_proxies: z
-        .preprocess((value) => (typeof value === "string" ? [value] : value), z.array(network))
-        .default([]),
+      trusted_proxies: oneOrMore(z.array(network)).default([]),
       session_life: duration(MINUTE_MS, 30 * DAY_MS).default(12 * HOUR_MS),
       requests_per_minute: whole(10, 1_000_000).default(600),
       upload_changes: whole(1, 1_000_000).default(5000),

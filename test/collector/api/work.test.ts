@@ -203,6 +203,14 @@ test("a clerk reviews, waives and closes, and later changes leave the closed fil
   expect([status, corrections]).toMatchObject(["closed", [{ amount: "4430.00", carried_in: "2026-04" }]]);
 });
 
+test("a line can be changed though its device and port look like dates", async () => {
+  const { site, as } = await testApi();
+  putLine(site, "a");
+  const span = { device: "Mar-01", port: "1/2/2003", down: "20 Mbps", up: "1 Mbps", start: "2026-04-01" };
+  const { spans } = (await as("noc")("PUT /lines/a/spans", { spans: [span] })).json;
+  expect(spans).toMatchObject([{ device: "Mar-01", port: "1/2/2003", down_bps: 20_000_000 }]);
+});
+
 describe("an upload", () => {
   const file = (...rows) => Buffer.from(["line,isp,device,port,down,up,start", ...rows].join("\n"));
   const row = (id, down = "10 Mbps") => `${id},acme,d,${id},${down},1 Mbps,2026-01-01`;
