@@ -51,7 +51,8 @@ function byDaysInService(book: Rulebook, line: Line): BillingRecord | null {
   if (!last) return null;
   const days = parts.reduce((sum, part) => sum + part.days, 0);
   const whole = days === countDays(period.first, period.last);
-  const oneMonth = whole || !interpretation.prorate_parts;
+  // A change of bill day can stretch a period, and a part must not cost more than the whole.
+  const oneMonth = whole || days > MONTH_DAYS || !interpretation.prorate_parts;
   if (oneMonth && parts.length === 1) {
     return wholeMonth(book, line, last.charge, whole ? "In service all period" : `In service ${counted(days, "day")}`);
   }

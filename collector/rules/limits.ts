@@ -47,7 +47,7 @@ function governingSpeed(book: Rulebook, spans: LineSpan[], direction: Direction)
 function proratedDays({ interpretation, period }: Rulebook, spans: LineSpan[]): number | null {
   if (!interpretation.limit_prorated) return null;
   const days = spans.reduce((sum, span) => sum + daysIn(span, period), 0);
-  return days < countDays(period.first, period.last) ? days : null;
+  return days <= MONTH_DAYS && days < countDays(period.first, period.last) ? days : null;
 }
 
 /** Null when the tariff limits nothing, or the line is not in service in the period. */

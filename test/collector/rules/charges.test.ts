@@ -103,6 +103,12 @@ describe("days in service", () => {
   ])("%s", (_, interpretation, spans, period, amount) => {
     expect(charged({ ...EARTHLINK, interpretation }, "line", spans, period)).toBe(amount);
   });
+
+  test("a part of a period stretched by a new bill day costs no more than the whole", () => {
+    const isp = { ...EARTHLINK, changes: [{ from: "2026-04-15", bill_day: 15 }] };
+    const from = (start) => charged(isp, "line", [{ charge: 300, start }]);
+    expect(["2026-03-01", "2026-03-02", "2026-03-17"].map(from)).toEqual(["300.00", "300.00", "290.00"]);
+  });
 });
 
 describe("installation and moves", () => {
