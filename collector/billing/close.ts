@@ -98,7 +98,7 @@ export async function closePeriod(
       const closed = ledger.write(() =>
         prepared.some((each) => isOvertaken(site, each))
           ? undefined
-          : prepared.flatMap((each) => freeze(site, each, author)),
+          : prepared.map((each) => freeze(site, each, author)),
       );
       if (closed) return closed;
     } finally {
@@ -136,7 +136,7 @@ function isOvertaken({ ledger }: Site, { isp, period, statements }: Prepared): b
   return countStatements(ledger, isp.id) !== statements || findStatement(ledger, isp.id, period.name) !== undefined;
 }
 
-function freeze(site: Site, { isp, period, draft, totals, cursor }: Prepared, author: Author): ClosedStatement[] {
+function freeze(site: Site, { isp, period, draft, totals, cursor }: Prepared, author: Author): ClosedStatement {
   const { ledger, zone } = site;
   const day = dayAt(author.nowMs, zone);
   const closed = {
@@ -150,7 +150,8 @@ function freeze(site: Site, { isp, period, draft, totals, cursor }: Prepared, au
   draft.freezeAs(id);
   for (const corrected of statementsCorrectedIn(ledger, isp.id, period.name)) moveCursor(ledger, corrected.id, cursor);
   fixTimezone(ledger, zone);
-  const after = { period: period.name, ...totals, disputeBy: closed.dispute?.lastDay ?? null };
+  const { count, amount } = totals;
+  const after = { period: period.name, count, amount, disputeBy: closed.dispute?.lastDay ?? null };
   audit(ledger, author, { action: "period.closed", subject: period.name, isp: isp.id, after });
-  return [{ ...heading, id, totals, cursor, exportedMs: null }];
+  return { ...heading, id, totals, cursor, exportedMs: null };
 }

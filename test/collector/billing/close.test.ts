@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { closePeriod, planClosing } from "../../../collector/billing/close.ts";
 import { listPeriods } from "../../../collector/billing/overview.ts";
+import { describeChange } from "../../../collector/inventory/describe.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import {
   adjustments,
@@ -54,12 +55,14 @@ test("a closed export stays the same whatever becomes of the ledger, the agreeme
 test("closing is audited with its totals, once however often it is asked for", async () => {
   const site = testSite();
   sell(site, "a");
+  overuse(site, "a", 3);
   expect(await close(site, "2025-03")).toHaveLength(1);
   expect(await close(site, "2025-03")).toEqual([]);
   const closings = recentAudit(site.ledger, { limit: 10 }).filter(({ action }) => action === "period.closed");
-  expect(closings).toMatchObject([
-    { actor: "clerk", isp: "acme", subject: "2025-03", after: { count: 3, amount: "70.42", disputeBy: "2025-09-19" } },
-  ]);
+  expect(closings).toMatchObject([{ actor: "clerk", isp: "acme", subject: "2025-03" }]);
+  expect(describeChange(null, closings[0].after, site.zone)).toBe(
+    "period 2025-03, count 4, amount 70.72, disputeBy 2025-09-19",
+  );
 });
 
 test("a period closes only for the ISPs for which it has ended", async () => {
