@@ -5,12 +5,12 @@ import { needsOwnRates, type Rulebook, volumeTier } from "../rules/rulebook.ts";
 import type { Site } from "../site.ts";
 import { periodAt, rulebookFor } from "./isps.ts";
 
-/** A GB of overage that costs this much or more is unlikely to be what anyone meant. */
+/** Where small blocks bring a GB to this price or more, it is unlikely to be what anyone meant. */
 const STARTLING_DOLLARS_A_GB = 10;
 
 function priceWarning({ limits, agreement }: Rulebook): string | undefined {
   const perGb = limits?.blockPrice.times(1e9).dividedBy(limits.blockBytes.toString());
-  if (!limits || !perGb?.gte(STARTLING_DOLLARS_A_GB)) return undefined;
+  if (!limits || limits.blockBytes >= 1e9 || !perGb?.gte(STARTLING_DOLLARS_A_GB)) return undefined;
   return (
     `${agreement.tariff} prices extra transfer at ${formatMoney(perGb)} a GB (${limits.clause}), where ` +
     `${formatMoney(limits.blockPrice)} a GB may have been meant. If so, set block_size: 1 GB under ` +

@@ -132,6 +132,11 @@ test("an order is refused where the tariff has no limit", () => {
   expect(problem.cause).toMatch(/no transfer limit/);
 });
 
+test("a high price for a block of a GB or more is taken as meant", () => {
+  const limits = { clause: "4", per_kbps: "3 MB", block_size: "1 GB", block_price: "12" };
+  expect(tariffWarnings(testSite({ tariffs: { "randolph-2020": { limits } } }), at("2026-03-01"))).toEqual([]);
+});
+
 test.each([
   [{}, /\$100.00 a GB \(3.4.F\)/],
   [{ interpretation: { block_size: "1 GB" } }, /^$/],
