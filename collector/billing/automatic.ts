@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pathFrom } from "../../config/common.ts";
+import { Failure } from "../../config/failure.ts";
 import { isPartialOf, writeWhole } from "../exports/files.ts";
 import { layoutOf } from "../exports/layout.ts";
 import { billAsCsv, billAsJson, billOf, totalsOf } from "../exports/records.ts";
@@ -16,7 +17,7 @@ import { closePeriod, type IspPeriod } from "./close.ts";
 import { type Isp, periodAt, periodOf } from "./isps.ts";
 import { automaticFromMark, waitingMark } from "./overview.ts";
 import { describeGroup, reviewPeriod } from "./review.ts";
-import { withSnapshot } from "./snapshot.ts";
+import { type Snapshot, withSnapshot } from "./snapshot.ts";
 import { findStatements } from "./statements.ts";
 
 /**
@@ -35,22 +36,34 @@ export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
   return due;
 }
 
+/** What holds a period open, in words, or null when nothing does. */
+async function obstacleTo(snapshot: Snapshot, { isp, period }: IspPeriod): Promise<string | null> {
+  try {
+    const { groups } = await reviewPeriod(snapshot, isp, period, 0);
+    const { wait_for } = snapshot.settings.closing;
+    const holding = groups.filter(({ kind }) => kind === "boundary" || wait_for.includes(kind));
+    return holding.map(describeGroup).join("; ") || null;
+  } catch (error) {
+    // A line that no rate covers waits for a person, as any concern does.
+    if (error instanceof Failure && error.kind === "invalid") return error.message;
+    throw error;
+  }
+}
+
 /** Closes the period unless something needs review. If so, it says what, and whether that is news. */
 export async function closeUnlessHeld(
   site: Site,
-  { isp, period }: IspPeriod,
+  due: IspPeriod,
   nowMs: number,
   stopping?: AbortSignal,
 ): Promise<{ closed: ClosedStatement[] } | { waitingFor: string; isNews: boolean }> {
   const { ledger } = site;
+  const { isp, period } = due;
   const author: Author = { actor: "automatic closing", nowMs };
-  const { groups } = await withSnapshot(site, { nowMs, stopping }, (snapshot) =>
-    reviewPeriod(snapshot, isp, period, 0),
-  );
-  const holding = groups.filter((group) => site.settings.closing.wait_for.includes(group.kind));
-  if (holding.length === 0)
+  const waitingFor = await withSnapshot(site, { nowMs, stopping }, (snapshot) => obstacleTo(snapshot, due));
+  if (waitingFor === null) {
     return { closed: await closePeriod(site, { period: period.name, isp: isp.id }, author, stopping) };
-  const waitingFor = holding.map(describeGroup).join("; ");
+  }
   const isNews = readMark(ledger, waitingMark(isp.id, period.name)) !== waitingFor;
   if (isNews) {
     ledger.write(() => {

@@ -3,10 +3,10 @@ import { expect, test, vi } from "vitest";
 import { automaticClosing, billingJobs } from "../../../collector/billing/jobs.ts";
 import { listPeriods } from "../../../collector/billing/overview.ts";
 import { statementsOf } from "../../../collector/ledger/statements.ts";
-import { HOUR_MS } from "../../../config/units.ts";
+import { HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
 import { close, exported, report, sell } from "../../support/month-end.ts";
 import { eventually } from "../../support/processes.ts";
-import { testSite } from "../../support/site.ts";
+import { putLine, testSite } from "../../support/site.ts";
 
 /** Three days after March has ended. */
 const DUE_MS = Date.parse("2025-04-04T04:00Z");
@@ -59,6 +59,18 @@ test("a period that needs review waits, says why once, and closes when that is s
   expect(listPeriods(site, {}, DUE_MS).at(-1).waitingFor).toBe("Outages not yet restored: 1");
   report(site, "t1", "a", "2025-03-10T00:00Z", "2025-03-11T00:00Z");
   await run(DUE_MS + 2 * HOUR_MS);
+  expect(closed()).toEqual(["2025-03"]);
+});
+
+test("a period that cannot be billed says why, and is worked out again each hour rather than each minute", async () => {
+  const { site, run, closed } = automatic();
+  putLine(site, "too-fast", { down: "10 Gbps" });
+  await run(DUE_MS);
+  expect(listPeriods(site, {}, DUE_MS).at(-1).waitingFor).toContain('"too-fast" has no monthly charge');
+  sell(site, "too-fast");
+  await run(DUE_MS + MINUTE_MS);
+  expect(closed()).toEqual([]);
+  await run(DUE_MS + HOUR_MS);
   expect(closed()).toEqual(["2025-03"]);
 });
 
