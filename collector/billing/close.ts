@@ -15,11 +15,12 @@ import { dayAt, formatLocalTime } from "../rules/calendar.ts";
 import { disputeDeadline } from "../rules/disputes.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
 import { ispNamed, type Site } from "../site.ts";
+import { ownRecords } from "./compute.ts";
 import { BOUNDARY_REMEDY, boundaryConcerns } from "./concerns.ts";
 import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
 import { type Isp, periodOf, rulebookFor } from "./isps.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
-import { ispsBilled, openHeading, ownRecords } from "./statements.ts";
+import { ispsBilled, openHeading } from "./statements.ts";
 
 export interface ClosingQuery {
   period: string;

@@ -1,28 +1,48 @@
 // Joins the ledger's facts to the rules.
 import { Exact } from "../../config/units.ts";
-import { eachLine } from "../ledger/inventory.ts";
+import { adjustmentsOf, eachLine } from "../ledger/inventory.ts";
+import type { Ledger } from "../ledger/ledger.ts";
+import { ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { lineUsage } from "../ledger/usage.ts";
+import { waiversOf } from "../ledger/waivers.ts";
 import { ispRecords } from "../rules/commitment.ts";
-import type { LineFacts } from "../rules/facts.ts";
+import type { LineFacts, PeriodName } from "../rules/facts.ts";
 import { type LineWorking, workLine } from "../rules/line.ts";
 import type { Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Site } from "../site.ts";
+import { manualRecord, withWaivers } from "./adjustments.ts";
 import { type Isp, rulebookFor } from "./isps.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 /** One line's records, with their working. */
 export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFacts, nowMs: number): LineWorking {
   return workLine(rulebookFor(isp, period), facts, lineUsage(site.ledger, facts.line, period), nowMs);
 }
 
-/** The tariff's records as the ledger now stands: line by line, then the ISP's own. No `adjustment` is among them. */
-export function* computeRecords(site: Site, isp: Isp, period: Period, nowMs: number): Generator<BillingRecord> {
+/** The records of one scope, waivers included. A line's come with what they were worked out from. */
+interface Share {
+  scope: Scope;
+  records: BillingRecord[];
+  line?: { facts: LineFacts; working: LineWorking };
+}
+
+/** A period's records as the ledger now stands, corrections apart. A step gives one line's, and the last the ISP's. */
+export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<[Share]> {
+  const { ledger, nowMs } = snapshot;
+  const waivers = waiversOf(ledger, isp.id, period.name);
   let lineCharges = new Exact(0);
-  for (const facts of eachLine(site.ledger, isp.id)) {
-    for (const record of computeLine(site, isp, period, facts, nowMs).records) {
-      if (record.kind === "line") lineCharges = lineCharges.plus(record.amount);
-      yield record;
-    }
+  for (const facts of eachLine(ledger, isp.id)) {
+    const working = computeLine(snapshot, isp, period, facts, nowMs);
+    for (const { kind, amount } of working.records) if (kind === "line") lineCharges = lineCharges.plus(amount);
+    yield [{ scope: facts.line.id, records: withWaivers(working.records, waivers), line: { facts, working } }];
   }
-  yield* ispRecords(rulebookFor(isp, period), lineCharges);
+  const whole = withWaivers(ispRecords(rulebookFor(isp, period), lineCharges), waivers);
+  yield [{ scope: ISP_SCOPE, records: [...whole, ...manualRecords(ledger, isp.id, period.name)] }];
+}
+
+export function manualRecords(ledger: Ledger, isp: string, period: PeriodName): BillingRecord[] {
+  return adjustmentsOf(ledger, isp)
+    .filter((adjustment) => adjustment.period === period)
+    .map(manualRecord);
 }

@@ -9,7 +9,7 @@ import {
   carriedLineCharges,
   changedLines,
 } from "../ledger/corrections.ts";
-import { adjustmentsOf, findLineFacts } from "../ledger/inventory.ts";
+import { findLineFacts } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { frozenByScope, ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement } from "../ledger/statements.ts";
@@ -19,8 +19,8 @@ import { ispRecords } from "../rules/commitment.ts";
 import type { LineFacts, PeriodName } from "../rules/facts.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
-import { correctionRecord, differences, manualRecord, withWaivers } from "./adjustments.ts";
-import { computeLine } from "./compute.ts";
+import { correctionRecord, differences, withWaivers } from "./adjustments.ts";
+import { computeLine, manualRecords } from "./compute.ts";
 import { frozenIsp } from "./frozen-terms.ts";
 import { type Isp, rulebookFor } from "./isps.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -114,10 +114,4 @@ function recomputed(snapshot: Snapshot, isp: Isp, period: Period, facts: LineFac
     const remedy = `Give the line a monthly_charge, or dates outside ${period.name}, whose terms are frozen`;
     throw new Failure(error.problems.map((problem) => ({ ...problem, remedy })));
   }
-}
-
-export function manualRecords(ledger: Ledger, isp: string, period: PeriodName): BillingRecord[] {
-  return adjustmentsOf(ledger, isp)
-    .filter((adjustment) => adjustment.period === period)
-    .map(manualRecord);
 }

@@ -1,12 +1,10 @@
 // What a person should look at before a period is frozen.
 import { Exact, formatMoney, groupDigits } from "../../config/units.ts";
 import { type ControlTotal, controlTotal, RunningTotals } from "../exports/totals.ts";
-import { eachLine, findLineFacts } from "../ledger/inventory.ts";
+import { findLineFacts } from "../ledger/inventory.ts";
 import { waiversOf } from "../ledger/waivers.ts";
-import { ispRecords } from "../rules/commitment.ts";
 import type { Period } from "../rules/periods.ts";
-import { withWaivers } from "./adjustments.ts";
-import { computeLine } from "./compute.ts";
+import { ownRecords } from "./compute.ts";
 import {
   agentConcerns,
   BOUNDARY_REMEDY,
@@ -16,8 +14,8 @@ import {
   contradictionConcerns,
   lineConcerns,
 } from "./concerns.ts";
-import { correctionsIn, manualRecords, statementsCorrectedIn } from "./corrections.ts";
-import { type Isp, rulebookFor } from "./isps.ts";
+import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
+import type { Isp } from "./isps.ts";
 import { CONCERN_KINDS } from "./settings.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 import { openHeading } from "./statements.ts";
@@ -73,18 +71,14 @@ export async function reviewPeriod(snapshot: Snapshot, isp: Isp, period: Period,
 
 /** Adds up the records on the way, which spares a second pass over the lines. */
 function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: RunningTotals): Generator<Concern[]> {
-  const { ledger, nowMs } = snapshot;
+  const { ledger } = snapshot;
   yield [...boundaryConcerns(snapshot, isp.id, period), ...agentConcerns(snapshot, period)];
 
   const waivers = waiversOf(ledger, isp.id, period.name);
-  for (const facts of eachLine(ledger, isp.id)) {
-    const working = computeLine(snapshot, isp, period, facts, nowMs);
-    totals.add(withWaivers(working.records, waivers));
-    yield lineConcerns(snapshot, period, facts, working, waivers);
+  for (const [{ records, line }] of ownRecords(snapshot, isp, period)) {
+    totals.add(records);
+    if (line) yield lineConcerns(snapshot, period, line.facts, line.working, waivers);
   }
-  const lineCharges = new Exact(totals.result().kinds.line?.amount ?? 0);
-  totals.add(withWaivers(ispRecords(rulebookFor(isp, period), lineCharges), waivers));
-  totals.add(manualRecords(ledger, isp.id, period.name));
 
   const corrected = statementsCorrectedIn(ledger, isp.id, period.name);
   for (const pending of correctionsIn(snapshot, isp.id, period.name)) {

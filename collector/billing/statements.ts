@@ -2,15 +2,13 @@
 import { basename } from "node:path";
 import { Failure, quote } from "../../config/failure.ts";
 import type { Statement } from "../exports/records.ts";
-import { frozenPages, ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
+import { frozenPages } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement, type Heading, ispsWithStatements } from "../ledger/statements.ts";
-import { waiversOf } from "../ledger/waivers.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
 import type { BillingRecord, RecordKind } from "../rules/record.ts";
 import { ispNamed, type Site } from "../site.ts";
-import { withWaivers } from "./adjustments.ts";
-import { computeRecords } from "./compute.ts";
-import { correctionsIn, manualRecords } from "./corrections.ts";
+import { ownRecords } from "./compute.ts";
+import { correctionsIn } from "./corrections.ts";
 import { type Isp, periodAt, periodOf, rulebookFor } from "./isps.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 
@@ -71,32 +69,6 @@ export function openHeading(site: Site, isp: Isp, period: Period): Heading {
 }
 
 function* openRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<BillingRecord[]> {
-  for (const step of ownRecords(snapshot, isp, period)) yield step.flatMap(({ records }) => records);
+  for (const [{ records }] of ownRecords(snapshot, isp, period)) yield records;
   for (const step of correctionsIn(snapshot, isp.id, period.name)) yield step.map(({ record }) => record);
-}
-
-/** An open period's records, corrections apart: each line's, and then the ISP's. A step gives one scope or none. */
-export function* ownRecords(
-  snapshot: Snapshot,
-  isp: Isp,
-  period: Period,
-): Generator<{ scope: Scope; records: BillingRecord[] }[]> {
-  const waivers = waiversOf(snapshot.ledger, isp.id, period.name);
-  const whole: BillingRecord[] = [];
-  let line = { scope: ISP_SCOPE, records: [] as BillingRecord[] };
-  const ended = () => (line.records.length > 0 ? [{ ...line, records: withWaivers(line.records, waivers) }] : []);
-  for (const record of computeRecords(snapshot, isp, period, snapshot.nowMs)) {
-    if (record.line !== null && record.line !== line.scope) {
-      yield ended();
-      line = { scope: record.line, records: [] };
-    }
-    (record.line === null ? whole : line.records).push(record);
-  }
-  yield ended();
-  yield [
-    {
-      scope: ISP_SCOPE,
-      records: [...withWaivers(whole, waivers), ...manualRecords(snapshot.ledger, isp.id, period.name)],
-    },
-  ];
 }

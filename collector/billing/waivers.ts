@@ -1,20 +1,20 @@
 import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../config/failure.ts";
 import { formatMoney } from "../../config/units.ts";
+import { lineNamed } from "../inventory/lines.ts";
 import { type Author, audit } from "../ledger/audit.ts";
-import { findLine, findLineFacts } from "../ledger/inventory.ts";
+import { findLineFacts } from "../ledger/inventory.ts";
 import { deleteWaiver, putWaiver, type Waiver, waiversOf } from "../ledger/waivers.ts";
 import type { Direction, PeriodName } from "../rules/facts.ts";
 import { parsePeriodName } from "../rules/periods.ts";
 import type { BillingRecord, RecordKind } from "../rules/record.ts";
 import { ispNamed, type Site } from "../site.ts";
 import { waivedAmount } from "./adjustments.ts";
-import { computeLine } from "./compute.ts";
+import { computeLine, ownRecords } from "./compute.ts";
 import { firstOpenFrom } from "./corrections.ts";
 import { ispBilledIn } from "./frozen-terms.ts";
 import { periodOf } from "./isps.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
-import { ownRecords } from "./statements.ts";
 
 const LONGEST_REASON = 2000;
 
@@ -111,14 +111,9 @@ function isPicked(charge: Pick<Waiver, "record" | "line" | "kind" | "direction">
 }
 
 function ownerOf(site: Site, { line, isp }: Charges): string {
-  const id = isp ?? (line === undefined ? undefined : findLine(site.ledger, line)?.isp);
-  if (id !== undefined) return ispNamed(site, id).id;
-  if (line === undefined)
-    throw new Failure({ cause: "no charge is named", remedy: "Name a line, or an ISP and a kind" });
-  throw new Failure(
-    { cause: `there is no line ${quote(line)}`, remedy: "Find its id with `linemeter lines`" },
-    "missing",
-  );
+  if (isp !== undefined) return ispNamed(site, isp).id;
+  if (line !== undefined) return ispNamed(site, lineNamed(site, line).isp).id;
+  throw new Failure({ cause: "no charge is named", remedy: "Name a line, or an ISP and a kind" });
 }
 
 /** What a line or an ISP owes for a period on today's evidence: under the frozen terms, if it is closed. */

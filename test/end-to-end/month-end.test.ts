@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { findStatement } from "../../collector/ledger/statements.ts";
-import { billed, exported, overuse, sell } from "../support/month-end.ts";
+import { billed, exported, overuse, sell, siteOfLines } from "../support/month-end.ts";
 import { attempt, eventually, linemeter, missing, PROGRAM, serve, start } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 import { putLine, testSite } from "../support/site.ts";
@@ -28,16 +28,8 @@ test("a clerk reviews, waives, closes, exports and prints a period", async () =>
   expect(await run("statement", "--list")).toMatch(/2025-03 .* closed +5 +\$130\.42/);
 });
 
-function largeSite() {
-  const site = testSite();
-  site.ledger.write(() => {
-    for (let number = 0; number < 2000; number++) putLine(site, `line-${number}`);
-  });
-  return site;
-}
-
 test("a bill that fails at its last line prints nothing and writes no file", async () => {
-  const site = largeSite();
+  const site = siteOfLines(2000);
   putLine(site, "too-fast", { down: "10 Gbps" });
   for (const output of [[], ["--output", "march.csv"]]) {
     const { code, stdout, stderr } = await attempt(site.folder, ["bill", ...MARCH, "--format", "csv", ...output]);
@@ -47,7 +39,7 @@ test("a bill that fails at its last line prints nothing and writes no file", asy
 });
 
 test("a SIGKILL in the closing transaction leaves the period open, and it closes whole afterwards", async () => {
-  const site = largeSite();
+  const site = siteOfLines(2000);
   const { db } = site.ledger;
   const open = await exported(site, { period: "2025-03" });
   // Stalls the transaction at its last step, when the statement and its pages have been written.

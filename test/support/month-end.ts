@@ -13,7 +13,7 @@ import { ingestHistory } from "../../collector/readings/ingest.ts";
 import { collectorSections } from "../../collector/settings.ts";
 import { openSite } from "../../collector/site.ts";
 import { Exact } from "../../config/units.ts";
-import { reading } from "./site.ts";
+import { putLine, reading, testSite } from "./site.ts";
 
 /** A clerk at work in August 2025, when March to July have ended. */
 export const CLERK = { actor: "clerk", nowMs: Date.parse("2025-08-20T16:00:00Z") };
@@ -22,6 +22,15 @@ export const CLERK = { actor: "clerk", nowMs: Date.parse("2025-08-20T16:00:00Z")
 export function sell(site, id, { isp = "acme", ...span } = {}) {
   const plain = { device: "dslam-1", port: id, downBps: 10e6, upBps: 1e6, start: "2024-01-01", end: null };
   saveLine(site, { id, isp, spans: [{ ...plain, monthlyCharge: null, moved: false, ...span }] }, CLERK);
+}
+
+/** A site whose lines are `line-0` and on. */
+export function siteOfLines(count) {
+  const site = testSite();
+  site.ledger.write(() => {
+    for (let number = 0; number < count; number++) putLine(site, `line-${number}`);
+  });
+  return site;
 }
 
 /** Meters a port's downstream counter, given as `{ time: octets }`. */

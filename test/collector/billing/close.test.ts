@@ -14,8 +14,9 @@ import {
   report,
   resettled,
   sell,
+  siteOfLines,
 } from "../../support/month-end.ts";
-import { putLine, testSite } from "../../support/site.ts";
+import { testSite } from "../../support/site.ts";
 
 const ISPS = [
   { id: "acme", tariff: "randolph-2020" },
@@ -85,16 +86,8 @@ test("a failure at the last ISP leaves the period open for all", async () => {
   expect((await billed(site, "2025-03")).totals.map(({ status }) => status)).toEqual(["open", "open"]);
 });
 
-function largeSite() {
-  const site = testSite();
-  site.ledger.write(() => {
-    for (let number = 0; number < 1500; number++) putLine(site, `line-${number}`);
-  });
-  return site;
-}
-
 test("what arrives while a period is being worked out becomes a correction", async () => {
-  const site = largeSite();
+  const site = siteOfLines(1500);
   const closing = close(site, "2025-03");
   await new Promise(setImmediate);
   overuse(site, "line-999", 2);
@@ -108,7 +101,7 @@ test("what arrives while a period is being worked out becomes a correction", asy
 });
 
 test("closings that race close a period once and carry a correction once", async () => {
-  const site = largeSite();
+  const site = siteOfLines(1500);
   await close(site, "2025-03");
   overuse(site, "line-7", 2);
   const closed = await Promise.all(["2025-04", "2025-04", "2025-05"].map((period) => close(site, period)));
@@ -118,7 +111,7 @@ test("closings that race close a period once and carry a correction once", async
 });
 
 test("a closing that is stopped leaves the period open", async () => {
-  const site = largeSite();
+  const site = siteOfLines(1500);
   await expect(closePeriod(site, MARCH, CLERK, AbortSignal.abort())).rejects.toThrow("aborted");
   expect(planClosing(site, MARCH, CLERK.nowMs).due).toHaveLength(1);
 });

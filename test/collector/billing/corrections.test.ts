@@ -1,15 +1,16 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { computeRecords } from "../../../collector/billing/compute.ts";
-import { periodOf } from "../../../collector/billing/isps.ts";
-import { lineHistory } from "../../../collector/billing/line-history.ts";
+import { computeLine } from "../../../collector/billing/compute.ts";
+import { periodOf, rulebookFor } from "../../../collector/billing/isps.ts";
 import { waive, withdrawWaivers } from "../../../collector/billing/waivers.ts";
+import { explainLine } from "../../../collector/explain/explain.ts";
 import { adjustmentRegister } from "../../../collector/inventory/adjustments.ts";
 import { lineRegister } from "../../../collector/inventory/lines.ts";
 import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
 import { outageRegister } from "../../../collector/inventory/outages.ts";
-import { adjustmentsOf, findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
+import { adjustmentsOf, eachLine, findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
 import { waiversOf } from "../../../collector/ledger/waivers.ts";
+import { ispRecords } from "../../../collector/rules/commitment.ts";
 import { Failure } from "../../../config/failure.ts";
 import { DAY_MS, Exact, HOUR_MS } from "../../../config/units.ts";
 import {
@@ -59,15 +60,15 @@ test("each round of late readings is billed once, in the period that is open at 
 test("a line's history shows its frozen records and each correction since", async () => {
   const site = testSite();
   for (const line of ["a", "b"]) sell(site, line);
-  const [march] = await close(site, "2025-03");
+  await close(site, "2025-03");
   overuse(site, "a", 2);
   await close(site, "2025-04");
   meter(site, "a", { "2025-03-22T00:00Z": 30_012_000_001 });
-  const { frozen, corrections } = lineHistory(site, march, "a", CLERK.nowMs);
-  expect(frozen.map(({ line, kind }) => `${line} ${kind}`)).toEqual(["a transfer", "a transfer", "a line"]);
-  expect(corrections.map(({ id, amount, carriedIn, status }) => `${id} ${amount} ${carriedIn} ${status}`)).toEqual([
-    `${OVERAGE} 0.2 2025-04 closed`,
-    `${OVERAGE} 1 2025-05 open`,
+  const { records, corrections } = explainLine(site, { line: "a", period: "2025-03" }, CLERK.nowMs);
+  expect(records.map(({ line, kind }) => `${line} ${kind}`)).toEqual(["a transfer", "a transfer", "a line"]);
+  expect(corrections.map((each) => `${each.corrects} ${each.amount} ${each.carried_in} ${each.status}`)).toEqual([
+    `${OVERAGE} 0.20 2025-04 closed`,
+    `${OVERAGE} 1.00 2025-05 open`,
   ]);
 });
 
@@ -208,11 +209,20 @@ const CHANGES = {
   },
 };
 
+function tariffRecords(site, name) {
+  const isp = site.isps.get("acme");
+  const period = periodOf(site, isp, name);
+  const lines = [...eachLine(site.ledger, "acme")].flatMap(
+    (facts) => computeLine(site, isp, period, facts, CLERK.nowMs).records,
+  );
+  const lineCharges = Exact.sum(0, ...lines.filter(({ kind }) => kind === "line").map(({ amount }) => amount));
+  return [...lines, ...ispRecords(rulebookFor(isp, period), lineCharges)];
+}
+
 /** What each charge comes to when nothing has been closed, net of its waiver. */
 function truth(site) {
-  const isp = site.isps.get("acme");
   return PERIODS.flatMap((period) => [
-    ...[...computeRecords(site, isp, periodOf(site, isp, period), CLERK.nowMs)].map(({ id, amount }) => {
+    ...tariffRecords(site, period).map(({ id, amount }) => {
       const waiver = waiversOf(site.ledger, "acme", period).get(id);
       return [id, waiver ? Exact.max(0, amount.minus(waiver.amount ?? amount)) : amount];
     }),

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { lineProblems, orderProblems } from "../../../collector/billing/admission.ts";
-import { computeRecords } from "../../../collector/billing/compute.ts";
+import { ownRecords } from "../../../collector/billing/compute.ts";
 import { ispUnder, periodOf } from "../../../collector/billing/isps.ts";
 import { tariffWarnings } from "../../../collector/billing/warnings.ts";
 import { ispRecords } from "../../../collector/rules/commitment.ts";
@@ -103,7 +103,10 @@ test("a tariff file's faults are all listed, each with its line", () => {
 test("terms frozen as JSON give the same records after the settings change", () => {
   const [then, now] = [testSite(acme({ volume: 1000, term: "1-year", bill_day: 15 })), testSite(acme())];
   for (const site of [then, now]) for (const id of ["a", "b/c"]) putLine(site, id);
-  const billed = (site, isp) => [...computeRecords(site, isp, periodOf(site, isp, "2026-03"), at("2026-05-01"))];
+  const billed = (site, isp) =>
+    [...ownRecords({ ...site, nowMs: at("2026-05-01") }, isp, periodOf(site, isp, "2026-03"))].flatMap(
+      ([{ records }]) => records,
+    );
   const original = billed(then, then.isps.get("acme"));
   expect(original.slice(-3).map(({ id, amount }) => `${id} ${amount}`)).toEqual([
     "2026-03/acme/line/b%2Fc 39.27",
