@@ -1,21 +1,8 @@
 // How notices, deliveries and attempts are listed.
 import type { Attempt, Delivery } from "../collector/ledger/deliveries.ts";
 import type { ListedNotice } from "../collector/notices/listing.ts";
-import { formatLocalTime } from "../collector/rules/calendar.ts";
+import { timeColumn } from "./entries.ts";
 import type { Column } from "./output.ts";
-
-/** Local in a table, and exact elsewhere. */
-function timeColumn<Row>(name: string, zone: string, msOf: (row: Row) => number | null): Column<Row> {
-  const written = (row: Row, write: (ms: number) => string) => {
-    const ms = msOf(row);
-    return ms ? write(ms) : null;
-  };
-  return {
-    name,
-    value: (row) => written(row, (ms) => new Date(ms).toISOString()),
-    shown: (row) => written(row, (ms) => formatLocalTime(ms, zone)) ?? "",
-  };
-}
 
 const AUDIENCE: Column<{ isp: string | null }> = {
   name: "isp",
@@ -56,7 +43,7 @@ export function deliveryColumns(zone: string): Column<Delivery>[] {
     { name: "notices", value: (row) => row.notices, right: true },
     { name: "state", value: (row) => row.state },
     { name: "tries", value: (row) => row.tries, right: true },
-    timeColumn("next_try", zone, (row) => row.nextMs),
+    timeColumn("next_try", zone, (row) => row.nextMs || null),
     { ...timeColumn<Delivery>("delivered", zone, (row) => row.deliveredMs), heading: false },
     { name: "last_reply", value: (row) => row.lastReply },
   ];

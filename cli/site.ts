@@ -1,15 +1,18 @@
 import { userInfo } from "node:os";
 import type { Command } from "commander";
+import type { z } from "zod";
 import type { Author } from "../collector/ledger/audit.ts";
-import { siteSections } from "../collector/settings.ts";
+import { type SiteSettings, siteSections } from "../collector/settings.ts";
 import { openSite, type Site } from "../collector/site.ts";
 import { Failure } from "../config/failure.ts";
 import { isForCollector } from "./roles.ts";
 import { readSettings, settingsFile } from "./settings.ts";
 
-function readSiteSettings(file: string) {
+/** Reads the sections that a command on the ledger needs. */
+export function siteSettings<Sections extends z.ZodRawShape>(command: Command, sections: Sections) {
+  const file = settingsFile(command);
   try {
-    return readSettings(file, siteSections);
+    return readSettings(file, sections);
   } catch (error) {
     if (isForCollector(file)) throw error;
     // Asking for the missing time zone would lead to a second, empty ledger on the agent's machine.
@@ -26,7 +29,15 @@ export async function withSite<Result>(
   command: Command,
   work: (site: Site) => Result | Promise<Result>,
 ): Promise<Result> {
-  const site = openSite(readSiteSettings(settingsFile(command)));
+  return withSiteOn(siteSettings(command, siteSections), work);
+}
+
+/** The same, for a command that needs further sections. */
+export async function withSiteOn<Settings extends SiteSettings, Result>(
+  settings: Settings,
+  work: (site: Site<Settings>) => Result | Promise<Result>,
+): Promise<Result> {
+  const site = openSite(settings);
   try {
     return await work(site);
   } finally {

@@ -2,12 +2,12 @@ import type { Command } from "commander";
 import { agentChecks } from "../../agent/checks.ts";
 import { agentSections } from "../../agent/settings.ts";
 import { collectorChecks } from "../../collector/checks.ts";
-import { openSite } from "../../collector/site.ts";
 import { Failure } from "../../config/failure.ts";
 import { type Result, runChecks } from "../checking.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { isForCollector } from "../roles.ts";
 import { allSections, readSettings, settingsFile } from "../settings.ts";
+import { withSiteOn } from "../site.ts";
 
 const COLUMNS: Column<Result>[] = [
   { name: "result", value: (row) => row.result, shown: (row) => (row.result === "failed" ? "FAILED" : row.result) },
@@ -18,12 +18,8 @@ const COLUMNS: Column<Result>[] = [
 async function checkAll(file: string): Promise<Result[]> {
   if (!isForCollector(file)) return runChecks(agentChecks(readSettings(file, agentSections), Date.now()));
   const settings = readSettings(file, allSections);
-  const site = openSite(settings);
-  try {
-    return await runChecks([...collectorChecks(site, Date.now()), ...agentChecks(settings, Date.now())]);
-  } finally {
-    site.ledger.close();
-  }
+  return withSiteOn(settings, (site) =>
+ runChecks([...collectorChecks(site, Date.now()), ...agentChecks(settings, Date.now())]));
 }
 
 export function define(command: Command): void {

@@ -14,13 +14,11 @@ import { prose } from "../../collector/imports/values/names.ts";
 import type { Exemption } from "../../collector/ledger/enforcement.ts";
 import { MEASURE_STATES, type MeasureFilter } from "../../collector/ledger/measures.ts";
 import { counted } from "../../collector/rules/wording.ts";
-import { openSite } from "../../collector/site.ts";
 import { Failure } from "../../config/failure.ts";
 import { checkOwners, fromFlag, type ListOptions, listCommand, timeColumn } from "../entries.ts";
 import { measureColumns, measureScreen, statusDocument, statusScreen } from "../measures.ts";
 import { type Column, type Format, formatOption, print, printListing, say, toJson } from "../output.ts";
-import { readSettings, settingsFile } from "../settings.ts";
-import { author } from "../site.ts";
+import { author, siteSettings, withSiteOn } from "../site.ts";
 
 const PAGE = 1000;
 
@@ -41,12 +39,7 @@ function* allPages<Item, Cursor>(read: (cursor?: Cursor) => { items: Item[]; nex
 }
 
 async function withPolicies(command: Command, work: (site: EnforcingSite) => unknown): Promise<void> {
-  const site = openSite(readSettings(settingsFile(command), enforcingSections));
-  try {
-    await work(site);
-  } finally {
-    site.ledger.close();
-  }
+  await withSiteOn(siteSettings(command, enforcingSections), work);
 }
 
 export function define(command: Command): void {

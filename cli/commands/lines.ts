@@ -5,16 +5,11 @@ import type { Fields } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
 import { addLine, endLine } from "../../collector/inventory/lines.ts";
 import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
+import { plainDollars } from "../../collector/rules/figures.ts";
 import { Exact, formatSpeed } from "../../config/units.ts";
 import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
 import { author, withSite } from "../site.ts";
-
-function charge(digits: string | null): Figure | null {
-  if (digits === null) return null;
-  const amount = new Exact(digits);
-  return new Figure(amount.toFixed(Math.max(2, amount.decimalPlaces())));
-}
 
 /** Those of a lines file, so that the listing can be edited and imported. */
 const COLUMNS: Column<ListedSpan>[] = [
@@ -26,7 +21,7 @@ const COLUMNS: Column<ListedSpan>[] = [
   { name: "up", value: (span) => formatSpeed(span.upBps), right: true },
   { name: "start", value: (span) => span.start },
   { name: "end", value: (span) => span.end },
-  { name: "monthly_charge", value: (span) => charge(span.monthlyCharge), right: true },
+  { name: "monthly_charge", value: ({ monthlyCharge }) => (monthlyCharge === null ? null : new Figure(plainDollars(new Exact(monthlyCharge)))), right: true },
   { name: "moved", value: (span) => span.moved === 1 },
 ];
 

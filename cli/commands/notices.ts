@@ -14,12 +14,11 @@ import {
 import { copyTemplates, previewDigest, testChannels } from "../../collector/notices/trials.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
 import { collectorSections } from "../../collector/settings.ts";
-import { ispNamed, openSite, type Site } from "../../collector/site.ts";
+import { ispNamed, type Site } from "../../collector/site.ts";
 import { Failure } from "../../config/failure.ts";
 import { attemptColumns, deliveryColumns, noticeColumns } from "../notice-columns.ts";
 import { type Format, formatOption, print, printListing, say } from "../output.ts";
-import { readSettings, settingsFile } from "../settings.ts";
-import { author, withSite } from "../site.ts";
+import { author, siteSettings, withSite, withSiteOn } from "../site.ts";
 
 interface Audience {
   isp?: string;
@@ -59,8 +58,7 @@ function oneAudience(site: Site, options: Audience): string | null {
 
 /** Unlike `withSite`, this reads the channels, and so needs their secrets. */
 async function withChannels(command: Command, work: (site: NoticeSite) => Promise<void>): Promise<void> {
-  const site = openSite(readSettings(settingsFile(command), collectorSections));
-  await work(site).finally(() => site.ledger.close());
+  await withSiteOn(siteSettings(command, collectorSections), work);
 }
 
 function mailPart(mail: Mail, part: Part): string {

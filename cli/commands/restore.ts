@@ -5,15 +5,14 @@ import { commonSections, pathFrom } from "../../config/common.ts";
 import { timezone } from "../../config/fields.ts";
 import { takeLock } from "../../config/lock.ts";
 import { say } from "../output.ts";
-import { readSettings, settingsFile } from "../settings.ts";
-import { author } from "../site.ts";
+import { author, siteSettings } from "../site.ts";
 
 export function define(command: Command): void {
   command
     .description("put a backup in the ledger's place, keeping what it replaces; stop the collector first")
     .argument("<file>", "a file that `linemeter backup` made")
     .action(async (file: string) => {
-      const settings = readSettings(settingsFile(command), { ...commonSections, timezone });
+      const settings = siteSettings(command, { ...commonSections, timezone });
       const release = await takeLock(collectorLock(settings), "this ledger");
       try {
         const kept = await restoreLedger(pathFrom(settings, settings.data_dir), file, settings.timezone, author());

@@ -9,13 +9,12 @@ import type { Alarm } from "../../collector/ledger/alarms.ts";
 import { collectorLock } from "../../collector/lock.ts";
 import { seriesSections } from "../../collector/series/settings.ts";
 import { siteSections } from "../../collector/settings.ts";
-import { openSite } from "../../collector/site.ts";
 import { commonSections } from "../../config/common.ts";
 import { isLocked } from "../../config/lock.ts";
 import { type Column, type Format, formatOption, print, printListing, say, toJson } from "../output.ts";
 import { isForCollector } from "../roles.ts";
 import { readSettings, settingsFile } from "../settings.ts";
-import { author, withSite } from "../site.ts";
+import { author, withSite, withSiteOn } from "../site.ts";
 import { agentScreen, statusScreen } from "../status-screen.ts";
 
 const COLUMNS = (["severity", "kind", "subject", "cause", "remedy"] as const).map(
@@ -37,19 +36,16 @@ interface Shown {
   document: object;
 }
 
-function ofCollector(file: string): Shown {
+function ofCollector(file: string): Promise<Shown> {
   // InfluxDB's password is left unread, so that anyone on duty can ask.
   const influx = z.object(seriesSections.influx.unwrap().shape).omit({ username: true, password: true }).optional();
-  const site = openSite(readSettings(file, { ...siteSections, influx }));
-  try {
+  return withSiteOn(readSettings(file, { ...siteSections, influx }), (site) => {
     let health: Health = healthOf(site, Date.now());
     if (!isLocked(collectorLock(site.settings))) {
       health = { ...health, healthy: false, concerns: [STOPPED, ...health.concerns] };
     }
     return { ...health, screen: statusScreen(health), document: healthDocument(health) };
-  } finally {
-    site.ledger.close();
-  }
+  });
 }
 
 function ofAgent(file: string): Shown {
@@ -63,7 +59,7 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action(async ({ format }: { format: Format }) => {
       const file = settingsFile(command);
-      const { healthy, concerns, screen, document } = isForCollector(file) ? ofCollector(file) : ofAgent(file);
+      const { healthy, concerns, screen, document } = isForCollector(file) ? await ofCollector(file) : ofAgent(file);
       if (format === "csv") await printListing(format, COLUMNS, concerns);
       else await print([format === "json" ? `${toJson(document, 2)}\n` : screen]);
       if (!healthy) process.exitCode = 1;

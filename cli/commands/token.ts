@@ -1,20 +1,19 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { activeTokens, createToken, revokeTokens } from "../../collector/access/tokens.ts";
 import { allTokens, ROLES, type Role, type Token } from "../../collector/ledger/tokens.ts";
+import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
-const time = (ms: number | null) => (ms === null ? null : `${new Date(ms).toISOString().slice(0, 19)}Z`);
-
-const COLUMNS: Column<Token>[] = [
+const columns = (zone: string): Column<Token>[] => [
   { name: "id", value: (token) => token.id, right: true },
   { name: "name", value: (token) => token.name },
   { name: "role", value: (token) => token.role },
   { name: "isp", value: (token) => token.isp },
   { name: "devices", value: (token) => token.devices?.join(", ") ?? null },
-  { name: "created", value: (token) => time(token.createdMs) },
-  { name: "last_used", value: (token) => time(token.usedMs) },
-  { name: "revoked", value: (token) => time(token.revokedMs) },
+  timeColumn("created", zone, (token) => token.createdMs),
+  timeColumn("last_used", zone, (token) => token.usedMs),
+  timeColumn("revoked", zone, (token) => token.revokedMs),
 ];
 
 function tokenId(text: string): number {
@@ -47,7 +46,7 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action((options: { all?: boolean; format: Format }) =>
       withSite(command, (site) =>
-        printListing(options.format, COLUMNS, options.all ? allTokens(site.ledger) : activeTokens(site)),
+        printListing(options.format, columns(site.zone), options.all ? allTokens(site.ledger) : activeTokens(site)),
       ),
     );
 

@@ -91,10 +91,10 @@ test("an export to a missing folder says so in plain words", async () => {
   expect(stderr).toContain("out/march.csv: the file cannot be written (there is no such file or folder).");
 });
 
-test("a billing command on a remote agent's machine points to the collector", async () => {
+test.each(["bill", "enforcement", "notices preview", "restore any"])("%s on a remote agent's machine points to the collector", async (command) => {
   const { folder } = scratch();
   await linemeter(folder, "init", "--agent");
-  const { code, stderr } = await attempt(folder, ["bill"]);
+  const { code, stderr } = await attempt(folder, command.split(" "));
   expect(code).toBe(1);
   expect(stderr).toContain("Run this command on the collector");
 });
