@@ -73,6 +73,7 @@ export function define(command: Command): void {
       if (!options.lines) return;
       writeNew(options.lines, starterLines(device.id, ports, options));
       say(`Wrote ${options.lines}. Delete the ports that are not sold, fill in the rest, and import it as lines.`);
+      say("Give each line the day on which its service really began: that period bills its installation.");
     });
 }
 
@@ -91,8 +92,13 @@ function starterLines(device: string, ports: FoundPort[], { isp = "", down = "",
   const metered = ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null);
   return csvRows([
     ["line", "isp", "device", "port", "down", "up", "start"],
-    ...metered.map(({ port }) => [`${device} ${port}`, isp, device, port, down, up, start]),
+    ...metered.map(({ port }) => [suggestedId(device, port), isp, device, port, down, up, start]),
   ]);
+}
+
+/** A line's id is typed in commands, so it has nothing that a shell would need quoted. */
+function suggestedId(device: string, port: string): string {
+  return `${device} ${port}`.replace(/[^\p{L}\p{N}_./:]+/gu, "-");
 }
 
 function writeNew(file: string, content: string): void {

@@ -35,7 +35,10 @@ describe("discover", () => {
     });
     expect(readFileSync(site.path("lines.csv"), "utf8")).toContain(",'=cmd,");
     await linemeter(site.folder, "import", "lines", "lines.csv");
-    expect(site.ledger.sql("SELECT port FROM line_spans ORDER BY port").pluck().all()).toEqual(["=cmd", "p1"]);
+    expect(site.ledger.sql("SELECT line, port FROM line_spans ORDER BY port").raw().all()).toEqual([
+      ["dslam-1-cmd", "=cmd"],
+      ["dslam-1-p1", "p1"],
+    ]);
     const again = await attempt(site.folder, ["discover", "dslam-1", "--lines", "lines.csv"]);
     expect(again).toMatchObject({ code: 1, stderr: expect.stringContaining("lines.csv: the file exists") });
   });
