@@ -81,6 +81,7 @@ function linesAsked(site: Site, lineId: string | undefined, { period, isp }: Opt
     period === undefined ? periodAt(site, ispNamed(site, id), nowMs) : periodOf(site, ispNamed(site, id), period);
   if (lineId !== undefined) {
     const line = lineNamed(site, lineId);
+    if (isp !== undefined && ispNamed(site, isp).id !== line.isp) return [];
     return [lineAvailability(site, line, periodFor(line.isp), nowMs)];
   }
   const ids = isp === undefined ? [...site.isps.keys()] : [isp];

@@ -1,12 +1,13 @@
 import { type Command, Option } from "commander";
+import { ispBilledIn } from "../../collector/billing/frozen-terms.ts";
 import { periodAt, periodOf } from "../../collector/billing/isps.ts";
 import { Figure } from "../../collector/exports/csv.ts";
+import { lineNamed } from "../../collector/inventory/lines.ts";
 import { findLineFacts } from "../../collector/ledger/inventory.ts";
 import { DIRECTIONS, type Direction } from "../../collector/rules/facts.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
 import { ispNamed, type Site } from "../../collector/site.ts";
 import { LEVELS, type Level, type Standing, standingOf, standingsOf } from "../../collector/usage/standing.ts";
-import { Failure, quote } from "../../config/failure.ts";
 import { formatMoney, formatSize } from "../../config/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
 import { withSite } from "../site.ts";
@@ -25,7 +26,7 @@ const overage = (row: Standing) => row.down.overage.plus(row.up.overage);
 function columnsOf(direction: Direction): Column<Standing>[] {
   const bytes = (
     name: string,
-    heading: string,
+    heading: string | false,
     field: "usedBytes" | "limitBytes" | "projectedBytes",
   ): Column<Standing> => ({
     name: `${direction}_${name}_bytes`,
@@ -44,7 +45,7 @@ function columnsOf(direction: Direction): Column<Standing>[] {
       shown: (row) => percent(row[direction].percent),
       right: true,
     },
-    bytes("projected", "projected", "projectedBytes"),
+    bytes("projected", false, "projectedBytes"),
   ];
 }
 
@@ -75,15 +76,11 @@ const COLUMNS: Column<Standing>[] = [
 function standings(site: Site, lineId: string | undefined, options: Options): Iterable<Standing> {
   const nowMs = Date.now();
   const name = options.period === undefined ? undefined : parsePeriodName(options.period);
-  const facts = lineId === undefined ? undefined : findLineFacts(site.ledger, lineId);
-  if (lineId !== undefined && !facts) {
-    throw new Failure(
-      { cause: `there is no line ${quote(lineId)}`, remedy: "`linemeter lines` lists them" },
-      "missing",
-    );
-  }
-  const ispId = facts?.line.isp ?? options.isp;
-  const isps = ispId === undefined ? [...site.isps.values()] : [ispNamed(site, ispId)];
+  const facts = lineId === undefined ? undefined : findLineFacts(site.ledger, lineNamed(site, lineId).id);
+  const only = options.isp ?? facts?.line.isp;
+  const isps = (only === undefined ? [...site.isps.values()] : [ispNamed(site, only)])
+    .filter(({ id }) => !facts || facts.line.isp === id)
+    .map((isp) => (name === undefined ? isp : ispBilledIn(site, isp.id, name)));
   const worst = LEVELS.indexOf(options.level ?? "ok");
   return (function* () {
     for (const isp of isps) {
