@@ -6,6 +6,7 @@ import type { ControlTotal } from "../collector/exports/totals.ts";
 import { describeAmount, describeQuantity } from "../collector/exports/wording.ts";
 import type { BillingRecord } from "../collector/rules/record.ts";
 import { counted } from "../collector/rules/wording.ts";
+import { Failure } from "../config/failure.ts";
 import { formatMoney } from "../config/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
 
@@ -42,6 +43,10 @@ export function describeTotal({ isp, period, status, count, amount }: ControlTot
 
 /** To a file, or else to standard output. Either way, a failure leaves nothing that could pass for the whole. */
 export async function deliver(pieces: AsyncIterable<string>, file: string | undefined): Promise<void> {
+  if (/\.(xlsx?|ods|pdf)$/i.test(file ?? "")) {
+    const remedy = "Export a bill as .csv for a spreadsheet, or print a statement's .html as PDF from a browser";
+    throw new Failure({ place: file, cause: "linemeter does not write this kind of file", remedy });
+  }
   if (file !== undefined) return writeWhole(file, pieces);
   await pipeline(await spoolWhole(pieces), process.stdout, { end: false });
 }

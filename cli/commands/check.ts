@@ -19,7 +19,8 @@ async function checkAll(file: string): Promise<Result[]> {
   if (!isForCollector(file)) return runChecks(agentChecks(readSettings(file, agentSections), Date.now()));
   const settings = readSettings(file, allSections);
   return withSiteOn(settings, (site) =>
- runChecks([...collectorChecks(site, Date.now()), ...agentChecks(settings, Date.now())]));
+    runChecks([...collectorChecks(site, Date.now()), ...agentChecks(settings, Date.now())]),
+  );
 }
 
 export function define(command: Command): void {

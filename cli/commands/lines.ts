@@ -21,7 +21,11 @@ const COLUMNS: Column<ListedSpan>[] = [
   { name: "up", value: (span) => formatSpeed(span.upBps), right: true },
   { name: "start", value: (span) => span.start },
   { name: "end", value: (span) => span.end },
-  { name: "monthly_charge", value: ({ monthlyCharge }) => (monthlyCharge === null ? null : new Figure(plainDollars(new Exact(monthlyCharge)))), right: true },
+  {
+    name: "monthly_charge",
+    value: ({ monthlyCharge }) => (monthlyCharge === null ? null : new Figure(plainDollars(new Exact(monthlyCharge)))),
+    right: true,
+  },
   { name: "moved", value: (span) => span.moved === 1 },
 ];
 

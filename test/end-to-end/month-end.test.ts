@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { findStatement } from "../../collector/ledger/statements.ts";
-import { billed, exported, overuse, sell, siteOfLines } from "../support/month-end.ts";
+import { billed, close, exported, overuse, sell, siteOfLines } from "../support/month-end.ts";
 import { attempt, eventually, linemeter, missing, PROGRAM, serve, start } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 import { putLine, testSite } from "../support/site.ts";
@@ -85,16 +85,40 @@ test("an export takes its format from the file's name, unless --format is given"
   expect(JSON.parse(readFileSync(site.path("march.csv"), "utf8")).totals).toHaveLength(1);
 });
 
+test.each([
+  ["bill", "march.xlsx"],
+  ["statement", "march.pdf"],
+])("%s writes no text under the name %s", async (command, file) => {
+  const site = testSite();
+  const { code, stderr } = await attempt(site.folder, [command, "--output", file]);
+  expect([code, stderr, existsSync(site.path(file))]).toEqual([1, expect.stringContaining("kind of file"), false]);
+});
+
+test("usage prices a closed period as its bill does, and keeps to the ISP named", async () => {
+  const site = testSite();
+  sell(site, "a");
+  overuse(site, "a", 1000);
+  await close(site, "2025-03");
+  const isps = ["acme", "other"].map((id) => ({ id, tariff: "randolph-2020", interpretation: { block_size: "1 GB" } }));
+  site.write("linemeter.yaml", { timezone: site.zone, isps });
+  const listed = async (...words) => JSON.parse(await linemeter(site.folder, ...words, ...MARCH, "--format", "json"));
+  expect(await listed("usage", "a")).toMatchObject([{ overage: "100.00" }]);
+  for (const command of ["usage", "availability"]) expect(await listed(command, "a", "--isp", "other")).toEqual([]);
+});
+
 test("an export to a missing folder says so in plain words", async () => {
   const { code, stderr } = await attempt(testSite().folder, ["bill", "--output", "out/march.csv"]);
   expect(code).toBe(1);
   expect(stderr).toContain("out/march.csv: the file cannot be written (there is no such file or folder).");
 });
 
-test.each(["bill", "enforcement", "notices preview", "restore any"])("%s on a remote agent's machine points to the collector", async (command) => {
-  const { folder } = scratch();
-  await linemeter(folder, "init", "--agent");
-  const { code, stderr } = await attempt(folder, command.split(" "));
-  expect(code).toBe(1);
-  expect(stderr).toContain("Run this command on the collector");
-});
+test.each(["bill", "enforcement", "notices preview", "restore any"])(
+  "%s on a remote agent's machine points to the collector",
+  async (command) => {
+    const { folder } = scratch();
+    await linemeter(folder, "init", "--agent");
+    const { code, stderr } = await attempt(folder, command.split(" "));
+    expect(code).toBe(1);
+    expect(stderr).toContain("Run this command on the collector");
+  },
+);
