@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
-import { Failure } from "../../config/failure.ts";
+import { Failure, reasonOf } from "../../config/failure.ts";
 import { createDemo } from "../demo/demo.ts";
 import { say } from "../output.ts";
 
@@ -22,13 +22,14 @@ async function freeAddress(): Promise<string> {
 }
 
 function emptyFolder(path: string): string {
-  mkdirSync(path, { recursive: true });
-  if (readdirSync(path).length === 0) return resolve(path);
-  throw new Failure({
-    place: path,
-    cause: "the folder is not empty",
-    remedy: "Name a new one, so that the demo overwrites nothing",
-  });
+  let cause = "the folder is not empty";
+  try {
+    mkdirSync(path, { recursive: true });
+    if (readdirSync(path).length === 0) return resolve(path);
+  } catch (error) {
+    cause = reasonOf(error);
+  }
+  throw new Failure({ place: path, cause, remedy: "Name a new folder, so that the demo overwrites nothing" });
 }
 
 export function define(command: Command): void {

@@ -1,7 +1,13 @@
 import type { Command } from "commander";
+import { z } from "zod";
 import { resendSeries } from "../../collector/series/lag.ts";
+import { siteSections } from "../../collector/settings.ts";
+import { Failure } from "../../config/failure.ts";
 import { say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, siteSettings, withSiteOn } from "../site.ts";
+
+/** InfluxDB's keys are left unread, so that its password need not be at hand. */
+const SECTIONS = { ...siteSections, influx: z.object({}).optional() };
 
 export function define(command: Command): void {
   command
@@ -9,7 +15,11 @@ export function define(command: Command): void {
     .command("resend")
     .description("send every reading that the ledger holds to InfluxDB again")
     .action(() =>
-      withSite(command, ({ ledger }) => {
+      withSiteOn(siteSettings(command, SECTIONS), ({ ledger, settings }) => {
+        if (!settings.influx) {
+          const remedy = "Add an influx section; a new database is filled without asking";
+          throw new Failure({ place: settings.file, cause: "InfluxDB is not set up", remedy });
+        }
         resendSeries(ledger, author());
         say("The collector will send the readings again. `linemeter status` shows how far it has got.");
       }),

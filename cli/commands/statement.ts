@@ -37,6 +37,8 @@ const COLUMNS: Column<PeriodStatus>[] = [
   { name: "waiting_for", value: (row) => row.waitingFor },
 ];
 
+const PAGE_OPTIONS = ["period", "summary", "output"];
+
 export function define(command: Command): void {
   command
     .description("write a period's printable statement as HTML, or list the periods")
@@ -44,18 +46,14 @@ export function define(command: Command): void {
     .option("--isp <id>", "only this ISP (default: all, each starting a new sheet)")
     .option("--summary", "leave out the records and keep their sums")
     .option("--output <file>", "write to a file, which appears whole or not at all")
-    .addOption(
-      new Option("--list", "list the periods, with status and closed totals").conflicts([
-        "period",
-        "summary",
-        "output",
-      ]),
-    )
-    .addOption(formatOption().implies({ list: true }))
+    .addOption(new Option("--list", "list the periods, with status and closed totals").conflicts(PAGE_OPTIONS))
+    .addOption(formatOption().conflicts(PAGE_OPTIONS))
     .action(({ period, isp, summary, output, list, format }: Options) =>
       withSite(command, async (site) => {
         const nowMs = Date.now();
-        if (list) return printListing(format, COLUMNS, listPeriods(site, { isp }, nowMs));
+        if (list || command.getOptionValueSource("format") === "cli") {
+          return printListing(format, COLUMNS, listPeriods(site, { isp }, nowMs));
+        }
         await withSnapshot(site, { nowMs }, async (snapshot) => {
           const statements = findStatements(snapshot, { period, isp });
           await deliver(statementsAsHtml(statements, { summary }), output);

@@ -53,7 +53,8 @@ export async function waive(
     (record) => record.amount.gt(0) && isPicked({ ...record, record: record.id }, request),
   );
   if (charges.length === 0) {
-    const remedy = "See the charges with `linemeter bill`. To waive a correction, name the period that it corrects";
+    const remedy =
+      "See its charges with `linemeter bill`, and name any kind but overage. For a correction, name the period corrected";
     throw new Failure({ cause: `${describe(request, isp)} has no such charge to waive`, remedy }, "missing");
   }
   if (amount) checkAmount(amount, charges);

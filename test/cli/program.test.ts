@@ -10,6 +10,15 @@ test("the help lists every command", async () => {
   expect(names.filter((name) => !help.includes(`\n  ${name} `))).toEqual([]);
 });
 
+test.each([
+  ["statement --period 2026-03 --format json", "'--format <format>' cannot be used with option '--period"],
+  ["demo --once --dir linemeter.yaml", "linemeter.yaml: file already exists. Name a new folder"],
+  ["series resend", "InfluxDB is not set up"],
+])("%s is refused in words that fit what was typed", async (command, words) => {
+  const { folder } = scratch({ "linemeter.yaml": { timezone: "UTC" } });
+  expect(await attempt(folder, command.split(" "))).toMatchObject({ code: 1, stderr: expect.stringContaining(words) });
+});
+
 test("a mistake gives its cause and remedy, with no stack trace", async () => {
   const { folder } = scratch();
   expect(await attempt(folder, ["bil"])).toMatchObject({
