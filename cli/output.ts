@@ -5,8 +5,6 @@ import stringWidth from "string-width";
 import { type Cell, csvPieces } from "../collector/exports/csv.ts";
 import { toJson } from "../config/json.ts";
 
-export { toJson };
-
 export type Format = "table" | "csv" | "json";
 
 export interface Column<Row> {

@@ -15,9 +15,10 @@ import type { Exemption } from "../../collector/ledger/enforcement.ts";
 import { MEASURE_STATES, type MeasureFilter } from "../../collector/ledger/measures.ts";
 import { counted } from "../../collector/rules/wording.ts";
 import { Failure } from "../../config/failure.ts";
+import { toJson } from "../../config/json.ts";
 import { checkOwners, fromFlag, type ListOptions, listCommand, timeColumn } from "../entries.ts";
 import { measureColumns, measureScreen, statusDocument, statusScreen } from "../measures.ts";
-import { type Column, type Format, formatOption, print, printListing, say, toJson } from "../output.ts";
+import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, siteSettings, withSiteOn } from "../site.ts";
 
 const PAGE = 1000;

@@ -1,8 +1,9 @@
 import { type Command, Option } from "commander";
 import { explainLine } from "../../collector/explain/explain.ts";
 import { exportReadings } from "../../collector/explain/readings.ts";
+import { toJson } from "../../config/json.ts";
 import { explanationText } from "../explanation.ts";
-import { print, say, toJson } from "../output.ts";
+import { print, say } from "../output.ts";
 import { withSite } from "../site.ts";
 
 interface Options {

@@ -3,8 +3,9 @@ import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from ".
 import { parseDateOrder } from "../../collector/imports/settings.ts";
 import { describeChange } from "../../collector/inventory/describe.ts";
 import { counted } from "../../collector/rules/wording.ts";
+import { toJson } from "../../config/json.ts";
 import { groupDigits } from "../../config/units.ts";
-import { print, printable, say, toJson } from "../output.ts";
+import { print, printable, say } from "../output.ts";
 import { progressBar } from "../progress.ts";
 import { author, withSite } from "../site.ts";
 

@@ -1,12 +1,8 @@
 // The scalars of tariffs and agreements. Each comes out as text or a small number, so that terms freeze as JSON.
 import type { Decimal } from "decimal.js";
-import { Failure, quote } from "../../config/failure.ts";
+import { refuse } from "../../config/failure.ts";
 import { parsed, size } from "../../config/fields.ts";
 import { Exact, parseMoney } from "../../config/units.ts";
-
-function refuse(text: string, cause: string, remedy: string): never {
-  throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
-}
 
 /** Dollars with at least two decimals, and no digit lost. */
 export function plainDollars(amount: Decimal): string {
