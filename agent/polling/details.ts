@@ -1,130 +1,101 @@
-// What seldom changes about a port: its speed, its sync rates, and why it is down.
+// What seldom changes about a port: its sync rates, its speed, and why it is down.
 import { MAX_SPEED_BPS } from "../../config/units.ts";
-import { placeOf } from "../profiles/layout.ts";
-import type { Profile } from "../profiles/profile.ts";
-import { type Column, cellAt, indexesOf } from "../snmp/column.ts";
-import { numberOf } from "../snmp/values.ts";
+import { causeColumns, type Profile, speedColumns, syncColumns } from "../profiles/profile.ts";
+import { cellAt, restartedBetween, restartedInPoll, type Stamp, type Walk } from "../snmp/column.ts";
+import type { SnmpFault } from "../snmp/fault.ts";
+import type { Link } from "../snmp/link.ts";
+import { getRows } from "../snmp/rows.ts";
+import { numberOf, ONES_32 } from "../snmp/values.ts";
+import { walk } from "../snmp/walk.ts";
+import { isInSync, ratesFrom } from "./sync.ts";
+import type { Port, Table } from "./table.ts";
 
-const SATURATED = 2 ** 32 - 1;
+/** A value asked for by name costs several that are walked, so past this share of the rows a walk is cheaper. */
+const MOST_ASKED_BY_NAME = 0.25;
 
-export interface Details {
-  speedBps: number | null;
-  downSyncBps: number | null;
-  upSyncBps: number | null;
-  disabled: boolean | null;
-  dyingGasp: boolean | null;
+interface Detail {
+  columns(table: Table): string[];
+  /** Whether it must be read for this port. Without this, its columns are walked for all. */
+  matters?(port: Port): boolean;
+  take(profile: Profile, read: Walk, ports: Port[]): void;
 }
 
-export const NO_DETAILS: Details = {
-  speedBps: null,
-  downSyncBps: null,
-  upSyncBps: null,
-  disabled: null,
-  dyingGasp: null,
-};
+const DETAILS: Detail[] = [
+  { columns: rateColumns, take: takeRates },
+  {
+    columns: ({ profile }) => speedColumns(profile),
+    // A DSL line's speed changes only when it trains anew, and then so does its status or its sync rate.
+    matters: (port) => port.speedIsOld || (mayBeUp(port) && !isInSync(port)),
+    take: takeSpeeds,
+  },
+  { columns: ({ profile }) => causeColumns(profile), matters: ({ status }) => status !== "up", take: takeCauses },
+];
 
-export function areAlike(a: Details, b: Details): boolean {
-  const sameSync = a.downSyncBps === b.downSyncBps && a.upSyncBps === b.upSyncBps;
-  return sameSync && a.speedBps === b.speedBps && a.disabled === b.disabled && a.dyingGasp === b.dyingGasp;
+/** Gives the first fault. One table may time out while the others answer, so only total silence ends it early. */
+export async function readDetails(link: Link, table: Table, ports: Port[], since: Stamp | null) {
+  let fault: SnmpFault | null = null;
+  for (const port of ports) port.disabled = port.dyingGasp = false;
+  for (const { columns, matters, take } of DETAILS) {
+    const oids = columns(table).filter((oid) => !table.absent.has(oid));
+    const wanted = matters ? ports.filter(matters) : ports;
+    if (oids.length === 0 || wanted.length === 0) continue;
+    const indexes = wanted.length <= MOST_ASKED_BY_NAME * ports.length && wanted.map(({ index }) => index);
+    const read = await (indexes ? getRows(link, oids, indexes) : walk(link, oids));
+    if (restartedBetween(since, read.stamp)) return restartedInPoll();
+    take(table.profile, read, wanted);
+    fault ??= read.fault;
+    if (read.fault?.ends && !read.stamp) break;
+  }
+  return fault;
 }
 
-type Rates = Pick<Details, "downSyncBps" | "upSyncBps">;
+function rateColumns({ profile, absent }: Table): string[] {
+  const rates = syncColumns(profile);
+  return profile.stack && rates.some((oid) => !absent.has(oid)) ? [...rates, profile.stack] : rates;
+}
 
-/** Gives a function from a row's index to its details. */
-export function detailsFrom(profile: Profile, columns: Column[]): (index: string, guess: number) => Details {
-  const byOid = new Map(columns.map((column) => [column.oid, column]));
-  const figure = (oid: string | undefined, index: string, guess: number) =>
-    numberOf(cellAt(byOid.get(oid ?? ""), index, guess));
-  const holds = (condition: Profile["disabled"], index: string, guess: number) => {
-    const value = figure(condition?.oid, index, guess);
-    return value === null ? null : (condition?.values.includes(value) ?? null);
-  };
-  const mibs = Object.entries(profile.sync ?? {}).filter(
-    ([, { down, up }]) => byOid.has(down.oid) || byOid.has(up.oid),
-  );
+function mayBeUp({ status }: Port): boolean {
+  return status === "up" || status === "unknown" || status === null;
+}
 
-  function ownRates(index: string, guess: number): Rates | undefined {
-    let found: Rates | undefined;
-    for (const [name, mib] of mibs) {
-      const [first = null, second = null] = [mib.down, mib.up].map(({ oid, suffix }) => {
-        const rate = figure(oid, index + suffix, guess);
-        return rate === null || rate === SATURATED ? null : rate * (mib.unit === "kbps" ? 1000 : 1);
-      });
-      if (first === null && second === null) continue;
-      const swapped = profile.swap_sync?.includes(name);
-      found = { downSyncBps: swapped ? second : first, upSyncBps: swapped ? first : second };
-      if (first || second) break;
-    }
-    return found;
+/** After a partial walk, the last known rates and speeds are better than none: they bound what the port could carry. */
+function takeRates(profile: Profile, { columns, fault }: Walk, ports: Port[]): void {
+  const ratesAt = ratesFrom(profile, columns);
+  for (const [at, port] of ports.entries()) {
+    const fresh = ratesAt(port.index, at);
+    const down = fresh.downSyncBps ?? (fault ? port.downSyncBps : null);
+    const up = fresh.upSyncBps ?? (fault ? port.upSyncBps : null);
+    port.speedIsOld ||= down !== port.downSyncBps || up !== port.upSyncBps;
+    port.downSyncBps = down;
+    port.upSyncBps = up;
   }
+}
 
-  const relatives = mibs.length > 0 ? relativesOf(profile, byOid.get(profile.stack ?? ""), columns) : () => [];
-
-  function rates(index: string, guess: number): Rates | undefined {
-    let found = ownRates(index, guess);
-    if (found?.downSyncBps || found?.upSyncBps) return found;
-    for (const rows of relatives(index)) {
-      found = total(rows.map((row) => ownRates(row, 0))) ?? found;
-      if (found?.downSyncBps || found?.upSyncBps) break;
-    }
-    return found;
+function takeSpeeds(profile: Profile, read: Walk, ports: Port[]): void {
+  const [bps, mbps] = [figuresIn(read, profile.speed), figuresIn(read, profile.high_speed)];
+  for (const [at, port] of ports.entries()) {
+    port.speedBps = speedOf(bps(port, at), mbps(port, at)) ?? (read.fault ? port.speedBps : null);
+    port.speedIsOld = read.fault !== null;
   }
-
-  return (index, guess) => {
-    const { downSyncBps, upSyncBps } = rates(index, guess) ?? NO_DETAILS;
-    return {
-      speedBps: speedOf(figure(profile.speed, index, guess), figure(profile.high_speed, index, guess)),
-      downSyncBps,
-      upSyncBps,
-      disabled: holds(profile.disabled, index, guess),
-      dyingGasp: holds(profile.dying_gasp, index, guess),
-    };
-  };
 }
 
 /** ifSpeed is trusted unless it has overflowed, because some devices give ifHighSpeed in the wrong unit. */
 function speedOf(bps: number | null, mbps: number | null): number | null {
   const high = mbps !== null && mbps * 1e6 <= MAX_SPEED_BPS ? mbps * 1e6 : null;
   if (bps === null) return high;
-  if (bps === SATURATED) return high || null;
+  if (bps === ONES_32) return high || null;
   return high !== null && high % 2 ** 32 === bps ? high : bps;
 }
 
-/** A line with a fast and an interleaved channel carries the sum of the two. */
-function total(all: (Rates | undefined)[]): Rates | undefined {
-  const sum = (a: number | null, b: number | null) => (a === null ? b : a + (b ?? 0));
-  let found: Rates | undefined;
-  for (const rates of all) {
-    if (!rates) continue;
-    const { downSyncBps, upSyncBps } = found ?? NO_DETAILS;
-    found = { downSyncBps: sum(downSyncBps, rates.downSyncBps), upSyncBps: sum(upSyncBps, rates.upSyncBps) };
+function takeCauses({ disabled, dying_gasp }: Profile, read: Walk, ports: Port[]): void {
+  const [admin, cause] = [figuresIn(read, disabled?.oid), figuresIn(read, dying_gasp?.oid)];
+  for (const [at, port] of ports.entries()) {
+    port.disabled = disabled?.values.includes(admin(port, at) ?? -1) ?? false;
+    port.dyingGasp = dying_gasp?.values.includes(cause(port, at) ?? -1) ?? false;
   }
-  return found;
 }
 
-/** Where else a row's sync rates may be, best first: its channels, then the layers that it runs over. */
-function relativesOf(profile: Profile, stack: Column | undefined, columns: Column[]): (index: string) => string[][] {
-  const [above, below, channels] = [
-    new Map<string, string[]>(),
-    new Map<string, string[]>(),
-    new Map<string, string[]>(),
-  ];
-  const add = (map: Map<string, string[]>, key: string, row: string) => map.get(key)?.push(row) ?? map.set(key, [row]);
-  for (const pair of stack?.indexes ?? []) {
-    const [higher = "0", lower = "0"] = pair.split(".");
-    if (higher === "0" || lower === "0") continue;
-    add(above, lower, higher);
-    add(below, higher, lower);
-  }
-  if (profile.indexes) {
-    for (const row of new Set(indexesOf(columns).map((index) => index.replace(/\..*/, "")))) {
-      const place = placeOf(profile, row);
-      if (place?.name === null) add(channels, place.line, row);
-    }
-  }
-  return (index) => [
-    above.get(index) ?? [],
-    channels.get(placeOf(profile, index)?.line ?? "") ?? [],
-    below.get(index) ?? [],
-  ];
+function figuresIn({ columns }: Walk, oid: string | undefined): (port: Port, guess: number) => number | null {
+  const column = columns.find((each) => each.oid === oid);
+  return ({ index }, guess) => numberOf(cellAt(column, index, guess));
 }

@@ -11,9 +11,9 @@ const HALF_LAP_BITS = 2 ** 31 * 8;
 const MARGIN = 0.75;
 
 /** How long a port may go unread. Past half a lap, a wrap cannot be told from a cleared counter. */
-function safeMs({ lastBits, status, details }: Port, maxSpeedBps: number | undefined): number {
+function safeMs({ lastBits, status, speedBps, downSyncBps, upSyncBps }: Port, maxSpeedBps: number | undefined): number {
   if (lastBits !== 32 || (status !== "up" && status !== null)) return Number.POSITIVE_INFINITY;
-  const bps = maxSpeedBps ?? Math.max(details.speedBps ?? 0, details.downSyncBps ?? 0, details.upSyncBps ?? 0);
+  const bps = maxSpeedBps ?? Math.max(speedBps ?? 0, downSyncBps ?? 0, upSyncBps ?? 0);
   return (MARGIN * HALF_LAP_BITS * 1000) / bps;
 }
 

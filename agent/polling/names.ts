@@ -2,7 +2,7 @@
 import { MAX_NAME_LENGTH } from "../../config/fields.ts";
 import { placeOf } from "../profiles/layout.ts";
 import type { Profile } from "../profiles/profile.ts";
-import { type Column, cellAt, covers, positionOf } from "../snmp/column.ts";
+import { type Column, cellAt, covers, positionOf, same } from "../snmp/column.ts";
 import { textOf, type Value } from "../snmp/values.ts";
 import type { Twins } from "./twins.ts";
 
@@ -74,10 +74,6 @@ export function isNamedAsBefore(columns: Column[], index: string, rank: number, 
 function labelOf(cell: Value | undefined): string {
   const text = textOf(cell);
   return text.length > MAX_NAME_LENGTH ? text.slice(0, MAX_NAME_LENGTH).trimEnd() : text;
-}
-
-function same(a: string[], b: string[]): boolean {
-  return a.length === b.length && a.every((item, at) => item === b[at]);
 }
 
 function sameLabels(a: Labels, b: Labels | undefined): boolean {

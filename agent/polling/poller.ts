@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { createTask } from "node-cron";
 import type { Component } from "../../config/common.ts";
 import { messageOf } from "../../config/failure.ts";
@@ -32,7 +31,6 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
 
   return {
     async start() {
-      keepHeapSmall();
       await listener?.start();
       const stepMs = Math.min(FIRST_POLL_STEP_MS, ROUND_MS / devices.length);
       const group = Math.min(MOST_IN_A_PLACE, Math.ceil(devices.length / LEAST_PLACES));
@@ -62,18 +60,6 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
       await Promise.all([...stopping, listener?.stop(), surveys?.destroy()]);
     },
   };
-}
-
-/**
- * What first polls make is kept, so V8 would go on to put every poll's rows in the old heap, and would let that
- * grow fourfold between collections. A young heap beyond its starting size gains little.
- */
-function keepHeapSmall(): void {
-  setFlagsFromString("--no-allocation-site-pretenuring");
-  setFlagsFromString("--heap-growing-percent=20");
-  setFlagsFromString("--semi-space-growth-factor=1");
-  // With so little to copy, extra threads cost more than they save.
-  setFlagsFromString("--no-parallel-scavenge");
 }
 
 /** Polls keep their own timers: node-cron stalls while a clock that was set back catches up. A survey can wait. */

@@ -73,6 +73,7 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
         absent: found.absent,
       });
     });
+    for (const { ports } of tables) for (const port of ports.values()) port.speedIsOld = true;
     surveyed = true;
   }
 

@@ -1,7 +1,7 @@
 // A walk to send with a bug report, in snmpsim's format. It takes only listed columns, so that nothing that tells of
 // a subscriber or the network comes along: no aliases, addresses, serial numbers, host names or contacts.
 import { loadCatalog } from "../profiles/catalog.ts";
-import { counterColumns, detailColumns } from "../profiles/profile.ts";
+import { allColumns } from "../profiles/profile.ts";
 import type { Column } from "../snmp/column.ts";
 import { snmp } from "../snmp/library.ts";
 import { openLink } from "../snmp/link.ts";
@@ -23,7 +23,7 @@ export interface Recording {
 export async function recordDevice(settings: PollingSettings, device: Device): Promise<Recording> {
   const catalog = loadCatalog(settings);
   const named = (device.profile ?? []).map((name) => catalog.find(name, `${settings.file}: device ${device.id}`));
-  const read = [...catalog.detectable, ...named].flatMap((each) => [...counterColumns(each), ...detailColumns(each)]);
+  const read = [...catalog.detectable, ...named].flatMap(allColumns);
   const link = openLink(device);
   const { columns, fault } = await walk(link, [...new Set([...CONTEXT, ...read])]).finally(link.client.close);
   const lines = columns.sort((a, b) => compareOids(a.oid, b.oid)).flatMap(linesOf);

@@ -1,11 +1,22 @@
 import { z } from "zod";
 import type { commonSections, Settings } from "../../config/common.ts";
-import { distinctIds, duration, endpoint, flag, id, problem, secret, speed, text, whole } from "../../config/fields.ts";
+import {
+  distinctIds,
+  duration,
+  endpoint,
+  flag,
+  id,
+  oneOrMore,
+  problem,
+  secret,
+  speed,
+  text,
+  whole,
+} from "../../config/fields.ts";
 import { DAY_MS, MINUTE_MS } from "../../config/units.ts";
 import { checkCredentials, credentialFields } from "../snmp/credentials.ts";
 
-/** One value, or a list of them. */
-const texts = z.preprocess((value) => (typeof value === "string" ? [value] : value), z.array(text).min(1));
+const texts = oneOrMore(z.array(text).min(1));
 
 const device = z
   .strictObject({

@@ -1,12 +1,12 @@
 // Reads every port of one table, with no more columns than its ports need.
 import { MINUTE_MS } from "../../config/units.ts";
-import { counterColumns, detailColumns } from "../profiles/profile.ts";
-import { indexesOf, restartedBetween, type Stamp, type Walk } from "../snmp/column.ts";
-import { SnmpFault } from "../snmp/fault.ts";
+import { counterColumns } from "../profiles/profile.ts";
+import { indexesOf, type Stamp, type Walk } from "../snmp/column.ts";
+import type { SnmpFault } from "../snmp/fault.ts";
 import type { Link } from "../snmp/link.ts";
 import { walk } from "../snmp/walk.ts";
 import { areCounting, countsAt } from "./counters.ts";
-import { areAlike, type Details, detailsFrom, NO_DETAILS } from "./details.ts";
+import { readDetails } from "./details.ts";
 import { nameRows } from "./names.ts";
 import { columnsOf, newPort, type Row, rowOf, type Table } from "./table.ts";
 
@@ -47,14 +47,19 @@ export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   }
   let stale = changed || detailsAreDue;
   for (const { port, status, counts } of rows) {
-    stale ||= status !== null && status !== port.status;
+    if (status !== null && status !== port.status) stale = port.speedIsOld = true;
     port.status = status ?? port.status;
     port.lastBits = counts.bits;
     port.askedMs = askedMs;
   }
   if (!stale || rows.length === 0) return { rows, changed, fault: counters.fault };
   table.detailsMs = askedMs;
-  const fault = await readDetails(visitor.link, table, rows, counters.stamp);
+  const fault = await readDetails(
+    visitor.link,
+    table,
+    rows.map(({ port }) => port),
+    counters.stamp,
+  );
   return { rows, changed, fault: counters.fault ?? fault };
 }
 
@@ -94,34 +99,4 @@ function takeRows({ wants }: Visitor, table: Table, counters: Walk) {
   const unneeded = [...names.slice(deepestRank + 1), ...(narrow && !needsNarrow ? [narrow.down, narrow.up] : [])];
   if (columns.discontinuity && rows.every(({ counts }) => counts.bits === 64)) unneeded.push(columns.discontinuity);
   return { rows, changed, lacking, spare: new Set(indexes.length > 0 ? unneeded.map(({ oid }) => oid) : []) };
-}
-
-async function readDetails(link: Link, table: Table, rows: Row[], since: Stamp | null): Promise<SnmpFault | null> {
-  const { profile, absent } = table;
-  const hasSync = Object.values(profile.sync ?? {}).some(
-    ({ down, up }) => !absent.has(down.oid) || !absent.has(up.oid),
-  );
-  const oids = detailColumns(profile).filter((oid) => !absent.has(oid) && (hasSync || oid !== profile.stack));
-  const { columns, fault, stamp } = await walk(link, oids);
-  if (restartedBetween(since, stamp)) return new SnmpFault("restarted", "the device restarted during the poll");
-  const detailsAt = detailsFrom(profile, columns);
-  let previous = NO_DETAILS;
-  for (const [at, { port }] of rows.entries()) {
-    const fresh = detailsAt(port.index, at);
-    const details = fault ? withSpeedsFrom(port.details, fresh) : fresh;
-    // Details seldom change, and neighbours' are often alike: one copy will do.
-    if (!areAlike(details, port.details)) port.details = areAlike(details, previous) ? previous : details;
-    previous = port.details;
-  }
-  return fault;
-}
-
-/** After a partial walk, the last known speeds are better than none: they bound what the port could carry. */
-function withSpeedsFrom(old: Details, fresh: Details): Details {
-  return {
-    ...fresh,
-    speedBps: fresh.speedBps ?? old.speedBps,
-    downSyncBps: fresh.downSyncBps ?? old.downSyncBps,
-    upSyncBps: fresh.upSyncBps ?? old.upSyncBps,
-  };
 }

@@ -12,16 +12,20 @@ import {
   keepWide,
   type Width,
 } from "./counters.ts";
-import { type Details, NO_DETAILS } from "./details.ts";
 import type { NameMemory, Naming } from "./names.ts";
+import type { Rates } from "./sync.ts";
 import type { Twins } from "./twins.ts";
 
-export interface Port extends Naming, Width {
+export interface Port extends Naming, Width, Rates {
   index: string;
   /** Whether the device's `ports` and `skip_ports` settings let it through. */
   wanted: boolean;
   status: PortStatus | null;
-  details: Details;
+  speedBps: number | null;
+  /** Whether its speed may have changed since it was read. */
+  speedIsOld: boolean;
+  disabled: boolean;
+  dyingGasp: boolean;
   /** The width of its last reading, and when that was asked for by the monotonic clock. */
   lastBits: 32 | 64 | null;
   askedMs: number;
@@ -73,7 +77,12 @@ export function newPort(index: string, { name, rank }: Naming, wanted: boolean):
     bits: null,
     patience: 0,
     status: null,
-    details: NO_DETAILS,
+    downSyncBps: null,
+    upSyncBps: null,
+    speedBps: null,
+    speedIsOld: true,
+    disabled: false,
+    dyingGasp: false,
     lastBits: null,
     askedMs: 0,
     discontinuityTicks: undefined,
@@ -130,8 +139,7 @@ export function rowOf(
 }
 
 export function readingOf({ inverted }: Table, { port, counts, status, discontinuityTicks }: Row): Reading {
-  const { details } = port;
-  const cause = details.disabled ? "disabled" : details.dyingGasp && status === "down" ? "dyingGasp" : status;
+  const cause = port.disabled ? "disabled" : port.dyingGasp && status === "down" ? "dyingGasp" : status;
   return {
     port: port.name,
     timeMs: counts.stamp.timeMs,
@@ -141,8 +149,8 @@ export function readingOf({ inverted }: Table, { port, counts, status, discontin
     uptimeTicks: counts.stamp.uptimeTicks,
     discontinuityTicks,
     status: status === "up" ? status : cause,
-    speedBps: details.speedBps,
-    downSyncBps: details.downSyncBps,
-    upSyncBps: details.upSyncBps,
+    speedBps: port.speedBps,
+    downSyncBps: port.downSyncBps,
+    upSyncBps: port.upSyncBps,
   };
 }

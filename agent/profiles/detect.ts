@@ -4,7 +4,7 @@ import type { Link } from "../snmp/link.ts";
 import { isWithin } from "../snmp/oid.ts";
 import { textOf } from "../snmp/values.ts";
 import { peek } from "../snmp/walk.ts";
-import { counterColumns, detailColumns, type Profile } from "./profile.ts";
+import { allColumns, type Profile } from "./profile.ts";
 
 const SYS_DESCR = "1.3.6.1.2.1.1.1";
 const SYS_OBJECT_ID = "1.3.6.1.2.1.1.2";
@@ -37,7 +37,7 @@ export async function survey(link: Link, candidates: Profile[], kept: Profile[])
     if (!rival || profile.depth > rival.depth) byTable.set(profile.counters.down, profile);
   }
   const profiles = [...byTable.values()];
-  const oids = new Set(profiles.flatMap((profile) => [...counterColumns(profile), ...detailColumns(profile)]));
+  const oids = new Set(profiles.flatMap(allColumns));
   const columns = await probe(
     link,
     [...oids].map((oid) => ({ oid })),

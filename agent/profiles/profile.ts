@@ -101,11 +101,22 @@ export function counterColumns(profile: Profile): string[] {
   return distinct([...names, counters.down, counters.up, counters32?.down, counters32?.up, status?.oid, discontinuity]);
 }
 
-/** The columns that seldom change. */
-export function detailColumns(profile: Profile): string[] {
-  const { speed, high_speed, disabled, dying_gasp, sync = {}, stack } = profile;
-  const rates = Object.values(sync).flatMap(({ down, up }) => [down.oid, up.oid]);
-  return distinct([speed, high_speed, disabled?.oid, dying_gasp?.oid, ...rates, stack]);
+export function syncColumns({ sync = {} }: Profile): string[] {
+  return distinct(Object.values(sync).flatMap(({ down, up }) => [down.oid, up.oid]));
+}
+
+export function speedColumns({ speed, high_speed }: Profile): string[] {
+  return distinct([speed, high_speed]);
+}
+
+/** The columns that say why a port is not up. */
+export function causeColumns({ disabled, dying_gasp }: Profile): string[] {
+  return distinct([disabled?.oid, dying_gasp?.oid]);
+}
+
+export function allColumns(profile: Profile): string[] {
+  const groups = [counterColumns, speedColumns, causeColumns, syncColumns];
+  return distinct([...groups.flatMap((columnsOf) => columnsOf(profile)), profile.stack]);
 }
 
 function distinct(oids: (string | undefined)[]): string[] {

@@ -71,17 +71,24 @@ export function covers(column: Column, index: string): boolean {
 /** Every index that any of the columns has, in order. */
 export function indexesOf(columns: Column[]): string[] {
   const [first = [], ...rest] = columns.map((column) => column.indexes).filter((indexes) => indexes.length > 0);
-  const alike = (indexes: string[]) => indexes.length === first.length && indexes.every((i, at) => i === first[at]);
-  return rest.every(alike) ? first : [...new Set([first, ...rest].flat())].sort(compareOids);
+  return rest.every((indexes) => same(indexes, first))
+    ? first
+    : [...new Set([first, ...rest].flat())].sort(compareOids);
+}
+
+export function same(a: string[], b: string[]): boolean {
+  return a === b || (a.length === b.length && a.every((item, at) => item === b[at]));
 }
 
 /** Stamps a reply. Throws if the device restarted since the last one, as its indexes may then mean other ports. */
 export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefined): Stamp {
   const stamp = { timeMs, uptimeTicks: uptime?.oid === UPTIME_INSTANCE ? numberOf(decode(uptime)) : null };
-  if (restartedBetween(walk.stamp, stamp)) throw new SnmpFault("restarted", "the device restarted during the poll");
+  if (restartedBetween(walk.stamp, stamp)) throw restartedInPoll();
   walk.stamp = stamp;
   return stamp;
 }
+
+export const restartedInPoll = () => new SnmpFault("restarted", "the device restarted during the poll");
 
 /** An uptime of 0, or one that stands still, says nothing. Some tick once a second, or slip back a little. */
 export function restartedBetween(before: Stamp | null, after: Stamp | null): boolean {

@@ -1,4 +1,4 @@
-// net-snmp, with three methods of its BER reader and writer overridden. The library offers no option for any.
+// net-snmp, with a few methods of its BER reader and writer overridden. The library offers no option for any.
 import { createRequire } from "node:module";
 import snmp, { type User } from "net-snmp";
 import type { Credentials } from "./credentials.ts";
@@ -17,19 +17,25 @@ interface BerReader {
 
 interface BerWriter {
   _buf: Buffer;
+  _size: number;
   _offset: number;
   _ensure(bytes: number): void;
+  _shift(start: number, length: number, by: number): void;
   writeOID(oid: string, tag?: number): void;
 }
 
 interface BerModule {
-  Ber: { Reader: new (data: Buffer) => BerReader; Writer: new () => BerWriter };
+  Ber: {
+    Reader: new (data: Buffer) => BerReader;
+    Writer: new (options: { size: number; growthFactor: number }) => BerWriter;
+  };
 }
 
 const fromLibrary = createRequire(createRequire(import.meta.url).resolve("net-snmp"));
 const { Ber }: BerModule = fromLibrary("asn1-ber");
 
 const { Counter, Gauge, TimeTicks, OID } = snmp.ObjectType;
+const REQUEST_BYTES = 256;
 const MOST_STEMS = 4096;
 
 /** The text of OIDs short of their last arc, by a hash of their bytes. A column's rows share one. */
@@ -79,6 +85,18 @@ function holds(bytes: Buffer, start: number, end: number, expected: Uint8Array):
 }
 
 export class Writer extends Ber.Writer {
+  /** Takes its room from Node's pool: a buffer of its own for each request is dear to make and to free. */
+  constructor() {
+    super({ size: 1, growthFactor: 8 });
+    this._buf = Buffer.allocUnsafe(REQUEST_BYTES).fill(0);
+    this._size = REQUEST_BYTES;
+  }
+
+  override _shift(start: number, length: number, by: number): void {
+    this._buf.copyWithin(start + by, start, start + length);
+    this._offset += by;
+  }
+
   /** Writes the usual OID, under 1.3, without taking it apart into lists. */
   override writeOID(oid: string, tag?: number): void {
     if (tag !== undefined || oid.length > 127 || !/^1\.3(\.\d+)+$/.test(oid)) {

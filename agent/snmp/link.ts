@@ -30,8 +30,15 @@ export interface Link {
   slowestMs: number;
   /** Whether a request has been answered only when repeated. */
   lossy: boolean;
-  /** Each column's length and bytes a value when last walked, so that replies are full and stop at its end. */
-  shapes: Map<string, { rows: number; valueBytes: number }>;
+  shapes: Map<string, Shape>;
+}
+
+/** A column when it was last walked. Its length and bytes a value let replies be full and stop at its end. */
+interface Shape {
+  rows: number;
+  valueBytes: number;
+  /** Used again by later walks, so that each poll does not keep a copy for every column. */
+  indexes: string[];
 }
 
 export function openLink(target: Target): Link {

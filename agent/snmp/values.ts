@@ -7,7 +7,7 @@ import { snmp } from "./library.ts";
 export type Value = bigint | number | string;
 
 const { Counter64, OctetString, OID } = snmp.ObjectType;
-const ONES_32 = 2 ** 32 - 1;
+export const ONES_32 = 2 ** 32 - 1;
 const WIDENED_ONES_32 = BigInt(ONES_32);
 const ONES_64 = 2n ** 64n - 1n;
 

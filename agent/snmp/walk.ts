@@ -1,7 +1,7 @@
 // Walks columns side by side, so that a row's values come in one reply along with the device's uptime.
 import { MINUTE_MS } from "../../config/units.ts";
 import type { Reply, Varbind } from "./client.ts";
-import { addCell, type Column, emptyColumn, type Stamp, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
+import { addCell, type Column, emptyColumn, type Stamp, SYS_UPTIME, same, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
 import { snmp } from "./library.ts";
 import { type Ask, converse, envelopeBytes, type Link, valueBytes } from "./link.ts";
@@ -21,6 +21,7 @@ interface Cursor {
   index: string;
   rows: number;
   expectedRows: number;
+  expectedIndexes: string[];
   valueBytes: number;
   open: boolean;
 }
@@ -29,7 +30,10 @@ export async function walk(link: Link, oids: string[]): Promise<Walk> {
   const cursors = oids.map((oid) => cursorAt(link, oid, ""));
   const result = await run(link, cursors, false);
   for (const { column, rows, valueBytes } of cursors) {
-    if (column.whole) link.shapes.set(column.oid, { rows, valueBytes });
+    if (!column.whole) continue;
+    const alike = [...link.shapes.values()].find(({ indexes }) => same(indexes, column.indexes));
+    column.indexes = alike?.indexes ?? column.indexes;
+    link.shapes.set(column.oid, { rows, valueBytes, indexes: column.indexes });
   }
   return result;
 }
@@ -51,6 +55,7 @@ function cursorAt(link: Link, oid: string, index: string): Cursor {
     index,
     rows: 0,
     expectedRows: link.shapes.get(oid)?.rows ?? Number.POSITIVE_INFINITY,
+    expectedIndexes: link.shapes.get(oid)?.indexes ?? [],
     valueBytes: valueBytes(link, oid),
     open: true,
   };
@@ -159,7 +164,8 @@ function takeCell(result: Walk, cursor: Cursor, cell: Varbind, stamp: Stamp): vo
   } else {
     cursor.oid = cell.oid;
     cursor.index = index;
-    addCell(column, index, cell, stamp);
+    const expected = cursor.expectedIndexes[column.indexes.length];
+    addCell(column, index === expected ? expected : index, cell, stamp);
   }
 }
 

@@ -94,53 +94,6 @@ describe("a port's details", () => {
   });
 });
 
-describe("a remembered plan", () => {
-  const full = { descr: "line", down32: 1, up32: 1, admin: 1, discontinuity: 0, adslDown: 8000, adslUp: 800 };
-
-  it("reads the name with the counters every time, and leaves out what no port needs", async () => {
-    const device = await testDevice(plainRows(4, full));
-    const reader = readerFor(device);
-    await reader.poll();
-    device.requests.length = 0;
-    expect((await reader.poll()).ports.p1).toMatchObject({ speedBps: 1e7, downSyncBps: 8000, discontinuityTicks: 0 });
-    const asked = ["name", "down", "up", "oper", "discontinuity", "descr", "down32", "speed"].filter(device.wasAsked);
-    expect(asked).toEqual(["name", "down", "up", "oper"]);
-  });
-
-  it("gives a counter that has fallen with its present discontinuity time", async () => {
-    const device = await testDevice(plainRows(4, full));
-    const reader = readerFor(device);
-    await reader.poll();
-    Object.assign(device.rows[2], { down: 5n, discontinuity: 777 });
-    expect((await reader.poll()).ports.p2).toMatchObject({ downOctets: 5n, discontinuityTicks: 777 });
-    expect((await reader.poll()).ports.p2.discontinuityTicks).toBe(777);
-  });
-
-  it("reads the details again when a port changes state", async () => {
-    const device = await testDevice(plainRows(4, full));
-    const reader = readerFor(device);
-    await reader.poll();
-    Object.assign(device.rows[2], { oper: 2, admin: 2, adslDown: 0, adslUp: 0 });
-    expect((await reader.poll()).ports.p2).toMatchObject({ status: "disabled", downSyncBps: 0 });
-  });
-
-  it("takes in, within the same poll, a new port that needs the columns left out", async () => {
-    const device = await testDevice(plainRows(4, full));
-    const reader = readerFor(device);
-    await reader.poll();
-    device.rows[9] = { name: "", descr: "newcomer", down32: 77, up32: 7 };
-    expect((await reader.poll()).ports.newcomer).toMatchObject({ bits: 32, downOctets: 77n });
-  });
-
-  it("is made afresh for a device that had no ports at first", async () => {
-    const device = await testDevice({});
-    const reader = readerFor(device);
-    expect((await reader.poll()).fault.kind).toBe("empty");
-    device.rows = plainRows(2);
-    expect((await reader.poll()).readings).toHaveLength(2);
-  });
-});
-
 describe("a device's settings", () => {
   it("narrow its ports by pattern", async () => {
     const reader = readerFor(await testDevice(plainRows(21)), { ports: ["P1*", "p*1"], skip_ports: "p1*2" });

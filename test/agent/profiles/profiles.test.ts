@@ -52,7 +52,7 @@ describe("a Huawei chassis", () => {
   });
 
   it("is not seen in another maker's device with the same indexes", async () => {
-    const { used, ports } = await probe({ [0x0c00_0000]: { descr: "ge 1", down32: 1, up32: 1 } });
+    const { used, ports } = await probe({ 201326592: { descr: "ge 1", down32: 1, up32: 1 } });
     expect([used, ports[0].port]).toEqual([["standard"], "ge 1"]);
   });
 });
