@@ -1,10 +1,13 @@
 import { Command } from "commander";
 import { packageVersion } from "../config/shipped.ts";
+import { prepareHeap } from "./heap.ts";
+
+const SERVICES = ["run", "agent", "collector"];
 
 /** Each name is a file in commands/. */
 const COMMANDS = {
   "Getting started:": ["demo", "init", "check", "discover"],
-  "Services:": ["run", "agent", "collector", "status"],
+  "Services:": [...SERVICES, "status"],
   "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],
   "Watching lines:": ["usage", "unmatched", "availability", "incidents", "maintenance", "notices", "enforcement"],
   "Month end:": ["bill", "explain", "waive", "close", "statement"],
@@ -22,6 +25,7 @@ export async function buildProgram(words: string[]): Promise<Command> {
   const all = Object.entries(COMMANDS).flatMap(([group, names]) => names.map((name) => ({ group, name })));
   const asked = words.find((word, at) => !word.startsWith("-") && !["-c", "--config"].includes(words[at - 1] ?? ""));
   const known = all.find(({ name }) => name === asked);
+  if (known && SERVICES.includes(known.name)) prepareHeap();
   for (const { group, name } of known ? [known] : all) {
     const { define }: { define(command: Command): void } = await import(`./commands/${name}.js`);
     define(program.command(name).helpGroup(group));

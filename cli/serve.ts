@@ -1,6 +1,7 @@
 // Runs a service until it is told to stop, and reloads its settings on SIGHUP.
 import type { Component } from "../config/common.ts";
 import { createLog, type Log } from "../config/log.ts";
+import { steerYoungHeap } from "./heap.ts";
 
 /** A stop that hangs is cut short. That is safe: nothing is acknowledged before it is on disk. */
 const STOP_WITHIN_MS = 20_000;
@@ -15,6 +16,7 @@ export async function serve<Settings extends { log: { level: string } }>(
   const log = createLog(first.log.level);
   let running = build(first, log);
   await running.start();
+  steerYoungHeap();
 
   async function reload(): Promise<void> {
     let [settings, next] = [first, running];
