@@ -8,6 +8,11 @@ export const LEDGER_FILE = "ledger.sqlite";
 
 export type Statement<Row> = Database.Statement<unknown[], Row>;
 
+/** `downUsed` is kept in `down_used`. */
+export function columnOf(field: string): string {
+  return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
 /** The open database. Only files in this folder may use `sql`, `exact` and `db`. */
 export class Ledger {
   readonly db: Database.Database;
@@ -44,6 +49,12 @@ export class Ledger {
     } catch (error) {
       throw explainStorageError(error, this.db.name);
     }
+  }
+
+  /** Grows whenever this process or another changes anything. */
+  revision(): number {
+    const count = (query: string) => this.sql<number>(query).pluck().get() ?? 0;
+    return count("PRAGMA data_version") + count("SELECT total_changes()");
   }
 
   /** `work` sees one moment's ledger, whatever other processes write meanwhile. */

@@ -1,6 +1,6 @@
 // Keeps the measures of enforcement: restrictions and automatic orders, from first sight to their end.
 import type { Direction, PeriodName, Restriction } from "../rules/facts.ts";
-import type { Ledger } from "./ledger.ts";
+import { columnOf, type Ledger } from "./ledger.ts";
 
 /** Nothing has reached a device or a bill yet. */
 export const WAITING_STATES = ["withheld", "dry-run", "proposed", "queued"] as const;
@@ -78,7 +78,6 @@ const FIELDS =
   reason approvedBy overruled cleared agent replaced trouble openedMs changedMs dueMs askedMs appliedMs untilMs endedMs`.split(
     /\s+/,
   );
-const columnOf = (field: string) => field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 const SELECT = `SELECT number, ${FIELDS.map((field) => `m.${columnOf(field)} AS ${field}`)} FROM measures m`;
 const INSERT = `INSERT INTO measures (${FIELDS.map(columnOf)}) VALUES (${FIELDS.map((field) => `:${field}`)})`;
 const UPDATE = `UPDATE measures SET ${FIELDS.map((field) => `${columnOf(field)} = :${field}`)} WHERE id = :id`;

@@ -1,6 +1,6 @@
 // Writes the board of standings.
 import type { PortState } from "../metering/state.ts";
-import type { Ledger } from "./ledger.ts";
+import { columnOf, type Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 
 export interface BoardRow {
@@ -28,7 +28,9 @@ export interface BoardRow {
   asOfMs: number;
 }
 
-const FIELDS: (keyof BoardRow)[] = [
+/** What changes at nearly every pass, and what seldom does. */
+const MOVING = ["percent", "downUsed", "upUsed", "downProjected", "upProjected", "meteredPercent", "asOfMs"] as const;
+const STEADY = [
   "line",
   "isp",
   "period",
@@ -37,29 +39,27 @@ const FIELDS: (keyof BoardRow)[] = [
   "downBps",
   "upBps",
   "level",
-  "percent",
-  "downUsed",
-  "upUsed",
   "downLimit",
   "upLimit",
-  "downProjected",
-  "upProjected",
-  "meteredPercent",
   "overageCents",
   "creditCents",
   "state",
   "downSyncBps",
   "upSyncBps",
-  "asOfMs",
-];
-const COLUMNS = FIELDS.map((field) => field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
+] as const;
+const FIELDS = [...MOVING, ...STEADY];
+const COLUMNS = FIELDS.map(columnOf);
 const PUT = `INSERT INTO standings (${COLUMNS}) VALUES (${COLUMNS.map(() => "?")})
-  ON CONFLICT (line) DO UPDATE SET ${COLUMNS.slice(1).map((column) => `${column} = excluded.${column}`)}`;
+  ON CONFLICT (line) DO UPDATE SET ${COLUMNS.filter((column) => column !== "line").map((column) => `${column} = excluded.${column}`)}`;
+/** SQLite rewrites every index on a column that is set, changed or not. The `+` keeps it to the index on `line`. */
+const MOVE = `UPDATE standings SET ${MOVING.map((field) => `${columnOf(field)} = ?`)}
+  WHERE ${STEADY.map((field) => (field === "line" ? "line = ?" : `+${columnOf(field)} IS ?`)).join(" AND ")}`;
 const LARGEST = 2n ** 63n - 1n;
 
 export function putStanding(ledger: Ledger, row: BoardRow): void {
   const fit = (value: BoardRow[keyof BoardRow]) => (typeof value === "bigint" && value > LARGEST ? LARGEST : value);
-  ledger.sql(PUT).run(FIELDS.map((field) => fit(row[field])));
+  const values = FIELDS.map((field) => fit(row[field]));
+  if (ledger.sql(MOVE).run(...values).changes === 0) ledger.sql(PUT).run(...values);
 }
 
 export function dropStanding(ledger: Ledger, line: string): void {

@@ -71,6 +71,19 @@ test("the board follows the lines, and shows no state for a port that a line has
   expect(boardAsOfMs(site.ledger)).toBe(july);
 });
 
+test("a pass moves a line's figures whether or not its level changes, and the totals follow", async () => {
+  const site = tenDaysIn({ a: GB });
+  const board = async (used, nowMs) => {
+    ingestPolls(site, [poll([reading("a", nowMs, 1n + used, 1n, { status: "up", downSyncBps: 9e6 })])], nowMs);
+    await refreshBoard(site, () => nowMs);
+    const query = "SELECT down_used, percent, as_of_ms, t.level FROM standings, standing_totals t WHERE t.lines = 1";
+    return site.ledger.sql(query).raw().all();
+  };
+  expect(await board(2n * GB, NOW + 3_600_000)).toEqual([[2e9, 6.6, NOW + 3_600_000, "ok"]]);
+  expect(await board(3n * GB, NOW + 7_200_000)).toEqual([[3e9, 10, NOW + 7_200_000, "ok"]]);
+  expect(await board(27n * GB, NOW + 86_400_000)).toEqual([[27e9, 90, NOW + 86_400_000, "near"]]);
+});
+
 test("a line on a port that its device has never shown raises a warning until it is corrected", async () => {
   const site = tenDaysIn({ lo: GB });
   putLine(site, "lo", { port: "Lo" });

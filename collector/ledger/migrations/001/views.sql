@@ -34,7 +34,7 @@ BEGIN
   INSERT INTO standings_search (rowid, line, device, port) VALUES (NEW.id, NEW.line, NEW.device, NEW.port);
 END;
 
-CREATE TRIGGER standing_moved AFTER UPDATE ON standings WHEN (OLD.device, OLD.port) != (NEW.device, NEW.port)
+CREATE TRIGGER standing_moved AFTER UPDATE OF device, port ON standings WHEN (OLD.device, OLD.port) != (NEW.device, NEW.port)
 BEGIN
   INSERT INTO standings_search (standings_search, rowid, line, device, port)
     VALUES ('delete', OLD.id, OLD.line, OLD.device, OLD.port);
@@ -55,7 +55,7 @@ BEGIN
     overage_cents = overage_cents + excluded.overage_cents, credit_cents = credit_cents + excluded.credit_cents;
 END;
 
-CREATE TRIGGER standing_recounted AFTER UPDATE ON standings
+CREATE TRIGGER standing_recounted AFTER UPDATE OF isp, level, state, overage_cents, credit_cents ON standings
 WHEN (OLD.isp, OLD.level, OLD.state, OLD.overage_cents, OLD.credit_cents)
   IS NOT (NEW.isp, NEW.level, NEW.state, NEW.overage_cents, NEW.credit_cents)
 BEGIN
