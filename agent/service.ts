@@ -11,6 +11,9 @@ import { createPoller } from "./polling/poller.ts";
 import type { Deliver, Poll } from "./protocol.ts";
 import type { LocalAgentSettings, RemoteAgentSettings } from "./settings.ts";
 
+/** Commands come only in the answer to a report. */
+const ASK_FOR_COMMANDS_MS = 10_000;
+
 export interface Agent extends Component {
   /** Undefined unless it is running. */
   health(): AgentHealth | undefined;
@@ -42,7 +45,8 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
     unused = undefined;
     const enforcer = await enforcerIfNeeded(settings, log);
     const exchange: Deliver = enforcer ? (delivery, giveUp) => enforcer.exchange(deliver, delivery, giveUp) : deliver;
-    const opened = await openOutbound(settings, { agent: name, devices, deliver: exchange }, log);
+    const heartbeatMs = enforcer ? ASK_FOR_COMMANDS_MS : undefined;
+    const opened = await openOutbound(settings, { agent: name, devices, deliver: exchange, heartbeatMs }, log);
     outbound = opened;
     await launch(
       closing(() => {

@@ -2,6 +2,7 @@ import type { Component } from "../config/common.ts";
 import type { Log } from "../config/log.ts";
 import { billingJobs } from "./billing/jobs.ts";
 import { enforcementJobs } from "./enforcement/jobs.ts";
+import { watchLedger } from "./job.ts";
 import { noticeJobs } from "./notices/jobs.ts";
 import { outageJobs } from "./outages/jobs.ts";
 import { readingJobs } from "./readings/jobs.ts";
@@ -11,7 +12,7 @@ import { usageJobs } from "./usage/jobs.ts";
 
 /** Everything that a running collector does unasked. */
 export function backgroundJobs(site: Site<CollectorSettings>, log: Log): Component[] {
-  return [readingJobs, usageJobs, outageJobs, billingJobs, noticeJobs, enforcementJobs].flatMap((jobsOf) =>
-    jobsOf(site, log),
-  );
+  const { watcher, onChange } = watchLedger(site.ledger, log);
+  const parts = [readingJobs, usageJobs, outageJobs, billingJobs, noticeJobs, enforcementJobs];
+  return [...parts.flatMap((jobsOf) => jobsOf(site, log, onChange)), watcher];
 }

@@ -3,7 +3,7 @@ import type { Component } from "../../config/common.ts";
 import { messageOf } from "../../config/failure.ts";
 import type { Log } from "../../config/log.ts";
 import { packageVersion } from "../../config/shipped.ts";
-import { type Deliver, expandedBytes, HEARTBEAT_MS, MAX_DELIVERY_BATCHES, Refusal, type Report } from "../protocol.ts";
+import { type Deliver, expandedBytes, MAX_DELIVERY_BATCHES, Refusal, type Report } from "../protocol.ts";
 import { clockSetting, clockStepMs } from "./clock.ts";
 import type { Entry, Spool } from "./spool.ts";
 import { createThinner } from "./thinning.ts";
@@ -11,6 +11,7 @@ import { createThinner } from "./thinning.ts";
 /** A request is kept small, so that a backlog holds up neither the link nor the collector's other agents. */
 const REQUEST_BYTES = 900_000;
 const REQUEST_EXPANDED_BYTES = 4_000_000;
+const HEARTBEAT_MS = 30_000;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 15_000;
 const LONGEST_ASKED_PAUSE_MS = 60_000;
@@ -22,6 +23,8 @@ export interface Errand {
   devices: string[];
   spool: Spool;
   deliver: Deliver;
+  /** With nothing to deliver, it reports this often all the same. */
+  heartbeatMs?: number;
   /** When the oldest poll that is not yet in the spool began. */
   unspooledMs(): number | null;
 }
@@ -39,7 +42,8 @@ export interface Courier extends Component {
   readonly link: Readonly<LinkState>;
 }
 
-export function createCourier({ agent, devices, spool, deliver, unspooledMs }: Errand, log: Log): Courier {
+export function createCourier(errand: Errand, log: Log): Courier {
+  const { agent, devices, spool, deliver, unspooledMs, heartbeatMs = HEARTBEAT_MS } = errand;
   const version = packageVersion();
   const makeRoom = createThinner(spool, log);
   const link: LinkState = { deliveredMs: null, fault: null, failures: 0 };
@@ -123,7 +127,7 @@ export function createCourier({ agent, devices, spool, deliver, unspooledMs }: E
     while (!stopping.signal.aborted) {
       try {
         if (performance.now() >= tidyAt) {
-          tidyAt = performance.now() + HEARTBEAT_MS;
+          tidyAt = performance.now() + heartbeatMs;
           await spool.tidy();
         }
         await makeRoom(stopping.signal);
@@ -133,8 +137,8 @@ export function createCourier({ agent, devices, spool, deliver, unspooledMs }: E
       if (performance.now() >= dueAt()) {
         const waitMs = await attempt();
         retryAt = performance.now() + waitMs;
-        heartbeatAt = waitMs > 0 ? retryAt : retryAt + HEARTBEAT_MS;
-      } else if (!stopping.signal.aborted) await rest(Math.min(dueAt(), tidyAt) - performance.now());
+        heartbeatAt = waitMs > 0 ? retryAt : retryAt + heartbeatMs;
+      } else if (!stopping.signal.aborted) await rest(dueAt() - performance.now());
     }
     while (spool.entries.length > 0 && link.fault === null && !givingUp.signal.aborted) await attempt();
   }

@@ -18,7 +18,7 @@ export interface Outbound extends Pick<Component, "stop"> {
 /** Takes the spool for this process, and begins to deliver what it holds. */
 export async function openOutbound(
   settings: { file: string; data_dir: string; spool: { limit: number } },
-  errand: Pick<Errand, "agent" | "devices" | "deliver">,
+  errand: Pick<Errand, "agent" | "devices" | "deliver" | "heartbeatMs">,
   log: Log,
 ): Promise<Outbound> {
   const paths = spoolPaths(settings);

@@ -91,7 +91,7 @@ export class Spool {
   async replace(sources: Entry[], label: Label, batch: Buffer): Promise<void> {
     const entry = { ...label, bytes: footprint(batch.length) };
     await this.#save(entry, batch);
-    const at = this.#entries.findIndex((other) => other === sources[0]);
+    const at = this.#entries.findIndex((other) => sources.includes(other));
     this.#entries.splice(at, 0, entry);
     this.#count(entry, 1);
     await this.remove(sources, fileName(entry));

@@ -12,8 +12,6 @@ export const DELIVERY_TYPE = "application/vnd.linemeter.delivery";
 export const MAX_DELIVERY_BYTES = 8_000_000;
 export const MAX_DELIVERY_BATCHES = 500;
 export const MAX_CLOCK_SKEW_MS = 5 * MINUTE_MS;
-/** An agent with nothing to deliver reports this often all the same. */
-export const HEARTBEAT_MS = 10_000;
 
 const MAX_REPORT_BYTES = 1_000_000;
 const name = z.string().min(1).max(MAX_NAME_LENGTH);

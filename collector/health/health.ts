@@ -12,7 +12,7 @@ import { LEDGER_FILE } from "../ledger/ledger.ts";
 import { type SeriesLag, type SeriesSite, seriesLag } from "../series/lag.ts";
 import { concernsOf } from "./concerns.ts";
 
-/** A dozen heartbeats, and as long as an agent lets one request take. */
+/** Four heartbeats, and as long as an agent lets one request take. */
 const SILENT_AFTER_MS = 2 * MINUTE_MS;
 /** One lost poll is common, and costs no bytes. */
 const UNREACHABLE_AFTER_FAILURES = 2;

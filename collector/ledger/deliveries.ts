@@ -82,6 +82,12 @@ export function dueDeliveries(ledger: Ledger, nowMs: number): Delivery[] {
   return ledger.sql<Delivery>(`${SELECT} WHERE d.number IN (${oldest}) ORDER BY d.tries, d.number`).all(nowMs);
 }
 
+/** When the first delivery that is not yet due will be. Infinity if there is none. */
+export function nextRetryMs(ledger: Ledger, nowMs: number): number {
+  const query = "SELECT min(next_ms) FROM deliveries WHERE state = 'pending' AND next_ms > ?";
+  return ledger.sql<number | null>(query).pluck().get(nowMs) ?? Number.POSITIVE_INFINITY;
+}
+
 /** Makes every pending delivery due. */
 export function hastenDeliveries(ledger: Ledger): void {
   ledger.sql("UPDATE deliveries SET next_ms = 0 WHERE state = 'pending' AND next_ms > 0").run();

@@ -3,8 +3,8 @@ import type { Component } from "../../config/common.ts";
 import { closing } from "../../config/components.ts";
 import type { Log } from "../../config/log.ts";
 import { healthOf } from "../health/health.ts";
-import { job } from "../job.ts";
-import { hastenDeliveries } from "../ledger/deliveries.ts";
+import { job, type OnChange } from "../job.ts";
+import { hastenDeliveries, nextRetryMs } from "../ledger/deliveries.ts";
 import { boardAsOfMs } from "../ledger/standings.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
@@ -14,14 +14,14 @@ import { followUpRestorations } from "./restorations.ts";
 import { followTrail } from "./trail.ts";
 import { raiseIncidents, raiseTroubles } from "./troubles.ts";
 
-const GATHER_EVERY_MS = 500;
-const SEND_EVERY_MS = 250;
-const WATCH_EVERY_MS = 15_000;
+const LOOK_EVERY_MS = 30_000;
+const RETRY_MS = 2000;
 
-export function noticeJobs(site: NoticeSite, log: Log): Component[] {
+export function noticeJobs(site: NoticeSite, log: Log, onChange: OnChange): Component[] {
   const { ledger } = site;
   const startedMs = Date.now();
   const outbox = createOutbox(site, log);
+  const everyMs = Math.min(site.settings.notices.every / 2, LOOK_EVERY_MS);
   let boardSeenMs: number | undefined;
   let hastened = false;
 
@@ -44,17 +44,20 @@ export function noticeJobs(site: NoticeSite, log: Log): Component[] {
     raiseIncidents(site, nowMs);
   }
 
-  function sendDue(): void {
+  /** Gives the time until the next retry. */
+  function sendDue(): number {
     // A restart often follows a cure, such as a corrected address.
     if (!hastened) ledger.write(() => hastenDeliveries(ledger));
     hastened = true;
+    const nowMs = Date.now();
     void outbox.sendDue();
+    return Math.min(nextRetryMs(ledger, nowMs) - nowMs, LOOK_EVERY_MS);
   }
 
   return [
     closing(outbox.stop),
-    job("outbox", log, SEND_EVERY_MS, sendDue),
-    job("notices", log, GATHER_EVERY_MS, gather),
-    job("NOC notices", log, Math.min(site.settings.notices.every, WATCH_EVERY_MS), watch),
+    onChange(job("outbox", log, RETRY_MS, sendDue)),
+    onChange(job("notices", log, everyMs, gather)),
+    job("NOC notices", log, everyMs, watch),
   ];
 }

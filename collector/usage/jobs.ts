@@ -1,40 +1,44 @@
 import type { Component } from "../../config/common.ts";
 import type { Log } from "../../config/log.ts";
 import { MINUTE_MS } from "../../config/units.ts";
-import { job } from "../job.ts";
+import { job, type OnChange } from "../job.ts";
 import { auditSince, latestAuditId } from "../ledger/audit.ts";
 import { latestImportId, latestJournalId } from "../ledger/readings.ts";
 import type { Site } from "../site.ts";
 import { refreshBoard, refreshLines } from "./board.ts";
 
 const MOST_SINGLE_CHANGES = 100;
+const RETRY_MS = 5000;
 
 /** The wait between passes grows with the site, so that they take a steady, small share of a core. */
 export function boardPauseMs(lines: number): number {
   return Math.min(Math.max(lines * 15, 2000), 15 * MINUTE_MS);
 }
 
-export function usageJobs(site: Site, log: Log): Component[] {
+export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[] {
   const { ledger } = site;
   let last = { endedMs: 0, lines: 0, journalId: 0 };
   let auditId = 0;
 
-  async function keepBoard(stopping: AbortSignal): Promise<void> {
+  /** Gives the time until the next pass. */
+  async function keepBoard(stopping: AbortSignal): Promise<number> {
     const changes = auditSince(ledger, auditId, MOST_SINGLE_CHANGES);
     const [journalId, latestId] = [latestJournalId(ledger), latestAuditId(ledger)];
     // With no new readings, only the passing of time changes a standing.
     const pauseMs = Math.max(boardPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);
+    const leftMs = pauseMs - Math.abs(Date.now() - last.endedMs);
     const muchChanged = changes.length === MOST_SINGLE_CHANGES || latestImportId(ledger) > last.journalId;
-    if (muchChanged || Math.abs(Date.now() - last.endedMs) >= pauseMs) {
+    if (muchChanged || leftMs <= 0) {
       const lines = await refreshBoard(site, Date.now, stopping);
       last = { endedMs: Date.now(), lines, journalId };
       auditId = latestId;
-      return;
+      return 0;
     }
     const lines = new Set(changes.flatMap((change) => change.line ?? []));
     if (lines.size > 0) refreshLines(site, lines, Date.now());
     auditId = changes.at(-1)?.id ?? auditId;
+    return leftMs;
   }
 
-  return [job("standings", log, 1000, keepBoard)];
+  return [onChange(job("standings", log, RETRY_MS, keepBoard))];
 }
