@@ -8,11 +8,17 @@ import { type Component, pathFrom } from "../../config/common.ts";
 import { codeOf, Failure, messageOf } from "../../config/failure.ts";
 import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
 import { MINUTE_MS } from "../../config/units.ts";
+import { refuse } from "../api/refusals.ts";
 import type { CollectorSettings } from "../settings.ts";
 
 const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 5 * MINUTE_MS, keepAliveTimeout: 72_000 };
 /** How long requests in hand may run on after a stop. An agent simply sends its own again. */
 const PARTING_MS = 2000;
+const BAD_PATH = {
+  place: "path",
+  cause: "it is wrongly escaped, or too long",
+  remedy: "Percent-encode each id in UTF-8",
+};
 
 export interface Certificate {
   cert: Buffer;
@@ -40,6 +46,7 @@ export function createApp(certificate: Certificate | undefined): FastifyInstance
   return fastify({
     // Ids of up to 200 characters travel in paths, and escaping may make each character twelve.
     routerOptions: { maxParamLength: 2400 },
+    frameworkErrors: (_error, _request, reply) => refuse(reply, new Failure(BAD_PATH)),
     serverFactory: (handle) =>
       certificate ? https.createServer({ ...TIMEOUTS, ...certificate }, handle) : http.createServer(TIMEOUTS, handle),
   });

@@ -63,6 +63,7 @@ describe("a bad request", () => {
     ["an empty file", "POST /imports/lines", undefined, {}, 400],
     ["no period", "GET /periods/soon/export", undefined, {}, 400],
     ["a period that runs on", "POST /periods/2026-04/close", {}, {}, 409],
+    ["a path that is wrongly escaped", "GET /lines/%zz", undefined, {}, 400],
     ["no route", "GET /nothing", undefined, { accept: "text/html" }, 404],
   ])("with %s is refused in JSON", async (_, route, body, headers, status) => {
     const answer = await (await testApi()).as("admin")(route, body, headers);
