@@ -1,6 +1,7 @@
 // What a tariff refuses, found when a line or an order is entered rather than when it is billed.
 import { type Problem, quote } from "../../config/failure.ts";
 import type { Terms } from "../rules/agreement.ts";
+import { tariffName } from "../rules/agreement.ts";
 import { addDays, type Day } from "../rules/calendar.ts";
 import type { Line, LineSpan, Order } from "../rules/facts.ts";
 import { addPeriods, periodNameOn } from "../rules/periods.ts";
@@ -41,7 +42,7 @@ export function orderProblems(site: Site, line: Line, order: Order): Problem[] {
   if (limits) return [];
   return [
     {
-      cause: `line ${quote(line.id)} is under ${agreement.tariff}, which has no transfer limit and sells no capacity`,
+      cause: `line ${quote(line.id)} is under ${tariffName(agreement)}, which has no transfer limit and sells no capacity`,
       remedy: "Leave this order out",
     },
   ];

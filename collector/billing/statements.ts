@@ -1,9 +1,9 @@
 // An ISP's period as it is billed: frozen once it is closed, and worked out afresh until then.
-import { basename } from "node:path";
 import { Failure, quote } from "../../config/failure.ts";
 import type { Statement } from "../exports/records.ts";
 import { frozenPages } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement, type Heading, ispsWithStatements } from "../ledger/statements.ts";
+import { tariffName } from "../rules/agreement.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
 import type { BillingRecord, RecordKind } from "../rules/record.ts";
 import { ispNamed, type Site } from "../site.ts";
@@ -64,7 +64,7 @@ function statementFrom(
 
 export function openHeading(site: Site, isp: Isp, period: Period): Heading {
   const { carrier } = site.settings;
-  const tariff = basename(rulebookFor(isp, period).agreement.tariff).replace(/\.ya?ml$/, "");
+  const tariff = tariffName(rulebookFor(isp, period).agreement);
   return { isp: isp.id, ispName: isp.name, period, carrier, tariff, closed: null };
 }
 

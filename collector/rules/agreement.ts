@@ -62,6 +62,11 @@ interface DatedAgreement extends AgreementKeys {
   changes: (AgreementKeys & { from: Day; tariff?: string })[];
 }
 
+/** For what an ISP may read: a tariff of one's own is named by its file, whose place is no business of theirs. */
+export function tariffName({ tariff }: Agreement): string {
+  return tariff.replace(/^.*[/\\]|\.ya?ml$/g, "");
+}
+
 /** Later layers win. A key left empty in YAML arrives as undefined, and changes nothing. */
 function overlay<Whole extends object>(base: Whole, layers: (Partial<Whole> | undefined)[]): Whole {
   const given = layers.flatMap((layer) => Object.entries(layer ?? {})).filter(([, value]) => value !== undefined);

@@ -2,6 +2,7 @@
 import type { Decimal } from "decimal.js";
 import { Failure, type Problem, quote } from "../../config/failure.ts";
 import { groupDigits } from "../../config/units.ts";
+import { tariffName } from "./agreement.ts";
 import type { Line, LineSpan } from "./facts.ts";
 import { individualClause, needsOwnRates, type Rulebook, rulebookOf } from "./rulebook.ts";
 import { speedWords } from "./wording.ts";
@@ -49,7 +50,7 @@ export function missingRate(book: Rulebook, line: Line, span: LineSpan): Problem
   if (!tariff.rates) lack = "lists no rates";
   else if (needsOwnRates(book)) lack = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
   return {
-    cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${agreement.tariff} ${lack}`,
+    cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${tariffName(agreement)} ${lack}`,
     remedy: `Give the line a monthly_charge, or give ISP ${quote(book.isp)} its own rates in the settings`,
   };
 }
