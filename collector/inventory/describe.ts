@@ -2,17 +2,21 @@
 import { formatSpeed, groupDigits } from "../../config/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 
+/** A nested field bears its parent's name, so that it cannot be taken for a namesake. */
+function under(parent: string, fields: [string, string][]): [string, string][] {
+  return fields.map(([key, text]) => [`${parent} ${key}`.trim(), text]);
+}
+
 function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
   if (value === null || value === undefined) return [];
   if (Array.isArray(value)) {
     // A line's spans are its rows. The first is not numbered, so that gaining a second leaves it unchanged.
-    const prefix = (at: number) => (name !== "spans" ? `${name} ${at + 1} ` : at === 0 ? "" : `row ${at + 1} `);
-    return value.flatMap((item, at) =>
-      fieldsOf(item, zone).map(([key, text]): [string, string] => [`${prefix(at)}${key}`.trim(), text]),
-    );
+    const prefix = (at: number) => (name !== "spans" ? `${name} ${at + 1}` : at === 0 ? "" : `row ${at + 1}`);
+    return value.flatMap((item, at) => under(prefix(at), fieldsOf(item, zone)));
   }
   if (typeof value === "object" && !("toJSON" in value)) {
-    return Object.entries(value).flatMap(([key, item]) => (key === "id" ? [] : fieldsOf(item, zone, key)));
+    const fields = Object.entries(value).flatMap(([key, item]) => (key === "id" ? [] : fieldsOf(item, zone, key)));
+    return under(name, fields);
   }
   if (typeof value === "number" && name.endsWith("Bps")) return [[name.slice(0, -3), formatSpeed(value)]];
   if (typeof value === "number" && name.endsWith("Ms") && value > 1e11) {

@@ -32,6 +32,11 @@ test("adding a line is safe to repeat, and never takes another's id or port", ()
   expect(trail(site)).toHaveLength(2);
 });
 
+test("a change to a field is told apart from one to a nested field of the same name", () => {
+  const [before, after] = [1e6, 2e6].map((downBps) => ({ downBps, limit: { downBps: 5e5, open: downBps > 1e6 } }));
+  expect(describeChange(before, after, "UTC")).toBe("down 1 Mbps -> 2 Mbps, limit open (none) -> yes");
+});
+
 test("ending a line frees its port, and the audit trail says who, why and what changed", () => {
   const site = stocked();
   endLine(site, "a", "2026-03-31", CLERK, "moved away");
