@@ -34,7 +34,6 @@ const DETAILS: Detail[] = [
 /** Gives the first fault. One table may time out while the others answer, so only total silence ends it early. */
 export async function readDetails(link: Link, table: Table, ports: Port[], since: Stamp | null) {
   let fault: SnmpFault | null = null;
-  for (const port of ports) port.disabled = port.dyingGasp = false;
   for (const { columns, matters, take } of DETAILS) {
     const oids = columns(table).filter((oid) => !table.absent.has(oid));
     const wanted = matters ? ports.filter(matters) : ports;
@@ -47,6 +46,15 @@ export async function readDetails(link: Link, table: Table, ports: Port[], since
     if (read.fault?.ends && !read.stamp) break;
   }
   return fault;
+}
+
+/** For after a probe. Rates whose columns have gone would never be read again, and so would stand for ever. */
+export function outdateDetails({ profile, absent, ports }: Table): void {
+  const hasRates = syncColumns(profile).some((oid) => !absent.has(oid));
+  for (const port of ports.values()) {
+    port.speedIsOld = true;
+    if (!hasRates) port.downSyncBps = port.upSyncBps = null;
+  }
 }
 
 function rateColumns({ profile, absent }: Table): string[] {
@@ -65,7 +73,8 @@ function takeRates(profile: Profile, { columns, fault }: Walk, ports: Port[]): v
     const fresh = ratesAt(port.index, at);
     const down = fresh.downSyncBps ?? (fault ? port.downSyncBps : null);
     const up = fresh.upSyncBps ?? (fault ? port.upSyncBps : null);
-    port.speedIsOld ||= down !== port.downSyncBps || up !== port.upSyncBps;
+    // A rate that went unread may have changed unseen.
+    port.speedIsOld ||= fresh.downSyncBps !== port.downSyncBps || fresh.upSyncBps !== port.upSyncBps;
     port.downSyncBps = down;
     port.upSyncBps = up;
   }
@@ -87,11 +96,14 @@ function speedOf(bps: number | null, mbps: number | null): number | null {
   return high !== null && high % 2 ** 32 === bps ? high : bps;
 }
 
+/** A reason that went unread stands, or a port that is shut would seem to have failed. */
 function takeCauses({ disabled, dying_gasp }: Profile, read: Walk, ports: Port[]): void {
   const [admin, cause] = [figuresIn(read, disabled?.oid), figuresIn(read, dying_gasp?.oid)];
   for (const [at, port] of ports.entries()) {
-    port.disabled = disabled?.values.includes(admin(port, at) ?? -1) ?? false;
-    port.dyingGasp = dying_gasp?.values.includes(cause(port, at) ?? -1) ?? false;
+    const adminCode = admin(port, at);
+    const causeCode = cause(port, at);
+    if (adminCode !== null || !read.fault) port.disabled = disabled?.values.includes(adminCode ?? -1) ?? false;
+    if (causeCode !== null || !read.fault) port.dyingGasp = dying_gasp?.values.includes(causeCode ?? -1) ?? false;
   }
 }
 

@@ -8,6 +8,7 @@ import type { Reading } from "../protocol.ts";
 import { restartedBetween, type Stamp } from "../snmp/column.ts";
 import { SnmpFault } from "../snmp/fault.ts";
 import { type Link, openLink } from "../snmp/link.ts";
+import { outdateDetails } from "./details.ts";
 import { lapDueMs, readLapping } from "./laps.ts";
 import { forgetIndexes } from "./names.ts";
 import type { Device, PollingSettings } from "./settings.ts";
@@ -73,7 +74,7 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
         absent: found.absent,
       });
     });
-    for (const { ports } of tables) for (const port of ports.values()) port.speedIsOld = true;
+    for (const table of tables) outdateDetails(table);
     surveyed = true;
   }
 

@@ -47,7 +47,10 @@ export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   }
   let stale = changed || detailsAreDue;
   for (const { port, status, counts } of rows) {
-    if (status !== null && status !== port.status) stale = port.speedIsOld = true;
+    if (status !== null && status !== port.status) {
+      stale = port.speedIsOld = true;
+      port.disabled = port.dyingGasp = false;
+    }
     port.status = status ?? port.status;
     port.lastBits = counts.bits;
     port.askedMs = askedMs;

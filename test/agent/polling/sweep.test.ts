@@ -73,6 +73,12 @@ describe("polls five minutes apart", () => {
     return { device, reader, next, rowsAsked };
   }
 
+  const refusing = (key) => (request, response) =>
+    encodeResponse(
+      request,
+      request.asked.some(({ arcs }) => isIn(key, arcs)) ? echo(request, ERROR.general, 1) : response,
+    );
+
   it("read seven columns of DSL lines that have not changed", async () => {
     const { device, next } = await polled(plainRows(8, line));
     expect((await next()).ports.p8).toMatchObject({ speedBps: 1e7, downSyncBps: 8000, status: "up" });
@@ -115,12 +121,32 @@ describe("polls five minutes apart", () => {
     expect((await next()).ports.p1.speedBps).toBe(2e7);
   });
 
+  it("keep a reason for being down that could not be read, until the port's status changes", async () => {
+    const { device, next } = await polled({ ...plainRows(8, line), 5: { ...plainRows(5, line)[5], oper: 2, admin: 2 } });
+    device.fault = refusing("admin");
+    expect((await next()).ports.p5.status).toBe("disabled");
+    Object.assign(device.rows[5], { oper: 5, admin: 1 });
+    expect((await next()).ports.p5.status).toBe("dormant");
+  });
+
+  it("read the speed of a line whose sync rate could not be read", async () => {
+    const { device, next } = await polled(plainRows(8, line));
+    Object.assign(device.rows[3], { adslDown: 20_000, speed: 2e7 });
+    device.fault = refusing("adslDown");
+    expect((await next()).ports.p3).toMatchObject({ downSyncBps: 8000, speedBps: 2e7 });
+  });
+
+  it("forget sync rates whose table the probe no longer finds", async () => {
+    const { device, reader, next } = await polled(plainRows(8, line));
+    device.rows = plainRows(8);
+    reader.resurvey();
+    expect((await next()).ports.p1).toMatchObject({ downSyncBps: null, upSyncBps: null });
+  });
+
   it("keep a speed that could not be read, and ask for it until it is", async () => {
     const { device, next } = await polled(plainRows(8, line));
     Object.assign(device.rows[3], { adslDown: 20_000, speed: 2e7 });
-    const refusing = (request) => encodeResponse(request, echo(request, ERROR.general, 1));
-    device.fault = (request, response) =>
-      request.asked.some(({ arcs }) => isIn("speed", arcs)) ? refusing(request) : encodeResponse(request, response);
+    device.fault = refusing("speed");
     expect(await next()).toMatchObject({ fault: { kind: "refused" }, ports: { p3: { speedBps: 1e7 } } });
     device.fault = encodeResponse;
     expect((await next()).ports.p3.speedBps).toBe(2e7);
