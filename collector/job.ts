@@ -8,9 +8,12 @@ import type { Ledger } from "./ledger/ledger.ts";
 type Work = (stopping: AbortSignal) => unknown;
 
 export interface Job extends Component {
-  /** Cuts its pause short. If a run is under way, another follows at once. */
+  /** Cuts its pause short. If a run is under way, another follows it. */
   wake(): void;
 }
+
+/** A busy ledger wakes its followers several times a second, and a failing run may be dear, or wake itself. */
+const LEAST_RETRY_MS = 2000;
 
 /**
  * Runs `work` now, and again `everyMs` after each run ends. Each run works out from the ledger what is due,
@@ -19,7 +22,14 @@ export interface Job extends Component {
 export function job(name: string, log: Log, everyMs: number, work: Work): Job {
   const stopping = new AbortController();
   let running: Promise<void> | undefined;
-  let wake = () => {};
+  let [wake, endRest] = [() => {}, () => {}];
+
+  function rest(ms: number): Promise<void> {
+    return new Promise((rested) => {
+      const timer = setTimeout(rested, ms);
+      endRest = () => rested(clearTimeout(timer));
+    });
+  }
 
   async function loop(): Promise<void> {
     let lastFault: string | undefined;
@@ -38,6 +48,7 @@ export function job(name: string, log: Log, everyMs: number, work: Work): Job {
         lastFault = String(err);
       }
       const timer = setTimeout(wake, pauseMs);
+      if (lastFault !== undefined && !stopping.signal.aborted) await rest(Math.min(pauseMs, LEAST_RETRY_MS));
       await woken;
       clearTimeout(timer);
     }
@@ -50,6 +61,7 @@ export function job(name: string, log: Log, everyMs: number, work: Work): Job {
     },
     async stop() {
       stopping.abort();
+      endRest();
       wake();
       await running;
     },

@@ -33,6 +33,20 @@ test("a job that fails is tried again after its usual pause", async () => {
   await eventually(() => expect(work).toHaveBeenCalledTimes(2));
 });
 
+test("a job that fails is not hurried by being woken, but nor does it wait out a long pause", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  const work = vi.fn().mockRejectedValue(new Error("not now"));
+  const failing = await started(job("failing", log, HOUR_MS, work));
+  await new Promise(setImmediate);
+  for (let passedMs = 0; passedMs < 5000; passedMs += 250) {
+    failing.wake();
+    await vi.advanceTimersByTimeAsync(250);
+  }
+  expect(work).toHaveBeenCalledTimes(3);
+  await failing.stop();
+});
+
 test("a follower sees what this process writes, and what another does", async () => {
   const site = testSite();
   const other = openLedger(site.path("data"));
