@@ -34,12 +34,12 @@ export function storedBody({ ledger }: Site, { digest, channel }: Delivery): Pro
 }
 
 /** The first digest after a quiet time goes at once; the next waits its turn. */
-function isDue({ ledger, settings: { notices } }: NoticeSite, isp: string | null, nowMs: number): boolean {
+function dueInMs({ ledger, settings: { notices } }: NoticeSite, isp: string | null, nowMs: number): number {
   const last = latestDigest(ledger, isp);
   // A full digest left notices behind, and a clock that was set back must not silence any.
   const waitedMs = last && last.notices < notices.digest_limit ? Math.abs(nowMs - last.madeMs) : Infinity;
-  if (waitedMs >= Math.min(notices.every, URGENT_EVERY_MS) && anyWaiting(ledger, isp, true, nowMs)) return true;
-  return waitedMs >= notices.every && anyWaiting(ledger, isp, false, nowMs);
+  if (anyWaiting(ledger, isp, true, nowMs)) return Math.min(notices.every, URGENT_EVERY_MS) - waitedMs;
+  return anyWaiting(ledger, isp, false, nowMs) ? notices.every - waitedMs : Infinity;
 }
 
 /** A slip in an operator's template must not keep a warning from an ISP. */
@@ -73,11 +73,19 @@ async function makeDigest(site: NoticeSite, isp: string | null, nowMs: number): 
   });
 }
 
-/** Notices for an audience with no channel stay waiting, and go out if one is set up before they lapse. */
-export async function makeDigests(site: NoticeSite, clock: () => number, stopping?: AbortSignal): Promise<void> {
+/**
+ * Gives the time until the next digest that must wait its turn. Notices for an audience with no channel stay waiting,
+ * and go out if one is set up before they lapse.
+ */
+export async function makeDigests(site: NoticeSite, clock: () => number, stopping?: AbortSignal): Promise<number> {
+  let nextMs = Infinity;
   for (const isp of audiences(site)) {
-    if (stopping?.aborted) return;
+    if (stopping?.aborted) break;
+    if (recipientsOf(site, isp).length === 0) continue;
     const nowMs = clock();
-    if (recipientsOf(site, isp).length > 0 && isDue(site, isp, nowMs)) await makeDigest(site, isp, nowMs);
+    const waitMs = dueInMs(site, isp, nowMs);
+    if (waitMs <= 0) await makeDigest(site, isp, nowMs);
+    else nextMs = Math.min(nextMs, waitMs);
   }
+  return nextMs;
 }

@@ -26,7 +26,8 @@ export function noticeJobs(site: NoticeSite, log: Log, onChange: OnChange): Comp
   let hastened = false;
 
   /** Digests follow the raising in one job, so that lines that cross together are told together. */
-  async function gather(stopping: AbortSignal): Promise<void> {
+  async function gather(stopping: AbortSignal): Promise<number> {
+    let nextMs: number;
     try {
       while (!stopping.aborted && followUpRestorations(site, Date.now())) await nextTurn();
       while (!stopping.aborted && followTrail(site, Date.now())) await nextTurn();
@@ -34,8 +35,9 @@ export function noticeJobs(site: NoticeSite, log: Log, onChange: OnChange): Comp
       if (boardMs !== boardSeenMs) await raiseCrossings(site, Date.now, stopping);
       boardSeenMs = boardMs;
     } finally {
-      await makeDigests(site, Date.now, stopping);
+      nextMs = await makeDigests(site, Date.now, stopping);
     }
+    return Math.min(nextMs, LOOK_EVERY_MS);
   }
 
   function watch(): void {

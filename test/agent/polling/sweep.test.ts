@@ -122,7 +122,10 @@ describe("polls five minutes apart", () => {
   });
 
   it("keep a reason for being down that could not be read, until the port's status changes", async () => {
-    const { device, next } = await polled({ ...plainRows(8, line), 5: { ...plainRows(5, line)[5], oper: 2, admin: 2 } });
+    const { device, next } = await polled({
+      ...plainRows(8, line),
+      5: { ...plainRows(5, line)[5], oper: 2, admin: 2 },
+    });
     device.fault = refusing("admin");
     expect((await next()).ports.p5.status).toBe("disabled");
     Object.assign(device.rows[5], { oper: 5, admin: 1 });

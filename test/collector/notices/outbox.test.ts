@@ -117,10 +117,12 @@ test("digests keep their distance, except for what is urgent", async () => {
   await deliver(site);
   use(site, { b: 30n * GB });
   await raise(site);
+  expect(await makeDigests(site, () => NOW + 5 * MINUTE_MS)).toBe(10 * MINUTE_MS);
   await deliver(site, NOW + 15 * MINUTE_MS - 1);
   expect(requests).toHaveLength(1);
   await deliver(site, NOW + 15 * MINUTE_MS);
   raiseRestrictionNotice(site, { event: "applied", restriction: "1", isp: "acme", line: "c", text: "Slowed." }, NOW);
+  expect(await makeDigests(site, () => NOW + 16 * MINUTE_MS - 7000)).toBe(7000);
   await deliver(site, NOW + 16 * MINUTE_MS);
   expect(requests.map(linesIn)).toEqual([["a"], ["b"], ["c"]]);
 });
