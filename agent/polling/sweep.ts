@@ -29,8 +29,6 @@ export interface Sweep {
 
 export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   const askedMs = Math.floor(performance.now());
-  const detailsAreDue = askedMs - table.detailsMs > DETAILS_LAST_MS;
-  if (detailsAreDue) table.spare.delete(table.profile.discontinuity ?? "");
   const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.spare.has(oid));
   const counters = await walk(visitor.link, oids);
   visitor.notice(counters.stamp);
@@ -45,7 +43,7 @@ export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   } else if (!counters.fault) {
     table.spare = spare;
   }
-  let stale = changed || detailsAreDue;
+  let stale = changed || askedMs - table.detailsMs > DETAILS_LAST_MS;
   for (const { port, status, counts } of rows) {
     if (status !== null && status !== port.status) {
       stale = port.speedIsOld = true;
@@ -100,6 +98,5 @@ function takeRows({ wants }: Visitor, table: Table, counters: Walk) {
     for (const index of ports.keys()) if (!present.has(index)) ports.delete(index);
   }
   const unneeded = [...names.slice(deepestRank + 1), ...(narrow && !needsNarrow ? [narrow.down, narrow.up] : [])];
-  if (columns.discontinuity && rows.every(({ counts }) => counts.bits === 64)) unneeded.push(columns.discontinuity);
   return { rows, changed, lacking, spare: new Set(indexes.length > 0 ? unneeded.map(({ oid }) => oid) : []) };
 }

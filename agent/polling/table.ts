@@ -29,10 +29,6 @@ export interface Port extends Naming, Width, Rates {
   /** The width of its last reading, and when that was asked for by the monotonic clock. */
   lastBits: 32 | 64 | null;
   askedMs: number;
-  /** From its last reading. The counts are rounded, and serve only to notice a fall. */
-  discontinuityTicks: number | null | undefined;
-  down: number;
-  up: number;
 }
 
 export interface Table {
@@ -85,9 +81,6 @@ export function newPort(index: string, { name, rank }: Naming, wanted: boolean):
     dyingGasp: false,
     lastBits: null,
     askedMs: 0,
-    discontinuityTicks: undefined,
-    down: 0,
-    up: 0,
   };
 }
 
@@ -106,12 +99,7 @@ export function columnsOf({ profile, absent }: Table, walk: Walk): Columns {
 }
 
 /** Undefined when the walk lacks something that the row needs, and null when the row has no counters. */
-export function rowOf(
-  { profile, spare, absent }: Table,
-  columns: Columns,
-  port: Port,
-  guess: number,
-): Row | null | undefined {
+export function rowOf({ profile }: Table, columns: Columns, port: Port, guess: number): Row | null | undefined {
   const { index } = port;
   const wide = countsAt(columns.wide, index, guess);
   if (wide === undefined) return undefined;
@@ -124,18 +112,9 @@ export function rowOf(
     counts = chooseCounts(wide, narrow, port);
   }
   if (!counts) return null;
-  // The discontinuity time changes what is counted only when a counter falls, and must then come with it.
-  const isSkipped = spare.has(profile.discontinuity ?? "") && !absent.has(profile.discontinuity ?? "");
-  const down = counts.down === null ? port.down : Number(counts.down);
-  const up = counts.up === null ? port.up : Number(counts.up);
-  const mayHaveRestarted = down < port.down || up < port.up || counts.bits === 32;
-  if (isSkipped && (mayHaveRestarted || port.discontinuityTicks === undefined)) return undefined;
   const code = numberOf(cellAt(columns.status, index, guess));
   const status = code === null || !profile.status ? null : (profile.status.values[code] ?? profile.status.otherwise);
-  if (!isSkipped) port.discontinuityTicks = numberOf(cellAt(columns.discontinuity, index, guess));
-  port.down = down;
-  port.up = up;
-  return { port, counts, status, discontinuityTicks: port.discontinuityTicks ?? null };
+  return { port, counts, status, discontinuityTicks: numberOf(cellAt(columns.discontinuity, index, guess)) };
 }
 
 export function readingOf({ inverted }: Table, { port, counts, status, discontinuityTicks }: Row): Reading {

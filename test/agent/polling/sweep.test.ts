@@ -12,16 +12,15 @@ describe("a remembered plan", () => {
     device.requests.length = 0;
     expect((await reader.poll()).ports.p1).toMatchObject({ speedBps: 1e7, downSyncBps: 8000, discontinuityTicks: 0 });
     const asked = ["name", "down", "up", "oper", "discontinuity", "descr", "down32", "speed"].filter(device.wasAsked);
-    expect(asked).toEqual(["name", "down", "up", "oper"]);
+    expect(asked).toEqual(["name", "down", "up", "oper", "discontinuity"]);
   });
 
-  it("gives a counter that has fallen with its present discontinuity time", async () => {
+  it("gives every counter with its present discontinuity time, so that a later dip is not taken for a restart", async () => {
     const device = await testDevice(plainRows(4, full));
     const reader = readerFor(device);
     await reader.poll();
-    Object.assign(device.rows[2], { down: 5n, discontinuity: 777 });
-    expect((await reader.poll()).ports.p2).toMatchObject({ downOctets: 5n, discontinuityTicks: 777 });
-    expect((await reader.poll()).ports.p2.discontinuityTicks).toBe(777);
+    Object.assign(device.rows[2], { down: 5000n, discontinuity: 777 });
+    expect((await reader.poll()).ports.p2).toMatchObject({ downOctets: 5000n, discontinuityTicks: 777 });
   });
 
   it("reads the details again when a port changes state", async () => {
