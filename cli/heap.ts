@@ -11,7 +11,7 @@ export function prepareHeap(): void {
   // What first polls make is kept, so V8 would go on to put every poll's rows in the old heap.
   setFlagsFromString("--no-allocation-site-pretenuring");
   // Left alone, the old heap grows fourfold between collections.
-  setFlagsFromString("--heap-growing-percent=30");
+  setFlagsFromString("--heap-growing-percent=50");
   // Code that rests between rounds would be thrown away, and compiled again for each.
   setFlagsFromString("--no-flush-bytecode");
   // With so little to copy, extra threads cost more than they save.

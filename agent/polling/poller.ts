@@ -10,8 +10,8 @@ import { type Schedule, startSchedule } from "./schedule.ts";
 import type { Device, PollingSettings } from "./settings.ts";
 import { createTrapListener } from "./traps.ts";
 
-/** A round of polls is spread over at most this long: thinner still, and every poll would start on a cold processor. */
-const ROUND_MS = 30_000;
+/** A round is spread so that few devices' rows are in memory at once, but no thinner: each waking and delivery has its cost. */
+const ROUND = { leastMs: 10_000, deviceMs: 50, mostMs: 30_000 };
 /** First polls come at most this far apart. Then each device takes its place in the round. */
 const FIRST_POLL_STEP_MS = 1000;
 /**
@@ -32,11 +32,12 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
   return {
     async start() {
       await listener?.start();
-      const stepMs = Math.min(FIRST_POLL_STEP_MS, ROUND_MS / devices.length);
+      const roundMs = Math.min(Math.max(devices.length * ROUND.deviceMs, ROUND.leastMs), ROUND.mostMs);
+      const stepMs = Math.min(FIRST_POLL_STEP_MS, ROUND.mostMs / devices.length);
       const group = Math.min(MOST_IN_A_PLACE, Math.ceil(devices.length / LEAST_PLACES));
       for (const [at, { device, reader }] of readers.entries()) {
         const everyMs = device.every ?? settings.poll.every;
-        const phaseMs = ((at - (at % group)) / devices.length) * Math.min(everyMs, ROUND_MS);
+        const phaseMs = ((at - (at % group)) / devices.length) * Math.min(everyMs, roundMs);
         const schedule = startSchedule({
           everyMs,
           phaseMs,

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { startFleet } from "./rig/fleet.mjs";
 import { openLedgerOf } from "./rig/ledger.mjs";
-import { linesCsv, range } from "./rig/lines.mjs";
+import { linesCsv } from "./rig/lines.mjs";
 import { startCollectd, startInfluxd, writePoll } from "./rig/neighbours.mjs";
 import { answers, benchSite, collectorSettings, cpuSeconds, freePort, machine, peakMb, stop } from "./rig/site.mjs";
 
@@ -15,39 +15,45 @@ const { influx, ...figures } = parseArgs({ options: { ...options, influx: { type
 const { devices, ports, every, polls } = Object.fromEntries(
   Object.entries(figures).map(([name, value]) => [name, Number(value)]),
 );
-const [WARM_POLLS, WRITES] = [3, 6];
-// collectd reads the same at any interval, so it need not wait as long as the agent may.
-const COLLECTD = { every: Math.min(every, 10), polls: 4 };
+/** At least two polls, so that code is compiled and caches are full. */
+const WARM_SECONDS = Math.max(30, 1.5 * every);
+/** From this interval up, the three take their turns within each one. Below it they would slow each other, so they run apart. */
+const TOGETHER_FROM_SECONDS = 120;
 
 const site = benchSite();
-const fleet = await startFleet(site, { devices, ports });
 
-/** Each process's CPU for one poll, once warm. `progress` must grow by `expected` at each poll, or the poller fell behind. */
-async function perPoll({ every, polls }, children, progress, expected) {
-  await sleep(Math.min(WARM_POLLS * every, 60) * 1000);
+/** Each process's CPU for a whole interval, idling included. `progress` must grow by `expected` in each, or it fell behind. */
+async function perPoll(children, progress, expected) {
+  await sleep(WARM_SECONDS * 1000);
   const [cpuBefore, before] = [children.map(cpuSeconds), await progress()];
   await sleep(polls * every * 1000);
   const done = ((await progress()) - before) / expected;
   if (done < 0.9 * polls) throw new Error(`only ${done.toFixed(1)} of ${polls} polls were made; raise --every`);
-  return children.map((child, at) => ({ seconds: (cpuSeconds(child) - cpuBefore[at]) / polls, mb: peakMb(child) }));
+  const costs = children.map((child, at) => ({
+    seconds: (cpuSeconds(child) - cpuBefore[at]) / polls,
+    mb: peakMb(child),
+  }));
+  await Promise.all(children.map(stop));
+  return costs;
 }
 
 async function measureCollectd() {
-  const child = await startCollectd(site, fleet.devices, COLLECTD.every);
-  const [cost] = await perPoll(COLLECTD, [child], fleet.served, devices * ports * 6);
-  await stop(child);
-  return cost;
+  const fleet = await startFleet(site, { devices, ports });
+  return perPoll([await startCollectd(site, fleet.devices, every)], fleet.served, devices * ports * 6);
 }
 
-async function measureInfluxd({ child, url }) {
-  const write = (turn) => writePoll(url, { devices, ports }, Date.now() - 86_400_000 + turn * 300_000);
-  for (const turn of range(WARM_POLLS)) await write(turn);
-  const before = cpuSeconds(child);
-  for (const turn of range(WRITES)) await write(WARM_POLLS + turn);
-  return { seconds: (cpuSeconds(child) - before) / WRITES, mb: peakMb(child) };
+async function measureInfluxd() {
+  const { child, url } = await startInfluxd(site, "rival");
+  let written = 0;
+  const write = () => writePoll(url, { devices, ports }, Date.now()).then(() => written++, console.error);
+  const timer = setInterval(write, every * 1000);
+  await write();
+  return perPoll([child], () => written, 1).finally(() => clearInterval(timer));
 }
 
-async function measureLinemeter(influxUrl) {
+async function measureLinemeter() {
+  const fleet = await startFleet(site, { devices, ports });
+  const influxUrl = influx && (await startInfluxd(site, "series")).url;
   const port = await freePort();
   site.write("linemeter.yaml", collectorSettings(port, influxUrl && { influx: { url: influxUrl } }));
   await site.linemeter("import", "lines", site.write("lines.csv", linesCsv(devices, ports)));
@@ -57,20 +63,16 @@ async function measureLinemeter(influxUrl) {
   await answers(`${agent.collector}/healthz`);
   const { ledger } = openLedgerOf(site);
   const meteredMs = () => ledger.sql("SELECT total(down_ms) FROM usage").pluck().get();
-  return perPoll(
-    { every, polls },
-    [site.serve("--config", "agent.yaml", "agent"), collector],
-    meteredMs,
-    devices * ports * every * 1000,
-  );
+  return perPoll([site.serve("--config", "agent.yaml", "agent"), collector], meteredMs, devices * ports * every * 1000);
 }
 
 console.log(`${devices} devices of ${ports} lines, polled every ${every} s, on ${machine()}`);
-const collectd = await measureCollectd();
-const server = await startInfluxd(site);
-const influxd = await measureInfluxd(server);
-if (!influx) await stop(server.child);
-const [agent, collector] = await measureLinemeter(influx && server.url);
+const runs = [];
+for (const measure of [measureCollectd, measureInfluxd, measureLinemeter]) {
+  runs.push(measure());
+  await (every < TOGETHER_FROM_SECONDS ? runs.at(-1) : sleep((every * 1000) / 4));
+}
+const [collectd, influxd, agent, collector] = (await Promise.all(runs)).flat();
 const row = ({ seconds, mb }, rival) => ({
   "CPU s a poll": Number(seconds.toFixed(2)),
   "peak MB": mb,

@@ -26,14 +26,14 @@ export async function startCollectd(site, devices, everySeconds) {
   return site.start("collectd", ["-f", "-C", site.write("collectd.conf", settings.join("\n"))]);
 }
 
-export async function startInfluxd(site) {
+export async function startInfluxd(site, name) {
   const address = `127.0.0.1:${await freePort()}`;
   const settings = [
     `bind-address = "127.0.0.1:${await freePort()}"\nreporting-disabled = true`,
-    `[meta]\ndir = "influx/meta"\n[data]\ndir = "influx/data"\nwal-dir = "influx/wal"\nmax-values-per-tag = 0`,
+    `[meta]\ndir = "${name}/meta"\n[data]\ndir = "${name}/data"\nwal-dir = "${name}/wal"\nmax-values-per-tag = 0`,
     `[monitor]\nstore-enabled = false\n[http]\nbind-address = "${address}"\nlog-enabled = false\n`,
   ];
-  const child = site.start("influxd", ["-config", site.write("influxdb.conf", settings.join("\n"))]);
+  const child = site.start("influxd", ["-config", site.write(`${name}.conf`, settings.join("\n"))]);
   const url = `http://${address}`;
   await answers(`${url}/ping`);
   await fetch(`${url}/query`, { method: "POST", body: new URLSearchParams({ q: "CREATE DATABASE linemeter" }) });
