@@ -45,6 +45,18 @@ describe("OIDs", () => {
 });
 
 describe("a walk", () => {
+  it("gives each row its own values, however the rows have changed since the last", async () => {
+    const device = await testDevice({});
+    const reader = readerFor(device);
+    const all = Object.entries(plainRows(30));
+    for (const rows of fc.sample(fc.subarray(all, { minLength: 1 }), { seed: 7, numRuns: 15 })) {
+      for (const shown of [rows, rows, rows.slice(0, 1), all]) {
+        device.rows = Object.fromEntries(shown);
+        expect(counts((await reader.poll()).readings)).toEqual(truth(device.rows));
+      }
+    }
+  });
+
   it.each([
     ["answers tooBig", faults.tooBig(484)],
     ["has room for less than a row", faults.tooBig(130)],
