@@ -44,6 +44,15 @@ export function linesOnDevice(ledger: Ledger, device: string): Line[] {
   return toLines(ledger.sql<SpanRow>(query).all(device));
 }
 
+export type Tenancy = [port: string, line: string, isp: string, start: LineSpan["start"], end: LineSpan["end"]];
+
+/** Who held each of a device's ports, and when. It is read for every poll, so its rows are bare lists. */
+export function tenanciesOn(ledger: Ledger, device: string): Tenancy[] {
+  const query = `SELECT s.port, l.id, l.isp, s.first_day, s.last_day FROM line_spans s JOIN lines l ON l.id = s.line
+    WHERE s.device = ?`;
+  return ledger.sql<Tenancy>(query).raw().all(device);
+}
+
 export function findOrder(ledger: Ledger, id: string): Order | undefined {
   return ledger.exact<Order>(`${ORDERS} WHERE id = ?`).get(id);
 }

@@ -7,7 +7,8 @@ import { noteRefusal } from "./lag.ts";
 import { pointsFor } from "./points.ts";
 import type { InfluxSettings } from "./settings.ts";
 
-const POINTS_IN_A_WRITE = 5000;
+/** Few enough that the points, and the text that the client builds of them, are freed while young. */
+const POINTS_IN_A_WRITE = 1500;
 
 /** Sends one write's worth. Gives false when there was nothing to send. */
 export async function feedSeries(
