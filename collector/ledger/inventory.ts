@@ -37,22 +37,6 @@ export function findLine(ledger: Ledger, id: string): Line | undefined {
   return toLines(ledger.sql<SpanRow>(query).all(id))[0];
 }
 
-/** Every line that ever had a port on this device, with only its spans there. */
-export function linesOnDevice(ledger: Ledger, device: string): Line[] {
-  const query = `SELECT ${SPAN_COLUMNS} FROM line_spans s JOIN lines l ON l.id = s.line WHERE s.device = ?
-    ORDER BY l.id, s.first_day`;
-  return toLines(ledger.sql<SpanRow>(query).all(device));
-}
-
-export type Tenancy = [port: string, line: string, isp: string, start: LineSpan["start"], end: LineSpan["end"]];
-
-/** Who held each of a device's ports, and when. It is read for every poll, so its rows are bare lists. */
-export function tenanciesOn(ledger: Ledger, device: string): Tenancy[] {
-  const query = `SELECT s.port, l.id, l.isp, s.first_day, s.last_day FROM line_spans s JOIN lines l ON l.id = s.line
-    WHERE s.device = ?`;
-  return ledger.sql<Tenancy>(query).raw().all(device);
-}
-
 export function findOrder(ledger: Ledger, id: string): Order | undefined {
   return ledger.exact<Order>(`${ORDERS} WHERE id = ?`).get(id);
 }
@@ -133,4 +117,15 @@ export function portHolders(ledger: Ledger, { device, port, start, end }: LineSp
        WHERE device = ? AND port = ? AND first_day <= ? AND (last_day IS NULL OR last_day >= ?)`,
     )
     .all(device, port, end ?? "9999-12-31", start);
+}
+
+/** Every hold that there has been on a device's ports. It is read for each poll, and rows come quicker as lists. */
+export function holdingsOn(ledger: Ledger, device: string): (Holding & { port: string; isp: string })[] {
+  const query = `SELECT s.port, l.id, l.isp, s.first_day, s.last_day FROM line_spans s JOIN lines l ON l.id = s.line
+    WHERE s.device = ?`;
+  return ledger
+    .sql<[string, string, string, Holding["start"], Holding["end"]]>(query)
+    .raw()
+    .all(device)
+    .map(([port, line, isp, start, end]) => ({ port, line, isp, start, end }));
 }

@@ -8,7 +8,11 @@ export function spansIn(line: Line, { first, last }: Period): LineSpan[] {
 }
 
 export function spanOn(line: Line, day: Day): LineSpan | undefined {
-  return line.spans.find((span) => span.start <= day && (span.end === null || span.end >= day));
+  return line.spans.find((span) => coversDay(span, day));
+}
+
+export function coversDay({ start, end }: Pick<LineSpan, "start" | "end">, day: Day): boolean {
+  return start <= day && (end === null || end >= day);
 }
 
 /** The span on that day; when the line was out of service, the one before it, or else the first. */

@@ -1,11 +1,12 @@
 // Turns raw readings into InfluxDB points.
 import type { IPoint } from "influx";
 import { PORT_STATUSES } from "../../agent/protocol.ts";
-import { type Tenancy, tenanciesOn } from "../ledger/inventory.ts";
+import { type Holding, holdingsOn } from "../ledger/inventory.ts";
 import { deviceName, portNames } from "../ledger/ports.ts";
 import type { RawReading } from "../ledger/readings-format.ts";
 import type { Unsent } from "../ledger/series-cursor.ts";
 import { dayAt } from "../rules/calendar.ts";
+import { coversDay } from "../rules/service.ts";
 import type { Site } from "../site.ts";
 import { MEASUREMENT, tagValue } from "./influx.ts";
 
@@ -28,14 +29,16 @@ export function pointsFor(site: Site, { devices }: Unsent): IPoint[] {
 function tagger({ ledger, zone }: Site, deviceId: number): (raw: RawReading) => Tags {
   const name = deviceName(ledger, deviceId);
   const [device, ports] = [tagValue(name), portNames(ledger, deviceId)];
-  const sold = new Map<string, Tenancy[]>();
-  for (const tenancy of tenanciesOn(ledger, name)) sold.set(tenancy[0], [...(sold.get(tenancy[0]) ?? []), tenancy]);
-  return ({ portId, timeMs }): Tags => {
+  const sold = new Map<string, { holding: Holding; tags: Tags }[]>();
+  for (const holding of holdingsOn(ledger, name)) {
+    const { isp, line, port } = holding;
+    const tags = { device, isp: tagValue(isp), line: tagValue(line), port: tagValue(port) };
+    sold.set(port, [...(sold.get(port) ?? []), { holding, tags }]);
+  }
+  return ({ portId, timeMs }) => {
     const [port, day] = [ports.get(portId) ?? "", dayAt(timeMs, zone)];
-    const holder = sold.get(port)?.find(([, , , start, end]) => start <= day && day <= (end ?? day));
-    if (!holder) return { device, port: tagValue(port) };
-    const [, line, isp] = holder;
-    return { device, isp: tagValue(isp), line: tagValue(line), port: tagValue(port) };
+    const holder = sold.get(port)?.find(({ holding }) => coversDay(holding, day));
+    return holder?.tags ?? { device, port: tagValue(port) };
   };
 }
 

@@ -2,13 +2,13 @@ import { Failure, quote } from "../../../config/failure.ts";
 import { inSlices } from "../../billing/snapshot.ts";
 import { healthDocument } from "../../health/document.ts";
 import { healthOf } from "../../health/health.ts";
-import { linesOnDevice } from "../../ledger/inventory.ts";
+import { holdingsOn } from "../../ledger/inventory.ts";
 import { knownDevices } from "../../ledger/pages.ts";
 import { metersOf } from "../../ledger/ports.ts";
 import { presentState } from "../../metering/state.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import { periodNamed } from "../../rules/periods.ts";
-import { spanOn } from "../../rules/service.ts";
+import { coversDay } from "../../rules/service.ts";
 import { type Unmatched, unmatchedOn } from "../../usage/unmatched.ts";
 import { type Context, type Handlers, inSnapshot, paged, pageFrom, sliced } from "../call.ts";
 import { DEVICE_STATES, type networkEndpoints } from "../contract/network.ts";
@@ -53,13 +53,14 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
     const { site, nowMs, params } = call;
     const meters = metersOf(site.ledger, params.device);
     const today = dayAt(nowMs, site.zone);
-    const holders = new Map(linesOnDevice(site.ledger, params.device).map((line) => [spanOn(line, today)?.port, line]));
-    const ports = [...new Set([...meters.keys(), ...holders.keys()])].filter((port) => port !== undefined);
+    const held = holdingsOn(site.ledger, params.device).filter((holding) => coversDay(holding, today));
+    const holders = new Map(held.map((holding) => [holding.port, holding]));
+    const ports = [...new Set([...meters.keys(), ...holders.keys()])];
     if (ports.length === 0 && !devicesOf(call).some(({ device }) => device === params.device)) {
       throw new Failure({ cause: `there is no device ${quote(params.device)}`, remedy: "Check its id" }, "missing");
     }
     return sliced(ports.sort(natural), call.query, (port) => {
-      const [seen, line] = [meters.get(port)?.seen, holders.get(port)];
+      const [seen, holder] = [meters.get(port)?.seen, holders.get(port)];
       return {
         port,
         state: presentState(seen, nowMs),
@@ -67,8 +68,8 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
         last_reading: seen?.timeMs ?? null,
         down_sync_bps: seen?.downSyncBps || null,
         up_sync_bps: seen?.upSyncBps || null,
-        line: line?.id ?? null,
-        isp: line?.isp ?? null,
+        line: holder?.line ?? null,
+        isp: holder?.isp ?? null,
       };
     });
   },
