@@ -1,9 +1,9 @@
 // What `linemeter check` tries on an agent. A part that has settings or connections of its own adds a line here.
 import { accessSync, constants, mkdirSync, statfsSync } from "node:fs";
-import type { Check, Checked } from "../config/check.ts";
-import { Failure, messageOf, type Problem, quote } from "../config/failure.ts";
+import type { Check, Checked } from "../common/check.ts";
+import { Failure, messageOf, type Problem, quote } from "../common/failure.ts";
+import { formatDuration, formatSize, groupDigits } from "../common/units.ts";
 import { formatEndpoint } from "../config/fields.ts";
-import { formatDuration, formatSize, groupDigits } from "../config/units.ts";
 import { checkActions } from "./actions/check.ts";
 import { createClient } from "./delivery/client.ts";
 import type { RemoteAgent } from "./delivery/settings.ts";

@@ -1,8 +1,8 @@
 // What an agent tells a collector. This is the only agent file that the collector imports.
 // A poll is packed here; packed polls are compressed into a batch, and batches travel in a delivery.
 import { z } from "zod";
+import { MAX_SPEED_BPS } from "../common/units.ts";
 import { MAX_NAME_LENGTH } from "../config/fields.ts";
-import { MAX_SPEED_BPS } from "../config/units.ts";
 import { Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
 
 export * from "./wire/actions.ts";

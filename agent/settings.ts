@@ -1,4 +1,4 @@
-import { commonSections, type Settings } from "../config/common.ts";
+import { commonSections, type Settings } from "../config/settings.ts";
 import { actionSections } from "./actions/settings.ts";
 import { remoteSections, spoolSections } from "./delivery/settings.ts";
 import { pollingSections } from "./polling/settings.ts";

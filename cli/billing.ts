@@ -1,13 +1,13 @@
 // How the month-end commands show records and totals.
 import { pipeline } from "node:stream/promises";
-import { spoolWhole, writeWhole } from "../collector/exports/files.ts";
-import type { Bill } from "../collector/exports/records.ts";
-import type { ControlTotal } from "../collector/exports/totals.ts";
-import { describeAmount, describeQuantity } from "../collector/exports/wording.ts";
+import type { Bill } from "../collector/billing/exports/records.ts";
+import type { ControlTotal } from "../collector/billing/exports/totals.ts";
+import { describeAmount, describeQuantity } from "../collector/billing/exports/wording.ts";
 import type { BillingRecord } from "../collector/rules/record.ts";
 import { counted } from "../collector/rules/wording.ts";
-import { Failure } from "../config/failure.ts";
-import { formatMoney } from "../config/units.ts";
+import { Failure } from "../common/failure.ts";
+import { spoolWhole, writeWhole } from "../common/files.ts";
+import { formatMoney } from "../common/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
 
 const RECORD_COLUMNS: Column<BillingRecord>[] = [

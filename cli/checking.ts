@@ -1,6 +1,6 @@
 // Runs checks side by side, and gives what they found in their own order.
-import type { Check } from "../config/check.ts";
-import { describeProblem, Failure, messageOf } from "../config/failure.ts";
+import type { Check } from "../common/check.ts";
+import { describeProblem, Failure, messageOf } from "../common/failure.ts";
 
 /** Dead devices each take a few seconds to give up on, so many are tried at once. */
 const AT_ONCE = 32;

@@ -9,7 +9,7 @@ import { lineNamed } from "../collector/inventory/lines.ts";
 import type { Saved } from "../collector/inventory/register.ts";
 import type { Owners } from "../collector/ledger/listings.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
-import { ispNamed, type Site } from "../collector/site.ts";
+import { ispNamed, type Site } from "../collector/site/site.ts";
 import { type Column, type Format, formatOption, say } from "./output.ts";
 
 /** Reads flags as the cells of a file are read. The flag for a column has the column's name. */

@@ -1,9 +1,9 @@
 // An explanation as text, fit to hand to an ISP.
-import type { Explanation } from "../collector/explain/explain.ts";
-import { describeAmount } from "../collector/exports/wording.ts";
+import type { Explanation } from "../collector/billing/explain/explain.ts";
+import { describeAmount } from "../collector/billing/exports/wording.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
 import { counted } from "../collector/rules/wording.ts";
-import { formatSpeed, groupDigits } from "../config/units.ts";
+import { formatSpeed, groupDigits } from "../common/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
 
 type Clock = (time: string) => string;

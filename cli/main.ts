@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { codeOf, describeProblem, Failure, messageOf } from "../config/failure.ts";
+import { codeOf, describeProblem, Failure, messageOf } from "../common/failure.ts";
 import { buildProgram } from "./program.ts";
 
 const MOST_PROBLEMS_SHOWN = 1000;

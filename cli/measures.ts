@@ -2,7 +2,7 @@
 import type { enforcementStatus } from "../collector/enforcement/listing.ts";
 import type { Measure } from "../collector/ledger/measures.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
-import { formatDuration, formatSize } from "../config/units.ts";
+import { formatDuration, formatSize } from "../common/units.ts";
 import { timeColumn } from "./entries.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
 

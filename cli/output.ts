@@ -2,8 +2,8 @@
 import { once } from "node:events";
 import { Option } from "commander";
 import stringWidth from "string-width";
-import { type Cell, csvPieces } from "../collector/exports/csv.ts";
-import { toJson } from "../config/json.ts";
+import { type Cell, csvPieces } from "../common/csv.ts";
+import { toJson } from "../common/json.ts";
 
 export type Format = "table" | "csv" | "json";
 

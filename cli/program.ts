@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { packageVersion } from "../config/shipped.ts";
+import { packageVersion } from "../common/shipped.ts";
 import { prepareHeap } from "./heap.ts";
 
 const SERVICES = ["run", "agent", "collector"];

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Failure } from "../config/failure.ts";
+import { Failure } from "../common/failure.ts";
 import { readYaml } from "../config/yaml.ts";
 
 /** False for a file with an `agent` section and nothing that only a collector has. */

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { z } from "zod";
 import { agentSections } from "../agent/settings.ts";
-import { collectorSections } from "../collector/settings.ts";
-import type { Settings } from "../config/common.ts";
+import { collectorSections } from "../collector/site/settings.ts";
+import type { Settings } from "../config/settings.ts";
 import { readYaml } from "../config/yaml.ts";
 
 export const allSections = { ...agentSections, ...collectorSections };

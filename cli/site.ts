@@ -2,9 +2,9 @@ import { userInfo } from "node:os";
 import type { Command } from "commander";
 import type { z } from "zod";
 import type { Author } from "../collector/ledger/audit.ts";
-import { type SiteSettings, siteSections } from "../collector/settings.ts";
-import { openSite, type Site } from "../collector/site.ts";
-import { Failure } from "../config/failure.ts";
+import { type SiteSettings, siteSections } from "../collector/site/settings.ts";
+import { openSite, type Site } from "../collector/site/site.ts";
+import { Failure } from "../common/failure.ts";
 import { isForCollector } from "./roles.ts";
 import { readSettings, settingsFile } from "./settings.ts";
 

@@ -1,9 +1,9 @@
 // Writes a new site from the examples that ship.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { codeOf, Failure, messageOf, reasonOf } from "../config/failure.ts";
+import { codeOf, Failure, messageOf, reasonOf } from "../common/failure.ts";
+import { shipped } from "../common/shipped.ts";
 import { timezone } from "../config/fields.ts";
-import { shipped } from "../config/shipped.ts";
 
 const example = (name: string) => readFileSync(shipped("config/example", name), "utf8");
 

@@ -1,8 +1,8 @@
 // Health on one screen, however many agents and devices there are.
 import type { AgentStatus } from "../agent/delivery/status.ts";
-import type { AgentHealth, Health } from "../collector/health/health.ts";
-import { describeProblem } from "../config/failure.ts";
-import { formatDuration, formatSize, groupDigits } from "../config/units.ts";
+import type { AgentHealth, Health } from "../collector/server/health/health.ts";
+import { describeProblem } from "../common/failure.ts";
+import { formatDuration, formatSize, groupDigits } from "../common/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
 
 const MOST_CONCERNS = 12;

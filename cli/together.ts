@@ -2,10 +2,10 @@
 import { createAgent } from "../agent/service.ts";
 import { localAgentSections } from "../agent/settings.ts";
 import { createCollector } from "../collector/service.ts";
-import { collectorSections } from "../collector/settings.ts";
-import type { Component, Settings } from "../config/common.ts";
-import { assembly } from "../config/components.ts";
-import type { Log } from "../config/log.ts";
+import { collectorSections } from "../collector/site/settings.ts";
+import { assembly } from "../common/components.ts";
+import type { Log } from "../common/log.ts";
+import type { Component, Settings } from "../config/settings.ts";
 
 export const togetherSections = { ...localAgentSections, ...collectorSections };
 

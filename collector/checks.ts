@@ -1,17 +1,17 @@
 // What `linemeter check` tries on a collector. A part that has settings or connections of its own adds a line here.
-import type { Check } from "../config/check.ts";
-import { type Problem, quote } from "../config/failure.ts";
-import { formatSize } from "../config/units.ts";
+import type { Check } from "../common/check.ts";
+import { type Problem, quote } from "../common/failure.ts";
+import { formatSize } from "../common/units.ts";
 import { tariffWarnings } from "./billing/warnings.ts";
 import { checkEnforcement } from "./enforcement/check.ts";
-import { diskConcerns } from "./health/concerns.ts";
-import { diskOf } from "./health/health.ts";
-import { checkServer } from "./intake/check.ts";
 import { ispsWithLines } from "./ledger/inventory.ts";
 import { noticeChecks } from "./notices/check.ts";
-import { checkInflux } from "./series/check.ts";
-import type { CollectorSettings } from "./settings.ts";
-import type { Site } from "./site.ts";
+import { checkInflux } from "./readings/series/check.ts";
+import { checkServer } from "./server/check.ts";
+import { diskConcerns } from "./server/health/concerns.ts";
+import { diskOf } from "./server/health/health.ts";
+import type { CollectorSettings } from "./site/settings.ts";
+import type { Site } from "./site/site.ts";
 
 export function collectorChecks(site: Site<CollectorSettings>, nowMs: number): Check[] {
   const { influx } = site.settings;

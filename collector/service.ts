@@ -1,20 +1,20 @@
 // The running collector: the ledger, the HTTP server and the background jobs.
 import { type Deliver, Refusal } from "../agent/protocol.ts";
-import { type Component, pathFrom } from "../config/common.ts";
-import { assembly, closing } from "../config/components.ts";
+import { assembly, closing } from "../common/components.ts";
+import { takeLock } from "../common/lock.ts";
+import type { Log } from "../common/log.ts";
 import { formatEndpoint } from "../config/fields.ts";
-import { takeLock } from "../config/lock.ts";
-import type { Log } from "../config/log.ts";
-import { registerApi } from "./api/api.ts";
-import { registerHealth } from "./health/routes.ts";
-import { createIntake, type Intake } from "./intake/intake.ts";
-import { registerIntake } from "./intake/routes.ts";
-import { createApp, listening, readCertificate } from "./intake/server.ts";
+import { type Component, pathFrom } from "../config/settings.ts";
 import { backgroundJobs } from "./jobs.ts";
 import { openLedger } from "./ledger/ledger.ts";
-import { collectorLock } from "./lock.ts";
-import type { CollectorSettings } from "./settings.ts";
-import { openSite } from "./site.ts";
+import { registerApi } from "./server/api/api.ts";
+import { registerHealth } from "./server/health/routes.ts";
+import { createApp, listening, readCertificate } from "./server/http.ts";
+import { createIntake, type Intake } from "./server/intake/intake.ts";
+import { registerIntake } from "./server/intake/routes.ts";
+import { collectorLock } from "./site/lock.ts";
+import type { CollectorSettings } from "./site/settings.ts";
+import { openSite } from "./site/site.ts";
 
 /** Waiting for another process's write blocks everything, so the collector soon gives up and is asked again. */
 const LOCK_WAIT_MS = 200;

@@ -1,9 +1,9 @@
 // Schemas for the scalars of a YAML file. Every scalar arrives as text, so that 0123 and 1.10 stay as typed.
 import { DateTime, IANAZone } from "luxon";
 import { z } from "zod";
-import { Failure, quote, refuse } from "./failure.ts";
-import { Secret } from "./secret.ts";
-import { formatDuration, parseDuration, parseMoney, parseSize, parseSpeed } from "./units.ts";
+import { Failure, quote, refuse } from "../common/failure.ts";
+import { Secret } from "../common/secret.ts";
+import { formatDuration, parseDuration, parseMoney, parseSize, parseSpeed } from "../common/units.ts";
 
 /** A schema from a parser that throws `Failure`. */
 export function parsed<Value>(parse: (text: string) => Value) {

@@ -3,10 +3,10 @@ import { createHmac } from "node:crypto";
 import { request as http } from "node:http";
 import { request as https } from "node:https";
 import { z } from "zod";
-import { Failure } from "./failure.ts";
+import { Failure } from "../common/failure.ts";
+import { Secret } from "../common/secret.ts";
+import { packageVersion } from "../common/shipped.ts";
 import { httpUrl, parsed } from "./fields.ts";
-import { Secret } from "./secret.ts";
-import { packageVersion } from "./shipped.ts";
 
 const webhookSecret = parsed((value) => {
   if (/^whsec_[A-Za-z\d+/]{4,}={0,2}$/.test(value.trim())) return new Secret(value.trim());

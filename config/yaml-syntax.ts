@@ -1,6 +1,6 @@
 // The slips that people make in YAML's syntax. No line is quoted, since it may hold a secret.
 import { type Document, type Scalar, visit, type YAMLError } from "yaml";
-import type { Problem } from "./failure.ts";
+import type { Problem } from "../common/failure.ts";
 
 type Words = [cause: string, remedy: string];
 

@@ -1,8 +1,8 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import type { z } from "zod";
-import { Failure, type Problem } from "./failure.ts";
-import { type Finding, findingsOf, UnsetVariable } from "./findings.ts";
-import { readText } from "./text-file.ts";
+import { Failure, type Problem } from "../common/failure.ts";
+import { readText } from "../common/text-file.ts";
+import { type Finding, findingsOf, UnsetVariable } from "./schema-errors.ts";
 import { firstInCurlyQuotes, syntaxWords, withPlainSpaces } from "./yaml-syntax.ts";
 
 const MAX_BYTES = 8_000_000;

@@ -1,6 +1,6 @@
 // Tries an agent's actions as far as that can be done without changing anything.
-import type { Checked } from "../../config/check.ts";
-import { Failure, type Problem, quote } from "../../config/failure.ts";
+import type { Checked } from "../../common/check.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { openControl } from "../polling/control.ts";
 import { type Action, offersOf, readRepertoire } from "./repertoire.ts";
 import type { ActionSettings } from "./settings.ts";

@@ -2,8 +2,8 @@
 import { mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { z } from "zod";
-import { codeOf } from "../../config/failure.ts";
-import type { Log } from "../../config/log.ts";
+import { codeOf } from "../../common/failure.ts";
+import type { Log } from "../../common/log.ts";
 import { MAX_NOTE_LENGTH, type Outcome, outcome, restrictCommand } from "../protocol.ts";
 
 const snmpValue = z.union([

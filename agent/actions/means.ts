@@ -1,5 +1,5 @@
 // The two ways of changing a port. Every step may be repeated, since a crash can come between any two.
-import { codeOf, Failure, quote } from "../../config/failure.ts";
+import { codeOf, Failure, quote } from "../../common/failure.ts";
 import { postWebhook, type Webhook } from "../../config/webhooks.ts";
 import { openControl, type SnmpValue } from "../polling/control.ts";
 import type { Device } from "../polling/settings.ts";

@@ -1,5 +1,5 @@
 // What this agent can do on each of its devices, from its own settings and profiles alone.
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import type { Webhook } from "../../config/webhooks.ts";
 import { findDevice } from "../polling/probe.ts";
 import type { Device } from "../polling/settings.ts";

@@ -1,5 +1,5 @@
 // Finds the row that bears a port's name now.
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { deviceFailure, type Probe, probeDevice } from "../polling/probe.ts";
 import type { Device, PollingSettings } from "../polling/settings.ts";
 import { isWithin } from "../snmp/oid.ts";

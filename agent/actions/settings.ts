@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { z } from "zod";
-import { pathFrom, type Settings } from "../../config/common.ts";
 import { flag, id, oneOrMore, problem } from "../../config/fields.ts";
+import { pathFrom, type Settings } from "../../config/settings.ts";
 import { webhook } from "../../config/webhooks.ts";
 import { credentials } from "../polling/control.ts";
 import type { PollingSettings } from "../polling/settings.ts";

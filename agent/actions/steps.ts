@@ -1,5 +1,5 @@
 // A restriction's life on the agent. The record always goes to disk before the port is touched.
-import { Failure, messageOf, quote } from "../../config/failure.ts";
+import { Failure, messageOf, quote } from "../../common/failure.ts";
 import type { RestrictCommand } from "../protocol.ts";
 import type { Hold } from "./holds.ts";
 import { bySnmp, byWebhook, Declined, type Means } from "./means.ts";

@@ -1,7 +1,7 @@
 // Batches that can never be delivered as things stand. They are kept for a person, out of the queue's way.
 import { rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Log } from "../../config/log.ts";
+import type { Log } from "../../common/log.ts";
 import { footprintOf, namesIn } from "./spool-files.ts";
 
 export type Aside = ReturnType<typeof openAside>;

@@ -1,6 +1,6 @@
 // Gathers polls into batches, so that many polls share one compression, one write to disk and one request.
-import { messageOf } from "../../config/failure.ts";
-import type { Log } from "../../config/log.ts";
+import { messageOf } from "../../common/failure.ts";
+import type { Log } from "../../common/log.ts";
 import { type Poll, packPoll, sealBatch } from "../protocol.ts";
 import { type ClockSetting, clockSetting, clockStepMs } from "./clock.ts";
 import type { Spool } from "./spool.ts";

@@ -3,8 +3,8 @@ import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import { pathFrom } from "../../config/common.ts";
-import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { codeOf, Failure, messageOf } from "../../common/failure.ts";
+import { pathFrom } from "../../config/settings.ts";
 import {
   DELIVERY_PATH,
   DELIVERY_TYPE,

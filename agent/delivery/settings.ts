@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { Failure } from "../../config/failure.ts";
+import { Failure } from "../../common/failure.ts";
+import { Secret } from "../../common/secret.ts";
 import { endpoint, httpUrl, id, parsed, problem, size, text } from "../../config/fields.ts";
-import { Secret } from "../../config/secret.ts";
 
 const token = parsed((value) => {
   if (/^[!-~]{1,200}$/.test(value.trim())) return new Secret(value.trim());

@@ -2,8 +2,8 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { pathFrom } from "../../config/common.ts";
-import { Failure } from "../../config/failure.ts";
+import { Failure } from "../../common/failure.ts";
+import { pathFrom } from "../../config/settings.ts";
 import type { ClockSetting } from "./clock.ts";
 
 const FORMAT = 1;

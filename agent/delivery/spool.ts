@@ -2,8 +2,8 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { readFile, unlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { codeOf, messageOf } from "../../config/failure.ts";
-import type { Log } from "../../config/log.ts";
+import { codeOf, messageOf } from "../../common/failure.ts";
+import type { Log } from "../../common/log.ts";
 import { checkBatchHeader, MAX_DELIVERY_BYTES, Malformed, type SpoolState } from "../protocol.ts";
 import { type Aside, openAside } from "./aside.ts";
 import {

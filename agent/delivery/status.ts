@@ -1,6 +1,6 @@
 // What an agent's own machine can tell of its health, from the spool's folders alone.
-import { isLocked } from "../../config/lock.ts";
-import { formatDuration, MINUTE_MS } from "../../config/units.ts";
+import { isLocked } from "../../common/lock.ts";
+import { formatDuration, MINUTE_MS } from "../../common/units.ts";
 import { type SpoolPaths, spooledBatches } from "./spool-files.ts";
 
 /** A batch is usually delivered within a second of its poll's end. */

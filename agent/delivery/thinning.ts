@@ -1,8 +1,8 @@
 // Makes room in a full spool by taking polls out from between others. Counters are cumulative, so the readings
 // on either side still prove every byte: what is lost is detail, and the oldest goes first.
 import { createHash } from "node:crypto";
-import { messageOf } from "../../config/failure.ts";
-import type { Log } from "../../config/log.ts";
+import { messageOf } from "../../common/failure.ts";
+import type { Log } from "../../common/log.ts";
 import { openBatch, type Poll, sealBatch, unpackPoll } from "../protocol.ts";
 import { CLOCK_JITTER_MS, FULL_BATCH_BYTES } from "./batcher.ts";
 import { clockStepMs } from "./clock.ts";

@@ -1,5 +1,5 @@
 // What seldom changes about a port: its sync rates, its speed, and why it is down.
-import { MAX_SPEED_BPS } from "../../config/units.ts";
+import { MAX_SPEED_BPS } from "../../common/units.ts";
 import { causeColumns, type Profile, speedColumns, syncColumns } from "../profiles/profile.ts";
 import { cellAt, restartedBetween, restartedInPoll, type Stamp, type Walk } from "../snmp/column.ts";
 import type { SnmpFault } from "../snmp/fault.ts";

@@ -1,5 +1,5 @@
 // Single visits, for people and for enforcement. They store nothing.
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { formatEndpoint } from "../../config/fields.ts";
 import { loadCatalog } from "../profiles/catalog.ts";
 import type { Profile } from "../profiles/profile.ts";

@@ -1,6 +1,7 @@
 // Everything that is remembered about one device, and a visit to it.
-import { pathFrom } from "../../config/common.ts";
-import { MINUTE_MS } from "../../config/units.ts";
+
+import { MINUTE_MS } from "../../common/units.ts";
+import { pathFrom } from "../../config/settings.ts";
 import type { Catalog } from "../profiles/catalog.ts";
 import { survey } from "../profiles/detect.ts";
 import type { Profile } from "../profiles/profile.ts";

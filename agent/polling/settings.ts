@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { commonSections, Settings } from "../../config/common.ts";
+import { DAY_MS, MINUTE_MS } from "../../common/units.ts";
 import {
   distinctIds,
   duration,
@@ -13,7 +13,7 @@ import {
   text,
   whole,
 } from "../../config/fields.ts";
-import { DAY_MS, MINUTE_MS } from "../../config/units.ts";
+import type { commonSections, Settings } from "../../config/settings.ts";
 import { checkCredentials, credentialFields } from "../snmp/credentials.ts";
 
 const texts = oneOrMore(z.array(text).min(1));

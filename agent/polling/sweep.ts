@@ -1,5 +1,5 @@
 // Reads every port of one table, with no more columns than its ports need.
-import { MINUTE_MS } from "../../config/units.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 import { counterColumns } from "../profiles/profile.ts";
 import { indexesOf, type Stamp, type Walk } from "../snmp/column.ts";
 import type { SnmpFault } from "../snmp/fault.ts";

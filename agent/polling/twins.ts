@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { z } from "zod";
-import { codeOf, Failure, messageOf } from "../../config/failure.ts";
+import { codeOf, Failure, messageOf } from "../../common/failure.ts";
 
 export interface Twins {
   /** The row that bore the name before its twin came; null if none may bear it; undefined if it is not in dispute. */

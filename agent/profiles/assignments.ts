@@ -1,6 +1,6 @@
 // The values that an action sets in a port's row.
 import { z } from "zod";
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { parsed, problem, whole } from "../../config/fields.ts";
 import { parseOid } from "./oid.ts";
 

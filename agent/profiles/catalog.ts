@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { basename } from "node:path";
-import { pathFrom } from "../../config/common.ts";
-import { Failure, quote } from "../../config/failure.ts";
-import { shipped } from "../../config/shipped.ts";
+import { Failure, quote } from "../../common/failure.ts";
+import { shipped } from "../../common/shipped.ts";
+import { pathFrom } from "../../config/settings.ts";
 import { readYaml } from "../../config/yaml.ts";
 import { type Profile, type ProfileFile, profileFile } from "./profile.ts";
 

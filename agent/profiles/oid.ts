@@ -1,4 +1,4 @@
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { parsed } from "../../config/fields.ts";
 
 export const MAX_ARC = 2 ** 32 - 1;

@@ -1,6 +1,6 @@
 // A profile says where one kind of port keeps its counters, and how its rows are named.
 import { z } from "zod";
-import { Failure, messageOf, quote } from "../../config/failure.ts";
+import { Failure, messageOf, quote } from "../../common/failure.ts";
 import { flag, parsed, problem, text, whole } from "../../config/fields.ts";
 import { PORT_STATUSES } from "../protocol.ts";
 import { assignments } from "./assignments.ts";

@@ -1,4 +1,4 @@
-import { codeOf } from "../../config/failure.ts";
+import { codeOf } from "../../common/failure.ts";
 import { snmp } from "./library.ts";
 
 export type FaultKind =

@@ -1,6 +1,7 @@
 // One device's client, and what has been learned of how much it can be asked at once.
+
+import { HOUR_MS } from "../../common/units.ts";
 import type { Endpoint } from "../../config/fields.ts";
-import { HOUR_MS } from "../../config/units.ts";
 import { type Client, createClient } from "./client.ts";
 import type { Credentials } from "./credentials.ts";
 import { faultOf, SnmpFault } from "./fault.ts";

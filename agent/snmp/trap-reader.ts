@@ -1,5 +1,5 @@
 import type { Varbind } from "net-snmp";
-import type { Secret } from "../../config/secret.ts";
+import type { Secret } from "../../common/secret.ts";
 import type { Credentials } from "./credentials.ts";
 import { snmp, userOf } from "./library.ts";
 import { LentSocket, type Peer } from "./socket.ts";

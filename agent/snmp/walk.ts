@@ -1,5 +1,5 @@
 // Walks columns side by side, so that a row's values come in one reply along with the device's uptime.
-import { MINUTE_MS } from "../../config/units.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 import type { Reply, Varbind } from "./client.ts";
 import { addCell, type Column, emptyColumn, type Stamp, SYS_UPTIME, same, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";

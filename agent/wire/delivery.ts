@@ -1,8 +1,8 @@
 // One request from an agent, and the collector's answer. Both sides ignore fields that they do not know,
 // so a field can be added without a new version.
 import { z } from "zod";
+import { MINUTE_MS } from "../../common/units.ts";
 import { MAX_NAME_LENGTH } from "../../config/fields.ts";
-import { MINUTE_MS } from "../../config/units.ts";
 import { actionCommands, actionReport } from "./actions.ts";
 import { frame, Malformed, moment, parseJson, quantity, unframe } from "./fields.ts";
 

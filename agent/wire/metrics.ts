@@ -1,5 +1,5 @@
 // An agent publishes these figures itself, and the collector publishes them for it, under the same names.
-import { inSeconds, type Metric, metricsOver } from "../../config/metrics.ts";
+import { inSeconds, type Metric, metricsOver } from "../../common/metrics.ts";
 import type { SpoolState } from "./delivery.ts";
 
 export interface PollFigures {

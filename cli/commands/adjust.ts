@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { Figure } from "../../collector/exports/csv.ts";
 import { readAdjustment } from "../../collector/imports/kinds/adjustments.ts";
 import type { Fields } from "../../collector/imports/typed.ts";
 import { period } from "../../collector/imports/values/dates.ts";
 import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
 import { type ListedAdjustment, listAdjustments } from "../../collector/ledger/listings.ts";
+import { Figure } from "../../common/csv.ts";
 import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
 import { author, withSite } from "../site.ts";

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
-import { periodAt, periodOf } from "../../collector/billing/isps.ts";
 import { lineNamed } from "../../collector/inventory/lines.ts";
+import { periodAt, periodOf } from "../../collector/site/isps.ts";
+import { ispNamed, type Site } from "../../collector/site/site.ts";
 import {
   availabilities,
   availablePercent,
@@ -10,9 +11,8 @@ import {
   sumByIsp,
   TIME_KINDS,
   type Times,
-} from "../../collector/outages/availability.ts";
-import { ispNamed, type Site } from "../../collector/site.ts";
-import { formatDuration, formatSpeed } from "../../config/units.ts";
+} from "../../collector/usage/outages/availability.ts";
+import { formatDuration, formatSpeed } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
 import { withSite } from "../site.ts";
 

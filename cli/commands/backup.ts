@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { backUpLedger } from "../../collector/ledger/backup.ts";
-import { commonSections, pathFrom } from "../../config/common.ts";
-import { formatSize } from "../../config/units.ts";
+import { formatSize } from "../../common/units.ts";
+import { commonSections, pathFrom } from "../../config/settings.ts";
 import { print, say } from "../output.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 

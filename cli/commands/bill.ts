@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { layoutOf } from "../../collector/billing/exports/layout.ts";
+import { billAsCsv, billAsJson, billOf } from "../../collector/billing/exports/records.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements } from "../../collector/billing/statements.ts";
-import { layoutOf } from "../../collector/exports/layout.ts";
-import { billAsCsv, billAsJson, billOf } from "../../collector/exports/records.ts";
 import { ispsWithLines } from "../../collector/ledger/inventory.ts";
 import { RECORD_KINDS, type RecordKind } from "../../collector/rules/record.ts";
-import { quote } from "../../config/failure.ts";
+import { quote } from "../../common/failure.ts";
 import { billAsTable, deliver, describeTotal } from "../billing.ts";
 import { type Format, formatOption, say } from "../output.ts";
 import { withSite } from "../site.ts";

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { agentChecks } from "../../agent/checks.ts";
 import { agentSections } from "../../agent/settings.ts";
 import { collectorChecks } from "../../collector/checks.ts";
-import { Failure } from "../../config/failure.ts";
+import { Failure } from "../../common/failure.ts";
 import { type Result, runChecks } from "../checking.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { isForCollector } from "../roles.ts";

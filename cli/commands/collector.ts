@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { createCollector } from "../../collector/service.ts";
-import { collectorSections } from "../../collector/settings.ts";
+import { collectorSections } from "../../collector/site/settings.ts";
 import { serve } from "../serve.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 

@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
-import { Failure, reasonOf } from "../../config/failure.ts";
+import { Failure, reasonOf } from "../../common/failure.ts";
 import { createDemo } from "../demo/demo.ts";
 import { say } from "../output.ts";
 

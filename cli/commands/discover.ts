@@ -3,11 +3,11 @@ import type { Command } from "commander";
 import { type FoundPort, findDevice, probeDevice } from "../../agent/polling/probe.ts";
 import { recordDevice } from "../../agent/polling/recording.ts";
 import { pollingSections } from "../../agent/polling/settings.ts";
-import { csvRows } from "../../collector/exports/csv.ts";
-import { commonSections } from "../../config/common.ts";
-import { codeOf, Failure, reasonOf } from "../../config/failure.ts";
+import { csvRows } from "../../common/csv.ts";
+import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
+import { formatSpeed, groupDigits } from "../../common/units.ts";
 import { day, id, speed } from "../../config/fields.ts";
-import { formatSpeed, groupDigits } from "../../config/units.ts";
+import { commonSections } from "../../config/settings.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import { explainLine } from "../../collector/explain/explain.ts";
-import { exportReadings } from "../../collector/explain/readings.ts";
-import { toJson } from "../../config/json.ts";
+import { explainLine } from "../../collector/billing/explain/explain.ts";
+import { exportReadings } from "../../collector/billing/explain/readings.ts";
+import { toJson } from "../../common/json.ts";
 import { explanationText } from "../explanation.ts";
 import { print, say } from "../output.ts";
 import { withSite } from "../site.ts";

@@ -1,10 +1,10 @@
 import { Argument, type Command, Option } from "commander";
 import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../collector/imports/import.ts";
-import { parseDateOrder } from "../../collector/imports/settings.ts";
 import { describeChange } from "../../collector/inventory/describe.ts";
 import { counted } from "../../collector/rules/wording.ts";
-import { toJson } from "../../config/json.ts";
-import { groupDigits } from "../../config/units.ts";
+import { parseDateOrder } from "../../collector/site/sections/imports.ts";
+import { toJson } from "../../common/json.ts";
+import { groupDigits } from "../../common/units.ts";
 import { print, printable, say } from "../output.ts";
 import { progressBar } from "../progress.ts";
 import { author, withSite } from "../site.ts";

@@ -2,18 +2,18 @@ import type { Command } from "commander";
 import { cause } from "../../collector/imports/kinds/outages.ts";
 import { time } from "../../collector/imports/values/dates.ts";
 import { type Incident, listIncidents } from "../../collector/ledger/incidents.ts";
+import { CAUSES } from "../../collector/rules/facts.ts";
+import { counted } from "../../collector/rules/wording.ts";
+import type { Site } from "../../collector/site/site.ts";
 import {
   type IncidentLine,
   incidentNumbered,
   linesOf,
   outageIdOf,
   reportIncident,
-} from "../../collector/outages/incidents.ts";
-import { watchStates } from "../../collector/outages/watch.ts";
-import { CAUSES } from "../../collector/rules/facts.ts";
-import { counted } from "../../collector/rules/wording.ts";
-import type { Site } from "../../collector/site.ts";
-import { Failure, quote } from "../../config/failure.ts";
+} from "../../collector/usage/outages/incidents.ts";
+import { watchStates } from "../../collector/usage/outages/watch.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { fromFlag, timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";

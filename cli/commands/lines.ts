@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { Figure } from "../../collector/exports/csv.ts";
 import { readLine } from "../../collector/imports/kinds/lines.ts";
 import type { Fields } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
 import { addLine, endLine } from "../../collector/inventory/lines.ts";
 import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
 import { plainDollars } from "../../collector/rules/figures.ts";
-import { Exact, formatSpeed } from "../../config/units.ts";
+import { Figure } from "../../common/csv.ts";
+import { Exact, formatSpeed } from "../../common/units.ts";
 import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
 import { author, withSite } from "../site.ts";

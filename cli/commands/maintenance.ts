@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { time } from "../../collector/imports/values/dates.ts";
 import { name, prose } from "../../collector/imports/values/names.ts";
 import { type MaintenanceWindow, windowsAfter } from "../../collector/ledger/maintenance.ts";
-import { cancelMaintenance, planMaintenance } from "../../collector/outages/maintenance.ts";
+import { cancelMaintenance, planMaintenance } from "../../collector/usage/outages/maintenance.ts";
 import { fromFlags, timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";

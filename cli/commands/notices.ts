@@ -13,9 +13,9 @@ import {
 } from "../../collector/notices/listing.ts";
 import { copyTemplates, previewDigest, testChannels } from "../../collector/notices/trials.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
-import { collectorSections } from "../../collector/settings.ts";
-import { ispNamed, type Site } from "../../collector/site.ts";
-import { Failure } from "../../config/failure.ts";
+import { collectorSections } from "../../collector/site/settings.ts";
+import { ispNamed, type Site } from "../../collector/site/site.ts";
+import { Failure } from "../../common/failure.ts";
 import { attemptColumns, deliveryColumns, noticeColumns } from "../notice-columns.ts";
 import { type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, siteSettings, withSite, withSiteOn } from "../site.ts";

@@ -4,7 +4,7 @@ import type { Fields } from "../../collector/imports/typed.ts";
 import { period } from "../../collector/imports/values/dates.ts";
 import { endOrder, priceOf, saveOrder } from "../../collector/inventory/orders.ts";
 import { type ListedOrder, listOrders } from "../../collector/ledger/listings.ts";
-import { formatExactSize, formatMoney } from "../../config/units.ts";
+import { formatExactSize, formatMoney } from "../../common/units.ts";
 import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";

@@ -6,7 +6,7 @@ import { amendOutage, reportOutage, restoreOutage } from "../../collector/invent
 import type { Saved } from "../../collector/inventory/register.ts";
 import { type ListedOutage, listOutages } from "../../collector/ledger/listings.ts";
 import { CAUSES, type OutageReport } from "../../collector/rules/facts.ts";
-import type { Site } from "../../collector/site.ts";
+import type { Site } from "../../collector/site/site.ts";
 import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved, timeColumn } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { restoreLedger } from "../../collector/ledger/backup.ts";
-import { collectorLock } from "../../collector/lock.ts";
-import { commonSections, pathFrom } from "../../config/common.ts";
+import { collectorLock } from "../../collector/site/lock.ts";
+import { takeLock } from "../../common/lock.ts";
 import { timezone } from "../../config/fields.ts";
-import { takeLock } from "../../config/lock.ts";
+import { commonSections, pathFrom } from "../../config/settings.ts";
 import { say } from "../output.ts";
 import { author, siteSettings } from "../site.ts";
 

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { z } from "zod";
-import { resendSeries } from "../../collector/series/lag.ts";
-import { siteSections } from "../../collector/settings.ts";
-import { Failure } from "../../config/failure.ts";
+import { resendSeries } from "../../collector/readings/series/lag.ts";
+import { siteSections } from "../../collector/site/settings.ts";
+import { Failure } from "../../common/failure.ts";
 import { say } from "../output.ts";
 import { author, siteSettings, withSiteOn } from "../site.ts";
 

@@ -6,7 +6,7 @@ import {
   spooledBatches,
   spoolPaths,
 } from "../../agent/delivery/spool-files.ts";
-import { commonSections } from "../../config/common.ts";
+import { commonSections } from "../../config/settings.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 

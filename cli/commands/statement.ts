@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
+import { statementsAsHtml } from "../../collector/billing/exports/statement-page.ts";
+import { describeAmount } from "../../collector/billing/exports/wording.ts";
 import { listPeriods, type PeriodStatus } from "../../collector/billing/overview.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements } from "../../collector/billing/statements.ts";
-import { Figure } from "../../collector/exports/csv.ts";
-import { statementsAsHtml } from "../../collector/exports/statement-page.ts";
-import { describeAmount } from "../../collector/exports/wording.ts";
+import { Figure } from "../../common/csv.ts";
 import { deliver } from "../billing.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { withSite } from "../site.ts";

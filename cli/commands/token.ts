@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { activeTokens, createToken, revokeTokens } from "../../collector/access/tokens.ts";
 import { allTokens, ROLES, type Role, type Token } from "../../collector/ledger/tokens.ts";
+import { activeTokens, createToken, revokeTokens } from "../../collector/server/access/tokens.ts";
 import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";

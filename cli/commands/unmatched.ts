@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { dayAt } from "../../collector/rules/calendar.ts";
 import { parsePeriodName, periodNamed } from "../../collector/rules/periods.ts";
 import { type Unmatched, unmatched, unmatchedOn } from "../../collector/usage/unmatched.ts";
-import { formatSize } from "../../config/units.ts";
+import { formatSize } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
 import { withSite } from "../site.ts";
 

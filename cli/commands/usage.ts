@@ -1,14 +1,14 @@
 import { type Command, Option } from "commander";
 import { ispBilledIn } from "../../collector/billing/frozen-terms.ts";
-import { periodAt, periodOf } from "../../collector/billing/isps.ts";
-import { Figure } from "../../collector/exports/csv.ts";
 import { lineNamed } from "../../collector/inventory/lines.ts";
 import { findLineFacts } from "../../collector/ledger/inventory.ts";
 import { DIRECTIONS, type Direction } from "../../collector/rules/facts.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
-import { ispNamed, type Site } from "../../collector/site.ts";
+import { periodAt, periodOf } from "../../collector/site/isps.ts";
+import { ispNamed, type Site } from "../../collector/site/site.ts";
 import { LEVELS, type Level, type Standing, standingOf, standingsOf } from "../../collector/usage/standing.ts";
-import { formatMoney, formatSize } from "../../config/units.ts";
+import { Figure } from "../../common/csv.ts";
+import { formatMoney, formatSize } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
 import { withSite } from "../site.ts";
 

@@ -1,11 +1,11 @@
 import { Argument, type Command, Option } from "commander";
-import { passwordLink, signInLink } from "../../collector/access/links.ts";
-import { addUser, changeRole, removeUser, USER_ROLES } from "../../collector/access/users.ts";
-import { apiSections, dashboardUrl } from "../../collector/api/settings.ts";
-import { intakeSections } from "../../collector/intake/settings.ts";
 import { allUsers, type User } from "../../collector/ledger/users.ts";
 import { formatLocalTime } from "../../collector/rules/calendar.ts";
-import type { Site } from "../../collector/site.ts";
+import { passwordLink, signInLink } from "../../collector/server/access/links.ts";
+import { addUser, changeRole, removeUser, USER_ROLES } from "../../collector/server/access/users.ts";
+import { apiSections, dashboardUrl } from "../../collector/site/sections/api.ts";
+import { intakeSections } from "../../collector/site/sections/intake.ts";
+import type { Site } from "../../collector/site/site.ts";
 import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { readSettings, settingsFile } from "../settings.ts";

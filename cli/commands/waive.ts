@@ -1,12 +1,12 @@
 import { type Command, Option } from "commander";
 import { ispsBilled } from "../../collector/billing/statements.ts";
 import { type Charges, waive, withdrawWaivers } from "../../collector/billing/waivers.ts";
-import { Figure } from "../../collector/exports/csv.ts";
 import { type Waiver, waiversOf } from "../../collector/ledger/waivers.ts";
 import { DIRECTIONS } from "../../collector/rules/facts.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
 import { RECORD_KINDS } from "../../collector/rules/record.ts";
-import { formatMoney, parseMoney } from "../../config/units.ts";
+import { Figure } from "../../common/csv.ts";
+import { formatMoney, parseMoney } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 

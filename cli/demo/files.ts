@@ -1,9 +1,9 @@
 // Writes the demo's history as the files that a carrier would import.
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type Cell, csvPieces } from "../../collector/exports/csv.ts";
 import { addDays } from "../../collector/rules/calendar.ts";
-import { formatSpeed, MINUTE_MS } from "../../config/units.ts";
+import { type Cell, csvPieces } from "../../common/csv.ts";
+import { formatSpeed, MINUTE_MS } from "../../common/units.ts";
 import type { DemoDevice, DemoPort, Months } from "./story.ts";
 import { type Counters, SLOT_MS } from "./traffic.ts";
 

@@ -1,7 +1,7 @@
 // The demo's made-up carrier: who buys which line, and what befalls it.
 import type { PortStatus } from "../../agent/protocol.ts";
 import type { Period } from "../../collector/rules/periods.ts";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { type DeviceKind, portName } from "./simulator/device.ts";
 
 export interface Months {

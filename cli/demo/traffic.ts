@@ -1,6 +1,6 @@
 // What a demo port's counters read at any instant. The history and the live devices both come from here.
 import { DateTime } from "luxon";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import type { PortState } from "./simulator/device.ts";
 import { type DemoDevice, type DemoPort, type Months, scatter } from "./story.ts";
 

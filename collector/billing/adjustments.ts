@@ -1,6 +1,6 @@
 // The three sources of `adjustment` records: staff, waivers, and corrections of closed periods.
 import type { Decimal } from "decimal.js";
-import { Exact, formatMoney } from "../../config/units.ts";
+import { Exact, formatMoney } from "../../common/units.ts";
 import type { Billed } from "../ledger/corrections.ts";
 import type { Waiver } from "../ledger/waivers.ts";
 import type { ManualAdjustment, PeriodName } from "../rules/facts.ts";

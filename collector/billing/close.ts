@@ -1,5 +1,4 @@
-import { Failure, type Problem, quote } from "../../config/failure.ts";
-import { RunningTotals } from "../exports/totals.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { type Author, audit, latestAuditId } from "../ledger/audit.ts";
 import { StatementDraft } from "../ledger/statement-draft.ts";
 import {
@@ -14,11 +13,12 @@ import { lateUsageRevision, watchUsageThrough } from "../ledger/usage.ts";
 import { dayAt, formatLocalTime } from "../rules/calendar.ts";
 import { disputeDeadline } from "../rules/disputes.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
-import { ispNamed, type Site } from "../site.ts";
+import { type Isp, periodOf, rulebookFor } from "../site/isps.ts";
+import { ispNamed, type Site } from "../site/site.ts";
 import { ownRecords } from "./compute.ts";
 import { BOUNDARY_REMEDY, boundaryConcerns } from "./concerns.ts";
 import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
-import { type Isp, periodOf, rulebookFor } from "./isps.ts";
+import { RunningTotals } from "./exports/totals.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 import { ispsBilled, openHeading } from "./statements.ts";
 

@@ -1,5 +1,5 @@
 // Joins the ledger's facts to the rules.
-import { Exact } from "../../config/units.ts";
+import { Exact } from "../../common/units.ts";
 import { adjustmentsOf, eachLine } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
@@ -10,9 +10,9 @@ import type { LineFacts, PeriodName } from "../rules/facts.ts";
 import { type LineWorking, workLine } from "../rules/line.ts";
 import type { Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
-import type { Site } from "../site.ts";
+import { type Isp, rulebookFor } from "../site/isps.ts";
+import type { Site } from "../site/site.ts";
 import { manualRecord, withWaivers } from "./adjustments.ts";
-import { type Isp, rulebookFor } from "./isps.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** One line's records, with their working. */

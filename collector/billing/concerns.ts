@@ -1,16 +1,16 @@
 // The checks that make up a review.
-import { formatMoney, formatSize, groupDigits } from "../../config/units.ts";
+import { formatMoney, formatSize, groupDigits } from "../../common/units.ts";
 import { agentsHoldingReadings } from "../ledger/agents.ts";
 import { findStatement } from "../ledger/statements.ts";
 import type { Waiver } from "../ledger/waivers.ts";
-import { contradictions } from "../outages/contradictions.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { LineFacts } from "../rules/facts.ts";
 import type { LineWorking } from "../rules/line.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
+import type { CONCERN_KINDS } from "../site/sections/billing.ts";
+import { contradictions } from "../usage/outages/contradictions.ts";
 import { timeInService } from "../usage/standing.ts";
 import { waivedAmount } from "./adjustments.ts";
-import type { CONCERN_KINDS } from "./settings.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 export type ConcernKind = (typeof CONCERN_KINDS)[number];

@@ -1,6 +1,6 @@
 // A closed period never changes. What it would come to today, less what has been billed for it, goes to the next open one.
-import { Failure } from "../../config/failure.ts";
-import { Exact } from "../../config/units.ts";
+import { Failure } from "../../common/failure.ts";
+import { Exact } from "../../common/units.ts";
 import { latestAuditId } from "../ledger/audit.ts";
 import {
   type Billed,
@@ -19,10 +19,10 @@ import { ispRecords } from "../rules/commitment.ts";
 import type { LineFacts, PeriodName } from "../rules/facts.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
+import { type Isp, rulebookFor } from "../site/isps.ts";
 import { correctionRecord, differences, withWaivers } from "./adjustments.ts";
 import { computeLine, manualRecords } from "./compute.ts";
 import { frozenIsp } from "./frozen-terms.ts";
-import { type Isp, rulebookFor } from "./isps.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** An `adjustment` record, with what closing must remember in order not to make it again. */

@@ -1,7 +1,7 @@
 import { type ClosedStatement, findStatement, frozenTerms } from "../ledger/statements.ts";
 import type { PeriodName } from "../rules/facts.ts";
-import { ispNamed, type Site } from "../site.ts";
-import { type Isp, ispUnder } from "./isps.ts";
+import { type Isp, ispUnder } from "../site/isps.ts";
+import { ispNamed, type Site } from "../site/site.ts";
 
 /** The ISP with the tariff and agreement that it had when this statement was closed. */
 export function frozenIsp(site: Site, statement: ClosedStatement): Isp {

@@ -1,9 +1,9 @@
-import type { Component } from "../../config/common.ts";
-import type { Log } from "../../config/log.ts";
-import { HOUR_MS, MINUTE_MS } from "../../config/units.ts";
-import { job } from "../job.ts";
-import type { CollectorSettings } from "../settings.ts";
-import type { Site } from "../site.ts";
+import type { Log } from "../../common/log.ts";
+import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import type { Component } from "../../config/settings.ts";
+import { job } from "../site/job.ts";
+import type { CollectorSettings } from "../site/settings.ts";
+import type { Site } from "../site/site.ts";
 import { closeUnlessHeld, exportStatement, exportsDue, periodsDue } from "./automatic.ts";
 import type { IspPeriod } from "./close.ts";
 import { ispsBilled } from "./statements.ts";

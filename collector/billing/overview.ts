@@ -3,8 +3,8 @@
 import { readMark } from "../ledger/marks.ts";
 import { type Heading, statementsOf, type Totals } from "../ledger/statements.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
-import type { Site } from "../site.ts";
-import { periodAt, periodOf } from "./isps.ts";
+import { periodAt, periodOf } from "../site/isps.ts";
+import type { Site } from "../site/site.ts";
 import { ispsBilled } from "./statements.ts";
 
 export interface PeriodStatus {

@@ -1,9 +1,10 @@
 // What a person should look at before a period is frozen.
-import { Exact, formatMoney, groupDigits } from "../../config/units.ts";
-import { type ControlTotal, controlTotal, RunningTotals } from "../exports/totals.ts";
+import { Exact, formatMoney, groupDigits } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { waiversOf } from "../ledger/waivers.ts";
 import type { Period } from "../rules/periods.ts";
+import type { Isp } from "../site/isps.ts";
+import { CONCERN_KINDS } from "../site/sections/billing.ts";
 import { ownRecords } from "./compute.ts";
 import {
   agentConcerns,
@@ -15,8 +16,7 @@ import {
   lineConcerns,
 } from "./concerns.ts";
 import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
-import type { Isp } from "./isps.ts";
-import { CONCERN_KINDS } from "./settings.ts";
+import { type ControlTotal, controlTotal, RunningTotals } from "./exports/totals.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 import { openHeading } from "./statements.ts";
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { pathFrom } from "../../config/common.ts";
+import { pathFrom } from "../../config/settings.ts";
 import { openLedger } from "../ledger/ledger.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 
 /** The site as it stood at one moment, for reading only, through a connection of its own. */
 export interface Snapshot extends Site {

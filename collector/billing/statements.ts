@@ -1,15 +1,15 @@
 // An ISP's period as it is billed: frozen once it is closed, and worked out afresh until then.
-import { Failure, quote } from "../../config/failure.ts";
-import type { Statement } from "../exports/records.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { frozenPages } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement, type Heading, ispsWithStatements } from "../ledger/statements.ts";
 import { tariffName } from "../rules/agreement.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
 import type { BillingRecord, RecordKind } from "../rules/record.ts";
-import { ispNamed, type Site } from "../site.ts";
+import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
+import { ispNamed, type Site } from "../site/site.ts";
 import { ownRecords } from "./compute.ts";
 import { correctionsIn } from "./corrections.ts";
-import { type Isp, periodAt, periodOf, rulebookFor } from "./isps.ts";
+import type { Statement } from "./exports/records.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 
 export interface StatementQuery {

@@ -1,6 +1,6 @@
 import type { Decimal } from "decimal.js";
-import { Failure, quote } from "../../config/failure.ts";
-import { formatMoney } from "../../config/units.ts";
+import { Failure, quote } from "../../common/failure.ts";
+import { formatMoney } from "../../common/units.ts";
 import { lineNamed } from "../inventory/lines.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
@@ -8,12 +8,12 @@ import { deleteWaiver, putWaiver, type Waiver, waiversOf } from "../ledger/waive
 import type { Direction, PeriodName } from "../rules/facts.ts";
 import { parsePeriodName } from "../rules/periods.ts";
 import type { BillingRecord, RecordKind } from "../rules/record.ts";
-import { ispNamed, type Site } from "../site.ts";
+import { periodOf } from "../site/isps.ts";
+import { ispNamed, type Site } from "../site/site.ts";
 import { waivedAmount } from "./adjustments.ts";
 import { computeLine, ownRecords } from "./compute.ts";
 import { firstOpenFrom } from "./corrections.ts";
 import { ispBilledIn } from "./frozen-terms.ts";
-import { periodOf } from "./isps.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 
 const LONGEST_REASON = 2000;

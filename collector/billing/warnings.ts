@@ -1,9 +1,9 @@
 // Settings that are valid, but that an operator should think about before the first bill.
-import { formatMoney } from "../../config/units.ts";
+import { formatMoney } from "../../common/units.ts";
 import { NO_TERM } from "../rules/figures.ts";
 import { needsOwnRates, type Rulebook, volumeTier } from "../rules/rulebook.ts";
-import type { Site } from "../site.ts";
-import { periodAt, rulebookFor } from "./isps.ts";
+import { periodAt, rulebookFor } from "../site/isps.ts";
+import type { Site } from "../site/site.ts";
 
 /** Where small blocks bring a GB to this price or more, it is unlikely to be what anyone meant. */
 const STARTLING_DOLLARS_A_GB = 10;

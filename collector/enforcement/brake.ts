@@ -1,11 +1,11 @@
 // The brake: once on, nothing is proposed, ordered or restricted until a person releases it. Lifting goes on.
-import { Failure } from "../../config/failure.ts";
-import { HOUR_MS } from "../../config/units.ts";
+import { Failure } from "../../common/failure.ts";
+import { HOUR_MS } from "../../common/units.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { clearForBrake, countDueSince } from "../ledger/measures.ts";
 import { counted } from "../rules/wording.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import type { Obstacle } from "./breach.ts";
 import type { EnforcingSite } from "./policy.ts";
 import { byPolicy } from "./steps.ts";

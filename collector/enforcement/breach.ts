@@ -1,5 +1,5 @@
 // Whether a line is over its limit now, from the ledger's exact usage, and whether its metering can be trusted.
-import { formatDuration } from "../../config/units.ts";
+import { formatDuration } from "../../common/units.ts";
 import { portDoubts } from "../ledger/doubts.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Rule } from "../ledger/measures.ts";

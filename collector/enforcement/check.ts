@@ -1,6 +1,6 @@
 // Settings under which enforcement would never act.
-import type { Checked } from "../../config/check.ts";
-import { type Problem, quote } from "../../config/failure.ts";
+import type { Checked } from "../../common/check.ts";
+import { type Problem, quote } from "../../common/failure.ts";
 import { type NoticeSite, recipientsOf, warningsFor } from "../notices/audience.ts";
 import { brakeOf } from "./brake.ts";
 import { type Policy, policiesOf } from "./policy.ts";

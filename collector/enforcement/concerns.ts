@@ -1,9 +1,9 @@
 // What `status` and the NOC should hear of for as long as it lasts.
-import { MINUTE_MS } from "../../config/units.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 import type { Alarm } from "../ledger/alarms.ts";
 import { countUnrestored } from "../ledger/measures.ts";
 import { counted } from "../rules/wording.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { brakeOf } from "./brake.ts";
 
 /** How long an agent may take to restore a port. */

@@ -1,11 +1,11 @@
 // What people decide: to approve, reject or lift a measure, and to exempt a line.
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { lineNamed } from "../inventory/lines.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { deleteExemption, type Exemption, findExemption, putExemption } from "../ledger/enforcement.ts";
 import { ispOfLine } from "../ledger/inventory.ts";
 import { type Measure, measuresIn, openMeasureOf } from "../ledger/measures.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { BRAKED, brakeOf } from "./brake.ts";
 import { measureNamed } from "./listing.ts";
 import { placeOrder } from "./ordering.ts";

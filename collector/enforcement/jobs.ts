@@ -1,6 +1,6 @@
-import type { Component } from "../../config/common.ts";
-import type { Log } from "../../config/log.ts";
-import { job } from "../job.ts";
+import type { Log } from "../../common/log.ts";
+import type { Component } from "../../config/settings.ts";
+import { job } from "../site/job.ts";
 import { liftLapsed } from "./lifting.ts";
 import type { EnforcingSite } from "./policy.ts";
 import { runEnforcement } from "./run.ts";

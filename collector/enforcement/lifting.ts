@@ -1,6 +1,6 @@
 // Ends restrictions whose cause has passed.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { quote } from "../../config/failure.ts";
+import { quote } from "../../common/failure.ts";
 import { findExemption } from "../ledger/enforcement.ts";
 import { findMeasure, LIVE_STATES, type Measure, measuresIn } from "../ledger/measures.ts";
 import { raiseNocNotice } from "../notices/raise.ts";

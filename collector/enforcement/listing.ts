@@ -1,5 +1,5 @@
 // Measures, exemptions and policies as people look them up.
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { type Exemption, exemptionsAfter } from "../ledger/enforcement.ts";
 import {
   countMeasures,
@@ -11,7 +11,7 @@ import {
   WAITING_STATES,
 } from "../ledger/measures.ts";
 import { type Page, type Paging, pageOf } from "../notices/listing.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { brakeOf } from "./brake.ts";
 import { spentOn } from "./ordering.ts";
 import { type EnforcingSite, policiesOf } from "./policy.ts";

@@ -1,8 +1,8 @@
 // Automatic orders. A line has one for each direction and period, which grows in steps.
 import { isDeepStrictEqual } from "node:util";
 import type { Decimal } from "decimal.js";
-import { quote } from "../../config/failure.ts";
-import { Exact } from "../../config/units.ts";
+import { quote } from "../../common/failure.ts";
+import { Exact } from "../../common/units.ts";
 import { saveOrder } from "../inventory/orders.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findOrder } from "../ledger/inventory.ts";
@@ -12,7 +12,7 @@ import { formatLocalTime } from "../rules/calendar.ts";
 import type { Direction, Order, PeriodName } from "../rules/facts.ts";
 import { type Capacity, priceOrder } from "../rules/limits.ts";
 import { dollars } from "../rules/wording.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import type { Breach, Obstacle } from "./breach.ts";
 import { advance } from "./steps.ts";
 

@@ -1,11 +1,11 @@
 // Enters what became of a restriction, and tells those concerned. Call these inside a transaction.
 import type { Outcome } from "../../agent/protocol.ts";
-import { quote } from "../../config/failure.ts";
+import { quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { type Measure, putMeasure } from "../ledger/measures.ts";
 import { raiseNocNotice, raiseRestrictionNotice } from "../notices/raise.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { advance } from "./steps.ts";
 
 const NO_RECORD = "The agent has no record of this restriction, so it cannot restore the port.";

@@ -1,13 +1,13 @@
 // What is to be done about an ISP's lines that pass their limits.
 import { z } from "zod";
-import type { Settings } from "../../config/common.ts";
 import { distinctIds } from "../../config/fields.ts";
-import { type Isp, ispKeys, periodAt, rulebookFor } from "../billing/isps.ts";
+import type { Settings } from "../../config/settings.ts";
 import type { Measure } from "../ledger/measures.ts";
 import type { Rulebook } from "../rules/rulebook.ts";
-import { siteSections } from "../settings.ts";
-import type { Site } from "../site.ts";
-import { enforcementSections, ispEnforcementKeys } from "./settings.ts";
+import { type Isp, ispKeys, periodAt, rulebookFor } from "../site/isps.ts";
+import { enforcementSections, ispEnforcementKeys } from "../site/sections/enforcement.ts";
+import { siteSections } from "../site/settings.ts";
+import type { Site } from "../site/site.ts";
 
 /** What judging a line needs. It holds no secret, so approving needs none in the environment. */
 export const enforcingSections = {

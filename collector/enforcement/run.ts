@@ -1,7 +1,7 @@
 // One run of enforcement: finds every line that is due, and only then, if the brake allows, acts on any.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { quote } from "../../config/failure.ts";
-import { DAY_MS } from "../../config/units.ts";
+import { quote } from "../../common/failure.ts";
+import { DAY_MS } from "../../common/units.ts";
 import { linesOver } from "../ledger/enforcement.ts";
 import { endedMeasuresOf, type Measure, measuresIn, openMeasureOf, WAITING_STATES } from "../ledger/measures.ts";
 import { raiseNocNotice } from "../notices/raise.ts";

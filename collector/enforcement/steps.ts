@@ -9,7 +9,7 @@ import {
   putMeasure,
   WAITING_STATES,
 } from "../ledger/measures.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import type { Obstacle } from "./breach.ts";
 import type { Plan } from "./verdict.ts";
 

@@ -1,7 +1,7 @@
 // Judges one line. Every step that could harm or charge a customer asks again, at that moment.
 import { MAX_CLOCK_SKEW_MS } from "../../agent/protocol.ts";
-import { quote } from "../../config/failure.ts";
-import { HOUR_MS } from "../../config/units.ts";
+import { quote } from "../../common/failure.ts";
+import { HOUR_MS } from "../../common/units.ts";
 import { findExemption, findOffer } from "../ledger/enforcement.ts";
 import { endedMeasuresOf, type Measure } from "../ledger/measures.ts";
 import { firstDeliveryAtLimit } from "../ledger/notices.ts";

@@ -1,4 +1,4 @@
-import { Failure, type Problem } from "../../config/failure.ts";
+import { Failure, type Problem } from "../../common/failure.ts";
 import { counted } from "../rules/wording.ts";
 
 const MOST_LISTED = 500;

@@ -1,10 +1,11 @@
 // Imports a file, all of it or none: read and stage its rows, review them, and only then lock the ledger.
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
-import { codeOf, Failure, quote } from "../../config/failure.ts";
+import { codeOf, Failure, quote } from "../../common/failure.ts";
 import { type Author, latestAuditId } from "../ledger/audit.ts";
 import { writeInBulk } from "../ledger/bulk.ts";
-import type { Site } from "../site.ts";
+import type { DateOrder } from "../site/sections/imports.ts";
+import type { Site } from "../site/site.ts";
 import { Faults } from "./faults.ts";
 import { openTable } from "./files/open.ts";
 import { type Source, withFile } from "./files/source.ts";
@@ -15,7 +16,6 @@ import { lines } from "./kinds/lines.ts";
 import { orders } from "./kinds/orders.ts";
 import { outages } from "./kinds/outages.ts";
 import { readings } from "./kinds/readings.ts";
-import type { DateOrder } from "./settings.ts";
 import { takeRows } from "./take-rows.ts";
 import { DayOrder } from "./values/day-order.ts";
 

@@ -1,6 +1,6 @@
-import { Failure, type Problem, quote, refuse } from "../../config/failure.ts";
-import { groupDigits } from "../../config/units.ts";
-import { unescapeFormula } from "../exports/csv.ts";
+import { unescapeFormula } from "../../common/csv.ts";
+import { Failure, type Problem, quote, refuse } from "../../common/failure.ts";
+import { groupDigits } from "../../common/units.ts";
 import type { Heading } from "./files/header.ts";
 import { MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
 import type { Context, Conventions, Parser } from "./values/value.ts";

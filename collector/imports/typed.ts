@@ -1,6 +1,6 @@
 // Values typed into a command or a form are read as a file's cells are.
-import { Failure } from "../../config/failure.ts";
-import type { Site } from "../site.ts";
+import { Failure } from "../../common/failure.ts";
+import type { Site } from "../site/site.ts";
 import { Row } from "./row.ts";
 import { DayOrder } from "./values/day-order.ts";
 

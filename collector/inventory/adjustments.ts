@@ -1,10 +1,10 @@
-import { Failure, type Problem, quote } from "../../config/failure.ts";
-import { Exact } from "../../config/units.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
+import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findAdjustment, ispOfLine } from "../ledger/inventory.ts";
 import { deleteAdjustment, putAdjustment } from "../ledger/inventory-writes.ts";
 import type { ManualAdjustment } from "../rules/facts.ts";
-import { ispNamed, type Site } from "../site.ts";
+import { ispNamed, type Site } from "../site/site.ts";
 import { noSuchLine } from "./lines.ts";
 import { type Register, type Saved, save } from "./register.ts";
 

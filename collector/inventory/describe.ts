@@ -1,5 +1,5 @@
 // Puts a change into words. It takes any JSON, since the audit trail also holds what other parts changed.
-import { formatSpeed, groupDigits } from "../../config/units.ts";
+import { formatSpeed, groupDigits } from "../../common/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 
 /** A nested field bears its parent's name, so that it cannot be taken for a namesake. */

@@ -1,13 +1,13 @@
-import { Failure, type Problem, quote } from "../../config/failure.ts";
-import { Exact } from "../../config/units.ts";
-import { lineProblems } from "../billing/admission.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
+import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLine, type Holding, portHolders } from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Line, LineSpan } from "../rules/facts.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { type Register, type Saved, save } from "./register.ts";
+import { lineProblems } from "./tariff-checks.ts";
 
 type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean];
 

@@ -1,15 +1,15 @@
 import type { Decimal } from "decimal.js";
-import { Failure, quote } from "../../config/failure.ts";
-import { orderProblems } from "../billing/admission.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLine, findOrder, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOrder, putOrder } from "../ledger/inventory-writes.ts";
 import type { Direction, Order, PeriodName } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
-import { ispNamed, type Site } from "../site.ts";
+import { ispNamed, type Site } from "../site/site.ts";
 import { lineNamed, noSuchLine } from "./lines.ts";
 import { type Register, type Saved, save } from "./register.ts";
+import { orderProblems } from "./tariff-checks.ts";
 
 export const orderRegister: Register<Order> = {
   noun: "order",

@@ -1,11 +1,11 @@
-import { Failure, type Problem, quote } from "../../config/failure.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findOutage, findOutageReport, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOutage, putOutage } from "../ledger/inventory-writes.ts";
 import { MOST_AHEAD_MS } from "../readings/ingest.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { OutageReport } from "../rules/facts.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { noSuchLine } from "./lines.ts";
 import { type Register, type Saved, save } from "./register.ts";
 

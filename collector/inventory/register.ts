@@ -1,8 +1,8 @@
 // The one way in which lines, orders, outage reports and adjustments change: checked, compared, stored and audited.
-import { Failure, type Problem } from "../../config/failure.ts";
+import { Failure, type Problem } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import type { Ledger } from "../ledger/ledger.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 
 interface Owner {
   isp: string | null;

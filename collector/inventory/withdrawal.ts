@@ -1,8 +1,8 @@
 // Takes back what was entered wrongly. The audit trail keeps what it held.
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { adjustmentNamed, adjustmentRegister } from "./adjustments.ts";
 import { lineRegister, noSuchLine } from "./lines.ts";
 import { orderNamed, orderRegister } from "./orders.ts";

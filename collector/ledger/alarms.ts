@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/units.ts";
+import { DAY_MS } from "../../common/units.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** An alarm that does not recur is shown for this long. */

@@ -1,4 +1,4 @@
-import { toJson } from "../../config/json.ts";
+import { toJson } from "../../common/json.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** Who is making a change, and when. */

@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import Database from "better-sqlite3";
-import { codeOf, Failure, messageOf, reasonOf } from "../../config/failure.ts";
+import { codeOf, Failure, messageOf, reasonOf } from "../../common/failure.ts";
 import { type Author, audit } from "./audit.ts";
 import { LEDGER_FILE, openLedger } from "./ledger.ts";
 import { APPLICATION_ID } from "./migrate.ts";

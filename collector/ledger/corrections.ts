@@ -1,5 +1,5 @@
 import type { Decimal } from "decimal.js";
-import { Exact } from "../../config/units.ts";
+import { Exact } from "../../common/units.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";

@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/units.ts";
+import { DAY_MS } from "../../common/units.ts";
 import { DOUBT_KINDS, type Doubt, type DoubtKind } from "../metering/doubts.ts";
 import type { Direction } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";

@@ -1,5 +1,5 @@
 // Lines going down and coming back, from which incidents are made.
-import type { Fall, IncidentKind } from "../outages/grouping.ts";
+import type { Fall, IncidentKind } from "../metering/incident-grouping.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Ledger } from "./ledger.ts";
 import type { NumberedStateChange } from "./port-states.ts";

@@ -1,4 +1,4 @@
-import type { IncidentKind } from "../outages/grouping.ts";
+import type { IncidentKind } from "../metering/incident-grouping.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface Incident {

@@ -1,5 +1,5 @@
 // Reads lines, with their orders and outage reports, and manual adjustments.
-import { Exact } from "../../config/units.ts";
+import { Exact } from "../../common/units.ts";
 import type { Line, LineFacts, LineSpan, ManualAdjustment, Order, OutageReport } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { restrictedTimes } from "./measures.ts";

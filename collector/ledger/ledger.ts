@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import Database from "better-sqlite3";
-import { codeOf, Failure, reasonOf } from "../../config/failure.ts";
+import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
 import { migrate } from "./migrate.ts";
 
 export const LEDGER_FILE = "ledger.sqlite";

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type Database from "better-sqlite3";
-import { Failure } from "../../config/failure.ts";
-import { shipped } from "../../config/shipped.ts";
+import { Failure } from "../../common/failure.ts";
+import { shipped } from "../../common/shipped.ts";
 
 /** "LMTR": tells a ledger from any other SQLite file. */
 export const APPLICATION_ID = 0x4c4d5452;

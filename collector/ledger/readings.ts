@@ -1,5 +1,5 @@
 // Raw readings: appended to the journal, then moved into a chunk for each port.
-import { DAY_MS } from "../../config/units.ts";
+import { DAY_MS } from "../../common/units.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import type { PortKey } from "./ports.ts";

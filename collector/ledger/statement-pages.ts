@@ -1,6 +1,6 @@
 // Frozen records are kept as deflated JSON, a page at a time: a tenth of the size of rows, and so quicker to commit.
 import { deflateSync, inflateSync } from "node:zlib";
-import { Exact } from "../../config/units.ts";
+import { Exact } from "../../common/units.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 

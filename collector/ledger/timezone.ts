@@ -1,4 +1,4 @@
-import { Failure } from "../../config/failure.ts";
+import { Failure } from "../../common/failure.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 

@@ -1,5 +1,5 @@
 // Meters one direction of one port: it counts the least that the readings prove. See docs/metering.md.
-import { DAY_MS, HOUR_MS } from "../../config/units.ts";
+import { DAY_MS, HOUR_MS } from "../../common/units.ts";
 import { cameBack, type Doubt, fell, held, released, restarted, takenBack } from "./doubts.ts";
 import {
   coveredSince,

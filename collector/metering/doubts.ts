@@ -1,5 +1,5 @@
 // Everything that the meter was unsure of, in words for staff and for an ISP in a dispute.
-import { groupDigits } from "../../config/units.ts";
+import { groupDigits } from "../../common/units.ts";
 import type { NoStep, Sample } from "./step.ts";
 
 export const DOUBT_KINDS = [

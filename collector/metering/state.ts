@@ -1,6 +1,6 @@
 // A port's state over time. What was not seen is unknown, never down.
 import type { PortStatus } from "../../agent/protocol.ts";
-import { MINUTE_MS } from "../../config/units.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 
 export type PortState = "up" | "down" | "disabled" | "unknown";
 

@@ -1,5 +1,5 @@
 // What two readings of one counter prove about the bytes between them.
-import { MINUTE_MS } from "../../config/units.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 
 /** One direction of one reading. */
 export interface Sample {

@@ -1,8 +1,8 @@
 // Who is told, by which channels, and of what. An audience is an ISP's id, or null for the NOC.
 import type { Webhook } from "../../config/webhooks.ts";
 import type { Recipient } from "../ledger/deliveries.ts";
-import type { CollectorSettings } from "../settings.ts";
-import type { Site } from "../site.ts";
+import type { CollectorSettings } from "../site/settings.ts";
+import type { Site } from "../site/site.ts";
 
 export type NoticeSite = Site<CollectorSettings>;
 

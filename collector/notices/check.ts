@@ -1,8 +1,8 @@
 // What `linemeter check` tries for notices. It sends nothing.
-import type { Check, Checked } from "../../config/check.ts";
-import { Failure, type Problem } from "../../config/failure.ts";
+import type { Check, Checked } from "../../common/check.ts";
+import { Failure, type Problem } from "../../common/failure.ts";
+import { formatDuration } from "../../common/units.ts";
 import { formatEndpoint } from "../../config/fields.ts";
-import { formatDuration } from "../../config/units.ts";
 import { signingKey } from "../../config/webhooks.ts";
 import { counted } from "../rules/wording.ts";
 import { audienceName, audiences, channelsOf, type NoticeSite, originOf, recipientsOf } from "./audience.ts";

@@ -1,7 +1,7 @@
 // Writes a digest in each form that it travels in.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Cell, csvRows, Figure } from "../exports/csv.ts";
-import type { Site } from "../site.ts";
+import { type Cell, csvRows, Figure } from "../../common/csv.ts";
+import type { Site } from "../site/site.ts";
 import { type Notice, noticeDocument } from "./notice.ts";
 import { DigestSummary } from "./summary.ts";
 import { renderTemplates, type Templates } from "./templates.ts";

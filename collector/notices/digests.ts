@@ -1,13 +1,13 @@
 // Gathers waiting notices into digests, and puts each in the outbox for its recipients.
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
-import { Failure } from "../../config/failure.ts";
-import { MINUTE_MS } from "../../config/units.ts";
+import { Failure } from "../../common/failure.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import type { Delivery } from "../ledger/deliveries.ts";
 import { addDigest, type Channel, latestDigest, packedBody } from "../ledger/digests.ts";
 import { anyWaiting, noticesNumbered, waitingNumbers } from "../ledger/notices.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { audiences, type NoticeSite, recipientsOf } from "./audience.ts";
 import { type Composed, composeDigest } from "./compose.ts";
 import { queueDelivery } from "./listing.ts";

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Component } from "../../config/common.ts";
-import { closing } from "../../config/components.ts";
-import type { Log } from "../../config/log.ts";
-import { healthOf } from "../health/health.ts";
-import { job, type OnChange } from "../job.ts";
+import { closing } from "../../common/components.ts";
+import type { Log } from "../../common/log.ts";
+import type { Component } from "../../config/settings.ts";
 import { hastenDeliveries, nextRetryMs } from "../ledger/deliveries.ts";
 import { boardAsOfMs } from "../ledger/standings.ts";
+import { healthOf } from "../server/health/health.ts";
+import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
 import { makeDigests } from "./digests.ts";

@@ -1,7 +1,7 @@
 // Notices and deliveries as people look them up, and sending again.
 import { randomUUID } from "node:crypto";
-import { Failure, quote } from "../../config/failure.ts";
-import { DAY_MS } from "../../config/units.ts";
+import { Failure, quote } from "../../common/failure.ts";
+import { DAY_MS } from "../../common/units.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import {
   type Attempt,
@@ -17,7 +17,7 @@ import {
   requeueDelivery,
 } from "../ledger/deliveries.ts";
 import { type KeptNotice, type NoticeFilter, noticesBefore } from "../ledger/notices.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 
 const PAGE = 1000;
 const FAILURES_COUNTED_MS = 30 * DAY_MS;

@@ -1,6 +1,6 @@
 // What a notice is, and the one form in which other programs see it.
 import { createHash } from "node:crypto";
-import { DAY_MS } from "../../config/units.ts";
+import { DAY_MS } from "../../common/units.ts";
 import type { Direction, PeriodName } from "../rules/facts.ts";
 
 /** Each kind that an ISP gets, with its heading, in a digest's order. */

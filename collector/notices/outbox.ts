@@ -1,8 +1,8 @@
 // Works the outbox. Each recipient has a lane of its own, so one that hangs delays no other.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Failure } from "../../config/failure.ts";
-import type { Log } from "../../config/log.ts";
+import { Failure } from "../../common/failure.ts";
+import type { Log } from "../../common/log.ts";
 import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import {
   beginAttempt,

@@ -1,6 +1,6 @@
 // How other parts raise notices. Each function may be called inside the transaction that records the event.
 import { addNotice, type LimitKey } from "../ledger/notices.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { makeNotice } from "./notice.ts";
 
 interface RestrictionEvent extends Partial<LimitKey> {

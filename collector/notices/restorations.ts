@@ -1,7 +1,6 @@
 // Tells an ISP that service is back and what credit that earned, and enters in the report that it was told.
-import { Failure } from "../../config/failure.ts";
-import { formatMoney } from "../../config/units.ts";
-import { type Isp, periodAt, periodOf, rulebookFor } from "../billing/isps.ts";
+import { Failure } from "../../common/failure.ts";
+import { formatMoney } from "../../common/units.ts";
 import { saveOutage } from "../inventory/outages.ts";
 import type { AuditEntry } from "../ledger/audit.ts";
 import { firstAttemptMs } from "../ledger/digests.ts";
@@ -11,6 +10,7 @@ import { formatLocalTime } from "../rules/calendar.ts";
 import { type Credit, creditsOf } from "../rules/credits.ts";
 import type { OutageReport } from "../rules/facts.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
+import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
 import { type NoticeSite, recipientsOf } from "./audience.ts";
 import { makeNotice, type Notice } from "./notice.ts";
 

@@ -1,8 +1,8 @@
 // Sums up a digest for its templates. It takes notices as they stream past, and keeps only the few that are shown.
-import { Exact, formatMoney, formatSize, groupDigits } from "../../config/units.ts";
+import { Exact, formatMoney, formatSize, groupDigits } from "../../common/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import { counted } from "../rules/wording.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { ISP_KINDS, type Notice, oneLine } from "./notice.ts";
 
 const MOST_SHOWN = 20;

@@ -2,10 +2,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import Mustache, { type TemplateSpans } from "mustache";
-import { pathFrom } from "../../config/common.ts";
-import { Failure, messageOf, type Problem, quote, reasonOf } from "../../config/failure.ts";
-import { shipped } from "../../config/shipped.ts";
-import { readText } from "../../config/text-file.ts";
+import { Failure, messageOf, type Problem, quote, reasonOf } from "../../common/failure.ts";
+import { shipped } from "../../common/shipped.ts";
+import { readText } from "../../common/text-file.ts";
+import { pathFrom } from "../../config/settings.ts";
 import type { NoticeSite } from "./audience.ts";
 import { oneLine } from "./notice.ts";
 import { sampleNotices } from "./samples.ts";

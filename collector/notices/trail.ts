@@ -1,7 +1,6 @@
 // Follows the audit trail, and tells ISPs of orders, restorations and statements.
 import { z } from "zod";
-import { Exact, formatMoney, formatSize } from "../../config/units.ts";
-import { type Isp, periodAt } from "../billing/isps.ts";
+import { Exact, formatMoney, formatSize } from "../../common/units.ts";
 import { type AuditEntry, auditSince } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { addNotice } from "../ledger/notices.ts";
@@ -10,6 +9,7 @@ import { DIRECTIONS } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
 import { counted } from "../rules/wording.ts";
+import { type Isp, periodAt } from "../site/isps.ts";
 import type { NoticeSite } from "./audience.ts";
 import { crossingsOnLine } from "./crossings.ts";
 import { makeNotice, NEWS_MS, type Notice } from "./notice.ts";

@@ -1,12 +1,12 @@
 // Trying things out: what the next digest would say, and whether the channels work.
 import { cpSync, existsSync } from "node:fs";
-import { Failure, reasonOf } from "../../config/failure.ts";
-import { shipped } from "../../config/shipped.ts";
-import { periodAt } from "../billing/isps.ts";
+import { Failure, reasonOf } from "../../common/failure.ts";
+import { shipped } from "../../common/shipped.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import type { Recipient } from "../ledger/deliveries.ts";
 import { waitingNumbers } from "../ledger/notices.ts";
-import { ispNamed } from "../site.ts";
+import { periodAt } from "../site/isps.ts";
+import { ispNamed } from "../site/site.ts";
 import { standingsOf } from "../usage/standing.ts";
 import { audienceName, channelsOf, type NoticeSite, recipientsOf } from "./audience.ts";
 import type { Result } from "./channels/result.ts";

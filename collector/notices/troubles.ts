@@ -1,12 +1,12 @@
 // Tells the NOC of each trouble and incident once as it begins, and once when it is over.
-import { DAY_MS, formatDuration, groupDigits, MINUTE_MS } from "../../config/units.ts";
+import { DAY_MS, formatDuration, groupDigits, MINUTE_MS } from "../../common/units.ts";
 import type { Alarm } from "../ledger/alarms.ts";
 import { type Incident, listIncidents } from "../ledger/incidents.ts";
 import { windowsAfter } from "../ledger/maintenance.ts";
 import { allEpisodes, dropEpisode, type Episode, putEpisode } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice } from "../ledger/notices.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { makeNotice, type Notice, noticeId } from "./notice.ts";
 
 /** A trouble that comes back sooner is the same episode, so a flapping device is told of once. */

@@ -2,7 +2,7 @@ import { portDoubts, type RecordedDoubt } from "../ledger/doubts.ts";
 import type { PortName } from "../ledger/ports.ts";
 import type { Days } from "../ledger/usage.ts";
 import type { Line } from "../rules/facts.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import { tenuresOf } from "./tenure.ts";
 
 export type LineDoubt = RecordedDoubt & PortName;

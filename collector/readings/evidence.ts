@@ -1,12 +1,12 @@
 // The raw readings behind a line's bytes, such that importing them elsewhere gives the same bytes.
-import { DAY_MS, HOUR_MS } from "../../config/units.ts";
+import { DAY_MS, HOUR_MS } from "../../common/units.ts";
 import { portReadings } from "../ledger/readings.ts";
 import type { RawReading } from "../ledger/readings-format.ts";
 import { type Days, lineUsage } from "../ledger/usage.ts";
 import { type Findings, meterPort, newPortMeter } from "../metering/port.ts";
 import { dayNumber } from "../rules/calendar.ts";
 import type { Line } from "../rules/facts.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 import type { Evidence } from "./ingest.ts";
 import { type Tenure, tenuresOf } from "./tenure.ts";
 

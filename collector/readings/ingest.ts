@@ -1,6 +1,6 @@
 // The one way that readings enter the ledger, from agents and from files alike.
 import type { Poll, Reading } from "../../agent/protocol.ts";
-import { DAY_MS, MINUTE_MS } from "../../config/units.ts";
+import { DAY_MS, MINUTE_MS } from "../../common/units.ts";
 import { LedgerFindings } from "../ledger/findings.ts";
 import { addPort, claimDevice, metersOf, orderedSpeeds, saveMeters } from "../ledger/ports.ts";
 import { appendToJournal, archiveJournal, noteImport } from "../ledger/readings.ts";
@@ -9,7 +9,7 @@ import { seriesCursor } from "../ledger/series-cursor.ts";
 import { fixTimezone } from "../ledger/timezone.ts";
 import { meterPort, newPortMeter } from "../metering/port.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 
 /** A reading with the speeds to judge it by. A null `orderedBps` is filled from the lines. */
 export type Evidence = Reading & KnownSpeeds;

@@ -1,9 +1,9 @@
-import type { Component } from "../../config/common.ts";
-import type { Log } from "../../config/log.ts";
-import { HOUR_MS, MINUTE_MS } from "../../config/units.ts";
-import { job, type OnChange } from "../job.ts";
-import { feedSeries } from "../series/feed.ts";
-import type { SeriesSite } from "../series/lag.ts";
+import type { Log } from "../../common/log.ts";
+import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import type { Component } from "../../config/settings.ts";
+import { job, type OnChange } from "../site/job.ts";
+import { feedSeries } from "./series/feed.ts";
+import type { SeriesSite } from "./series/lag.ts";
 import { applyRetention, archiveReadings } from "./upkeep.ts";
 
 const SERIES_RETRY_MS = 2000;

@@ -3,8 +3,8 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { archiveJournal, devicesInJournal } from "../ledger/readings.ts";
 import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
-import { targetOf } from "../series/influx.ts";
-import type { SeriesSite } from "../series/lag.ts";
+import { targetOf } from "./series/influx.ts";
+import type { SeriesSite } from "./series/lag.ts";
 
 export async function archiveReadings({ ledger }: SeriesSite, nowMs: number, stopping?: AbortSignal): Promise<void> {
   for (const deviceId of devicesInJournal(ledger)) {

@@ -1,5 +1,5 @@
 import { DateTime } from "luxon";
-import { DAY_MS } from "../../config/units.ts";
+import { DAY_MS } from "../../common/units.ts";
 
 /** A local date, as `2026-03-31`. Days compare correctly as text. */
 export type Day = string;

@@ -1,6 +1,6 @@
 // What a line costs: its monthly charge, installation, moves and the minimum period.
 import type { Decimal } from "decimal.js";
-import { Exact } from "../../config/units.ts";
+import { Exact } from "../../common/units.ts";
 import { countDays, type Day } from "./calendar.ts";
 import type { Line } from "./facts.ts";
 import { NO_TERM, plainDollars } from "./figures.ts";

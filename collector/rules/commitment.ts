@@ -1,6 +1,6 @@
 // What an ISP's term and volume bring: the discount, the monthly minimum and termination liability.
 import type { Decimal } from "decimal.js";
-import { groupDigits } from "../../config/units.ts";
+import { groupDigits } from "../../common/units.ts";
 import { type Stage, stageOn, type Terms } from "./agreement.ts";
 import { addDays, type Day } from "./calendar.ts";
 import { monthsOf, NO_TERM, plainDollars } from "./figures.ts";

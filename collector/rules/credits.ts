@@ -1,6 +1,6 @@
 // What a line's interruptions are credited in one period.
 import type { Decimal } from "decimal.js";
-import { DAY_MS, Exact } from "../../config/units.ts";
+import { DAY_MS, Exact } from "../../common/units.ts";
 import { dayAt, formatLocalTime } from "./calendar.ts";
 import { lineRecord } from "./charges.ts";
 import type { LineFacts } from "./facts.ts";

@@ -1,8 +1,8 @@
 // The scalars of tariffs and agreements. Each comes out as text or a small number, so that terms freeze as JSON.
 import type { Decimal } from "decimal.js";
-import { refuse } from "../../config/failure.ts";
+import { refuse } from "../../common/failure.ts";
+import { Exact, parseMoney } from "../../common/units.ts";
 import { parsed, size } from "../../config/fields.ts";
-import { Exact, parseMoney } from "../../config/units.ts";
 
 /** Dollars with at least two decimals, and no digit lost. */
 export function plainDollars(amount: Decimal): string {

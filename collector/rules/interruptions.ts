@@ -1,5 +1,5 @@
 // From outage reports to the interruptions that a tariff credits.
-import { DAY_MS, formatDuration } from "../../config/units.ts";
+import { DAY_MS, formatDuration } from "../../common/units.ts";
 import { addDays, dayAt, startOfDay } from "./calendar.ts";
 import type { LineFacts, OutageReport } from "./facts.ts";
 import type { Rulebook } from "./rulebook.ts";

@@ -1,6 +1,6 @@
 // Transfer limits, ordered capacity and overage. These run for every line, so they keep to integers where they can.
 import type { Decimal } from "decimal.js";
-import { Exact, groupDigits } from "../../config/units.ts";
+import { Exact, groupDigits } from "../../common/units.ts";
 import { countDays } from "./calendar.ts";
 import { DIRECTIONS, type Direction, type LineFacts, type LineSpan, type Order, type Usage } from "./facts.ts";
 import { plainDollars } from "./figures.ts";

@@ -1,4 +1,4 @@
-import { Failure, quote } from "../../config/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { addDays, type Day, startOfDay } from "./calendar.ts";
 import type { PeriodName } from "./facts.ts";
 

@@ -1,7 +1,7 @@
 // A line's monthly charge.
 import type { Decimal } from "decimal.js";
-import { Failure, type Problem, quote } from "../../config/failure.ts";
-import { groupDigits } from "../../config/units.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
+import { groupDigits } from "../../common/units.ts";
 import { tariffName } from "./agreement.ts";
 import type { Line, LineSpan } from "./facts.ts";
 import { individualClause, needsOwnRates, type Rulebook, rulebookOf } from "./rulebook.ts";

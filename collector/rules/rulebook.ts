@@ -1,6 +1,6 @@
 // The terms that govern one period, with their figures worked out once for all of its lines.
 import type { Decimal } from "decimal.js";
-import { Exact, formatSize, formatSpeed } from "../../config/units.ts";
+import { Exact, formatSize, formatSpeed } from "../../common/units.ts";
 import { type Agreement, type Stage, stageOn, type Terms } from "./agreement.ts";
 import { addDays, type Day } from "./calendar.ts";
 import type { PeriodName } from "./facts.ts";

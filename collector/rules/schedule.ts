@@ -1,6 +1,6 @@
 // How much credit a duration earns. Credit is kept as time, so that a part of a day stays exact.
 import type { Decimal } from "decimal.js";
-import { DAY_MS, Exact } from "../../config/units.ts";
+import { DAY_MS, Exact } from "../../common/units.ts";
 import type { Rulebook } from "./rulebook.ts";
 import type { CreditRules } from "./tariff.ts";
 

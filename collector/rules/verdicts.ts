@@ -1,6 +1,6 @@
 // What each outage report earns and why, and the right to cancel that outages bring.
 import type { Decimal } from "decimal.js";
-import { Exact } from "../../config/units.ts";
+import { Exact } from "../../common/units.ts";
 import type { Terms } from "./agreement.ts";
 import { dayAt } from "./calendar.ts";
 import { type Credit, creditsOf } from "./credits.ts";

@@ -1,6 +1,6 @@
 // Pieces of the notes that show a record's working.
 import type { Decimal } from "decimal.js";
-import { DAY_MS, Exact, formatSpeed, groupDigits, HOUR_MS, MINUTE_MS } from "../../config/units.ts";
+import { DAY_MS, Exact, formatSpeed, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { remembered } from "./calendar.ts";
 import { plainDollars } from "./figures.ts";
 

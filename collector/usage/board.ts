@@ -1,8 +1,7 @@
 // Keeps the board of standings fresh.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
-import { Failure, quote } from "../../config/failure.ts";
-import { type Isp, periodAt, rulebookFor } from "../billing/isps.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { metersOf } from "../ledger/ports.ts";
@@ -22,7 +21,8 @@ import type { LineFacts, LineSpan } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
 import { counted } from "../rules/wording.ts";
-import type { Site } from "../site.ts";
+import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
+import type { Site } from "../site/site.ts";
 import { standingOf } from "./standing.ts";
 
 const LINES_IN_A_SLICE = 250;

@@ -1,10 +1,10 @@
-import type { Component } from "../../config/common.ts";
-import type { Log } from "../../config/log.ts";
-import { MINUTE_MS } from "../../config/units.ts";
-import { job, type OnChange } from "../job.ts";
+import type { Log } from "../../common/log.ts";
+import { MINUTE_MS } from "../../common/units.ts";
+import type { Component } from "../../config/settings.ts";
 import { auditSince, latestAuditId } from "../ledger/audit.ts";
 import { latestImportId, latestJournalId } from "../ledger/readings.ts";
-import type { Site } from "../site.ts";
+import { job, type OnChange } from "../site/job.ts";
+import type { Site } from "../site/site.ts";
 import { refreshBoard, refreshLines } from "./board.ts";
 
 const MOST_SINGLE_CHANGES = 100;

@@ -1,7 +1,6 @@
 // Where a line stands against its limits.
 import type { Decimal } from "decimal.js";
-import { Exact, HOUR_MS } from "../../config/units.ts";
-import { type Isp, rulebookFor } from "../billing/isps.ts";
+import { Exact, HOUR_MS } from "../../common/units.ts";
 import { eachLine } from "../ledger/inventory.ts";
 import { lineUsage, tenures } from "../ledger/usage.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
@@ -9,7 +8,8 @@ import type { Direction, Line, LineFacts, LineSpan } from "../rules/facts.ts";
 import { blocksOver, limitOf, overageCost } from "../rules/limits.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spansIn } from "../rules/service.ts";
-import type { Site } from "../site.ts";
+import { type Isp, rulebookFor } from "../site/isps.ts";
+import type { Site } from "../site/site.ts";
 
 /** Worst first. `near` runs from 80% through the limit itself; `heading` is projected to pass it. */
 export const LEVELS = ["over", "near", "heading", "ok"] as const;

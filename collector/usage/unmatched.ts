@@ -2,7 +2,7 @@
 import { linesNeverSeen, meteredDevices, type PortName } from "../ledger/ports.ts";
 import { soldDevices } from "../ledger/standings.ts";
 import { type Days, unsoldUsage } from "../ledger/usage.ts";
-import type { Site } from "../site.ts";
+import type { Site } from "../site/site.ts";
 
 export type Unmatched = PortName &
   ({ kind: "no-line"; down: bigint; up: bigint } | { kind: "never-seen"; line: string; isp: string });

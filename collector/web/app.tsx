@@ -1,12 +1,12 @@
 import { useEffect, useState } from "preact/hooks";
-import { Failure, type Problem } from "../../config/failure.ts";
-import { MINUTE_MS } from "../../config/units.ts";
+import { Failure, type Problem } from "../../common/failure.ts";
+import { MINUTE_MS } from "../../common/units.ts";
 import { call, problemsOf, signedOut } from "./data/client.ts";
+import { useAddress } from "./data/router.ts";
 import { beginSession, signedIn } from "./data/session.ts";
 import { Door } from "./pages/door/door.tsx";
 import { SignInPage } from "./pages/door/sign-in.tsx";
 import { WelcomePage } from "./pages/door/welcome.tsx";
-import { useAddress } from "./shell/router.ts";
 import { Shell } from "./shell/shell.tsx";
 import { Problems } from "./ui/states.tsx";
 

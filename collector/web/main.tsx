@@ -1,7 +1,7 @@
 import { render } from "preact";
 import { App } from "./app.tsx";
-import { followLinks } from "./shell/router.ts";
-import { startTheme } from "./shell/theme.ts";
+import { followLinks } from "./data/router.ts";
+import { startTheme } from "./data/theme.ts";
 import "@fontsource-variable/inter/wght.css";
 import "./styles/index.css";
 

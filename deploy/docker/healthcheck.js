@@ -5,7 +5,7 @@ import https from "node:https";
 import { z } from "zod";
 import { remoteSections } from "../../dist/agent/delivery/settings.js";
 import { isForCollector } from "../../dist/cli/roles.js";
-import { intakeSections } from "../../dist/collector/intake/settings.js";
+import { intakeSections } from "../../dist/collector/site/sections/intake.js";
 import { formatEndpoint } from "../../dist/config/fields.js";
 import { readYaml } from "../../dist/config/yaml.js";
 

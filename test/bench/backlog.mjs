@@ -1,7 +1,7 @@
 // One agent drains a day's spool while another delivers live polls. See docs/benchmarks.md.
 import { setTimeout as sleep } from "node:timers/promises";
 import { openOutbound } from "../../dist/agent/delivery/outbound.js";
-import { createLog } from "../../dist/config/log.js";
+import { createLog } from "../../dist/common/log.js";
 import { pollAt, range } from "./rig/lines.mjs";
 import { sender } from "./rig/sender.mjs";
 import { answers, benchSite, collectorSettings, freePort, machine, peakMb } from "./rig/site.mjs";

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 import { attempt, linemeter } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 

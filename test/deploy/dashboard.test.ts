@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
-import { feedSeries } from "../../collector/series/feed.ts";
-import { createLog } from "../../config/log.ts";
+import { feedSeries } from "../../collector/readings/series/feed.ts";
+import { createLog } from "../../common/log.ts";
 import { influxd } from "../support/influxd.ts";
 import { missing } from "../support/processes.ts";
 import { poll, putLine, reading, testSite } from "../support/site.ts";

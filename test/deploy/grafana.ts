@@ -1,6 +1,6 @@
 // Asks InfluxDB a dashboard's queries as Grafana would, with their variables filled in.
 import { readFileSync } from "node:fs";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 
 export const dashboard = JSON.parse(readFileSync(shipped("deploy/grafana/dashboards/linemeter.json"), "utf8"));
 export const panels = dashboard.panels.filter((panel) => panel.type !== "row");

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 import { eventually, freePort, missing, serve, start } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { chmodSync, mkdirSync, readdirSync, readFileSync, utimesSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { shipped } from "../../config/shipped.ts";
-import { DAY_MS } from "../../config/units.ts";
+import { shipped } from "../../common/shipped.ts";
+import { DAY_MS } from "../../common/units.ts";
 import { eventually, freePort, missing, PROGRAM, start } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 import { testSite } from "../support/site.ts";

@@ -3,7 +3,7 @@ import { parse } from "yaml";
 import { loadCatalog } from "../../agent/profiles/catalog.ts";
 import { allSections, readSettings } from "../../cli/settings.ts";
 import { IMPORT_KINDS, importFile } from "../../collector/imports/import.ts";
-import { openSite } from "../../collector/site.ts";
+import { openSite } from "../../collector/site/site.ts";
 import { scratch } from "../support/scratch.ts";
 import { testSite } from "../support/site.ts";
 import { blocksIn, pages } from "./pages.ts";

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import GithubSlugger from "github-slugger";
 import { marked } from "marked";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 
 const wordsOf = (token) => (token.tokens ? token.tokens.map(wordsOf).join("") : token.text);
 

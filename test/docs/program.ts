@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { Command } from "commander";
 import { parse } from "shell-quote";
 import { vi } from "vitest";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 
 const commands = await Promise.all(
   readdirSync(shipped("cli/commands")).map(async (file) => ({

@@ -1,7 +1,7 @@
 // A small site, just after the end of March 2026, that has whatever the manual's examples take for granted.
 import { mkdirSync } from "node:fs";
-import { watchStates } from "../../collector/outages/watch.ts";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
+import { watchStates } from "../../collector/usage/outages/watch.ts";
 import { deliver, GB, hookServer, mailServer, raise } from "../support/notices.ts";
 import { freePort } from "../support/processes.ts";
 import { poll, putLine, reading, testSite } from "../support/site.ts";

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { allSections } from "../../cli/settings.ts";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 import { blocksIn, pages } from "./pages.ts";
 
 const PRIVATE = {

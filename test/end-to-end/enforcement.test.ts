@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { periodAt } from "../../collector/billing/isps.ts";
 import { listMeasures } from "../../collector/enforcement/listing.ts";
 import { recentAudit } from "../../collector/ledger/audit.ts";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
-import { DAY_MS, HOUR_MS } from "../../config/units.ts";
+import { periodAt } from "../../collector/site/isps.ts";
+import { DAY_MS, HOUR_MS } from "../../common/units.ts";
 import { newToken, testCollector } from "../support/delivery.ts";
 import { acme, GB, hookServer } from "../support/notices.ts";
 import { attempt, eventually, freePort, linemeter, missing, serve } from "../support/processes.ts";

@@ -3,7 +3,7 @@ import { gunzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 import { meteredBytes, pollsIn, testOutbound } from "../support/delivery.ts";
 import { eventually, linemeter } from "../support/processes.ts";
 import { testSite } from "../support/site.ts";

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { openOutbound } from "../../dist/agent/delivery/outbound.js";
-import { createLog } from "../../dist/config/log.js";
-import { shipped } from "../../dist/config/shipped.js";
+import { createLog } from "../../dist/common/log.js";
+import { shipped } from "../../dist/common/shipped.js";
 
 const [target, folder] = [process.argv[2], mkdtempSync(join(tmpdir(), "linemeter-format-"))];
 const env = { ...process.env, LINEMETER_USER: "billing" };

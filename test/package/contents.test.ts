@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { shipped } from "../../config/shipped.ts";
+import { shipped } from "../../common/shipped.ts";
 
 const manifest = JSON.parse(readFileSync(shipped("package.json"), "utf8"));
 const filesIn = (folder) =>

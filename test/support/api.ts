@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { onTestFinished, vi } from "vitest";
-import { signInLink } from "../../collector/access/links.ts";
-import { addUser } from "../../collector/access/users.ts";
-import { registerApi } from "../../collector/api/api.ts";
-import { createApp, listening } from "../../collector/intake/server.ts";
 import { ingestHistory } from "../../collector/readings/ingest.ts";
+import { signInLink } from "../../collector/server/access/links.ts";
+import { addUser } from "../../collector/server/access/users.ts";
+import { registerApi } from "../../collector/server/api/api.ts";
+import { createApp, listening } from "../../collector/server/http.ts";
 import { refreshBoard } from "../../collector/usage/board.ts";
 import { memoryLog, newToken } from "./delivery.ts";
 import { putLine, reading, testSite } from "./site.ts";

@@ -4,9 +4,9 @@ import { createClient } from "../../agent/delivery/client.ts";
 import { openOutbound } from "../../agent/delivery/outbound.ts";
 import { spoolPaths } from "../../agent/delivery/spool-files.ts";
 import { openBatch, packPoll, sealBatch, unpackPoll } from "../../agent/protocol.ts";
-import { createToken } from "../../collector/access/tokens.ts";
+import { createToken } from "../../collector/server/access/tokens.ts";
 import { createCollector } from "../../collector/service.ts";
-import { Secret } from "../../config/secret.ts";
+import { Secret } from "../../common/secret.ts";
 import { scratch } from "./scratch.ts";
 import { poll, reading, testSite } from "./site.ts";
 

@@ -10,7 +10,7 @@ import { ERROR, echo, encodeResponse } from "../../cli/demo/simulator/messages.t
 import { column, compareArcs, scalar } from "../../cli/demo/simulator/mib.ts";
 import { serveMib } from "../../cli/demo/simulator/server.ts";
 import { readSettings } from "../../cli/settings.ts";
-import { commonSections } from "../../config/common.ts";
+import { commonSections } from "../../config/settings.ts";
 import { scratch } from "./scratch.ts";
 
 const MIB2 = "1.3.6.1.2.1";

@@ -1,11 +1,11 @@
 import { readSettings } from "../../cli/settings.ts";
-import { loadIsps } from "../../collector/billing/isps.ts";
 import { dispatch } from "../../collector/enforcement/dispatch.ts";
 import { liftLapsed } from "../../collector/enforcement/lifting.ts";
 import { listMeasures } from "../../collector/enforcement/listing.ts";
 import { runEnforcement } from "../../collector/enforcement/run.ts";
 import { saveAgent, savePollHealth } from "../../collector/ledger/agents.ts";
-import { collectorSections } from "../../collector/settings.ts";
+import { loadIsps } from "../../collector/site/isps.ts";
+import { collectorSections } from "../../collector/site/settings.ts";
 import { report } from "./delivery.ts";
 import { acme, deliver, GB, hookServer, NOW, noticesOf, raise, use } from "./notices.ts";
 import { poll, testSite } from "./site.ts";

@@ -1,18 +1,18 @@
 import { onTestFinished } from "vitest";
 import { readSettings } from "../../cli/settings.ts";
 import { closePeriod } from "../../collector/billing/close.ts";
+import { layoutOf } from "../../collector/billing/exports/layout.ts";
+import { billAsCsv, billAsJson, billOf } from "../../collector/billing/exports/records.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements } from "../../collector/billing/statements.ts";
-import { layoutOf } from "../../collector/exports/layout.ts";
-import { billAsCsv, billAsJson, billOf } from "../../collector/exports/records.ts";
 import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
 import { saveLine } from "../../collector/inventory/lines.ts";
 import { saveOutage } from "../../collector/inventory/outages.ts";
 import { withdraw } from "../../collector/inventory/register.ts";
 import { ingestHistory } from "../../collector/readings/ingest.ts";
-import { collectorSections } from "../../collector/settings.ts";
-import { openSite } from "../../collector/site.ts";
-import { Exact } from "../../config/units.ts";
+import { collectorSections } from "../../collector/site/settings.ts";
+import { openSite } from "../../collector/site/site.ts";
+import { Exact } from "../../common/units.ts";
 import { putLine, reading, testSite } from "./site.ts";
 
 /** A clerk at work in August 2025, when March to July have ended. */

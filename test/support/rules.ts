@@ -1,10 +1,10 @@
 import { DateTime } from "luxon";
 import { readSettings } from "../../cli/settings.ts";
-import { loadIsps } from "../../collector/billing/isps.ts";
 import { workLine } from "../../collector/rules/line.ts";
 import { rulebookOf } from "../../collector/rules/rulebook.ts";
-import { siteSections } from "../../collector/settings.ts";
-import { Exact, parseSize, parseSpeed } from "../../config/units.ts";
+import { loadIsps } from "../../collector/site/isps.ts";
+import { siteSections } from "../../collector/site/settings.ts";
+import { Exact, parseSize, parseSpeed } from "../../common/units.ts";
 import { scratch } from "./scratch.ts";
 
 export const ZONE = "America/New_York";

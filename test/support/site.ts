@@ -1,8 +1,8 @@
 import { onTestFinished } from "vitest";
 import { readSettings } from "../../cli/settings.ts";
-import { collectorSections } from "../../collector/settings.ts";
-import { openSite } from "../../collector/site.ts";
-import { parseSpeed } from "../../config/units.ts";
+import { collectorSections } from "../../collector/site/settings.ts";
+import { openSite } from "../../collector/site/site.ts";
+import { parseSpeed } from "../../common/units.ts";
 import { scratch } from "./scratch.ts";
 
 /** An open site in a scratch folder. Commands can be run on it too, with `site.folder` as their directory. */

@@ -1,5 +1,5 @@
 import { createClient } from "../../agent/snmp/client.ts";
-import { Secret } from "../../config/secret.ts";
+import { Secret } from "../../common/secret.ts";
 import { eventually, freePort, start } from "./processes.ts";
 import { scratch } from "./scratch.ts";
 

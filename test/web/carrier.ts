@@ -1,8 +1,9 @@
 // A small carrier, served by the built program on a clock of its own, so that no test depends on today's date.
-import { signInLink } from "../../collector/access/links.ts";
-import { addUser } from "../../collector/access/users.ts";
+
 import { ingestHistory } from "../../collector/readings/ingest.ts";
-import { HOUR_MS } from "../../config/units.ts";
+import { signInLink } from "../../collector/server/access/links.ts";
+import { addUser } from "../../collector/server/access/users.ts";
+import { HOUR_MS } from "../../common/units.ts";
 import { plainRows, testDevice } from "../support/devices.ts";
 import { eventually, freePort, serve } from "../support/processes.ts";
 import { putLine, reading, testSite } from "../support/site.ts";

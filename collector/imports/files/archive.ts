@@ -1,8 +1,8 @@
 // A workbook is a zip archive of XML parts. They are streamed, because a sheet can be far larger than memory.
 import { SaxesParser } from "saxes";
 import { type Entry, openPromise } from "yauzl";
-import { Failure, messageOf } from "../../../config/failure.ts";
-import { formatSize } from "../../../config/units.ts";
+import { Failure, messageOf } from "../../../common/failure.ts";
+import { formatSize } from "../../../common/units.ts";
 
 const MOST_PARTS = 10_000;
 /** Real sheets shrink about tenfold. Small parts may shrink as much as they like. */

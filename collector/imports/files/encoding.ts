@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import iconv from "iconv-lite";
-import { Failure, quote } from "../../../config/failure.ts";
+import { Failure, quote } from "../../../common/failure.ts";
 import type { TableRequest } from "./table.ts";
 
 export const LEGACY_ENCODING = "windows-1252";

@@ -1,4 +1,4 @@
-import { Failure, type Problem, quote } from "../../../config/failure.ts";
+import { Failure, type Problem, quote } from "../../../common/failure.ts";
 
 export interface Columns {
   kind: string;

@@ -1,5 +1,5 @@
 import { open } from "node:fs/promises";
-import { Failure } from "../../../config/failure.ts";
+import { Failure } from "../../../common/failure.ts";
 import { openDelimited } from "./delimited.ts";
 import { checkHeader } from "./header.ts";
 import type { Table, TableRequest } from "./table.ts";

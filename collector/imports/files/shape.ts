@@ -1,5 +1,5 @@
 // In delimited text, one stray separator or quote shifts cells into the wrong columns.
-import { type Problem, quote } from "../../../config/failure.ts";
+import { type Problem, quote } from "../../../common/failure.ts";
 import type { Columns, Header } from "./header.ts";
 import { type Cell, textOf } from "./table.ts";
 

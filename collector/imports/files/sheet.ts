@@ -1,5 +1,5 @@
 // Streams the rows of one sheet of a workbook.
-import { DAY_MS, Exact, groupDigits } from "../../../config/units.ts";
+import { DAY_MS, Exact, groupDigits } from "../../../common/units.ts";
 import type { Archive } from "./archive.ts";
 import { BrokenRow, type Cell, MAX_ROW_CHARACTERS, type TableRow, textOf } from "./table.ts";
 import { type Sheet, unescapeText, type Workbook } from "./workbook-parts.ts";

@@ -4,8 +4,8 @@ import { access, constants, mkdtemp, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { codeOf, Failure, reasonOf } from "../../../config/failure.ts";
-import { formatSize } from "../../../config/units.ts";
+import { codeOf, Failure, reasonOf } from "../../../common/failure.ts";
+import { formatSize } from "../../../common/units.ts";
 import { MAX_FILE_BYTES } from "./table.ts";
 
 /** A path, or content such as an upload or standard input, with what messages should call it. */

@@ -1,5 +1,5 @@
 // What a CSV file and a workbook both become.
-import { Failure, type Problem } from "../../../config/failure.ts";
+import { Failure, type Problem } from "../../../common/failure.ts";
 import type { Columns, Header } from "./header.ts";
 
 export const MAX_FILE_BYTES = 2_000_000_000;

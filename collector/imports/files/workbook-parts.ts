@@ -1,6 +1,6 @@
 // The parts of an .xlsx workbook that give meaning to its cells (ECMA-376, part 1, section 18).
 import { posix } from "node:path";
-import { Failure } from "../../../config/failure.ts";
+import { Failure } from "../../../common/failure.ts";
 import type { Archive } from "./archive.ts";
 
 const MAX_INDEX_BYTES = 50_000_000;

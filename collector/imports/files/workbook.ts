@@ -1,5 +1,5 @@
 // Finds the sheet of an .xlsx workbook that holds the rows.
-import { Failure, quote } from "../../../config/failure.ts";
+import { Failure, quote } from "../../../common/failure.ts";
 import { type Archive, openArchive } from "./archive.ts";
 import { bare, bestHeader, type Header, noHeader, readHeader } from "./header.ts";
 import { type SheetWatchers, sheetRows } from "./sheet.ts";

@@ -1,9 +1,9 @@
 // What files of lines, orders, outages and adjustments share: each row, or run of rows, is a fact in a register.
-import { quote } from "../../../config/failure.ts";
+import { quote } from "../../../common/failure.ts";
 import { outcomeOf, type Register, store } from "../../inventory/register.ts";
 import type { Author } from "../../ledger/audit.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
-import type { Site } from "../../site.ts";
+import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
 import type { Columns } from "../files/header.ts";
 import type { Row } from "../row.ts";

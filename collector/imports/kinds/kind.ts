@@ -1,5 +1,5 @@
 import type { Author } from "../../ledger/audit.ts";
-import type { Site } from "../../site.ts";
+import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
 import type { Columns } from "../files/header.ts";
 import type { Row } from "../row.ts";

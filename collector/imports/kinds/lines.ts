@@ -3,7 +3,7 @@ import { type Holding, portHolders } from "../../ledger/inventory.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import { dayNumber } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
-import type { Site } from "../../site.ts";
+import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
 import type { Row } from "../row.ts";
 import { day } from "../values/dates.ts";

@@ -1,13 +1,13 @@
 import { PORT_STATUSES, type PortStatus } from "../../../agent/protocol.ts";
-import { Failure, quote, refuse } from "../../../config/failure.ts";
-import { MAX_SPEED_BPS } from "../../../config/units.ts";
+import { Failure, quote, refuse } from "../../../common/failure.ts";
+import { MAX_SPEED_BPS } from "../../../common/units.ts";
 import { metersOf } from "../../ledger/ports.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { type Evidence, ingestHistory, MOST_AHEAD_MS } from "../../readings/ingest.ts";
-import type { Site } from "../../site.ts";
+import { readMaxSpeeds } from "../../site/sections/imports.ts";
+import type { Site } from "../../site/site.ts";
 import type { Row } from "../row.ts";
-import { readMaxSpeeds } from "../settings.ts";
 import { time } from "../values/dates.ts";
 import { count, whole } from "../values/figures.ts";
 import { choice, name, port } from "../values/names.ts";

@@ -1,7 +1,7 @@
 // Dates, periods and times, as people and spreadsheets write them.
 import { DateTime, Info } from "luxon";
-import { Failure, refuse } from "../../../config/failure.ts";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
+import { Failure, refuse } from "../../../common/failure.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { type Day, dayFromNumber, midnightOf } from "../../rules/calendar.ts";
 import type { PeriodName } from "../../rules/facts.ts";
 import { parsePeriodName } from "../../rules/periods.ts";

@@ -1,5 +1,5 @@
-import { type Problem, quote } from "../../../config/failure.ts";
-import type { DateOrder } from "../settings.ts";
+import { type Problem, quote } from "../../../common/failure.ts";
+import type { DateOrder } from "../../site/sections/imports.ts";
 
 interface Sighting {
   text: string;

@@ -1,7 +1,7 @@
 // Counters, speeds, sizes and money.
 import type { Decimal } from "decimal.js";
-import { Failure, quote, refuse } from "../../../config/failure.ts";
-import { Exact, groupDigits, parseMoney, parseSize, parseSpeed } from "../../../config/units.ts";
+import { Failure, quote, refuse } from "../../../common/failure.ts";
+import { Exact, groupDigits, parseMoney, parseSize, parseSpeed } from "../../../common/units.ts";
 import type { Context, Parser } from "./value.ts";
 
 /** A spreadsheet keeps this many digits of a number, and turns the rest into zeros. */

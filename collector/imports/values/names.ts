@@ -1,7 +1,7 @@
 // Ids, ports, free text and choices among words.
-import { refuse } from "../../../config/failure.ts";
+import { refuse } from "../../../common/failure.ts";
 import { MAX_NAME_LENGTH } from "../../../config/fields.ts";
-import { ispNamed } from "../../site.ts";
+import { ispNamed } from "../../site/site.ts";
 import { bare } from "../files/header.ts";
 import { monthNamed } from "./dates.ts";
 import type { Context, Parser } from "./value.ts";

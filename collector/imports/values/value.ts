@@ -1,4 +1,4 @@
-import type { Site } from "../../site.ts";
+import type { Site } from "../../site/site.ts";
 import type { Dialect, TypedCell } from "../files/table.ts";
 import type { DayOrder } from "./day-order.ts";
 

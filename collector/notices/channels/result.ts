@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from "../../../config/failure.ts";
+import { codeOf, messageOf } from "../../../common/failure.ts";
 import type { Outcome } from "../../ledger/deliveries.ts";
 import { oneLine } from "../notice.ts";
 

@@ -1,6 +1,7 @@
 // Sends one body to one recipient, as the settings now stand and within a deadline.
+
+import { formatDuration, MINUTE_MS } from "../../../common/units.ts";
 import { formatEndpoint } from "../../../config/fields.ts";
-import { formatDuration, MINUTE_MS } from "../../../config/units.ts";
 import type { Delivery } from "../../ledger/deliveries.ts";
 import { channelsOf, type NoticeSite, originOf } from "../audience.ts";
 import { type Result, result } from "./result.ts";

@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import MailComposer from "nodemailer/lib/mail-composer";
 import SMTPConnection from "nodemailer/lib/smtp-connection";
-import { pathFrom } from "../../../config/common.ts";
-import { codeOf } from "../../../config/failure.ts";
+import { codeOf } from "../../../common/failure.ts";
+import { pathFrom } from "../../../config/settings.ts";
+import type { Smtp } from "../../site/sections/notices.ts";
 import type { Mail } from "../compose.ts";
-import type { Smtp } from "../settings.ts";
 import { type Result, result, wordsOf } from "./result.ts";
 
 const GREETING_MS = 30_000;

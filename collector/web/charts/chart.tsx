@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
-import { useTheme } from "../shell/theme.ts";
+import { useTheme } from "../data/theme.ts";
 import { FactList } from "../ui/card.tsx";
 import { optionsOf, type Plot } from "./options.ts";
 import type { Band } from "./paint.ts";

@@ -1,5 +1,5 @@
 import uPlot from "uplot";
-import { DAY_MS } from "../../../config/units.ts";
+import { DAY_MS } from "../../../common/units.ts";
 import { local, siteZone } from "../format/time.ts";
 import { type Band, type Colour, colourOf, type Shading, shade } from "./paint.ts";
 

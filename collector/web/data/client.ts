@@ -1,7 +1,7 @@
 // The only way in which the pages reach the collector. Its types come from the API's contract.
-import { Failure, messageOf, type Problem } from "../../../config/failure.ts";
-import type { Api, Refusal, RouteKey } from "../../api/contract/index.ts";
-import { type Query, withQuery } from "../shell/router.ts";
+import { Failure, messageOf, type Problem } from "../../../common/failure.ts";
+import type { Api, Refusal, RouteKey } from "../../server/api/contract/index.ts";
+import { type Query, withQuery } from "./router.ts";
 import { createStore } from "./store.ts";
 
 export type Answer<Key extends RouteKey> = Api[Key]["response"];

@@ -1,7 +1,7 @@
 // Reads from the API, keeps what it read fresh, and owns up when it cannot.
 import { useEffect, useState } from "preact/hooks";
-import type { Problem } from "../../../config/failure.ts";
-import type { RouteKey } from "../../api/contract/index.ts";
+import type { Problem } from "../../../common/failure.ts";
+import type { RouteKey } from "../../server/api/contract/index.ts";
 import { nowMs } from "../format/time.ts";
 import { type Answer, call, problemsOf, type Target, urlOf } from "./client.ts";
 import { createStore } from "./store.ts";

@@ -1,4 +1,4 @@
-import type { RouteKey } from "../../api/contract/index.ts";
+import type { RouteKey } from "../../server/api/contract/index.ts";
 import { setSiteClock } from "../format/time.ts";
 import type { Answer } from "./client.ts";
 import { createStore } from "./store.ts";

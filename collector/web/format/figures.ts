@@ -1,5 +1,5 @@
 // Octets and money arrive as strings, and are shown by the same code as in the commands.
-import { Exact, formatMoney, formatSize, formatSpeed, groupDigits } from "../../../config/units.ts";
+import { Exact, formatMoney, formatSize, formatSpeed, groupDigits } from "../../../common/units.ts";
 
 export { counted } from "../../rules/wording.ts";
 

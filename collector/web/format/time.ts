@@ -1,6 +1,6 @@
 // Every time is shown in the site's zone and judged by the collector's clock, whatever the browser's are.
 import { DateTime } from "luxon";
-import { formatDuration, MINUTE_MS } from "../../../config/units.ts";
+import { formatDuration, MINUTE_MS } from "../../../common/units.ts";
 
 const site = { zone: "UTC", aheadMs: 0 };
 

@@ -13,7 +13,7 @@ import {
   Unplug,
 } from "lucide-preact";
 import type { FunctionComponent } from "preact";
-import type { RouteKey } from "../../api/contract/index.ts";
+import type { RouteKey } from "../../server/api/contract/index.ts";
 import { AccessPage } from "../pages/access/access.tsx";
 import { AuditPage } from "../pages/access/audit.tsx";
 import { PeriodPage } from "../pages/billing/period.tsx";

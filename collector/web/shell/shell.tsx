@@ -1,13 +1,13 @@
 import { Compass } from "lucide-preact";
 import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
 import { problemsOf } from "../data/client.ts";
+import { navigate, useAddress } from "../data/router.ts";
 import { may } from "../data/session.ts";
 import { AccountPage } from "../pages/access/account.tsx";
 import { DialogHost, dismissDialog } from "../ui/dialog.tsx";
+import { Page } from "../ui/page.tsx";
 import { Empty, Problems } from "../ui/states.tsx";
 import { Toast } from "../ui/toast.tsx";
-import { Page } from "./page.tsx";
-import { navigate, useAddress } from "./router.ts";
 import { ALSO_NEEDED, SECTIONS } from "./sections.tsx";
 import { Sidebar } from "./sidebar.tsx";
 

@@ -2,14 +2,14 @@ import { CircleUser, Clock, LogOut, Menu, Monitor, Moon, Sun } from "lucide-prea
 import { useEffect, useState } from "preact/hooks";
 import { call } from "../data/client.ts";
 import { reloadAll } from "../data/resource.ts";
+import { useAddress } from "../data/router.ts";
 import { ispName, may, session } from "../data/session.ts";
+import { chooseTheme, type Theme, useTheme } from "../data/theme.ts";
 import { ROLES } from "../pages/access/roles.tsx";
+import { Brand } from "../ui/brand.tsx";
 import { Button } from "../ui/button.tsx";
 import { type Option, Segments } from "../ui/filters.tsx";
-import { Brand } from "./brand.tsx";
-import { useAddress } from "./router.ts";
 import { SECTIONS } from "./sections.tsx";
-import { chooseTheme, type Theme, useTheme } from "./theme.ts";
 
 const THEMES: Option<Theme>[] = [
   { value: "light", label: "Light theme", icon: Sun },

@@ -1,6 +1,6 @@
 import { type LucideIcon, Search, X } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { useAddress, useView } from "../shell/router.ts";
+import { useAddress, useView } from "../data/router.ts";
 import { Button } from "./button.tsx";
 
 export interface Option<Value extends string = string> {

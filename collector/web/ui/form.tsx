@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useContext, useState } from "preact/hooks";
-import type { Problem } from "../../../config/failure.ts";
+import type { Problem } from "../../../common/failure.ts";
 import { problemsOf } from "../data/client.ts";
 import { reloadAll } from "../data/resource.ts";
 import { Button } from "./button.tsx";

@@ -1,5 +1,5 @@
+import { useView } from "../data/router.ts";
 import { ispOptions, session } from "../data/session.ts";
-import { useView } from "../shell/router.ts";
 import { Picker } from "./filters.tsx";
 
 /** Narrows the view to one ISP, where there is a choice. */

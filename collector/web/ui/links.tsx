@@ -1,5 +1,5 @@
+import { path, withQuery } from "../data/router.ts";
 import { may } from "../data/session.ts";
-import { path, withQuery } from "../shell/router.ts";
 
 export function LineLink({ line, period }: { line: string; period?: string }) {
   return <a href={withQuery(path`/lines/${line}`, { period })}>{line}</a>;

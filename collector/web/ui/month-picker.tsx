@@ -1,6 +1,6 @@
 import { addPeriods } from "../../rules/periods.ts";
+import { useView } from "../data/router.ts";
 import { periodOption, today } from "../format/time.ts";
-import { useView } from "../shell/router.ts";
 import { Picker } from "./filters.tsx";
 
 const MONTHS_OFFERED = 13;

@@ -1,6 +1,6 @@
 import { ChevronLeft, ChevronRight } from "lucide-preact";
-import { groupDigits } from "../../../config/units.ts";
-import { useView } from "../shell/router.ts";
+import { groupDigits } from "../../../common/units.ts";
+import { useView } from "../data/router.ts";
 import { Button } from "./button.tsx";
 
 interface Paging {

@@ -1,5 +1,5 @@
 import type { Resource } from "../data/resource.ts";
-import { useView } from "../shell/router.ts";
+import { useView } from "../data/router.ts";
 import { Button } from "./button.tsx";
 import { Loaded } from "./states.tsx";
 import { Table, type TableProps } from "./table.tsx";

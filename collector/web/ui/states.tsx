@@ -1,7 +1,7 @@
 // What stands in for content that is empty, on its way, or refused.
 import { Inbox, type LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import type { Problem } from "../../../config/failure.ts";
+import type { Problem } from "../../../common/failure.ts";
 import { type Resource, reloadAll } from "../data/resource.ts";
 import { Button } from "./button.tsx";
 import { Callout, Sentence } from "./status.tsx";

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { discardSetAside, namesIn, requeueSetAside, spooledBatches } from "../../../agent/delivery/spool-files.ts";
 import { expandedBytes, Refusal } from "../../../agent/protocol.ts";
-import { receive } from "../../../collector/intake/receive.ts";
+import { receive } from "../../../collector/server/intake/receive.ts";
 import { meteredBytes, pollsIn, steadyPoll, testOutbound } from "../../support/delivery.ts";
 import { eventually } from "../../support/processes.ts";
 import { poll, reading, testSite } from "../../support/site.ts";

@@ -3,7 +3,7 @@ import { createRowFinder } from "../../../agent/actions/rows.ts";
 import { openControl } from "../../../agent/polling/control.ts";
 import { screen } from "../../../agent/snmp/screen.ts";
 import { field, TAG, text, unsigned } from "../../../cli/demo/simulator/ber.ts";
-import { Secret } from "../../../config/secret.ts";
+import { Secret } from "../../../common/secret.ts";
 import { pollingSettings, readerFor, startPoller } from "../../support/devices.ts";
 import { eventually, missing } from "../../support/processes.ts";
 import { startSnmpd } from "../../support/snmpd.ts";

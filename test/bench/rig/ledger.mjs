@@ -1,6 +1,6 @@
 import { readSettings } from "../../../dist/cli/settings.js";
-import { collectorSections } from "../../../dist/collector/settings.js";
-import { openSite } from "../../../dist/collector/site.js";
+import { collectorSections } from "../../../dist/collector/site/settings.js";
+import { openSite } from "../../../dist/collector/site/site.js";
 
 /** Opens a benchmark's site in this process. */
 export function openLedgerOf({ folder }) {

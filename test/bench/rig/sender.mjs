@@ -1,7 +1,7 @@
 // Stands in for an agent, so that a collector can be loaded beyond what two cores could poll.
 import { createClient } from "../../../dist/agent/delivery/client.js";
 import { packPoll, sealBatch } from "../../../dist/agent/protocol.js";
-import { Secret } from "../../../dist/config/secret.js";
+import { Secret } from "../../../dist/common/secret.js";
 
 export async function sender(site, name, port) {
   const agent = { id: name, collector: `http://127.0.0.1:${port}`, token: new Secret(await site.token(name)) };

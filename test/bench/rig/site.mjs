@@ -6,7 +6,7 @@ import { createServer } from "node:net";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { shipped } from "../../../dist/config/shipped.js";
+import { shipped } from "../../../dist/common/shipped.js";
 
 const PROGRAM = shipped("dist/cli/main.js");
 const TICKS_A_SECOND = 100;

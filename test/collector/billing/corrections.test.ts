@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { computeLine } from "../../../collector/billing/compute.ts";
-import { periodOf, rulebookFor } from "../../../collector/billing/isps.ts";
+import { explainLine } from "../../../collector/billing/explain/explain.ts";
 import { waive, withdrawWaivers } from "../../../collector/billing/waivers.ts";
-import { explainLine } from "../../../collector/explain/explain.ts";
 import { adjustmentRegister } from "../../../collector/inventory/adjustments.ts";
 import { lineRegister } from "../../../collector/inventory/lines.ts";
 import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
@@ -11,8 +10,9 @@ import { outageRegister } from "../../../collector/inventory/outages.ts";
 import { adjustmentsOf, eachLine, findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
 import { waiversOf } from "../../../collector/ledger/waivers.ts";
 import { ispRecords } from "../../../collector/rules/commitment.ts";
-import { Failure } from "../../../config/failure.ts";
-import { DAY_MS, Exact, HOUR_MS } from "../../../config/units.ts";
+import { periodOf, rulebookFor } from "../../../collector/site/isps.ts";
+import { Failure } from "../../../common/failure.ts";
+import { DAY_MS, Exact, HOUR_MS } from "../../../common/units.ts";
 import {
   adjust,
   adjustments,

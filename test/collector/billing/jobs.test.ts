@@ -3,7 +3,7 @@ import { expect, test, vi } from "vitest";
 import { automaticClosing, billingJobs } from "../../../collector/billing/jobs.ts";
 import { listPeriods } from "../../../collector/billing/overview.ts";
 import { statementsOf } from "../../../collector/ledger/statements.ts";
-import { HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
+import { HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { close, exported, report, sell } from "../../support/month-end.ts";
 import { eventually } from "../../support/processes.ts";
 import { putLine, testSite } from "../../support/site.ts";

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { periodOf } from "../../../collector/billing/isps.ts";
 import { reviewPeriod } from "../../../collector/billing/review.ts";
 import { withSnapshot } from "../../../collector/billing/snapshot.ts";
 import { waive } from "../../../collector/billing/waivers.ts";
 import { saveAgent } from "../../../collector/ledger/agents.ts";
+import { periodOf } from "../../../collector/site/isps.ts";
 import { adjust, billed, CLERK, close, meter, overuse, report, resettled, sell } from "../../support/month-end.ts";
 import { testSite } from "../../support/site.ts";
 

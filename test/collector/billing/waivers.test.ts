@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { waive, withdrawWaivers } from "../../../collector/billing/waivers.ts";
 import { saveOrder } from "../../../collector/inventory/orders.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
-import { Exact } from "../../../config/units.ts";
+import { Exact } from "../../../common/units.ts";
 import { adjustments, CLERK, close, meter, overuse, sell } from "../../support/month-end.ts";
 import { testSite } from "../../support/site.ts";
 

@@ -7,7 +7,7 @@ import { withdrawEntry } from "../../../collector/inventory/withdrawal.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { findLineFacts } from "../../../collector/ledger/inventory.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { by, enforcing } from "../../support/enforcement.ts";
 import { GB, NOW, use } from "../../support/notices.ts";
 import { poll, reading } from "../../support/site.ts";

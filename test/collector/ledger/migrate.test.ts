@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { openLedger } from "../../../collector/ledger/ledger.ts";
 import { readMark, writeMark } from "../../../collector/ledger/marks.ts";
 import { migrate } from "../../../collector/ledger/migrate.ts";
-import { shipped } from "../../../config/shipped.ts";
+import { shipped } from "../../../common/shipped.ts";
 import { scratch } from "../../support/scratch.ts";
 
 /** A ledger of today, and the migrations of a later release that adds `files`. */

@@ -3,7 +3,7 @@ import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts
 import { withdraw } from "../../../collector/inventory/register.ts";
 import { raiseCrossings } from "../../../collector/notices/crossings.ts";
 import { refreshBoard } from "../../../collector/usage/board.ts";
-import { DAY_MS } from "../../../config/units.ts";
+import { DAY_MS } from "../../../common/units.ts";
 import { acme, GB, NOW, noticeSite, noticesOf, raise, START, use } from "../../support/notices.ts";
 import { testSite } from "../../support/site.ts";
 

@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { noticeChecks } from "../../../collector/notices/check.ts";
 import { listDeliveries, resendDelivery } from "../../../collector/notices/listing.ts";
-import { MINUTE_MS } from "../../../config/units.ts";
+import { MINUTE_MS } from "../../../common/units.ts";
 import { resettled } from "../../support/month-end.ts";
 import { acme, deliver, GB, mailServer, NOW, noticeSite, noticesOf, raise, use } from "../../support/notices.ts";
 import { missing } from "../../support/processes.ts";

@@ -9,7 +9,7 @@ import { makeDigests } from "../../../collector/notices/digests.ts";
 import { deliveryNamed, listDeliveries, outboxCounts, resendFailed } from "../../../collector/notices/listing.ts";
 import { createOutbox } from "../../../collector/notices/outbox.ts";
 import { raiseRestrictionNotice } from "../../../collector/notices/raise.ts";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { memoryLog } from "../../support/delivery.ts";
 import { resettled } from "../../support/month-end.ts";
 import {

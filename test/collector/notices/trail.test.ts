@@ -5,7 +5,7 @@ import { amendOutage, saveOutage } from "../../../collector/inventory/outages.ts
 import { withdraw } from "../../../collector/inventory/register.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { findOutageReport } from "../../../collector/ledger/inventory.ts";
-import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { resettled } from "../../support/month-end.ts";
 import { acme, deliver, GB, hookServer, NOW, noticeSite, noticesOf, raise } from "../../support/notices.ts";
 import { putLine } from "../../support/site.ts";

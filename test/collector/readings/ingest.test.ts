@@ -11,12 +11,12 @@ import {
   lineUsage,
   watchUsageThrough,
 } from "../../../collector/ledger/usage.ts";
-import { contradictions } from "../../../collector/outages/contradictions.ts";
 import { lineDoubts } from "../../../collector/readings/doubts.ts";
 import { lineEvidence } from "../../../collector/readings/evidence.ts";
 import { ingestHistory, ingestPolls } from "../../../collector/readings/ingest.ts";
 import { archiveReadings } from "../../../collector/readings/upkeep.ts";
-import { openSite } from "../../../collector/site.ts";
+import { openSite } from "../../../collector/site/site.ts";
+import { contradictions } from "../../../collector/usage/outages/contradictions.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 
 const NOW = Date.parse("2026-04-20T00:00:00Z");

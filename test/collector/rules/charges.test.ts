@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { addDays } from "../../../collector/rules/calendar.ts";
-import { Exact } from "../../../config/units.ts";
+import { Exact } from "../../../common/units.ts";
 import { amounts, lineOf, termsFor, work } from "../../support/rules.ts";
 
 const THACKER = { tariff: "thacker-grigsby-2025" };

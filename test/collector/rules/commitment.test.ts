@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { ispRecords, termOn } from "../../../collector/rules/commitment.ts";
 import { disputeDeadline } from "../../../collector/rules/disputes.ts";
 import { rulebookOf } from "../../../collector/rules/rulebook.ts";
-import { Exact } from "../../../config/units.ts";
+import { Exact } from "../../../common/units.ts";
 import { amounts, termsFor, work } from "../../support/rules.ts";
 
 const THACKER = { tariff: "thacker-grigsby-2025" };

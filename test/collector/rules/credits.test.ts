@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Exact, HOUR_MS, MINUTE_MS } from "../../../config/units.ts";
+import { Exact, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { amounts, at, lineOf, order, report, termsFor, work } from "../../support/rules.ts";
 
 const TARIFFS = [

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { addDays } from "../../../collector/rules/calendar.ts";
 import { addPeriods, parsePeriodName, periodNamed, periodNameOn } from "../../../collector/rules/periods.ts";
-import { HOUR_MS } from "../../../config/units.ts";
+import { HOUR_MS } from "../../../common/units.ts";
 import { ZONE } from "../../support/rules.ts";
 
 test.each([

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { recordId, toCents } from "../../../collector/rules/record.ts";
-import { Exact } from "../../../config/units.ts";
+import { Exact } from "../../../common/units.ts";
 
 test("an id gives back its parts, whatever characters they hold", () => {
   const part = fc.string({ unit: fc.constantFrom("a", "/", "%", "2", "F", "é", " ") });

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { periodOf } from "../../../collector/billing/isps.ts";
 import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { boardAsOfMs } from "../../../collector/ledger/standings.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
+import { periodOf } from "../../../collector/site/isps.ts";
 import { refreshBoard, refreshLines } from "../../../collector/usage/board.ts";
 import { standingsOf } from "../../../collector/usage/standing.ts";
 import { linemeter } from "../../support/processes.ts";

@@ -1,4 +1,4 @@
-import { Page } from "../../shell/page.tsx";
+import { Page } from "../../ui/page.tsx";
 import { Tokens } from "./tokens.tsx";
 import { Users } from "./users.tsx";
 

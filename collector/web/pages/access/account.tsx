@@ -2,10 +2,10 @@ import { useState } from "preact/hooks";
 import { call } from "../../data/client.ts";
 import { beginSession, session } from "../../data/session.ts";
 import { moment } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
 import { Card, FactList } from "../../ui/card.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
+import { Page } from "../../ui/page.tsx";
 import { useNewPassword } from "../door/new-password.tsx";
 import { describeRole } from "./roles.tsx";
 

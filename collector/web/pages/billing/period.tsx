@@ -1,13 +1,13 @@
 import { Download, Lock, Printer } from "lucide-preact";
 import { type Answer, urlOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { ispName, may, session } from "../../data/session.ts";
 import { day, moment, periodTitle } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
-import { useView } from "../../shell/router.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { IspPicker } from "../../ui/isp-picker.tsx";
+import { Page } from "../../ui/page.tsx";
 import { Empty, Loaded, Loading } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { Adjustments } from "./adjustments.tsx";

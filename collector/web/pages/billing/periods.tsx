@@ -1,13 +1,13 @@
 import { ReceiptText } from "lucide-preact";
 import type { ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
+import { useView, withQuery } from "../../data/router.ts";
 import { isStaff, may } from "../../data/session.ts";
 import { counted, money } from "../../format/figures.ts";
 import { day, moment, periodTitle } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
-import { useView, withQuery } from "../../shell/router.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { IspPicker } from "../../ui/isp-picker.tsx";
+import { Page } from "../../ui/page.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";

@@ -1,4 +1,4 @@
-import { Exact, groupDigits } from "../../../../config/units.ts";
+import { Exact, groupDigits } from "../../../../common/units.ts";
 import type { ItemOf } from "../../data/client.ts";
 import { ispName, may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";

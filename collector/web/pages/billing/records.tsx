@@ -1,7 +1,7 @@
 import { SearchX } from "lucide-preact";
 import { RECORD_KINDS } from "../../../rules/record.ts";
 import { useResource } from "../../data/resource.ts";
-import { useView } from "../../shell/router.ts";
+import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Picker, SearchBox } from "../../ui/filters.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";

@@ -1,5 +1,5 @@
 import { CircleCheck } from "lucide-preact";
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import type { Answer } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { ispName } from "../../data/session.ts";

@@ -1,6 +1,6 @@
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
+import { withQuery } from "../../data/router.ts";
 import { counted, money, sumMoney } from "../../format/figures.ts";
-import { withQuery } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";

@@ -1,9 +1,9 @@
 import { Server } from "lucide-preact";
-import { formatDuration, groupDigits } from "../../../../config/units.ts";
+import { formatDuration, groupDigits } from "../../../../common/units.ts";
 import type { ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { ago } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { SearchBox } from "../../ui/filters.tsx";
 import { DeviceLink } from "../../ui/links.tsx";

@@ -1,8 +1,8 @@
 import { Plus } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { Page } from "../../shell/page.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { Tabs } from "../../ui/filters.tsx";
+import { Page } from "../../ui/page.tsx";
 import { AddLineForm } from "../lines/add-line.tsx";
 
 const TABS = { Health: "/devices", "Unsold ports": "/devices/unsold", "Import a file": "/devices/import" };

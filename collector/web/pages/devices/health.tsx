@@ -1,5 +1,5 @@
 import { CircleAlert, CircleCheck } from "lucide-preact";
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { counted, size } from "../../format/figures.ts";
 import { duration } from "../../format/time.ts";

@@ -1,4 +1,4 @@
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import type { Answer } from "../../data/client.ts";
 import { counted, words } from "../../format/figures.ts";
 import { Headline } from "../../ui/card.tsx";

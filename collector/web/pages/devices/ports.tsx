@@ -1,11 +1,11 @@
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { withQuery } from "../../data/router.ts";
 import { ispName } from "../../data/session.ts";
 import { counted, speeds } from "../../format/figures.ts";
 import { ago } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
-import { withQuery } from "../../shell/router.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { LineLink } from "../../ui/links.tsx";
+import { Page } from "../../ui/page.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";

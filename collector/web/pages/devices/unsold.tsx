@@ -1,7 +1,7 @@
 import { CircleCheck } from "lucide-preact";
 import { useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { size } from "../../format/figures.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { DeviceLink, LineLink } from "../../ui/links.tsx";
 import { MonthPicker } from "../../ui/month-picker.tsx";

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
-import { Brand } from "../../shell/brand.tsx";
-import { useTitle } from "../../shell/page.tsx";
+import { Brand } from "../../ui/brand.tsx";
+import { useTitle } from "../../ui/page.tsx";
 
 interface DoorProps {
   title: string;

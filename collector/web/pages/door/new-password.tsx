@@ -1,4 +1,4 @@
-import { Failure } from "../../../../config/failure.ts";
+import { Failure } from "../../../../common/failure.ts";
 import { TextField, useFields } from "../../ui/fields.tsx";
 
 const LEAST_LENGTH = 12;

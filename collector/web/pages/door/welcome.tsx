@@ -1,9 +1,9 @@
 // Where a one-time link leads. Its token follows the #, so it reaches no server's log.
 import { useEffect, useState } from "preact/hooks";
-import type { Problem } from "../../../../config/failure.ts";
+import type { Problem } from "../../../../common/failure.ts";
 import { type Answer, call, problemsOf } from "../../data/client.ts";
+import { navigate } from "../../data/router.ts";
 import { beginSession } from "../../data/session.ts";
-import { navigate } from "../../shell/router.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";

@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
 import { call } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { day } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";

@@ -1,10 +1,10 @@
 import { Clock, ShieldAlert, ShieldCheck } from "lucide-preact";
 import type { ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { ispName, may } from "../../data/session.ts";
 import { size } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { LineLink } from "../../ui/links.tsx";

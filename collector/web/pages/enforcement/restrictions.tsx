@@ -1,7 +1,7 @@
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { size } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { RunTable } from "../../ui/run-table.tsx";

@@ -1,5 +1,5 @@
 import { useMemo, useState } from "preact/hooks";
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import { Chart } from "../../charts/chart.tsx";
 import { day, duration } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";

@@ -1,13 +1,13 @@
 import { Plus, ShieldOff, Unplug } from "lucide-preact";
-import { MINUTE_MS } from "../../../../config/units.ts";
+import { MINUTE_MS } from "../../../../common/units.ts";
 import type { Answer } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { isStaff } from "../../data/session.ts";
 import { speeds } from "../../format/figures.ts";
 import { day, moment, periodTitle } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
-import { useView } from "../../shell/router.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
+import { Page } from "../../ui/page.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { RESTRICTED } from "../enforcement/measures.tsx";

@@ -1,6 +1,6 @@
-import { MINUTE_MS } from "../../../../config/units.ts";
+import { MINUTE_MS } from "../../../../common/units.ts";
 import { useResource } from "../../data/resource.ts";
-import { useView } from "../../shell/router.ts";
+import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { RunTable } from "../../ui/run-table.tsx";
 import { NOTICE_COLUMNS } from "../notices/columns.tsx";

@@ -1,7 +1,7 @@
 import { ChevronLeft, ChevronRight } from "lucide-preact";
 import { addPeriods } from "../../../rules/periods.ts";
+import { useView } from "../../data/router.ts";
 import { nowMs, periodTitle } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Button } from "../../ui/button.tsx";
 import type { Line } from "./line.tsx";
 

@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
-import { formatSpeed } from "../../../../config/units.ts";
+import { formatSpeed } from "../../../../common/units.ts";
 import { addDays } from "../../../rules/calendar.ts";
 import { call } from "../../data/client.ts";
+import { navigate } from "../../data/router.ts";
 import { day, today } from "../../format/time.ts";
-import { navigate } from "../../shell/router.ts";
 import { CheckField, Pair, TextField, useFields } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
 import type { Line } from "./line.tsx";

@@ -1,7 +1,7 @@
+import { withQuery } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { money, speeds } from "../../format/figures.ts";
 import { day } from "../../format/time.ts";
-import { withQuery } from "../../shell/router.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";

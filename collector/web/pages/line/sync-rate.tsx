@@ -1,5 +1,5 @@
 import { useMemo, useState } from "preact/hooks";
-import { formatSpeed } from "../../../../config/units.ts";
+import { formatSpeed } from "../../../../common/units.ts";
 import type { Direction } from "../../../rules/facts.ts";
 import { Chart } from "../../charts/chart.tsx";
 import { nowMs } from "../../format/time.ts";

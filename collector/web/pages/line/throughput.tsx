@@ -1,12 +1,12 @@
 import { Activity } from "lucide-preact";
 import { useCallback, useMemo } from "preact/hooks";
-import { DAY_MS } from "../../../../config/units.ts";
+import { DAY_MS } from "../../../../common/units.ts";
 import { Chart } from "../../charts/chart.tsx";
 import type { Band } from "../../charts/paint.ts";
 import type { Resource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { rate } from "../../format/figures.ts";
 import { duration, nowMs } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card, Headline } from "../../ui/card.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";

@@ -1,7 +1,7 @@
 import { call } from "../../data/client.ts";
+import { navigate, path } from "../../data/router.ts";
 import { ispOptions, session } from "../../data/session.ts";
 import { today } from "../../format/time.ts";
-import { navigate, path } from "../../shell/router.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";

@@ -1,14 +1,14 @@
 import { Download, Plus, SearchX } from "lucide-preact";
 import { urlOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { navigate, useView } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { counted } from "../../format/figures.ts";
-import { Page } from "../../shell/page.tsx";
-import { navigate, useView } from "../../shell/router.ts";
 import { Button, LinkButton } from "../../ui/button.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { LinkedFilter, Picker, SearchBox, Segments } from "../../ui/filters.tsx";
 import { IspPicker } from "../../ui/isp-picker.tsx";
+import { Page } from "../../ui/page.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";

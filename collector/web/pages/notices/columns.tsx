@@ -1,9 +1,9 @@
 import { Clock } from "lucide-preact";
 import type { ItemOf } from "../../data/client.ts";
+import { withQuery } from "../../data/router.ts";
 import { ispName } from "../../data/session.ts";
 import { words } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
-import { withQuery } from "../../shell/router.ts";
 import { LineLink } from "../../ui/links.tsx";
 import { Badge, Sentence, type Status } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";

@@ -1,9 +1,9 @@
 import { Clock, Send } from "lucide-preact";
 import { call, type ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { counted } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { LinkedFilter, Segments } from "../../ui/filters.tsx";

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { isStaff } from "../../data/session.ts";
-import { Page } from "../../shell/page.tsx";
 import { Tabs } from "../../ui/filters.tsx";
+import { Page } from "../../ui/page.tsx";
 
 const TABS = { Notices: "/notices", Deliveries: "/notices/deliveries" };
 

@@ -1,7 +1,7 @@
 import { Bell } from "lucide-preact";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { ispOptions, isStaff } from "../../data/session.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Picker } from "../../ui/filters.tsx";
 import { RunTable } from "../../ui/run-table.tsx";

@@ -1,9 +1,9 @@
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import { useResource } from "../../data/resource.ts";
+import { useView, withQuery } from "../../data/router.ts";
 import { ispName } from "../../data/session.ts";
 import { NONE, percent } from "../../format/figures.ts";
 import { duration } from "../../format/time.ts";
-import { useView, withQuery } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { MonthPicker } from "../../ui/month-picker.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";

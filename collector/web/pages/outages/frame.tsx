@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { may } from "../../data/session.ts";
-import { Page } from "../../shell/page.tsx";
 import { Tabs } from "../../ui/filters.tsx";
+import { Page } from "../../ui/page.tsx";
 
 export function OutagesFrame({ children }: { children: ComponentChildren }) {
   const links = {

@@ -1,11 +1,11 @@
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { withQuery } from "../../data/router.ts";
 import { ispName } from "../../data/session.ts";
 import { lasted, moment } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
-import { withQuery } from "../../shell/router.ts";
 import { Card, Stat } from "../../ui/card.tsx";
 import { LineLink } from "../../ui/links.tsx";
+import { Page } from "../../ui/page.tsx";
 import { Pager, usePaging } from "../../ui/pager.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";

@@ -1,5 +1,5 @@
 import { CircleCheck, PlugZap, Wrench } from "lucide-preact";
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
 import type { ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { counted } from "../../format/figures.ts";

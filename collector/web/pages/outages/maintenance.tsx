@@ -1,9 +1,9 @@
 import { Plus, Wrench } from "lucide-preact";
 import { call, type ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { moment, siteZone, typedTime } from "../../format/time.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { Pair, TextField, TimeField, useFields } from "../../ui/fields.tsx";

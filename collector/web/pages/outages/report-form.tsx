@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
-import type { Api } from "../../../api/contract/index.ts";
 import type { Cause } from "../../../rules/facts.ts";
+import type { Api } from "../../../server/api/contract/index.ts";
 import { call, problemsOf } from "../../data/client.ts";
 import { isStaff } from "../../data/session.ts";
 import { useSettled } from "../../data/settled.ts";

@@ -1,8 +1,8 @@
 import { CircleCheck } from "lucide-preact";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";
-import { useView } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { LinkedFilter, Segments } from "../../ui/filters.tsx";
 import { IspPicker } from "../../ui/isp-picker.tsx";

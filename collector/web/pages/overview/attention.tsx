@@ -1,7 +1,7 @@
 import { ShieldAlert } from "lucide-preact";
+import { withQuery } from "../../data/router.ts";
 import { counted } from "../../format/figures.ts";
 import { ago, lasted } from "../../format/time.ts";
-import { withQuery } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Item } from "../../ui/status.tsx";
 import { Concern } from "../devices/concern.tsx";

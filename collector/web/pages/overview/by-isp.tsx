@@ -1,7 +1,7 @@
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
+import { withQuery } from "../../data/router.ts";
 import { ispName } from "../../data/session.ts";
 import { money } from "../../format/figures.ts";
-import { withQuery } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Table } from "../../ui/table.tsx";
 import type { Overview } from "./overview.tsx";

@@ -1,7 +1,7 @@
 import { CircleAlert, TrendingUp, TriangleAlert } from "lucide-preact";
-import { groupDigits } from "../../../../config/units.ts";
+import { groupDigits } from "../../../../common/units.ts";
+import { withQuery } from "../../data/router.ts";
 import { money } from "../../format/figures.ts";
-import { withQuery } from "../../shell/router.ts";
 import { Stat } from "../../ui/card.tsx";
 import { LEVELS, PORT_STATES } from "../lines/levels.ts";
 import type { Overview } from "./overview.tsx";

@@ -1,12 +1,12 @@
-import { HOUR_MS } from "../../../../config/units.ts";
+import { HOUR_MS } from "../../../../common/units.ts";
 import type { Answer } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
+import { useView } from "../../data/router.ts";
 import { ispName, session } from "../../data/session.ts";
 import { counted } from "../../format/figures.ts";
 import { ago, day, local, moment } from "../../format/time.ts";
-import { Page } from "../../shell/page.tsx";
-import { useView } from "../../shell/router.ts";
 import { IspPicker } from "../../ui/isp-picker.tsx";
+import { Page } from "../../ui/page.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { Callout } from "../../ui/status.tsx";
 import { StaleStandings } from "../lines/stale-standings.tsx";

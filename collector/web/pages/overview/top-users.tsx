@@ -1,5 +1,5 @@
+import { withQuery } from "../../data/router.ts";
 import { size } from "../../format/figures.ts";
-import { withQuery } from "../../shell/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import type { ListedLine } from "../lines/levels.ts";

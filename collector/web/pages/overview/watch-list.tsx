@@ -1,6 +1,6 @@
 import { CircleCheck } from "lucide-preact";
-import { groupDigits } from "../../../../config/units.ts";
-import { withQuery } from "../../shell/router.ts";
+import { groupDigits } from "../../../../common/units.ts";
+import { withQuery } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Table } from "../../ui/table.tsx";

@@ -1,0 +1,108 @@
+// The working behind a line's records, as plain JSON: for the command and the API alike.
+import { Exact } from "../../../common/units.ts";
+import { termOn } from "../../rules/commitment.ts";
+import { DIRECTIONS } from "../../rules/facts.ts";
+import { plainDollars } from "../../rules/figures.ts";
+import { blocksOver, limitWorking, ordersIn, priceOrder } from "../../rules/limits.ts";
+import type { LineWorking } from "../../rules/line.ts";
+import type { Rulebook } from "../../rules/rulebook.ts";
+import { rulebookFor } from "../../site/isps.ts";
+import type { Site } from "../../site/site.ts";
+import { contradictions } from "../../usage/outages/contradictions.ts";
+import { standingOf } from "../../usage/standing.ts";
+import { computeLine } from "../compute.ts";
+import { layoutOf, recordObject } from "../exports/layout.ts";
+import { openHeading } from "../statements.ts";
+import { billedFor } from "./billed.ts";
+import { daysOf, doubtsOf, isoTime, serviceOf } from "./metering.ts";
+import { findSubject, type LineQuery, type Subject } from "./subject.ts";
+
+export type Explanation = ReturnType<typeof explanationOf>;
+
+/**
+ * For a closed period, `records` are the frozen ones and `corrections` what has changed since. All else is the
+ * ledger as it now stands, under the terms that were frozen. Only the days on which the line held a port are read.
+ */
+export function explainLine(site: Site, query: LineQuery, nowMs: number): Explanation {
+  return site.ledger.read(() => explanationOf(site, findSubject(site, query, nowMs), nowMs));
+}
+
+function explanationOf(site: Site, subject: Subject, nowMs: number) {
+  const { facts, isp, period, statement } = subject;
+  const book = rulebookFor(isp, period);
+  const working = computeLine(site, isp, period, facts, nowMs);
+  const { records, corrections } = billedFor(site, subject, working.records, nowMs);
+  const { rightToCancel: right } = working;
+  const layout = layoutOf({});
+  return {
+    line: facts.line.id,
+    isp: isp.id,
+    isp_name: isp.name,
+    period: period.name,
+    first: period.first,
+    last: period.last,
+    timezone: site.zone,
+    status: statement ? "closed" : "open",
+    closed_on: statement?.closed?.day ?? null,
+    dispute_by: statement?.closed?.dispute?.lastDay ?? null,
+    tariff: (statement ?? openHeading(site, isp, period)).tariff,
+    term: book.agreement.term,
+    term_ends: termOn(isp.terms, period.first)?.last ?? null,
+    monthly_charge: working.monthlyCharge && plainDollars(working.monthlyCharge),
+    service: serviceOf(subject),
+    metered_percent: standingOf(site, isp, period, facts, nowMs)?.meteredPercent ?? null,
+    rests_on_32_bits: working.usage.restsOn32Bits,
+    days: daysOf(site, subject, nowMs),
+    doubts: doubtsOf(site, subject),
+    transfer: working.inService ? transferOf(book, working) : [],
+    orders: working.inService ? ordersOf(book, subject) : [],
+    outages: outagesOf(site, subject, working),
+    right_to_cancel: right && { earned: isoTime(right.earnedMs), clause: right.clause, reason: right.reason },
+    records: records.map((record) => recordObject(layout, record)),
+    corrections: corrections.map(({ id, kind, amount, carriedIn, status }) => {
+      return { corrects: id, kind, amount: amount.toFixed(2), carried_in: carriedIn, status };
+    }),
+    total: [...records, ...corrections].reduce((sum, { amount }) => sum.plus(amount), new Exact(0)).toFixed(2),
+  };
+}
+
+function transferOf(book: Rulebook, { usage, limits }: LineWorking) {
+  return DIRECTIONS.map((direction) => {
+    const limit = limits[direction];
+    return {
+      direction,
+      used_bytes: usage[direction].toString(),
+      limit_bytes: limit?.bytes.toString() ?? null,
+      blocks_over: limit && blocksOver(book, usage[direction], limit.bytes).toString(),
+      working: limit && limitWorking(book, limit),
+      clause: book.limits?.clause ?? null,
+    };
+  });
+}
+
+function ordersOf(book: Rulebook, { facts }: Subject) {
+  return ordersIn(book, facts.orders).flatMap(({ id, direction, bytes, from, through }) => {
+    const capacity = priceOrder(book, bytes);
+    if (!capacity) return [];
+    const priced = { blocks: capacity.blocks.toString(), amount: capacity.amount.toFixed(2) };
+    return [{ order: id, direction, bytes: bytes.toString(), from, through, ...priced }];
+  });
+}
+
+function outagesOf(site: Site, { facts, period }: Subject, { outages }: LineWorking) {
+  const contradicted = contradictions(site, { ...facts, outages: outages.map(({ report }) => report) }, period);
+  const optional = (timeMs: number | null) => (timeMs === null ? null : isoTime(timeMs));
+  return outages.map(({ report, outcome, clause, reason, record }) => ({
+    outage: report.id,
+    cause: report.cause,
+    began: optional(report.beganMs),
+    reported: isoTime(report.reportedMs),
+    restored: optional(report.restoredMs),
+    notified: optional(report.notifiedMs),
+    outcome,
+    clause,
+    reason,
+    record,
+    bytes_during: contradicted.find(({ outage }) => outage === report)?.bytes.toString() ?? null,
+  }));
+}

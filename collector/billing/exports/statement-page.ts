@@ -1,0 +1,138 @@
+// The printable statement: one HTML page that needs nothing from elsewhere.
+import { DateTime } from "luxon";
+import { formatMoney, groupDigits } from "../../../common/units.ts";
+import type { Heading, Totals } from "../../ledger/statements.ts";
+import type { Day } from "../../rules/calendar.ts";
+import { type BillingRecord, RECORD_KINDS, type RecordKind } from "../../rules/record.ts";
+import type { Statement } from "./records.ts";
+import { STATEMENT_STYLE } from "./statement-style.ts";
+import { RunningTotals } from "./totals.ts";
+import { describeAmount, describeQuantity } from "./wording.ts";
+
+const KIND_NAMES: Record<RecordKind, string> = {
+  transfer: "Data transfer",
+  capacity: "Ordered capacity",
+  overage: "Use above the limit",
+  credit: "Outage credit",
+  line: "Monthly line charge",
+  installation: "Installation",
+  move: "Move",
+  "minimum-period": "Minimum period",
+  discount: "Volume discount",
+  minimum: "Monthly minimum",
+  termination: "Termination liability",
+  adjustment: "Adjustment",
+};
+
+function escaped(text: string): string {
+  return text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`).replace(/[\u202a-\u202e\u2066-\u2069]/g, " ");
+}
+
+function longDate(day: Day, format = "MMMM d, yyyy"): string {
+  return DateTime.fromISO(day, { zone: "utc" }).toFormat(format, { locale: "en-US" });
+}
+
+/** In print, each statement starts a new sheet. `summary` leaves out the records and keeps their sums. */
+export async function* statementsAsHtml(statements: Statement[], { summary = false } = {}): AsyncGenerator<string> {
+  const [first, ...others] = statements.map(({ heading }) => heading);
+  const title = ["Statement", first?.period.name, others.length === 0 && first?.ispName].filter(Boolean).join(" · ");
+  yield `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escaped(title)}</title>
+<style>${STATEMENT_STYLE}</style>
+</head>
+<body>
+<main>
+`;
+  for (const statement of statements) {
+    // The sums stand above the records, so the records are read twice rather than held.
+    const running = new RunningTotals();
+    for await (const slice of statement.records()) running.add(slice);
+    const totals = running.result();
+    yield `<article>\n${letterhead(statement.heading)}\n${particulars(statement.heading)}\n${sums(totals)}\n`;
+    if (!summary && totals.count > 0) yield* details(statement);
+    yield `${footer(statement.heading)}\n</article>\n`;
+  }
+  yield "</main>\n</body>\n</html>\n";
+}
+
+function letterhead({ carrier, period, closed }: Heading): string {
+  const paragraph = (style: string, text?: string) => (text ? `<p class="${style}">${escaped(text)}</p>` : "");
+  const draft = '<p class="draft"><b>Draft.</b> This period is still open, so these figures may change.</p>';
+  return `<header>
+<div>${paragraph("carrier", carrier.name)}${paragraph("soft address", carrier.address)}${paragraph("soft", carrier.contact)}</div>
+<div><h1>Statement</h1><p class="soft">Billing period ${period.name}</p></div>
+</header>${closed ? "" : draft}`;
+}
+
+function particulars({ isp, ispName, period, tariff, closed }: Heading): string {
+  const item = (term: string, value: string, detail?: string | null) =>
+    `<div><dt>${term}</dt><dd>${escaped(value)}${detail ? `<span class="soft">${escaped(detail)}</span>` : ""}</dd></div>`;
+  return `<dl>${[
+    item("Customer", ispName, `Account ${isp}`),
+    item("Service", `${longDate(period.first, "MMM d")} – ${longDate(period.last, "MMM d, yyyy")}`, tariff),
+    item("Bill date", closed ? longDate(closed.day) : "Not yet billed"),
+    closed?.dispute
+      ? item("Last day to dispute", longDate(closed.dispute.lastDay), `Clause ${closed.dispute.clause}`)
+      : "",
+  ].join("")}</dl>`;
+}
+
+function sums(totals: Totals): string {
+  const cells = (count: number, amount: string) =>
+    `<td class="figure">${groupDigits(count)}</td><td class="figure">${describeAmount(amount)}</td>`;
+  const rows = RECORD_KINDS.map((kind) => {
+    const sum = totals.kinds[kind];
+    return sum ? `<tr><td>${KIND_NAMES[kind]}</td>${cells(sum.count, sum.amount)}</tr>\n` : "";
+  });
+  return `<h2>Summary</h2>
+<table class="summary">
+<thead><tr><th>Item</th><th class="figure">Records</th><th class="figure">Amount</th></tr></thead>
+<tbody>
+${rows.join("")}<tr class="total"><th scope="row">Total</th>${cells(totals.count, totals.amount)}</tr>
+</tbody>
+</table>`;
+}
+
+async function* details(statement: Statement): AsyncGenerator<string> {
+  yield `<h2>Details</h2>
+<table class="detail">
+<thead><tr><th>Line</th><th>Item</th><th class="figure">Quantity</th><th class="figure">Amount</th></tr></thead>
+<tbody>
+`;
+  let previous: string | null | undefined;
+  for await (const slice of statement.records()) {
+    let rows = "";
+    for (const record of slice) {
+      rows += detailRow(record, record.line !== previous);
+      previous = record.line;
+    }
+    yield rows;
+  }
+  yield "</tbody>\n</table>\n";
+}
+
+function detailRow(record: BillingRecord, startsLine: boolean): string {
+  const { kind, line, direction, note, clause, reference, amount } = record;
+  const item = KIND_NAMES[kind] + (direction ? `, ${direction}stream` : "");
+  const sources = [clause && `Clause ${clause}`, reference && `Ref. ${reference}`].filter(Boolean).join(" · ");
+  const working = kind === "transfer" ? "" : `<small>${escaped([note, sources].filter(Boolean).join(" · "))}</small>`;
+  const cells = [
+    `<td>${startsLine ? escaped(line ?? "Account") : ""}</td>`,
+    `<td>${item}${working}</td>`,
+    `<td class="figure">${escaped(describeQuantity(record))}</td>`,
+    `<td class="figure">${kind === "transfer" ? "" : formatMoney(amount)}</td>`,
+  ];
+  return `<tr${startsLine ? ' class="first"' : ""}>${cells.join("")}</tr>\n`;
+}
+
+function footer({ carrier, closed }: Heading): string {
+  const whom = carrier.contact
+    ? `, contact ${escaped(carrier.contact)}`
+    : `, write to ${escaped(carrier.name ?? "the carrier")}`;
+  const dispute = closed?.dispute ? `<p>To dispute a charge${whom} by ${longDate(closed.dispute.lastDay)}.</p>` : "";
+  return `<footer>${dispute}<p>Amounts are in US dollars, before taxes. Negative amounts are credits. 1 GB is 1,000,000,000 bytes.</p></footer>`;
+}

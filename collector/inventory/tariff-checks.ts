@@ -1,0 +1,49 @@
+// What a tariff refuses, found when a line or an order is entered rather than when it is billed.
+import { type Problem, quote } from "../../common/failure.ts";
+import type { Terms } from "../rules/agreement.ts";
+import { tariffName } from "../rules/agreement.ts";
+import { addDays, type Day } from "../rules/calendar.ts";
+import type { Line, LineSpan, Order } from "../rules/facts.ts";
+import { addPeriods, periodNameOn } from "../rules/periods.ts";
+import { findMonthlyCharge, missingRate } from "../rules/rates.ts";
+import { type Rulebook, rulebookOf, rulebookOn } from "../rules/rulebook.ts";
+import type { Site } from "../site/site.ts";
+
+function unknownIsp(line: Line): Problem[] {
+  return [{ cause: `there is no ISP ${quote(line.isp)}`, remedy: "Add it under isps in the settings" }];
+}
+
+/** The span's first period, and each later one in which other terms take effect. */
+function booksOver(terms: Terms, { start, end }: LineSpan): Rulebook[] {
+  const turns = [terms.since, terms.until && addDays(terms.until, 1), ...terms.stages.map((stage) => stage.from)];
+  const later = turns
+    .filter((day): day is Day => day !== null)
+    .map((day) => rulebookOf(terms, addPeriods(periodNameOn(addDays(day, -1), terms.billDay), 1)))
+    .filter(({ period }) => period.first > start && (end === null || period.first <= end));
+  return [rulebookOn(terms, start), ...later];
+}
+
+/** The caller adds the place. */
+export function lineProblems(site: Site, line: Line): Problem[] {
+  const terms = site.isps.get(line.isp)?.terms;
+  if (!terms) return unknownIsp(line);
+  return line.spans.flatMap((span) => {
+    if (span.monthlyCharge !== null) return [];
+    const lacking = booksOver(terms, span).find((book) => !findMonthlyCharge(book, line, span));
+    return lacking ? [missingRate(lacking, line, span)] : [];
+  });
+}
+
+/** The caller adds the place. */
+export function orderProblems(site: Site, line: Line, order: Order): Problem[] {
+  const terms = site.isps.get(line.isp)?.terms;
+  if (!terms) return unknownIsp(line);
+  const { limits, agreement } = rulebookOf(terms, order.from);
+  if (limits) return [];
+  return [
+    {
+      cause: `line ${quote(line.id)} is under ${tariffName(agreement)}, which has no transfer limit and sells no capacity`,
+      remedy: "Leave this order out",
+    },
+  ];
+}

@@ -1,0 +1,69 @@
+// A line's readings for graphs: from InfluxDB where it can answer in full, and otherwise from the ledger.
+import { MINUTE_MS } from "../../../common/units.ts";
+import { portReadings } from "../../ledger/readings.ts";
+import type { Days } from "../../ledger/usage.ts";
+import type { Line } from "../../rules/facts.ts";
+import type { InfluxSettings } from "../../site/sections/series.ts";
+import { type Tenure, tenuresOf } from "../tenure.ts";
+import { InfluxFailure, MEASUREMENT, query, tagValue } from "./influx.ts";
+import { type SeriesSite, seriesLag } from "./lag.ts";
+import { type Point, type Throughput, throughput } from "./throughput.ts";
+
+export interface LineHistory extends Throughput {
+  source: "influx" | "ledger";
+}
+
+const MOST_POINTS_ASKED = 50_000;
+const MOST_LAG_MS = MINUTE_MS;
+
+interface Row {
+  time: Date;
+  down_bytes: number;
+  up_bytes: number;
+  down_sync_bps: number | null;
+  up_sync_bps: number | null;
+}
+
+/** Throughput and sync rates in five-minute steps, for only the days on which the line held each port. */
+export async function lineHistory(site: SeriesSite, line: Line, days: Days, nowMs: number): Promise<LineHistory> {
+  const tenures = tenuresOf(site, line, days);
+  const { influx } = site.settings;
+  const lag = seriesLag(site, nowMs);
+  if (influx?.graphs === "influx" && lag && lag.lagMs <= MOST_LAG_MS && !lag.refused) {
+    try {
+      const runs = await Promise.all(tenures.map((tenure) => fromInflux(influx, tenure)));
+      const whole = runs.every((points) => points.length > 0 && points.length < MOST_POINTS_ASKED);
+      if (whole) return { source: "influx", ...throughput(runs) };
+    } catch (error) {
+      if (!(error instanceof InfluxFailure)) throw error;
+    }
+  }
+  return { source: "ledger", ...throughput(tenures.map((tenure) => fromLedger(site, tenure))) };
+}
+
+/** Asks by port, not by line: a point keeps the line that it was tagged with, whatever is corrected later. */
+async function fromInflux(influx: InfluxSettings, { device, port, fromMs, toMs }: Tenure): Promise<Point[]> {
+  const rows = await query<Row>(
+    influx,
+    `SELECT down_bytes, up_bytes, down_sync_bps, up_sync_bps FROM ${MEASUREMENT} WHERE device = $device AND port = $port
+     AND time >= ${fromMs}ms AND time < ${toMs}ms LIMIT ${MOST_POINTS_ASKED}`,
+    { device: tagValue(device), port: tagValue(port) },
+  );
+  return rows.map((row) => ({
+    timeMs: row.time.getTime(),
+    downBytes: row.down_bytes,
+    upBytes: row.up_bytes,
+    downSyncBps: row.down_sync_bps,
+    upSyncBps: row.up_sync_bps,
+  }));
+}
+
+function fromLedger({ ledger }: SeriesSite, { key, fromMs, toMs }: Tenure): Point[] {
+  return (key ? portReadings(ledger, key, fromMs, toMs) : []).map((raw) => ({
+    timeMs: raw.timeMs,
+    downBytes: Number(raw.downAdded),
+    upBytes: Number(raw.upAdded),
+    downSyncBps: raw.downSyncBps,
+    upSyncBps: raw.upSyncBps,
+  }));
+}

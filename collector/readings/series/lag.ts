@@ -1,0 +1,55 @@
+// How far InfluxDB is behind the ledger, and what it has refused.
+import { type Author, audit } from "../../ledger/audit.ts";
+import type { Ledger } from "../../ledger/ledger.ts";
+import { readMark, writeMark } from "../../ledger/marks.ts";
+import { saveSeriesCursor, seriesCursor, unsentSinceMs } from "../../ledger/series-cursor.ts";
+import type { InfluxSettings } from "../../site/sections/series.ts";
+import type { Site } from "../../site/site.ts";
+import { targetOf } from "./influx.ts";
+
+export type SeriesSite = Site<Site["settings"] & { influx?: InfluxSettings }>;
+
+/** Writes that the server took only in part. Their readings are still in the ledger. */
+export interface Refusals {
+  writes: number;
+  lastMs: number;
+  cause: string;
+}
+
+export interface SeriesLag {
+  url: string;
+  /** How long the oldest unsent reading has waited; 0 when there is none. */
+  lagMs: number;
+  /** Stands until `linemeter series resend`. */
+  refused: Refusals | null;
+}
+
+const MARK = "series.refused";
+
+/** Null when no InfluxDB is set up. */
+export function seriesLag({ ledger, settings: { influx } }: SeriesSite, nowMs: number): SeriesLag | null {
+  if (!influx) return null;
+  const sinceMs = unsentSinceMs(ledger, seriesCursor(ledger, targetOf(influx)));
+  return { url: influx.url, lagMs: Math.max(0, nowMs - (sinceMs ?? nowMs)), refused: refusals(ledger) };
+}
+
+function refusals(ledger: Ledger): Refusals | null {
+  return JSON.parse(readMark(ledger, MARK) ?? "null");
+}
+
+/** Gives the number of refused writes so far. */
+export function noteRefusal(ledger: Ledger, cause: string, nowMs: number): number {
+  const writes = (refusals(ledger)?.writes ?? 0) + 1;
+  writeMark(ledger, MARK, JSON.stringify({ writes, lastMs: nowMs, cause } satisfies Refusals));
+  return writes;
+}
+
+/** Has the collector send every reading that the ledger still holds. */
+export function resendSeries(ledger: Ledger, author: Author): void {
+  ledger.write(() => {
+    const { target, round } = seriesCursor(ledger);
+    saveSeriesCursor(ledger, { target, round: round + 1, journalId: 0, chunkId: 0 });
+    writeMark(ledger, MARK, "null");
+    audit(ledger, author, { action: "series.resent", subject: target });
+  });
+}

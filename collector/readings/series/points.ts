@@ -1,0 +1,64 @@
+// Turns raw readings into InfluxDB points.
+import type { IPoint } from "influx";
+import { PORT_STATUSES } from "../../../agent/protocol.ts";
+import { type Holding, holdingsOn } from "../../ledger/inventory.ts";
+import { deviceName, portNames } from "../../ledger/ports.ts";
+import type { RawReading } from "../../ledger/readings-format.ts";
+import type { Unsent } from "../../ledger/series-cursor.ts";
+import { dayAt } from "../../rules/calendar.ts";
+import { coversDay } from "../../rules/service.ts";
+import type { Site } from "../../site/site.ts";
+import { MEASUREMENT, tagValue } from "./influx.ts";
+
+type Tags = Record<string, string>;
+
+const MOST_IN_A_POINT = BigInt(Number.MAX_SAFE_INTEGER);
+
+export function pointsFor(site: Site, { devices }: Unsent): IPoint[] {
+  const taggers = new Map<number, (raw: RawReading) => Tags>();
+  const points: IPoint[] = [];
+  for (const { deviceId, readings } of devices) {
+    const tagsOf = taggers.get(deviceId) ?? tagger(site, deviceId);
+    taggers.set(deviceId, tagsOf);
+    for (const raw of readings) addPoints(points, raw, tagsOf(raw));
+  }
+  return points;
+}
+
+/** A reading is tagged with the line that held its port on its day. */
+function tagger({ ledger, zone }: Site, deviceId: number): (raw: RawReading) => Tags {
+  const name = deviceName(ledger, deviceId);
+  const [device, ports] = [tagValue(name), portNames(ledger, deviceId)];
+  const sold = new Map<string, { holding: Holding; tags: Tags }[]>();
+  for (const holding of holdingsOn(ledger, name)) {
+    const { isp, line, port } = holding;
+    const tags = { device, isp: tagValue(isp), line: tagValue(line), port: tagValue(port) };
+    sold.set(port, [...(sold.get(port) ?? []), { holding, tags }]);
+  }
+  return ({ portId, timeMs }) => {
+    const [port, day] = [ports.get(portId) ?? "", dayAt(timeMs, zone)];
+    const holder = sold.get(port)?.find(({ holding }) => coversDay(holding, day));
+    return holder?.tags ?? { device, port: tagValue(port) };
+  };
+}
+
+function addPoints(points: IPoint[], raw: RawReading, tags: Tags): void {
+  const state: Record<string, number> = {};
+  if (raw.downSyncBps !== null) state.down_sync_bps = raw.downSyncBps;
+  if (raw.upSyncBps !== null) state.up_sync_bps = raw.upSyncBps;
+  if (raw.status !== null) state.status = PORT_STATUSES.indexOf(raw.status) + 1;
+  // The client rounds above 2^53, so a step of more than 9 PB goes on in the milliseconds before.
+  let [down, up, timestamp] = [raw.downAdded, raw.upAdded, raw.timeMs];
+  do {
+    const [downPart, upPart] = [exactPart(down), exactPart(up)];
+    const fields = { down_bytes: Number(downPart), up_bytes: Number(upPart), ...state };
+    points.push({ measurement: MEASUREMENT, tags, fields, timestamp: timestamp-- });
+    down -= downPart;
+    up -= upPart;
+  } while (down !== 0n || up !== 0n);
+}
+
+function exactPart(bytes: bigint): bigint {
+  if (bytes > MOST_IN_A_POINT) return MOST_IN_A_POINT;
+  return bytes < -MOST_IN_A_POINT ? -MOST_IN_A_POINT : bytes;
+}

@@ -1,0 +1,94 @@
+// What a route's handler is given, and what it gives back.
+import type { Readable } from "node:stream";
+import { Failure, quote } from "../../../common/failure.ts";
+import { spoolWhole } from "../../../common/files.ts";
+import { type Snapshot, withSnapshot } from "../../billing/snapshot.ts";
+import { ispsBilled } from "../../billing/statements.ts";
+import { noSuchLine } from "../../inventory/lines.ts";
+import type { Author } from "../../ledger/audit.ts";
+import { findLineFacts } from "../../ledger/inventory.ts";
+import { COUNTED_AHEAD, type Page, type Paging } from "../../ledger/pages.ts";
+import type { LineFacts } from "../../rules/facts.ts";
+import type { CollectorSettings } from "../../site/settings.ts";
+import type { Site } from "../../site/site.ts";
+import type { Throttle } from "../access/throttle.ts";
+import type { Caller } from "./caller.ts";
+import type { Input, Output, Params } from "./contract/endpoint.ts";
+
+export interface Context {
+  site: Site<CollectorSettings>;
+  caller: Caller;
+  /** The ISP to which everything must be confined: always an ISP's own, and for staff the one that they ask for. */
+  isp: string | undefined;
+  author: Author;
+  nowMs: number;
+  /** Aborted once nobody waits for the answer. */
+  abandoned: AbortSignal;
+  /** It came with an Idempotency-Key. */
+  keyed: boolean;
+  throttle: Throttle;
+  baseUrl: string;
+  setCookie(secret: string): void;
+}
+
+export interface Download {
+  type: string;
+  content: Readable;
+  /** The name to save it under. Without one, the browser shows it. */
+  name?: string;
+  headers?: Record<string, string>;
+}
+
+type Answer<Declared> = Declared extends { download: unknown } ? Download : Input<Declared, "response">;
+
+export type Handlers<Declared> = {
+  [Key in keyof Declared]: (
+    call: Context & {
+      params: Params<Key>;
+      query: Output<Declared[Key], "query">;
+      body: Declared[Key] extends { upload: true } ? Buffer : Output<Declared[Key], "body">;
+    },
+  ) => Answer<Declared[Key]> | Promise<Answer<Declared[Key]>>;
+};
+
+/** One page of a stream of slices. It stops a little way past the page, which spares a pass over every line. */
+export async function pageFrom<Item>(slices: AsyncIterable<Item[]>, { offset, limit }: Paging): Promise<Page<Item>> {
+  const page: Page<Item> = { items: [], total: 0, exact: true };
+  for await (const slice of slices) {
+    for (const item of slice) if (page.total++ >= offset && page.items.length < limit) page.items.push(item);
+    if (page.total >= offset + COUNTED_AHEAD) return { ...page, total: offset + COUNTED_AHEAD, exact: false };
+  }
+  return page;
+}
+
+/** To an ISP, every other ISP is as unknown as one that never was. */
+export function confine(site: Site, caller: Caller, asked: string | undefined): string | undefined {
+  if (caller.isp === null) return asked === undefined ? undefined : ispsBilled(site, asked)[0];
+  if (asked === undefined || asked === caller.isp) return caller.isp;
+  throw new Failure({ place: "isp", cause: `there is no ISP ${quote(asked)}`, remedy: "Leave it out" }, "missing");
+}
+
+/** Another ISP's line is as missing as one that never was. */
+export function lineOf({ site, isp, params }: Context & { params: { line: string } }): LineFacts {
+  const facts = findLineFacts(site.ledger, params.line);
+  if (facts && facts.line.isp === (isp ?? facts.line.isp)) return facts;
+  throw new Failure(noSuchLine(params.line), "missing");
+}
+
+export function inSnapshot<Result>(call: Context, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
+  return withSnapshot(call.site, { nowMs: call.nowMs, stopping: call.abandoned }, work);
+}
+
+/** The file is made whole before any is sent, so a failure is an error and a slow reader holds no snapshot. */
+export function spooled(call: Context, pieces: (snapshot: Snapshot) => AsyncIterable<string>): Promise<Readable> {
+  return inSnapshot(call, (snapshot) => spoolWhole(pieces(snapshot)));
+}
+
+export function paged<Item, Shown>({ items, total, exact }: Page<Item>, show: (item: Item) => Shown) {
+  return { items: items.map(show), total, total_is_exact: exact };
+}
+
+/** For a list that is already in memory. */
+export function sliced<Item, Shown>(all: Item[], { offset, limit }: Paging, show: (item: Item) => Shown) {
+  return paged({ items: all.slice(offset, offset + limit), total: all.length, exact: true }, show);
+}

@@ -1,0 +1,107 @@
+// Values that many routes share. Those of answers turn the collector's own types into JSON's.
+import type { Decimal } from "decimal.js";
+import { z } from "zod";
+import { DIRECTIONS } from "../../../rules/facts.ts";
+import { RECORD_KINDS } from "../../../rules/record.ts";
+
+export const time = z
+  .number()
+  .transform((ms) => new Date(ms).toISOString())
+  .pipe(z.string().meta({ format: "date-time" }));
+
+export const bytes = z
+  .union([z.bigint(), z.string()])
+  .transform(String)
+  .pipe(z.string().describe("Bytes, as a whole number"));
+
+export const money = z
+  .custom<Decimal | string>((amount) => amount !== undefined && amount !== null)
+  .transform((amount) => (typeof amount === "string" ? amount : amount.toFixed(2)))
+  .pipe(z.string().describe("Dollars, with two decimals"));
+
+export const count = z.number().int();
+export const day = z.string().meta({ format: "date" });
+export const direction = z.enum(DIRECTIONS);
+export const recordKind = z.enum(RECORD_KINDS);
+export const portState = z.enum(["up", "down", "disabled", "unknown"]);
+export const outcome = z.enum(["added", "changed", "unchanged"]);
+export const done = z.object({ done: z.literal(true) });
+
+export const period = z.object({ name: z.string(), first: day, last: day, start: time, end: time });
+
+export const record = z.object({
+  id: z.string(),
+  period: z.string(),
+  isp: z.string(),
+  line: z.string().nullable(),
+  kind: recordKind,
+  direction: direction.nullable(),
+  quantity: z.string().nullable(),
+  unit: z.string().nullable(),
+  limit: bytes.nullable(),
+  rate: z.string().nullable(),
+  amount: money,
+  clause: z.string().nullable(),
+  reference: z.string().nullable(),
+  note: z.string().describe("The working"),
+});
+
+export const problem = z.object({ place: z.string().optional(), cause: z.string(), remedy: z.string() });
+
+/** The body of every answer with a status of 400 or above. */
+export const refusal = z.object({ error: z.string(), message: z.string(), problems: z.array(problem) });
+
+export const name = z.string().min(1).max(200);
+/** Text that is read as a cell of an imported file is, such as `10 Mbps`, `5 GB` or `$12.50`. */
+export const cell = z.string().max(200);
+export const reason = z.string().trim().min(1).max(2000);
+
+const YEAR = "(19[7-9][0-9]|2[0-9]{3})";
+export const periodName = z.string().regex(RegExp(`^${YEAR}-(0[1-9]|1[0-2])$`), "write year and month, as in 2026-03");
+export const dayName = z.iso.date().regex(RegExp(`^${YEAR}-`), "give a year from 1970 to 2999");
+
+/** In a query, where everything arrives as text. */
+export function whole(least: number, most: number) {
+  return z.coerce.number<number>().int().min(least).max(most);
+}
+
+export const flag = z.preprocess(
+  (text: boolean | string) => (text === "true" || text === "false" ? text === "true" : text),
+  z.boolean(),
+);
+
+/** Such as `over,near`. */
+export function listOf<Word extends string>(word: z.ZodType<Word, string>) {
+  return z
+    .string()
+    .describe("Separated by commas")
+    .transform((text) => [...new Set(text.split(","))])
+    .pipe(z.array(word));
+}
+
+export const paging = { limit: whole(1, 200).default(50), offset: whole(0, 10_000_000).default(0) };
+
+export function pageOf<Item extends z.ZodType>(item: Item) {
+  return z.object({
+    items: z.array(item),
+    total: count.describe("There is another page while offset + limit is below this"),
+    total_is_exact: z.boolean().describe("False when there are at least `total`, and counting stopped there"),
+  });
+}
+
+/** For a list that grows at its head, where offsets would shift. */
+export const newestFirst = { limit: paging.limit, before: name.optional().describe("The `next` of the page before") };
+
+export function runOf<Item extends z.ZodType>(item: Item) {
+  return z.object({ items: z.array(item), next: z.string().nullable().describe("Null on the last page") });
+}
+
+export const availability = z.object({
+  available_percent: z.number().nullable().describe("Up as a share of up and down; null when neither was seen"),
+  seconds: z.object({ up: count, down: count, maintenance: count, disabled: count, unknown: count }),
+});
+
+export const withdrawal = z.strictObject({ reason });
+export const withdrawn = z.object({
+  withdrawn: z.array(z.object({ kind: z.string(), id: z.string(), line: z.string().nullable() })),
+});

@@ -1,0 +1,92 @@
+import { Failure, quote } from "../../../../common/failure.ts";
+import { groupDigits } from "../../../../common/units.ts";
+import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../../imports/import.ts";
+import { readLine } from "../../../imports/kinds/lines.ts";
+import { day } from "../../../imports/values/dates.ts";
+import { describeChange } from "../../../inventory/describe.ts";
+import { addLine, endLine, saveLine } from "../../../inventory/lines.ts";
+import type { Saved } from "../../../inventory/register.ts";
+import type { Line } from "../../../rules/facts.ts";
+import { type Context, type Handlers, lineOf } from "../call.ts";
+import { forbidden } from "../caller.ts";
+import { BILLING, type CallerRole, NOC, STAFF } from "../contract/endpoint.ts";
+import type { inventoryEndpoints } from "../contract/inventory.ts";
+import { changing, fromField, fromFields, withdrawing } from "./entries.ts";
+import { showSpan } from "./shapes.ts";
+
+const IMPORTERS: Record<ImportKind, readonly CallerRole[]> = {
+  lines: STAFF,
+  orders: STAFF,
+  outages: STAFF,
+  readings: NOC,
+  adjustments: BILLING,
+};
+
+/** Readings are not audited one by one, so they are quicker to store. */
+const READINGS_A_CHANGE = 10;
+
+function savingLine(call: Context, save: () => Saved<Line>) {
+  const { outcome, fact } = changing(call, save, (saved) => [saved.fact.id]);
+  return { outcome, line: fact.id, isp: fact.isp, spans: fact.spans.map(showSpan) };
+}
+
+function importKind({ caller }: Context, word: string): ImportKind {
+  const kind = IMPORT_KINDS.find((known) => known === word);
+  if (!kind)
+    throw new Failure(
+      { cause: `${quote(word)} cannot be imported`, remedy: `Use ${IMPORT_KINDS.join(", ")}` },
+      "missing",
+    );
+  if (IMPORTERS[kind].includes(caller.role)) return kind;
+  throw forbidden(`the role ${caller.role} may not import ${kind}`, `It needs one of: ${IMPORTERS[kind].join(", ")}`);
+}
+
+/** A file is stored in one transaction, and readings wait for as long as that takes. */
+function checkSize({ site }: Context, { kind, added, changed }: ImportSummary): void {
+  const most = site.settings.api.upload_changes * (kind === "readings" ? READINGS_A_CHANGE : 1);
+  if (added + changed <= most) return;
+  throw new Failure({
+    cause: `the file would add or change ${groupDigits(added + changed)} ${kind}, and an upload may ${groupDigits(most)}`,
+    remedy: "Split it, load it with `linemeter import`, or raise api.upload_changes",
+  });
+}
+
+export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
+  "POST /lines": (call) =>
+    savingLine(call, () => addLine(call.site, fromFields(call, call.body, readLine), call.author)),
+
+  "PUT /lines/:line/spans": (call) => {
+    const { line } = lineOf(call);
+    // Only the spans are read from this, so the line's own id need not pass as a cell.
+    const spans = call.body.spans.flatMap(
+      (span) => fromFields(call, { ...span, line: "line", isp: line.isp }, readLine).spans,
+    );
+    return savingLine(call, () => saveLine(call.site, { ...line, spans }, call.author, call.body.reason));
+  },
+
+  "POST /lines/:line/end": (call) => {
+    const { site, params, body, author } = call;
+    return savingLine(call, () =>
+      endLine(site, params.line, fromField(call, "end", body.end, day), author, body.reason),
+    );
+  },
+
+  "POST /lines/:line/withdraw": (call) => withdrawing(call, { kind: "line", id: call.params.line, ...call.body }),
+
+  "POST /imports/:kind": async (call) => {
+    const { site, author } = call;
+    const { name, dry_run, date_order: dateOrder, encoding, sheet, reason } = call.query;
+    const kind = importKind(call, call.params.kind);
+    const run = (dryRun: boolean) =>
+      importFile(site, kind, { name, content: [call.body] }, author, { dryRun, dateOrder, encoding, sheet, reason });
+    const preview = await run(true);
+    checkSize(call, preview);
+    call.abandoned.throwIfAborted();
+    const summary = dry_run ? preview : await run(false);
+    const changes = summary.changes.map((change) => ({
+      ...change,
+      change: describeChange(change.before, change.after, site.zone),
+    }));
+    return { ...summary, dry_run, changes };
+  },
+};

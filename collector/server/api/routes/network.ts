@@ -1,0 +1,88 @@
+import { Failure, quote } from "../../../../common/failure.ts";
+import { inSlices } from "../../../billing/snapshot.ts";
+import { holdingsOn } from "../../../ledger/inventory.ts";
+import { knownDevices } from "../../../ledger/pages.ts";
+import { metersOf } from "../../../ledger/ports.ts";
+import { presentState } from "../../../metering/state.ts";
+import { dayAt } from "../../../rules/calendar.ts";
+import { periodNamed } from "../../../rules/periods.ts";
+import { coversDay } from "../../../rules/service.ts";
+import { type Unmatched, unmatchedOn } from "../../../usage/unmatched.ts";
+import { healthDocument } from "../../health/document.ts";
+import { healthOf } from "../../health/health.ts";
+import { type Context, type Handlers, inSnapshot, paged, pageFrom, sliced } from "../call.ts";
+import { DEVICE_STATES, type networkEndpoints } from "../contract/network.ts";
+
+/** Puts `dsl 1/2` before `dsl 1/10`. */
+const natural = new Intl.Collator("en", { numeric: true }).compare;
+
+function documentOf({ site, nowMs }: Context) {
+  return healthDocument(healthOf(site, nowMs));
+}
+
+function devicesOf(call: Context) {
+  const polls = new Map(documentOf(call).devices.map((poll) => [poll.device, poll]));
+  return [...new Set([...polls.keys(), ...knownDevices(call.site.ledger)])].map((device) => {
+    const poll = polls.get(device) ?? null;
+    return { device, state: poll?.state ?? ("unpolled" as const), poll };
+  });
+}
+
+function showUnmatched(found: Unmatched) {
+  if (found.kind === "never-seen") return { ...found, down_bytes: null, up_bytes: null };
+  return { ...found, line: null, isp: null, down_bytes: found.down, up_bytes: found.up };
+}
+
+export const networkHandlers: Handlers<typeof networkEndpoints> = {
+  "GET /health": (call) => {
+    const health = documentOf(call);
+    return { ...health, concerns: sliced(health.concerns, call.query, (concern) => concern) };
+  },
+
+  "GET /agents": (call) => sliced(documentOf(call).agents, call.query, (agent) => agent),
+
+  "GET /devices": (call) => {
+    const { q = "", state } = call.query;
+    const devices = devicesOf(call)
+      .filter((each) => each.device.toLowerCase().includes(q.toLowerCase()) && each.state === (state ?? each.state))
+      .sort((a, b) => DEVICE_STATES.indexOf(a.state) - DEVICE_STATES.indexOf(b.state) || natural(a.device, b.device));
+    return sliced(devices, call.query, (device) => device);
+  },
+
+  "GET /devices/:device/ports": (call) => {
+    const { site, nowMs, params } = call;
+    const meters = metersOf(site.ledger, params.device);
+    const today = dayAt(nowMs, site.zone);
+    const held = holdingsOn(site.ledger, params.device).filter((holding) => coversDay(holding, today));
+    const holders = new Map(held.map((holding) => [holding.port, holding]));
+    const ports = [...new Set([...meters.keys(), ...holders.keys()])];
+    if (ports.length === 0 && !devicesOf(call).some(({ device }) => device === params.device)) {
+      throw new Failure({ cause: `there is no device ${quote(params.device)}`, remedy: "Check its id" }, "missing");
+    }
+    return sliced(ports.sort(natural), call.query, (port) => {
+      const [seen, holder] = [meters.get(port)?.seen, holders.get(port)];
+      return {
+        port,
+        state: presentState(seen, nowMs),
+        status: seen?.status ?? null,
+        last_reading: seen?.timeMs ?? null,
+        down_sync_bps: seen?.downSyncBps || null,
+        up_sync_bps: seen?.upSyncBps || null,
+        line: holder?.line ?? null,
+        isp: holder?.isp ?? null,
+      };
+    });
+  },
+
+  "GET /unmatched": (call) =>
+    inSnapshot(call, async (snapshot) => {
+      const { month = dayAt(call.nowMs, snapshot.zone).slice(0, 7), device } = call.query;
+      const { first, last } = periodNamed(month, 1, snapshot.zone);
+      const byDevice = function* () {
+        for (const name of device ? [device] : knownDevices(snapshot.ledger))
+          yield unmatchedOn(snapshot, name, { first, last });
+      };
+      const page = await pageFrom(inSlices(snapshot, byDevice()), call.query);
+      return { ...paged(page, showUnmatched), first, last };
+    }),
+};

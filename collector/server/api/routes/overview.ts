@@ -1,0 +1,83 @@
+import { brakeOf } from "../../../enforcement/brake.ts";
+import { type BoardView, type LevelTotal, leadingRows, levelTotals, standingsIn } from "../../../ledger/board-view.ts";
+import { listIncidents } from "../../../ledger/incidents.ts";
+import { countMeasures } from "../../../ledger/measures.ts";
+import { countIncidents, countOpenReports } from "../../../ledger/pages.ts";
+import { outboxCounts } from "../../../notices/listing.ts";
+import { healthOf } from "../../health/health.ts";
+import type { Context } from "../call.ts";
+import { showIncident } from "./incidents.ts";
+import { dollars, freshness, showStanding } from "./standings.ts";
+
+const ROWS_SHOWN = 10;
+const CONCERNS_SHOWN = 20;
+
+function sum(totals: LevelTotal[]) {
+  const levels = { over: 0, near: 0, heading: 0, ok: 0, idle: 0 };
+  for (const { level, lines } of totals) levels[level] += Number(lines);
+  const add = (field: "lines" | "linesDown" | "overageCents" | "creditCents") =>
+    totals.reduce((sum, total) => sum + total[field], 0n);
+  return {
+    lines: Number(add("lines")) - levels.idle,
+    levels,
+    lines_down: Number(add("linesDown")),
+    overage: dollars(add("overageCents")),
+    credit: dollars(add("creditCents")),
+  };
+}
+
+/** The network serves every ISP, so its troubles are for staff. */
+const NO_NETWORK = {
+  health: null,
+  last_reading: null,
+  incidents: [],
+  open_incidents: 0,
+  outbox: null,
+  enforcement: null,
+};
+
+function networkOf({ site, nowMs }: Context) {
+  const { healthy, concerns, agents, devices } = healthOf(site, nowMs);
+  const health = {
+    healthy,
+    concerns: concerns.slice(0, CONCERNS_SHOWN),
+    concern_count: concerns.length,
+    agents: agents.length,
+    silent_agents: agents.filter(({ silent }) => silent).length,
+    devices: devices.length,
+    silent_devices: devices.filter(({ state }) => state === "unreachable" || state === "stale").length,
+  };
+  return {
+    health,
+    incidents: listIncidents(site.ledger, { open: true, limit: ROWS_SHOWN }).map((each) => showIncident(site, each)),
+    open_incidents: countIncidents(site.ledger, true),
+    outbox: outboxCounts(site, nowMs),
+    enforcement: {
+      approvals: countMeasures(site.ledger, "proposed"),
+      restricted: countMeasures(site.ledger, "applied"),
+      brake_on: Boolean(brakeOf(site)),
+    },
+    last_reading: devices.reduce((latest, { answeredMs }) => Math.max(latest, answeredMs ?? 0), 0) || null,
+  };
+}
+
+export function overviewOf(call: Context) {
+  const { site, caller, isp, nowMs } = call;
+  const { ledger } = site;
+  const first = (view: Pick<BoardView, "sort" | "levels">) =>
+    standingsIn(ledger, leadingRows(ledger, { ...view, isp, descending: true }, ROWS_SHOWN)).map(showStanding);
+  const totals = levelTotals(ledger, isp);
+  const isps = isp === undefined ? [...site.isps.keys()] : [isp];
+  return {
+    now: nowMs,
+    ...freshness(call),
+    ...sum(totals),
+    isps: isps.map((id) => ({ isp: id, ...sum(totals.filter((total) => total.isp === id)) })),
+    over: first({ sort: "percent", levels: ["over"] }),
+    near: first({ sort: "percent", levels: ["near"] }),
+    heading: first({ sort: "percent", levels: ["heading"] }),
+    top_users: first({ sort: "down" }).filter(({ down }) => down.used_bytes > 0n),
+    open_reports: countOpenReports(ledger, isp),
+    ...(caller.isp === null ? networkOf(call) : NO_NETWORK),
+  };
+}

@@ -1,0 +1,60 @@
+// The board's rows, as lists and files show them.
+
+import { type Cell, Figure } from "../../../../common/csv.ts";
+import { Exact, MINUTE_MS } from "../../../../common/units.ts";
+import { countByLevel, type ListedStanding } from "../../../ledger/board-view.ts";
+import { boardAsOfMs } from "../../../ledger/standings.ts";
+import { boardPauseMs } from "../../../usage/jobs.ts";
+import type { Context } from "../call.ts";
+
+export function dollars(cents: bigint): string {
+  return new Exact(cents.toString()).dividedBy(100).toFixed(2);
+}
+
+/** Stale means that a whole pass has been missed. */
+export function freshness({ site: { ledger }, nowMs }: Context) {
+  const asOfMs = boardAsOfMs(ledger);
+  const dueMs = 2 * (boardPauseMs(countByLevel(ledger, {})) + MINUTE_MS);
+  return { as_of: asOfMs ?? null, stale: asOfMs === undefined || nowMs - asOfMs > dueMs };
+}
+
+function side(row: ListedStanding, direction: "down" | "up") {
+  const [used, limit] = [row[`${direction}Used`], row[`${direction}Limit`]];
+  return {
+    speed_bps: row[`${direction}Bps`],
+    sync_bps: row[`${direction}SyncBps`],
+    used_bytes: used,
+    limit_bytes: limit,
+    projected_bytes: row[`${direction}Projected`],
+    percent: limit ? Number((used * 1000n) / limit) / 10 : null,
+  };
+}
+
+export function showStanding(row: ListedStanding) {
+  const { line, isp, period, device, port, level, state } = row;
+  const names = { line, isp, period, device, port, level, state };
+  const amounts = { overage: dollars(row.overageCents), credit: dollars(row.creditCents) };
+  return { ...names, down: side(row, "down"), up: side(row, "up"), metered_percent: row.meteredPercent, ...amounts };
+}
+
+const NAMES = ["line", "isp", "period", "device", "port", "level", "state"] as const;
+const FIGURES = ["speed_bps", "sync_bps", "used_bytes", "limit_bytes", "projected_bytes", "percent"] as const;
+
+export const STANDING_COLUMNS = [
+  ...NAMES,
+  ...["down", "up"].flatMap((direction) => FIGURES.map((figure) => `${direction}_${figure}`)),
+  "metered_percent",
+  "overage",
+  "credit",
+];
+
+export function standingCells(row: ListedStanding): Cell[] {
+  const shown = showStanding(row);
+  return [
+    ...NAMES.map((name) => shown[name]),
+    ...[shown.down, shown.up].flatMap((direction) => FIGURES.map((figure) => direction[figure])),
+    shown.metered_percent,
+    new Figure(shown.overage),
+    new Figure(shown.credit),
+  ];
+}

@@ -1,0 +1,116 @@
+// The whole of metering's health as data. `status`, /metrics and whatever else shows health all start here.
+import { statfsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { MINUTE_MS } from "../../../common/units.ts";
+import { pathFrom } from "../../../config/settings.ts";
+import { enforcementConcerns } from "../../enforcement/concerns.ts";
+import { type AgentRecord, allAgents, allDeviceRecords, type DeviceRecord } from "../../ledger/agents.ts";
+import { type Alarm, type RaisedAlarm, raisedAlarms } from "../../ledger/alarms.ts";
+import { doubtTotals } from "../../ledger/doubts.ts";
+import { LEDGER_FILE } from "../../ledger/ledger.ts";
+import { type SeriesLag, type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
+import { activeTokens } from "../access/tokens.ts";
+import { concernsOf } from "./concerns.ts";
+
+/** Four heartbeats, and as long as an agent lets one request take. */
+const SILENT_AFTER_MS = 2 * MINUTE_MS;
+/** One lost poll is common, and costs no bytes. */
+const UNREACHABLE_AFTER_FAILURES = 2;
+const STALE_AFTER_INTERVALS = 3;
+
+/** Best first. `stale` means that no poll has been heard of lately, so nothing is known. */
+const DEVICE_STATES = ["ok", "partial", "failing", "unreachable", "stale"] as const;
+
+export type DeviceState = (typeof DEVICE_STATES)[number];
+
+export interface AgentHealth extends AgentRecord {
+  silent: boolean;
+}
+
+export interface DeviceHealth extends DeviceRecord {
+  state: DeviceState;
+}
+
+export interface Disk {
+  freeBytes: number;
+  totalBytes: number;
+  ledgerBytes: number;
+}
+
+export interface HealthFacts {
+  nowMs: number;
+  agents: AgentHealth[];
+  /** Names with an agent's token that has never been used. */
+  unheardAgents: string[];
+  /** One for each device, as the agent that fares best with it sees it. */
+  devices: DeviceHealth[];
+  /** One for each agent and device. */
+  polls: DeviceHealth[];
+  alarms: RaisedAlarm[];
+  /** Null when no InfluxDB is set up. */
+  series: SeriesLag | null;
+  /** Every doubt ever recorded, by kind. */
+  doubts: { kind: string; times: number }[];
+  refusedSteps: number;
+  enforcement: Alarm[];
+  disk: Disk;
+}
+
+export interface Health extends HealthFacts {
+  /** All that needs attention now, faults first, alarms included. `kind` and `subject` identify one over time. */
+  concerns: Alarm[];
+  /** No concern is a fault. */
+  healthy: boolean;
+}
+
+function stateOf(poll: DeviceRecord, nowMs: number): DeviceState {
+  const dueMs = poll.polledMs + poll.durationMs + STALE_AFTER_INTERVALS * poll.intervalMs + SILENT_AFTER_MS;
+  if (nowMs > dueMs) return "stale";
+  if (poll.outcome === "failed") return poll.failuresInARow >= UNREACHABLE_AFTER_FAILURES ? "unreachable" : "failing";
+  return poll.outcome === "partial" ? "partial" : "ok";
+}
+
+function bestOfEachDevice(polls: DeviceHealth[]): DeviceHealth[] {
+  const best = new Map<string, DeviceHealth>();
+  for (const poll of polls) {
+    const rival = best.get(poll.device);
+    if (!rival || DEVICE_STATES.indexOf(poll.state) < DEVICE_STATES.indexOf(rival.state)) best.set(poll.device, poll);
+  }
+  return [...best.values()];
+}
+
+export function diskOf({ settings }: SeriesSite): Disk {
+  const folder = pathFrom(settings, settings.data_dir);
+  const { bavail, blocks, bsize } = statfsSync(folder);
+  const sizeOf = (name: string) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0;
+  const ledgerBytes = sizeOf(LEDGER_FILE) + sizeOf(`${LEDGER_FILE}-wal`);
+  return { freeBytes: bavail * bsize, totalBytes: blocks * bsize, ledgerBytes };
+}
+
+/** Its cost grows with agents and devices, not with lines. */
+export function healthOf(site: SeriesSite, nowMs: number): Health {
+  const { ledger } = site;
+  const facts = ledger.read((): HealthFacts => {
+    const agents = allAgents(ledger).map((agent) => ({ ...agent, silent: nowMs - agent.seenMs > SILENT_AFTER_MS }));
+    const unheard = new Set(activeTokens(site).flatMap(({ role, name }) => (role === "agent" ? [name] : [])));
+    for (const token of activeTokens(site)) if (token.usedMs !== null) unheard.delete(token.name);
+    for (const agent of agents) unheard.delete(agent.name);
+    const polls = allDeviceRecords(ledger).map((poll) => ({ ...poll, state: stateOf(poll, nowMs) }));
+    const doubts = doubtTotals(ledger);
+    return {
+      nowMs,
+      agents,
+      unheardAgents: [...unheard],
+      devices: bestOfEachDevice(polls),
+      polls,
+      alarms: raisedAlarms(ledger, nowMs),
+      enforcement: [...enforcementConcerns(site, nowMs)],
+      series: seriesLag(site, nowMs),
+      doubts,
+      refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,
+      disk: diskOf(site),
+    };
+  });
+  const concerns = concernsOf(facts);
+  return { ...facts, concerns, healthy: concerns.every((concern) => concern.severity !== "fault") };
+}

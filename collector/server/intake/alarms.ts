@@ -1,0 +1,74 @@
+// The alarms that a delivery can raise.
+import { MAX_CLOCK_SKEW_MS } from "../../../agent/protocol.ts";
+import { quote } from "../../../common/failure.ts";
+import { formatDuration, groupDigits } from "../../../common/units.ts";
+import type { Alarm } from "../../ledger/alarms.ts";
+import type { Token } from "../../ledger/tokens.ts";
+
+export const WRONG_CLOCK = "clock-wrong";
+
+export function describeSkew(skewMs: number): string {
+  return `${formatDuration(Math.abs(skewMs))} ${skewMs > 0 ? "ahead of" : "behind"} the collector's`;
+}
+
+export function clockAlarm({ name, clockSkewMs }: { name: string; clockSkewMs: number }): Alarm {
+  return {
+    kind: WRONG_CLOCK,
+    subject: name,
+    severity: "fault",
+    cause: `The clock of agent ${name} is ${describeSkew(clockSkewMs)}, so its readings are refused`,
+    remedy: "Set both clocks by NTP",
+  };
+}
+
+/** Strangers share one alarm, so that they cannot fill the ledger. */
+export function tokenAlarm(token: Token | undefined, address: string): Alarm {
+  const what = token
+    ? `the ${token.revokedMs === null ? token.role : "revoked"} token ${quote(token.name)}`
+    : "an unknown token";
+  return {
+    kind: "token-refused",
+    subject: token?.name ?? "unknown",
+    severity: "warning",
+    cause: `A delivery from ${address} was refused because it bore ${what}`,
+    remedy: "If that is your agent, give it a token from `linemeter token create --role agent`; its spool is kept",
+  };
+}
+
+interface Outcome {
+  claimedName: string;
+  refusedBatch: string | undefined;
+  refusedReadings: number;
+  /** Since the agent's report before this one. */
+  thinned: number;
+  /** How far the collector's clock stands behind what the agent had already delivered. */
+  earlierMs: number;
+}
+
+export function* deliveryAlarms(subject: string, outcome: Outcome): Generator<Alarm> {
+  const { claimedName, refusedBatch, refusedReadings, thinned, earlierMs } = outcome;
+  if (earlierMs > MAX_CLOCK_SKEW_MS) {
+    const cause = `The collector's clock went back by ${formatDuration(earlierMs)}, so readings count nothing until it passes their ports' latest`;
+    const remedy = "Wait, and the counters will cover the gap; or restore a backup from before the clock was wrong";
+    yield { kind: "clock-set-back", subject, severity: "fault", cause, remedy };
+  }
+  if (refusedBatch !== undefined) {
+    const cause = `A batch from agent ${subject} was refused: ${refusedBatch}`;
+    const remedy = "Cure the cause, then run `linemeter spool requeue` on the agent";
+    yield { kind: "batch-refused", subject, severity: "fault", cause, remedy };
+  }
+  if (refusedReadings > 0) {
+    const cause = `${groupDigits(refusedReadings)} readings from agent ${subject} were refused: they are dated in the future or over a year ago, or their device has too many ports`;
+    yield { kind: "readings-refused", subject, severity: "fault", cause, remedy: "Check the agent's clock" };
+  }
+  if (thinned > 0) {
+    const cause = `The spool of agent ${subject} was full, and ${groupDigits(thinned)} old readings were thinned out`;
+    const remedy = "Raise its spool.limit if the link is often down this long";
+    yield { kind: "spool-thinned", subject, severity: "warning", cause, remedy };
+  }
+  if (claimedName !== subject) {
+    const cause = `Agent ${quote(claimedName)} uses the token of ${quote(subject)}, and is shown under that name`;
+    const remedy = "Give each agent its own token, named as its agent.id";
+    yield { kind: "token-shared", subject, severity: "warning", cause, remedy };
+  }
+}

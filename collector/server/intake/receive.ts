@@ -1,0 +1,116 @@
+// Commits a delivery. Returning is the acknowledgement, after which the agent deletes its copy.
+import {
+  type Delivery,
+  expandedBytes,
+  MAX_CLOCK_SKEW_MS,
+  MAX_EXPANDED_BYTES,
+  Malformed,
+  openBatch,
+  type Poll,
+  type Receipt,
+  Refusal,
+  unpackPoll,
+} from "../../../agent/protocol.ts";
+import { Failure, messageOf, quote } from "../../../common/failure.ts";
+import { formatDuration } from "../../../common/units.ts";
+import { findAgent, keepOnlyDevices, saveAgent, savePollHealth } from "../../ledger/agents.ts";
+import { clearAlarm, raiseAlarm } from "../../ledger/alarms.ts";
+import { markTokenUsed } from "../../ledger/tokens.ts";
+import { ingestPolls, MOST_AHEAD_MS } from "../../readings/ingest.ts";
+import type { Site } from "../../site/site.ts";
+import { clockAlarm, deliveryAlarms, WRONG_CLOCK } from "./alarms.ts";
+
+/** Who is delivering. The name is the token's, so one agent cannot speak for another. */
+export interface Sender {
+  name: string;
+  /** These three are null for the agent within `linemeter run`. */
+  tokenId: number | null;
+  address: string | null;
+  devices: string[] | null;
+}
+
+/** A batch's usable polls, and why it is refused if it is. */
+interface Opened {
+  polls: Poll[];
+  cause?: string;
+}
+
+function open(batch: Buffer, clockStepMs: number, allowed: Set<string> | null): Opened {
+  // The agent's clock is right now, so it was wrong by this much then.
+  if (Math.abs(clockStepMs) > MAX_CLOCK_SKEW_MS) {
+    const wrong = `${formatDuration(Math.abs(clockStepMs))} ${clockStepMs > 0 ? "slow" : "fast"}`;
+    return { polls: [], cause: `it was taken while the agent's clock was ${wrong}` };
+  }
+  try {
+    const polls = openBatch(batch).map(unpackPoll);
+    const foreign = allowed && polls.find((poll) => !allowed.has(poll.device));
+    if (!foreign) return { polls };
+    const cause = `the agent's token does not allow device ${quote(foreign.device)}`;
+    return { polls: polls.filter((poll) => allowed.has(poll.device)), cause };
+  } catch (error) {
+    if (error instanceof Malformed) return { polls: [], cause: error.message };
+    throw error;
+  }
+}
+
+/** Gives the number of readings refused. A batch that metering fails on is refused, or it would block its queue for ever. */
+function ingest(site: Site, opened: Opened[], nowMs: number): number {
+  const polls = opened.flatMap((batch) => batch.polls);
+  try {
+    return ingestPolls(site, polls, nowMs).refused;
+  } catch (error) {
+    const [only, another] = opened;
+    if (error instanceof Failure || !only) throw error;
+    if (another) return opened.reduce((refused, batch) => refused + ingest(site, [batch], nowMs), 0);
+    Object.assign(only, { polls: [], cause: `metering failed on it: ${messageOf(error).slice(0, 500)}` });
+    return 0;
+  }
+}
+
+/** `arrivedMs` is when the request began, since a slow link may take minutes over its body. */
+export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: number, arrivedMs = nowMs): Receipt {
+  const { ledger } = site;
+  const { report, batches } = delivery;
+  if (batches.reduce((sum, batch) => sum + expandedBytes(batch), 0) > MAX_EXPANDED_BYTES) {
+    throw new Refusal(413, `The delivery expands to over ${MAX_EXPANDED_BYTES / 1e6} MB. Send fewer batches at once.`);
+  }
+  const before = findAgent(ledger, sender.name);
+  const agent = {
+    name: sender.name,
+    version: report.version,
+    address: sender.address,
+    seenMs: nowMs,
+    clockSkewMs: report.clockMs - arrivedMs,
+    deliveredThroughMs: Math.min(report.spool.oldestMs ?? arrivedMs, arrivedMs),
+    spool: report.spool,
+  };
+
+  if (Math.abs(agent.clockSkewMs) > MAX_CLOCK_SKEW_MS) {
+    const alarm = clockAlarm(agent);
+    ledger.write(() => {
+      const spool = { ...report.spool, thinned: before?.spool.thinned ?? 0 };
+      saveAgent(ledger, { ...agent, spool, deliveredThroughMs: before?.deliveredThroughMs ?? arrivedMs });
+      raiseAlarm(ledger, alarm, nowMs);
+    });
+    throw new Refusal(409, new Failure(alarm).message);
+  }
+
+  const allowed = sender.devices && new Set(sender.devices);
+  const opened = batches.map((batch, at) => open(batch, report.clockStepsMs[at] ?? 0, allowed));
+  return ledger.write(() => {
+    const refusedReadings = ingest(site, opened, nowMs);
+    const refused = opened.flatMap(({ cause }, batch) => (cause === undefined ? [] : [{ batch, cause }]));
+    saveAgent(ledger, agent);
+    for (const poll of opened.flatMap((batch) => batch.polls)) {
+      if (poll.startedMs <= nowMs + MOST_AHEAD_MS) savePollHealth(ledger, agent.name, poll);
+    }
+    if (report.devices) keepOnlyDevices(ledger, agent.name, report.devices);
+    if (sender.tokenId !== null) markTokenUsed(ledger, sender.tokenId, nowMs);
+    clearAlarm(ledger, WRONG_CLOCK, agent.name);
+    const thinned = report.spool.thinned - (before?.spool.thinned ?? 0);
+    const earlierMs = (before?.deliveredThroughMs ?? nowMs) - nowMs;
+    const outcome = { claimedName: report.agent, refusedBatch: refused[0]?.cause, refusedReadings, thinned, earlierMs };
+    for (const alarm of deliveryAlarms(agent.name, outcome)) raiseAlarm(ledger, alarm, nowMs);
+    return { batches: batches.length, refused };
+  });
+}

@@ -1,0 +1,121 @@
+import { z } from "zod";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
+import { day, id, text, whole } from "../../config/fields.ts";
+import { agreementKeys, stagesOf, type Terms } from "../rules/agreement.ts";
+import { addDays, dayAt } from "../rules/calendar.ts";
+import { addPeriods, type BillDay, type Period, parsePeriodName, periodNamed, periodNameOn } from "../rules/periods.ts";
+import { type Rulebook, rulebookOf } from "../rules/rulebook.ts";
+import { rising } from "../rules/tariff.ts";
+import { amendmentsSchema, shippedTariffs, type TariffSettings, tariffName, tariffReader } from "./tariffs.ts";
+
+const change = z.strictObject({
+  from: day,
+  tariff: tariffName.optional(),
+  bill_day: whole(1, 31).optional(),
+  ...agreementKeys,
+});
+
+/** An ISP's keys that billing owns. */
+export const ispKeys = {
+  id,
+  name: text.optional(),
+  tariff: tariffName,
+  since: day.optional(),
+  until: day.optional(),
+  bill_day: whole(1, 31).default(1),
+  ...agreementKeys,
+  changes: z.array(change).superRefine(rising("from")).default([]),
+};
+
+/** Top-level sections that the rules own. */
+export const rulesSections = { tariffs: amendmentsSchema };
+
+type IspSettings = z.output<z.ZodObject<typeof ispKeys>>;
+
+export interface Isp {
+  id: string;
+  name: string;
+  billDay: BillDay;
+  /** What to freeze with a period. It holds every stage, since credits and minimum periods look beyond the period. */
+  terms: Terms;
+}
+
+/** The ISP as a snapshot describes it. Every function that takes an ISP then works by those terms, not today's. */
+export function ispUnder(terms: Terms): Isp {
+  return { id: terms.isp, name: terms.name, billDay: terms.billDay, terms };
+}
+
+function agreementProblems({ since, until, stages }: Terms, place: string): Problem[] {
+  const problems = new Map<string, Problem>();
+  const add = (key: string, cause: string, remedy: string) =>
+    problems.set(cause, { place: `${place}.${key}`, cause, remedy });
+  if (since !== null && until !== null && until < since) {
+    add("until", `${until} is before since, ${since}`, "Give the agreement's last day");
+  }
+  for (const { tariff, agreement } of stages) {
+    const offered = new Set(tariff.rates?.rows.flatMap((row) => Object.keys(row.monthly)));
+    if (offered.size === 0 || offered.has(agreement.term) || agreement.rates) continue;
+    const remedy = `Use one of ${[...offered].join(", ")}, or give the ISP its own rates`;
+    add("term", `${agreement.tariff} has no ${agreement.term} term`, remedy);
+  }
+  return [...problems.values()];
+}
+
+/** An amendment that no ISP's tariff matches would be passed over in silence, and the bills would be wrong. */
+function strayAmendments(settings: TariffSettings & { isps: IspSettings[] }): Problem[] {
+  const used = new Set(settings.isps.flatMap((isp) => [isp, ...isp.changes].map(({ tariff }) => tariff)));
+  return Object.keys(settings.tariffs)
+    .filter((name) => !used.has(name) && !shippedTariffs().includes(name))
+    .map((name) => ({
+      place: `${settings.file}: tariffs`,
+      cause: `no ISP has the tariff ${quote(name)}`,
+      remedy: "Spell it as the ISP's tariff key does, or remove it",
+    }));
+}
+
+function billDayOf({ bill_day: first, changes: dated }: IspSettings): BillDay {
+  const changes = dated.flatMap(({ from, bill_day: day }) => {
+    if (day === undefined) return [];
+    // Like any other change, it governs the periods that begin on or after its date.
+    return [{ from: addPeriods(periodNameOn(addDays(from, -1), day), 1), day }];
+  });
+  return changes.length === 0 ? first : { first, changes };
+}
+
+/** Joins each ISP's agreements to their tariffs. */
+export function loadIsps(settings: TariffSettings & { timezone: string; isps: IspSettings[] }): Map<string, Isp> {
+  const sourceOf = tariffReader(settings);
+  // The running collector's settings also hold an ISP's secrets, which must never be frozen with its terms.
+  const all = settings.isps.map((isp): Terms => {
+    const { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation } = isp;
+    const agreed = { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation };
+    const changes = isp.changes.map(({ bill_day: _, ...change }) => change);
+    return {
+      isp: isp.id,
+      name: isp.name ?? isp.id,
+      zone: settings.timezone,
+      billDay: billDayOf(isp),
+      since: isp.since ?? null,
+      until: isp.until ?? null,
+      stages: stagesOf({ ...agreed, interpretation: isp.interpretation, changes }, sourceOf),
+    };
+  });
+  const problems = all.flatMap((terms, at) => agreementProblems(terms, `${settings.file}: isps[${at}]`));
+  problems.push(...strayAmendments(settings));
+  if (problems.length > 0) throw new Failure(problems);
+  return new Map(all.map((terms) => [terms.isp, ispUnder(terms)]));
+}
+
+/** Refuses a name that is no period. */
+export function periodOf(site: { zone: string }, isp: Isp, name: string): Period {
+  return periodNamed(parsePeriodName(name), isp.billDay, site.zone);
+}
+
+export function periodAt(site: { zone: string }, isp: Isp, timeMs: number): Period {
+  return periodNamed(periodNameOn(dayAt(timeMs, site.zone), isp.billDay), isp.billDay, site.zone);
+}
+
+/** The tariff and agreement that govern a period, as the pure rules take them. */
+export function rulebookFor(isp: Isp, period: Period): Rulebook {
+  return rulebookOf(isp.terms, period.name);
+}

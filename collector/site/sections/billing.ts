@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { quote } from "../../../common/failure.ts";
+import { DAY_MS } from "../../../common/units.ts";
+import { duration, flag, problem, text, whole } from "../../../config/fields.ts";
+import { RECORD_FIELDS } from "../../billing/exports/layout.ts";
+import { RECORD_KINDS } from "../../rules/record.ts";
+
+export const CONCERN_KINDS = [
+  "boundary",
+  "agent-backlog",
+  "high-overage",
+  "32-bit-overage",
+  "late-overage",
+  "open-outage",
+  "no-cause",
+  "contradicted-outage",
+  "poorly-metered",
+] as const;
+
+/** A mapping whose keys come from a list and keep the order in which they were written. */
+function renaming<Key extends string>(keys: readonly Key[], what: string) {
+  return z.record(z.string(), text).transform((mapping, context) =>
+    Object.entries(mapping).flatMap(([written, name]): [Key, string][] => {
+      const key = keys.find((known) => known === written);
+      if (key) return [[key, name]];
+      context.addIssue(problem(`${quote(written)} is no ${what}`, `Use one of ${keys.join(", ")}`, [written]));
+      return [];
+    }),
+  );
+}
+
+const columns = renaming(RECORD_FIELDS, "field of a record").superRefine((pairs, context) => {
+  if (pairs.length === 0) context.addIssue(problem("there are no columns", "Name some, or leave this setting out"));
+  pairs.forEach(([field, name], at) => {
+    if (pairs.findIndex((pair) => pair[1] === name) === at) return;
+    context.addIssue(problem(`two columns are called ${quote(name)}`, "Give each its own name", [field]));
+  });
+});
+
+/** Top-level sections for closing and exports. */
+export const billingSections = {
+  carrier: z.strictObject({ name: text.optional(), address: text.optional(), contact: text.optional() }).prefault({}),
+  export: z
+    .strictObject({ columns: columns.optional(), codes: renaming(RECORD_KINDS, "kind of record").default([]) })
+    .prefault({}),
+  closing: z
+    .strictObject({
+      least_metered_percent: whole(0, 100).default(95),
+      automatic: flag.default(false),
+      grace: duration(0, 90 * DAY_MS).default(3 * DAY_MS),
+      wait_for: z.array(z.enum(CONCERN_KINDS)).default([...CONCERN_KINDS]),
+      folder: text.default("exports"),
+      formats: z
+        .array(z.enum(["csv", "json", "html"]))
+        .min(1)
+        .default(["csv"]),
+      kinds: z.array(z.enum(RECORD_KINDS)).min(1).optional(),
+    })
+    .prefault({}),
+};

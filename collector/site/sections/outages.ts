@@ -1,0 +1,13 @@
+import { z } from "zod";
+import { HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
+import { duration, whole } from "../../../config/fields.ts";
+
+export const outageSections = {
+  incidents: z
+    .strictObject({
+      least_lines: whole(2, 100_000).default(3),
+      // A little over the usual poll, since lines that fall during one poll are seen in two.
+      within: duration(1000, HOUR_MS).default(6 * MINUTE_MS),
+    })
+    .prefault({}),
+};

@@ -1,0 +1,22 @@
+import { z } from "zod";
+import { DAY_MS } from "../../../common/units.ts";
+import { duration, httpUrl, secret, text } from "../../../config/fields.ts";
+
+const influx = z.strictObject({
+  url: httpUrl,
+  database: text.default("linemeter"),
+  username: text.optional(),
+  /** InfluxDB 2 and 3 take their token here. */
+  password: secret.optional(),
+  /** VictoriaMetrics takes the writes but cannot answer InfluxQL, so its graphs come from the ledger. */
+  graphs: z.enum(["influx", "ledger"]).default("influx"),
+});
+
+export type InfluxSettings = z.output<typeof influx>;
+
+export const seriesSections = { influx: influx.optional() };
+
+export const retentionSections = {
+  // Disputes may come 90 days after a bill, whose first readings are by then a month older still.
+  retention: z.strictObject({ readings: duration(DAY_MS).default(120 * DAY_MS) }).prefault({}),
+};

@@ -1,0 +1,42 @@
+// Gathers the sections that each part of the collector owns.
+import { z } from "zod";
+import { distinctIds, timezone } from "../../config/fields.ts";
+import { commonSections, type Settings } from "../../config/settings.ts";
+import { ispKeys, rulesSections } from "./isps.ts";
+import { apiSections } from "./sections/api.ts";
+import { billingSections } from "./sections/billing.ts";
+import { enforcementSections, ispEnforcementKeys } from "./sections/enforcement.ts";
+import { importSections } from "./sections/imports.ts";
+import { intakeSections } from "./sections/intake.ts";
+import { ispNoticeKeys, noticeSections } from "./sections/notices.ts";
+import { outageSections } from "./sections/outages.ts";
+import { retentionSections, seriesSections } from "./sections/series.ts";
+
+/** What working with the ledger needs. It holds no secret, so a clerk's commands need none in their environment. */
+export const siteSections = {
+  ...commonSections,
+  ...rulesSections,
+  ...billingSections,
+  ...importSections,
+  ...outageSections,
+  ...retentionSections,
+  timezone,
+  isps: z.array(z.object(ispKeys)).superRefine(distinctIds).default([]),
+};
+
+/** What the running collector needs. */
+export const collectorSections = {
+  ...siteSections,
+  ...intakeSections,
+  ...seriesSections,
+  ...apiSections,
+  ...noticeSections,
+  ...enforcementSections,
+  isps: z
+    .array(z.strictObject({ ...ispKeys, ...ispNoticeKeys, ...ispEnforcementKeys }))
+    .superRefine(distinctIds)
+    .default([]),
+};
+
+export type SiteSettings = Settings<typeof siteSections>;
+export type CollectorSettings = Settings<typeof collectorSections>;

@@ -1,0 +1,98 @@
+// An incident is evidence. It earns credit only once staff turn it into outage reports.
+import { Failure } from "../../../common/failure.ts";
+import { saveOutage } from "../../inventory/outages.ts";
+import type { Saved } from "../../inventory/register.ts";
+import type { Author } from "../../ledger/audit.ts";
+import { fallsOf, holderOf, type PortOutage } from "../../ledger/falls.ts";
+import { findIncident, type Incident } from "../../ledger/incidents.ts";
+import { findOutage, findOutageReport } from "../../ledger/inventory.ts";
+import { dayAt } from "../../rules/calendar.ts";
+import type { Cause, OutageReport } from "../../rules/facts.ts";
+import { ispNamed, type Site } from "../../site/site.ts";
+
+export interface IncidentLine extends PortOutage {
+  line: string;
+  isp: string;
+}
+
+export interface Reporting {
+  /** Only this ISP's lines. */
+  isp?: string;
+  /** By default `maintenance` in a planned window, and `company` for any other network fault. */
+  cause?: Cause;
+  /** When the credit's clock starts. By default, when each line was first seen down. */
+  reportedMs?: number;
+}
+
+/** The id of the reports made from an incident. */
+export function outageIdOf(incidentId: number): string {
+  return `incident-${incidentId}`;
+}
+
+export function incidentNumbered({ ledger }: Site, id: number): Incident {
+  const incident = findIncident(ledger, id);
+  if (incident) return incident;
+  throw new Failure({ cause: `there is no incident ${id}`, remedy: "`linemeter incidents` lists them" }, "missing");
+}
+
+/** Ports are joined to lines on asking, so that a corrected inventory is heeded. */
+export function linesOf({ ledger, zone }: Site, { id, device }: Incident): IncidentLine[] {
+  return fallsOf(ledger, id).flatMap((fall) => {
+    const holder = holderOf(ledger, { device, port: fall.port }, dayAt(fall.downMs, zone));
+    return holder ? [{ ...fall, ...holder }] : [];
+  });
+}
+
+/** Files a report for each of the incident's lines. Doing it again keeps what staff have since entered. */
+export function reportIncident(
+  site: Site,
+  id: number,
+  { isp, cause, reportedMs }: Reporting,
+  author: Author,
+): Saved<OutageReport>[] {
+  if (isp !== undefined) ispNamed(site, isp);
+  return site.ledger.write(() => {
+    const incident = incidentNumbered(site, id);
+    const lines = linesOf(site, incident).filter((member) => member.isp === (isp ?? member.isp));
+    if (lines.length === 0) {
+      throw new Failure({
+        cause: `incident ${id} has no such lines`,
+        remedy: `\`linemeter incidents show ${id}\` lists its lines`,
+      });
+    }
+    return lines.map(({ line, downMs, upMs }) => {
+      const before = findOutageReport(site.ledger, outageIdOf(id), line);
+      const report = {
+        id: outageIdOf(id),
+        line,
+        beganMs: before?.beganMs ?? downMs,
+        // A line may have been seen down a poll later than the ISP rang.
+        reportedMs:
+          reportedMs === undefined ? (before?.reportedMs ?? downMs) : Math.max(reportedMs, before?.beganMs ?? downMs),
+        restoredMs: before?.restoredMs ?? upMs,
+        notifiedMs: before?.notifiedMs ?? null,
+        cause: cause ?? before?.cause ?? likelyCause(incident),
+      };
+      return saveOutage(site, report, author, `incident ${id}`);
+    });
+  });
+}
+
+function likelyCause({ id, kind, maintenance }: Incident): Cause {
+  if (kind === "network") return maintenance === null ? "company" : "maintenance";
+  const cause = `incident ${id} is a loss of power at the subscribers' end, so the fault may not be the carrier's`;
+  throw new Failure({ cause, remedy: "Give the cause, such as third-party or force-majeure" });
+}
+
+/** Ends the open reports made from an incident as their lines come back, so that no credit runs on unattended. */
+export function restoreReports(site: Site, id: number, nowMs: number): void {
+  const open = findOutage(site.ledger, outageIdOf(id)).filter((report) => report.restoredMs === null);
+  if (open.length === 0) return;
+  const back = new Map(linesOf(site, incidentNumbered(site, id)).map(({ line, upMs }) => [line, upMs]));
+  for (const report of open) {
+    const upMs = back.get(report.line);
+    if (!upMs) continue;
+    const restoredMs = Math.max(upMs, report.beganMs ?? report.reportedMs);
+    saveOutage(site, { ...report, restoredMs }, { actor: "linemeter", nowMs }, "the line was seen up again");
+  }
+}
