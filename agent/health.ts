@@ -6,7 +6,7 @@ import type { Log } from "../common/log.ts";
 import { inSeconds, METRICS_TYPE, type Metric, metricsOver, renderMetrics } from "../common/metrics.ts";
 import { type Endpoint, formatEndpoint } from "../config/fields.ts";
 import type { Component } from "../config/settings.ts";
-import type { LinkState } from "./delivery/courier.ts";
+import type { LinkState } from "./delivery/sender.ts";
 import {
   countPorts,
   type Poll,

@@ -2,7 +2,7 @@
 import type { Checked } from "../../common/check.ts";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { openControl } from "../polling/control.ts";
-import { type Action, offersOf, readRepertoire } from "./repertoire.ts";
+import { type Action, offersOf, readRepertoire } from "./configured-actions.ts";
 import type { ActionSettings } from "./settings.ts";
 
 const SYS_DESCR = "1.3.6.1.2.1.1.1.0";

@@ -12,9 +12,9 @@ import {
   type Receipt,
   type RestrictCommand,
 } from "../protocol.ts";
-import { deleteHold, type Hold, hasEnded, loadHolds, outcomeOf, saveHold } from "./holds.ts";
-import { offersOf, readRepertoire } from "./repertoire.ts";
+import { offersOf, readRepertoire } from "./configured-actions.ts";
 import { createRowFinder } from "./rows.ts";
+import { deleteHold, type Hold, hasEnded, loadHolds, outcomeOf, saveHold } from "./saved-restrictions.ts";
 import { type ActionSettings, holdsFolder } from "./settings.ts";
 import { restrict, settle, type Workshop } from "./steps.ts";
 

@@ -1,10 +1,10 @@
 // A restriction's life on the agent. The record always goes to disk before the port is touched.
 import { Failure, messageOf, quote } from "../../common/failure.ts";
 import type { RestrictCommand } from "../protocol.ts";
-import type { Hold } from "./holds.ts";
-import { bySnmp, byWebhook, Declined, type Means } from "./means.ts";
-import type { Action } from "./repertoire.ts";
+import type { Action } from "./configured-actions.ts";
+import { bySnmp, byWebhook, Declined, type Means } from "./port-drivers.ts";
 import type { FindRow } from "./rows.ts";
+import type { Hold } from "./saved-restrictions.ts";
 
 export interface Workshop {
   actions: Action[];

@@ -5,7 +5,7 @@ import type { Log } from "../../common/log.ts";
 import type { Component } from "../../config/settings.ts";
 import type { Poll, SpoolState } from "../protocol.ts";
 import { createBatcher } from "./batcher.ts";
-import { createCourier, type Errand, type LinkState } from "./courier.ts";
+import { createCourier, type Errand, type LinkState } from "./sender.ts";
 import { Spool } from "./spool.ts";
 import { spoolPaths } from "./spool-files.ts";
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { codeOf, messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import { checkBatchHeader, MAX_DELIVERY_BYTES, Malformed, type SpoolState } from "../protocol.ts";
-import { type Aside, openAside } from "./aside.ts";
+import { type Aside, openAside } from "./set-aside.ts";
 import {
   checkSpoolFormat,
   fileName,

@@ -4,7 +4,7 @@ import { placeOf } from "../profiles/layout.ts";
 import type { Profile } from "../profiles/profile.ts";
 import { type Column, cellAt, covers, positionOf, same } from "../snmp/column.ts";
 import { textOf, type Value } from "../snmp/values.ts";
-import type { Twins } from "./twins.ts";
+import type { Twins } from "./duplicate-names.ts";
 
 /** A name column with its values as text. */
 interface Labels extends Column {

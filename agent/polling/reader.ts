@@ -9,13 +9,13 @@ import type { Reading } from "../protocol.ts";
 import { restartedBetween, type Stamp } from "../snmp/column.ts";
 import { SnmpFault } from "../snmp/fault.ts";
 import { type Link, openLink } from "../snmp/link.ts";
+import { lapDueMs, readLapping } from "./counter-wraps.ts";
 import { outdateDetails } from "./details.ts";
-import { lapDueMs, readLapping } from "./laps.ts";
+import { openTwins, type TwinsFile } from "./duplicate-names.ts";
 import { forgetIndexes } from "./names.ts";
 import type { Device, PollingSettings } from "./settings.ts";
 import { type Sweep, sweep, type Visitor } from "./sweep.ts";
 import { newTable, readingOf, type Table } from "./table.ts";
-import { openTwins, type TwinsFile } from "./twins.ts";
 
 /** A chassis that is still starting its cards has not yet shown all of its tables. */
 const STARTING_TICKS = (10 * MINUTE_MS) / 10;

@@ -12,9 +12,9 @@ import {
   keepWide,
   type Width,
 } from "./counters.ts";
+import type { Twins } from "./duplicate-names.ts";
 import type { NameMemory, Naming } from "./names.ts";
 import type { Rates } from "./sync.ts";
-import type { Twins } from "./twins.ts";
 
 export interface Port extends Naming, Width, Rates {
   index: string;

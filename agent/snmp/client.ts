@@ -8,8 +8,8 @@ import type { Endpoint } from "../../config/fields.ts";
 import type { Credentials } from "./credentials.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
 import { snmp, userOf } from "./library.ts";
-import { screen } from "./screen.ts";
 import { LentSocket } from "./socket.ts";
+import { screen } from "./validate-datagram.ts";
 
 export type { Varbind };
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
+import { createTogether, togetherSections } from "../combined-service.ts";
 import { serve } from "../serve.ts";
 import { readSettings, settingsFile } from "../settings.ts";
-import { createTogether, togetherSections } from "../together.ts";
 
 export function define(command: Command): void {
   command

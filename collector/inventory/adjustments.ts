@@ -5,8 +5,8 @@ import { findAdjustment, ispOfLine } from "../ledger/inventory.ts";
 import { deleteAdjustment, putAdjustment } from "../ledger/inventory-writes.ts";
 import type { ManualAdjustment } from "../rules/facts.ts";
 import { ispNamed, type Site } from "../site/site.ts";
+import { type Register, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
-import { type Register, type Saved, save } from "./register.ts";
 
 export const adjustmentRegister: Register<ManualAdjustment> = {
   noun: "adjustment",

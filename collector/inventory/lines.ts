@@ -6,7 +6,7 @@ import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Line, LineSpan } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
-import { type Register, type Saved, save } from "./register.ts";
+import { type Register, type Saved, save } from "./entry-store.ts";
 import { lineProblems } from "./tariff-checks.ts";
 
 type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean];

@@ -7,8 +7,8 @@ import type { Direction, Order, PeriodName } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
 import { ispNamed, type Site } from "../site/site.ts";
+import { type Register, type Saved, save } from "./entry-store.ts";
 import { lineNamed, noSuchLine } from "./lines.ts";
-import { type Register, type Saved, save } from "./register.ts";
 import { orderProblems } from "./tariff-checks.ts";
 
 export const orderRegister: Register<Order> = {

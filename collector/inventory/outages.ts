@@ -6,8 +6,8 @@ import { MOST_AHEAD_MS } from "../readings/ingest.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { OutageReport } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
+import { type Register, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
-import { type Register, type Saved, save } from "./register.ts";
 
 export const outageRegister: Register<OutageReport> = {
   noun: "outage",

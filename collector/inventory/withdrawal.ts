@@ -4,10 +4,10 @@ import type { Author } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Site } from "../site/site.ts";
 import { adjustmentNamed, adjustmentRegister } from "./adjustments.ts";
+import { type Register, withdraw } from "./entry-store.ts";
 import { lineRegister, noSuchLine } from "./lines.ts";
 import { orderNamed, orderRegister } from "./orders.ts";
 import { outageNamed, outageRegister } from "./outages.ts";
-import { type Register, withdraw } from "./register.ts";
 
 export const WITHDRAWABLE = ["line", "order", "outage", "adjustment"] as const;
 

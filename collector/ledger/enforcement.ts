@@ -1,6 +1,7 @@
 // What enforcement consults: the lines over their limits, exemptions, and the actions that agents offer.
-import { lastRow } from "./board-view.ts";
+
 import type { Ledger } from "./ledger.ts";
+import { lastRow } from "./summary-view.ts";
 
 const BOARD_ROWS_AT_ONCE = 5000;
 

@@ -1,10 +1,10 @@
 // Warns of use that reaches a threshold, or is heading over the limit. Only the present period is ever looked at.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DAY_MS, formatMoney, formatSize } from "../../common/units.ts";
-import { lastRow } from "../ledger/board-view.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { type BoardFigures, boardCandidates } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice, type LimitKey } from "../ledger/notices.ts";
+import { lastRow } from "../ledger/summary-view.ts";
 import { DIRECTIONS, type Direction } from "../rules/facts.ts";
 import { capacityNeeded } from "../rules/limits.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";

@@ -9,10 +9,10 @@ import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
 import { makeDigests } from "./digests.ts";
+import { raiseIncidents, raiseTroubles } from "./noc-alerts.ts";
 import { createOutbox } from "./outbox.ts";
 import { followUpRestorations } from "./restorations.ts";
 import { followTrail } from "./trail.ts";
-import { raiseIncidents, raiseTroubles } from "./troubles.ts";
 
 const LOOK_EVERY_MS = 30_000;
 const RETRY_MS = 2000;

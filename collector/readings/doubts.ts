@@ -3,7 +3,7 @@ import type { PortName } from "../ledger/ports.ts";
 import type { Days } from "../ledger/usage.ts";
 import type { Line } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
-import { tenuresOf } from "./tenure.ts";
+import { tenuresOf } from "./port-assignments.ts";
 
 export type LineDoubt = RecordedDoubt & PortName;
 

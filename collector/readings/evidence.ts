@@ -8,7 +8,7 @@ import { dayNumber } from "../rules/calendar.ts";
 import type { Line } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
 import type { Evidence } from "./ingest.ts";
-import { type Tenure, tenuresOf } from "./tenure.ts";
+import { type Tenure, tenuresOf } from "./port-assignments.ts";
 
 export interface LineEvidence {
   /** `orderedBps` is 0 where no ordered speed was known when the reading arrived. */

@@ -5,7 +5,7 @@ import { auditSince, latestAuditId } from "../ledger/audit.ts";
 import { latestImportId, latestJournalId } from "../ledger/readings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
-import { refreshBoard, refreshLines } from "./board.ts";
+import { refreshBoard, refreshLines } from "./summary.ts";
 
 const MOST_SINGLE_CHANGES = 100;
 const RETRY_MS = 5000;

@@ -4,9 +4,9 @@ import { MINUTE_MS } from "../../common/units.ts";
 import { call, problemsOf, signedOut } from "./data/client.ts";
 import { useAddress } from "./data/router.ts";
 import { beginSession, signedIn } from "./data/session.ts";
-import { Door } from "./pages/door/door.tsx";
-import { SignInPage } from "./pages/door/sign-in.tsx";
-import { WelcomePage } from "./pages/door/welcome.tsx";
+import { Door } from "./pages/sign-in/frame.tsx";
+import { SignInPage } from "./pages/sign-in/sign-in.tsx";
+import { WelcomePage } from "./pages/sign-in/welcome.tsx";
 import { Shell } from "./shell/shell.tsx";
 import { Problems } from "./ui/states.tsx";
 

@@ -5,7 +5,7 @@ import { signInLink } from "../../collector/server/access/links.ts";
 import { addUser } from "../../collector/server/access/users.ts";
 import { registerApi } from "../../collector/server/api/api.ts";
 import { createApp, listening } from "../../collector/server/http.ts";
-import { refreshBoard } from "../../collector/usage/board.ts";
+import { refreshBoard } from "../../collector/usage/summary.ts";
 import { memoryLog, newToken } from "./delivery.ts";
 import { putLine, reading, testSite } from "./site.ts";
 

@@ -6,9 +6,9 @@ import { billAsCsv, billAsJson, billOf } from "../../collector/billing/exports/r
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements } from "../../collector/billing/statements.ts";
 import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
+import { withdraw } from "../../collector/inventory/entry-store.ts";
 import { saveLine } from "../../collector/inventory/lines.ts";
 import { saveOutage } from "../../collector/inventory/outages.ts";
-import { withdraw } from "../../collector/inventory/register.ts";
 import { ingestHistory } from "../../collector/readings/ingest.ts";
 import { collectorSections } from "../../collector/site/settings.ts";
 import { openSite } from "../../collector/site/site.ts";

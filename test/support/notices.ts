@@ -13,7 +13,7 @@ import { createOutbox } from "../../collector/notices/outbox.ts";
 import { followUpRestorations } from "../../collector/notices/restorations.ts";
 import { followTrail } from "../../collector/notices/trail.ts";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
-import { refreshBoard } from "../../collector/usage/board.ts";
+import { refreshBoard } from "../../collector/usage/summary.ts";
 import { memoryLog } from "./delivery.ts";
 import { scratch } from "./scratch.ts";
 import { poll, putLine, reading, testSite } from "./site.ts";

@@ -1,6 +1,6 @@
 // What files of lines, orders, outages and adjustments share: each row, or run of rows, is a fact in a register.
 import { quote } from "../../../common/failure.ts";
-import { outcomeOf, type Register, store } from "../../inventory/register.ts";
+import { outcomeOf, type Register, store } from "../../inventory/entry-store.ts";
 import type { Author } from "../../ledger/audit.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { Site } from "../../site/site.ts";

@@ -4,7 +4,7 @@ import { portReadings } from "../../ledger/readings.ts";
 import type { Days } from "../../ledger/usage.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { InfluxSettings } from "../../site/sections/series.ts";
-import { type Tenure, tenuresOf } from "../tenure.ts";
+import { type Tenure, tenuresOf } from "../port-assignments.ts";
 import { InfluxFailure, MEASUREMENT, query, tagValue } from "./influx.ts";
 import { type SeriesSite, seriesLag } from "./lag.ts";
 import { type Point, type Throughput, throughput } from "./throughput.ts";

@@ -1,6 +1,6 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { Failure } from "../../../common/failure.ts";
-import { takingTurns } from "./turns.ts";
+import { takingTurns } from "./work-queue.ts";
 
 const SHORTEST = 12;
 const FEWEST_DIFFERENT = 5;

@@ -2,7 +2,7 @@ import { Failure } from "../../../common/failure.ts";
 import { audit } from "../../ledger/audit.ts";
 import { findSession, findUser, insertSession, type User, updatePassword } from "../../ledger/users.ts";
 import type { Site } from "../../site/site.ts";
-import { Denial } from "./denial.ts";
+import { Denial } from "./http-error.ts";
 import { hashPassword, passwordMatches } from "./passwords.ts";
 import { digest, newSecret } from "./secrets.ts";
 import type { Throttle } from "./throttle.ts";

@@ -1,5 +1,5 @@
 import { formatDuration, MINUTE_MS } from "../../../common/units.ts";
-import { Denial } from "./denial.ts";
+import { Denial } from "./http-error.ts";
 
 const WINDOW_MS = 15 * MINUTE_MS;
 const MOST_REMEMBERED = 50_000;

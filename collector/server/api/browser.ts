@@ -2,7 +2,7 @@
 import { BlockList, isIP } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { ApiSettings } from "../../site/sections/api.ts";
-import { Denial } from "../access/denial.ts";
+import { Denial } from "../access/http-error.ts";
 
 /** An IPv6 subscriber holds a whole /64, so that counts as one address. */
 function networkOf(address: string): string {

@@ -5,7 +5,7 @@ import { MINUTE_MS } from "../../../common/units.ts";
 import { markTokenUsed, type Token } from "../../ledger/tokens.ts";
 import type { CollectorSettings } from "../../site/settings.ts";
 import type { Site } from "../../site/site.ts";
-import { Denial } from "../access/denial.ts";
+import { Denial } from "../access/http-error.ts";
 import { type Session, sessionOf } from "../access/sessions.ts";
 import { authenticate } from "../access/tokens.ts";
 import { addressReader, readCookie } from "./browser.ts";

@@ -2,6 +2,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Failure } from "../../../common/failure.ts";
 import { noSuchLine } from "../../inventory/lines.ts";
+import type { Ledger } from "../../ledger/ledger.ts";
+import type { Page, Paging } from "../../ledger/pages.ts";
 import {
   type BoardView,
   candidateRows,
@@ -13,9 +15,7 @@ import {
   leadingRows,
   rankRows,
   standingsIn,
-} from "../../ledger/board-view.ts";
-import type { Ledger } from "../../ledger/ledger.ts";
-import type { Page, Paging } from "../../ledger/pages.ts";
+} from "../../ledger/summary-view.ts";
 
 const BOUNDS = {
   /** So many matches are simply sorted. */

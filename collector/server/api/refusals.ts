@@ -2,7 +2,7 @@
 import type { FastifyError, FastifyReply } from "fastify";
 import type { z } from "zod";
 import { describeProblem, Failure, type FailureKind, type Problem, quote } from "../../../common/failure.ts";
-import { Denial } from "../access/denial.ts";
+import { Denial } from "../access/http-error.ts";
 import type { Refusal } from "./contract/index.ts";
 
 export const MAX_JSON_BYTES = 64_000;

@@ -6,15 +6,15 @@ import type { Log } from "../../../common/log.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
 import type { CollectorSettings } from "../../site/settings.ts";
 import type { Site } from "../../site/site.ts";
-import { Denial } from "../access/denial.ts";
+import { Denial } from "../access/http-error.ts";
 import { createThrottle } from "../access/throttle.ts";
-import { type Turns, takingTurns } from "../access/turns.ts";
+import { type Turns, takingTurns } from "../access/work-queue.ts";
 import { refuseCrossSite, setCookie } from "./browser.ts";
 import { type Context, confine, type Download } from "./call.ts";
 import { admit, type Caller, callerReader } from "./caller.ts";
 import { API_PREFIX } from "./contract/index.ts";
+import { answeringOnce } from "./idempotency.ts";
 import { checked, failureOf, MAX_JSON_BYTES, MAX_UPLOAD_BYTES, refuse } from "./refusals.ts";
-import { answeringOnce } from "./repeats.ts";
 import { ROUTES, type Route } from "./routes/index.ts";
 
 const MOST_SLOW_WAITING = 12;

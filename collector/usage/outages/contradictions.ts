@@ -1,7 +1,7 @@
 import { MINUTE_MS } from "../../../common/units.ts";
 import { portReadings } from "../../ledger/readings.ts";
 import type { Days } from "../../ledger/usage.ts";
-import { tenuresOf } from "../../readings/tenure.ts";
+import { tenuresOf } from "../../readings/port-assignments.ts";
 import type { Line, LineFacts, OutageReport } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
 

@@ -1,11 +1,11 @@
 // An incident is evidence. It earns credit only once staff turn it into outage reports.
 import { Failure } from "../../../common/failure.ts";
+import type { Saved } from "../../inventory/entry-store.ts";
 import { saveOutage } from "../../inventory/outages.ts";
-import type { Saved } from "../../inventory/register.ts";
 import type { Author } from "../../ledger/audit.ts";
-import { fallsOf, holderOf, type PortOutage } from "../../ledger/falls.ts";
 import { findIncident, type Incident } from "../../ledger/incidents.ts";
 import { findOutage, findOutageReport } from "../../ledger/inventory.ts";
+import { fallsOf, holderOf, type PortOutage } from "../../ledger/line-down-events.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Cause, OutageReport } from "../../rules/facts.ts";
 import { ispNamed, type Site } from "../../site/site.ts";

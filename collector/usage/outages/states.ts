@@ -5,7 +5,7 @@ import { metersOf, type PortName } from "../../ledger/ports.ts";
 import type { Days } from "../../ledger/usage.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { gapStart, isGap, NOT_READ, type PortState } from "../../metering/state.ts";
-import { tenuresOf } from "../../readings/tenure.ts";
+import { tenuresOf } from "../../readings/port-assignments.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
 

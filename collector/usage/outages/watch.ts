@@ -1,5 +1,7 @@
 // Follows the ports' changes of state, and gathers lines that fall together into incidents.
 import { DAY_MS } from "../../../common/units.ts";
+import { addIncident, incidentNear, updateIncident } from "../../ledger/incidents.ts";
+import type { Ledger } from "../../ledger/ledger.ts";
 import {
   addFall,
   assignFall,
@@ -10,9 +12,7 @@ import {
   looseFalls,
   soldPorts,
   wasLastUp,
-} from "../../ledger/falls.ts";
-import { addIncident, incidentNear, updateIncident } from "../../ledger/incidents.ts";
-import type { Ledger } from "../../ledger/ledger.ts";
+} from "../../ledger/line-down-events.ts";
 import { readMark, writeMark } from "../../ledger/marks.ts";
 import { stateChangesSince } from "../../ledger/port-states.ts";
 import { cardOf, groupFalls, type IncidentKind, incidentEnd } from "../../metering/incident-grouping.ts";

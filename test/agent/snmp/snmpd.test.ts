@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createRowFinder } from "../../../agent/actions/rows.ts";
 import { openControl } from "../../../agent/polling/control.ts";
-import { screen } from "../../../agent/snmp/screen.ts";
+import { screen } from "../../../agent/snmp/validate-datagram.ts";
 import { field, TAG, text, unsigned } from "../../../cli/demo/simulator/ber.ts";
 import { Secret } from "../../../common/secret.ts";
 import { pollingSettings, readerFor, startPoller } from "../../support/devices.ts";

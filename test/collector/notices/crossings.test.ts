@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
+import { withdraw } from "../../../collector/inventory/entry-store.ts";
 import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
-import { withdraw } from "../../../collector/inventory/register.ts";
 import { raiseCrossings } from "../../../collector/notices/crossings.ts";
-import { refreshBoard } from "../../../collector/usage/board.ts";
+import { refreshBoard } from "../../../collector/usage/summary.ts";
 import { DAY_MS } from "../../../common/units.ts";
 import { acme, GB, NOW, noticeSite, noticesOf, raise, START, use } from "../../support/notices.ts";
 import { testSite } from "../../support/site.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { closePeriod } from "../../../collector/billing/close.ts";
+import { withdraw } from "../../../collector/inventory/entry-store.ts";
 import { endOrder, orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
 import { amendOutage, saveOutage } from "../../../collector/inventory/outages.ts";
-import { withdraw } from "../../../collector/inventory/register.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { findOutageReport } from "../../../collector/ledger/inventory.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";

@@ -3,8 +3,8 @@ import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { boardAsOfMs } from "../../../collector/ledger/standings.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { periodOf } from "../../../collector/site/isps.ts";
-import { refreshBoard, refreshLines } from "../../../collector/usage/board.ts";
 import { standingsOf } from "../../../collector/usage/standing.ts";
+import { refreshBoard, refreshLines } from "../../../collector/usage/summary.ts";
 import { linemeter } from "../../support/processes.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { accessEndpoints } from "./access.ts";
 import { billingEndpoints, correctionEndpoints } from "./billing.ts";
-import { boardEndpoints } from "./board.ts";
 import { ANYONE, type Endpoint, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
 import { enforcementEndpoints } from "./enforcement.ts";
 import type { refusal } from "./fields.ts";
@@ -13,6 +12,7 @@ import { noticeEndpoints } from "./notices.ts";
 import { orderEndpoints } from "./orders.ts";
 import { outageEndpoints } from "./outages.ts";
 import { sessionEndpoints } from "./session.ts";
+import { boardEndpoints } from "./usage-summary.ts";
 
 export const API_PREFIX = "/api/v1";
 

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { level } from "./board.ts";
 import { type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import {
   availability,
@@ -18,6 +17,7 @@ import {
 import { span } from "./inventory.ts";
 import { order } from "./orders.ts";
 import { report, verdict } from "./outages.ts";
+import { level } from "./usage-summary.ts";
 
 const side = z.object({
   used_bytes: bytes,

@@ -10,7 +10,7 @@ import { waiversOf } from "../../../ledger/waivers.ts";
 import { parsePeriodName } from "../../../rules/periods.ts";
 import { type Handlers, paged, sliced } from "../call.ts";
 import type { correctionEndpoints } from "../contract/billing.ts";
-import { requireKey } from "../repeats.ts";
+import { requireKey } from "../idempotency.ts";
 import { freshId, fromField, fromFields, withdrawing } from "./entries.ts";
 
 export const correctionHandlers: Handlers<typeof correctionEndpoints> = {

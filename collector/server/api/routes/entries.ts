@@ -4,7 +4,7 @@ import type { Row } from "../../../imports/row.ts";
 import { readTyped } from "../../../imports/typed.ts";
 import type { Parser } from "../../../imports/values/value.ts";
 import { type Withdrawal, withdrawEntry } from "../../../inventory/withdrawal.ts";
-import { refreshLines } from "../../../usage/board.ts";
+import { refreshLines } from "../../../usage/summary.ts";
 import type { Context } from "../call.ts";
 
 /** The board's job sees to more, in slices. */

@@ -3,7 +3,6 @@ import { type Declared, ENDPOINTS, type RouteKey } from "../contract/index.ts";
 import { openApiDocument } from "../openapi.ts";
 import { accessHandlers } from "./access.ts";
 import { billingHandlers } from "./billing.ts";
-import { boardHandlers } from "./board.ts";
 import { correctionHandlers } from "./corrections.ts";
 import { enforcementHandlers } from "./enforcement.ts";
 import { incidentHandlers } from "./incidents.ts";
@@ -14,6 +13,7 @@ import { noticeHandlers } from "./notices.ts";
 import { orderHandlers } from "./orders.ts";
 import { outageHandlers } from "./outages.ts";
 import { sessionHandlers } from "./session.ts";
+import { boardHandlers } from "./usage-summary.ts";
 
 let described: ReturnType<typeof openApiDocument> | undefined;
 

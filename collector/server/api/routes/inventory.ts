@@ -4,8 +4,8 @@ import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from ".
 import { readLine } from "../../../imports/kinds/lines.ts";
 import { day } from "../../../imports/values/dates.ts";
 import { describeChange } from "../../../inventory/describe.ts";
+import type { Saved } from "../../../inventory/entry-store.ts";
 import { addLine, endLine, saveLine } from "../../../inventory/lines.ts";
-import type { Saved } from "../../../inventory/register.ts";
 import type { Line } from "../../../rules/facts.ts";
 import { type Context, type Handlers, lineOf } from "../call.ts";
 import { forbidden } from "../caller.ts";

@@ -3,8 +3,8 @@ import { formatMoney } from "../../../../common/units.ts";
 import { ispBilledIn } from "../../../billing/frozen-terms.ts";
 import { readOrder } from "../../../imports/kinds/orders.ts";
 import { money } from "../../../imports/values/figures.ts";
+import type { Saved } from "../../../inventory/entry-store.ts";
 import { endOrder, priceOf, saveOrder } from "../../../inventory/orders.ts";
-import type { Saved } from "../../../inventory/register.ts";
 import { orderProblems } from "../../../inventory/tariff-checks.ts";
 import { findOrder } from "../../../ledger/inventory.ts";
 import { ordersPage } from "../../../ledger/pages.ts";
@@ -16,7 +16,7 @@ import { standingOf } from "../../../usage/standing.ts";
 import { type Context, type Handlers, lineOf, paged } from "../call.ts";
 import { forbidden } from "../caller.ts";
 import type { orderEndpoints } from "../contract/orders.ts";
-import { requireKey } from "../repeats.ts";
+import { requireKey } from "../idempotency.ts";
 import { changing, freshId, fromField, fromFields, withdrawing } from "./entries.ts";
 
 /** Every order is read whenever its line is, so an ISP cannot pile them up without end. */

@@ -1,8 +1,8 @@
 import { Failure, quote } from "../../../../common/failure.ts";
 import { readOutageAmendment } from "../../../imports/kinds/outages.ts";
 import { name } from "../../../imports/values/names.ts";
+import type { Saved } from "../../../inventory/entry-store.ts";
 import { amendOutage, type OutageAmendment, outageRegister, saveOutage } from "../../../inventory/outages.ts";
-import type { Saved } from "../../../inventory/register.ts";
 import { findLineFacts } from "../../../ledger/inventory.ts";
 import { outagesPage } from "../../../ledger/pages.ts";
 import { dayAt } from "../../../rules/calendar.ts";

@@ -1,8 +1,14 @@
 import { brakeOf } from "../../../enforcement/brake.ts";
-import { type BoardView, type LevelTotal, leadingRows, levelTotals, standingsIn } from "../../../ledger/board-view.ts";
 import { listIncidents } from "../../../ledger/incidents.ts";
 import { countMeasures } from "../../../ledger/measures.ts";
 import { countIncidents, countOpenReports } from "../../../ledger/pages.ts";
+import {
+  type BoardView,
+  type LevelTotal,
+  leadingRows,
+  levelTotals,
+  standingsIn,
+} from "../../../ledger/summary-view.ts";
 import { outboxCounts } from "../../../notices/listing.ts";
 import { healthOf } from "../../health/health.ts";
 import type { Context } from "../call.ts";

@@ -2,8 +2,8 @@
 
 import { type Cell, Figure } from "../../../../common/csv.ts";
 import { Exact, MINUTE_MS } from "../../../../common/units.ts";
-import { countByLevel, type ListedStanding } from "../../../ledger/board-view.ts";
 import { boardAsOfMs } from "../../../ledger/standings.ts";
+import { countByLevel, type ListedStanding } from "../../../ledger/summary-view.ts";
 import { boardPauseMs } from "../../../usage/jobs.ts";
 import type { Context } from "../call.ts";
 

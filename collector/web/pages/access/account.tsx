@@ -6,7 +6,7 @@ import { Card, FactList } from "../../ui/card.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Page } from "../../ui/page.tsx";
-import { useNewPassword } from "../door/new-password.tsx";
+import { useNewPassword } from "../sign-in/new-password.tsx";
 import { describeRole } from "./roles.tsx";
 
 export function AccountPage() {

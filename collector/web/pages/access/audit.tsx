@@ -4,10 +4,10 @@ import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { words } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
+import { RunTable } from "../../ui/cursor-table.tsx";
 import { LinkedFilter } from "../../ui/filters.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { Page } from "../../ui/page.tsx";
-import { RunTable } from "../../ui/run-table.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 

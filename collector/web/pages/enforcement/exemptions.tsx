@@ -5,11 +5,11 @@ import { useView } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { day } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
+import { RunTable } from "../../ui/cursor-table.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
 import { LineLink } from "../../ui/links.tsx";
-import { RunTable } from "../../ui/run-table.tsx";
 import { Detailed } from "../../ui/table.tsx";
 
 export function Exemptions() {

@@ -2,7 +2,7 @@ import { MINUTE_MS } from "../../../../common/units.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/run-table.tsx";
+import { RunTable } from "../../ui/cursor-table.tsx";
 import { NOTICE_COLUMNS } from "../notices/columns.tsx";
 import type { Line } from "./line.tsx";
 

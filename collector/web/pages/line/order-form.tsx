@@ -1,9 +1,9 @@
 import type { Direction } from "../../../rules/facts.ts";
 import { addPeriods } from "../../../rules/periods.ts";
 import { type Answer, call } from "../../data/client.ts";
+import { useSettled } from "../../data/debounced.ts";
 import { useResource } from "../../data/resource.ts";
 import { isStaff } from "../../data/session.ts";
-import { useSettled } from "../../data/settled.ts";
 import { isZero, money, size } from "../../format/figures.ts";
 import { nowMs, periodOption, periodTitle } from "../../format/time.ts";
 import { FactList } from "../../ui/card.tsx";

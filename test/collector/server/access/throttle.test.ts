@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { createThrottle } from "../../../../collector/server/access/throttle.ts";
-import { takingTurns } from "../../../../collector/server/access/turns.ts";
+import { takingTurns } from "../../../../collector/server/access/work-queue.ts";
 
 function allowed(times, attempt) {
   return Array.from({ length: times }).filter((_, at) => {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { levelTotals } from "../../../../collector/ledger/board-view.ts";
 import { claimDevice } from "../../../../collector/ledger/ports.ts";
 import { dropStanding, putStanding } from "../../../../collector/ledger/standings.ts";
+import { levelTotals } from "../../../../collector/ledger/summary-view.ts";
 import { everyLine, searchLines } from "../../../../collector/server/api/line-search.ts";
 import { testSite } from "../../../support/site.ts";
 

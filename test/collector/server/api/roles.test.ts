@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { closePeriod } from "../../../../collector/billing/close.ts";
 import { latestAuditId } from "../../../../collector/ledger/audit.ts";
 import { ingestPolls } from "../../../../collector/readings/ingest.ts";
-import { refreshBoard } from "../../../../collector/usage/board.ts";
+import { refreshBoard } from "../../../../collector/usage/summary.ts";
 import { fresh, meter, NOW, staff, testApi } from "../../../support/api.ts";
 import { poll, putLine, reading } from "../../../support/site.ts";
 import { cases, ENFORCING, putEverything, putHoldings } from "./cases.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { refreshBoard } from "../../../../collector/usage/board.ts";
+import { refreshBoard } from "../../../../collector/usage/summary.ts";
 import { fresh, NOW, putTwoIsps, setNow, testApi } from "../../../support/api.ts";
 import { putLine } from "../../../support/site.ts";
 import { ENFORCING, putEverything } from "./cases.ts";

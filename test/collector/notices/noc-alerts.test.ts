@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { addIncident, updateIncident } from "../../../collector/ledger/incidents.ts";
+import { raiseIncidents, raiseTroubles } from "../../../collector/notices/noc-alerts.ts";
 import { raiseNocNotice } from "../../../collector/notices/raise.ts";
-import { raiseIncidents, raiseTroubles } from "../../../collector/notices/troubles.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { deliver, hookServer, NOW, noticeSite, noticesOf } from "../../support/notices.ts";
 

@@ -3,7 +3,7 @@ import { beginSession } from "../../data/session.ts";
 import { TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Callout } from "../../ui/status.tsx";
-import { Door } from "./door.tsx";
+import { Door } from "./frame.tsx";
 
 export function SignInPage({ expired }: { expired: boolean }) {
   const [body, bind] = useFields({ name: "", password: "" });

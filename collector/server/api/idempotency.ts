@@ -1,6 +1,6 @@
 // A write that is sent again under the same Idempotency-Key is answered again, and not done again.
 import { Failure } from "../../../common/failure.ts";
-import { findAnswer, keepAnswer } from "../../ledger/answers.ts";
+import { findAnswer, keepAnswer } from "../../ledger/idempotency.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import { digest } from "../access/secrets.ts";
 import type { Context } from "./call.ts";

@@ -5,7 +5,7 @@ import { openControl, type SnmpValue } from "../polling/control.ts";
 import type { Device } from "../polling/settings.ts";
 import type { Assignment } from "../profiles/assignments.ts";
 import type { Credentials } from "../snmp/credentials.ts";
-import type { Change, Hold } from "./holds.ts";
+import type { Change, Hold } from "./saved-restrictions.ts";
 
 const WEBHOOK_TIMEOUT_MS = 15_000;
 const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UNABLE_TO_VERIFY)|CERT/;

@@ -1,4 +1,4 @@
-import { Denial } from "./denial.ts";
+import { Denial } from "./http-error.ts";
 
 const RETRY_MS = 5000;
 

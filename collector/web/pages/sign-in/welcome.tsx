@@ -8,7 +8,7 @@ import { LinkButton } from "../../ui/button.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Loading, Problems } from "../../ui/states.tsx";
-import { Door } from "./door.tsx";
+import { Door } from "./frame.tsx";
 import { useNewPassword } from "./new-password.tsx";
 
 type Link = Answer<"POST /links/check">;

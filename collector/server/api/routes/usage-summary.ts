@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import { csvRows } from "../../../../common/csv.ts";
 import { inSlices } from "../../../billing/snapshot.ts";
-import type { BoardView } from "../../../ledger/board-view.ts";
+import type { BoardView } from "../../../ledger/summary-view.ts";
 import { dayAt } from "../../../rules/calendar.ts";
 import { type Context, type Handlers, paged, spooled } from "../call.ts";
-import type { boardEndpoints } from "../contract/board.ts";
+import type { boardEndpoints } from "../contract/usage-summary.ts";
 import { everyLine, searchLines } from "../line-search.ts";
 import { overviewOf } from "./overview.ts";
 import { freshness, STANDING_COLUMNS, showStanding, standingCells } from "./standings.ts";
