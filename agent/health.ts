@@ -1,11 +1,11 @@
 // The agent's own /healthz, /readyz and /metrics, which work while the collector is away.
 import { once } from "node:events";
 import { createServer } from "node:http";
+import type { Component } from "../common/components.ts";
 import { Failure, messageOf } from "../common/failure.ts";
 import type { Log } from "../common/log.ts";
 import { inSeconds, METRICS_TYPE, type Metric, metricsOver, renderMetrics } from "../common/metrics.ts";
 import { type Endpoint, formatEndpoint } from "../config/fields.ts";
-import type { Component } from "../config/settings.ts";
 import type { LinkState } from "./delivery/sender.ts";
 import {
   countPorts,

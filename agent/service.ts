@@ -1,8 +1,8 @@
 // The running agent: the poller, the spool and the courier.
 import { existsSync, readdirSync } from "node:fs";
+import type { Component } from "../common/components.ts";
 import { assembly, closing } from "../common/components.ts";
 import type { Log } from "../common/log.ts";
-import type { Component } from "../config/settings.ts";
 import { holdsFolder } from "./actions/settings.ts";
 import { createClient } from "./delivery/client.ts";
 import { type Outbound, openOutbound } from "./delivery/outbound.ts";

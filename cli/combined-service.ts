@@ -3,9 +3,10 @@ import { createAgent } from "../agent/service.ts";
 import { localAgentSections } from "../agent/settings.ts";
 import { createCollector } from "../collector/service.ts";
 import { collectorSections } from "../collector/site/settings.ts";
+import type { Component } from "../common/components.ts";
 import { assembly } from "../common/components.ts";
 import type { Log } from "../common/log.ts";
-import type { Component, Settings } from "../config/settings.ts";
+import type { Settings } from "../config/settings.ts";
 
 export const togetherSections = { ...localAgentSections, ...collectorSections };
 

@@ -1,7 +1,7 @@
 // Runs a service until it is told to stop, and reloads its settings on SIGHUP.
 
+import type { Component } from "../common/components.ts";
 import { createLog, type Log } from "../common/log.ts";
-import type { Component } from "../config/settings.ts";
 import { steerYoungHeap } from "./heap.ts";
 
 /** A stop that hangs is cut short. That is safe: nothing is acknowledged before it is on disk. */

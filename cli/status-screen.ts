@@ -1,6 +1,7 @@
 // Health on one screen, however many agents and devices there are.
 import type { AgentStatus } from "../agent/delivery/status.ts";
-import type { AgentHealth, Health } from "../collector/server/health/health.ts";
+import type { AgentHealth } from "../collector/server/health/facts.ts";
+import type { Health } from "../collector/server/health/health.ts";
 import { describeProblem } from "../common/failure.ts";
 import { formatDuration, formatSize, groupDigits } from "../common/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";

@@ -1,10 +1,10 @@
 // The running collector: the ledger, the HTTP server and the background jobs.
 import { type Deliver, Refusal } from "../agent/protocol.ts";
-import { assembly, closing } from "../common/components.ts";
+import { assembly, type Component, closing } from "../common/components.ts";
 import { takeLock } from "../common/lock.ts";
 import type { Log } from "../common/log.ts";
 import { formatEndpoint } from "../config/fields.ts";
-import { type Component, pathFrom } from "../config/settings.ts";
+import { pathFrom } from "../config/settings.ts";
 import { backgroundJobs } from "./jobs.ts";
 import { openLedger } from "./ledger/ledger.ts";
 import { registerApi } from "./server/api/api.ts";

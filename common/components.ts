@@ -1,5 +1,3 @@
-import type { Component } from "../config/settings.ts";
-
 /** Starts a component and sees that it is stopped later. */
 type Launch = (component: Component) => Promise<void>;
 
@@ -36,4 +34,10 @@ export function assembly(assemble: (launch: Launch) => Promise<void>): Component
       }
     },
   };
+}
+
+/** The shape of every long-running part. Creating one does nothing; `stop` finishes work in hand. */
+export interface Component {
+  start(): Promise<void>;
+  stop(): Promise<void>;
 }

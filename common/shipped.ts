@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-// This file runs from config/ under test and from dist/config/ when built.
+// This file runs from common/ under test and from dist/common/ when built.
 const parent = dirname(dirname(fileURLToPath(import.meta.url)));
 const root = existsSync(join(parent, "package.json")) ? parent : dirname(parent);
 

@@ -18,9 +18,3 @@ export type Settings<Sections extends z.ZodRawShape> = z.output<z.ZodObject<Sect
 export function pathFrom(settings: { file: string }, path: string): string {
   return resolve(dirname(settings.file), path);
 }
-
-/** The shape of every long-running part. Creating one does nothing; `stop` finishes work in hand. */
-export interface Component {
-  start(): Promise<void>;
-  stop(): Promise<void>;
-}

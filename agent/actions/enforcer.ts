@@ -1,8 +1,8 @@
 // Takes the collector's commands, sees each restriction through to its end, and reports what became of it.
 import { setMaxListeners } from "node:events";
+import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { MINUTE_MS } from "../../common/units.ts";
-import type { Component } from "../../config/settings.ts";
 import {
   type ActionCommand,
   type Deliver,

@@ -1,8 +1,8 @@
 // Everything between a finished poll and the collector's acknowledgement.
 
+import type { Component } from "../../common/components.ts";
 import { takeLock } from "../../common/lock.ts";
 import type { Log } from "../../common/log.ts";
-import type { Component } from "../../config/settings.ts";
 import type { Poll, SpoolState } from "../protocol.ts";
 import { createBatcher } from "./batcher.ts";
 import { createCourier, type Errand, type LinkState } from "./sender.ts";

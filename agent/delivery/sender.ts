@@ -1,9 +1,9 @@
 // Carries batches from the spool to the collector, one request at a time, and deletes only what is acknowledged.
 
+import type { Component } from "../../common/components.ts";
 import { messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import { packageVersion } from "../../common/shipped.ts";
-import type { Component } from "../../config/settings.ts";
 import { type Deliver, expandedBytes, MAX_DELIVERY_BATCHES, Refusal, type Report } from "../protocol.ts";
 import { clockSetting, clockStepMs } from "./clock.ts";
 import type { Entry, Spool } from "./spool.ts";

@@ -1,8 +1,8 @@
 import { createTask } from "node-cron";
+import type { Component } from "../../common/components.ts";
 import { messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import { HOUR_MS } from "../../common/units.ts";
-import type { Component } from "../../config/settings.ts";
 import { loadCatalog } from "../profiles/catalog.ts";
 import type { Poll } from "../protocol.ts";
 import { createReader, type DeviceReader, type Visit } from "./reader.ts";

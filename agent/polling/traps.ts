@@ -3,11 +3,11 @@ import { randomBytes } from "node:crypto";
 import { createSocket, type Socket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
+import type { Component } from "../../common/components.ts";
 import { codeOf, Failure, messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
-import type { Component } from "../../config/settings.ts";
 import { createTrapReader } from "../snmp/trap-reader.ts";
 import type { Device } from "./settings.ts";
 

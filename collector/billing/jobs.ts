@@ -1,6 +1,6 @@
+import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
-import type { Component } from "../../config/settings.ts";
 import { job } from "../site/job.ts";
 import type { CollectorSettings } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";

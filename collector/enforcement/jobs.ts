@@ -1,5 +1,5 @@
+import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
-import type { Component } from "../../config/settings.ts";
 import { job } from "../site/job.ts";
 import { liftLapsed } from "./lifting.ts";
 import type { EnforcingSite } from "./policy.ts";

@@ -11,7 +11,7 @@ import {
 } from "../ledger/measures.ts";
 import type { Site } from "../site/site.ts";
 import type { Obstacle } from "./breach.ts";
-import type { Plan } from "./verdict.ts";
+import type { Plan } from "./plan.ts";
 
 const OPEN_STATES = new Set<MeasureState>([...WAITING_STATES, ...LIVE_STATES]);
 

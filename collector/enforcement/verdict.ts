@@ -1,4 +1,5 @@
 // Judges one line. Every step that could harm or charge a customer asks again, at that moment.
+
 import { MAX_CLOCK_SKEW_MS } from "../../agent/protocol.ts";
 import { quote } from "../../common/failure.ts";
 import { HOUR_MS } from "../../common/units.ts";
@@ -8,20 +9,13 @@ import { firstDeliveryAtLimit } from "../ledger/notices.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import { type Breach, breachesOf, meteringDoubt, type Obstacle } from "./breach.ts";
 import { planOrder } from "./ordering.ts";
+import { type Plan, SUBJECT } from "./plan.ts";
 import type { EnforcingSite, Policy } from "./policy.ts";
 
 /** An agent whose clock is ahead ends a restriction early, and must not be asked for it again. */
 const LEAST_RESTRICTION_MS = 2 * MAX_CLOCK_SKEW_MS;
 const RETRY_MS = HOUR_MS;
 const MOST_FAILURES = 3;
-
-const SUBJECT = ["kind", "isp", "line", "period", "direction", "limitBytes", "device", "port", "action"] as const;
-
-/** What would be done, and on what figures. */
-export type Plan = Pick<
-  Measure,
-  (typeof SUBJECT)[number] | "usedBytes" | "shuts" | "orderBytes" | "amount" | "untilMs"
->;
 
 export interface Verdict {
   policy: Policy;

@@ -1,5 +1,5 @@
-import type { Notice } from "../notices/notice.ts";
 import type { Direction, PeriodName } from "../rules/facts.ts";
+import type { Notice } from "../rules/notice.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface KeptNotice extends Notice {

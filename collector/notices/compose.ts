@@ -1,8 +1,9 @@
 // Writes a digest in each form that it travels in.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Cell, csvRows, Figure } from "../../common/csv.ts";
+import type { Notice } from "../rules/notice.ts";
 import type { Site } from "../site/site.ts";
-import { type Notice, noticeDocument } from "./notice.ts";
+import { noticeDocument } from "./notice.ts";
 import { DigestSummary } from "./summary.ts";
 import { renderTemplates, type Templates } from "./templates.ts";
 

@@ -7,10 +7,11 @@ import { addNotice, hasNotice, type LimitKey } from "../ledger/notices.ts";
 import { lastRow } from "../ledger/summary-view.ts";
 import { DIRECTIONS, type Direction } from "../rules/facts.ts";
 import { capacityNeeded } from "../rules/limits.ts";
+import type { Details, Notice } from "../rules/notice.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
 import { type Standing, standingOf } from "../usage/standing.ts";
 import { type NoticeSite, type Warnings, warningsFor } from "./audience.ts";
-import { type Details, makeNotice, type Notice, noticeId } from "./notice.ts";
+import { makeNotice, noticeId } from "./notice.ts";
 
 const LINES_IN_A_SLICE = 250;
 /** A crossing in a period's last minutes must still reach the digest after them. */

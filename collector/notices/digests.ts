@@ -7,11 +7,11 @@ import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import type { Delivery } from "../ledger/deliveries.ts";
 import { addDigest, type Channel, latestDigest, packedBody } from "../ledger/digests.ts";
 import { anyWaiting, noticesNumbered, waitingNumbers } from "../ledger/notices.ts";
+import type { Notice } from "../rules/notice.ts";
 import type { Site } from "../site/site.ts";
 import { audiences, type NoticeSite, recipientsOf } from "./audience.ts";
 import { type Composed, composeDigest } from "./compose.ts";
 import { queueDelivery } from "./listing.ts";
-import type { Notice } from "./notice.ts";
 import { loadTemplates, shippedTemplates, type Templates } from "./templates.ts";
 
 export const NOTICES_IN_A_SLICE = 500;

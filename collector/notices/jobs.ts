@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Component } from "../../common/components.ts";
 import { closing } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
-import type { Component } from "../../config/settings.ts";
+import type { Alarm } from "../ledger/alarms.ts";
 import { hastenDeliveries, nextRetryMs } from "../ledger/deliveries.ts";
 import { boardAsOfMs } from "../ledger/standings.ts";
-import { healthOf } from "../server/health/health.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
@@ -17,7 +17,13 @@ import { followTrail } from "./trail.ts";
 const LOOK_EVERY_MS = 30_000;
 const RETRY_MS = 2000;
 
-export function noticeJobs(site: NoticeSite, log: Log, onChange: OnChange): Component[] {
+/** `concernsAt` gives the health concerns that the NOC is told of. */
+export function noticeJobs(
+  site: NoticeSite,
+  log: Log,
+  onChange: OnChange,
+  concernsAt: (nowMs: number) => Alarm[],
+): Component[] {
   const { ledger } = site;
   const startedMs = Date.now();
   const outbox = createOutbox(site, log);
@@ -42,7 +48,7 @@ export function noticeJobs(site: NoticeSite, log: Log, onChange: OnChange): Comp
 
   function watch(): void {
     const nowMs = Date.now();
-    raiseTroubles(site, healthOf(site, nowMs).concerns, startedMs, nowMs);
+    raiseTroubles(site, concernsAt(nowMs), startedMs, nowMs);
     raiseIncidents(site, nowMs);
   }
 

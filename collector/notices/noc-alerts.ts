@@ -6,8 +6,9 @@ import { windowsAfter } from "../ledger/maintenance.ts";
 import { allEpisodes, dropEpisode, type Episode, putEpisode } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice } from "../ledger/notices.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
+import type { Notice } from "../rules/notice.ts";
 import type { Site } from "../site/site.ts";
-import { makeNotice, type Notice, noticeId } from "./notice.ts";
+import { makeNotice, noticeId } from "./notice.ts";
 
 /** A trouble that comes back sooner is the same episode, so a flapping device is told of once. */
 const OVER_AFTER_MS = 10 * MINUTE_MS;

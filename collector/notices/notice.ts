@@ -1,7 +1,8 @@
 // What a notice is, and the one form in which other programs see it.
+
 import { createHash } from "node:crypto";
 import { DAY_MS } from "../../common/units.ts";
-import type { Direction, PeriodName } from "../rules/facts.ts";
+import type { Notice } from "../rules/notice.ts";
 
 /** Each kind that an ISP gets, with its heading, in a digest's order. */
 export const ISP_KINDS = {
@@ -16,46 +17,6 @@ export const ISP_KINDS = {
   "statement-closed": "Statement closed",
   test: "Test",
 } as const;
-
-/** Figures that only some kinds have, under their public names. Bytes and dollars are decimal strings. */
-export interface Details {
-  projected_bytes?: string;
-  /** What the use beyond the limit costs so far. */
-  overage?: string;
-  /** The capacity to order, or that was ordered, and its price for one period. */
-  capacity_bytes?: string;
-  capacity_cost?: string;
-  /** A credit, which is negative, or a statement's total. */
-  amount?: string;
-  restored?: string;
-  dispute_by?: string;
-  clause?: string;
-  severity?: "fault" | "warning";
-  remedy?: string;
-}
-
-export interface Notice {
-  id: string;
-  /** Null when it is for the NOC. */
-  isp: string | null;
-  kind: string;
-  line: string | null;
-  direction: Direction | null;
-  period: PeriodName | null;
-  /** A percentage of the limit. */
-  threshold: number | null;
-  usedBytes: bigint | null;
-  limitBytes: bigint | null;
-  /** The order, outage, device or agent that it concerns. */
-  reference: string | null;
-  /** What happened, in a sentence or two. */
-  text: string;
-  details: Details;
-  raisedMs: number;
-  lapsesMs: number;
-  /** It does not wait for the usual digest. */
-  urgent: boolean;
-}
 
 /** The same key always gives the same id, also in a ledger restored from a backup. */
 export function noticeId(isp: string | null, kind: string, key: (string | number)[]): string {

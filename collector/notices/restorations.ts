@@ -9,10 +9,11 @@ import { addNotice, type KeptNotice, markFollowedUp, noticesToFollowUp } from ".
 import { formatLocalTime } from "../rules/calendar.ts";
 import { type Credit, creditsOf } from "../rules/credits.ts";
 import type { OutageReport } from "../rules/facts.ts";
+import type { Notice } from "../rules/notice.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
 import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
 import { type NoticeSite, recipientsOf } from "./audience.ts";
-import { makeNotice, type Notice } from "./notice.ts";
+import { makeNotice } from "./notice.ts";
 
 const REPORTS_IN_A_SLICE = 100;
 

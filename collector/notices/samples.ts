@@ -1,6 +1,7 @@
 // Made-up notices, for trying templates and channels.
 import { randomUUID } from "node:crypto";
-import { makeNotice, type Notice } from "./notice.ts";
+import type { Notice } from "../rules/notice.ts";
+import { makeNotice } from "./notice.ts";
 
 export function testNotice(isp: string | null, nowMs: number): Notice {
   const text = "This is a test of the channel for notices. Nothing needs to be done.";

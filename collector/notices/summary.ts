@@ -1,9 +1,10 @@
 // Sums up a digest for its templates. It takes notices as they stream past, and keeps only the few that are shown.
 import { Exact, formatMoney, formatSize, groupDigits } from "../../common/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
+import type { Notice } from "../rules/notice.ts";
 import { counted } from "../rules/wording.ts";
 import type { Site } from "../site/site.ts";
-import { ISP_KINDS, type Notice, oneLine } from "./notice.ts";
+import { ISP_KINDS, oneLine } from "./notice.ts";
 
 const MOST_SHOWN = 20;
 const MOST_IN_A_SUBJECT = 3;

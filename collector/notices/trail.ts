@@ -7,12 +7,13 @@ import { addNotice } from "../ledger/notices.ts";
 import { findStatement } from "../ledger/statements.ts";
 import { DIRECTIONS } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
+import type { Notice } from "../rules/notice.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
 import { counted } from "../rules/wording.ts";
 import { type Isp, periodAt } from "../site/isps.ts";
 import type { NoticeSite } from "./audience.ts";
 import { crossingsOnLine } from "./crossings.ts";
-import { makeNotice, NEWS_MS, type Notice } from "./notice.ts";
+import { makeNotice, NEWS_MS } from "./notice.ts";
 import { outageNotices } from "./restorations.ts";
 
 const CURSOR = "notices.audit";

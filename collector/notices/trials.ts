@@ -5,6 +5,7 @@ import { shipped } from "../../common/shipped.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import type { Recipient } from "../ledger/deliveries.ts";
 import { waitingNumbers } from "../ledger/notices.ts";
+import type { Notice } from "../rules/notice.ts";
 import { periodAt } from "../site/isps.ts";
 import { ispNamed } from "../site/site.ts";
 import { standingsOf } from "../usage/standing.ts";
@@ -15,7 +16,6 @@ import { type Composed, composeDigest } from "./compose.ts";
 import { crossingsOf } from "./crossings.ts";
 import { bodyFor, NOTICES_IN_A_SLICE, noticesInSlices } from "./digests.ts";
 import { newDeliveryId } from "./listing.ts";
-import type { Notice } from "./notice.ts";
 import { sampleNotices, testNotice } from "./samples.ts";
 import { loadTemplates } from "./templates.ts";
 

@@ -83,3 +83,20 @@ export function makeRecord(
     note: substance.note,
   };
 }
+
+export const RECORD_FIELDS = [
+  "id",
+  "period",
+  "isp",
+  "line",
+  "kind",
+  "direction",
+  "quantity",
+  "unit",
+  "limit",
+  "rate",
+  "amount",
+  "clause",
+  "reference",
+  "note",
+] as const;

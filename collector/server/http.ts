@@ -4,10 +4,11 @@ import http from "node:http";
 import https from "node:https";
 import { createSecureContext } from "node:tls";
 import { type FastifyInstance, fastify } from "fastify";
+import type { Component } from "../../common/components.ts";
 import { codeOf, Failure, messageOf } from "../../common/failure.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
-import { type Component, pathFrom } from "../../config/settings.ts";
+import { pathFrom } from "../../config/settings.ts";
 import type { CollectorSettings } from "../site/settings.ts";
 import { refuse } from "./api/refusals.ts";
 

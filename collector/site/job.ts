@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Component } from "../../common/components.ts";
 import { Failure } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
-import type { Component } from "../../config/settings.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 
 /** One run of a job. It may return how long to wait before the next, in place of the usual pause. */

@@ -1,22 +1,7 @@
 import { Figure } from "../../../common/csv.ts";
 import type { BillingRecord, RecordKind } from "../../rules/record.ts";
+import { RECORD_FIELDS } from "../../rules/record.ts";
 
-export const RECORD_FIELDS = [
-  "id",
-  "period",
-  "isp",
-  "line",
-  "kind",
-  "direction",
-  "quantity",
-  "unit",
-  "limit",
-  "rate",
-  "amount",
-  "clause",
-  "reference",
-  "note",
-] as const;
 type RecordField = (typeof RECORD_FIELDS)[number];
 
 /** The `export` settings. An empty mapping gives the standard layout. */

@@ -2,7 +2,7 @@
 import { formatDuration, formatSize, groupDigits, MINUTE_MS } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
 import { describeSkew, WRONG_CLOCK } from "../intake/alarms.ts";
-import type { AgentHealth, DeviceHealth, Disk, HealthFacts } from "./health.ts";
+import type { AgentHealth, DeviceHealth, Disk, HealthFacts } from "./facts.ts";
 
 const DRIFT_MS = 30_000;
 const BEHIND_MS = 10 * MINUTE_MS;

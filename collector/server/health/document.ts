@@ -1,5 +1,7 @@
 // Health as JSON for other programs. These names are part of the public interface.
-import type { AgentHealth, DeviceHealth, Health } from "./health.ts";
+
+import type { AgentHealth, DeviceHealth } from "./facts.ts";
+import type { Health } from "./health.ts";
 
 const time = (ms: number | null) => (ms === null ? null : new Date(ms).toISOString());
 

@@ -1,60 +1,24 @@
 // The whole of metering's health as data. `status`, /metrics and whatever else shows health all start here.
+
 import { statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { MINUTE_MS } from "../../../common/units.ts";
 import { pathFrom } from "../../../config/settings.ts";
 import { enforcementConcerns } from "../../enforcement/concerns.ts";
-import { type AgentRecord, allAgents, allDeviceRecords, type DeviceRecord } from "../../ledger/agents.ts";
-import { type Alarm, type RaisedAlarm, raisedAlarms } from "../../ledger/alarms.ts";
+import { allAgents, allDeviceRecords, type DeviceRecord } from "../../ledger/agents.ts";
+import { type Alarm, raisedAlarms } from "../../ledger/alarms.ts";
 import { doubtTotals } from "../../ledger/doubts.ts";
 import { LEDGER_FILE } from "../../ledger/ledger.ts";
-import { type SeriesLag, type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
+import { type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
 import { activeTokens } from "../access/tokens.ts";
 import { concernsOf } from "./concerns.ts";
+import { DEVICE_STATES, type DeviceHealth, type DeviceState, type Disk, type HealthFacts } from "./facts.ts";
 
 /** Four heartbeats, and as long as an agent lets one request take. */
 const SILENT_AFTER_MS = 2 * MINUTE_MS;
 /** One lost poll is common, and costs no bytes. */
 const UNREACHABLE_AFTER_FAILURES = 2;
 const STALE_AFTER_INTERVALS = 3;
-
-/** Best first. `stale` means that no poll has been heard of lately, so nothing is known. */
-const DEVICE_STATES = ["ok", "partial", "failing", "unreachable", "stale"] as const;
-
-export type DeviceState = (typeof DEVICE_STATES)[number];
-
-export interface AgentHealth extends AgentRecord {
-  silent: boolean;
-}
-
-export interface DeviceHealth extends DeviceRecord {
-  state: DeviceState;
-}
-
-export interface Disk {
-  freeBytes: number;
-  totalBytes: number;
-  ledgerBytes: number;
-}
-
-export interface HealthFacts {
-  nowMs: number;
-  agents: AgentHealth[];
-  /** Names with an agent's token that has never been used. */
-  unheardAgents: string[];
-  /** One for each device, as the agent that fares best with it sees it. */
-  devices: DeviceHealth[];
-  /** One for each agent and device. */
-  polls: DeviceHealth[];
-  alarms: RaisedAlarm[];
-  /** Null when no InfluxDB is set up. */
-  series: SeriesLag | null;
-  /** Every doubt ever recorded, by kind. */
-  doubts: { kind: string; times: number }[];
-  refusedSteps: number;
-  enforcement: Alarm[];
-  disk: Disk;
-}
 
 export interface Health extends HealthFacts {
   /** All that needs attention now, faults first, alarms included. `kind` and `subject` identify one over time. */

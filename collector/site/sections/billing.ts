@@ -2,8 +2,7 @@ import { z } from "zod";
 import { quote } from "../../../common/failure.ts";
 import { DAY_MS } from "../../../common/units.ts";
 import { duration, flag, problem, text, whole } from "../../../config/fields.ts";
-import { RECORD_FIELDS } from "../../billing/exports/layout.ts";
-import { RECORD_KINDS } from "../../rules/record.ts";
+import { RECORD_FIELDS, RECORD_KINDS } from "../../rules/record.ts";
 
 export const CONCERN_KINDS = [
   "boundary",

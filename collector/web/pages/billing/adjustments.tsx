@@ -10,7 +10,7 @@ import { Form, ReasonForm } from "../../ui/form.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Detailed } from "../../ui/table.tsx";
-import type { Scope } from "./period.tsx";
+import type { Scope } from "./model.ts";
 
 export function Adjustments({ period, isp }: Scope) {
   const paging = usePaging("adjustments", 5);

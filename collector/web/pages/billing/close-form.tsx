@@ -9,7 +9,7 @@ import { CheckField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { Callout } from "../../ui/status.tsx";
-import type { Scope, Statement } from "./period.tsx";
+import type { Scope, Statement } from "./model.ts";
 
 /** It reviews afresh, since the page behind it may have been open for hours. */
 export function CloseForm({ period, isp, statements }: Scope & { statements: Statement[] }) {

@@ -1,5 +1,5 @@
 import { Download, Lock, Printer } from "lucide-preact";
-import { type Answer, urlOf } from "../../data/client.ts";
+import { urlOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { ispName, may, session } from "../../data/session.ts";
@@ -13,18 +13,11 @@ import { Badge, Callout } from "../../ui/status.tsx";
 import { Adjustments } from "./adjustments.tsx";
 import { CloseForm } from "./close-form.tsx";
 import { periodStatus } from "./kinds.ts";
+import type { Scope, Statement } from "./model.ts";
 import { Records } from "./records.tsx";
 import { Review } from "./review.tsx";
 import { Totals } from "./totals.tsx";
 import { Waivers } from "./waivers.tsx";
-
-export type Statement = Answer<"GET /periods/:period">["statements"][number];
-
-/** One period, of one ISP or of all. */
-export interface Scope {
-  period: string;
-  isp: string | undefined;
-}
 
 export function PeriodPage({ id: period }: { id: string }) {
   const [view] = useView();

@@ -1,5 +1,4 @@
 import { Exact, groupDigits } from "../../../../common/units.ts";
-import type { ItemOf } from "../../data/client.ts";
 import { ispName, may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
@@ -7,9 +6,8 @@ import { LineLink } from "../../ui/links.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
 import { KIND_NAMES } from "./kinds.ts";
+import type { BillingRecord } from "./model.ts";
 import { WaiveForm } from "./waive-form.tsx";
-
-export type BillingRecord = ItemOf<"GET /periods/:period/records">;
 
 export function recordColumns({ withLine }: { withLine: boolean }): (Column<BillingRecord> | false)[] {
   return [

@@ -8,7 +8,7 @@ import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { KIND_NAMES } from "./kinds.ts";
-import type { Scope, Statement } from "./period.tsx";
+import type { Scope, Statement } from "./model.ts";
 import { recordColumns } from "./record-columns.tsx";
 
 /** Transfer records are two in three, and never cost anything. */

@@ -7,7 +7,7 @@ import { Card } from "../../ui/card.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
 import { Item, Sentence } from "../../ui/status.tsx";
-import type { Scope } from "./period.tsx";
+import type { Scope } from "./model.ts";
 
 type Group = Answer<"GET /periods/:period/review">["reviews"][number]["groups"][number];
 

@@ -5,7 +5,7 @@ import { Card } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";
 import { KIND_NAMES, periodStatus } from "./kinds.ts";
-import type { Statement } from "./period.tsx";
+import type { Statement } from "./model.ts";
 
 /** By kind for one ISP, and by ISP for several. */
 export function Totals({ statements }: { statements: Statement[] }) {

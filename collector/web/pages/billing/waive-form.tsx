@@ -4,7 +4,7 @@ import { money, sumMoney } from "../../format/figures.ts";
 import { periodTitle } from "../../format/time.ts";
 import { TextField } from "../../ui/fields.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
-import type { BillingRecord } from "./record-columns.tsx";
+import type { BillingRecord } from "./model.ts";
 
 export function WaiveForm({ record }: { record: BillingRecord }) {
   const [amount, setAmount] = useState("");

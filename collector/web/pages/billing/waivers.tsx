@@ -9,7 +9,7 @@ import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { KIND_NAMES } from "./kinds.ts";
-import type { Scope } from "./period.tsx";
+import type { Scope } from "./model.ts";
 
 export function Waivers({ period, isp }: Scope) {
   const paging = usePaging("waivers", 5);

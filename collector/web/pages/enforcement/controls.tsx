@@ -3,7 +3,7 @@ import { call } from "../../data/client.ts";
 import { counted } from "../../format/figures.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
-import type { Enforcement } from "./enforcement.tsx";
+import type { Enforcement } from "./model.ts";
 
 async function brake(reason: string, once: string): Promise<string> {
   await call("POST /enforcement/brake", { body: { reason }, once });

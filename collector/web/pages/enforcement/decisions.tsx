@@ -7,7 +7,7 @@ import { DialogButton } from "../../ui/dialog.tsx";
 import { CheckField } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
 import { Callout } from "../../ui/status.tsx";
-import type { Measure } from "./measures.tsx";
+import type { Measure } from "./model.ts";
 
 export function describeMeasure({ kind, action, shuts, order_bytes, amount }: Measure): string {
   if (kind === "restriction") return shuts ? `Shut the port with “${action}”` : `Restrict with “${action}”`;

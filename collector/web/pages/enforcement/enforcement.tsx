@@ -1,5 +1,4 @@
 import { ShieldOff } from "lucide-preact";
-import type { Answer } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { ispName, may } from "../../data/session.ts";
 import { money, words } from "../../format/figures.ts";
@@ -12,8 +11,7 @@ import { Table } from "../../ui/table.tsx";
 import { Controls } from "./controls.tsx";
 import { Exemptions } from "./exemptions.tsx";
 import { Approvals, Measures } from "./measures.tsx";
-
-export type Enforcement = Answer<"GET /enforcement">;
+import type { Enforcement } from "./model.ts";
 
 export function EnforcementPage() {
   const enforcement = useResource("GET /enforcement", {}, LIVE_MS);

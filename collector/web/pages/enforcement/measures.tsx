@@ -1,5 +1,4 @@
 import { Clock, ShieldAlert, ShieldCheck } from "lucide-preact";
-import type { ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { ispName, may } from "../../data/session.ts";
@@ -14,8 +13,7 @@ import { Badge, Sentence, type Status } from "../../ui/status.tsx";
 import { type Column, Detailed, Table } from "../../ui/table.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
 import { Decisions, describeMeasure } from "./decisions.tsx";
-
-export type Measure = ItemOf<"GET /measures">;
+import type { Measure } from "./model.ts";
 
 export const RESTRICTED: Status = { tone: "bad", label: "Restricted", icon: ShieldAlert };
 

@@ -5,7 +5,7 @@ import { Empty } from "../../ui/states.tsx";
 import { Item } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";
 import { recordColumns } from "../billing/record-columns.tsx";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 
 export function Charges({ line: { records, total, status, corrections } }: { line: Line }) {
   return (

@@ -6,7 +6,7 @@ import { Card } from "../../ui/card.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Table } from "../../ui/table.tsx";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 import { dailyPlot } from "./plots.ts";
 
 const FORMS = [

@@ -1,6 +1,5 @@
 import { Plus, ShieldOff, Unplug } from "lucide-preact";
 import { MINUTE_MS } from "../../../../common/units.ts";
-import type { Answer } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { isStaff } from "../../data/session.ts";
@@ -17,6 +16,7 @@ import { ReportForm } from "../outages/report-form.tsx";
 import { Charges } from "./charges.tsx";
 import { Daily } from "./daily.tsx";
 import { Metering } from "./metering.tsx";
+import type { Line } from "./model.ts";
 import { LineNotices } from "./notices.tsx";
 import { OrderForm } from "./order-form.tsx";
 import { Orders } from "./orders.tsx";
@@ -26,10 +26,6 @@ import { Service } from "./service.tsx";
 import { SyncRate } from "./sync-rate.tsx";
 import { Throughput } from "./throughput.tsx";
 import { Usage } from "./usage.tsx";
-
-export type Line = Answer<"GET /lines/:line">;
-export type Standing = NonNullable<Line["standing"]>;
-export type Series = Answer<"GET /lines/:line/series">;
 
 export function LinePage({ id }: { id: string }) {
   const [{ period }] = useView();

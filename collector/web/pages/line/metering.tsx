@@ -8,7 +8,7 @@ import { Card } from "../../ui/card.tsx";
 import { Item } from "../../ui/status.tsx";
 import { Detailed, Table } from "../../ui/table.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
-import type { Line, Standing } from "./line.tsx";
+import type { Line, Standing } from "./model.ts";
 
 const WELL_METERED_PERCENT = 95;
 

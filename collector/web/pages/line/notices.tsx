@@ -4,7 +4,7 @@ import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
 import { RunTable } from "../../ui/cursor-table.tsx";
 import { NOTICE_COLUMNS } from "../notices/columns.tsx";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 
 export function LineNotices({ line: { line, period } }: { line: Line }) {
   const [{ before }] = useView();

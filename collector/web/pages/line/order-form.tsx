@@ -11,7 +11,7 @@ import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Problems } from "../../ui/states.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
-import type { Line, Standing } from "./line.tsx";
+import type { Line, Standing } from "./model.ts";
 
 const DIRECTIONS = (["down", "up"] as const).map((value) => ({ value, label: DIRECTION_NAMES[value] }));
 const TERMS = [

@@ -10,7 +10,7 @@ import { SelectField } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
 import { Detailed, Table } from "../../ui/table.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 
 type Order = Line["orders"][number];
 

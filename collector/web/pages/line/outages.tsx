@@ -2,8 +2,9 @@ import { size } from "../../format/figures.ts";
 import { Card } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";
-import { OUTCOMES, REPORT_COLUMNS, reportActions } from "../outages/report-columns.tsx";
-import type { Line } from "./line.tsx";
+import { OUTCOMES } from "../outages/model.ts";
+import { REPORT_COLUMNS, reportActions } from "../outages/report-columns.tsx";
+import type { Line } from "./model.ts";
 
 export function LineOutages({ line }: { line: Line }) {
   return (

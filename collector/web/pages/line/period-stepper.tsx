@@ -3,7 +3,7 @@ import { addPeriods } from "../../../rules/periods.ts";
 import { useView } from "../../data/router.ts";
 import { nowMs, periodTitle } from "../../format/time.ts";
 import { Button } from "../../ui/button.tsx";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 
 export function PeriodStepper({ line: { period, spans } }: { line: Line }) {
   const [, change] = useView();

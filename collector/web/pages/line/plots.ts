@@ -5,7 +5,7 @@ import type { Band, Shading } from "../../charts/paint.ts";
 import { rate, size } from "../../format/figures.ts";
 import { day, local, moment } from "../../format/time.ts";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
-import type { Line, Series, Standing } from "./line.tsx";
+import type { Line, Series, Standing } from "./model.ts";
 
 export function bandOf(from: string, to: string): Band {
   return { fromMs: Date.parse(from), toMs: Date.parse(to) };

@@ -6,7 +6,7 @@ import { navigate } from "../../data/router.ts";
 import { day, today } from "../../format/time.ts";
 import { CheckField, Pair, TextField, useFields } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 
 type Span = Line["spans"][number];
 

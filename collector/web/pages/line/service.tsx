@@ -7,7 +7,7 @@ import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { DeviceLink } from "../../ui/links.tsx";
 import { Detailed, Table } from "../../ui/table.tsx";
-import type { Line } from "./line.tsx";
+import type { Line } from "./model.ts";
 import { ChangeLineForm, EndLineForm, WithdrawLineForm } from "./service-forms.tsx";
 
 export function Service({ line }: { line: Line }) {

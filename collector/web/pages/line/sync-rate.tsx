@@ -5,7 +5,7 @@ import { Chart } from "../../charts/chart.tsx";
 import { nowMs } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
 import { type Option, Segments } from "../../ui/filters.tsx";
-import type { Line, Series } from "./line.tsx";
+import type { Line, Series } from "./model.ts";
 import { syncPlot } from "./plots.ts";
 import { useRange } from "./throughput.tsx";
 

@@ -10,7 +10,7 @@ import { duration, nowMs } from "../../format/time.ts";
 import { Card, Headline } from "../../ui/card.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
-import type { Line, Series } from "./line.tsx";
+import type { Line, Series } from "./model.ts";
 import { bandOf, throughputPlot } from "./plots.ts";
 
 const RANGES = [

@@ -6,7 +6,7 @@ import { nowMs } from "../../format/time.ts";
 import { Card, Headline } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { DIRECTION_NAMES, LEVELS } from "../lines/levels.ts";
-import type { Line, Series, Standing } from "./line.tsx";
+import type { Line, Series, Standing } from "./model.ts";
 import { usagePlot } from "./plots.ts";
 
 interface UsageProps {

@@ -8,7 +8,7 @@ import type { Option } from "../../ui/filters.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Callout } from "../../ui/status.tsx";
 import { KNOWN_CAUSES } from "./causes.ts";
-import type { Incident } from "./incidents.tsx";
+import type { Incident } from "./model.ts";
 
 export function FileReports({ incident, look }: { incident: Incident; look: "small" | "primary" }) {
   return (

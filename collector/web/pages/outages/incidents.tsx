@@ -1,6 +1,5 @@
 import { CircleCheck, PlugZap, Wrench } from "lucide-preact";
 import { groupDigits } from "../../../../common/units.ts";
-import type { ItemOf } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { counted } from "../../format/figures.ts";
 import { lasted, moment } from "../../format/time.ts";
@@ -11,8 +10,7 @@ import { Empty } from "../../ui/states.tsx";
 import { Badge, type Status } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 import { FileReports } from "./file-reports.tsx";
-
-export type Incident = ItemOf<"GET /incidents">;
+import type { Incident } from "./model.ts";
 
 export function placeOf({ device, card }: Incident): string {
   return card ? `${device}, card ${card}` : device;

@@ -1,23 +1,13 @@
-import { Ban, Clock } from "lucide-preact";
-import { call, type ItemOf } from "../../data/client.ts";
+import { call } from "../../data/client.ts";
 import { may } from "../../data/session.ts";
 import { lasted, moment } from "../../format/time.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
-import { Badge, type Status } from "../../ui/status.tsx";
+import { Badge } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 import { CAUSE_NAMES } from "./causes.ts";
+import type { Report } from "./model.ts";
 import { ReportForm } from "./report-form.tsx";
-
-export type Credit = NonNullable<ItemOf<"GET /outages">["credit"]>;
-export type Report = Omit<ItemOf<"GET /outages">, "isp" | "credit">;
-
-export const OUTCOMES: Record<Credit["outcome"], Status> = {
-  credited: { tone: "good", label: "Credited" },
-  pending: { tone: "warn", label: "Awaits a cause", icon: Clock },
-  denied: { tone: "plain", label: "Denied", icon: Ban },
-  nothing: { tone: "plain", label: "Earns nothing" },
-};
 
 export const REPORT_COLUMNS: Column<Report>[] = [
   {

@@ -10,7 +10,7 @@ import { CheckField, Pair, SelectField, TimeField, useFields } from "../../ui/fi
 import { Form } from "../../ui/form.tsx";
 import { Badge, Sentence } from "../../ui/status.tsx";
 import { CAUSE_OPTIONS } from "./causes.ts";
-import { type Credit, OUTCOMES, type Report } from "./report-columns.tsx";
+import { type Credit, OUTCOMES, type Report } from "./model.ts";
 
 type Known = Api["POST /lines/:line/outages/preview"]["body"];
 

@@ -14,7 +14,8 @@ import { Badge } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { OutagesFrame } from "./frame.tsx";
 import { Incidents } from "./incidents.tsx";
-import { type Credit, OUTCOMES, REPORT_COLUMNS, reportActions } from "./report-columns.tsx";
+import { type Credit, OUTCOMES } from "./model.ts";
+import { REPORT_COLUMNS, reportActions } from "./report-columns.tsx";
 
 const SHOWN = [
   { value: "", label: "All" },

@@ -5,8 +5,9 @@ import { ago, lasted } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
 import { Item } from "../../ui/status.tsx";
 import { Concern } from "../devices/concern.tsx";
-import { type Incident, kindOf, placeOf, statusOf } from "../outages/incidents.tsx";
-import type { Overview } from "./overview.tsx";
+import { kindOf, placeOf, statusOf } from "../outages/incidents.tsx";
+import type { Incident } from "../outages/model.ts";
+import type { Overview } from "./model.ts";
 
 const MOST_INCIDENTS = 3;
 const MOST_CONCERNS = 4;

@@ -4,7 +4,7 @@ import { ispName } from "../../data/session.ts";
 import { money } from "../../format/figures.ts";
 import { Card } from "../../ui/card.tsx";
 import { Table } from "../../ui/table.tsx";
-import type { Overview } from "./overview.tsx";
+import type { Overview } from "./model.ts";
 
 export function ByIsp({ isps }: Pick<Overview, "isps">) {
   return (

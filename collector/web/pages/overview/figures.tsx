@@ -4,7 +4,7 @@ import { withQuery } from "../../data/router.ts";
 import { money } from "../../format/figures.ts";
 import { Stat } from "../../ui/card.tsx";
 import { LEVELS, PORT_STATES } from "../lines/levels.ts";
-import type { Overview } from "./overview.tsx";
+import type { Overview } from "./model.ts";
 
 const WATCHED = [
   { level: "over", icon: CircleAlert, detail: "Past a transfer limit" },

@@ -1,5 +1,4 @@
 import { HOUR_MS } from "../../../../common/units.ts";
-import type { Answer } from "../../data/client.ts";
 import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { ispName, session } from "../../data/session.ts";
@@ -13,10 +12,9 @@ import { StaleStandings } from "../lines/stale-standings.tsx";
 import { Attention } from "./attention.tsx";
 import { ByIsp } from "./by-isp.tsx";
 import { Figures } from "./figures.tsx";
+import type { Overview } from "./model.ts";
 import { TopUsers } from "./top-users.tsx";
 import { WatchList } from "./watch-list.tsx";
-
-export type Overview = Answer<"GET /overview">;
 
 /** Polls may be set far apart, but not this far. */
 const OLD_READINGS_MS = HOUR_MS;

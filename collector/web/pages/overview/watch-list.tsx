@@ -6,7 +6,7 @@ import { Empty } from "../../ui/states.tsx";
 import { Table } from "../../ui/table.tsx";
 import { COLUMNS } from "../lines/columns.tsx";
 import { NoLines } from "../lines/no-lines.tsx";
-import type { Overview } from "./overview.tsx";
+import type { Overview } from "./model.ts";
 
 const MOST_OF_A_LEVEL = 4;
 

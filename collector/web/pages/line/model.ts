@@ -1,0 +1,7 @@
+import type { Answer } from "../../data/client.ts";
+
+export type Line = Answer<"GET /lines/:line">;
+
+export type Standing = NonNullable<Line["standing"]>;
+
+export type Series = Answer<"GET /lines/:line/series">;

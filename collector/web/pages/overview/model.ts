@@ -1,0 +1,3 @@
+import type { Answer } from "../../data/client.ts";
+
+export type Overview = Answer<"GET /overview">;
