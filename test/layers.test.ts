@@ -13,23 +13,33 @@ const FORBIDDEN = {
   "collector/rules/f.ts": 'import "node:fs";',
   "collector/rules/g.ts": 'import "../ledger/ledger.ts";',
   "collector/rules/h.ts": 'import "../config/yaml.ts";',
+  "common/m.ts": 'import "../config/fields.ts";',
+  "collector/ledger/n.ts": 'import "../usage/standing.ts";',
+  "collector/readings/series/o.ts": 'export type { Bill } from "../../billing/exports/records.ts";',
+  "collector/server/access/p.ts": 'import "../api/api.ts";',
+  "collector/web/ui/q.ts": 'import "../pages/line/model.ts";',
+  "agent/snmp/r.ts": 'import "../polling/table.ts";',
+  "collector/usage/s.ts": 'import type { T } from "./t.ts";\nexport type S = T[];',
+  "collector/usage/t.ts": 'import type { S } from "./s.ts";\nexport type T = { s: S };',
   "collector/metering/i.ts": "export const now = Date.now();",
 };
 const ALLOWED = {
   "collector/billing/j.ts": 'import "../agent/protocol.ts";',
   "collector/metering/k.ts": 'import "../rules/calendar.ts";',
+  "collector/billing/u.ts": 'import "../usage/standing.ts";',
   "cli/l.ts": 'import "../agent/service.ts";',
 };
 
 test("the linter keeps imports running one way, and the pure folders pure", async () => {
   const home = scratch({ ...FORBIDDEN, ...ALLOWED });
   cpSync(shipped("biome.json"), home.path("biome.json"));
+  cpSync(shipped("layers.grit"), home.path("layers.grit"));
   symlinkSync(shipped("node_modules"), home.path("node_modules"));
-  const words = ["lint", "--vcs-enabled=false", "--reporter=github", "agent", "cli", "collector", "config"];
+  const words = ["lint", "--vcs-enabled=false", "--reporter=github", "agent", "cli", "collector", "common", "config"];
   const biome = start(shipped("node_modules/.bin/biome"), words, { cwd: home.folder });
   await biome.exited;
-  const refused = [...biome.stdout.matchAll(/noRestricted\w+,file=([^,]+)/g)].map(([, file]) =>
-    file.replace(`${home.folder}/`, ""),
+  const refused = [...biome.stdout.matchAll(/(?:noRestricted\w+|noImportCycles|plugin),file=([^,]+)/g)].map(
+    ([, file]) => file.replace(`${home.folder}/`, ""),
   );
-  expect(refused.sort()).toEqual(Object.keys(FORBIDDEN).sort());
+  expect([...new Set(refused)].sort()).toEqual(Object.keys(FORBIDDEN).sort());
 });
