@@ -20,8 +20,6 @@ const POWERS: Record<Role, string> = {
   agent: "Only delivers readings.",
 };
 
-export const USER_ROLES = ["noc", "billing", "isp", "admin"] as const;
-
 export function describeRole({ role, isp }: { role: Role; isp: string | null }): string {
   return isp ? `${ROLES[role]}: ${ispName(isp)}` : ROLES[role];
 }

@@ -1,4 +1,5 @@
 import { KeyRound, Plus } from "lucide-preact";
+import { USER_ROLES } from "../../../rules/access.ts";
 import { call, type ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { ago, day } from "../../format/time.ts";
@@ -10,7 +11,7 @@ import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Detailed } from "../../ui/table.tsx";
-import { describeRole, type Role, RoleFields, USER_ROLES } from "./roles.tsx";
+import { describeRole, type Role, RoleFields } from "./roles.tsx";
 import { ShownOnce } from "./shown-once.tsx";
 
 export function Tokens() {

@@ -1,4 +1,5 @@
 import { Plus } from "lucide-preact";
+import { USER_ROLES } from "../../../rules/access.ts";
 import { type Answer, call, type ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { day, moment } from "../../format/time.ts";
@@ -9,7 +10,7 @@ import { Form } from "../../ui/form.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Badge } from "../../ui/status.tsx";
-import { describeRole, RoleFields, USER_ROLES } from "./roles.tsx";
+import { describeRole, RoleFields } from "./roles.tsx";
 import { ShownOnce } from "./shown-once.tsx";
 
 type User = ItemOf<"GET /users">;

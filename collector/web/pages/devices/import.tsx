@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { importRoles, type UploadKind } from "../../../rules/access.ts";
 import { type Answer, call } from "../../data/client.ts";
 import { session } from "../../data/session.ts";
 import { counted, words } from "../../format/figures.ts";
@@ -9,13 +10,12 @@ import { Empty } from "../../ui/states.tsx";
 import { DevicesFrame } from "./frame.tsx";
 import { ImportPreview } from "./import-preview.tsx";
 
-/** Each kind's columns, and the role that may not bring it. */
-const KINDS: Record<string, { columns: string; barred?: string }> = {
-  lines: { columns: "line, isp, device, port, down, up, start; optionally end, monthly_charge, moved" },
-  orders: { columns: "order, line, direction, amount, from; optionally through" },
-  outages: { columns: "outage, line, reported, cause; optionally began, restored, notified" },
-  readings: { columns: "time, device, port, down_octets, up_octets; optionally bits and more", barred: "billing" },
-  adjustments: { columns: "adjustment, isp, period, amount, reason; optionally line", barred: "noc" },
+const COLUMNS: Record<UploadKind, string> = {
+  lines: "line, isp, device, port, down, up, start; optionally end, monthly_charge, moved",
+  orders: "order, line, direction, amount, from; optionally through",
+  outages: "outage, line, reported, cause; optionally began, restored, notified",
+  readings: "time, device, port, down_octets, up_octets; optionally bits and more",
+  adjustments: "adjustment, isp, period, amount, reason; optionally line",
 };
 
 const DATE_ORDERS = [
@@ -25,7 +25,7 @@ const DATE_ORDERS = [
 ];
 
 export function ImportPage() {
-  const [choice, bind] = useFields<{ kind: string; order: string; sheet: string; file?: File }>({
+  const [choice, bind] = useFields<{ kind: UploadKind; order: string; sheet: string; file?: File }>({
     kind: "lines",
     order: "",
     sheet: "",
@@ -35,7 +35,7 @@ export function ImportPage() {
   // A preview holds only for the very file and choices that it was made with.
   const preview = tried?.choice === choice ? tried.result : undefined;
   const isWorkbook = /\.xlsx$/i.test(file?.name ?? "");
-  const kinds = Object.keys(KINDS).filter((name) => KINDS[name]?.barred !== session().role);
+  const kinds = (Object.keys(COLUMNS) as UploadKind[]).filter((name) => importRoles(name).includes(session().role));
 
   const send = (dry_run: boolean) =>
     call("POST /imports/:kind", {
@@ -68,7 +68,7 @@ export function ImportPage() {
                 />
                 <SelectField label="Dates with slashes" options={DATE_ORDERS} {...bind("order")} />
               </Pair>
-              <Field label="File" hint={`Columns: ${KINDS[kind]?.columns}.`}>
+              <Field label="File" hint={`Columns: ${COLUMNS[kind]}.`}>
                 {(control) => (
                   <input
                     {...control}
