@@ -3,7 +3,7 @@ import { Failure } from "../../common/failure.ts";
 import { HOUR_MS } from "../../common/units.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
-import { clearForBrake, countDueSince } from "../ledger/measures.ts";
+import { clearBrakedMeasures, countDueSince } from "../ledger/measures.ts";
 import { counted } from "../rules/wording.ts";
 import type { Site } from "../site/site.ts";
 import type { Obstacle } from "./breach.ts";
@@ -54,7 +54,7 @@ export function releaseBrake(site: Site, reason: string, author: Author): number
     const before = brakeOf(site);
     if (!before) throw new Failure({ cause: "the brake is not on", remedy: "There is nothing to release" }, "conflict");
     writeMark(site.ledger, MARK, "null");
-    const measures = clearForBrake(site.ledger);
+    const measures = clearBrakedMeasures(site.ledger);
     audit(site.ledger, author, {
       action: "brake.released",
       subject: "enforcement",

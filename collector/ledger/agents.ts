@@ -1,16 +1,16 @@
-// What agents have said of themselves and of their devices.
+// The latest status that each agent reported for itself and for its devices.
 import { countPorts, type Poll, type PortCount, type SpoolState } from "../../agent/protocol.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface AgentRecord {
   name: string;
   version: string;
-  /** Null for the agent within `linemeter run`. */
+  /** Null for the agent built into `linemeter run`. */
   address: string | null;
   seenMs: number;
-  /** How far its clock is ahead of the collector's. */
+  /** How far the agent's clock is ahead of the collector's. */
   clockSkewMs: number;
-  /** Every reading that it took before this moment has been delivered. */
+  /** Every reading that the agent took before this time has been delivered. */
   deliveredThroughMs: number;
   spool: SpoolState;
 }
@@ -19,7 +19,7 @@ export interface AgentRecord {
 export interface DeviceRecord extends Pick<Poll, "device" | "durationMs" | "intervalMs" | "outcome" | "error"> {
   agent: string;
   polledMs: number;
-  /** How many ports it last gave. */
+  /** The number of ports that the device last returned. */
   ports: number;
   answeredMs: number | null;
   failuresInARow: number;
@@ -45,7 +45,10 @@ export function findAgent(ledger: Ledger, name: string): AgentRecord | undefined
   return row && toAgent(row);
 }
 
-/** The agents that may yet deliver readings from before `beforeMs`: they hold some, or have been silent since. */
+/**
+ * The agents that may still deliver readings from before `beforeMs`: they have some spooled, or have not reported
+ * since.
+ */
 export function agentsHoldingReadings(ledger: Ledger, beforeMs: number): AgentRecord[] {
   return ledger.sql<AgentRow>(`${AGENTS} WHERE delivered_through_ms < ? ORDER BY name`).all(beforeMs).map(toAgent);
 }
@@ -60,12 +63,14 @@ export function saveAgent(ledger: Ledger, agent: AgentRecord): void {
     .run({ ...agent, spool: JSON.stringify(agent.spool) });
 }
 
-/** Its devices' health goes with it. */
+/** Also deletes the agent's device health rows and offered actions, by cascade. */
 export function deleteAgent(ledger: Ledger, name: string): void {
   ledger.sql("DELETE FROM agents WHERE name = ?").run(name);
 }
 
-/** A poll that is delivered twice counts once. */
+/**
+ * Records a poll's outcome. A poll no newer than the stored one is ignored, so that a redelivery is not counted twice.
+ */
 export function savePollHealth(ledger: Ledger, agent: string, poll: Poll): void {
   const { device, startedMs, durationMs, intervalMs, outcome, error } = poll;
   const before = ledger

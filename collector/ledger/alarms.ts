@@ -2,12 +2,12 @@ import { DAY_MS } from "../../common/units.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** An alarm that does not recur is shown for this long. */
-const ALARM_LIFE_MS = DAY_MS;
+const ALARM_EXPIRY_MS = DAY_MS;
 
 /** Something that staff should see. A `fault` means that metering is not healthy. */
 export interface Alarm {
   kind: string;
-  /** The agent, device or store that it concerns. */
+  /** The agent, device or store that the alarm is about. */
   subject: string;
   severity: "fault" | "warning";
   cause: string;
@@ -20,9 +20,9 @@ export interface RaisedAlarm extends Alarm {
   times: number;
 }
 
-/** Call it inside a transaction. */
+/** Raises an alarm, or counts a repeat of it. Call inside a transaction. */
 export function raiseAlarm(ledger: Ledger, alarm: Alarm, nowMs: number): void {
-  ledger.sql("DELETE FROM alarms WHERE last_ms < ?").run(nowMs - ALARM_LIFE_MS);
+  ledger.sql("DELETE FROM alarms WHERE last_ms < ?").run(nowMs - ALARM_EXPIRY_MS);
   ledger
     .sql(
       `INSERT INTO alarms VALUES (:kind, :subject, :severity, :cause, :remedy, :nowMs, :nowMs, 1)
@@ -41,5 +41,5 @@ export function raisedAlarms(ledger: Ledger, nowMs: number): RaisedAlarm[] {
       `SELECT kind, subject, severity, cause, remedy, first_ms AS firstMs, last_ms AS lastMs, times FROM alarms
        WHERE last_ms >= ? ORDER BY first_ms, kind, subject`,
     )
-    .all(nowMs - ALARM_LIFE_MS);
+    .all(nowMs - ALARM_EXPIRY_MS);
 }

@@ -27,7 +27,7 @@ export interface AuditEntry extends Required<Change> {
 
 const stored = (value: unknown) => (value == null ? null : toJson(value));
 
-/** Call it inside the transaction that makes the change. */
+/** Adds an entry to the audit trail. Call inside the transaction that makes the change. */
 export function audit(ledger: Ledger, { actor, nowMs }: Author, change: Change): void {
   const { action, subject, isp = null, line = null, reason = null, before, after } = change;
   ledger
@@ -50,7 +50,7 @@ export function auditSince(ledger: Ledger, afterId: number, limit: number): Audi
   return ledger.sql<Row>(`${SELECT} WHERE id > ? ORDER BY id LIMIT ?`).all(afterId, limit).map(toEntry);
 }
 
-/** Newest first, for people. */
+/** Newest first, for display. */
 export function recentAudit(ledger: Ledger, query: { line?: string; beforeId?: number; limit: number }): AuditEntry[] {
   const { line, beforeId = Number.MAX_SAFE_INTEGER, limit } = query;
   const rows =

@@ -1,9 +1,9 @@
 import type { Ledger } from "./ledger.ts";
 
-/** Enough for the indexes of 500,000 lines, which an import reaches in no order. */
+/** Large enough for the indexes of 500,000 lines, which an import updates in random order. */
 const BULK_CACHE_KB = 96_000;
 
-/** `ledger.write` for a great many rows. It spends memory to shorten the time for which other writers wait. */
+/** `ledger.write` with a larger page cache, for very many rows. Other writers then wait less for the lock. */
 export function writeInBulk<Result>(ledger: Ledger, work: () => Result): Result {
   const { db } = ledger;
   const cache = db.pragma("cache_size", { simple: true });

@@ -1,5 +1,7 @@
-// The numbers that the ledger's packed formats are made of: fixed-width, or base-128 with the low digits first.
+// Encodes the values in the ledger's packed formats: fixed-width numbers, and base-128 varints with the low digits
+// first.
 
+/** Below this magnitude, a zigzag-encoded value is still exact as a `number`. */
 const SAFE = 2n ** 51n;
 
 export class ByteWriter {
@@ -52,13 +54,13 @@ export class ByteWriter {
     this.byte(rest);
   }
 
-  /** Gives the value back. */
+  /** Writes a nullable number (0 for null, otherwise the value plus one) and returns it. */
   optional(value: number | null): number | null {
     this.unsigned(value === null ? 0 : value + 1);
     return value;
   }
 
-  /** The sign is the lowest bit, so that small differences of either sign are short. */
+  /** Zigzag encoding: the sign goes in the lowest bit, so that small differences of either sign are short. */
   signed(value: number): void {
     this.unsigned(value < 0 ? -2 * value - 1 : 2 * value);
   }
@@ -126,20 +128,20 @@ export class ByteReader {
   }
 
   signed(): number {
-    return unfold(this.unsigned());
+    return fromZigzag(this.unsigned());
   }
 
   signedBig(): bigint {
     const start = this.#at;
     const rough = this.unsigned();
-    if (rough <= Number.MAX_SAFE_INTEGER) return BigInt(unfold(rough));
+    if (rough <= Number.MAX_SAFE_INTEGER) return BigInt(fromZigzag(rough));
     let value = 0n;
     for (let at = this.#at - 1; at >= start; at--) value = (value << 7n) | BigInt(this.#view.getUint8(at) & 127);
     return value & 1n ? -(value + 1n) / 2n : value / 2n;
   }
 }
 
-function unfold(value: number): number {
+function fromZigzag(value: number): number {
   return value & 1 ? -(value + 1) / 2 : value / 2;
 }
 

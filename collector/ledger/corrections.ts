@@ -1,3 +1,4 @@
+// Queries for correcting closed statements: what has already been corrected, and which lines have changed.
 import type { Decimal } from "decimal.js";
 import { Exact } from "../../common/units.ts";
 import type { PeriodName } from "../rules/facts.ts";
@@ -5,10 +6,12 @@ import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 import type { Scope } from "./statement-pages.ts";
 
-/** An amount billed under a record's id, with enough of the record to reverse it when it no longer exists. */
+/**
+ * An amount billed under a record's id, with enough fields to reverse it if recalculation no longer yields the record.
+ */
 export type Billed = Pick<BillingRecord, "id" | "line" | "kind" | "direction" | "clause" | "amount">;
 
-/** A sum added to one record of a closed statement. */
+/** An amount added to one record of a closed statement. */
 export interface Correction extends Billed {
   statement: number;
   scope: Scope;
@@ -16,7 +19,7 @@ export interface Correction extends Billed {
 
 type Carried = Billed & { carriedIn: PeriodName };
 
-/** The corrections to one scope of a statement that closed statements already carry. */
+/** The corrections to one scope of a statement that have already been billed on later closed statements. */
 export function carriedCorrections(ledger: Ledger, statement: number, scope: Scope): Carried[] {
   return ledger
     .sql<Omit<Carried, "amount"> & { amount: string }>(
@@ -28,7 +31,10 @@ export function carriedCorrections(ledger: Ledger, statement: number, scope: Sco
     .map((row) => ({ ...row, amount: new Exact(row.amount) }));
 }
 
-/** What carried corrections have added to a statement's `line` records, on which discount and minimum rest. */
+/**
+ * The total of billed corrections to a statement's `line` records. The discount and the minimum depend on those
+ * records.
+ */
 export function carriedLineCharges(ledger: Ledger, statement: number): Decimal {
   let sum = new Exact(0);
   const amounts = ledger.sql<string>("SELECT amount FROM corrections WHERE statement = ? AND kind = 'line'").pluck();
@@ -39,8 +45,8 @@ export function carriedLineCharges(ledger: Ledger, statement: number): Decimal {
 const AUDIT_PAGE = 5000;
 
 /**
- * The lines on which an ISP's billing facts changed between two points of the audit trail, a stretch of the trail
- * at a time. A null is a change to the ISP as a whole.
+ * Yields the lines of an ISP whose billing facts changed between two audit ids, one page of the audit trail at a time.
+ * A null line means a change to the ISP as a whole.
  */
 export function* changedLines(
   ledger: Ledger,

@@ -1,4 +1,4 @@
-// The outbox, and the record of every attempt.
+// The outbox of notice digests, and the log of every delivery attempt.
 import type { Channel } from "./digests.ts";
 import type { Ledger } from "./ledger.ts";
 
@@ -12,7 +12,7 @@ export interface Recipient {
 }
 
 export interface Delivery extends Recipient {
-  /** Grows with each delivery, for paging. */
+  /** Increases with each delivery. Used for paging. */
   number: number;
   id: string;
   digest: number;
@@ -22,22 +22,22 @@ export interface Delivery extends Recipient {
   notices: number;
   madeMs: number;
   state: DeliveryState;
-  /** When it was last put in the outbox, and the attempts since. */
+  /** When the delivery was last queued. A resend resets this and `tries`. */
   queuedMs: number;
   tries: number;
   nextMs: number | null;
-  /** The first acceptance, which a resend leaves alone. */
+  /** When the recipient first accepted the delivery. A resend does not change this. */
   deliveredMs: number | null;
   lastReply: string | null;
 }
 
-/** `refused` is an answer that trying again would not change. */
+/** `refused` is a permanent rejection, which a retry would not change. */
 export type Outcome = "delivered" | "failed" | "refused";
 
 export interface Attempt {
   server: string;
   startedMs: number;
-  /** These three are null while it is under way, and stay so if a crash cut it short. */
+  /** This and the next two fields are null during the attempt, and stay null if a crash interrupted it. */
   endedMs: number | null;
   outcome: Outcome | null;
   reply: string | null;
@@ -60,7 +60,7 @@ export function findDelivery(ledger: Ledger, id: string): Delivery | undefined {
 }
 
 export interface DeliveryFilter {
-  /** An ISP's deliveries, or with null the NOC's. Without it, everyone's. */
+  /** An ISP's id, or null for the NOC. Omit to match all. */
   isp?: string | null;
   state?: DeliveryState;
   digest?: number;
@@ -76,20 +76,20 @@ export function deliveriesBefore(ledger: Ledger, filter: DeliveryFilter, before:
     .all(...given.map((key) => filter[key]), before, limit);
 }
 
-/** Each recipient's oldest delivery that is due. Recipients that have failed least come first. */
+/** Each recipient's oldest due delivery. Deliveries with the fewest attempts come first. */
 export function dueDeliveries(ledger: Ledger, nowMs: number): Delivery[] {
   const oldest = `SELECT min(d.number) ${JOINED} WHERE state = 'pending' AND next_ms <= ? GROUP BY isp, channel, recipient`;
   return ledger.sql<Delivery>(`${SELECT} WHERE d.number IN (${oldest}) ORDER BY d.tries, d.number`).all(nowMs);
 }
 
-/** When the first delivery that is not yet due will be. Infinity if there is none. */
+/** The time of the next retry after `nowMs`, or Infinity if none is scheduled. */
 export function nextRetryMs(ledger: Ledger, nowMs: number): number {
   const query = "SELECT min(next_ms) FROM deliveries WHERE state = 'pending' AND next_ms > ?";
   return ledger.sql<number | null>(query).pluck().get(nowMs) ?? Number.POSITIVE_INFINITY;
 }
 
-/** Makes every pending delivery due. */
-export function hastenDeliveries(ledger: Ledger): void {
+/** Cancels the retry delay of every pending delivery. */
+export function makeDeliveriesDue(ledger: Ledger): void {
   ledger.sql("UPDATE deliveries SET next_ms = 0 WHERE state = 'pending' AND next_ms > 0").run();
 }
 
@@ -98,7 +98,7 @@ export function requeueDelivery(ledger: Ledger, number: number, nowMs: number): 
   ledger.sql(query).run(nowMs, number);
 }
 
-/** Gives the attempt's number. */
+/** Logs the start of an attempt, and returns the attempt's number. */
 export function beginAttempt(ledger: Ledger, delivery: number, server: string, nowMs: number): number {
   ledger.sql("UPDATE deliveries SET tries = tries + 1 WHERE number = ?").run(delivery);
   const query = "INSERT INTO delivery_attempts (delivery, server, started_ms) VALUES (?, ?, ?)";
@@ -119,7 +119,7 @@ export function markDelivered(ledger: Ledger, { number, digest }: Delivery, nowM
   ledger.sql("UPDATE notices SET delivered_ms = ? WHERE digest = ? AND delivered_ms IS NULL").run(nowMs, digest);
 }
 
-/** With no time for another attempt, it has failed. */
+/** Schedules a retry at `nextMs`. With null, marks the delivery as failed. */
 export function markUndelivered(ledger: Ledger, number: number, nextMs: number | null): void {
   const state = nextMs === null ? "failed" : "pending";
   ledger.sql("UPDATE deliveries SET state = ?, next_ms = ? WHERE number = ?").run(state, nextMs, number);
@@ -137,12 +137,12 @@ export function attemptsOf(ledger: Ledger, delivery: number): Attempt[] {
 
 export interface OutboxCounts {
   pending: number;
-  /** Those of the pending whose last attempt failed. */
+  /** Pending deliveries whose last attempt failed. */
   retrying: number;
   failed: number;
 }
 
-/** `failed` counts only those queued since `failedSinceMs`. */
+/** `failed` counts only deliveries queued since `failedSinceMs`. */
 export function countOutbox(ledger: Ledger, isp: string | null | undefined, failedSinceMs: number): OutboxCounts {
   const query = `SELECT total(state = 'pending') AS pending, total(state = 'pending' AND next_ms > 0) AS retrying,
     total(state = 'failed' AND queued_ms >= ?) AS failed ${JOINED} WHERE state IN ('pending', 'failed') AND (? OR isp IS ?)`;

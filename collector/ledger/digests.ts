@@ -1,3 +1,4 @@
+// Stores digests: batches of notices for one ISP or the NOC, with the message body for each channel.
 import type { Ledger } from "./ledger.ts";
 
 export type Channel = "email" | "webhook";
@@ -6,13 +7,13 @@ interface NewDigest {
   isp: string | null;
   madeMs: number;
   subject: string;
-  /** The numbers of its notices. */
+  /** The numbers of the notices in the digest. */
   notices: number[];
   /** Gzipped. */
   bodies: [Channel, Buffer][];
 }
 
-/** Call it inside a transaction. Gives the digest's number. */
+/** Stores a digest and returns its number. Call inside a transaction. */
 export function addDigest(ledger: Ledger, { isp, madeMs, subject, notices, bodies }: NewDigest): number {
   const added = ledger.sql("INSERT INTO digests VALUES (NULL, ?, ?, ?, ?)").run(isp, madeMs, notices.length, subject);
   const digest = Number(added.lastInsertRowid);
@@ -35,7 +36,7 @@ export function packedBody(ledger: Ledger, digest: number, channel: Channel): Bu
   return packed;
 }
 
-/** When anyone was first sent the digest, whatever came of it. */
+/** The time of the first attempt to send the digest to any recipient, successful or not. */
 export function firstAttemptMs(ledger: Ledger, digest: number): number | null {
   const query = `SELECT min(a.started_ms) FROM deliveries d JOIN delivery_attempts a ON a.delivery = d.number
     WHERE d.digest = ?`;

@@ -6,7 +6,7 @@ import type { Ledger } from "./ledger.ts";
 export interface RecordedDoubt extends Doubt {
   /** Null for a doubt about the whole port. */
   direction: Direction | null;
-  /** The same instant, except for gaps: a day's gaps are one doubt, from the first one's start to the last one's end. */
+  /** Equal to `toMs`, except for gaps. A day's gaps are merged, from the start of the first to the end of the last. */
   fromMs: number;
   toMs: number;
   times: number;
@@ -22,7 +22,7 @@ export function recordDoubt(ledger: Ledger, portId: number, slotMs: number, doub
   ledger.sql("INSERT INTO doubt_totals VALUES (?, 1) ON CONFLICT DO UPDATE SET times = times + 1").run(kind);
 }
 
-/** The doubts that touch the time from `fromMs` up to `toMs`, oldest first. */
+/** The doubts that overlap the time from `fromMs` up to `toMs`, oldest first. */
 export function portDoubts(ledger: Ledger, portId: number, fromMs: number, toMs: number): RecordedDoubt[] {
   return ledger
     .sql<Omit<RecordedDoubt, "bytes"> & { bytes: string | null }>(
@@ -33,7 +33,7 @@ export function portDoubts(ledger: Ledger, portId: number, fromMs: number, toMs:
     .map((row) => ({ ...row, bytes: row.bytes === null ? null : BigInt(row.bytes) }));
 }
 
-/** How many doubts of each kind there have ever been. `refused` counts steps that a port could not have carried. */
+/** The all-time count of doubts of each kind. `refused` counts steps too large for the port to have carried. */
 export function doubtTotals(ledger: Ledger): { kind: DoubtKind; times: number }[] {
   const totals = new Map(ledger.sql<[string, number]>("SELECT kind, times FROM doubt_totals").raw().all());
   return DOUBT_KINDS.map((kind) => ({ kind, times: totals.get(kind) ?? 0 }));

@@ -1,20 +1,20 @@
-// What enforcement consults: the lines over their limits, exemptions, and the actions that agents offer.
+// Queries that enforcement needs: lines over their limits, exemptions, and the actions that agents offer.
 
 import type { Ledger } from "./ledger.ts";
 import { lastRow } from "./summary-view.ts";
 
-const BOARD_ROWS_AT_ONCE = 5000;
+const SCAN_BATCH_ROWS = 5000;
 
-/** The board's lines that are over a limit. Each step reads a bounded part of the board, and may find none. */
+/** Yields the lines that the usage summary shows over a limit. Each batch scans a bounded range, so may be empty. */
 export function* linesOver(ledger: Ledger, isps: string[]): Generator<string[]> {
   const last = lastRow(ledger);
   const query = `SELECT line FROM standings NOT INDEXED WHERE id > ? AND id <= ? AND level = 'over'
     AND isp IN (SELECT value FROM json_each(?))`;
-  for (let after = 0; after < last; after += BOARD_ROWS_AT_ONCE) {
+  for (let after = 0; after < last; after += SCAN_BATCH_ROWS) {
     yield ledger
       .sql<string>(query)
       .pluck()
-      .all(after, after + BOARD_ROWS_AT_ONCE, JSON.stringify(isps));
+      .all(after, after + SCAN_BATCH_ROWS, JSON.stringify(isps));
   }
 }
 
@@ -31,7 +31,7 @@ export function findExemption(ledger: Ledger, line: string): Exemption | undefin
   return ledger.sql<Exemption>(`${EXEMPTIONS} WHERE line = ?`).get(line);
 }
 
-/** In order of line. */
+/** A page of exemptions, ordered by line id. */
 export function exemptionsAfter(ledger: Ledger, line: string, limit: number): Exemption[] {
   return ledger.sql<Exemption>(`${EXEMPTIONS} WHERE line > ? ORDER BY line LIMIT ?`).all(line, limit);
 }
@@ -56,7 +56,7 @@ export function replaceOffers(
   }
 }
 
-/** Undefined when no agent offers the action there. It shuts the port if it does so for any of them. */
+/** Undefined if no agent offers the action on the device. `shuts` is true if any agent's version shuts the port. */
 export function findOffer(ledger: Ledger, device: string, action: string): { shuts: boolean } | undefined {
   const query = "SELECT max(shuts) FROM action_offers WHERE device = ? AND action = ?";
   const shuts = ledger.sql<number | null>(query).pluck().get(device, action) ?? null;

@@ -4,14 +4,14 @@ import type { Ledger } from "./ledger.ts";
 export interface Incident {
   id: number;
   device: string;
-  /** Null when its lines are on more than one card. */
+  /** Null when the incident's lines are on more than one card. */
   card: string | null;
   kind: IncidentKind;
   beganMs: number;
   endedMs: number | null;
   lines: number;
   linesDown: number;
-  /** The planned window in which it began. */
+  /** The id of the maintenance window in which the incident began, if any. */
   maintenance: string | null;
 }
 
@@ -31,7 +31,7 @@ export function listIncidents(ledger: Ledger, query: { open?: boolean; limit: nu
     .all(Number(query.open ?? false), query.limit, query.offset ?? 0);
 }
 
-/** An incident of this kind that began within `withinMs` of an instant, either way. */
+/** The id of an incident of this kind on the device that began within `withinMs` before or after `timeMs`. */
 export function incidentNear(ledger: Ledger, device: string, kind: IncidentKind, timeMs: number, withinMs: number) {
   return ledger
     .sql<number>("SELECT id FROM incidents WHERE device = ? AND began_ms BETWEEN ? AND ? AND kind = ?")

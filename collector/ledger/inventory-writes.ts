@@ -1,4 +1,5 @@
-// Stores what collector/inventory has checked. Call these inside `ledger.write`, together with the audit entry.
+// Stores entries that collector/inventory has validated. Call these inside `ledger.write`, together with the audit
+// entry.
 import type { Line, ManualAdjustment, Order, OutageReport } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 

@@ -19,7 +19,7 @@ const ORDERS = `SELECT id, line, direction, bytes, from_period AS "from", throug
 const OUTAGES = `SELECT id, line, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
   notified_ms AS notifiedMs, cause FROM outages`;
 
-/** Rows must be in order of line, then of date. */
+/** Groups span rows into lines. The rows must be ordered by line, then by date. */
 function toLines(rows: SpanRow[]): Line[] {
   const lines: Line[] = [];
   for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved } of rows) {
@@ -60,7 +60,7 @@ export function findLineFacts(ledger: Ledger, id: string): LineFacts | undefined
   return line && withFacts(ledger, line);
 }
 
-/** An ISP's lines, ended ones too, in order of id. No statement stays open, so the caller may write as it goes. */
+/** An ISP's lines, including ended ones, ordered by id. Reads by pages, so the caller may write while iterating. */
 export function* eachLine(ledger: Ledger, isp: string): Generator<LineFacts> {
   const page = ledger.sql<SpanRow>(
     `SELECT ${SPAN_COLUMNS} FROM (SELECT id, isp FROM lines WHERE isp = ? AND id > ? ORDER BY id LIMIT ${PAGE}) l
@@ -73,7 +73,7 @@ export function* eachLine(ledger: Ledger, isp: string): Generator<LineFacts> {
   }
 }
 
-/** The ISPs that hold lines, which the settings should all name. */
+/** The ISPs that have lines. Each of them should be in the settings. */
 export function ispsWithLines(ledger: Ledger): string[] {
   return ledger
     .sql<{ isp: string }>("SELECT DISTINCT isp FROM lines ORDER BY isp")
@@ -106,10 +106,10 @@ export function ispOfLine(ledger: Ledger, id: string): string | undefined {
   return ledger.sql<{ isp: string }>("SELECT isp FROM lines WHERE id = ?").get(id)?.isp;
 }
 
-/** A line's hold on a port. */
+/** The dates on which a line is assigned to a port. */
 export type Holding = { line: string } & Pick<LineSpan, "start" | "end">;
 
-/** The lines that hold a span's port on any of its days. */
+/** The lines assigned to a span's port on any day of the span. */
 export function portHolders(ledger: Ledger, { device, port, start, end }: LineSpan): Holding[] {
   return ledger
     .sql<Holding>(
@@ -119,7 +119,9 @@ export function portHolders(ledger: Ledger, { device, port, start, end }: LineSp
     .all(device, port, end ?? "9999-12-31", start);
 }
 
-/** Every hold that there has been on a device's ports. It is read for each poll, and rows come quicker as lists. */
+/**
+ * Every past and present port assignment on a device. This runs for each poll, so it uses raw rows, which are faster.
+ */
 export function holdingsOn(ledger: Ledger, device: string): (Holding & { port: string; isp: string })[] {
   const query = `SELECT s.port, l.id, l.isp, s.first_day, s.last_day FROM line_spans s JOIN lines l ON l.id = s.line
     WHERE s.device = ?`;

@@ -8,7 +8,7 @@ export const LEDGER_FILE = "ledger.sqlite";
 
 export type Statement<Row> = Database.Statement<unknown[], Row>;
 
-/** `downUsed` is kept in `down_used`. */
+/** The column name for a field: `downUsed` is stored in `down_used`. */
 export function columnOf(field: string): string {
   return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
@@ -42,7 +42,7 @@ export class Ledger {
     return statement;
   }
 
-  /** All of `work` or none of it, on disk before this returns. Calls may nest. */
+  /** Runs `work` in a transaction that is on disk before this returns. Calls may nest. */
   write<Result>(work: () => Result): Result {
     try {
       return this.db.transaction(work).immediate();
@@ -51,20 +51,20 @@ export class Ledger {
     }
   }
 
-  /** Grows whenever this process or another changes anything. */
+  /** A counter that increases whenever any process changes the database. */
   revision(): number {
     const count = (query: string) => this.sql<number>(query).pluck().get() ?? 0;
     return count("PRAGMA data_version") + count("SELECT total_changes()");
   }
 
-  /** `work` sees one moment's ledger, whatever other processes write meanwhile. */
+  /** Runs `work` on a consistent snapshot, unaffected by other processes' writes. */
   read<Result>(work: () => Result): Result {
     return this.db.transaction(work).deferred();
   }
 
   /**
-   * Like `read`, for work that waits on a stream. Nothing else may use this connection until it ends,
-   * so a service opens another for it.
+   * Like `read`, for asynchronous work such as streaming. Nothing else may use this connection until the work ends, so
+   * a service opens a separate connection for it.
    */
   async readSlowly<Result>(work: () => Promise<Result>): Promise<Result> {
     this.db.exec("BEGIN");
@@ -80,21 +80,24 @@ export class Ledger {
   }
 }
 
-/** `waitMs` is how long a write waits for another process's. Waiting blocks the event loop, so a service keeps it short. */
+/**
+ * Opens the ledger, creating or migrating it if needed. `waitMs` is how long a write waits for another process's lock.
+ * The wait blocks the event loop, so a service keeps it short.
+ */
 export function openLedger(dataDir: string, waitMs = 120_000): Ledger {
   const file = join(dataDir, LEDGER_FILE);
   let db: Database.Database | undefined;
   try {
     mkdirSync(dataDir, { recursive: true });
     db = new Database(file, { timeout: Math.max(waitMs, 30_000) });
-    // Lets retention hand pruned space back. It can be chosen only while the file is empty.
+    // Incremental vacuum lets retention return freed space to the disk. It can be enabled only on an empty file.
     if (db.pragma("page_count", { simple: true }) === 0) db.pragma("auto_vacuum = INCREMENTAL");
     db.pragma("journal_mode = WAL");
     // Agents delete what the collector acknowledges, so a commit must survive a power cut.
     db.pragma("synchronous = FULL");
     db.pragma("foreign_keys = ON");
     db.pragma("cache_size = -32000");
-    // Each statement that fires a trigger keeps an undo journal, which would otherwise go through a file.
+    // Each statement that fires a trigger keeps an undo journal, which would otherwise be written to a temporary file.
     db.pragma("temp_store = MEMORY");
     db.pragma("journal_size_limit = 67108864");
     migrate(db);

@@ -1,11 +1,12 @@
-// Lines going down and coming back, from which incidents are made.
+// Line-down events, from which incidents are built. Each row of the table `falls` is one event: a sold port going from
+// up to down, and the time when it came back. The column `word` holds the status that the device reported.
 import type { Fall, IncidentKind } from "../metering/incident-grouping.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Ledger } from "./ledger.ts";
 import type { NumberedStateChange } from "./port-states.ts";
 import type { PortName } from "./ports.ts";
 
-const HELD_ON = "first_day <= @day AND coalesce(last_day, @day) >= @day";
+const ASSIGNED_ON_DAY = "first_day <= @day AND coalesce(last_day, @day) >= @day";
 
 export function holderOf(
   ledger: Ledger,
@@ -14,19 +15,19 @@ export function holderOf(
 ): { line: string; isp: string } | undefined {
   return ledger
     .sql<{ line: string; isp: string }>(
-      `SELECT line, isp FROM line_spans JOIN lines ON lines.id = line WHERE device = @device AND port = @port AND ${HELD_ON}`,
+      `SELECT line, isp FROM line_spans JOIN lines ON lines.id = line WHERE device = @device AND port = @port AND ${ASSIGNED_ON_DAY}`,
     )
     .get({ device, port, day });
 }
 
 export function soldPorts(ledger: Ledger, device: string, day: Day): string[] {
   return ledger
-    .sql<string>(`SELECT port FROM line_spans WHERE device = @device AND ${HELD_ON}`)
+    .sql<string>(`SELECT port FROM line_spans WHERE device = @device AND ${ASSIGNED_ON_DAY}`)
     .pluck()
     .all({ device, day });
 }
 
-/** Whether the port was up when it was last known, before this change. */
+/** Whether the port's last known state before this change was up. */
 export function wasLastUp(ledger: Ledger, { portId, sinceMs }: NumberedStateChange): boolean {
   const query =
     "SELECT state FROM port_states WHERE port = ? AND since_ms < ? AND state != 'unknown' ORDER BY since_ms DESC";
@@ -40,14 +41,14 @@ export function addFall(ledger: Ledger, change: NumberedStateChange, kind: Incid
     .run(device, sinceMs, port, kind, word, nowMs);
 }
 
-/** Ends the port's open fall, if it has one, and gives the incident that it belongs to. */
+/** Ends the port's open line-down event, if there is one, and returns the id of the event's incident. */
 export function endFall(ledger: Ledger, { device, port }: PortName, upMs: number): number | null {
   const query = `UPDATE falls INDEXED BY falls_still_down SET up_ms = ? WHERE device = ? AND port = ? AND up_ms IS NULL
     RETURNING incident`;
   return ledger.sql<number | null>(query).pluck().get(upMs, device, port) ?? null;
 }
 
-/** Falls that belong to no incident, in order of time. */
+/** Line-down events that belong to no incident, oldest first. */
 export function looseFalls(ledger: Ledger, device: string, kind: IncidentKind, fromMs: number, toMs: number): Fall[] {
   return ledger
     .sql<Fall>(
@@ -68,7 +69,10 @@ export interface PortOutage extends Fall {
   word: string;
 }
 
-/** One row for each port; one that fell twice is out from its first fall to its last return. */
+/**
+ * An incident's outages, one for each port. If a port went down more than once, the outage runs from the first failure
+ * to the last recovery.
+ */
 export function fallsOf(ledger: Ledger, incident: number): PortOutage[] {
   return ledger
     .sql<PortOutage>(

@@ -1,4 +1,5 @@
-// Listings for people. Each streams from one open statement, so nothing may write on this connection meanwhile.
+// Listings for commands and exports. Each streams from an open statement, so the caller must not write on this
+// connection while iterating.
 import type { Day } from "../rules/calendar.ts";
 import type { Direction, OutageReport, PeriodName } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
@@ -8,7 +9,7 @@ export interface Owners {
   line?: string;
 }
 
-/** Each condition applies only when its value is given, and holds one `?`. */
+/** Each condition has one `?` placeholder, and is skipped when its value is undefined. */
 function select<Row>(ledger: Ledger, query: string, conditions: [string, unknown][], order: string): Iterable<Row> {
   const given = conditions.filter(([, value]) => value !== undefined);
   const where = given.map(([condition]) => condition).join(" AND ") || "true";
@@ -65,7 +66,7 @@ export function listOrders(ledger: Ledger, filter: Owners & { period?: PeriodNam
 
 export type ListedOutage = OutageReport & { isp: string };
 
-/** `open` keeps the reports that still lack a restoration or a cause. */
+/** `open` selects the reports that still lack a restoration time or a cause. */
 export function listOutages(ledger: Ledger, filter: Owners & { open?: boolean }): Iterable<ListedOutage> {
   return select(
     ledger,
@@ -99,7 +100,7 @@ export function listAdjustments(ledger: Ledger, filter: Owners & { period?: Peri
 }
 
 export interface AuditFilter extends Owners {
-  /** A whole action, such as `line.changed`, or its noun. */
+  /** A full action, such as `line.changed`, or just the noun, such as `line`. */
   action?: string;
   subject?: string;
   actor?: string;

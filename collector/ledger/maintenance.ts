@@ -15,7 +15,7 @@ export function findWindow(ledger: Ledger, id: string): MaintenanceWindow | unde
   return ledger.sql<MaintenanceWindow>(`${SELECT} WHERE id = ?`).get(id);
 }
 
-/** The windows that end after an instant, earliest first. */
+/** The windows that end after `timeMs`, earliest first. */
 export function windowsAfter(ledger: Ledger, timeMs: number, device?: string): MaintenanceWindow[] {
   if (device === undefined)
     return ledger.sql<MaintenanceWindow>(`${SELECT} WHERE until_ms > ? ORDER BY from_ms`).all(timeMs);

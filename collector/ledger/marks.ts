@@ -1,6 +1,6 @@
+// Marks are single named values, such as cursors and the time zone.
 import type { Ledger } from "./ledger.ts";
 
-/** A single named value, such as a cursor. */
 export function readMark(ledger: Ledger, name: string): string | undefined {
   return ledger.sql<{ value: string }>("SELECT value FROM marks WHERE name = ?").get(name)?.value;
 }

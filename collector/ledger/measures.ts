@@ -1,10 +1,10 @@
-// Keeps the measures of enforcement: restrictions and automatic orders, from first sight to their end.
+// Stores enforcement measures (restrictions and automatic orders) through all their states.
 import type { Direction, PeriodName, Restriction } from "../rules/facts.ts";
 import { columnOf, type Ledger } from "./ledger.ts";
 
-/** Nothing has reached a device or a bill yet. */
+/** States in which a measure has not yet affected a device or a bill. */
 export const WAITING_STATES = ["withheld", "dry-run", "proposed", "queued"] as const;
-/** An agent has it in hand. */
+/** States in which an agent is responsible for the restriction. */
 export const LIVE_STATES = ["sent", "applied", "lifting"] as const;
 const ENDED_STATES = ["lifted", "ordered", "rejected", "cancelled", "failed"] as const;
 export const MEASURE_STATES = [...WAITING_STATES, ...LIVE_STATES, ...ENDED_STATES] as const;
@@ -36,12 +36,12 @@ export interface Measure {
   line: string;
   period: PeriodName;
   direction: Direction;
-  /** As they stood at the latest change of state. */
+  /** Usage and limit at the latest change of state. */
   usedBytes: bigint;
   limitBytes: bigint;
   device: string;
   port: string;
-  /** A restriction's named action, and whether it takes the port out of service. */
+  /** The name of a restriction's action. `shuts` is true if the action takes the port out of service. */
   action: string | null;
   shuts: boolean;
   /** The capacity that an order adds, and its price in dollars. */
@@ -49,20 +49,24 @@ export interface Measure {
   amount: string | null;
   state: MeasureState;
   rule: Rule | null;
-  /** Why it is in this state, in a sentence. */
+  /** A sentence that explains the current state. */
   reason: string;
   approvedBy: string | null;
+  /** A person rejected or lifted the measure, which spares the line for the rest of the period. */
   overruled: boolean;
+  /** A person released the brake while the measure was counted or withheld, so the brake no longer counts it. */
   cleared: boolean;
-  /** The agent that was asked, and the only one that can restore the port. */
+  /** The agent that was asked to apply the restriction. No other agent can restore the port. */
   agent: string | null;
-  /** The values that the agent saved, for restoring a port by hand. */
+  /** The port's original values as saved by the agent, for restoring the port by hand. */
   replaced: string | null;
-  /** The agent's latest word on what went wrong. */
+  /** The latest error that the agent reported. */
   trouble: string | null;
   openedMs: number;
   changedMs: number;
+  /** When an enforcement run last proposed or queued the restriction. The brake counts by this time. */
   dueMs: number | null;
+  /** When the agent was last asked to apply or lift the restriction. */
   askedMs: number | null;
   appliedMs: number | null;
   untilMs: number;
@@ -97,7 +101,7 @@ function select(ledger: Ledger, clauses: string, ...values: unknown[]): Measure[
     }));
 }
 
-/** A measure whose number is 0 is new, and is given one. */
+/** Inserts the measure if its number is 0, and otherwise updates it. Returns the measure with its stored number. */
 export function putMeasure(ledger: Ledger, measure: Measure): Measure {
   const row: Row = {
     ...measure,
@@ -116,7 +120,7 @@ export function findMeasure(ledger: Ledger, id: string): Measure | undefined {
   return select(ledger, "WHERE id = ?", id)[0];
 }
 
-/** A line has at most one that has not ended. */
+/** The line's open measure. A line has at most one. */
 export function openMeasureOf(ledger: Ledger, line: string): Measure | undefined {
   return select(ledger, "WHERE line = ? AND ended_ms IS NULL", line)[0];
 }
@@ -126,7 +130,7 @@ export function endedMeasuresOf(ledger: Ledger, line: string, period: PeriodName
   return select(ledger, "WHERE line = ? AND period = ? AND ended_ms IS NOT NULL ORDER BY number", line, period);
 }
 
-/** Oldest first, a page at a time. No statement stays open, so the caller may write as it goes. */
+/** Yields pages of measures, state by state and oldest first. The caller may write between pages. */
 export function* measuresIn(ledger: Ledger, states: readonly MeasureState[], size: number): Generator<Measure[]> {
   for (const state of states) {
     for (let after: number | undefined = 0; after !== undefined; ) {
@@ -137,14 +141,17 @@ export function* measuresIn(ledger: Ledger, states: readonly MeasureState[], siz
   }
 }
 
-/** What an agent has yet to confirm and was last asked for before `beforeMs`. Ports to restore come first. */
+/** Measures that the agent has not confirmed, and was last asked about before `beforeMs`. Lifts come first. */
 export function measuresAwaiting(ledger: Ledger, agent: string, beforeMs: number, limit: number): Measure[] {
   const clauses = `WHERE state IN ('lifting', 'sent') AND agent = ? AND coalesce(asked_ms, 0) < ?
     ORDER BY state, asked_ms LIMIT ?`;
   return select(ledger, clauses, agent, beforeMs, limit);
 }
 
-/** Queued restrictions that an agent offers to apply, on devices that answered its latest poll and ports that are free. */
+/**
+ * Queued restrictions that the agent can apply now: it offers the action, the device answered its latest poll, and no
+ * other restriction is on the port.
+ */
 export function measuresQueuedFor(ledger: Ledger, agent: string, limit: number): Measure[] {
   const clauses = `CROSS JOIN action_offers o ON o.device = m.device AND o.action = m.action AND o.agent = ?
     CROSS JOIN device_health h ON h.agent = o.agent AND h.device = m.device
@@ -158,7 +165,7 @@ export interface MeasureFilter {
   isp?: string;
   line?: string;
   state?: MeasureState;
-  /** Only those that have not ended. */
+  /** Only measures that have not ended. */
   open?: boolean;
   /** Only restrictions that took effect. */
   applied?: boolean;
@@ -188,18 +195,21 @@ export function countUnrestored(ledger: Ledger, dueBeforeMs: number): number {
   return ledger.sql<number>(query).pluck().get(dueBeforeMs) ?? 0;
 }
 
-/** The restrictions that runs have proposed or queued since a moment, less those that a person let past the brake. */
+/** Counts restrictions proposed or queued since `sinceMs`, except those cleared by a release of the brake. */
 export function countDueSince(ledger: Ledger, sinceMs: number): number {
   return ledger.sql<number>("SELECT count(*) FROM measures WHERE due_ms > ? AND cleared = 0").pluck().get(sinceMs) ?? 0;
 }
 
-/** Lets past the brake all that it has counted, and gives the number that it was holding. */
-export function clearForBrake(ledger: Ledger): number {
+/** Clears every measure that the brake has counted or withheld. Returns the number that were withheld. */
+export function clearBrakedMeasures(ledger: Ledger): number {
   ledger.sql("UPDATE measures SET cleared = 1 WHERE due_ms IS NOT NULL AND cleared = 0").run();
   return ledger.sql("UPDATE measures SET cleared = 1 WHERE state = 'withheld' AND rule = 'brake'").run().changes;
 }
 
-/** A port that stays restricted after it was due to be restored is the carrier's fault, so that time is left out. */
+/**
+ * The times during which a line was restricted on purpose. If the port was restored late, the extra time is the
+ * carrier's fault and is left out.
+ */
 export function restrictedTimes(ledger: Ledger, line: string): Restriction[] {
   const query = `SELECT applied_ms AS fromMs, max(applied_ms, min(until_ms, coalesce(ended_ms, until_ms))) AS untilMs
     FROM measures WHERE line = ? AND applied_ms IS NOT NULL`;

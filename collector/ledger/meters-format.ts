@@ -1,5 +1,5 @@
-// How a device's meters are packed. It is read and written at every poll, so it favours speed over size.
-// Stored data depends on every detail here.
+// The packed format of a device's meters. It is read and written at every poll, so it favours speed over size. This is
+// a stored format: any change to the layout needs a new FORMAT number.
 import { PORT_STATUSES } from "../../agent/protocol.ts";
 import type { Counter } from "../metering/counter.ts";
 import type { PortMeter } from "../metering/port.ts";
@@ -8,6 +8,7 @@ import { ByteReader, ByteWriter } from "./bytes.ts";
 
 const FORMAT = 1;
 
+// Flags for the parts of a counter that are present.
 const GOOD = 1;
 const HELD = 2;
 const RISE = 4;

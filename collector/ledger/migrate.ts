@@ -4,7 +4,7 @@ import type Database from "better-sqlite3";
 import { Failure } from "../../common/failure.ts";
 import { shipped } from "../../common/shipped.ts";
 
-/** "LMTR": tells a ledger from any other SQLite file. */
+/** "LMTR" in ASCII. Distinguishes a ledger from other SQLite files. */
 export const APPLICATION_ID = 0x4c4d5452;
 
 const MIGRATIONS = shipped("collector/ledger/migrations");
@@ -17,7 +17,7 @@ export function migrate(db: Database.Database, folder = MIGRATIONS): void {
   const versions = readdirSync(folder).sort();
   if (formatOf(db, versions.length) === versions.length) return;
   db.transaction(() => {
-    // Asked again under the lock: another process may have got here first.
+    // Read the format again under the lock, because another process may have just migrated the ledger.
     for (const version of versions.slice(formatOf(db, versions.length))) {
       for (const name of readdirSync(join(folder, version)).sort())
         db.exec(readFileSync(join(folder, version, name), "utf8"));

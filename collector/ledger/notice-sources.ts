@@ -1,22 +1,16 @@
-// What notices are raised from: the board of standings, and the troubles that the NOC has been told of.
+// Queries from which notices are raised: usage figures for thresholds, and the state of NOC alerts.
 import type { Ledger } from "./ledger.ts";
+import type { BoardRow } from "./standings.ts";
 
-export interface BoardFigures {
-  line: string;
-  isp: string;
-  period: string;
-  downUsed: bigint;
-  upUsed: bigint;
-  downLimit: bigint | null;
-  upLimit: bigint | null;
-  downProjected: bigint | null;
-  upProjected: bigint | null;
-}
+export type UsageFigures = Pick<
+  BoardRow,
+  "line" | "isp" | "period" | `${"down" | "up"}${"Used" | "Limit" | "Projected"}`
+>;
 
-/** Of `count` rows after `afterId`, those that have reached `percent` or are projected to pass a limit. */
-export function boardCandidates(ledger: Ledger, afterId: number, count: number, percent: number): BoardFigures[] {
+/** Scans `count` ids after `afterId` for lines that have reached `percent` or are projected to pass a limit. */
+export function thresholdCandidates(ledger: Ledger, afterId: number, count: number, percent: number): UsageFigures[] {
   return ledger
-    .exact<BoardFigures>(
+    .exact<UsageFigures>(
       `SELECT line, isp, period, down_used AS downUsed, up_used AS upUsed, down_limit AS downLimit,
        up_limit AS upLimit, down_projected AS downProjected, up_projected AS upProjected FROM standings
        WHERE id > ? AND id <= ? AND (percent >= ? OR down_projected > down_limit OR up_projected > up_limit)`,
@@ -24,26 +18,25 @@ export function boardCandidates(ledger: Ledger, afterId: number, count: number, 
     .all(afterId, afterId + count, percent);
 }
 
-export interface Episode {
+/** A health problem that the NOC has been alerted to. The table `trouble_episodes` holds those still open. */
+export interface OpenAlert {
   kind: string;
   subject: string;
   cause: string;
   sinceMs: number;
-  /** When the trouble was first found to be gone. */
+  /** When the problem was first seen to have cleared. */
   goneMs: number | null;
 }
 
-export function allEpisodes(ledger: Ledger): Episode[] {
+export function openAlerts(ledger: Ledger): OpenAlert[] {
   const query = "SELECT kind, subject, cause, since_ms AS sinceMs, gone_ms AS goneMs FROM trouble_episodes";
-  return ledger.sql<Episode>(query).all();
+  return ledger.sql<OpenAlert>(query).all();
 }
 
-export function putEpisode(ledger: Ledger, episode: Episode): void {
-  ledger
-    .sql("INSERT OR REPLACE INTO trouble_episodes VALUES (:kind, :subject, :cause, :sinceMs, :goneMs)")
-    .run(episode);
+export function putOpenAlert(ledger: Ledger, alert: OpenAlert): void {
+  ledger.sql("INSERT OR REPLACE INTO trouble_episodes VALUES (:kind, :subject, :cause, :sinceMs, :goneMs)").run(alert);
 }
 
-export function dropEpisode(ledger: Ledger, { kind, subject }: Episode): void {
+export function deleteOpenAlert(ledger: Ledger, { kind, subject }: OpenAlert): void {
   ledger.sql("DELETE FROM trouble_episodes WHERE kind = ? AND subject = ?").run(kind, subject);
 }

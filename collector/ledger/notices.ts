@@ -2,17 +2,17 @@ import type { Direction, PeriodName } from "../rules/facts.ts";
 import type { Notice } from "../rules/notice.ts";
 import type { Ledger } from "./ledger.ts";
 
-export interface KeptNotice extends Notice {
-  /** Grows with each notice, for paging. */
+export interface StoredNotice extends Notice {
+  /** Increases with each notice. Used for paging. */
   number: number;
   digest: number | null;
-  /** When a recipient first accepted it. */
+  /** When a recipient first accepted the notice. */
   deliveredMs: number | null;
-  /** Some delivery of its digest is still being tried. */
+  /** True while any delivery of the notice's digest is pending. */
   sending: boolean;
 }
 
-type Row = Omit<KeptNotice, "usedBytes" | "limitBytes" | "details" | "urgent" | "sending"> & {
+type Row = Omit<StoredNotice, "usedBytes" | "limitBytes" | "details" | "urgent" | "sending"> & {
   usedBytes: string | null;
   limitBytes: string | null;
   details: string;
@@ -25,7 +25,7 @@ const SELECT = `SELECT number, id, isp, kind, line, direction, period, threshold
   delivered_ms AS deliveredMs,
   EXISTS (SELECT 1 FROM deliveries d WHERE d.digest = notices.digest AND +d.state = 'pending') AS sending FROM notices`;
 
-function toNotice(row: Row): KeptNotice {
+function toNotice(row: Row): StoredNotice {
   return {
     ...row,
     usedBytes: row.usedBytes === null ? null : BigInt(row.usedBytes),
@@ -36,7 +36,10 @@ function toNotice(row: Row): KeptNotice {
   };
 }
 
-/** False when it was raised before. */
+/**
+ * Returns false if a notice with this id already exists. The column `lapses_ms` holds the time at which an unsent
+ * notice expires. `follow_up` is set until a restoration notice's delivery is entered in the outage report.
+ */
 export function addNotice(ledger: Ledger, notice: Notice): boolean {
   const { changes } = ledger
     .sql(
@@ -59,7 +62,7 @@ export function hasNotice(ledger: Ledger, id: string): boolean {
 }
 
 export interface NoticeFilter {
-  /** An ISP's notices, or with null the NOC's. Without it, everyone's. */
+  /** An ISP's id, or null for the NOC. Omit to match all. */
   isp?: string | null;
   line?: string;
   kind?: string;
@@ -68,18 +71,20 @@ export interface NoticeFilter {
 }
 
 /** Newest first. */
-export function noticesBefore(ledger: Ledger, filter: NoticeFilter, before: number, limit: number): KeptNotice[] {
+export function noticesBefore(ledger: Ledger, filter: NoticeFilter, before: number, limit: number): StoredNotice[] {
   const given = (["line", "digest", "isp", "kind", "period"] as const).filter((key) => filter[key] !== undefined);
-  // The plus keeps SQLite to the index of the first column given, which narrows the most.
-  const where = given.map((key, at) => `${at > 0 ? "+" : ""}${key} IS ? AND ${at > 0 ? "" : knownOf(key)}`).join("");
+  // A unary plus stops SQLite using a column's index, so it uses that of the first column, the most selective.
+  const where = given
+    .map((key, at) => `${at > 0 ? "+" : ""}${key} IS ? AND ${at > 0 ? "" : partialIndexCondition(key)}`)
+    .join("");
   return ledger
     .sql<Row>(`${SELECT} WHERE ${where}number < ? ORDER BY number DESC LIMIT ?`)
     .all(...given.map((key) => filter[key]), before, limit)
     .map(toNotice);
 }
 
-/** A partial index serves only a query that repeats its condition. */
-function knownOf(column: string): string {
+/** SQLite uses a partial index only if the query repeats the index's condition. */
+function partialIndexCondition(column: string): string {
   return column === "isp" ? "" : `${column} IS NOT NULL AND `;
 }
 
@@ -90,7 +95,7 @@ export function anyWaiting(ledger: Ledger, isp: string | null, urgent: boolean, 
   return ledger.sql(query).get(isp, Number(urgent), nowMs) !== undefined;
 }
 
-/** The numbers of the notices that the next digest takes, oldest first. */
+/** The numbers of the notices for the next digest, oldest first. */
 export function waitingNumbers(ledger: Ledger, isp: string | null, nowMs: number, limit: number): number[] {
   return ledger
     .sql<number>(`SELECT number ${WAITING} AND urgent IN (0, 1) AND lapses_ms > ? ORDER BY number LIMIT ?`)
@@ -98,14 +103,14 @@ export function waitingNumbers(ledger: Ledger, isp: string | null, nowMs: number
     .all(isp, nowMs, limit);
 }
 
-export function noticesNumbered(ledger: Ledger, numbers: number[]): KeptNotice[] {
+export function noticesNumbered(ledger: Ledger, numbers: number[]): StoredNotice[] {
   return ledger
     .sql<Row>(`${SELECT} WHERE number IN (SELECT value FROM json_each(?)) ORDER BY number`)
     .all(JSON.stringify(numbers))
     .map(toNotice);
 }
 
-/** One limit of one line: an order or a new period makes another. */
+/** Identifies one limit of one line. An order or a new period changes the key. */
 export interface LimitKey {
   line: string;
   direction: Direction;
@@ -113,15 +118,15 @@ export interface LimitKey {
   limitBytes: bigint;
 }
 
-/** When the ISP first accepted a notice that use had reached 100% of this limit, or more. Null until it has. */
+/** When the ISP first accepted a notice that usage had reached at least 100% of this limit, or null if it has not. */
 export function firstDeliveryAtLimit(ledger: Ledger, { line, direction, period, limitBytes }: LimitKey): number | null {
   const query = `SELECT min(delivered_ms) FROM notices WHERE line = ? AND direction = ? AND period = ? AND limit_bytes = ?
     AND kind = 'threshold' AND threshold >= 100 AND +isp = (SELECT isp FROM lines WHERE id = ?)`;
   return ledger.sql<number | null>(query).pluck().get(line, direction, period, limitBytes.toString(), line) ?? null;
 }
 
-/** Notices of restoration that have been delivered and not yet entered in their reports. */
-export function noticesToFollowUp(ledger: Ledger, limit: number): KeptNotice[] {
+/** Restoration notices that were delivered, but whose delivery time is not yet in their outage reports. */
+export function noticesToFollowUp(ledger: Ledger, limit: number): StoredNotice[] {
   return ledger.sql<Row>(`${SELECT} WHERE follow_up = 1 AND delivered_ms > 0 LIMIT ?`).all(limit).map(toNotice);
 }
 

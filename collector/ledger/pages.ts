@@ -1,4 +1,4 @@
-// Pages of what staff have entered. Counting stops early, so that a long history costs no more than a short one.
+// Paged lists and counts for the API. Counting stops early, so that a long history is no slower than a short one.
 import type { Ledger } from "./ledger.ts";
 import type { ListedAdjustment, ListedOrder, ListedOutage, Owners } from "./listings.ts";
 
@@ -10,7 +10,7 @@ export interface Paging {
 export interface Page<Item> {
   items: Item[];
   total: number;
-  /** Otherwise there are at least `total`. */
+  /** False when counting stopped early, so that `total` is a lower bound. */
   exact: boolean;
 }
 
@@ -19,20 +19,20 @@ export const COUNTED_AHEAD = 2000;
 interface Listing {
   columns: string;
   from: string;
-  /** Those that are false or absent do not apply. */
+  /** False and undefined conditions are skipped. */
   where: (string | false | undefined)[];
   order: string;
 }
 
 function page<Row>(ledger: Ledger, { columns, from, where, order }: Listing, values: Paging): Page<Row> {
   const source = `FROM ${from} WHERE ${where.filter(Boolean).join(" AND ") || "true"}`;
-  const most = values.offset + COUNTED_AHEAD;
-  const counting = ledger.sql<number>(`SELECT count(*) FROM (SELECT 1 ${source} LIMIT @most)`).pluck();
-  const total = counting.get({ ...values, most }) ?? 0;
+  const maxCount = values.offset + COUNTED_AHEAD;
+  const counting = ledger.sql<number>(`SELECT count(*) FROM (SELECT 1 ${source} LIMIT @maxCount)`).pluck();
+  const total = counting.get({ ...values, maxCount }) ?? 0;
   const items = ledger
     .sql<Row>(`SELECT ${columns} ${source} ORDER BY ${order} LIMIT @limit OFFSET @offset`)
     .all(values);
-  return { items, total, exact: total < most };
+  return { items, total, exact: total < maxCount };
 }
 
 export function ordersPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<ListedOrder> {
@@ -88,7 +88,9 @@ export function orderTimes(ledger: Ledger, line: string): Map<string, number> {
   return new Map(ledger.sql<[string, number]>(query).raw().all(line));
 }
 
-/** Every device that has a line or a reading. It seeks from name to name, so it does not visit each line. */
+/**
+ * Every device that has a line or a reading. The query seeks from one name to the next, to avoid scanning all lines.
+ */
 export function knownDevices(ledger: Ledger): string[] {
   return ledger
     .sql<string>(
@@ -115,7 +117,7 @@ export function countReports(ledger: Ledger, outage: string): number {
   return ledger.sql<number>("SELECT count(*) FROM outages WHERE id = ?").pluck().get(outage) ?? 0;
 }
 
-/** The place in its table of a row that this ISP may see. */
+/** The `number` (paging position) of the row with this id. With `isp`, other ISPs' rows are not found. */
 export function numberOf(ledger: Ledger, table: "notices" | "measures", id: string, isp?: string): number | undefined {
   const query = `SELECT number FROM ${table} WHERE id = @id AND (@isp IS NULL OR isp = @isp)`;
   return ledger.sql<number>(query).pluck().get({ id, isp });

@@ -12,7 +12,7 @@ export function recordStateChange(
     .run(portId, sinceMs, state, word, previous);
 }
 
-/** The state in force at `fromMs`, if there was one, and each change from then up to `toMs`. */
+/** The state change in effect at `fromMs`, if any, and each later change before `toMs`. */
 export function portStateChanges(ledger: Ledger, portId: number, fromMs: number, toMs: number): StateChange[] {
   return ledger
     .sql<StateChange>(
@@ -28,7 +28,7 @@ export interface NumberedStateChange extends StateChange, PortName {
   portId: number;
 }
 
-/** Every port's changes in the order that they were learnt, for following with a cursor. */
+/** State changes of all ports in the order in which they were recorded, for following with a cursor. */
 export function stateChangesSince(ledger: Ledger, afterId: number, limit: number): NumberedStateChange[] {
   return ledger
     .sql<NumberedStateChange>(

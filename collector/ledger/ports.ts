@@ -34,7 +34,7 @@ export function portNames(ledger: Ledger, deviceId: number): Map<number, string>
   return new Map(ledger.sql<[number, string]>("SELECT id, name FROM ports WHERE device = ?").raw().all(deviceId));
 }
 
-/** A device's meters by port name; none if it has never been read. */
+/** A device's meters by port name. Empty if the device has never been read. */
 export function metersOf(ledger: Ledger, device: string): Map<string, PortMeter> {
   const packed = ledger
     .sql<Buffer>("SELECT m.packed FROM devices v JOIN meters m ON m.device = v.id WHERE v.name = ?")
@@ -51,7 +51,10 @@ export function saveMeters(ledger: Ledger, deviceId: number, meters: Map<string,
     .run(deviceId, packMeters([...meters.values()]));
 }
 
-/** Adds the device if it is new. `linesChanged` is true once after each change to its lines. */
+/**
+ * Finds or adds the device. `linesChanged` reports whether its lines changed since the last call, which resets the
+ * flag.
+ */
 export function claimDevice(ledger: Ledger, name: string): { deviceId: number; linesChanged: boolean } {
   const found = ledger
     .sql<{ id: number; changed: number }>("SELECT id, lines_changed AS changed FROM devices WHERE name = ?")

@@ -1,10 +1,11 @@
-// How raw readings are packed. Each is written as its difference from the one before, after a set of flags
-// that says which of the rarely changing fields follow. Stored data depends on every detail here.
+// The packed format of raw readings. Each reading is a flags byte, which says which of the rarely changing fields
+// follow, and then its differences from the previous reading. This is a stored format: any change to the layout needs a
+// new FORMAT number.
 import { PORT_STATUSES, type Reading } from "../../agent/protocol.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
 import { ByteReader, ByteWriter } from "./bytes.ts";
 
-/** A reading as it came, the speeds that it was judged by, and what it added to the ledger. */
+/** A reading as received, with the speeds used to validate it and the bytes that it added to usage. */
 export interface RawReading extends Omit<Reading, "port">, KnownSpeeds {
   portId: number;
   downAdded: bigint;
@@ -21,14 +22,14 @@ const SHAPE = 16;
 const SPEEDS = 32;
 const DISCONTINUITY = 64;
 
-// The shape: which values are present, the width, and the status's position plus one.
+// The shape byte: which values are present, the counter width, and the status's index plus one (0 for no status).
 const HAS_DOWN = 1;
 const HAS_UP = 2;
 const HAS_UPTIME = 4;
-const NARROW = 8;
+const IS_32_BIT = 8;
 const STATUS_SHIFT = 4;
 
-/** What the next reading is measured from. */
+/** The previous reading's values, from which the next reading's differences are taken. */
 class Previous {
   portId = 0;
   timeMs = 0;
@@ -48,7 +49,9 @@ function shapeOf({ downOctets, upOctets, uptimeTicks, bits, status }: RawReading
   const present =
     (downOctets === null ? 0 : HAS_DOWN) | (upOctets === null ? 0 : HAS_UP) | (uptimeTicks === null ? 0 : HAS_UPTIME);
   return (
-    present | (bits === 32 ? NARROW : 0) | (status === null ? 0 : (PORT_STATUSES.indexOf(status) + 1) << STATUS_SHIFT)
+    present |
+    (bits === 32 ? IS_32_BIT : 0) |
+    (status === null ? 0 : (PORT_STATUSES.indexOf(status) + 1) << STATUS_SHIFT)
   );
 }
 
@@ -116,7 +119,7 @@ export class ReadingsWriter {
   }
 }
 
-export function unpackReadings(packed: Uint8Array, take: (raw: RawReading) => void): void {
+export function unpackReadings(packed: Uint8Array, onReading: (raw: RawReading) => void): void {
   const from = new ByteReader(packed);
   if (from.byte() !== FORMAT) throw new Error("the ledger holds readings in a format that this release does not know");
   const last = new Previous();
@@ -142,12 +145,12 @@ export function unpackReadings(packed: Uint8Array, take: (raw: RawReading) => vo
     const upRise = shape & HAS_UP ? from.signedBig() : 0n;
     last.down += downRise;
     last.up += upRise;
-    take({
+    onReading({
       portId: last.portId,
       timeMs: last.timeMs,
       downOctets: shape & HAS_DOWN ? last.down : null,
       upOctets: shape & HAS_UP ? last.up : null,
-      bits: shape & NARROW ? 32 : 64,
+      bits: shape & IS_32_BIT ? 32 : 64,
       uptimeTicks: shape & HAS_UPTIME ? last.uptimeTicks : null,
       discontinuityTicks: last.discontinuityTicks,
       status: shape >> STATUS_SHIFT ? (PORT_STATUSES[(shape >> STATUS_SHIFT) - 1] ?? null) : null,

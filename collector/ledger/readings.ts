@@ -5,10 +5,13 @@ import { readMark, writeMark } from "./marks.ts";
 import type { PortKey } from "./ports.ts";
 import { type RawReading, ReadingsWriter, unpackReadings } from "./readings-format.ts";
 
-/** Enough for a chunk's own overhead to be small, and few enough for the journal to be quick to search. */
-const READINGS_WORTH_A_CHUNK = 48;
-const MOST_READINGS_IN_A_CHUNK = 512;
-const LONGEST_IN_JOURNAL_MS = DAY_MS;
+/**
+ * Readings per port to collect before archiving: enough to keep a chunk's overhead small, and the journal quick to
+ * search.
+ */
+const CHUNK_TARGET_READINGS = 48;
+const MAX_CHUNK_READINGS = 512;
+const MAX_JOURNAL_AGE_MS = DAY_MS;
 
 export function appendToJournal(ledger: Ledger, deviceId: number, readings: ReadingsWriter, nowMs: number): void {
   if (readings.count === 0) return;
@@ -25,18 +28,18 @@ export function devicesInJournal(ledger: Ledger): number[] {
 }
 
 /**
- * Moves a device's journal into chunks, if enough has gathered. Rows through `sentThrough` have reached
- * InfluxDB; they never share a chunk with rows that have not, so that nothing is sent twice.
+ * Moves a device's journal rows into chunks, once there are enough or they are a day old. Rows through `sentThrough`
+ * have reached InfluxDB. They never share a chunk with unsent rows, so that nothing is sent twice.
  */
 export function archiveJournal(ledger: Ledger, deviceId: number, sentThrough: number, nowMs: number): void {
   const ports = ledger.sql<number>("SELECT count(*) FROM ports WHERE device = ?").pluck().get(deviceId) ?? 0;
-  // Devices come due at different polls, which spreads the work.
-  const enough = ports * (READINGS_WORTH_A_CHUNK + (deviceId % 16));
+  // Vary the threshold by device, so that devices are not all archived at the same poll.
+  const enough = ports * (CHUNK_TARGET_READINGS + (deviceId % 16));
   const isDue = (afterId: number) =>
     ledger
       .sql<number>("SELECT sum(readings) >= ? OR min(stored_ms) < ? FROM journal WHERE device = ? AND id > ?")
       .pluck()
-      .get(enough, nowMs - LONGEST_IN_JOURNAL_MS, deviceId, afterId) === 1;
+      .get(enough, nowMs - MAX_JOURNAL_AGE_MS, deviceId, afterId) === 1;
   if (!isDue(0)) return;
   ledger.write(() => {
     moveToChunks(ledger, deviceId, sentThrough);
@@ -65,7 +68,7 @@ function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void
       const chunk = open.get(raw.portId) ?? new ReadingsWriter();
       if (chunk.count === 0) open.set(raw.portId, chunk);
       chunk.add(raw);
-      if (chunk.count === MOST_READINGS_IN_A_CHUNK) store(raw.portId, chunk);
+      if (chunk.count === MAX_CHUNK_READINGS) store(raw.portId, chunk);
     });
   }
   for (const [portId, chunk] of open) store(portId, chunk);
@@ -79,7 +82,7 @@ export function portReadings(
   toMs: number,
 ): RawReading[] {
   const found: RawReading[] = [];
-  // One statement sees one moment, so nothing is missed on its way from the journal to a chunk.
+  // A single statement reads one snapshot, so readings that are being moved from the journal to a chunk are not missed.
   const blobs = ledger.sql<Buffer>(
     `SELECT packed FROM chunks WHERE port = @portId AND last_ms >= @fromMs AND first_ms < @toMs
      UNION ALL SELECT packed FROM journal WHERE device = @deviceId AND last_ms >= @fromMs AND first_ms < @toMs`,
@@ -92,12 +95,12 @@ export function portReadings(
   return found.sort((a, b) => a.timeMs - b.timeMs);
 }
 
-/** Grows whenever a reading is stored. */
+/** Increases whenever a reading is stored. */
 export function latestJournalId(ledger: Ledger): number {
   return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").pluck().get() ?? 0;
 }
 
-/** Where the journal stood after the latest import, which can change a whole month's usage at a stroke. */
+/** The last journal id of the latest import. An import can change a whole month's usage at once. */
 export function latestImportId(ledger: Ledger): number {
   return Number(readMark(ledger, "readings.imported_through") ?? 0);
 }

@@ -1,10 +1,10 @@
 import type { Ledger } from "./ledger.ts";
 
-const PORTS_AT_A_TIME = 200;
+const BATCH_PORTS = 200;
 
 /**
- * Deletes old raw readings for the ports after `afterPortId`, a few at a time, and gives the last port done, or
- * undefined at the end. Only chunks through `sentChunkId` may go. Usage, doubts, states and records are never pruned.
+ * Deletes old raw readings for one batch of ports after `afterPortId`. Returns the batch's last port id, or undefined
+ * when no ports remain. Chunks after `sentChunkId` are kept. Usage, doubts, states and records are never pruned.
  */
 export function pruneReadings(
   ledger: Ledger,
@@ -13,18 +13,18 @@ export function pruneReadings(
   sentChunkId: number,
 ): number | undefined {
   const ports = ledger
-    .sql<number>(`SELECT id FROM ports WHERE id > ? ORDER BY id LIMIT ${PORTS_AT_A_TIME}`)
+    .sql<number>(`SELECT id FROM ports WHERE id > ? ORDER BY id LIMIT ${BATCH_PORTS}`)
     .pluck()
     .all(afterPortId);
   const prune = ledger.sql("DELETE FROM chunks WHERE port = ? AND last_ms < ? AND stored_ms < ? AND id <= ?");
-  // Imported history is kept for the whole retention time from its import, however old it was then.
+  // The test of `stored_ms` keeps imported history for the full retention time after its import, however old it is.
   ledger.write(() => {
     for (const portId of ports) prune.run(portId, beforeMs, beforeMs, sentChunkId);
   });
   return ports.at(-1);
 }
 
-/** Hands a few free pages back to the disk. Gives true while a tenth of the file or more is still free. */
+/** Returns some free pages to the disk, if at least a tenth of the file is free. True if any were released. */
 export function releaseSpace(ledger: Ledger): boolean {
   const pages = (name: string) => Number(ledger.db.pragma(name, { simple: true }));
   const free = pages("freelist_count");

@@ -8,9 +8,12 @@ import type { Ledger } from "./ledger.ts";
 import { recordStateChange } from "./port-states.ts";
 import { addUsage, type PortDay } from "./usage.ts";
 
-const MOST_ROWS_HELD = 20_000;
+const MAX_BUFFERED_ROWS = 20_000;
 
-/** Writes what the meters find. Usage is summed in memory first, so that each port and day is written once. */
+/**
+ * Writes the usage, doubts and state changes that metering produces. Usage is summed in memory first, so that each port
+ * and day is written once.
+ */
 export class LedgerFindings implements Findings {
   readonly #ledger: Ledger;
   readonly #zone: string;
@@ -23,7 +26,7 @@ export class LedgerFindings implements Findings {
   }
 
   usage(port: PortMeter, day: number, direction: Direction, bytes: bigint, ms: number, bits: 32 | 64): void {
-    if (this.#rows >= MOST_ROWS_HELD) this.flush();
+    if (this.#rows >= MAX_BUFFERED_ROWS) this.flush();
     const row = this.#row(day, port.id);
     if (direction === "down") {
       row.down += bytes;

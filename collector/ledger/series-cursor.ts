@@ -1,13 +1,13 @@
-// How much of the raw readings InfluxDB has received.
+// Tracks which raw readings InfluxDB has received.
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import { type RawReading, unpackReadings } from "./readings-format.ts";
 
-/** Everything is sent through `journalId` in the journal, and through `chunkId` in the chunks. */
-export interface SeriesCursor {
-  /** The server and database. Another one starts from the beginning. */
+/** All journal rows through `journalId`, and all chunks through `chunkId`, have been sent. */
+interface SeriesCursor {
+  /** Identifies the server and database. If the target changes, sending starts again from the beginning. */
   target: string;
-  /** How often the cursor has been rewound. */
+  /** How many times the cursor has been rewound. */
   round: number;
   journalId: number;
   chunkId: number;
@@ -15,14 +15,14 @@ export interface SeriesCursor {
 
 export interface Unsent {
   devices: { deviceId: number; readings: RawReading[] }[];
-  /** Where the cursor stands once these are sent. */
+  /** The cursor to save once these readings are sent. */
   next: SeriesCursor;
 }
 
 const MARK = "series.cursor";
-const CHUNKS_AT_A_TIME = 2000;
+const BATCH_CHUNKS = 2000;
 
-/** Without `target`, the cursor of whichever server was fed last. */
+/** The cursor for `target`. Without a target, the cursor of the server that was written to last. */
 export function seriesCursor(ledger: Ledger, target?: string): SeriesCursor {
   const stored: SeriesCursor | null = JSON.parse(readMark(ledger, MARK) ?? "null");
   return stored && (target ?? stored.target) === stored.target
@@ -35,8 +35,8 @@ export function saveSeriesCursor(ledger: Ledger, cursor: SeriesCursor): void {
 }
 
 /**
- * About `wanted` readings that have yet to be sent, or undefined when the cursor is at the end. Chunks go
- * first: the journal's cursor may move only when no chunk holds an unsent row from behind it.
+ * About `wanted` unsent readings, or undefined if all have been sent. Chunks are sent first, because moving the journal
+ * cursor past a chunk's rows would make that chunk look already sent.
  */
 export function nextUnsent(ledger: Ledger, cursor: SeriesCursor, wanted: number): Unsent | undefined {
   const unsent: Unsent = { devices: [], next: { ...cursor } };
@@ -53,12 +53,12 @@ export function nextUnsent(ledger: Ledger, cursor: SeriesCursor, wanted: number)
     return unsent.next[field] > cursor[field];
   };
   const chunks = `SELECT c.id, p.device AS deviceId, iif(c.journal_through > @journalId, c.packed, NULL) AS packed
-    FROM chunks c JOIN ports p ON p.id = c.port WHERE c.id > @chunkId ORDER BY c.id LIMIT ${CHUNKS_AT_A_TIME}`;
+    FROM chunks c JOIN ports p ON p.id = c.port WHERE c.id > @chunkId ORDER BY c.id LIMIT ${BATCH_CHUNKS}`;
   const journal = "SELECT id, device AS deviceId, packed FROM journal WHERE id > @journalId ORDER BY id";
   return ledger.read(() => gather(chunks, "chunkId") || gather(journal, "journalId")) ? unsent : undefined;
 }
 
-/** When the ledger took in the next readings to be sent, or undefined when there are none. */
+/** When the next unsent readings were stored, or undefined if all have been sent. */
 export function unsentSinceMs(ledger: Ledger, cursor: SeriesCursor): number | undefined {
   const query = `SELECT coalesce(
     (SELECT stored_ms FROM chunks WHERE id > @chunkId AND journal_through > @journalId ORDER BY id LIMIT 1),

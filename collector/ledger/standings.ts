@@ -1,4 +1,4 @@
-// Writes the board of standings.
+// Writes the usage summary. The table `standings` holds it: one precomputed row for each line's current period.
 import type { PortState } from "../metering/state.ts";
 import { columnOf, type Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
@@ -28,9 +28,17 @@ export interface BoardRow {
   asOfMs: number;
 }
 
-/** What changes at nearly every pass, and what seldom does. */
-const MOVING = ["percent", "downUsed", "upUsed", "downProjected", "upProjected", "meteredPercent", "asOfMs"] as const;
-const STEADY = [
+/** Fields that change at nearly every refresh. The stable fields below seldom do. */
+const VOLATILE_FIELDS = [
+  "percent",
+  "downUsed",
+  "upUsed",
+  "downProjected",
+  "upProjected",
+  "meteredPercent",
+  "asOfMs",
+] as const;
+const STABLE_FIELDS = [
   "line",
   "isp",
   "period",
@@ -47,32 +55,36 @@ const STEADY = [
   "downSyncBps",
   "upSyncBps",
 ] as const;
-const FIELDS = [...MOVING, ...STEADY];
+const FIELDS = [...VOLATILE_FIELDS, ...STABLE_FIELDS];
 const COLUMNS = FIELDS.map(columnOf);
-const PUT = `INSERT INTO standings (${COLUMNS}) VALUES (${COLUMNS.map(() => "?")})
+const UPSERT = `INSERT INTO standings (${COLUMNS}) VALUES (${COLUMNS.map(() => "?")})
   ON CONFLICT (line) DO UPDATE SET ${COLUMNS.filter((column) => column !== "line").map((column) => `${column} = excluded.${column}`)}`;
-/** SQLite rewrites every index on a column that is set, changed or not. The `+` keeps it to the index on `line`. */
-const MOVE = `UPDATE standings SET ${MOVING.map((field) => `${columnOf(field)} = ?`)}
-  WHERE ${STEADY.map((field) => (field === "line" ? "line = ?" : `+${columnOf(field)} IS ?`)).join(" AND ")}`;
-const LARGEST = 2n ** 63n - 1n;
+/**
+ * Updates only the volatile fields, provided that the stable ones are unchanged. SQLite rewrites every index on a
+ * column that is set, even to the same value. The unary `+` makes it use the index on `line`.
+ */
+const UPDATE_VOLATILE = `UPDATE standings SET ${VOLATILE_FIELDS.map((field) => `${columnOf(field)} = ?`)}
+  WHERE ${STABLE_FIELDS.map((field) => (field === "line" ? "line = ?" : `+${columnOf(field)} IS ?`)).join(" AND ")}`;
+const MAX_INT64 = 2n ** 63n - 1n;
 
 export function putStanding(ledger: Ledger, row: BoardRow): void {
-  const fit = (value: BoardRow[keyof BoardRow]) => (typeof value === "bigint" && value > LARGEST ? LARGEST : value);
-  const values = FIELDS.map((field) => fit(row[field]));
-  if (ledger.sql(MOVE).run(...values).changes === 0) ledger.sql(PUT).run(...values);
+  const clamp = (value: BoardRow[keyof BoardRow]) =>
+    typeof value === "bigint" && value > MAX_INT64 ? MAX_INT64 : value;
+  const values = FIELDS.map((field) => clamp(row[field]));
+  if (ledger.sql(UPDATE_VOLATILE).run(...values).changes === 0) ledger.sql(UPSERT).run(...values);
 }
 
 export function dropStanding(ledger: Ledger, line: string): void {
   ledger.sql("DELETE FROM standings WHERE line = ?").run(line);
 }
 
-/** Ends a pass over every line, dropping those that it did not meet. */
+/** Ends a full refresh: deletes the rows that were not refreshed or whose line is gone, and records the start time. */
 export function finishBoard(ledger: Ledger, startedMs: number): void {
   ledger.sql("DELETE FROM standings WHERE as_of_ms < ? OR line NOT IN (SELECT id FROM lines)").run(startedMs);
   writeMark(ledger, "standings.as_of", String(startedMs));
 }
 
-/** Every standing is at least this fresh. Undefined before the first pass. */
+/** When the last complete refresh started. No row is older. Undefined before the first refresh. */
 export function boardAsOfMs(ledger: Ledger): number | undefined {
   const mark = readMark(ledger, "standings.as_of");
   return mark === undefined ? undefined : Number(mark);

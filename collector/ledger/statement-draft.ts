@@ -1,5 +1,5 @@
-// A statement is drafted in temporary tables, which take no lock on the ledger and vanish in a crash.
-// Closing then has only to copy them, so ingestion waits for a moment and not for the whole calculation.
+// A statement is drafted in temporary tables, which take no lock on the ledger and are discarded after a crash. Closing
+// then only copies them, so ingestion is blocked for the copy and not for the whole calculation.
 import type { BillingRecord } from "../rules/record.ts";
 import type { Correction } from "./corrections.ts";
 import type { Ledger } from "./ledger.ts";
@@ -24,8 +24,8 @@ export class StatementDraft {
   }
 
   /**
-   * Takes all of a scope's records at once: the lines' in order of id, then the ISP's.
-   * Corrections of earlier periods have no scope, and come last.
+   * Adds all of one scope's records. Call for each line in order of id, then for the ISP, and last with a null scope
+   * for corrections of earlier periods.
    */
   add(scope: Scope | null, records: BillingRecord[]): void {
     if (records.length === 0) return;
@@ -42,7 +42,7 @@ export class StatementDraft {
       .run(this.#id, statement, scope, id, line, kind, direction, clause, amount.toFixed(2));
   }
 
-  /** Call it in the transaction that adds the statement. */
+  /** Copies the draft into the ledger. Call inside the transaction that adds the statement. */
   freezeAs(statement: number): void {
     this.#endPage();
     this.#ledger

@@ -1,10 +1,11 @@
-// Frozen records are kept as deflated JSON, a page at a time: a tenth of the size of rows, and so quicker to commit.
+// A closed statement's records are stored as pages of deflated JSON, which are a tenth of the size of rows and so are
+// quicker to commit.
 import { deflateSync, inflateSync } from "node:zlib";
 import { Exact } from "../../common/units.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 
-/** Records that are worked out together: a line's, under its id, or those of the ISP as a whole. */
+/** A group of records that are calculated together: a line's id, or `ISP_SCOPE` for those of the ISP as a whole. */
 export type Scope = string;
 export const ISP_SCOPE: Scope = "";
 
@@ -40,15 +41,15 @@ export function* frozenPages(ledger: Ledger, statement: number): Generator<Billi
   }
 }
 
-/** Looks up the frozen records of one scope after another. Asked in order, it unpacks each page once. */
+/** Returns a lookup of a closed statement's records by scope. It caches one page, so ask for scopes in order. */
 export function frozenByScope(ledger: Ledger, statement: number): (scope: Scope) => BillingRecord[] {
-  const holder = ledger.sql<{ number: number; lastScope: Scope }>(
+  const pageOfScope = ledger.sql<{ number: number; lastScope: Scope }>(
     `SELECT number, last_scope AS lastScope FROM statement_pages WHERE statement = ? AND last_scope >= ?
      ORDER BY last_scope LIMIT 1`,
   );
   let page = { number: -1, records: [] as Stored[] };
   return (scope) => {
-    const found = holder.get(statement, scope);
+    const found = pageOfScope.get(statement, scope);
     if (!found || (scope === ISP_SCOPE && found.lastScope !== ISP_SCOPE)) return [];
     if (found.number !== page.number) {
       page = { number: found.number, records: readPage(ledger, statement, found.number) ?? [] };

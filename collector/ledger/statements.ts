@@ -5,7 +5,7 @@ import type { Period } from "../rules/periods.ts";
 import type { RecordKind } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 
-/** What a statement says above its records. */
+/** A statement's header fields. */
 export interface Heading {
   isp: string;
   ispName: string;
@@ -27,7 +27,7 @@ export interface Totals extends Sum {
   kinds: Partial<Record<RecordKind, Sum>>;
 }
 
-/** How far the audit trail and late usage have been accounted for. */
+/** The last audit entry and late-usage revision that a statement and its corrections account for. */
 export interface Cursor {
   auditId: number;
   usageRevision: number;
@@ -63,7 +63,7 @@ export function countStatements(ledger: Ledger, isp: string): number {
   return ledger.sql<{ count: number }>("SELECT count(*) AS count FROM statements WHERE isp = ?").get(isp)?.count ?? 0;
 }
 
-/** Some may have left the settings since. */
+/** May include ISPs that have since been removed from the settings. */
 export function ispsWithStatements(ledger: Ledger): string[] {
   return ledger.sql<string>("SELECT DISTINCT isp FROM statements").pluck().all();
 }
@@ -73,7 +73,7 @@ export function frozenTerms(ledger: Ledger, statement: number): Terms {
   return JSON.parse(ledger.sql<string>("SELECT terms FROM statements WHERE id = ?").pluck().get(statement) ?? "");
 }
 
-/** Gives the new statement's id. */
+/** Returns the new statement's id. */
 export function addStatement(ledger: Ledger, heading: Heading, totals: Totals, terms: Terms, cursor: Cursor): number {
   const { lastInsertRowid } = ledger
     .sql(

@@ -1,9 +1,10 @@
-// Reads the board of standings. Each query here visits a bounded number of rows; api/line-search.ts joins them up.
+// Reads the usage summary (the table `standings`). Each query reads a bounded number of rows, and the API's line search
+// combines them.
 import type { PortState } from "../metering/state.ts";
 import type { Ledger } from "./ledger.ts";
 import type { BoardRow } from "./standings.ts";
 
-interface BoardFilter {
+interface SummaryFilter {
   q?: string;
   isp?: string;
   device?: string;
@@ -12,7 +13,7 @@ interface BoardFilter {
   slowSync?: boolean;
 }
 
-export interface BoardView extends BoardFilter {
+export interface BoardView extends SummaryFilter {
   sort: keyof typeof SORTS;
   descending: boolean;
   /** Only the lines that sort after this one. */
@@ -29,20 +30,21 @@ const SORTS = {
 };
 
 const OF_ISPS = "isp IN (SELECT isp FROM standing_totals WHERE isp = coalesce(@isp, isp))";
-const ON_SHELVES = `shelf IN (${[...Array(64).keys()]})`;
+/** Each sort index is split into 64 partitions by device (the column `shelf`), so that a refresh dirties few pages. */
+const ALL_PARTITIONS = `shelf IN (${[...Array(64).keys()]})`;
 const OF_LEVELS = "level IN (SELECT value FROM json_each(@levels))";
 const SLOW = "(down_sync_bps < down_bps OR up_sync_bps < up_bps)";
-/** A restricted line is slow on purpose. */
+/** A restricted line is slow on purpose, so the slow-sync filter excludes it. */
 const RESTRICTED =
   "line IN (SELECT line FROM measures WHERE state IN ('applied', 'lifting') AND applied_ms IS NOT NULL)";
 const CONTAINS = `(${["line", "device", "port"].map((column) => `${column} LIKE @like ESCAPE '\\'`).join(" OR ")})`;
 
-function bindings({ q = "", isp, device, levels, state, after }: BoardFilter & { after?: string }) {
+function bindings({ q = "", isp, device, levels, state, after }: SummaryFilter & { after?: string }) {
   const [like, phrase] = [`%${q.replace(/[\\%_]/g, "\\$&")}%`, `"${q.replaceAll('"', '""')}"`];
   return { like, phrase, isp: isp ?? null, device, levels: JSON.stringify(levels), state, after };
 }
 
-function matching({ q, isp, device, levels, state, slowSync }: BoardFilter): string {
+function matching({ q, isp, device, levels, state, slowSync }: SummaryFilter): string {
   const conditions = [
     isp && "isp = @isp",
     device && "device = @device",
@@ -56,7 +58,7 @@ function matching({ q, isp, device, levels, state, slowSync }: BoardFilter): str
 
 function pastCursor({ sort, descending, after }: BoardView): string {
   if (after === undefined) return "true";
-  // Without the pluses, SQLite seeks by the first column alone.
+  // Without the unary pluses, SQLite seeks by the first column alone.
   const values = SORTS[sort].map((column) => `+${column}`);
   return `(${SORTS[sort]}) ${descending ? "<" : ">"} (SELECT ${values} FROM standings WHERE line = @after)`;
 }
@@ -65,11 +67,11 @@ function ordering({ sort, descending }: BoardView): string {
   return `ORDER BY ${SORTS[sort].map((column) => (descending ? `${column} DESC` : column))}`;
 }
 
-/** The first rows in the view's order. It heeds the ISP and, in order of percent, the levels; no other filter. */
+/** The ids of the first rows in the view's order. Filters only by ISP and, when sorting by percent, by level. */
 export function leadingRows(ledger: Ledger, view: BoardView, limit: number): number[] {
   const levels = view.levels ? OF_LEVELS : "level IN (SELECT level FROM standing_totals)";
   const query = `SELECT id FROM standings INDEXED BY standings_by_${view.sort} WHERE ${OF_ISPS}
-    ${view.sort === "device" ? "" : `AND ${ON_SHELVES}`} ${view.sort === "percent" ? `AND ${levels}` : ""}
+    ${view.sort === "device" ? "" : `AND ${ALL_PARTITIONS}`} ${view.sort === "percent" ? `AND ${levels}` : ""}
     AND ${pastCursor(view)} ${ordering(view)} LIMIT @limit`;
   return ledger
     .sql<number>(query)
@@ -77,19 +79,19 @@ export function leadingRows(ledger: Ledger, view: BoardView, limit: number): num
     .all({ ...bindings(view), limit });
 }
 
-/** Rows among which are all that match, if some index narrows them to `most` or fewer. */
-export function candidateRows(ledger: Ledger, filter: BoardFilter, most: number): number[] | undefined {
+/** Row ids that include every match of the filter, or undefined if no index narrows them to `maxRows` or fewer. */
+export function candidateRows(ledger: Ledger, filter: SummaryFilter, maxRows: number): number[] | undefined {
   const { q = "", isp, device, levels, state, slowSync } = filter;
   const by = (index: string, condition: string) =>
     `SELECT id FROM standings INDEXED BY standings_${index} WHERE ${OF_ISPS} AND ${condition}`;
   const sources = [
     device && by("by_device", "device = @device"),
-    // The index holds runs of three characters.
+    // The search index holds trigrams, so it needs at least three characters.
     /^\P{Cc}{3,}$/u.test(q) && "SELECT rowid AS id FROM standings_search WHERE standings_search MATCH @phrase",
     slowSync && by("slow", SLOW),
     state && state !== "up" && by("not_up", "state != 'up' AND state = @state"),
-    countByLevel(ledger, { isp, levels }) <= most &&
-      by("by_percent", `${ON_SHELVES} AND ${levels ? OF_LEVELS : "true"}`),
+    countByLevel(ledger, { isp, levels }) <= maxRows &&
+      by("by_percent", `${ALL_PARTITIONS} AND ${levels ? OF_LEVELS : "true"}`),
   ];
   for (const source of sources) {
     if (!source) continue;
@@ -97,28 +99,28 @@ export function candidateRows(ledger: Ledger, filter: BoardFilter, most: number)
     const ids = ledger
       .sql<string>(query)
       .pluck()
-      .get({ ...bindings(filter), limit: most + 1 });
+      .get({ ...bindings(filter), limit: maxRows + 1 });
     if (ids !== undefined) return JSON.parse(ids);
   }
   return undefined;
 }
 
-/** Some rows by id: those listed, and those in a range. */
-interface Among {
+/** A set of rows: the listed ids, plus a range of ids. */
+interface RowSet {
   ids?: number[];
   from?: number;
   through?: number;
 }
 
-function among(filter: BoardFilter & { after?: string }, { ids = [], from = 1, through = 0 }: Among) {
+function matchingIn(filter: SummaryFilter & { after?: string }, { ids = [], from = 1, through = 0 }: RowSet) {
   const source = `FROM (SELECT s.* FROM json_each(@ids) j CROSS JOIN standings s ON s.id = j.value
     UNION ALL SELECT * FROM standings NOT INDEXED WHERE id BETWEEN @from AND @through) WHERE ${matching(filter)}`;
   return { source, values: { ...bindings(filter), ids: JSON.stringify(ids), from, through } };
 }
 
-/** The first of these rows that match the view, in its order. */
-export function rankRows(ledger: Ledger, view: BoardView, rows: Among, limit: number): number[] {
-  const { source, values } = among(view, rows);
+/** The ids of the first `limit` of `rows` that match the view, in the view's order. */
+export function rankRows(ledger: Ledger, view: BoardView, rows: RowSet, limit: number): number[] {
+  const { source, values } = matchingIn(view, rows);
   const query = `SELECT id FROM (SELECT id, ${SORTS[view.sort]} ${source} AND ${pastCursor(view)}) ${ordering(view)} LIMIT @limit`;
   return ledger
     .sql<number>(query)
@@ -126,8 +128,8 @@ export function rankRows(ledger: Ledger, view: BoardView, rows: Among, limit: nu
     .all({ ...values, limit });
 }
 
-export function countRows(ledger: Ledger, filter: BoardFilter, rows: Among): number {
-  const { source, values } = among(filter, rows);
+export function countRows(ledger: Ledger, filter: SummaryFilter, rows: RowSet): number {
+  const { source, values } = matchingIn(filter, rows);
   return ledger.sql<number>(`SELECT count(*) ${source}`).pluck().get(values) ?? 0;
 }
 
@@ -139,11 +141,11 @@ export function isOnBoard(ledger: Ledger, line: string, isp: string | undefined)
   return ledger.sql("SELECT 1 FROM standings WHERE line = ? AND isp = coalesce(?, isp)").get(line, isp) !== undefined;
 }
 
-export type ListedStanding = Omit<BoardRow, "level" | "percent" | "asOfMs"> & { level: BoardLevel };
+export type ListedStanding = Omit<BoardRow, "level" | "percent" | "asOfMs"> & { level: SummaryLevel };
 
-/** In the order given. */
+/** The summary rows with these ids, in the order given. */
 export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
-  // Speeds are made REAL so that they come back as numbers, while octets and cents stay exact.
+  // Speeds are converted to REAL so that they come back as numbers, while octets and cents stay bigints.
   return ledger
     .exact<ListedStanding>(
       `SELECT line, isp, period, device, port, level, state, down_bps * 1.0 AS downBps, up_bps * 1.0 AS upBps,
@@ -155,11 +157,11 @@ export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
     .all(JSON.stringify(ids));
 }
 
-type BoardLevel = "over" | "near" | "heading" | "ok" | "idle";
+type SummaryLevel = "over" | "near" | "heading" | "ok" | "idle";
 
 export interface LevelTotal extends Record<"lines" | "linesDown" | "overageCents" | "creditCents", bigint> {
   isp: string;
-  level: BoardLevel;
+  level: SummaryLevel;
 }
 
 export function levelTotals(ledger: Ledger, isp?: string): LevelTotal[] {
@@ -171,7 +173,7 @@ export function levelTotals(ledger: Ledger, isp?: string): LevelTotal[] {
     .all(isp);
 }
 
-export function countByLevel(ledger: Ledger, { isp, levels }: Pick<BoardFilter, "isp" | "levels">): number {
+export function countByLevel(ledger: Ledger, { isp, levels }: Pick<SummaryFilter, "isp" | "levels">): number {
   const wanted = levelTotals(ledger, isp).filter(({ level }) => !levels || levels.includes(level));
   return wanted.reduce((sum, { lines }) => sum + Number(lines), 0);
 }

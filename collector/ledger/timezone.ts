@@ -6,7 +6,9 @@ function canonical(zone: string): string {
   return new Intl.DateTimeFormat("en-US", { timeZone: zone }).resolvedOptions().timeZone;
 }
 
-/** Usage is kept by local day, so another zone would silently move bytes between periods. */
+/**
+ * Refuses a change of time zone. Usage is stored by local day, so a change would silently move bytes between periods.
+ */
 export function checkTimezone(ledger: Ledger, zone: string, settingsFile?: string): void {
   const fixed = readMark(ledger, "timezone");
   if (fixed === undefined || fixed === zone || canonical(fixed) === canonical(zone)) return;
@@ -20,7 +22,9 @@ export function checkTimezone(ledger: Ledger, zone: string, settingsFile?: strin
   );
 }
 
-/** Call it in the transaction that stores anything counted in local days. */
+/**
+ * Records the time zone on first use, and checks it afterwards. Call in any transaction that stores data by local day.
+ */
 export function fixTimezone(ledger: Ledger, zone: string): void {
   if (readMark(ledger, "timezone") === undefined) writeMark(ledger, "timezone", zone);
   else checkTimezone(ledger, zone);

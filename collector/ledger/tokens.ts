@@ -42,7 +42,7 @@ export function findToken(ledger: Ledger, hash: Buffer): Token | undefined {
   return row && toToken(row);
 }
 
-/** Revoked ones too, oldest first. */
+/** All tokens, including revoked ones, oldest first. */
 export function allTokens(ledger: Ledger): Token[] {
   return ledger.sql<Row>(`${SELECT} ORDER BY id`).all().map(toToken);
 }

@@ -1,4 +1,5 @@
-// Usage is kept for each port and local day, and joined to lines only here.
+// Usage is stored for each port and local day, and is joined to lines only here. The column `narrow` is 1 when any of
+// the day's bytes came from a 32-bit counter.
 import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
 import type { Line, LineSpan, Usage } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
@@ -6,11 +7,11 @@ import { readMark, writeMark } from "./marks.ts";
 
 export interface Days {
   first: Day;
-  /** Included. */
+  /** Inclusive. */
   last: Day;
 }
 
-export interface DayUsage extends Usage {
+interface DayUsage extends Usage {
   day: Day;
   device: string;
   port: string;
@@ -24,7 +25,7 @@ export function tenures(line: Line, { first, last }: Days): (Days & { span: Line
       first: span.start > first ? span.start : first,
       last: span.end !== null && span.end < last ? span.end : last,
     }))
-    .filter((tenure) => tenure.first <= tenure.last);
+    .filter((part) => part.first <= part.last);
 }
 
 const PORT_DAYS = `FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JOIN usage_days d
@@ -32,7 +33,7 @@ const PORT_DAYS = `FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JO
 const TOTAL = `SELECT sum(down), sum(up), sum(min(down_ms, up_ms)), max(narrow) ${PORT_DAYS}`;
 const DAILY = `SELECT d.day, down, up, min(down_ms, up_ms) AS metered, narrow ${PORT_DAYS} ORDER BY d.day`;
 
-/** A line's usage on the days that it held its ports. */
+/** A line's total usage on the days when it was assigned to its ports. */
 export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
   const usage: Usage = { down: 0n, up: 0n, meteredMs: 0, restsOn32Bits: false };
   const total = ledger.exact<(bigint | null)[]>(TOTAL).raw();
@@ -46,7 +47,7 @@ export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
   return usage;
 }
 
-/** The same, day by day. Days on which nothing was metered are left out. */
+/** A line's usage for each day. Days on which nothing was metered are left out. */
 export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage[] {
   const daily = ledger.exact<Record<"day" | "down" | "up" | "metered" | "narrow", bigint>>(DAILY);
   return tenures(line, days).flatMap(({ span: { device, port }, first, last }) =>
@@ -62,7 +63,7 @@ export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage
   );
 }
 
-/** From now on, a change to the bytes of any day through `last` is noted in `late_usage`. Closing calls this. */
+/** Starts recording in `late_usage` any change to the bytes of a day through `last`. Called when a period is closed. */
 export function watchUsageThrough(ledger: Ledger, last: Day): void {
   if (dayNumber(last) > watchedThrough(ledger)) writeMark(ledger, "usage.watched_through", String(dayNumber(last)));
 }
@@ -71,7 +72,7 @@ function watchedThrough(ledger: Ledger): number {
   return Number(readMark(ledger, "usage.watched_through") ?? Number.NEGATIVE_INFINITY);
 }
 
-/** Grows with each late change. Keep it, and ask `linesWithLateUsage` what has changed since. */
+/** Increases with each late change. Pass a saved value to `linesWithLateUsage` to find what has changed since. */
 export function lateUsageRevision(ledger: Ledger): number {
   return Number(readMark(ledger, "usage.late_revision") ?? 0);
 }
@@ -88,7 +89,7 @@ export function linesWithLateUsage(ledger: Ledger, days: Days, revision: number)
     .map((row) => row.line);
 }
 
-/** What is to be added to one port's day. `narrow` is 1 when bytes came from a 32-bit counter. */
+/** The usage to add to one port's day. */
 export interface PortDay {
   portId: number;
   down: bigint;
@@ -121,7 +122,7 @@ function noteLateUsage(ledger: Ledger, day: number, rows: PortDay[]): void {
     ledger.sql("INSERT OR REPLACE INTO late_usage VALUES (?, ?, ?)").run(day, row.portId, revision);
 }
 
-/** Each of a device's ports that carried anything on `days` while no line held it. */
+/** The usage of each of a device's ports on those of `days` when no line was assigned to it. */
 export function unsoldUsage(ledger: Ledger, device: string, days: Days): { port: string; down: bigint; up: bigint }[] {
   return ledger
     .exact<{ port: string; down: bigint; up: bigint }>(

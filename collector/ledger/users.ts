@@ -1,4 +1,4 @@
-// People, their sessions and their one-time links.
+// Users, their sessions and their one-time links.
 import type { Ledger } from "./ledger.ts";
 import type { Role } from "./tokens.ts";
 
@@ -11,7 +11,7 @@ export interface Rights {
 export interface User extends Rights {
   id: number;
   name: string;
-  /** Its hash, or null until one is chosen. */
+  /** The password's hash, or null until the user sets a password. */
   password: string | null;
   createdMs: number;
   signedInMs: number | null;
@@ -42,7 +42,7 @@ export function updateRights(ledger: Ledger, id: number, { role, isp }: Rights):
   ledger.sql("UPDATE users SET role = ?, isp = ? WHERE id = ?").run(role, isp, id);
 }
 
-/** It also ends the user's links, and every session but `keptSession`. */
+/** Also deletes the user's links, and every session except `keptSession`. */
 export function updatePassword(ledger: Ledger, id: number, hash: string, keptSession: Buffer | null): void {
   ledger.sql("UPDATE users SET password = ? WHERE id = ?").run(hash, id);
   ledger.sql("DELETE FROM sessions WHERE user = ? AND hash IS NOT ?").run(id, keptSession);
@@ -53,7 +53,7 @@ export function deleteUser(ledger: Ledger, id: number): void {
   ledger.sql("DELETE FROM users WHERE id = ?").run(id);
 }
 
-const MOST_SESSIONS_A_USER = 50;
+const MAX_SESSIONS_PER_USER = 50;
 
 export function insertSession(ledger: Ledger, hash: Buffer, user: number, nowMs: number, expiresMs: number): void {
   ledger.sql("DELETE FROM sessions WHERE expires_ms <= ?").run(nowMs);
@@ -61,7 +61,7 @@ export function insertSession(ledger: Ledger, hash: Buffer, user: number, nowMs:
     .sql(
       "DELETE FROM sessions WHERE hash IN (SELECT hash FROM sessions WHERE user = ? ORDER BY expires_ms DESC LIMIT -1 OFFSET ?)",
     )
-    .run(user, MOST_SESSIONS_A_USER - 1);
+    .run(user, MAX_SESSIONS_PER_USER - 1);
   ledger.sql("INSERT INTO sessions VALUES (?,?,?)").run(hash, user, expiresMs);
   ledger.sql("UPDATE users SET signed_in_ms = ? WHERE id = ?").run(nowMs, user);
 }
@@ -86,7 +86,7 @@ export interface StoredLink {
   name: string | null;
 }
 
-/** It replaces the user's earlier link for the same purpose. */
+/** Replaces any earlier link of this user for the same purpose. */
 export function putLink(
   ledger: Ledger,
   hash: Buffer,

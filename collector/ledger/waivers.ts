@@ -12,12 +12,12 @@ export interface Waiver {
   line: string | null;
   kind: RecordKind;
   direction: Direction | null;
-  /** The most that is waived, or null for whatever the charge comes to. */
+  /** The maximum amount to waive, or null to waive the whole charge. */
   amount: Decimal | null;
   reason: string;
 }
 
-/** By the id of the record waived. */
+/** A period's waivers, keyed by the id of the waived record. */
 export function waiversOf(ledger: Ledger, isp: string, period: PeriodName): Map<string, Waiver> {
   const rows = ledger
     .sql<Omit<Waiver, "amount"> & { amount: string | null }>(

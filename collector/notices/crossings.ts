@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DAY_MS, formatMoney, formatSize } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
-import { type BoardFigures, boardCandidates } from "../ledger/notice-sources.ts";
+import { thresholdCandidates, type UsageFigures } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice, type LimitKey } from "../ledger/notices.ts";
 import { lastRow } from "../ledger/summary-view.ts";
 import { DIRECTIONS, type Direction } from "../rules/facts.ts";
@@ -85,7 +85,7 @@ export function crossingsOnLine(site: NoticeSite, line: string, nowMs: number): 
   return standing ? crossingsOf(site, isp, standing, nowMs) : [];
 }
 
-function looksDue(site: NoticeSite, warnings: Warnings, row: BoardFigures): boolean {
+function looksDue(site: NoticeSite, warnings: Warnings, row: UsageFigures): boolean {
   const { line, period } = row;
   return DIRECTIONS.some((direction) => {
     const [usedBytes, limitBytes] = [row[`${direction}Used`], row[`${direction}Limit`]];
@@ -103,7 +103,7 @@ export async function raiseCrossings(site: NoticeSite, clock: () => number, stop
   const lastId = lastRow(ledger);
   for (let afterId = 0; afterId < lastId && !stopping?.aborted; afterId += LINES_IN_A_SLICE) {
     const notices = ledger.read(() =>
-      boardCandidates(ledger, afterId, LINES_IN_A_SLICE, lowest).flatMap((row) => {
+      thresholdCandidates(ledger, afterId, LINES_IN_A_SLICE, lowest).flatMap((row) => {
         const warnings = byIsp.get(row.isp);
         return warnings && looksDue(site, warnings, row) ? crossingsOnLine(site, row.line, clock()) : [];
       }),

@@ -3,7 +3,7 @@ import type { Component } from "../../common/components.ts";
 import { closing } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import type { Alarm } from "../ledger/alarms.ts";
-import { hastenDeliveries, nextRetryMs } from "../ledger/deliveries.ts";
+import { makeDeliveriesDue, nextRetryMs } from "../ledger/deliveries.ts";
 import { boardAsOfMs } from "../ledger/standings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
@@ -55,7 +55,7 @@ export function noticeJobs(
   /** Gives the time until the next retry. */
   function sendDue(): number {
     // A restart often follows a cure, such as a corrected address.
-    if (!hastened) ledger.write(() => hastenDeliveries(ledger));
+    if (!hastened) ledger.write(() => makeDeliveriesDue(ledger));
     hastened = true;
     const nowMs = Date.now();
     void outbox.sendDue();

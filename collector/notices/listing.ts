@@ -16,7 +16,7 @@ import {
   type Recipient,
   requeueDelivery,
 } from "../ledger/deliveries.ts";
-import { type KeptNotice, type NoticeFilter, noticesBefore } from "../ledger/notices.ts";
+import { type NoticeFilter, noticesBefore, type StoredNotice } from "../ledger/notices.ts";
 import type { Site } from "../site/site.ts";
 
 const PAGE = 1000;
@@ -36,7 +36,7 @@ export interface Page<Item> {
 
 /** `waiting` is in no digest yet, perhaps for want of a channel; `lapsed` waited until it was no longer news. */
 type NoticeState = "waiting" | "lapsed" | "sending" | "delivered" | "failed";
-export type ListedNotice = KeptNotice & { state: NoticeState };
+export type ListedNotice = StoredNotice & { state: NoticeState };
 
 /** `read` gives the items numbered below `before`, newest first. */
 export function pageOf<Item extends { number: number }>(
@@ -48,7 +48,7 @@ export function pageOf<Item extends { number: number }>(
   return { items, next: found.length > limit ? (items.at(-1)?.number ?? null) : null };
 }
 
-function stateOf(notice: KeptNotice, nowMs: number): NoticeState {
+function stateOf(notice: StoredNotice, nowMs: number): NoticeState {
   if (notice.deliveredMs !== null) return "delivered";
   if (notice.digest !== null) return notice.sending ? "sending" : "failed";
   return notice.lapsesMs > nowMs ? "waiting" : "lapsed";

@@ -3,7 +3,7 @@ import { DAY_MS, formatDuration, groupDigits, MINUTE_MS } from "../../common/uni
 import type { Alarm } from "../ledger/alarms.ts";
 import { type Incident, listIncidents } from "../ledger/incidents.ts";
 import { windowsAfter } from "../ledger/maintenance.ts";
-import { allEpisodes, dropEpisode, type Episode, putEpisode } from "../ledger/notice-sources.ts";
+import { deleteOpenAlert, type OpenAlert, openAlerts, putOpenAlert } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice } from "../ledger/notices.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { Notice } from "../rules/notice.ts";
@@ -32,7 +32,7 @@ function beginning({ kind, subject, severity, cause, remedy }: Alarm, nowMs: num
   return makeNotice(null, kind, [subject, nowMs], substance, nowMs);
 }
 
-function ending({ zone }: Site, { kind, subject, cause, sinceMs, goneMs }: Episode, nowMs: number): Notice {
+function ending({ zone }: Site, { kind, subject, cause, sinceMs, goneMs }: OpenAlert, nowMs: number): Notice {
   const [since, gone] = [sinceMs, goneMs ?? nowMs].map((timeMs) => formatLocalTime(timeMs, zone));
   const text = `Over since ${gone}, after being reported at ${since}: ${cause.replace(/\.$/, "")}.`;
   return makeNotice(null, "cleared", [kind, subject, sinceMs], { reference: subject, text, urgent: false }, nowMs);
@@ -44,18 +44,18 @@ export function raiseTroubles(site: Site, concerns: Alarm[], startedMs: number, 
   const present = new Map(concerns.map((concern) => [keyOf(concern), concern]));
   // The ledger is taken only for a change, since an import may be holding it.
   const changes: (() => unknown)[] = [];
-  for (const episode of allEpisodes(ledger)) {
+  for (const episode of openAlerts(ledger)) {
     const goneMs = present.delete(keyOf(episode)) ? null : (episode.goneMs ?? nowMs);
-    if (goneMs !== episode.goneMs) changes.push(() => putEpisode(ledger, { ...episode, goneMs }));
+    if (goneMs !== episode.goneMs) changes.push(() => putOpenAlert(ledger, { ...episode, goneMs }));
     if (goneMs === null || nowMs - goneMs < OVER_AFTER_MS) continue;
     changes.push(() => addNotice(ledger, ending(site, episode, nowMs)));
-    changes.push(() => dropEpisode(ledger, episode));
+    changes.push(() => deleteOpenAlert(ledger, episode));
   }
   for (const concern of present.values()) {
     const { kind, subject, cause } = concern;
     if (nowMs - startedMs < SETTLING_MS && CAUSED_BY_DOWNTIME.has(kind)) continue;
     changes.push(() => addNotice(ledger, beginning(concern, nowMs)));
-    changes.push(() => putEpisode(ledger, { kind, subject, cause, sinceMs: nowMs, goneMs: null }));
+    changes.push(() => putOpenAlert(ledger, { kind, subject, cause, sinceMs: nowMs, goneMs: null }));
   }
   if (changes.length > 0) ledger.write(() => changes.map((change) => change()));
 }

@@ -5,7 +5,7 @@ import { saveOutage } from "../inventory/outages.ts";
 import type { AuditEntry } from "../ledger/audit.ts";
 import { firstAttemptMs } from "../ledger/digests.ts";
 import { findLineFacts, findOutageReport } from "../ledger/inventory.ts";
-import { addNotice, type KeptNotice, markFollowedUp, noticesToFollowUp } from "../ledger/notices.ts";
+import { addNotice, markFollowedUp, noticesToFollowUp, type StoredNotice } from "../ledger/notices.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import { type Credit, creditsOf } from "../rules/credits.ts";
 import type { OutageReport } from "../rules/facts.ts";
@@ -87,7 +87,7 @@ export function outageNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, now
  * The broadband tariffs end a credit when "an attempt has been made to notify" (Randolph 2.6.E(2)), so the time entered
  * is the first attempt's. An ISP whose own server is down gains nothing by it.
  */
-function enterNotified(site: NoticeSite, notice: KeptNotice, nowMs: number): void {
+function enterNotified(site: NoticeSite, notice: StoredNotice, nowMs: number): void {
   const report = restoredReport(site, notice.reference, notice.line);
   const isp = site.isps.get(notice.isp ?? "");
   if (!report || !isp || report.notifiedMs !== null) return;
