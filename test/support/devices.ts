@@ -131,7 +131,7 @@ export function readerOf(settings) {
   /** One poll, with its readings by name and each name's index. */
   async function poll() {
     const visit = await reader.readAll();
-    reader.twins.save();
+    await reader.twins.save();
     const ports = Object.fromEntries(visit.readings.map((reading) => [reading.port, reading]));
     const names = Object.fromEntries(visit.readings.map(({ port }, at) => [visit.indexes[at], port]));
     return { ...visit, ports, names };

@@ -5,6 +5,7 @@ import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
 import { shipped } from "../../common/shipped.ts";
+import { runInProcess } from "./in-process.ts";
 
 export const PROGRAM = shipped("dist/cli/main.js");
 const PATH = `${process.env.PATH}:/usr/sbin`;
@@ -46,14 +47,22 @@ export function serve(cwd, words, options = {}) {
   return start(process.execPath, [PROGRAM, ...words], { cwd, ...options });
 }
 
-/** Runs the built linemeter to its end, however it ends. */
-export async function attempt(cwd, words, options = {}) {
+/** These commands install signal handlers and tune the heap, so they always get a process of their own. */
+const SERVICES = ["run", "agent", "collector", "demo"];
+
+/**
+ * Runs a linemeter command, and returns its exit code and output. It runs inside the test's process, unless it is a
+ * service or `ownProcess` is set. Set that when the test is about the process itself, or must go on while it blocks.
+ */
+export async function attempt(cwd, words, { ownProcess = false, ...options } = {}) {
+  const command = ["-c", "--config"].includes(words[0]) ? words[2] : words[0];
+  if (!ownProcess && !SERVICES.includes(command)) return runInProcess(cwd, words, options);
   const running = serve(cwd, words, options);
   const code = await running.exited;
   return { code, stdout: running.stdout, stderr: running.stderr };
 }
 
-/** Runs the built linemeter, which must succeed, and gives its standard output. */
+/** Runs a linemeter command that must succeed, and returns its standard output. */
 export async function linemeter(cwd, ...words) {
   const { code, stdout, stderr } = await attempt(cwd, words);
   if (code !== 0) throw new Error(`linemeter ${words.join(" ")} exited with ${code}: ${stderr}`);
