@@ -17,6 +17,22 @@ export const RECORD_KINDS = [
 ] as const;
 export type RecordKind = (typeof RECORD_KINDS)[number];
 
+/** The label of each kind on statements and pages. Changing one also changes reprints of closed statements. */
+export const KIND_NAMES: Record<RecordKind, string> = {
+  transfer: "Data transfer",
+  capacity: "Ordered capacity",
+  overage: "Use above the limit",
+  credit: "Outage credit",
+  line: "Monthly line charge",
+  installation: "Installation",
+  move: "Move",
+  "minimum-period": "Minimum period",
+  discount: "Volume discount",
+  minimum: "Monthly minimum",
+  termination: "Termination liability",
+  adjustment: "Adjustment",
+};
+
 export interface BillingRecord {
   /** The same for the same charge however often it is worked out, and unique across ISPs and periods. */
   id: string;

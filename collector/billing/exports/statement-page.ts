@@ -3,26 +3,11 @@ import { DateTime } from "luxon";
 import { formatMoney, groupDigits } from "../../../common/units.ts";
 import type { Heading, Totals } from "../../ledger/statements.ts";
 import type { Day } from "../../rules/calendar.ts";
-import { type BillingRecord, RECORD_KINDS, type RecordKind } from "../../rules/record.ts";
+import { type BillingRecord, KIND_NAMES, RECORD_KINDS } from "../../rules/record.ts";
 import type { Statement } from "./records.ts";
 import { STATEMENT_STYLE } from "./statement-style.ts";
 import { RunningTotals } from "./totals.ts";
 import { describeAmount, describeQuantity } from "./wording.ts";
-
-const KIND_NAMES: Record<RecordKind, string> = {
-  transfer: "Data transfer",
-  capacity: "Ordered capacity",
-  overage: "Use above the limit",
-  credit: "Outage credit",
-  line: "Monthly line charge",
-  installation: "Installation",
-  move: "Move",
-  "minimum-period": "Minimum period",
-  discount: "Volume discount",
-  minimum: "Monthly minimum",
-  termination: "Termination liability",
-  adjustment: "Adjustment",
-};
 
 function escaped(text: string): string {
   return text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`).replace(/[\u202a-\u202e\u2066-\u2069]/g, " ");
