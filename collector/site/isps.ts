@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
-import { day, id, text, whole } from "../../config/fields.ts";
+import { day, distinctIds, id, problem, text, whole } from "../../config/fields.ts";
 import { agreementKeys, stagesOf, type Terms } from "../rules/agreement.ts";
 import { addDays, dayAt } from "../rules/calendar.ts";
 import { addPeriods, type BillDay, type Period, parsePeriodName, periodNamed, periodNameOn } from "../rules/periods.ts";
@@ -26,6 +26,18 @@ export const ispKeys = {
   ...agreementKeys,
   changes: z.array(change).superRefine(rising("from")).default([]),
 };
+
+/** Also runs on an ISP that has other errors, so a date that failed to parse may be any value here. */
+function checkDateOrder({ since, until }: { since?: unknown; until?: unknown }, context: z.RefinementCtx): void {
+  if (typeof since !== "string" || typeof until !== "string" || until >= since) return;
+  context.addIssue(problem(`${until} is before since, ${since}`, "Give the agreement's last day", ["until"]));
+}
+
+/** The schema of the `isps` section, given the schema of one ISP. */
+export function ispList<Entry extends z.ZodType<IspSettings>>(isp: Entry) {
+  const checked = isp.superRefine(checkDateOrder, { when: ({ value }) => typeof value === "object" && value !== null });
+  return z.array(checked).superRefine(distinctIds).default([]);
+}
 
 /** Top-level sections that the rules own. */
 export const rulesSections = { tariffs: amendmentsSchema };

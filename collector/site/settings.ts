@@ -1,8 +1,8 @@
 // Gathers the sections that each part of the collector owns.
 import { z } from "zod";
-import { distinctIds, timezone } from "../../config/fields.ts";
+import { timezone } from "../../config/fields.ts";
 import { commonSections, type Settings } from "../../config/settings.ts";
-import { ispKeys, rulesSections } from "./isps.ts";
+import { ispKeys, ispList, rulesSections } from "./isps.ts";
 import { apiSections } from "./sections/api.ts";
 import { billingSections } from "./sections/billing.ts";
 import { enforcementSections, ispEnforcementKeys } from "./sections/enforcement.ts";
@@ -21,7 +21,7 @@ export const siteSections = {
   ...outageSections,
   ...retentionSections,
   timezone,
-  isps: z.array(z.object(ispKeys)).superRefine(distinctIds).default([]),
+  isps: ispList(z.object(ispKeys)),
 };
 
 /** What the running collector needs. */
@@ -32,10 +32,7 @@ export const collectorSections = {
   ...apiSections,
   ...noticeSections,
   ...enforcementSections,
-  isps: z
-    .array(z.strictObject({ ...ispKeys, ...ispNoticeKeys, ...ispEnforcementKeys }))
-    .superRefine(distinctIds)
-    .default([]),
+  isps: ispList(z.strictObject({ ...ispKeys, ...ispNoticeKeys, ...ispEnforcementKeys })),
 };
 
 export type SiteSettings = Settings<typeof siteSections>;

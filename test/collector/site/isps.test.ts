@@ -1,12 +1,15 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { readSettings } from "../../../cli/settings.ts";
 import { ownRecords } from "../../../collector/billing/compute.ts";
 import { tariffWarnings } from "../../../collector/billing/warnings.ts";
 import { lineProblems, orderProblems } from "../../../collector/inventory/tariff-checks.ts";
 import { ispRecords } from "../../../collector/rules/commitment.ts";
 import { rulebookOf } from "../../../collector/rules/rulebook.ts";
 import { ispUnder, periodOf } from "../../../collector/site/isps.ts";
+import { collectorSections, siteSections } from "../../../collector/site/settings.ts";
 import { Exact } from "../../../common/units.ts";
 import { amounts, at, lineOf, order, report, termsFor, work } from "../../support/rules.ts";
+import { scratch } from "../../support/scratch.ts";
 import { putLine, testSite } from "../../support/site.ts";
 
 const acme = (keys = {}) => ({ isps: [{ id: "acme", tariff: "randolph-2020", ...keys }] });
@@ -91,6 +94,44 @@ test.each([
   [{}, { tariffs: { randolph: {} } }, /no ISP has the tariff "randolph"/],
 ])("the settings %j %j are refused", (isp, settings, message) => {
   expect(() => termsFor(isp, settings)).toThrow(message);
+});
+
+describe.each([
+  ["a command", siteSections],
+  ["the collector", collectorSections],
+])("in the settings of %s", (_, sections) => {
+  function problemsIn(...isp) {
+    const lines = ["timezone: UTC", "isps:", "  - id: acme", ...isp.map((line) => `    ${line}`)];
+    try {
+      readSettings(scratch({ "linemeter.yaml": lines.join("\n") }).path("linemeter.yaml"), sections);
+      return [];
+    } catch (error) {
+      return error.problems.map(({ place, cause }) => `${place.replace(/^.*yaml:/, "")}: ${cause}`);
+    }
+  }
+
+  test("until before since is reported with its line, together with the other problems", () => {
+    expect(problemsIn("since: 2026-02-01", "until: 2026-01-31", "bill_day: 32", "colour: red")).toEqual([
+      "3: isps[0].tariff: this setting is missing",
+      "5: isps[0].until: 2026-01-31 is before since, 2026-02-01",
+      '6: isps[0].bill_day: "32" is not allowed here',
+      "7: isps[0].colour: unknown key",
+    ]);
+  });
+
+  test("an agreement may last one day, and an invalid date is not compared", () => {
+    expect(problemsIn("tariff: randolph-2020", "since: 2026-02-01", "until: 2026-02-01")).toEqual([]);
+    expect(problemsIn("tariff: randolph-2020", "since: soon", "until: 2026-02-01")).toEqual([
+      '5: isps[0].since: "soon" is not a date',
+    ]);
+  });
+
+  test("an entry that is empty or plain text is reported as an error", () => {
+    for (const entry of ["", "acme"]) {
+      const home = scratch({ "linemeter.yaml": `timezone: UTC\nisps:\n  - ${entry}\n` });
+      expect(() => readSettings(home.path("linemeter.yaml"), sections)).toThrow(/yaml:3: isps\[0\]: this /);
+    }
+  });
 });
 
 test("a tariff file's faults are all listed, each with its line", () => {
