@@ -21,7 +21,7 @@ const RECORD_COLUMNS: Column<BillingRecord>[] = [
   { name: "reference", value: (record) => record.reference },
 ];
 
-/** Memory stays bounded, so a longer table starts afresh, with its heading, after this many rows. */
+/** To bound memory, a long table is printed in parts of about this many rows, each with its own heading. */
 const TABLE_ROWS = 5000;
 
 export async function* billAsTable(bill: Bill): AsyncGenerator<string> {
@@ -41,8 +41,8 @@ export function describeTotal({ isp, period, status, count, amount }: ControlTot
   return `${isp} ${period} (${status}): ${counted(count, "record")}, ${describeAmount(amount)}`;
 }
 
-/** To a file, or else to standard output. Either way, a failure leaves nothing that could pass for the whole. */
-export async function deliver(pieces: AsyncIterable<string>, file: string | undefined): Promise<void> {
+/** Writes to `file`, or to standard output. Output appears only when complete, so a failure leaves no partial bill. */
+export async function writeOutput(pieces: AsyncIterable<string>, file: string | undefined): Promise<void> {
   if (/\.(xlsx?|ods|pdf)$/i.test(file ?? "")) {
     const remedy = "Export a bill as .csv for a spreadsheet, or print a statement's .html as PDF from a browser";
     throw new Failure({ place: file, cause: "linemeter does not write this kind of file", remedy });

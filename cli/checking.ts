@@ -1,9 +1,9 @@
-// Runs checks side by side, and gives what they found in their own order.
+// Runs checks concurrently, and returns their results in the order of the checks.
 import type { Check } from "../common/check.ts";
 import { describeProblem, Failure, messageOf } from "../common/failure.ts";
 
-/** Dead devices each take a few seconds to give up on, so many are tried at once. */
-const AT_ONCE = 32;
+/** An unreachable device takes a few seconds to time out, so many checks run at once. */
+const MAX_CONCURRENT_CHECKS = 32;
 
 export interface Result {
   check: string;
@@ -28,6 +28,6 @@ export async function runChecks(checks: Check[]): Promise<Result[]> {
   const work = async () => {
     for (const [at, check] of waiting) results[at] = await resultsOf(check);
   };
-  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  await Promise.all(Array.from({ length: MAX_CONCURRENT_CHECKS }, work));
   return results.flat();
 }

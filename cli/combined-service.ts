@@ -1,4 +1,4 @@
-// Agent and collector in one process, as `run` and the demo have them.
+// Runs the agent and the collector in one process, for `linemeter run` and the demo.
 import { createAgent } from "../agent/service.ts";
 import { localAgentSections } from "../agent/settings.ts";
 import { createCollector } from "../collector/service.ts";
@@ -8,10 +8,13 @@ import { assembly } from "../common/components.ts";
 import type { Log } from "../common/log.ts";
 import type { Settings } from "../config/settings.ts";
 
-export const togetherSections = { ...localAgentSections, ...collectorSections };
+export const combinedSections = { ...localAgentSections, ...collectorSections };
 
 /** The agent stops first, so that the collector can take its last batch. */
-export function createTogether(settings: Settings<typeof togetherSections>, log: Log): Component & { url(): string } {
+export function createCombinedService(
+  settings: Settings<typeof combinedSections>,
+  log: Log,
+): Component & { url(): string } {
   const collector = createCollector(settings, log);
   const agent = createAgent(settings, "local", collector.deliver, log);
   const both = assembly(async (launch) => {

@@ -1,4 +1,4 @@
-// An explanation as text, fit to hand to an ISP.
+// Formats the explanation of a line's records as text that can be sent to an ISP.
 import type { Explanation } from "../collector/billing/explain/explain.ts";
 import { describeAmount } from "../collector/billing/exports/wording.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
@@ -18,20 +18,20 @@ const DAY_COLUMNS: Column<Explanation["days"][number]>[] = [
 
 const cited = (clause: string | null | undefined) => (clause ? ` (${clause})` : "");
 
-function heading(told: Explanation): string[] {
-  const dispute = told.dispute_by ? `, and may be disputed through ${told.dispute_by}` : "";
+function heading(explanation: Explanation): string[] {
+  const dispute = explanation.dispute_by ? `, and may be disputed through ${explanation.dispute_by}` : "";
   return [
-    `Line ${told.line} of ${told.isp_name}, period ${told.period}: ${told.first} through ${told.last}, ${told.timezone}`,
-    `Tariff ${told.tariff}, ${told.term}${told.term_ends ? ` through ${told.term_ends}` : ""}`,
-    told.closed_on
-      ? `The period was closed on ${told.closed_on}${dispute}.`
+    `Line ${explanation.line} of ${explanation.isp_name}, period ${explanation.period}: ${explanation.first} through ${explanation.last}, ${explanation.timezone}`,
+    `Tariff ${explanation.tariff}, ${explanation.term}${explanation.term_ends ? ` through ${explanation.term_ends}` : ""}`,
+    explanation.closed_on
+      ? `The period was closed on ${explanation.closed_on}${dispute}.`
       : "The period is open, so this may change.",
   ];
 }
 
-function service(told: Explanation): string[] {
-  if (told.service.length === 0) return ["The line is not in service in this period."];
-  return told.service.map(
+function service(explanation: Explanation): string[] {
+  if (explanation.service.length === 0) return ["The line is not in service in this period."];
+  return explanation.service.map(
     ({ first, last, device, port, down_bps, up_bps }) =>
       `${first} through ${last}: ${device} port ${port}, ${formatSpeed(down_bps)} down and ${formatSpeed(up_bps)} up`,
   );
@@ -43,18 +43,18 @@ function dailyUsage({ days, metered_percent }: Explanation): string[] {
   return [...table, `${metered_percent}% of the time in service was metered.`];
 }
 
-function doubts(told: Explanation, clock: Clock): string[] {
-  if (told.days.length > 0 && told.doubts.length === 0) return ["None."];
-  return told.doubts.flatMap(({ from, to, kind, direction, times, bytes, detail }, at) => {
+function doubts(explanation: Explanation, clock: Clock): string[] {
+  if (explanation.days.length > 0 && explanation.doubts.length === 0) return ["None."];
+  return explanation.doubts.flatMap(({ from, to, kind, direction, times, bytes, detail }, at) => {
     const about = [kind, direction, times > 1 && `${times} times`, bytes && counted(bytes, "byte")].filter(Boolean);
     const when = `${clock(from)}${from === to ? "" : ` to ${clock(to)}`}: ${about.join(", ")}`;
-    // A run of like doubts shares one sentence, after the last of them.
-    return detail === told.doubts[at + 1]?.detail ? [when] : [when, `  ${detail}`];
+    // Consecutive doubts with the same detail print it once, after the last of them.
+    return detail === explanation.doubts[at + 1]?.detail ? [when] : [when, `  ${detail}`];
   });
 }
 
-function transfer(told: Explanation): string[] {
-  return told.transfer.flatMap(({ direction, used_bytes, blocks_over, working, clause }) => {
+function transfer(explanation: Explanation): string[] {
+  return explanation.transfer.flatMap(({ direction, used_bytes, blocks_over, working, clause }) => {
     const used = `${direction}: ${counted(used_bytes, "byte")} used`;
     if (blocks_over === null) return [`${used}; the tariff sets no limit`];
     const standing = blocks_over === "0" ? "no overage" : `${counted(blocks_over, "block")} over`;
@@ -62,15 +62,15 @@ function transfer(told: Explanation): string[] {
   });
 }
 
-function orders(told: Explanation): string[] {
-  return told.orders.map(({ order, direction, bytes, blocks, amount, from, through }) => {
+function orders(explanation: Explanation): string[] {
+  return explanation.orders.map(({ order, direction, bytes, blocks, amount, from, through }) => {
     const price = `${counted(blocks, "block")} for ${describeAmount(amount)} a period`;
     return `${order}: ${counted(bytes, "byte")} ${direction}, ${price}, from ${from}${through ? ` through ${through}` : " on"}`;
   });
 }
 
-function outages(told: Explanation, clock: Clock): string[] {
-  const lines = told.outages.flatMap((outage) => {
+function outages(explanation: Explanation, clock: Clock): string[] {
+  const lines = explanation.outages.flatMap((outage) => {
     const times = (["began", "reported", "restored", "notified"] as const).flatMap((event) => {
       const time = outage[event];
       return time === null ? [] : [`${event} ${clock(time)}`];
@@ -84,7 +84,7 @@ function outages(told: Explanation, clock: Clock): string[] {
         : []),
     ];
   });
-  const right = told.right_to_cancel;
+  const right = explanation.right_to_cancel;
   if (!right) return lines;
   return [
     ...lines,
@@ -92,8 +92,8 @@ function outages(told: Explanation, clock: Clock): string[] {
   ];
 }
 
-function records(told: Explanation): string[] {
-  return told.records.flatMap(({ kind, direction, quantity, amount, clause, note }) => {
+function records(explanation: Explanation): string[] {
+  return explanation.records.flatMap(({ kind, direction, quantity, amount, clause, note }) => {
     const what = [kind, direction, kind === "transfer" && quantity && counted(quantity, "byte")].filter(Boolean);
     return [
       `${describeAmount(amount ?? "0").padStart(12)}  ${what.join(" ")}${cited(clause)}`,
@@ -102,30 +102,30 @@ function records(told: Explanation): string[] {
   });
 }
 
-function corrections(told: Explanation): string[] {
-  return told.corrections.map(
+function corrections(explanation: Explanation): string[] {
+  return explanation.corrections.map(
     ({ amount, corrects, carried_in, status }) =>
       `${describeAmount(amount).padStart(12)}  ${corrects}, ${status === "open" ? "to be " : ""}billed in ${carried_in}`,
   );
 }
 
-export function explanationText(told: Explanation): string {
-  const clock: Clock = (time) => formatLocalTime(Date.parse(time), told.timezone);
+export function explanationText(explanation: Explanation): string {
+  const clock: Clock = (time) => formatLocalTime(Date.parse(time), explanation.timezone);
   const sections: [string, string[]][] = [
-    ["Service", service(told)],
-    [told.closed_on ? "Daily usage, as now known" : "Daily usage", dailyUsage(told)],
-    ["Doubts", doubts(told, clock)],
-    ["Transfer", transfer(told)],
-    ["Orders", orders(told)],
-    ["Outages", outages(told, clock)],
-    [told.closed_on ? "Records, as closed" : "Records", records(told)],
-    ["Corrections since closing", corrections(told)],
+    ["Service", service(explanation)],
+    [explanation.closed_on ? "Daily usage, as now known" : "Daily usage", dailyUsage(explanation)],
+    ["Doubts", doubts(explanation, clock)],
+    ["Transfer", transfer(explanation)],
+    ["Orders", orders(explanation)],
+    ["Outages", outages(explanation, clock)],
+    [explanation.closed_on ? "Records, as closed" : "Records", records(explanation)],
+    ["Corrections since closing", corrections(explanation)],
   ];
   const lines = [
-    ...heading(told),
+    ...heading(explanation),
     ...sections.flatMap(([title, body]) => (body.length > 0 ? ["", title, ...body.map((line) => `  ${line}`)] : [])),
     "",
-    `Total for the line, before any volume discount: ${describeAmount(told.total)}`,
+    `Total for the line, before any volume discount: ${describeAmount(explanation.total)}`,
   ];
   return `${lines.map(printable).join("\n")}\n`;
 }

@@ -1,25 +1,33 @@
-// Tunes V8 for a service, whose work comes in rounds. It may be started as plain `node`, so the flags are set from within.
+// Tunes V8's heap for a service that works in bursts, one for each poll interval. The flags are set at run time,
+// because the service may be started with plain `node`.
 import { PerformanceObserver } from "node:perf_hooks";
 import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 
-/** Enough for a large chassis's rows to die young. Later versions of V8 would go far beyond it. */
+/**
+ * Large enough that the rows of a big chassis's poll are collected in the young generation. Newer versions of V8 would
+ * grow it much further.
+ */
 const YOUNG_BYTES = 16 * 2 ** 20;
 
-/** Comes before the service's code is loaded, since loading it would grow the young heap to its largest. */
+/** Call this before loading the service's code, which would otherwise grow the young generation to its maximum. */
 export function prepareHeap(): void {
   setFlagsFromString("--semi-space-growth-factor=1");
-  // What first polls make is kept, so V8 would go on to put every poll's rows in the old heap.
+  // Objects from the first polls stay alive, which would make V8 allocate every later poll's rows in the old
+  // generation.
   setFlagsFromString("--no-allocation-site-pretenuring");
-  // Left alone, the old heap grows fourfold between collections. Even at 50%, V8 shrinks it after each round, and
-  // drops compiled code as it does.
+  // By default the old generation grows fourfold between collections. Even at 50%, V8 shrinks it after each burst and
+  // discards compiled code in doing so.
   setFlagsFromString("--heap-growing-percent=25");
-  // Code that rests between rounds would be thrown away, and compiled again for each.
+  // Code that is idle between polls would otherwise be discarded and compiled again each time.
   setFlagsFromString("--no-flush-bytecode");
-  // With so little to copy, extra threads cost more than they save.
+  // Few objects survive a scavenge, so extra threads cost more than they save.
   setFlagsFromString("--no-parallel-scavenge");
 }
 
-/** The young heap shrinks to its least between rounds, and its bounds are fixed at start. Only its growth can be steered. */
+/**
+ * Lets the young generation grow straight back to `YOUNG_BYTES`. V8 shrinks it to its minimum between polls, and its
+ * size limits are fixed at start, so only the growth factor can be adjusted.
+ */
 export function steerYoungHeap(): void {
   new PerformanceObserver(() => {
     const young = getHeapSpaceStatistics().find((space) => space.space_name === "new_space");

@@ -1,4 +1,4 @@
-// How enforcement is shown.
+// How the enforcement commands print measures and status.
 import type { enforcementStatus } from "../collector/enforcement/listing.ts";
 import type { Measure } from "../collector/ledger/measures.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
@@ -8,7 +8,7 @@ import { type Column, printable, tablePieces } from "./output.ts";
 
 type Status = ReturnType<typeof enforcementStatus>;
 
-function whatOf({ kind, action, shuts, orderBytes, amount }: Measure): string {
+function describeMeasure({ kind, action, shuts, orderBytes, amount }: Measure): string {
   if (kind === "restriction") return `${action}${shuts ? " (shuts the port)" : ""}`;
   return orderBytes === null ? "order" : `order ${formatSize(orderBytes)} for $${amount}`;
 }
@@ -41,7 +41,7 @@ export function measureColumns(zone: string): Column<Measure>[] {
     { name: "direction", value: (row) => row.direction },
     sizeColumn("used", (row) => row.usedBytes),
     sizeColumn("limit", (row) => row.limitBytes),
-    { name: "kind", heading: "what", value: (row) => row.kind, shown: whatOf },
+    { name: "kind", heading: "what", value: (row) => row.kind, shown: describeMeasure },
     { name: "state", value: (row) => row.state },
     { name: "rule", value: (row) => row.rule },
     { name: "reason", value: (row) => row.reason },

@@ -11,9 +11,9 @@ export interface Column<Row> {
   /** The key in JSON and the header in CSV: part of the public interface. */
   name: string;
   value(row: Row): Cell;
-  /** The table's heading, when not `name`; false leaves the column out of the table. */
+  /** The column's heading in a table, if different from `name`. False leaves the column out of tables. */
   heading?: string | false;
-  /** A friendlier form for the table. */
+  /** A more readable form of the value, used in tables only. */
   shown?(row: Row): string;
   right?: boolean;
 }
@@ -22,7 +22,7 @@ export function formatOption(): Option {
   return new Option("--format <format>", "how to print").choices(["table", "csv", "json"]).default("table");
 }
 
-/** Writes at the reader's pace, so that a long listing never piles up in memory. */
+/** Writes to standard output and waits for it to drain, so that a long listing is not buffered in memory. */
 export async function print(pieces: Iterable<string>): Promise<void> {
   let pending = "";
   for (const piece of pieces) {
@@ -34,12 +34,14 @@ export async function print(pieces: Iterable<string>): Promise<void> {
   if (pending) process.stdout.write(pending);
 }
 
-/** A remark for the person, kept out of the data. */
+/** Prints a message for the user on standard error, apart from the data. */
 export function say(message: string): void {
   process.stderr.write(`${message.split("\n").map(printable).join("\n")}\n`);
 }
 
-/** Keeps text from users and devices from moving the cursor or forging a row. */
+/**
+ * Blanks out control and text-direction characters, so that user or device text cannot move the cursor or fake a row.
+ */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, " ");
 }
@@ -67,7 +69,7 @@ function* jsonPieces<Row>(columns: Column<Row>[], rows: Iterable<Row>): Generato
   yield opening === "[\n" ? "[]\n" : "\n]\n";
 }
 
-/** A table is laid out this many rows at a time, so that its length is unbounded and its memory is not. */
+/** Tables are formatted this many rows at a time, so that memory stays bounded however long they are. */
 const TABLE_PAGE = 5000;
 
 export function* tablePieces<Row>(all: Column<Row>[], rows: Iterable<Row>): Generator<string> {

@@ -11,10 +11,10 @@ const COMMANDS = {
   "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],
   "Watching lines:": ["usage", "unmatched", "availability", "incidents", "maintenance", "notices", "enforcement"],
   "Month end:": ["bill", "explain", "waive", "close", "statement"],
-  "Looking after it:": ["user", "token", "backup", "restore", "spool", "series"],
+  "Administration:": ["user", "token", "backup", "restore", "spool", "series"],
 };
 
-/** Loads only the command that `words` ask for, which keeps the agent small and every start quick. */
+/** Loads only the command named in `words`, which keeps the agent's memory low and startup fast. */
 export async function buildProgram(words: string[]): Promise<Command> {
   const program = new Command("linemeter")
     .description("Meters wholesale broadband lines and turns a tariff into billing records.")

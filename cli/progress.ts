@@ -1,13 +1,13 @@
 const BAR_WIDTH = 30;
 const REDRAW_MS = 100;
 
-export interface ProgressBar {
+interface ProgressBar {
   /** `share` runs from 0 to 1. */
   show(label: string, share: number): void;
   clear(): void;
 }
 
-/** Draws only on a terminal, and only for work that lasts long enough to be waited for. */
+/** Draws only on a terminal, and only once the work has taken longer than `REDRAW_MS`. */
 export function progressBar(stream = process.stderr): ProgressBar {
   let [dueMs, drawn] = [performance.now() + REDRAW_MS, false];
   return {

@@ -4,10 +4,13 @@ import type { Component } from "../common/components.ts";
 import { createLog, type Log } from "../common/log.ts";
 import { steerYoungHeap } from "./heap.ts";
 
-/** A stop that hangs is cut short. That is safe: nothing is acknowledged before it is on disk. */
-const STOP_WITHIN_MS = 20_000;
+/** The process exits if stopping takes longer than this. That is safe: nothing is acknowledged before it is on disk. */
+const STOP_TIMEOUT_MS = 20_000;
 
-/** `build` must check all that it can without starting anything, and give a component that can be started again. */
+/**
+ * `build` must validate all that it can without starting anything. Its component must be restartable, because a failed
+ * reload starts the old one again.
+ */
 export async function serve<Settings extends { log: { level: string } }>(
   read: () => Settings,
   build: (settings: Settings, log: Log) => Component,
@@ -45,7 +48,7 @@ export async function serve<Settings extends { log: { level: string } }>(
   log.info("stopped");
 }
 
-/** Signals wait their turn, so none is lost during a start or a reload. Stopping goes first. */
+/** Records signals until `next` is called, so that none is lost during a start or a reload. A stop takes priority. */
 function listenForSignals() {
   const asked = { stop: false, reload: false };
   let wake = () => {};
@@ -56,7 +59,7 @@ function listenForSignals() {
   for (const signal of ["SIGTERM", "SIGINT"]) {
     process.on(signal, () => {
       asked.stop = true;
-      setTimeout(giveUp, STOP_WITHIN_MS).unref();
+      setTimeout(forceExit, STOP_TIMEOUT_MS).unref();
       wake();
     });
   }
@@ -69,7 +72,7 @@ function listenForSignals() {
   };
 }
 
-function giveUp(): never {
-  process.stderr.write(`linemeter: still not stopped after ${STOP_WITHIN_MS / 1000}s, so ending now.\n`);
+function forceExit(): never {
+  process.stderr.write(`linemeter: still not stopped after ${STOP_TIMEOUT_MS / 1000}s, so ending now.\n`);
   process.exit(1);
 }

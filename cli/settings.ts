@@ -11,7 +11,10 @@ export function settingsFile(command: Command): string {
   return command.optsWithGlobals<{ config: string }>().config;
 }
 
-/** Validates only `sections`, so a command needs only what it uses. An unknown key is an error anywhere. */
+/**
+ * Validates only `sections`, so that a command does not need settings or secrets that it does not use. An unknown key
+ * in any section is still an error.
+ */
 export function readSettings<Sections extends z.ZodRawShape>(file: string, sections: Sections): Settings<Sections> {
   const values = readYaml(file, z.object(sections), {
     variables: process.env,

@@ -1,3 +1,4 @@
+// Opens the site (settings and ledger) for a command, and names the user who runs it.
 import { userInfo } from "node:os";
 import type { Command } from "commander";
 import type { z } from "zod";
@@ -8,14 +9,14 @@ import { Failure } from "../common/failure.ts";
 import { isForCollector } from "./roles.ts";
 import { readSettings, settingsFile } from "./settings.ts";
 
-/** Reads the sections that a command on the ledger needs. */
+/** Reads the settings for a command that uses the ledger. */
 export function siteSettings<Sections extends z.ZodRawShape>(command: Command, sections: Sections) {
   const file = settingsFile(command);
   try {
     return readSettings(file, sections);
   } catch (error) {
     if (isForCollector(file)) throw error;
-    // Asking for the missing time zone would lead to a second, empty ledger on the agent's machine.
+    // Do not report the missing time zone: adding one would create a second, empty ledger on the agent's machine.
     throw new Failure({
       place: file,
       cause: "these are a remote agent's settings, and an agent has no ledger",
@@ -24,7 +25,7 @@ export function siteSettings<Sections extends z.ZodRawShape>(command: Command, s
   }
 }
 
-/** Opens the site for the length of a command. */
+/** Opens the site, runs `work`, and closes the ledger. */
 export async function withSite<Result>(
   command: Command,
   work: (site: Site) => Result | Promise<Result>,
@@ -32,7 +33,7 @@ export async function withSite<Result>(
   return withSiteOn(siteSettings(command, siteSections), work);
 }
 
-/** The same, for a command that needs further sections. */
+/** Like `withSite`, for a command that has read additional sections of the settings. */
 export async function withSiteOn<Settings extends SiteSettings, Result>(
   settings: Settings,
   work: (site: Site<Settings>) => Result | Promise<Result>,
@@ -45,7 +46,7 @@ export async function withSiteOn<Settings extends SiteSettings, Result>(
   }
 }
 
-/** Who the audit trail names for a command's changes. */
+/** The user and time that the audit trail records for a command's changes. */
 export function author(): Author {
   return { actor: process.env.LINEMETER_USER || process.env.SUDO_USER || loginName(), nowMs: Date.now() };
 }

@@ -1,4 +1,4 @@
-// Writes a new site from the examples that ship.
+// Writes a new site's files from the examples in config/example.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { codeOf, Failure, messageOf, reasonOf } from "../common/failure.ts";
@@ -7,7 +7,7 @@ import { timezone } from "../config/fields.ts";
 
 const example = (name: string) => readFileSync(shipped("config/example", name), "utf8");
 
-/** False when the file is already there. */
+/** Creates the file. Returns false if it already exists. */
 function create(file: string, content: string, mode?: number): boolean {
   try {
     mkdirSync(dirname(file), { recursive: true });
@@ -20,13 +20,13 @@ function create(file: string, content: string, mode?: number): boolean {
 }
 
 function createSettings(file: string, content: string): void {
-  // Communities and tokens may be written into it.
+  // The file is not world-readable, because it may come to hold SNMP communities and tokens.
   if (create(file, content, 0o640)) return;
   const remedy = "Edit it, or start in another folder";
   throw new Failure({ place: file, cause: "this file exists, and was left as it is", remedy }, "conflict");
 }
 
-/** Gives the files written. */
+/** Returns the paths of the files written. */
 export function writeStarterSite(file: string, zone: string): string[] {
   const [issue] = timezone.safeParse(zone).error?.issues ?? [];
   if (issue) throw new Failure({ cause: issue.message, remedy: "Give one such as --timezone America/Chicago" });

@@ -1,4 +1,4 @@
-// Health on one screen, however many agents and devices there are.
+// Formats health to fit one screen, however many agents and devices there are.
 import type { AgentStatus } from "../agent/delivery/status.ts";
 import type { AgentHealth } from "../collector/server/health/facts.ts";
 import type { Health } from "../collector/server/health/health.ts";
@@ -6,8 +6,8 @@ import { describeProblem } from "../common/failure.ts";
 import { formatDuration, formatSize, groupDigits } from "../common/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
 
-const MOST_CONCERNS = 12;
-const MOST_AGENTS = 10;
+const MAX_CONCERNS = 12;
+const MAX_AGENTS = 10;
 
 const size = (bytes: number) => formatSize(BigInt(bytes));
 
@@ -37,16 +37,16 @@ function devicesLine({ devices }: Health): string {
   return devices.length === 0 ? "none polled yet" : `${states}; ${ports} ports${pace}`;
 }
 
-function rest(count: number, what: string): string[] {
+function omittedNote(count: number, what: string): string[] {
   return count > 0 ? [`... and ${groupDigits(count)} more ${what}; see --format json.`] : [];
 }
 
 function screen(what: string, { healthy, concerns }: Pick<Health, "healthy" | "concerns">, ...details: string[][]) {
   const verdict = healthy ? `healthy${concerns.length > 0 ? ", with warnings" : ""}` : "NOT healthy";
-  const worst = concerns.slice(0, MOST_CONCERNS);
+  const worst = concerns.slice(0, MAX_CONCERNS);
   const attention = [
     ...worst.map((concern) => `${concern.severity.toUpperCase().padEnd(7)}  ${describeProblem(concern)}`),
-    ...rest(concerns.length - worst.length, "concerns"),
+    ...omittedNote(concerns.length - worst.length, "concerns"),
   ];
   const paragraphs = [[`${what} is ${verdict}.`], attention, ...details].filter((lines) => lines.length > 0);
   return `${paragraphs.map((lines) => lines.map(printable).join("\n")).join("\n\n")}\n`;
@@ -56,15 +56,17 @@ export function statusScreen(health: Health): string {
   const { series, disk } = health;
   const lag = series && (series.lagMs < 1000 ? "up to date" : `${formatDuration(series.lagMs)} behind`);
   const agents = health.agents.toSorted((a, b) => Number(b.silent) - Number(a.silent));
-  const table = [...tablePieces(agentColumns(health), agents.slice(0, MOST_AGENTS))].join("").trimEnd().split("\n");
+  const table = [...tablePieces(agentColumns(health), agents.slice(0, MAX_AGENTS))].join("").trimEnd().split("\n");
   return screen(
     "Metering",
     health,
-    agents.length > 0 ? [...table, ...rest(agents.length - MOST_AGENTS, "agents")] : ["No agent has reported yet."],
+    agents.length > 0
+      ? [...table, ...omittedNote(agents.length - MAX_AGENTS, "agents")]
+      : ["No agent has reported yet."],
     [
       `Devices        ${devicesLine(health)}`,
       `InfluxDB       ${lag ?? "not set up; graphs come from the ledger"}`,
-      `Refused steps  ${groupDigits(health.refusedSteps)}${health.refusedSteps > 0 ? " (rises of a counter beyond what its port could carry)" : ""}`,
+      `Refused steps  ${groupDigits(health.refusedSteps)}${health.refusedSteps > 0 ? " (counter increases larger than the port could carry)" : ""}`,
       `Ledger         ${size(disk.ledgerBytes)}, with ${size(disk.freeBytes)} free`,
     ],
   );

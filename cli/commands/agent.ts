@@ -6,6 +6,6 @@ import { readSettings, settingsFile } from "../settings.ts";
 
 export function define(command: Command): void {
   command
-    .description("poll the devices and deliver their readings to a collector elsewhere")
+    .description("poll the devices and deliver their readings to a remote collector")
     .action(() => serve(() => readSettings(settingsFile(command), remoteAgentSections), createRemoteAgent));
 }

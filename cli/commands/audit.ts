@@ -8,14 +8,14 @@ import { fromFlag, timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { withSite } from "../site.ts";
 
-const USUAL_LIMIT = 100;
-const MOST_SHOWN_OF_A_CHANGE = 160;
+const DEFAULT_LIMIT = 100;
+const MAX_CHANGE_CHARACTERS = 160;
 
 function columns(zone: string): Column<ListedChange>[] {
   const change = ({ before, after }: ListedChange) =>
     describeChange(JSON.parse(before ?? "null"), JSON.parse(after ?? "null"), zone);
   const shortened = (text: string) =>
-    text.length > MOST_SHOWN_OF_A_CHANGE ? `${text.slice(0, MOST_SHOWN_OF_A_CHANGE)}…` : text;
+    text.length > MAX_CHANGE_CHARACTERS ? `${text.slice(0, MAX_CHANGE_CHARACTERS)}…` : text;
   return [
     { name: "id", value: (entry) => entry.id, right: true },
     timeColumn("time", zone, (entry) => entry.timeMs),
@@ -37,10 +37,10 @@ export function define(command: Command): void {
     .option("--isp <id>", "only changes for this ISP")
     .option("--line <id>", "only changes for this line")
     .option("--action <action>", "such as order, or line.changed")
-    .option("--subject <id>", "only changes to what has this id")
+    .option("--subject <id>", "only changes to the item with this id")
     .option("--actor <name>", "only changes by this person or policy")
     .option("--since <date>", "only changes on or after this day")
-    .option("--limit <count>", "the most entries to list; 0 for all", String(USUAL_LIMIT))
+    .option("--limit <count>", "the maximum number of entries; 0 for all", String(DEFAULT_LIMIT))
     .addOption(formatOption())
     .action((options: AuditFilter & { since?: string; limit: string; format: Format }) =>
       withSite(command, async (site) => {

@@ -6,7 +6,7 @@ import { findStatements } from "../../collector/billing/statements.ts";
 import { ispsWithLines } from "../../collector/ledger/inventory.ts";
 import { RECORD_KINDS, type RecordKind } from "../../collector/rules/record.ts";
 import { quote } from "../../common/failure.ts";
-import { billAsTable, deliver, describeTotal } from "../billing.ts";
+import { billAsTable, describeTotal, writeOutput } from "../billing.ts";
 import { type Format, formatOption, say } from "../output.ts";
 import { withSite } from "../site.ts";
 
@@ -19,10 +19,11 @@ interface Options {
   unmapped?: boolean;
 }
 
-function moreKinds(list: string, earlier: RecordKind[] = []): RecordKind[] {
+function parseKinds(list: string, earlier: RecordKind[] = []): RecordKind[] {
   const kinds = list.split(",").map((word) => {
     const kind = RECORD_KINDS.find((known) => known === word.trim().toLowerCase());
-    if (!kind) throw new InvalidArgumentError(`${quote(word)} is no kind of record. Use ${RECORD_KINDS.join(", ")}.`);
+    if (!kind)
+      throw new InvalidArgumentError(`${quote(word)} is not a kind of record. Use ${RECORD_KINDS.join(", ")}.`);
     return kind;
   });
   return [...earlier, ...kinds];
@@ -35,11 +36,14 @@ function formatOfFile(file = ""): Format {
 export function define(command: Command): void {
   command
     .description("print a period's billing records, open or closed")
-    .option("--period <period>", "as 2026-03 (default: each ISP's present period)")
+    .option("--period <period>", "as 2026-03 (default: each ISP's current period)")
     .option("--isp <id>", "only this ISP")
-    .option("--kind <kinds...>", "only these kinds of record, as transfer,credit", moreKinds)
+    .option("--kind <kinds...>", "only these kinds of record, as transfer,credit", parseKinds)
     .addOption(formatOption())
-    .option("--output <file>", "write to a file, whole or not at all; .csv or .json sets the default format")
+    .option(
+      "--output <file>",
+      "write to a file, which appears only when complete; .csv or .json sets the default format",
+    )
     .option("--unmapped", "use the standard columns and kinds, whatever the export settings say")
     .action(({ period, isp, kind: kinds, format: asked, output, unmapped }: Options) =>
       withSite(command, async (site) => {
@@ -47,7 +51,7 @@ export function define(command: Command): void {
         const totals = await withSnapshot(site, { nowMs: Date.now() }, async (snapshot) => {
           const bill = billOf(findStatements(snapshot, { period, isp, kinds }));
           const layout = layoutOf(unmapped ? {} : site.settings.export);
-          await deliver({ table: billAsTable, csv: billAsCsv, json: billAsJson }[format](bill, layout), output);
+          await writeOutput({ table: billAsTable, csv: billAsCsv, json: billAsJson }[format](bill, layout), output);
           return bill.totals;
         });
         if (format === "csv" || output) for (const total of totals) say(describeTotal(total));

@@ -31,7 +31,7 @@ export function define(command: Command): void {
       const results = await checkAll(settingsFile(command));
       await printListing(format, COLUMNS, results);
       const failed = results.filter((row) => row.result === "failed");
-      // Said again as errors, where a script that keeps only those will see them.
+      // Repeat the failures on standard error, for scripts that keep only that stream.
       if (failed.length > 0)
         throw new Failure(failed.map((row) => ({ place: row.check, cause: row.detail, remedy: "" })));
       say("The settings are valid, and every connection works.");

@@ -19,8 +19,8 @@ interface Options {
   format: Format;
 }
 
-/** How many concerns of one kind are shown on the screen. CSV and JSON give them all. */
-const MOST_SHOWN = 10;
+/** The table shows at most this many concerns of each kind. CSV and JSON list them all. */
+const MAX_CONCERNS_SHOWN = 10;
 
 const COLUMNS: Column<Concern & { isp: string; period: string }>[] = (
   ["isp", "period", "kind", "line", "reference", "detail"] as const
@@ -41,10 +41,10 @@ export function define(command: Command): void {
         for (const closed of alreadyClosed)
           say(`${describeTotal(controlTotal(closed, closed.totals))}. It was closed already, so nothing changes.`);
         for (const early of notEnded) say(describeProblem(notEndedProblem(site, early)));
-        const most = format === "table" ? MOST_SHOWN : Number.POSITIVE_INFINITY;
+        const maxConcerns = format === "table" ? MAX_CONCERNS_SHOWN : Number.POSITIVE_INFINITY;
         const reviews = await withSnapshot(site, { nowMs }, async (snapshot) => {
           const all: Review[] = [];
-          for (const each of due) all.push(await reviewPeriod(snapshot, each.isp, each.period, most));
+          for (const each of due) all.push(await reviewPeriod(snapshot, each.isp, each.period, maxConcerns));
           return all;
         });
         await (format === "table"

@@ -6,6 +6,6 @@ import { readSettings, settingsFile } from "../settings.ts";
 
 export function define(command: Command): void {
   command
-    .description("take readings from agents and meter them, polling nothing")
+    .description("receive and meter readings from remote agents, without polling any device")
     .action(() => serve(() => readSettings(settingsFile(command), collectorSections), createCollector));
 }

@@ -8,13 +8,13 @@ import { Failure, reasonOf } from "../../common/failure.ts";
 import { createDemo } from "../demo/demo.ts";
 import { say } from "../output.ts";
 
-const USUAL_PORT = 8470;
+const DEFAULT_PORT = 8470;
 
-/** The usual port, or any free one when a real collector has that. */
+/** Returns a loopback address on the default port, or on port 0 (any free port) if the default is in use. */
 async function freeAddress(): Promise<string> {
-  const probe = createServer().listen(USUAL_PORT, "127.0.0.1");
+  const probe = createServer().listen(DEFAULT_PORT, "127.0.0.1");
   const port = await once(probe, "listening").then(
-    () => USUAL_PORT,
+    () => DEFAULT_PORT,
     () => 0,
   );
   await new Promise((closed) => probe.close(closed));
@@ -34,9 +34,9 @@ function emptyFolder(path: string): string {
 
 export function define(command: Command): void {
   command
-    .description("try everything at once, on simulated devices")
+    .description("run a complete example site on simulated devices")
     .option("--dir <folder>", "keep the demo's site in this new folder (default: a temporary one)")
-    .option("--listen <address>", `where the dashboard listens (default: 127.0.0.1:${USUAL_PORT}, or any free port)`)
+    .option("--listen <address>", `where the dashboard listens (default: 127.0.0.1:${DEFAULT_PORT}, or any free port)`)
     .option("--once", "stop after showing the records")
     .action(async (options: { dir?: string; listen?: string; once?: boolean }) => {
       const stopAsked = new Promise((asked) => {

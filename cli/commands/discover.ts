@@ -47,7 +47,7 @@ const COLUMNS: Column<FoundPort>[] = [
 export function define(command: Command): void {
   command
     .description("list a device's ports; store nothing")
-    .argument("<device>", "the id of one of the settings' devices")
+    .argument("<device>", "the id of a device in the settings")
     .addOption(formatOption())
     .option("--lines <file>", "also write a starter lines file, with a row for each port")
     .option("--isp <id>", "the ISP for each row of that file")
@@ -59,7 +59,7 @@ export function define(command: Command): void {
       checkLineOptions(options);
       const settings = readSettings(settingsFile(command), { ...commonSections, ...pollingSections });
       const device = findDevice(settings, name);
-      // The walk comes first: it is most wanted when no port can be read.
+      // Save the walk first: it is needed most when the probe below fails to read any port.
       if (options.walk) {
         const { lines, fault } = await recordDevice(settings, device);
         writeNew(options.walk, `${lines.join("\n")}\n`);
@@ -87,7 +87,10 @@ function checkLineOptions(options: Options): void {
   }
 }
 
-/** What was ordered is left blank unless given: a sync rate is no evidence of it, and limits are worked out from it. */
+/**
+ * Builds the starter lines file. Ordered speeds stay blank unless given as options: transfer limits are calculated from
+ * them, and a port's sync rate does not show what was ordered.
+ */
 function starterLines(device: string, ports: FoundPort[], { isp = "", down = "", up = "", start = "" }: Options) {
   const metered = ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null);
   return csvRows([
@@ -96,7 +99,7 @@ function starterLines(device: string, ports: FoundPort[], { isp = "", down = "",
   ]);
 }
 
-/** A line's id is typed in commands, so it has nothing that a shell would need quoted. */
+/** Line ids are typed in commands, so replace every character that a shell would need quoted. */
 function suggestedId(device: string, port: string): string {
   return `${device} ${port}`.replace(/[^\p{L}\p{N}_./:]+/gu, "-");
 }

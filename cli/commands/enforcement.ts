@@ -23,7 +23,7 @@ import { author, siteSettings, withSiteOn } from "../site.ts";
 
 const PAGE = 1000;
 
-type Reasoned = { reason: string };
+type ReasonOption = { reason: string };
 
 const exemptionColumns = (zone: string): Column<Exemption>[] => [
   { name: "line", value: (row) => row.line },
@@ -44,7 +44,7 @@ async function withPolicies(command: Command, work: (site: EnforcingSite) => unk
 }
 
 export function define(command: Command): void {
-  command.description("see and decide what is done about lines over their limits");
+  command.description("list and control the restrictions and automatic orders for lines over their limits");
   defineListings(command);
   defineDecisions(command);
 }
@@ -52,7 +52,7 @@ export function define(command: Command): void {
 function defineListings(command: Command): void {
   listCommand(command, "list the restrictions and automatic orders that are in force or waiting, newest first")
     .addOption(new Option("--state <state>", "only those in this state").choices(MEASURE_STATES))
-    .option("--all", "those that have ended too")
+    .option("--all", "include those that have ended")
     .action(({ format, all, ...filter }: ListOptions & MeasureFilter & { all?: boolean }) =>
       withPolicies(command, (site) => {
         checkOwners(site, { isp: filter.isp });
@@ -92,9 +92,9 @@ function defineListings(command: Command): void {
 }
 
 function defineDecisions(command: Command): void {
-  const reasoned = (name: string, description: string) =>
+  const commandWithReason = (name: string, description: string) =>
     command.command(name).description(description).requiredOption("--reason <text>", "why, for the audit trail");
-  const decide = ({ reason }: Reasoned, work: (site: EnforcingSite, reason: string) => string) =>
+  const decide = ({ reason }: ReasonOption, work: (site: EnforcingSite, reason: string) => string) =>
     withPolicies(command, (site) => say(work(site, fromFlag(site, "reason", reason, prose))));
 
   command
@@ -108,20 +108,20 @@ function defineDecisions(command: Command): void {
       }),
     );
 
-  reasoned("reject", "turn down a measure, and leave its line alone for the rest of the period")
+  commandWithReason("reject", "reject a measure, and take no action on its line for the rest of the period")
     .argument("<measure>")
-    .action((id: string, options: Reasoned) =>
+    .action((id: string, options: ReasonOption) =>
       decide(options, (site, reason) => `${rejectMeasure(site, id, reason, author()).id} is rejected.`),
     );
 
-  reasoned("lift", "restore a port, and leave its line alone for the rest of the period")
+  commandWithReason("lift", "restore a port, and take no action on its line for the rest of the period")
     .argument("[measure]")
     .option("--all", "every restriction")
     .option("--isp <id>", "with --all, only this ISP's")
     .addOption(
       new Option("--by-hand", "you have restored the port yourself; do not wait for the agent").conflicts("all"),
     )
-    .action((id: string | undefined, options: Reasoned & { all?: boolean; isp?: string; byHand?: boolean }) =>
+    .action((id: string | undefined, options: ReasonOption & { all?: boolean; isp?: string; byHand?: boolean }) =>
       decide(options, (site, reason) => {
         const { all, isp, byHand } = options;
         if (id !== undefined && !all && isp === undefined) {
@@ -135,9 +135,9 @@ function defineDecisions(command: Command): void {
       }),
     );
 
-  reasoned("exempt", "keep a line from all enforcement, and lift any restriction on it")
+  commandWithReason("exempt", "exempt a line from all enforcement, and lift any restriction on it")
     .argument("<line>")
-    .action((line: string, options: Reasoned) =>
+    .action((line: string, options: ReasonOption) =>
       decide(options, (site, reason) => `Line ${exemptLine(site, line, reason, author()).line} is exempt.`),
     );
 
@@ -152,13 +152,14 @@ function defineDecisions(command: Command): void {
       }),
     );
 
-  reasoned("brake", "stop all new restrictions and automatic orders").action((options: Reasoned) =>
+  commandWithReason("brake", "stop all new restrictions and automatic orders").action((options: ReasonOption) =>
     decide(options, (site, reason) => `The brake is on: ${pullBrake(site, reason, author()).reason}`),
   );
 
-  reasoned("release", "release the brake, and let what it holds go ahead").action((options: Reasoned) =>
-    decide(options, (site, reason) => {
-      return `The brake is off. It was holding ${counted(releaseBrake(site, reason, author()), "measure")}.`;
-    }),
+  commandWithReason("release", "release the brake, and let the measures that it held go ahead").action(
+    (options: ReasonOption) =>
+      decide(options, (site, reason) => {
+        return `The brake is off. It was holding ${counted(releaseBrake(site, reason, author()), "measure")}.`;
+      }),
   );
 }

@@ -15,9 +15,9 @@ interface Options {
 
 export function define(command: Command): void {
   command
-    .description("show the working behind a line's records")
+    .description("show how a line's records were calculated")
     .argument("<line>", "the line's id")
-    .option("--period <period>", "as 2026-03 (default: the present period)")
+    .option("--period <period>", "as 2026-03 (default: the current period)")
     .option("--isp <id>", "the ISP that was billed, if the line has since been given to another")
     .addOption(new Option("--format <format>", "how to print").choices(["table", "json"]).default("table"))
     .addOption(

@@ -7,7 +7,7 @@ import { writeStarterAgent, writeStarterSite } from "../starter.ts";
 export function define(command: Command): void {
   command
     .description("write a commented starter site; nothing is overwritten")
-    .argument("[folder]", "where to write it, if not here")
+    .argument("[folder]", "where to write it (default: beside the settings file)")
     .option("--timezone <zone>", "the zone of days and billing periods (default: this machine's)")
     .addOption(new Option("--agent", "write the settings of a remote agent instead").conflicts("timezone"))
     .action((folder: string | undefined, options: { timezone?: string; agent?: boolean }) => {

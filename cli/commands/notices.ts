@@ -38,16 +38,18 @@ function forAudience(command: Command): Command {
 }
 
 function listing(command: Command): Command {
-  return forAudience(command).option("--limit <count>", "only the newest so many", count).addOption(formatOption());
+  return forAudience(command)
+    .option("--limit <count>", "list at most this many of the newest", count)
+    .addOption(formatOption());
 }
 
-/** Undefined when none is named. */
+/** Returns the ISP's id, null for the NOC, or undefined if the options name neither. */
 function audienceOf(site: Site, { isp, noc }: Audience): string | null | undefined {
   if (noc) return null;
   return isp === undefined ? undefined : ispNamed(site, isp).id;
 }
 
-/** Where there is only one ISP, it need not be named. */
+/** Like `audienceOf`, but defaults to the site's only ISP, or to the NOC if the site has no ISP. */
 function oneAudience(site: Site, options: Audience): string | null {
   const [only, another] = site.isps.keys();
   const named = audienceOf(site, options);
@@ -56,7 +58,7 @@ function oneAudience(site: Site, options: Audience): string | null {
   throw new Failure({ cause: "there are several ISPs", remedy: "Choose with --isp ID, or --noc" });
 }
 
-/** Unlike `withSite`, this reads the channels, and so needs their secrets. */
+/** Unlike `withSite`, this loads the e-mail and webhook settings, so their secrets must be available. */
 async function withChannels(command: Command, work: (site: NoticeSite) => Promise<void>): Promise<void> {
   await withSiteOn(siteSettings(command, collectorSections), work);
 }
@@ -92,7 +94,7 @@ function defineListings(command: Command): void {
 
   command
     .command("show")
-    .description("show every attempt at a delivery, or what it said")
+    .description("show every attempt at a delivery, or the message that was sent")
     .argument("<delivery>")
     .addOption(new Option("--body [part]", "print what was sent").choices(["text", "html", "csv"]).preset("text"))
     .addOption(formatOption())
@@ -136,7 +138,7 @@ function defineSending(command: Command): void {
   forAudience(command.command("resend").description("put a delivery back in the outbox"))
     .argument("[delivery]")
     .option("--to <address>", "send the e-mail to another of its recipient's addresses in the settings")
-    .addOption(new Option("--failed", "all that were given up in the last 30 days").conflicts("to"))
+    .addOption(new Option("--failed", "all deliveries that failed for good in the last 30 days").conflicts("to"))
     .action((id: string | undefined, options: Audience & { to?: string; failed?: boolean }) =>
       withSite(command, (site) => {
         if ((id === undefined) === !options.failed) {

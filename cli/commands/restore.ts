@@ -9,7 +9,7 @@ import { author, siteSettings } from "../site.ts";
 
 export function define(command: Command): void {
   command
-    .description("put a backup in the ledger's place, keeping what it replaces; stop the collector first")
+    .description("replace the ledger with a backup, keeping the old ledger; stop the collector first")
     .argument("<file>", "a file that `linemeter backup` made")
     .action(async (file: string) => {
       const settings = siteSettings(command, { ...commonSections, timezone });

@@ -21,7 +21,7 @@ const COLUMNS: Column<SpooledBatch>[] = [
 
 export function define(command: Command): void {
   const paths = () => spoolPaths(readSettings(settingsFile(command), commonSections));
-  command.description("look after the readings that this machine's agent has yet to deliver");
+  command.description("manage the readings that this machine's agent has not delivered yet");
 
   command
     .command("list")

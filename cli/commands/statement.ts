@@ -5,7 +5,7 @@ import { listPeriods, type PeriodStatus } from "../../collector/billing/overview
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements } from "../../collector/billing/statements.ts";
 import { Figure } from "../../common/csv.ts";
-import { deliver } from "../billing.ts";
+import { writeOutput } from "../billing.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { withSite } from "../site.ts";
 
@@ -42,10 +42,10 @@ const PAGE_OPTIONS = ["period", "summary", "output"];
 export function define(command: Command): void {
   command
     .description("write a period's printable statement as HTML, or list the periods")
-    .option("--period <period>", "as 2026-03 (default: each ISP's present period)")
+    .option("--period <period>", "as 2026-03 (default: each ISP's current period)")
     .option("--isp <id>", "only this ISP (default: all, each starting a new sheet)")
     .option("--summary", "leave out the records and keep their sums")
-    .option("--output <file>", "write to a file, which appears whole or not at all")
+    .option("--output <file>", "write to a file, which appears only when complete")
     .addOption(new Option("--list", "list the periods, with status and closed totals").conflicts(PAGE_OPTIONS))
     .addOption(formatOption().conflicts(PAGE_OPTIONS))
     .action(({ period, isp, summary, output, list, format }: Options) =>
@@ -56,7 +56,7 @@ export function define(command: Command): void {
         }
         await withSnapshot(site, { nowMs }, async (snapshot) => {
           const statements = findStatements(snapshot, { period, isp });
-          await deliver(statementsAsHtml(statements, { summary }), output);
+          await writeOutput(statementsAsHtml(statements, { summary }), output);
           if (statements.length > 1)
             say(`This page holds ${statements.length} ISPs' statements. Use --isp for one to send out.`);
         });

@@ -30,15 +30,15 @@ const STOPPED: Alarm = {
   remedy: "Start `linemeter run` or `linemeter collector`",
 };
 
-interface Shown {
+interface StatusReport {
   healthy: boolean;
   concerns: Alarm[];
   screen: string;
   document: object;
 }
 
-function ofCollector(file: string): Promise<Shown> {
-  // InfluxDB's password is left unread, so that anyone on duty can ask.
+function collectorReport(file: string): Promise<StatusReport> {
+  // Skip the InfluxDB credentials, so that staff without the password can run `status`.
   const influx = z.object(seriesSections.influx.unwrap().shape).omit({ username: true, password: true }).optional();
   return withSiteOn(readSettings(file, { ...siteSections, influx }), (site) => {
     let health: Health = healthOf(site, Date.now());
@@ -49,7 +49,7 @@ function ofCollector(file: string): Promise<Shown> {
   });
 }
 
-function ofAgent(file: string): Shown {
+function agentReport(file: string): StatusReport {
   const status = agentStatus(spoolPaths(readSettings(file, commonSections)), Date.now());
   return { ...status, screen: agentScreen(status), document: status };
 }
@@ -60,7 +60,9 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action(async ({ format }: { format: Format }) => {
       const file = settingsFile(command);
-      const { healthy, concerns, screen, document } = isForCollector(file) ? await ofCollector(file) : ofAgent(file);
+      const { healthy, concerns, screen, document } = isForCollector(file)
+        ? await collectorReport(file)
+        : agentReport(file);
       if (format === "csv") await printListing(format, COLUMNS, concerns);
       else await print([format === "json" ? `${toJson(document, 2)}\n` : screen]);
       if (!healthy) process.exitCode = 1;
@@ -68,7 +70,7 @@ export function define(command: Command): void {
 
   command
     .command("clear")
-    .description("clear the alarms that have been seen to")
+    .description("clear the alarms that have been dealt with")
     .action(() => withSite(command, (site) => say(`Alarms cleared: ${clearAlarms(site, author())}.`)));
 
   command

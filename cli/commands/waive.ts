@@ -36,14 +36,14 @@ const COLUMNS: Column<Waiver>[] = [
 
 export function define(command: Command): void {
   command
-    .description("forgo a charge of an open or closed period, or withdraw a waiver")
+    .description("waive a charge of an open or closed period, or withdraw a waiver")
     .argument("[line]", "the line charged; leave it out, and give --isp, for a charge on the ISP as a whole")
     .requiredOption("--period <period>", "the period of the charge, as 2026-03")
     .option("--isp <id>", "the ISP charged")
     .addOption(new Option("--kind <kind>", "the kind of charge (default: overage)").choices(CHARGES))
     .addOption(new Option("--direction <direction>", "only this direction").choices(DIRECTIONS))
     .option("--record <id>", "only the record with this id")
-    .option("--amount <dollars>", "waive no more than this (default: whatever the charge comes to)")
+    .option("--amount <dollars>", "waive no more than this (default: the whole charge)")
     .option("--reason <text>", "why, for the statement and the audit trail; required")
     .addOption(new Option("--withdraw", "take a waiver back").conflicts("amount"))
     .addOption(new Option("--list", "list the period's waivers").conflicts(["amount", "reason", "withdraw"]))

@@ -1,4 +1,4 @@
-// Everything at once, on simulated devices. What is shown comes from running the ordinary commands.
+// Builds and runs a complete site on simulated devices. All of its output comes from the ordinary commands.
 import { spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
@@ -18,7 +18,7 @@ import type { Component } from "../../common/components.ts";
 import { assembly, closing } from "../../common/components.ts";
 import { Failure } from "../../common/failure.ts";
 import { createLog } from "../../common/log.ts";
-import { createTogether, togetherSections } from "../combined-service.ts";
+import { combinedSections, createCombinedService } from "../combined-service.ts";
 import { print } from "../output.ts";
 import { readSettings } from "../settings.ts";
 import { author } from "../site.ts";
@@ -35,7 +35,7 @@ const USERS = [
   { name: "demo-admin", role: "admin", isp: null, sees: "Open the dashboard" },
 ] as const;
 
-const tell = (text: string) => print([`\n${text}\n`]);
+const printParagraph = (text: string) => print([`\n${text}\n`]);
 
 export function createDemo(folder: string, listen: string): Component {
   const file = join(folder, "linemeter.yaml");
@@ -79,26 +79,27 @@ export function createDemo(folder: string, listen: string): Component {
       writeFileSync(file, stringify(settings), { mode: 0o600 });
     };
 
-    await tell(
+    await printParagraph(
       `A simulated DSLAM, OLT and switch answer SNMP on loopback. Loading ${months.past.name} and ${months.present.name}:`,
     );
-    // The history is told its own cadence, so that the time between its readings is not taken for gaps.
+    // Import with the poll interval set to the history's own, so that the time between its readings does not count as
+    // gaps.
     writeSettings(`${SLOT_MS}ms`);
     for (const kind of await writeHistory(folder, ports, months)) await linemeter("import", kind, `${kind}.csv`);
 
     writeSettings("5s");
-    const settings = readSettings(file, togetherSections);
-    const service = createTogether(settings, createLog(settings.log.level));
+    const settings = readSettings(file, combinedSections);
+    const service = createCombinedService(settings, createLog(settings.log.level));
     const site = openSite(settings);
     await launch(closing(() => site.ledger.close()));
     for (const { name, role, isp } of USERS) addUser(site, author(), { name, role, isp });
     await launch(service);
     await awaitPolls(site, story, months.nowMs);
-    await tell("Polling live. The lines that need watching:");
+    await printParagraph("Polling live. The lines that need watching:");
     await linemeter("usage", "--level", "heading");
-    await tell("Last month's overage, capacity orders and outage credits:");
+    await printParagraph("Last month's overage, capacity orders and outage credits:");
     await linemeter("bill", "--period", months.past.name, "--kind", "overage,capacity,credit");
-    await tell("The file for the billing system:");
+    await printParagraph("The file for the billing system:");
     await linemeter(
       "bill",
       "--period",
@@ -108,10 +109,10 @@ export function createDemo(folder: string, listen: string): Component {
       "--output",
       `bill-${months.past.name}.csv`,
     );
-    await tell(`The site is in ${folder}. Any command works on it with --config ${file}`);
+    await printParagraph(`The site is in ${folder}. Any command works on it with --config ${file}`);
     const url = dashboardUrl(settings, Number(new URL(service.url()).port));
     for (const { name, sees } of USERS) {
-      await tell(`${sees} (the link signs you in, once):\n  ${signInLink(site, url, name, author()).url}`);
+      await printParagraph(`${sees} (the link signs you in, once):\n  ${signInLink(site, url, name, author()).url}`);
     }
   });
 }

@@ -15,7 +15,7 @@ export interface PortInUse {
 
 const iso = (timeMs: number) => new Date(timeMs).toISOString();
 
-/** Gives the kinds written, in the order in which to import them; each is `KIND.csv`. */
+/** Writes one `KIND.csv` for each kind of import, and returns the kinds in the order in which to import them. */
 export async function writeHistory(folder: string, ports: PortInUse[], months: Months): Promise<string[]> {
   const sold = ports.flatMap(({ device, port }) => (port.line ? [{ device, port, line: port.line }] : []));
   const files: Record<string, [string, Iterable<Cell[]>]> = {

@@ -1,4 +1,4 @@
-// The demo's made-up carrier: who buys which line, and what befalls it.
+// The demo's fictional carrier: its ISPs, lines, usage and outages.
 import type { PortStatus } from "../../agent/protocol.ts";
 import type { Period } from "../../collector/rules/periods.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
@@ -10,7 +10,7 @@ export interface Months {
   nowMs: number;
 }
 
-export interface Downtime {
+interface Downtime {
   fromMs: number;
   toMs: number;
   status: PortStatus;
@@ -25,7 +25,7 @@ export interface DemoPort {
   downBps: number;
   upBps: number;
   sync: { downSyncBps: number; upSyncBps: number } | undefined;
-  /** The share of the transfer limit that it used last month, and has used so far in this one. */
+  /** The fraction of its transfer limit that the port used last month, and has used so far this month. */
   shares: { past: number; soFar: number };
   downtimes: Downtime[];
   /** Extra downstream capacity, ordered from last month on. */
@@ -35,7 +35,7 @@ export interface DemoPort {
 export interface DemoDevice {
   id: string;
   kind: DeviceKind;
-  /** When it last started, and its counters with it. */
+  /** When the device last booted, which reset its counters. */
   bootMs: number;
   ports: DemoPort[];
 }
@@ -46,8 +46,8 @@ export const ISPS = [
   { id: "example", name: "Example Business Links", tariff: "earthlink-maine" },
 ];
 
-/** Spreads whole numbers evenly but untidily over 0 to 1, the same way at every run. */
-export function scatter(n: number): number {
+/** Maps an integer to a pseudo-random number from 0 to 1, which is the same on every run. */
+export function pseudoRandom(n: number): number {
   const wave = Math.sin(n * 12.9898 + 78.233) * 43_758.5453;
   return wave - Math.floor(wave);
 }
@@ -72,7 +72,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
 
   const dsl = (n: number): DemoPort => {
     const [downBps, upBps] = n % 3 === 0 ? [10e6, 1e6] : n % 3 === 1 ? [20e6, 2e6] : [6e6, 768e3];
-    const margin = n === 10 ? 0.72 : 1.05 + scatter(n) / 5;
+    const margin = n === 10 ? 0.72 : 1.05 + pseudoRandom(n) / 5;
     const special: Record<number, Partial<DemoPort>> = {
       3: { shares: { past: 1.04, soFar: 1.02 } },
       4: { shares: usually(1.02), ordered: "2 GB" },
@@ -86,7 +86,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
       downBps,
       upBps,
       sync: { downSyncBps: Math.round((downBps * margin) / 32e3) * 32e3, upSyncBps: upBps + 128e3 },
-      shares: usually(0.15 + 0.6 * scatter(n + 100)),
+      shares: usually(0.15 + 0.6 * pseudoRandom(n + 100)),
       downtimes: n < 7 ? [cableCut] : n >= 16 && n < 22 ? [cardFault] : [],
       ...special[n],
     };
@@ -97,7 +97,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
     downBps: n % 4 === 0 ? 500e6 : 100e6,
     upBps: n % 4 === 0 ? 100e6 : 20e6,
     sync: undefined,
-    shares: n === 5 ? { past: 0.97, soFar: 0.84 } : usually(0.2 + 0.55 * scatter(n + 200)),
+    shares: n === 5 ? { past: 0.97, soFar: 0.84 } : usually(0.2 + 0.55 * pseudoRandom(n + 200)),
     downtimes: n >= 8 && n < 13 ? [powerCut] : [],
   });
   const ethernet = (n: number): DemoPort => ({
@@ -106,7 +106,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
     downBps: n < 2 ? 200e6 : 100e6,
     upBps: n < 2 ? 200e6 : 100e6,
     sync: undefined,
-    shares: usually(0.8 + 2 * scatter(n + 300)),
+    shares: usually(0.8 + 2 * pseudoRandom(n + 300)),
     downtimes: n === 1 ? [fibreCut] : [],
   });
   const ports = (length: number, port: (n: number) => DemoPort) => Array.from({ length }, (_, n) => port(n));

@@ -1,12 +1,12 @@
-// What a demo port's counters read at any instant. The history and the live devices both come from here.
+// Calculates a demo port's counters at any time, for both the imported history and the live simulated devices.
 import { DateTime } from "luxon";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import type { PortState } from "./simulator/device.ts";
-import { type DemoDevice, type DemoPort, type Months, scatter } from "./story.ts";
+import { type DemoDevice, type DemoPort, type Months, pseudoRandom } from "./story.ts";
 
 export const SLOT_MS = 30 * MINUTE_MS;
 
-/** The broadband tariffs allow 3,000 bytes a month for each bit a second. */
+/** The broadband tariffs allow 3,000 bytes a month for each bit per second of ordered speed. */
 const LIMIT_BYTES_PER_BPS = 3000;
 
 export type Counters = (timeMs: number) => PortState & { uptimeTicks: number };
@@ -16,16 +16,16 @@ export function countersOf(device: DemoDevice, port: DemoPort, months: Months, z
   const offsetMs = DateTime.fromMillis(months.nowMs, { zone }).offset * MINUTE_MS;
   const downtimeAt = (timeMs: number) => port.downtimes.find(({ fromMs, toMs }) => fromMs <= timeMs && timeMs < toMs);
 
-  /** Busy in the evening, quiet before dawn, and bursty throughout. */
+  /** Relative traffic level: high in the evening, low before dawn, with random bursts. */
   const activity = (salt: number) => (timeMs: number) => {
     if (downtimeAt(timeMs) ?? downtimeAt(timeMs + SLOT_MS - 1)) return 0;
     const hour = ((timeMs + offsetMs) % DAY_MS) / HOUR_MS;
     const evening = (1.15 + Math.cos(((hour - 19) / 12) * Math.PI)) ** 2;
-    const mood = 0.5 + scatter(seed + Math.floor(timeMs / DAY_MS));
-    return evening * mood * (0.3 + scatter(seed * salt + timeMs / SLOT_MS) ** 3);
+    const dailyFactor = 0.5 + pseudoRandom(seed + Math.floor(timeMs / DAY_MS));
+    return evening * dailyFactor * (0.3 + pseudoRandom(seed * salt + timeMs / SLOT_MS) ** 3);
   };
   const down = accumulate(activity(1), port, port.downBps, 1, months);
-  const up = accumulate(activity(7), port, port.upBps, 0.3 + scatter(seed) / 3, months);
+  const up = accumulate(activity(7), port, port.upBps, 0.3 + pseudoRandom(seed) / 3, months);
 
   return (timeMs) => {
     const status = downtimeAt(timeMs)?.status ?? "up";
@@ -44,7 +44,10 @@ export function countersOf(device: DemoDevice, port: DemoPort, months: Months, z
   };
 }
 
-/** Gives the bytes since the start of last month, with `activity` scaled so that each month uses its share. */
+/**
+ * Returns a function that gives the bytes since the start of last month. `activity` is scaled so that each month uses
+ * its share of the limit.
+ */
 function accumulate(
   activity: (timeMs: number) => number,
   { shares }: DemoPort,
@@ -61,14 +64,14 @@ function accumulate(
   };
   const usual = scaleFor(shares.past, past.startMs, past.endMs);
   const soFar = scaleFor(shares.soFar, present.startMs, nowMs);
-  const mostInASlot = (0.7 * bps * SLOT_MS) / 8000;
+  const maxSlotBytes = (0.7 * bps * SLOT_MS) / 8000;
   const totals = [0];
   return (timeMs: number): number => {
     const slots = (timeMs - past.startMs) / SLOT_MS;
     while (totals.length <= slots + 1) {
       const startMs = past.startMs + (totals.length - 1) * SLOT_MS;
       const scale = startMs >= present.startMs && startMs < nowMs ? soFar : usual;
-      totals.push((totals.at(-1) ?? 0) + Math.min(mostInASlot, activity(startMs) * scale));
+      totals.push((totals.at(-1) ?? 0) + Math.min(maxSlotBytes, activity(startMs) * scale));
     }
     const [before = 0, after = 0] = totals.slice(Math.floor(slots), Math.floor(slots) + 2);
     return Math.floor(before + (after - before) * (slots % 1));

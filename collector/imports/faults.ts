@@ -1,9 +1,9 @@
 import { Failure, type Problem } from "../../common/failure.ts";
 import { counted } from "../rules/wording.ts";
 
-const MOST_LISTED = 500;
+const MAX_LISTED = 500;
 
-/** Gathers what is wrong with a file, so that one attempt shows all of it. */
+/** Collects a file's problems, so that one import attempt reports them all. */
 export class Faults {
   readonly #file: string;
   readonly #listed: (Problem & { at: number })[] = [];
@@ -13,14 +13,14 @@ export class Faults {
     this.#file = file;
   }
 
-  /** Reading on would only add to a list that is cut short. */
+  /** True once the list has overflowed, so there is no point in reading more rows. */
   get full(): boolean {
     return this.#more;
   }
 
-  /** `at` is the line's number in the file. */
+  /** `at` is the line number in the file. */
   add(at: number, { place, cause, remedy }: Problem): void {
-    if (this.#listed.length === MOST_LISTED) this.#more = true;
+    if (this.#listed.length === MAX_LISTED) this.#more = true;
     else this.#listed.push({ at, place: `${this.#file}:${at}${place ? `: ${place}` : ""}`, cause, remedy });
   }
 

@@ -1,4 +1,4 @@
-// Imports a file, all of it or none: read and stage its rows, review them, and only then lock the ledger.
+// Imports a file atomically. Rows are read, staged and reviewed first, and the ledger is locked only to store them.
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
 import { codeOf, Failure, quote } from "../../common/failure.ts";
@@ -26,13 +26,13 @@ const KINDS = { lines, readings, orders, outages, adjustments };
 const SLICE_ROWS = 2000;
 
 interface ImportOptions {
-  /** Finds what would change, and changes nothing. */
+  /** Reports what would change, without changing anything. */
   dryRun?: boolean;
-  /** Holds for this file, whatever the settings say. */
+  /** Overrides the `date_order` setting for this file. */
   dateOrder?: DateOrder;
   encoding?: string;
   sheet?: string;
-  /** For the audit trail, which otherwise gives the file's name. */
+  /** The reason recorded in the audit trail. The default names the file. */
   reason?: string;
   /** `share` runs from 0 to 1 in each step. */
   onProgress?(step: "reading" | "checking" | "storing", share: number): void;
@@ -45,7 +45,7 @@ export interface ImportSummary extends Effect {
   rows: number;
 }
 
-/** Throws a `Failure` that lists the file's problems, having changed nothing. */
+/** If the file has problems, throws a `Failure` that lists them, and changes nothing. */
 export function importFile(
   site: Site,
   kind: ImportKind,
@@ -65,7 +65,7 @@ export function importFile(
   }).catch(explainFullDisk);
 }
 
-/** The ledger explains its own faults, so one that arrives here unexplained came from the temporary files. */
+/** The ledger turns its own disk errors into a `Failure`, so a raw disk error here came from the temporary files. */
 function explainFullDisk(error: unknown): never {
   if (!/^(ENOSPC|SQLITE_(FULL|IOERR|CANTOPEN))/.test(codeOf(error) ?? "")) throw error;
   const cause = "the folder for temporary files is full or cannot be written, so nothing was imported";
@@ -93,7 +93,7 @@ async function importTable(
     }
     const undecided = dayOrder.undecided();
     for (const { at, ...problem } of undecided) faults.add(at, problem);
-    // Rows judged on guessed dates would show problems that are not there.
+    // Stop before the review: with guessed dates, it would report problems that do not exist.
     if (undecided.length > 0 || faults.full) faults.throwIfAny();
 
     const reviewedAt = latestAuditId(site.ledger);
@@ -116,7 +116,7 @@ async function importTable(
   }
 }
 
-/** Goes through some rows, and stops early at the review's end. */
+/** Advances the review by `rows` rows, or to its end. */
 function advance(review: Review, rows: number): IteratorResult<number, Effect> {
   let step = review.next();
   for (let taken = 1; !step.done && taken < rows; taken++) step = review.next();
@@ -132,7 +132,9 @@ async function reviewInSlices({ ledger }: Site, review: Review, onRows: (rows: n
   }
 }
 
-/** For when someone changed the inventory during the first review. Under the lock nobody can. */
+/**
+ * Runs a whole review without yielding. Used under the write lock, if the inventory changed during the first review.
+ */
 function reviewAtOnce(review: Review): Effect {
   let step = review.next();
   while (!step.done) step = review.next();

@@ -5,18 +5,21 @@ import type { Heading } from "./files/header.ts";
 import { MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
 import type { Context, Conventions, Parser } from "./values/value.ts";
 
-/** What people and databases put in a cell that has no value. */
+/** Placeholders that people and databases write in an empty cell. */
 const NO_VALUE = /^([-–—]|n\/?a|null|none|\\N)$/i;
 const SPREADSHEET_ERROR = /^#(#{2,}|N\/A|(REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC)!|NAME\?)$/;
-/** A remark in a heading that changes nothing, as in `End (optional)` or `Start (yyyy-mm-dd)`. */
+/** Bracketed text in a heading that is not a unit, as in `End (optional)` or `Start (yyyy-mm-dd)`. */
 const REMARK = /^(optional|required|inclusive|id|date|yes\/no|y\/n|y{4}-mm(-dd.*)?)$/i;
 
-/** Without the spaces, visible or not, that pasting leaves around it. */
-export function tidy(text: string): string {
+/** Removes the invisible characters and surrounding spaces that pasting leaves in text. */
+export function trimCell(text: string): string {
   return text.replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g, "").trim();
 }
 
-/** One row's cells, by column. A bad cell is noted and reading goes on, so that all of its problems are found. */
+/**
+ * Reads one row's cells by column name. A bad cell is added to `problems` and does not throw, so that all of the row's
+ * problems are found.
+ */
 export class Row {
   readonly problems: Problem[] = [];
   readonly file: Conventions;
@@ -29,19 +32,19 @@ export class Row {
     this.#row = row;
   }
 
-  /** Undefined when the cell is bad or empty. */
+  /** Reads a required cell. Returns undefined if it is invalid or empty. */
   need<Value>(column: string, parser: Parser<Value>): Value | undefined {
     const value = this.#read(column, parser, false);
     if (value === null) this.problems.push({ place: column, cause: "this is empty", remedy: "Fill it in" });
     return value ?? undefined;
   }
 
-  /** Null when the cell is empty or absent, and undefined when it is bad. */
+  /** Reads an optional cell. Returns null if it is empty or absent, and undefined if it is invalid. */
   may<Value>(column: string, parser: Parser<Value>): Value | null | undefined {
     return this.#read(column, parser, true);
   }
 
-  /** `values`, once every cell has been read and all were good. */
+  /** Call after reading every cell. Returns `values` if all cells were valid, and otherwise undefined. */
   complete<Values extends object>(values: Values): Complete<Values> | undefined {
     return this.problems.length === 0 ? (values as Complete<Values>) : undefined;
   }
@@ -50,8 +53,8 @@ export class Row {
     const heading = this.#headings.get(column);
     const cell = heading && this.#row.cells[heading.index];
     if (!heading || !cell) return null;
-    const written = tidy(textOf(cell));
-    const text = unmarked(written);
+    const written = trimCell(textOf(cell));
+    const text = unescapeCell(written);
     const type: Context["type"] = typeof cell === "object" ? cell.type : text === written ? "text" : "literal";
     if (text === "" || (optional && type === "text" && NO_VALUE.test(text) && !this.#isName(column, text))) return null;
     try {
@@ -68,7 +71,7 @@ export class Row {
     }
   }
 
-  /** A line may well be called `none`. */
+  /** In the line column, a word such as `none` is a line's id and not a placeholder. */
   #isName(column: string, text: string): boolean {
     return column === "line" && /^[a-z]+$/i.test(text);
   }
@@ -76,8 +79,10 @@ export class Row {
 
 type Complete<Values> = { [Key in keyof Values]: Exclude<Values[Key], undefined> };
 
-/** Takes off the marks that keep a spreadsheet from converting text: our own export's, `'007` and `="007"`. */
-function unmarked(text: string): string {
+/**
+ * Removes the escapes that stop a spreadsheet from converting text: those of our own CSV export, `'007` and `="007"`.
+ */
+function unescapeCell(text: string): string {
   if (text.startsWith("'"))
     return /^'(\d[^']*|[a-z]{3}-\d\d)$/i.test(text) ? text.slice(1) : unescapeFormula(text).trim();
   return text.startsWith('="') ? (/^="([^"]*)"$/.exec(text)?.[1]?.trim() ?? text) : text;

@@ -1,11 +1,11 @@
 import type { Faults } from "./faults.ts";
-import { bare, type Header } from "./files/header.ts";
+import { type Header, normalizeWord } from "./files/header.ts";
 import { BrokenRow, type Cell, type Table, textOf } from "./files/table.ts";
 import type { Batch } from "./kinds/kind.ts";
-import { Row, tidy } from "./row.ts";
+import { Row, trimCell } from "./row.ts";
 import type { Conventions } from "./values/value.ts";
 
-/** Hands each row of data to the batch, notes the bad ones, and gives their number. */
+/** Passes each data row to the batch and records its problems. Returns the number of data rows read. */
 export async function takeRows(table: Table, conventions: Conventions, batch: Batch, faults: Faults): Promise<number> {
   const { header } = table;
   const isHeader = headerTest(header);
@@ -33,21 +33,21 @@ export async function takeRows(table: Table, conventions: Conventions, batch: Ba
 const TOTAL = { cause: "this row is a total", remedy: "Remove it" };
 
 function isTotal(cells: Cell[]): boolean {
-  return /^(grand|sub)?totals?$/.test(bare(textOf(cells.find((cell) => textOf(cell) !== ""))));
+  return /^(grand|sub)?totals?$/.test(normalizeWord(textOf(cells.find((cell) => textOf(cell) !== ""))));
 }
 
-/** A blank row, or a comment on a row of its own. */
+/** True for a blank row, or a row with only a `#` comment. */
 function holdsNoData(cells: Cell[]): boolean {
   return cells.every((cell, index) => {
-    const text = tidy(textOf(cell));
+    const text = trimCell(textOf(cell));
     return text === "" || (index === 0 && text.startsWith("#"));
   });
 }
 
-/** Files that were joined end to end repeat their header. */
+/** Returns a test for repeated header rows, which appear when files are concatenated. */
 function headerTest({ titles, headings }: Header): (cells: Cell[]) => boolean {
-  const words = [...headings.values()].map(({ index }) => ({ index, word: bare(titles[index] ?? "") }));
+  const words = [...headings.values()].map(({ index }) => ({ index, word: normalizeWord(titles[index] ?? "") }));
   return (cells) =>
     words.every(({ index }) => !/\d/.test(textOf(cells[index]))) &&
-    words.every(({ index, word }) => bare(textOf(cells[index])) === word);
+    words.every(({ index, word }) => normalizeWord(textOf(cells[index])) === word);
 }

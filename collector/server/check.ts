@@ -1,3 +1,4 @@
+// The part of `linemeter check` that tests the collector's certificate and listening address.
 import { X509Certificate } from "node:crypto";
 import type { Checked } from "../../common/check.ts";
 import { Failure, type Problem } from "../../common/failure.ts";
@@ -17,7 +18,7 @@ function expiryWarnings(cert: Buffer, nowMs: number): Problem[] {
   return endMs - nowMs < RENEW_WITHIN_MS ? [{ cause: `the certificate expires on ${day}`, remedy }] : [];
 }
 
-/** Reads the certificate, and tries the address unless this site's collector is already running. */
+/** Checks the certificate, and tries to listen on the address unless this site's collector is already running. */
 export async function checkServer(settings: CollectorSettings, nowMs: number): Promise<Checked> {
   const { listen } = settings.collector;
   const certificate = readCertificate(settings);
@@ -33,7 +34,7 @@ export async function checkServer(settings: CollectorSettings, nowMs: number): P
     await trial.start();
     await trial.stop();
   } catch (error) {
-    // These may be the settings that are to replace those of whatever listens there now.
+    // An address in use is only a warning: these settings may be meant to replace the program that listens there now.
     if (!(error instanceof Failure && error.kind === "conflict")) throw error;
     warnings.push(...error.problems);
   }

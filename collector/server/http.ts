@@ -13,8 +13,8 @@ import type { CollectorSettings } from "../site/settings.ts";
 import { refuse } from "./api/refusals.ts";
 
 const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 5 * MINUTE_MS, keepAliveTimeout: 72_000 };
-/** How long requests in hand may run on after a stop. An agent simply sends its own again. */
-const PARTING_MS = 2000;
+/** How long open requests may continue after a stop. An agent whose request is cut off sends it again. */
+const SHUTDOWN_GRACE_MS = 2000;
 const BAD_PATH = {
   place: "path",
   cause: "it is wrongly escaped, or too long",
@@ -45,7 +45,7 @@ export function readCertificate(settings: CollectorSettings): Certificate | unde
 
 export function createApp(certificate: Certificate | undefined): FastifyInstance {
   return fastify({
-    // Ids of up to 200 characters travel in paths, and escaping may make each character twelve.
+    // Paths hold ids of up to 200 characters, and percent-encoding can turn one character into twelve.
     routerOptions: { maxParamLength: 2400 },
     frameworkErrors: (_error, _request, reply) => refuse(reply, new Failure(BAD_PATH)),
     serverFactory: (handle) =>
@@ -57,7 +57,7 @@ export function listening(app: FastifyInstance, address: Endpoint): Component {
   const sockets = new Set<{ destroy(): void }>();
   return {
     async start() {
-      // The server's own list leaves out connections that are still in their TLS handshake.
+      // Track sockets here, because the server's own list omits connections that are still in their TLS handshake.
       app.server.on("connection", (socket) => sockets.add(socket.once("close", () => sockets.delete(socket))));
       await app.ready();
       try {
@@ -72,7 +72,7 @@ export function listening(app: FastifyInstance, address: Endpoint): Component {
     async stop() {
       const deadline = setTimeout(() => {
         for (const socket of sockets) socket.destroy();
-      }, PARTING_MS);
+      }, SHUTDOWN_GRACE_MS);
       await app.close();
       clearTimeout(deadline);
     },

@@ -1,4 +1,4 @@
-// Just enough BER to answer SNMP v1 and v2c. net-snmp's own agent is too slow to stand in for a fleet.
+// The subset of BER needed to answer SNMP v1 and v2c. The net-snmp agent is too slow to simulate many devices.
 
 export const TAG = {
   integer: 2,
@@ -53,7 +53,7 @@ export interface Field {
   body: Buffer;
 }
 
-/** The fields in `bytes`, by position. Asking for one that is not there throws. */
+/** Splits `bytes` into its fields. `at` throws if there is no field at that position. */
 export function fieldsOf(bytes: Buffer): { all: Field[]; at(position: number): Field } {
   const all: Field[] = [];
   for (let at = 0; at < bytes.length; ) {

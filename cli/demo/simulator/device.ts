@@ -1,4 +1,4 @@
-// A DSLAM, an OLT or a switch whose ports show whatever the caller says they do.
+// A simulated DSLAM, OLT or switch. A callback supplies the state of each port.
 import type { PortStatus } from "../../../agent/protocol.ts";
 import { arcsOf, objectId, readInteger, TAG, text, unsigned } from "./ber.ts";
 import { column, compareArcs, type MibColumn, scalar } from "./mib.ts";
@@ -9,19 +9,19 @@ export type DeviceKind = "dslam" | "olt" | "switch";
 export interface PortState {
   downOctets: bigint;
   upOctets: bigint;
-  /** Up, unless given. */
+  /** Defaults to "up". */
   status?: PortStatus;
   speedBps?: number;
-  /** A DSLAM's only. */
+  /** Only a DSLAM reports sync rates. */
   downSyncBps?: number;
   upSyncBps?: number;
   discontinuityTicks?: number;
 }
 
-export interface DeviceModel {
+interface DeviceModel {
   kind: DeviceKind;
   ports: number;
-  /** The state of a port, numbered from 0, at this moment. It is called for each value served. */
+  /** Returns the current state of a port, numbered from 0. Called once for each value served. */
   read(port: number): PortState;
   /** By default the device has been up for 100 days. */
   uptimeTicks?(): number;
@@ -29,15 +29,15 @@ export interface DeviceModel {
   setEnabled?(port: number, enabled: boolean): void;
 }
 
-const PORTS_A_CARD = 48;
-const ONTS_A_PON = 64;
-const PONS_A_CARD = 16;
+const PORTS_PER_CARD = 48;
+const ONTS_PER_PON = 64;
+const PONS_PER_CARD = 16;
 const OPER_STATUSES: PortStatus[] = ["up", "down", "testing", "unknown", "dormant", "notPresent", "lowerLayerDown"];
 
 /** The name that the agent will give a port: `dsl 1/1`, `gpon 0/1/0 ont 0` or `ge 1/1` for the first. */
 export function portName(kind: DeviceKind, port: number): string {
   if (kind !== "olt") {
-    return `${kind === "dslam" ? "dsl" : "ge"} ${Math.floor(port / PORTS_A_CARD) + 1}/${(port % PORTS_A_CARD) + 1}`;
+    return `${kind === "dslam" ? "dsl" : "ge"} ${Math.floor(port / PORTS_PER_CARD) + 1}/${(port % PORTS_PER_CARD) + 1}`;
   }
   const { slot, pon, ont } = ontPlace(port);
   return `gpon 0/${slot}/${pon} ont ${ont}`;
@@ -102,11 +102,11 @@ function interfaceColumns({ kind, ports, read, setEnabled }: DeviceModel): MibCo
 }
 
 function ontPlace(port: number): { slot: number; pon: number; ont: number } {
-  const pons = Math.floor(port / ONTS_A_PON);
-  return { slot: Math.floor(pons / PONS_A_CARD) + 1, pon: pons % PONS_A_CARD, ont: port % ONTS_A_PON };
+  const pons = Math.floor(port / ONTS_PER_PON);
+  return { slot: Math.floor(pons / PONS_PER_CARD) + 1, pon: pons % PONS_PER_CARD, ont: port % ONTS_PER_PON };
 }
 
-/** Laid out as on a Huawei GPON OLT. */
+/** The ONT tables, with the OIDs and indexes of a Huawei GPON OLT. */
 function ontColumns({ ports, read }: DeviceModel): MibColumn[] {
   const indexes = Array.from({ length: ports }, (_, port) => {
     const { slot, pon, ont } = ontPlace(port);

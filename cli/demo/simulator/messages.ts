@@ -5,7 +5,7 @@ import { type Binding, bindingsAfter, locate, type MibColumn } from "./mib.ts";
 export const PDU = { get: 0xa0, next: 0xa1, response: 0xa2, set: 0xa3, bulk: 0xa5 };
 export const ERROR = { none: 0, tooBig: 1, noSuchName: 2, general: 5, notWritable: 17 };
 
-const MOST_DATAGRAM_BYTES = 1472;
+const MAX_DATAGRAM_BYTES = 1472;
 
 export interface Request {
   v1: boolean;
@@ -49,7 +49,7 @@ export function encodeResponse(request: Request, { error, errorAt, bindings }: R
   return Buffer.from(field(TAG.sequence, unsigned(TAG.integer, request.v1 ? 0 : 1).concat(community, pdu)));
 }
 
-/** An error reply, which repeats the request's own bindings. */
+/** Builds a reply that repeats the request's bindings, as replies to SET and error replies do. */
 export function echo(request: Request, error: number, errorAt: number): Response {
   const bindings = request.asked.map(({ arcs, value }) => ({ arcs, value: field(value.tag, [...value.body]) }));
   return { error, errorAt, bindings };
@@ -87,7 +87,7 @@ function successors(mib: MibColumn[], { v1, type, asked, singles, repeats, commu
   if (type !== PDU.bulk) return steps.map((step) => step());
   const bindings = steps.splice(0, singles).map((step) => step());
   const sizeOf = ({ arcs, value }: Binding) => 2 + objectId(arcs).length + value.length;
-  let room = bindings.reduce((left, binding) => left - sizeOf(binding), MOST_DATAGRAM_BYTES - 32 - community.length);
+  let room = bindings.reduce((left, binding) => left - sizeOf(binding), MAX_DATAGRAM_BYTES - 32 - community.length);
   for (let row = 0; row < repeats && steps.length > 0; row++) {
     for (const step of steps) {
       const binding = step();

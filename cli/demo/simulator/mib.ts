@@ -1,13 +1,13 @@
-// A device's objects, kept as columns that share their lists of indexes, so that a large chassis costs little.
+// A device's MIB objects, stored as columns. Columns share their index lists, so a large chassis needs little memory.
 import { arcsOf, type Bytes, type Field } from "./ber.ts";
 
 export interface MibColumn {
   arcs: number[];
-  /** In order. */
+  /** Sorted in OID order. */
   indexes: number[][];
-  /** Undefined leaves a hole in the column. */
+  /** Returns undefined if the column has no value in this row. */
   value(row: number): Bytes | undefined;
-  /** Says whether the value was accepted. */
+  /** Returns whether the value was accepted. */
   set?(row: number, value: Field): boolean;
 }
 
@@ -29,7 +29,7 @@ export function compareArcs(a: number[], b: number[]): number {
   return a.length - b.length;
 }
 
-/** How many of a column's rows come no later than `arcs`. */
+/** Counts the column's rows whose OID is at or before `arcs`. */
 function rowsThrough({ arcs: own, indexes }: MibColumn, arcs: number[]): number {
   const order = compareArcs(arcs.slice(0, own.length), own);
   if (order !== 0) return order < 0 ? 0 : indexes.length;
@@ -43,7 +43,7 @@ function rowsThrough({ arcs: own, indexes }: MibColumn, arcs: number[]): number 
   return low;
 }
 
-/** Everything after `arcs`, in order. `mib` must be in order too. */
+/** Yields every binding after `arcs`, in OID order. `mib` must be sorted. */
 export function* bindingsAfter(mib: MibColumn[], arcs: number[]): Generator<Binding, undefined> {
   for (const each of mib) {
     for (let row = rowsThrough(each, arcs); row < each.indexes.length; row++) {

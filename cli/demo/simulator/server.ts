@@ -10,12 +10,12 @@ export interface ServerOptions {
   /** The UDP port on 127.0.0.1; by default, any free one. */
   udpPort?: number;
   latencyMs?: number;
-  /** Turns each reply into a datagram, or into silence. */
+  /** Encodes each reply as a datagram. Return undefined to send no reply. */
   encode?(request: Request, response: Response): Buffer | undefined;
 }
 
 export interface Server {
-  /** As a device's `address` setting takes it. */
+  /** Host and port, in the form of a device's `address` setting. */
   address: string;
   close(): Promise<void>;
 }

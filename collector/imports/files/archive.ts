@@ -4,14 +4,14 @@ import { type Entry, openPromise } from "yauzl";
 import { Failure, messageOf } from "../../../common/failure.ts";
 import { formatSize } from "../../../common/units.ts";
 
-const MOST_PARTS = 10_000;
-/** Real sheets shrink about tenfold. Small parts may shrink as much as they like. */
-const MOST_EXPANSION = 200;
+const MAX_PARTS = 10_000;
+/** Guards against zip bombs. Real sheets compress about tenfold. Parts up to `SMALL_PART_BYTES` are exempt. */
+const MAX_EXPANSION = 200;
 const SMALL_PART_BYTES = 10_000_000;
-const MOST_DEPTH = 32;
-const MOST_CHARACTERS_BETWEEN_TAGS = 1_000_000;
+const MAX_DEPTH = 32;
+const MAX_CHARACTERS_BETWEEN_TAGS = 1_000_000;
 
-/** Names come without their namespace prefix. */
+/** Tag names are passed without their namespace prefix. */
 interface XmlHandlers {
   open?(tag: string, attributes: Record<string, string | undefined>): void;
   text?(text: string): void;
@@ -20,10 +20,10 @@ interface XmlHandlers {
 
 export interface Archive {
   has(part: string): boolean;
-  /** Parses a part a piece at a time, and after each yields the share that has been read. */
-  scan(part: string, mostBytes: number, handlers: XmlHandlers): AsyncGenerator<number>;
-  /** Parses all of a part, if it is there. */
-  read(part: string, mostBytes: number, handlers: XmlHandlers): Promise<void>;
+  /** Parses a part chunk by chunk, yielding after each chunk the fraction read so far. */
+  scan(part: string, maxBytes: number, handlers: XmlHandlers): AsyncGenerator<number>;
+  /** Parses a whole part. Does nothing if the part is missing. */
+  read(part: string, maxBytes: number, handlers: XmlHandlers): Promise<void>;
   close(): void;
 }
 
@@ -37,20 +37,20 @@ export async function openArchive(path: string, name: string): Promise<Archive> 
   const zip = await openPromise(path, { autoClose: false }).catch((error) => Promise.reject(explain(error)));
   const entries = new Map<string, Entry>();
   try {
-    if (zip.entryCount > MOST_PARTS) throw damaged(name, `it has more than ${MOST_PARTS} parts`);
+    if (zip.entryCount > MAX_PARTS) throw damaged(name, `it has more than ${MAX_PARTS} parts`);
     for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
   } catch (error) {
     zip.close();
     throw explain(error);
   }
 
-  async function* scan(part: string, mostBytes: number, handlers: XmlHandlers): AsyncGenerator<number> {
+  async function* scan(part: string, maxBytes: number, handlers: XmlHandlers): AsyncGenerator<number> {
     const entry = entries.get(part.toLowerCase());
     if (!entry) throw damaged(name, `${part} is missing`);
-    // The reader holds a part to the size that it declares, so this needs no expanding to find out.
-    const most = Math.min(mostBytes, Math.max(SMALL_PART_BYTES, entry.compressedSize * MOST_EXPANSION));
-    if (entry.uncompressedSize > most) {
-      const cause = `the workbook's ${part} expands to more than ${formatSize(BigInt(most))}`;
+    // The zip reader enforces each part's declared size, so the limit can be checked before decompressing.
+    const limit = Math.min(maxBytes, Math.max(SMALL_PART_BYTES, entry.compressedSize * MAX_EXPANSION));
+    if (entry.uncompressedSize > limit) {
+      const cause = `the workbook's ${part} expands to more than ${formatSize(BigInt(limit))}`;
       throw new Failure({ place: name, cause, remedy: "Save the sheet as CSV" });
     }
     const [xml, decoder] = [xmlReader(handlers), new TextDecoder("utf-8", { fatal: true })];
@@ -71,8 +71,8 @@ export async function openArchive(path: string, name: string): Promise<Archive> 
   return {
     has,
     scan,
-    async read(part, mostBytes, handlers) {
-      if (has(part)) for await (const _ of scan(part, mostBytes, handlers));
+    async read(part, maxBytes, handlers) {
+      if (has(part)) for await (const _ of scan(part, maxBytes, handlers));
     },
     close: () => zip.close(),
   };
@@ -83,7 +83,7 @@ function xmlReader({ open, text, close }: XmlHandlers) {
   const local = (tag: string) => tag.slice(tag.indexOf(":") + 1);
   let [depth, sinceTag] = [0, 0];
   parser.on("opentag", ({ name, attributes }) => {
-    if (++depth > MOST_DEPTH) throw new Error("its XML nests too deeply");
+    if (++depth > MAX_DEPTH) throw new Error("its XML nests too deeply");
     sinceTag = 0;
     open?.(local(name), attributes);
   });
@@ -95,7 +95,7 @@ function xmlReader({ open, text, close }: XmlHandlers) {
   return {
     write(piece: string) {
       sinceTag += piece.length;
-      if (sinceTag > MOST_CHARACTERS_BETWEEN_TAGS) throw new Error("a cell is far too long");
+      if (sinceTag > MAX_CHARACTERS_BETWEEN_TAGS) throw new Error("a cell is far too long");
       parser.write(piece);
     },
     end: () => parser.close(),

@@ -1,4 +1,4 @@
-// Reads text whose cells are parted by commas, semicolons, tabs or bars.
+// Reads text whose cells are separated by commas, semicolons, tabs or vertical bars.
 import { createReadStream } from "node:fs";
 import { finished } from "node:stream/promises";
 import { CsvError, type Options, Parser } from "csv-parse";
@@ -24,11 +24,11 @@ const LINE_END = /\r\r\n|\r\n|\n|\r/g;
 interface Layout {
   header: Header;
   separator: string;
-  /** The characters above the header. They are never parsed, so a stray quote in a title does no harm. */
+  /** The number of characters before the header. They are skipped, so a stray quote in a title does no harm. */
   offset: number;
 }
 
-function parsing(separator: string): Options {
+function parserOptions(separator: string): Options {
   return {
     delimiter: separator,
     record_delimiter: ["\r\r\n", "\r\n", "\n", "\r"],
@@ -40,7 +40,7 @@ function parsing(separator: string): Options {
   };
 }
 
-/** `start` is the file's first bytes, in which the header must lie. */
+/** `start` is the file's first bytes, which must contain the header. */
 export async function openDelimited(request: TableRequest, start: Buffer): Promise<Table> {
   const encoding = await encodingOf(request, start);
   const layout = bestHeader(layouts(iconv.decode(start, encoding), request.columns));
@@ -71,7 +71,7 @@ function* layouts(text: string, columns: Columns): Generator<Layout> {
 
 function firstRecord(text: string, separator: string): string[] {
   try {
-    return parse(text, { ...parsing(separator), to: 1 })[0] ?? [];
+    return parse(text, { ...parserOptions(separator), to: 1 })[0] ?? [];
   } catch (error) {
     if (error instanceof CsvError) return [];
     throw error;
@@ -85,7 +85,7 @@ async function* decoded({ path, bytes, onProgress }: TableRequest, encoding: str
   for await (const chunk of file) {
     // DOS programs end a file with Control-Z.
     const text = decoder.write(chunk).replaceAll("\x1a", " ");
-    // The parser's own limit does not count separators, so a row of nothing else would grow without end.
+    // The parser's size limit does not count separators, so a row of only separators could grow without limit.
     sinceLineEnd = /[\r\n]/.test(text) ? 0 : sinceLineEnd + text.length;
     if (sinceLineEnd > MAX_ROW_CHARACTERS) throw new RangeError("the row is too long");
     if (text.length > left) yield text.slice(left);
@@ -99,8 +99,9 @@ async function* readRows(request: TableRequest, encoding: string, layout: Layout
   const { header, separator, offset } = layout;
   let at = header.at;
   let rows: TableRow[] = [];
-  const parser = new Parser(parsing(separator));
-  // Records are taken as they are made: a stream would drop those that it holds when a later one is broken.
+  const parser = new Parser(parserOptions(separator));
+  // Intercept each record as it is parsed. Read as a stream, buffered records would be lost when a later one is
+  // malformed.
   parser.push = (cells: string[] | null) => {
     if (cells === null) return true;
     if (at > header.at) rows.push({ at, cells });

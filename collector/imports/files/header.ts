@@ -1,16 +1,17 @@
+// Finds a file's header row, and matches its headings to the columns of an import.
 import { Failure, type Problem, quote } from "../../../common/failure.ts";
 
 export interface Columns {
   kind: string;
   required: string[];
   optional: string[];
-  /** Other headings that people give a column, written without case or spacing. */
+  /** Maps alternative headings, in lower case without spaces or punctuation, to column names. */
   aliases?: Record<string, string>;
 }
 
 export interface Heading {
   index: number;
-  /** What the heading says in brackets, as in `Down (Mbps)`. */
+  /** The text in brackets after the heading, such as `Mbps` in `Down (Mbps)`. */
   unit?: string;
 }
 
@@ -18,14 +19,14 @@ export interface Header {
   at: number;
   titles: string[];
   headings: Map<string, Heading>;
-  /** The titles of columns that mean nothing to this kind of file. */
+  /** Headings that match no column of this kind of import. */
   ignored: string[];
   repeated: string[];
   missing: string[];
 }
 
-/** A word without its case, spacing and punctuation. */
-export function bare(text: string): string {
+/** Reduces text to lower-case letters and digits, for loose comparison. */
+export function normalizeWord(text: string): string {
   return text
     .normalize("NFKC")
     .toLowerCase()
@@ -34,15 +35,17 @@ export function bare(text: string): string {
 
 /** Reads a row as if it were the header. */
 export function readHeader(at: number, titles: string[], { required, optional, aliases = {} }: Columns): Header {
-  const own = new Map([...required, ...optional].map((name) => [bare(name), name]));
+  const own = new Map([...required, ...optional].map((name) => [normalizeWord(name), name]));
   const header: Header = { at, titles, headings: new Map(), ignored: [], repeated: [], missing: [] };
   const parts = titles.map((title) => {
     const [, words = title, unit] = /^([^([]+)[([]([^)\]]+)[)\]]\s*$/.exec(title.slice(0, 200)) ?? [];
-    return own.has(bare(title)) ? { word: bare(title) } : { word: bare(words), unit: unit?.trim() };
+    return own.has(normalizeWord(title))
+      ? { word: normalizeWord(title) }
+      : { word: normalizeWord(words), unit: unit?.trim() };
   });
   const named = new Set(parts.map(({ word }) => own.get(word)));
   for (const [index, { word, unit }] of parts.entries()) {
-    // An alias gives way to a column that has the proper name.
+    // Ignore an alias if another heading already has the column's own name.
     const alias = Object.hasOwn(aliases, word) && !named.has(aliases[word]) ? aliases[word] : undefined;
     const name = own.get(word) ?? alias;
     if (name === undefined) header.ignored.push(...(word ? [titles[index]?.trim() ?? ""] : []));
@@ -53,7 +56,7 @@ export function readHeader(at: number, titles: string[], { required, optional, a
   return header;
 }
 
-/** The first row that has every required column, or else the one that comes nearest. */
+/** Returns the first candidate that has every required column, or else the one with the most known columns. */
 export function bestHeader<Found extends { header: Header }>(candidates: Iterable<Found>): Found | undefined {
   let best: Found | undefined;
   for (const candidate of candidates) {

@@ -7,7 +7,7 @@ import { openWorkbook } from "./workbook.ts";
 
 const START_BYTES = 256_000;
 
-/** Files that people bring by mistake, by their first bytes. */
+/** Formats that are often imported by mistake, recognized by their first bytes. */
 const OTHER_FORMATS: [RegExp, string][] = [
   [/^\xd0\xcf.\xe0/, "an old .xls workbook, or one with a password"],
   [/^\p{Cc}\x8b/u, "compressed with gzip"],
@@ -15,7 +15,10 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^(\xef\xbb\xbf)?\s*<(\?xml|html|!doctype|table)/i, "a web page or XML"],
 ];
 
-/** Tells the format from the content, since names mislead, and finds the header. The caller closes the table. */
+/**
+ * Detects the format from the content, since file names can mislead, and finds the header. The caller must close the
+ * table.
+ */
 export async function openTable(request: TableRequest): Promise<Table> {
   const file = await open(request.path);
   const { buffer, bytesRead } = await file.read(Buffer.alloc(START_BYTES)).finally(() => file.close());

@@ -1,13 +1,13 @@
-// In delimited text, one stray separator or quote shifts cells into the wrong columns.
+// Detects rows of delimited text in which a stray separator or quote has shifted cells into the wrong columns.
 import { type Problem, quote } from "../../../common/failure.ts";
 import type { Columns, Header } from "./header.ts";
 import { type Cell, textOf } from "./table.ts";
 
 export function shapeCheck(header: Header, separator: string, { required }: Columns) {
   const width = header.titles.length;
-  const least = Math.max(...required.map((name) => header.headings.get(name)?.index ?? 0)) + 1;
+  const minCells = Math.max(...required.map((name) => header.headings.get(name)?.index ?? 0)) + 1;
   const holdsRows = (text: string) =>
-    /[\r\n]/.test(text) && text.split(/[\r\n]/).some((line, at) => at > 0 && line.split(separator).length >= least);
+    /[\r\n]/.test(text) && text.split(/[\r\n]/).some((line, at) => at > 0 && line.split(separator).length >= minCells);
   return (cells: Cell[]): Problem | undefined => {
     const surplus = cells.length > width ? cells.slice(width).find((cell) => textOf(cell).trim() !== "") : undefined;
     if (surplus !== undefined) {
@@ -20,7 +20,7 @@ export function shapeCheck(header: Header, separator: string, { required }: Colu
     if (swallowed !== undefined) {
       return { cause: `the quote before ${quote(textOf(swallowed))} runs on over other rows`, remedy: "Close it" };
     }
-    if (cells.length >= least) return undefined;
+    if (cells.length >= minCells) return undefined;
     return {
       cause: `this row, ${quote(cells.map(textOf).join(separator))}, has ${cells.length} of the header's ${width} cells`,
       remedy: "Complete it, or remove it if it is a total or a note",

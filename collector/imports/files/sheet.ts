@@ -5,13 +5,13 @@ import { BrokenRow, type Cell, MAX_ROW_CHARACTERS, type TableRow, textOf } from 
 import { type Sheet, unescapeText, type Workbook } from "./workbook-parts.ts";
 
 const MAX_SHEET_BYTES = 1_000_000_000;
-const MOST_COLUMNS = 16_384;
-/** The digits that a spreadsheet shows. Those beyond are left over from binary fractions. */
+const MAX_COLUMNS = 16_384;
+/** A spreadsheet shows this many significant digits. Any further digits are floating-point error. */
 const DIGITS_SHOWN = 15;
 
-export interface SheetWatchers {
+export interface SheetCallbacks {
   onProgress?(share: number): void;
-  /** Told of cells that were merged into one, with columns counted from 0. */
+  /** Called for each range of merged cells. Columns are counted from 0. */
   onMerge?(range: { top: number; bottom: number; left: number; right: number }): void;
 }
 
@@ -33,7 +33,7 @@ export async function* sheetRows(
   archive: Archive,
   workbook: Workbook,
   sheet: Sheet,
-  { onProgress, onMerge }: SheetWatchers = {},
+  { onProgress, onMerge }: SheetCallbacks = {},
 ): AsyncGenerator<TableRow[]> {
   let rows: TableRow[] = [];
   let row: TableRow = { at: 0, cells: [] };
@@ -66,7 +66,7 @@ export async function* sheetRows(
       else if (tag === "c" && (raw.value !== "" || raw.formula !== undefined)) {
         const cell = cellOf(raw, workbook);
         characters += textOf(cell).length;
-        if (characters > MAX_ROW_CHARACTERS || column >= MOST_COLUMNS) throw tooLong(row.at);
+        if (characters > MAX_ROW_CHARACTERS || column >= MAX_COLUMNS) throw tooLong(row.at);
         row.cells[column] = cell;
       }
     },
@@ -89,13 +89,16 @@ function cellOf({ type, style, value, formula }: RawCell, { strings, styles, epo
   if (type === "d") return { type: "date", text: value };
   const figure = Number(value);
   if (type !== "n" || !Number.isFinite(figure)) return unescapeText(value);
-  const { isDate = false, leastDigits = 0 } = styles[style] ?? {};
+  const { isDate = false, minDigits = 0 } = styles[style] ?? {};
   if (isDate && figure >= 0 && figure < 3e6) return { type: "date", text: dateText(figure - epochSerial, value) };
-  if (/^\d+$/.test(value)) return { type: "number", text: value.padStart(leastDigits, "0") };
+  if (/^\d+$/.test(value)) return { type: "number", text: value.padStart(minDigits, "0") };
   return { type: "number", text: new Exact(figure).toSignificantDigits(DIGITS_SHOWN).toString() };
 }
 
-/** `written` is the number in the file. Some programs write so few decimals that 08:00 comes out as 07:59:59.97. */
+/**
+ * Formats a date cell. `written` is the number as stored in the file. Some programs store so few decimals that 08:00
+ * would read as 07:59:59.97, so round to the second when the stored precision allows.
+ */
 function dateText(daysSince1970: number, written: string): string {
   const exactMs = daysSince1970 * DAY_MS;
   const secondMs = Math.round(exactMs / 1000) * 1000;

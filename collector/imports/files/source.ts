@@ -1,4 +1,5 @@
-// A file is read more than once, so what arrives as a stream is first kept on disk.
+// Provides an import's input as a file on disk. The input is read more than once, so a stream is first saved to a
+// temporary file.
 import { createReadStream, createWriteStream } from "node:fs";
 import { access, constants, mkdtemp, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -8,7 +9,7 @@ import { codeOf, Failure, reasonOf } from "../../../common/failure.ts";
 import { formatSize } from "../../../common/units.ts";
 import { MAX_FILE_BYTES } from "./table.ts";
 
-/** A path, or content such as an upload or standard input, with what messages should call it. */
+/** A file's path, or streamed content (an upload or standard input) with a name to use in messages. */
 export type Source = string | { name: string; content: AsyncIterable<Uint8Array> | Iterable<Uint8Array> };
 
 interface SourceFile {

@@ -1,11 +1,11 @@
-// What a CSV file and a workbook both become.
+// The interface that delimited text and workbooks are both read through, and the size limits of an import.
 import { Failure, type Problem } from "../../../common/failure.ts";
 import type { Columns, Header } from "./header.ts";
 
 export const MAX_FILE_BYTES = 2_000_000_000;
 export const MAX_ROW_CHARACTERS = 64_000;
 export const MAX_CELL_CHARACTERS = 2000;
-/** Titles and blank rows may push the header this far down. */
+/** The header must be within this many rows of the top. Titles and blank rows may come before it. */
 export const MAX_HEADER_ROW = 100;
 
 /** A workbook's cell that is not text. A date's text is in ISO form, without an offset. */
@@ -17,39 +17,39 @@ export interface TypedCell {
 export type Cell = string | TypedCell;
 
 export interface TableRow {
-  /** The line's number in the file, or the row's on the sheet. */
+  /** The line number in the file, or the row number on the sheet. */
   at: number;
   cells: Cell[];
 }
 
-/** What a file's form leaves in doubt about its cells. */
+/** Ambiguities in a file's format that affect how its cells are parsed. */
 export interface Dialect {
-  /** The file comes from a place where 1,500 may mean one and a half. */
+  /** The file may use a decimal comma, so 1,500 could mean one and a half. */
   commaMayBeDecimal?: boolean;
   encodingIsGuess?: boolean;
 }
 
 export interface Table {
   header: Header;
-  /** The rows under the header, some at a time. It can be called again, to start over. */
+  /** Yields the rows below the header in batches. Each call starts again from the first row. */
   rows(): AsyncIterable<TableRow[]>;
-  /** Why a row's cells cannot be trusted to stand under their headings. */
+  /** Returns a problem if the row's cells may not line up with the headings. */
   shapeProblem(cells: Cell[]): Problem | undefined;
   dialect: Dialect;
-  /** Choices made in reading it that the person should know of. */
+  /** Assumptions made in reading the file, to be shown to the user. */
   notes: string[];
   close(): void;
 }
 
 export interface TableRequest {
   path: string;
-  /** What messages call the file. */
+  /** The file's name in messages. */
   name: string;
   bytes: number;
   columns: Columns;
   encoding?: string;
   sheet?: string;
-  /** Told the share of the file that has been read, from 0 to 1. */
+  /** Called with the fraction of the file read so far, from 0 to 1. */
   onProgress(share: number): void;
 }
 

@@ -1,10 +1,11 @@
-// The parts of an .xlsx workbook that give meaning to its cells (ECMA-376, part 1, section 18).
+// Reads the parts of an .xlsx workbook needed to interpret its cells: the sheet list, shared strings and number formats
+// (ECMA-376, part 1, section 18).
 import { posix } from "node:path";
 import { Failure } from "../../../common/failure.ts";
 import type { Archive } from "./archive.ts";
 
 const MAX_INDEX_BYTES = 50_000_000;
-/** Shared text is the one part that is held in memory. */
+/** The shared strings are the only large part that is held in memory. */
 const MAX_SHARED_TEXT_BYTES = 100_000_000;
 
 export interface Sheet {
@@ -15,19 +16,19 @@ export interface Sheet {
 
 interface NumberStyle {
   isDate: boolean;
-  /** The format `000` shows 7 as 007. */
-  leastDigits: number;
+  /** The width to which numbers are padded with zeros: the format `000` shows 7 as 007. */
+  minDigits: number;
 }
 
 export interface Workbook {
   sheets: Sheet[];
   strings: string[];
   styles: NumberStyle[];
-  /** The number that stands for 1 January 1970. */
+  /** The date serial number of 1 January 1970. */
   epochSerial: number;
 }
 
-/** The parts that a part refers to, by the reference's id and by the last word of its type. */
+/** Reads a part's relationships. Each target is keyed both by its id and by the last segment of its type. */
 async function relations(archive: Archive, part: string): Promise<Map<string, string>> {
   const [folder, found] = [posix.dirname(part), new Map<string, string>()];
   await archive.read(posix.join(folder, "_rels", `${posix.basename(part)}.rels`), MAX_INDEX_BYTES, {
@@ -100,7 +101,7 @@ async function readStyles(archive: Archive, part: string): Promise<NumberStyle[]
       if (tag === "numFmts" || tag === "cellXfs") section = tag;
       else if (section === "numFmts" && tag === "numFmt") formats.set(numFmtId, styleOf(formatCode.slice(0, 255)));
       else if (section === "cellXfs" && tag === "xf") {
-        styles.push(formats.get(numFmtId) ?? { isDate: BUILT_IN_DATES.test(numFmtId), leastDigits: 0 });
+        styles.push(formats.get(numFmtId) ?? { isDate: BUILT_IN_DATES.test(numFmtId), minDigits: 0 });
       }
     },
     close(tag) {
@@ -111,7 +112,7 @@ async function readStyles(archive: Archive, part: string): Promise<NumberStyle[]
 }
 
 function styleOf(format: string): NumberStyle {
-  // Quoted words, escaped characters and bracketed colours are decoration.
+  // Quoted text, escaped characters and bracketed colours do not affect the type of the value.
   const code = format.replace(/"[^"]*"|[\\_*].|\[[^\]]*\]/g, "");
-  return { isDate: /[dmyhs]/i.test(code), leastDigits: /^0+$/.test(code) ? code.length : 0 };
+  return { isDate: /[dmyhs]/i.test(code), minDigits: /^0+$/.test(code) ? code.length : 0 };
 }

@@ -1,12 +1,12 @@
 // Finds the sheet of an .xlsx workbook that holds the rows.
 import { Failure, quote } from "../../../common/failure.ts";
 import { type Archive, openArchive } from "./archive.ts";
-import { bare, bestHeader, type Header, noHeader, readHeader } from "./header.ts";
-import { type SheetWatchers, sheetRows } from "./sheet.ts";
+import { bestHeader, type Header, noHeader, normalizeWord, readHeader } from "./header.ts";
+import { type SheetCallbacks, sheetRows } from "./sheet.ts";
 import { BrokenRow, MAX_HEADER_ROW, type Table, type TableRequest, textOf } from "./table.ts";
 import { readWorkbook, type Sheet, type Workbook } from "./workbook-parts.ts";
 
-const MOST_SHEETS_SEARCHED = 100;
+const MAX_SHEETS_SEARCHED = 100;
 
 interface Candidate {
   sheet: Sheet;
@@ -18,11 +18,11 @@ export async function openWorkbook(request: TableRequest): Promise<Table> {
   try {
     const workbook = await readWorkbook(archive, request.name);
     const { sheet, header } = await chooseSheet(archive, workbook, request);
-    const watchers = { onProgress: request.onProgress, onMerge: mergeCheck(header) };
+    const callbacks = { onProgress: request.onProgress, onMerge: mergeCheck(header) };
     return {
       header,
       async *rows() {
-        for await (const rows of sheetRows(archive, workbook, sheet, watchers)) {
+        for await (const rows of sheetRows(archive, workbook, sheet, callbacks)) {
           yield rows.filter((row) => row.at > header.at);
         }
       },
@@ -37,8 +37,8 @@ export async function openWorkbook(request: TableRequest): Promise<Table> {
   }
 }
 
-/** Only the first of merged cells holds the value, so the rows beneath would be read as empty. */
-function mergeCheck({ at, headings }: Header): SheetWatchers["onMerge"] {
+/** Refuses cells merged across rows. Only the first holds the value, so the rows below would be read as empty. */
+function mergeCheck({ at, headings }: Header): SheetCallbacks["onMerge"] {
   return ({ top, bottom, left, right }) => {
     const column = [...headings].find(([, { index }]) => index >= left && index <= right)?.[0];
     if (column === undefined || top <= at || bottom === top) return;
@@ -63,8 +63,8 @@ async function chooseSheet(archive: Archive, workbook: Workbook, request: TableR
       remedy: `Use one of ${listed(workbook.sheets)}`,
     });
   }
-  if (sheets.length > MOST_SHEETS_SEARCHED) {
-    throw new Failure({ place, cause: `it has over ${MOST_SHEETS_SEARCHED} sheets`, remedy: "Name one with --sheet" });
+  if (sheets.length > MAX_SHEETS_SEARCHED) {
+    throw new Failure({ place, cause: `it has over ${MAX_SHEETS_SEARCHED} sheets`, remedy: "Name one with --sheet" });
   }
   const candidates: Candidate[] = [];
   for (const sheet of sheets) {
@@ -72,7 +72,7 @@ async function chooseSheet(archive: Archive, workbook: Workbook, request: TableR
     if (found) candidates.push(found);
   }
   const fitting = candidates.filter(({ header }) => header.missing.length === 0);
-  const named = fitting.find(({ sheet }) => bare(sheet.name) === columns.kind);
+  const named = fitting.find(({ sheet }) => normalizeWord(sheet.name) === columns.kind);
   if (fitting.length > 1 && !named) {
     const cause = `the sheets ${listed(fitting.map(({ sheet }) => sheet))} all hold ${columns.kind}`;
     throw new Failure({ place, cause, remedy: "Name one with --sheet" });

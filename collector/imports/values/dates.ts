@@ -21,7 +21,7 @@ const OFFSET = /^(?:z|utc|gmt)$|^(?:utc|gmt)?([-+−])(\d\d?)(?::?([0-5]\d))?$/i
 const DATE_REMEDY = "Write a date such as 2026-03-31";
 const TIME_REMEDY = "Write a time such as 2026-03-31 14:05, or 2026-03-31T18:05:00Z";
 
-/** From 1 to 12, or 0 for a word that is no month. */
+/** Returns the month's number, from 1 to 12, or 0 if the word is not a month. */
 export function monthNamed(word: string): number {
   return word.length < 3 ? 0 : MONTHS.findIndex((month) => month.startsWith(word.toLowerCase())) + 1;
 }
@@ -46,20 +46,23 @@ function dateParts(date: string, text: string, { file, at, column }: Context): n
 interface Moment {
   /** Days since 1970. */
   days: number;
-  /** Since midnight on the clock's face, if a time of day is given. */
+  /** The wall-clock time since midnight, if the text has a time of day. */
   clockMs?: number;
   zone?: string;
 }
 
-/** Each of a poll's ports repeats its time, and many lines share a date. A year in front leaves nothing to context. */
-const remembered = new Map<string, Moment>();
+/**
+ * Caches parsed text, since all ports of a poll share a time and many lines share a date. Only text that starts with
+ * the year is cached: other forms depend on the file's date order.
+ */
+const momentCache = new Map<string, Moment>();
 
 function readMoment(text: string, context: Context, what: string, remedy: string): Moment {
-  let moment = remembered.get(text);
+  let moment = momentCache.get(text);
   if (moment) return moment;
   moment = parseMoment(text, context, what, remedy);
-  if (remembered.size === 10_000) remembered.clear();
-  if (/^\d{4}/.test(text)) remembered.set(text, moment);
+  if (momentCache.size === 10_000) momentCache.clear();
+  if (/^\d{4}/.test(text)) momentCache.set(text, moment);
   return moment;
 }
 
@@ -100,7 +103,7 @@ const PERIOD_FORMS = [
   /^(?<year>20\d\d)(?<month>\d\d)$/,
 ];
 
-/** A spreadsheet turns 2026-03 into Mar-26, or into the first of March. */
+/** Parses a period. Also accepts Mar-26 and the first of March, which is what spreadsheets turn 2026-03 into. */
 export const period: Parser<PeriodName> = (text, context) => {
   const remedy = "Write a period such as 2026-03";
   const { year, month } = PERIOD_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
@@ -111,7 +114,7 @@ export const period: Parser<PeriodName> = (text, context) => {
       return refuse(text, "is not a period", remedy);
     }
   };
-  // As a number, 2026.10 would have lost its zero.
+  // Refuse 2026.1: it may be 2026.10, with its zero dropped by a spreadsheet.
   if (year && month && !/^\d{4}\.1$/.test(text))
     return named(`${fullYear(year)}-${Number(month) || monthNamed(month)}`);
   const { days, clockMs } = readMoment(text, context, "period", remedy);
@@ -120,7 +123,7 @@ export const period: Parser<PeriodName> = (text, context) => {
   return named(date.slice(0, 7));
 };
 
-/** Milliseconds since 1970. Without an offset, the time is the site's. */
+/** Parses a time to milliseconds since 1970. A time without an offset is in the site's time zone. */
 export const time: Parser<number> = (text, context) => {
   if (/^1\d{9}(\.\d{1,9})?$/.test(text)) return Math.round(Number(text) * 1000);
   if (/^1\d{12}$/.test(text)) return Number(text);
@@ -136,14 +139,14 @@ export const time: Parser<number> = (text, context) => {
 };
 time.units = /^(utc|gmt|local( time)?)$/i;
 
-/** `abbreviation`, such as EST, counts only when the site's clocks bore it at that time. */
+/** Converts a local time to an instant. `abbreviation`, such as EST, must be the one that `zone` used at that time. */
 function localTime(text: string, days: number, clockMs: number, zone: string, abbreviation?: string): number {
   const midnight = midnightOf(days, zone);
   const steady = midnightOf(days + 2, zone) - midnightOf(days - 1, zone) === 3 * DAY_MS;
   if (steady && abbreviation === undefined) return midnight + clockMs;
-  const face = DateTime.fromMillis(days * DAY_MS + clockMs, { zone: "utc", locale: "en-US" });
-  const local = face.setZone(zone, { keepLocalTime: true });
-  if (local.toMillis() + local.offset * MINUTE_MS !== face.toMillis()) {
+  const wallClock = DateTime.fromMillis(days * DAY_MS + clockMs, { zone: "utc", locale: "en-US" });
+  const local = wallClock.setZone(zone, { keepLocalTime: true });
+  if (local.toMillis() + local.offset * MINUTE_MS !== wallClock.toMillis()) {
     refuse(text, `never happened in ${zone}: the clocks went forward over it`, "Correct it, or add its offset");
   }
   const [only, other] = local

@@ -1,56 +1,56 @@
 import { type Problem, quote } from "../../../common/failure.ts";
 import type { DateOrder } from "../../site/sections/imports.ts";
 
-interface Sighting {
+interface DateCell {
   text: string;
   at: number;
   column: string;
 }
 
-const MOST_DOUBTS_KEPT = 20;
+const MAX_AMBIGUOUS_KEPT = 20;
 
 /**
- * Decides whether 3/4/2026 is in March or April. A date that can be read only one way settles it for its file.
- * Until one turns up, the order is assumed, and `misread` says afterwards whether the file must be read again.
+ * Decides whether 3/4/2026 is in March or April. The first unambiguous date decides the order for the whole file.
+ * Until then the order is assumed, and `misread` reports afterwards whether the file must be read again.
  */
 export class DayOrder {
   readonly #preferred: DateOrder | undefined;
-  #settled: { order: DateOrder; by: string } | undefined;
-  readonly #doubts: Sighting[] = [];
+  #decided: { order: DateOrder; by: string } | undefined;
+  readonly #ambiguous: DateCell[] = [];
 
-  /** `preferred` gives way to the file's own dates; `demanded` does not. */
+  /** An unambiguous date in the file overrides `preferred`, but is an error if it contradicts `demanded`. */
   constructor(preferred?: DateOrder, demanded?: DateOrder) {
     this.#preferred = preferred;
-    this.#settled = demanded && { order: demanded, by: "--date-order" };
+    this.#decided = demanded && { order: demanded, by: "--date-order" };
   }
 
   get #assumed(): DateOrder {
     return this.#preferred ?? "month-first";
   }
 
-  /** The month and the day, or what is wrong. */
-  read(first: number, second: number, seen: Sighting): [number, number] | Problem {
+  /** Returns the month and the day, or a problem if the date contradicts the order already decided. */
+  read(first: number, second: number, seen: DateCell): [number, number] | Problem {
     if (first === second || Math.min(first, second) > 12 || Math.max(first, second) > 31) return [first, second];
     const shown = first > 12 ? "day-first" : second > 12 ? "month-first" : undefined;
-    if (shown) this.#settled ??= { order: shown, by: `${quote(seen.text)}${seen.at > 0 ? ` on line ${seen.at}` : ""}` };
-    if (!this.#settled && this.#doubts.length < MOST_DOUBTS_KEPT) this.#doubts.push(seen);
-    const order = this.#settled?.order ?? this.#assumed;
+    if (shown) this.#decided ??= { order: shown, by: `${quote(seen.text)}${seen.at > 0 ? ` on line ${seen.at}` : ""}` };
+    if (!this.#decided && this.#ambiguous.length < MAX_AMBIGUOUS_KEPT) this.#ambiguous.push(seen);
+    const order = this.#decided?.order ?? this.#assumed;
     if (!shown || shown === order) return order === "month-first" ? [first, second] : [second, first];
     return {
-      cause: `${quote(seen.text)} is ${shown}, but ${this.#settled?.by} is ${order}`,
+      cause: `${quote(seen.text)} is ${shown}, but ${this.#decided?.by} is ${order}`,
       remedy: "Write all dates in one order, best as 2026-03-31",
     };
   }
 
-  /** Asking forgets the earlier doubts, since reading again resolves them. */
+  /** True if earlier dates were read in the wrong order. Clears the list of ambiguous dates once the order is known. */
   misread(): boolean {
-    return this.#settled !== undefined && this.#doubts.splice(0).length > 0 && this.#settled.order !== this.#assumed;
+    return this.#decided !== undefined && this.#ambiguous.splice(0).length > 0 && this.#decided.order !== this.#assumed;
   }
 
-  /** The first dates that nothing has decided. */
+  /** Returns a problem for each of the first ambiguous dates, if neither the file nor the settings give the order. */
   undecided(): (Problem & { at: number })[] {
-    if (this.#settled || this.#preferred) return [];
-    return this.#doubts.map(({ text, at, column }) => ({
+    if (this.#decided || this.#preferred) return [];
+    return this.#ambiguous.map(({ text, at, column }) => ({
       at,
       place: column,
       cause: `in ${quote(text)} the day and the month could be swapped`,
@@ -59,8 +59,8 @@ export class DayOrder {
   }
 
   notes(): string[] {
-    const settled = this.#settled;
-    if (!settled || !this.#preferred || settled.order === this.#preferred) return [];
-    return [`Dates were read ${settled.order}, as ${settled.by} is, although date_order is ${this.#preferred}.`];
+    const decided = this.#decided;
+    if (!decided || !this.#preferred || decided.order === this.#preferred) return [];
+    return [`Dates were read ${decided.order}, as ${decided.by} is, although date_order is ${this.#preferred}.`];
   }
 }

@@ -1,4 +1,4 @@
-// Counters, speeds, sizes and money.
+// Parsers for counters, speeds, sizes and money.
 import type { Decimal } from "decimal.js";
 import { Failure, quote, refuse } from "../../../common/failure.ts";
 import { Exact, groupDigits, parseMoney, parseSize, parseSpeed } from "../../../common/units.ts";
@@ -10,8 +10,8 @@ const GROUPED = /^[1-9]\d{0,2}(?:([,\s'’])\d{3}(?:\1\d{3})*|(?:\.\d{3}){2,})(?
 
 const SCIENTIFIC = /^(-?\d)(?:[.,](\d+))?E([-+]?\d\d?)$/i;
 
-/** Spells out 1.2345E+03, provided that it shows every digit down to `places` decimals. */
-function spelledOut(text: string, places: number): string {
+/** Expands scientific notation such as 1.2345E+03. Refuses it unless it has every digit down to `places` decimals. */
+function expandScientific(text: string, places: number): string {
   const [, first, rest = "", exponent] = SCIENTIFIC.exec(text) ?? [];
   if (first === undefined) return text;
   if (rest.length - Number(exponent) < places || Number(exponent) >= DIGITS_KEPT) refuseRounded(text);
@@ -23,25 +23,25 @@ function refuseRounded(text: string): never {
   refuse(text, "has been rounded by a spreadsheet, and its last digits are lost", remedy);
 }
 
-/** A whole number from 0 through `most`, exactly. With `mayBeRound`, 1E+09 is taken at its word. */
-export function whole(most: bigint, mayBeRound = false): Parser<bigint> {
+/** Parses an exact whole number from 0 through `max`. With `mayBeRound`, a value such as 1E+09 is accepted as exact. */
+export function whole(max: bigint, mayBeRound = false): Parser<bigint> {
   return (text, { type }) => {
     let digits = text;
     if (!/^\d+$/.test(digits)) {
-      digits = spelledOut(text, mayBeRound ? -DIGITS_KEPT : 0)
+      digits = expandScientific(text, mayBeRound ? -DIGITS_KEPT : 0)
         .replace(GROUPED, (groups) => groups.replace(/\D/g, ""))
         .replace(/[.,]00?$/, "");
       if (!/^\d+$/.test(digits)) refuse(text, "is not a whole number", "Write digits only");
     }
     if (type === "number" && digits.length > DIGITS_KEPT) refuseRounded(text);
     const figure = BigInt(digits);
-    if (figure > most) refuse(text, "is too large", `It can be at most ${groupDigits(most)}`);
+    if (figure > max) refuse(text, "is too large", `It can be at most ${groupDigits(max)}`);
     return figure;
   };
 }
 
-/** Rewrites the marks that can mean only one thing, as in `1,5`, `1.234,50` and `1 500`. */
-function withPoint(text: string, { file, type }: Context): string {
+/** Normalizes unambiguous decimal and thousands separators, as in `1,5`, `1.234,50` and `1 500`. */
+function normalizeSeparators(text: string, { file, type }: Context): string {
   if (type === "number" || SCIENTIFIC.test(text)) return text;
   if (file.commaMayBeDecimal && /^[^\d$]*[1-9]\d{0,2}[.,]\d{3}(?![\d.,])/.test(text)) {
     const cause = "has a mark that may part thousands or decimals, in a file with semicolons";
@@ -54,18 +54,21 @@ function withPoint(text: string, { file, type }: Context): string {
     });
 }
 
-/** A file names the same few speeds and prices on every row, so each is worked out once. */
-function measure<Value>(parse: (text: string) => Value, units: RegExp): Parser<Value> {
+/**
+ * Makes a parser for a quantity with a unit. Results are cached, since a file repeats the same few speeds and prices.
+ */
+function quantityParser<Value>(parse: (text: string) => Value, units: RegExp): Parser<Value> {
   const known = new Map<string, Value>();
   const parser: Parser<Value> = (text, context) => {
-    const plain = withPoint(text, context) + (context.unit && /^[\d\s.,]+$/.test(text) ? ` ${context.unit}` : "");
+    const plain =
+      normalizeSeparators(text, context) + (context.unit && /^[\d\s.,]+$/.test(text) ? ` ${context.unit}` : "");
     try {
       const value = known.get(plain) ?? parse(plain);
       if (known.size < 1000) known.set(plain, value);
       return value;
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      // The message must show the cell as the person will find it.
+      // Quote the cell as it appears in the file, not in its normalized form.
       throw new Failure(
         error.problems.map((it) => ({ ...it, cause: it.cause.replace(quote(plain), () => quote(text)) })),
       );
@@ -74,9 +77,9 @@ function measure<Value>(parse: (text: string) => Value, units: RegExp): Parser<V
   return Object.assign(parser, { units });
 }
 
-export const speed = measure(parseSpeed, /^[kmgt]?(bps|b\/s|bits?\/s)$/i);
-export const size = measure(parseSize, /^[kmgt]?(b|bytes)$/i);
-export const money = measure((text) => parseMoney(spelledOut(text, 2)), /^(\$|usd)$/i);
+export const speed = quantityParser(parseSpeed, /^[kmgt]?(bps|b\/s|bits?\/s)$/i);
+export const size = quantityParser(parseSize, /^[kmgt]?(b|bytes)$/i);
+export const money = quantityParser((text) => parseMoney(expandScientific(text, 2)), /^(\$|usd)$/i);
 
 export const price: Parser<Decimal> = (text, context) => {
   const amount = money(text, context);
@@ -84,8 +87,8 @@ export const price: Parser<Decimal> = (text, context) => {
 };
 price.units = money.units;
 
-/** Like `whole`, for figures that a number holds exactly. */
-export function count(most: number, mayBeRound = false): Parser<number> {
-  const exact = whole(BigInt(most), mayBeRound);
+/** Like `whole`, but returns a number. `max` must be a safe integer. */
+export function count(max: number, mayBeRound = false): Parser<number> {
+  const exact = whole(BigInt(max), mayBeRound);
   return (text, context) => Number(exact(text, context));
 }

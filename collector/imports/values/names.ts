@@ -1,16 +1,18 @@
-// Ids, ports, free text and choices among words.
+// Parsers for ids, ports, free text and fixed choices.
 import { refuse } from "../../../common/failure.ts";
 import { MAX_NAME_LENGTH } from "../../../config/fields.ts";
 import { ispNamed } from "../../site/site.ts";
-import { bare } from "../files/header.ts";
+import { normalizeWord } from "../files/header.ts";
 import { monthNamed } from "./dates.ts";
 import type { Context, Parser } from "./value.ts";
 
 const KEEP_AS_TEXT = "Format the column as text and type it again, or put an apostrophe before it if it is right";
 
-/** The replacement mark, or UTF-8 that was once read as Windows-1252. */
+/** Matches the Unicode replacement character, or UTF-8 text that was once decoded as Windows-1252. */
 const GARBLED = /\ufffd|Ã[\u00a1-\u00bf]|â€/;
-/** What Windows-1252 makes of DOS and Mac accents, and of other scripts: stray signs, or accents and nothing else. */
+/**
+ * Matches DOS, Mac or non-Latin text decoded as Windows-1252: a stray symbol after a letter, or only non-ASCII letters.
+ */
 const OTHER_CODE_PAGE = /\p{Ll}[‚ƒ„†‡ˆ‰ŠŒŽ]|^(?!.*[a-zA-Z]).*[^ -~]{4}/u;
 
 export const prose: Parser<string> = (text, { file }) => {
@@ -28,7 +30,9 @@ function isMonthAndNumber(text: string): boolean {
 
 const isAsWritten = ({ type, file }: Context) => type === "literal" || file.typed;
 
-/** Text stays as it is, however much it looks like a number: 007 is not 7. */
+/**
+ * Parses a name. Digits are kept as text, so 007 is not 7. Refuses a name that a spreadsheet seems to have converted.
+ */
 export const name: Parser<string> = (text, context) => {
   if (text.length > MAX_NAME_LENGTH || /\p{Cc}/u.test(text)) {
     refuse(text, "is not usable as a name", `Use at most ${MAX_NAME_LENGTH} characters, on one line`);
@@ -43,7 +47,7 @@ export const name: Parser<string> = (text, context) => {
   return prose(text, context);
 };
 
-/** A spreadsheet makes 1/2/2003 of 1/2/3, and 1:02:00 AM of 1:2. */
+/** Spreadsheets turn the port 1/2/3 into 1/2/2003, and 1:2 into 1:02:00 AM. */
 const WHOLE_DATE = /^(\d\d?[-/.]\d\d?[-/.](19|20)\d\d|(19|20)\d\d[-/.]\d\d?[-/.]\d\d?)([ T]0?0:00.*)?$|^[\d:]+ [AP]M$/;
 
 export const port: Parser<string> = (text, context) => {
@@ -53,7 +57,7 @@ export const port: Parser<string> = (text, context) => {
   return name(text, context);
 };
 
-/** The id as the settings spell it. */
+/** Matches an ISP's id, ignoring case, and returns it as spelled in the settings. */
 export const isp: Parser<string> = (text, { file: { site } }) => {
   if (site.isps.has(text)) return text;
   const folded = text.normalize("NFC").toLowerCase();
@@ -61,12 +65,12 @@ export const isp: Parser<string> = (text, { file: { site } }) => {
   return only !== undefined && other === undefined ? only : ispNamed(site, text).id;
 };
 
-/** One of `words`, in any case and spacing, or another word for one. */
+/** Accepts one of `words`, ignoring case and spacing, or a synonym from `others`. */
 export function choice<Word extends string>(words: readonly Word[], others: Record<string, Word> = {}): Parser<Word> {
-  const known = new Map([...words.map((word) => [bare(word), word] as const), ...Object.entries(others)]);
+  const known = new Map([...words.map((word) => [normalizeWord(word), word] as const), ...Object.entries(others)]);
   return (text, { column }) =>
     known.get(text) ??
-    known.get(/[a-z]/i.test(text) ? bare(text) : text.replace(/\.0+$/, "")) ??
+    known.get(/[a-z]/i.test(text) ? normalizeWord(text) : text.replace(/\.0+$/, "")) ??
     refuse(text, `is not a choice for ${column}`, `Write one of: ${words.join(", ")}`);
 }
 

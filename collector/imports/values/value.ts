@@ -2,7 +2,7 @@ import type { Site } from "../../site/site.ts";
 import type { Dialect, TypedCell } from "../files/table.ts";
 import type { DayOrder } from "./day-order.ts";
 
-/** What holds for all of one file. */
+/** The parsing context shared by all cells of one file. */
 export interface Conventions extends Dialect {
   site: Site;
   nowMs: number;
@@ -11,7 +11,7 @@ export interface Conventions extends Dialect {
   typed?: boolean;
 }
 
-/** What is known of a cell besides its text. */
+/** The parsing context of one cell. */
 export interface Context {
   file: Conventions;
   column: string;
@@ -22,7 +22,7 @@ export interface Context {
   unit?: string;
 }
 
-/** Reads a cell that is trimmed and not empty, or throws `Failure`. */
+/** Parses a cell's text, which is trimmed and not empty. Throws `Failure` if it is invalid. */
 export type Parser<Value> = ((text: string, context: Context) => Value) & {
   /** The units that a heading may give for such cells. */
   units?: RegExp;

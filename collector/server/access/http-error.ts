@@ -1,11 +1,11 @@
 import { Failure, type Problem } from "../../../common/failure.ts";
 
-/** A refusal that is about the caller, or the request's form, rather than what was asked for. */
-export class Denial extends Failure {
+/** A failure with its own HTTP status. It concerns the caller or the form of the request, not the data asked for. */
+export class HttpError extends Failure {
   readonly status: 401 | 403 | 413 | 415 | 429;
   readonly retryAfterMs: number | undefined;
 
-  constructor(status: Denial["status"], problem: Problem, retryAfterMs?: number) {
+  constructor(status: HttpError["status"], problem: Problem, retryAfterMs?: number) {
     super(problem);
     this.status = status;
     this.retryAfterMs = retryAfterMs;

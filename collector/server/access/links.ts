@@ -15,7 +15,7 @@ import {
 import type { Site } from "../../site/site.ts";
 import { hashPassword } from "./passwords.ts";
 import { digest, newSecret } from "./secrets.ts";
-import { addUser, tidyName, userNamed } from "./users.ts";
+import { addUser, normalizeName, userNamed } from "./users.ts";
 
 const LIFE_MS: Record<LinkPurpose, number> = { setup: DAY_MS, password: 3 * DAY_MS, "sign-in": DAY_MS };
 
@@ -38,18 +38,18 @@ function issueTo(site: Site, baseUrl: string, purpose: LinkPurpose, name: string
   });
 }
 
-/** Makes the first user, an admin. There is none once a user exists. */
+/** Returns a link that creates the first user, as an admin. Returns undefined if a user already exists. */
 export function setupLink(site: Site, baseUrl: string, nowMs: number): Link | undefined {
   if (hasUsers(site.ledger)) return undefined;
   return site.ledger.write(() => issue(site, baseUrl, "setup", null, nowMs));
 }
 
-/** Lets a user choose a password. Any that they have works until then. */
+/** Returns a link for choosing a new password. The current password works until the link is used. */
 export function passwordLink(site: Site, baseUrl: string, name: string, author: Author): Link {
   return issueTo(site, baseUrl, "password", name, author);
 }
 
-/** Signs a user straight in. */
+/** Returns a link that signs the user in without a password. */
 export function signInLink(site: Site, baseUrl: string, name: string, author: Author): Link {
   return issueTo(site, baseUrl, "sign-in", name, author);
 }
@@ -61,7 +61,7 @@ export function checkLink(site: Site, token: string, nowMs: number): StoredLink 
   throw new Failure({ cause: "this link has been used, has expired, or is incomplete", remedy }, "missing");
 }
 
-/** Gives the user to sign in. A refused name or password leaves the link unused. */
+/** Uses up a link, and returns the user to sign in. If the name or password is refused, the link stays valid. */
 export async function redeemLink(
   site: Site,
   given: { token: string; name?: string; password?: string },
@@ -69,10 +69,10 @@ export async function redeemLink(
 ): Promise<User> {
   const { ledger } = site;
   const { purpose, name: owner } = checkLink(site, given.token, nowMs);
-  const author = { actor: owner ?? tidyName(given.name ?? ""), nowMs };
+  const author = { actor: owner ?? normalizeName(given.name ?? ""), nowMs };
   const hash = purpose === "sign-in" ? undefined : await hashPassword(given.password ?? "", author.actor);
   return ledger.write(() => {
-    // Another request may have used it while the password was hashed.
+    // Check again: another request may have used the link while the password was being hashed.
     checkLink(site, given.token, nowMs);
     deleteLink(ledger, digest(given.token));
     const user = owner

@@ -4,7 +4,7 @@ export function newSecret(): string {
   return randomBytes(32).toString("base64url");
 }
 
-/** Enough for a secret that is random. A password needs `hashPassword`. */
+/** SHA-256, which is enough for a random secret. Use `hashPassword` for passwords. */
 export function digest(text: string): Buffer {
   return createHash("sha256").update(text).digest();
 }

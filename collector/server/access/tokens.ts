@@ -8,7 +8,7 @@ import type { Site } from "../../site/site.ts";
 import { checkedRights } from "./rights.ts";
 import { digest, newSecret } from "./secrets.ts";
 
-function usable(what: string, value: string): string {
+function checkedId(what: string, value: string): string {
   const { data } = id.safeParse(value);
   if (data !== undefined) return data;
   throw new Failure({
@@ -23,20 +23,20 @@ function checkedGrant(site: Site, { name, role, isp, devices }: Grant): Grant {
     throw new Failure({ cause: `the role ${role} cannot be limited to devices`, remedy: "Leave out the devices" });
   }
   return {
-    name: usable("name", name),
+    name: checkedId("name", name),
     ...rights,
-    devices: devices && [...new Set(devices.map((device) => usable("device id", device)))],
+    devices: devices && [...new Set(devices.map((device) => checkedId("device id", device)))],
   };
 }
 
-/** The secret is given once, here: only its hash is kept. */
+/** Creates a token. Its secret is returned only here, because only the hash is stored. */
 export function createToken(site: Site, author: Author, wanted: Grant): { token: Token; secret: Secret } {
   const grant = checkedGrant(site, wanted);
   const secret = `lm_${newSecret()}`;
   return site.ledger.write(() => {
-    const namesake = activeTokens(site).find((token) => token.name === grant.name);
-    // The name is who the audit trail shows, so it must not stand for two parties.
-    if (namesake && (namesake.role !== grant.role || namesake.isp !== grant.isp)) {
+    const sameName = activeTokens(site).find((token) => token.name === grant.name);
+    // The audit trail identifies a token by name, so tokens that share a name must have the same role and ISP.
+    if (sameName && (sameName.role !== grant.role || sameName.isp !== grant.isp)) {
       const cause = `the name ${quote(grant.name)} belongs to a token with other rights`;
       throw new Failure({ cause, remedy: "Choose another name, or revoke that token" }, "conflict");
     }
@@ -50,7 +50,10 @@ export function activeTokens(site: Site): Token[] {
   return allTokens(site.ledger).filter((token) => token.revokedMs === null);
 }
 
-/** Revokes every token of a name, or only the one with `onlyId`. An agent left with none is no longer waited for. */
+/**
+ * Revokes every token with this name, or only the one with `onlyId`. When an agent's last token is revoked, the
+ * collector stops waiting for that agent.
+ */
 export function revokeTokens(site: Site, author: Author, name: string, onlyId?: number): Token[] {
   return site.ledger.write(() => {
     const named = activeTokens(site).filter((token) => token.name === name);
@@ -72,13 +75,16 @@ export function revokeTokens(site: Site, author: Author, name: string, onlyId?: 
   });
 }
 
-/** The token that an Authorization header presents, even if it is revoked. */
+/** Looks up the token in an Authorization header, even if it is revoked. */
 export function presentedToken(site: Site, authorization: string | undefined): Token | undefined {
   const secret = /^Bearer +(\S{1,200})$/i.exec(authorization ?? "")?.[1];
   return secret === undefined ? undefined : findToken(site.ledger, digest(secret));
 }
 
-/** The token in force that an Authorization header presents. The ledger is asked each time, so revoking is instant. */
+/**
+ * Looks up the token in an Authorization header, unless it is revoked. Nothing is cached, so revoking takes effect at
+ * once.
+ */
 export function authenticate(site: Site, authorization: string | undefined): Token | undefined {
   const token = presentedToken(site, authorization);
   return token?.revokedMs === null ? token : undefined;

@@ -15,15 +15,15 @@ import { checkedRights } from "./rights.ts";
 
 export const USER_ROLES = ["admin", "noc", "billing", "isp"] as const;
 
-/** With no brackets, so that a name cannot pass for a token's in the audit trail. */
+/** Brackets are not allowed, so that a user cannot look like `name (token)` in the audit trail. */
 const USABLE_NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._@+'-]{0,99}$/u;
 
-export function tidyName(name: string): string {
+export function normalizeName(name: string): string {
   return name.normalize("NFC").trim();
 }
 
 export function userNamed(site: Site, name: string): User {
-  const user = findUser(site.ledger, tidyName(name));
+  const user = findUser(site.ledger, normalizeName(name));
   if (user) return user;
   throw new Failure(
     { cause: `there is no user ${quote(name)}`, remedy: "See them with `linemeter user list`" },
@@ -34,7 +34,7 @@ export function userNamed(site: Site, name: string): User {
 /** The user has no password until they follow a one-time link. */
 export function addUser(site: Site, author: Author, wanted: Rights & { name: string }): User {
   const { ledger } = site;
-  const [name, rights] = [tidyName(wanted.name), checkedRights(site, wanted)];
+  const [name, rights] = [normalizeName(wanted.name), checkedRights(site, wanted)];
   if (!USABLE_NAME.test(name)) {
     const remedy = "Use up to 100 letters, digits, spaces and . _ @ + ' -, and begin with a letter or digit";
     throw new Failure({ place: "name", cause: `${quote(name)} is not a usable name`, remedy });
@@ -50,7 +50,7 @@ export function addUser(site: Site, author: Author, wanted: Rights & { name: str
   });
 }
 
-function keepAnAdmin(site: Site, leaving: User): void {
+function requireAnotherAdmin(site: Site, leaving: User): void {
   if (leaving.role !== "admin" || allUsers(site.ledger).some(({ id, role }) => role === "admin" && id !== leaving.id))
     return;
   throw new Failure(
@@ -59,25 +59,25 @@ function keepAnAdmin(site: Site, leaving: User): void {
   );
 }
 
-/** It holds from the user's next request. */
+/** The new role applies from the user's next request. */
 export function changeRole(site: Site, author: Author, name: string, wanted: Rights): User {
   const after = checkedRights(site, wanted);
   return site.ledger.write(() => {
     const user = userNamed(site, name);
     const before = { role: user.role, isp: user.isp };
     if (before.role === after.role && before.isp === after.isp) return user;
-    keepAnAdmin(site, user);
+    requireAnotherAdmin(site, user);
     updateRights(site.ledger, user.id, after);
     audit(site.ledger, author, { action: "user.changed", subject: user.name, before, after });
     return { ...user, ...after };
   });
 }
 
-/** The user's sessions and links end with them. */
+/** Also deletes the user's sessions and one-time links. */
 export function removeUser(site: Site, author: Author, name: string): User {
   return site.ledger.write(() => {
     const user = userNamed(site, name);
-    keepAnAdmin(site, user);
+    requireAnotherAdmin(site, user);
     deleteUser(site.ledger, user.id);
     audit(site.ledger, author, {
       action: "user.removed",

@@ -1,19 +1,21 @@
-import { Denial } from "./http-error.ts";
+import { HttpError } from "./http-error.ts";
 
 const RETRY_MS = 5000;
 
-export type Turns = <Result>(work: () => Promise<Result>) => Promise<Result>;
+export type WorkQueue = <Result>(work: () => Promise<Result>) => Promise<Result>;
 
-/** Runs costly work one piece at a time, in order of arrival, and refuses what would make the queue longer than `most`. */
-export function takingTurns(what: string, most: number): Turns {
+/**
+ * Runs expensive tasks one at a time, in order of arrival. Refuses a task with 429 if `maxQueued` are already queued.
+ */
+export function createWorkQueue(what: string, maxQueued: number): WorkQueue {
   let last: Promise<unknown> = Promise.resolve();
   let queued = 0;
   return async (work) => {
-    if (queued >= most)
-      throw new Denial(429, { cause: `too many ${what} are waiting`, remedy: "Try again shortly" }, RETRY_MS);
+    if (queued >= maxQueued)
+      throw new HttpError(429, { cause: `too many ${what} are waiting`, remedy: "Try again shortly" }, RETRY_MS);
     queued++;
-    const turn = last.then(work).finally(() => queued--);
-    last = turn.catch(() => {}).then(() => {});
-    return turn;
+    const result = last.then(work).finally(() => queued--);
+    last = result.catch(() => {}).then(() => {});
+    return result;
   };
 }

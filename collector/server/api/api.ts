@@ -11,7 +11,7 @@ import { registerPages } from "./pages.ts";
 import { refuse } from "./refusals.ts";
 import { registerRoutes } from "./router.ts";
 
-/** The pages and the printable statement widen the policy for themselves. */
+/** Default response headers. The dashboard and the printable statement set their own, wider content security policy. */
 const HEADERS = {
   "cache-control": "no-store",
   "content-security-policy": "default-src 'none'; frame-ancestors 'none'",
@@ -47,7 +47,7 @@ export async function registerApi(
   app.addHook("onListen", async () => {
     try {
       const link = setupLink(site, baseUrl(), Date.now());
-      // On standard output, and never in the log, which is often shipped elsewhere.
+      // Print the link on standard output, never in the log: it is a secret, and logs are often sent elsewhere.
       if (link) console.log(`There is no user yet. To become the admin, open this link within a day:\n${link.url}`);
     } catch (err) {
       log.warn({ err }, "no link could be made for the first user; make one with `linemeter user add`");

@@ -1,10 +1,10 @@
-// What HTTP says of a request's source: its address behind proxies, its cookie, and the page that sent it.
+// Identifies where a request came from: the client's address behind proxies, its session cookie, and its origin.
 import { BlockList, isIP } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { ApiSettings } from "../../site/sections/api.ts";
-import { Denial } from "../access/http-error.ts";
+import { HttpError } from "../access/http-error.ts";
 
-/** An IPv6 subscriber holds a whole /64, so that counts as one address. */
+/** An IPv6 subscriber has a whole /64, so limits treat the /64 as one address. */
 function networkOf(address: string): string {
   if (isIP(address) !== 6 || address.includes(".")) return address.replace(/^::ffff:/i, "");
   const [head = [], tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
@@ -15,7 +15,7 @@ function networkOf(address: string): string {
     .join(":")}::/64`;
 }
 
-/** X-Forwarded-For is believed only as far back as trusted proxies wrote it. */
+/** Finds the client's address, following X-Forwarded-For back only through trusted proxies. */
 export function addressReader({ trusted_proxies }: ApiSettings): (request: FastifyRequest) => string {
   const trusted = new BlockList();
   for (const { address, bits, family } of trusted_proxies) trusted.addSubnet(address, bits, family);
@@ -35,7 +35,7 @@ export function isSecure(request: FastifyRequest, { public_url }: ApiSettings): 
   return request.protocol === "https" || public_url?.startsWith("https:") === true;
 }
 
-/** The prefix keeps a neighbouring host from planting the cookie, and browsers take it only over HTTPS. */
+/** The __Host- prefix stops a sibling domain from setting the cookie. Browsers accept the prefix only over HTTPS. */
 function cookieName(secure: boolean): string {
   return secure ? "__Host-linemeter_session" : "linemeter_session";
 }
@@ -46,7 +46,7 @@ export function readCookie(request: FastifyRequest, settings: ApiSettings): stri
   return pairs?.find((pair) => pair.startsWith(start))?.slice(start.length);
 }
 
-/** An empty secret clears it. */
+/** An empty secret clears the cookie. */
 export function setCookie(reply: FastifyReply, settings: ApiSettings, secret: string): void {
   const secure = isSecure(reply.request, settings);
   const life = `Max-Age=${secret ? Math.floor(settings.session_life / 1000) : 0}`;
@@ -60,13 +60,16 @@ function isOwnPage({ headers }: FastifyRequest, { public_url }: ApiSettings): bo
   return origin === undefined || origin === public_url || (URL.canParse(origin) && new URL(origin).host === host);
 }
 
-/** Another site's page can add no header without asking first, and is never given leave. */
+/**
+ * Guards against cross-site request forgery. Another site's page cannot send a custom header without a CORS preflight,
+ * which this server never approves.
+ */
 export function refuseCrossSite(request: FastifyRequest, settings: ApiSettings): void {
   if (request.headers["x-requested-with"] === undefined) {
     const remedy = "Send a bearer token, or the header X-Requested-With: linemeter";
-    throw new Denial(403, { cause: "this request could have come from another site", remedy });
+    throw new HttpError(403, { cause: "this request could have come from another site", remedy });
   }
   if (isOwnPage(request, settings)) return;
   const remedy = "Use the dashboard itself. Behind a proxy, set api.public_url";
-  throw new Denial(403, { cause: "this request came from another site", remedy });
+  throw new HttpError(403, { cause: "this request came from another site", remedy });
 }

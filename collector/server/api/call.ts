@@ -1,4 +1,4 @@
-// What a route's handler is given, and what it gives back.
+// The arguments and results of a route's handler, and the paging and ISP scoping that handlers share.
 import type { Readable } from "node:stream";
 import { Failure, quote } from "../../../common/failure.ts";
 import { spoolWhole } from "../../../common/files.ts";
@@ -18,13 +18,16 @@ import type { Input, Output, Params } from "./contract/endpoint.ts";
 export interface Context {
   site: Site<CollectorSettings>;
   caller: Caller;
-  /** The ISP to which everything must be confined: always an ISP's own, and for staff the one that they ask for. */
+  /**
+   * The ISP to which results must be limited. For an ISP caller it is their own; for staff, the one in the query, if
+   * any.
+   */
   isp: string | undefined;
   author: Author;
   nowMs: number;
-  /** Aborted once nobody waits for the answer. */
+  /** Aborted when the client of a slow route disconnects. */
   abandoned: AbortSignal;
-  /** It came with an Idempotency-Key. */
+  /** Whether the request has an Idempotency-Key header. */
   keyed: boolean;
   throttle: Throttle;
   baseUrl: string;
@@ -34,7 +37,7 @@ export interface Context {
 export interface Download {
   type: string;
   content: Readable;
-  /** The name to save it under. Without one, the browser shows it. */
+  /** The file name to save the download under. Without one, the browser displays the content. */
   name?: string;
   headers?: Record<string, string>;
 }
@@ -51,7 +54,10 @@ export type Handlers<Declared> = {
   ) => Answer<Declared[Key]> | Promise<Answer<Declared[Key]>>;
 };
 
-/** One page of a stream of slices. It stops a little way past the page, which spares a pass over every line. */
+/**
+ * Takes one page from a stream of slices. Counting stops `COUNTED_AHEAD` items after the offset, to avoid reading every
+ * line.
+ */
 export async function pageFrom<Item>(slices: AsyncIterable<Item[]>, { offset, limit }: Paging): Promise<Page<Item>> {
   const page: Page<Item> = { items: [], total: 0, exact: true };
   for await (const slice of slices) {
@@ -61,14 +67,16 @@ export async function pageFrom<Item>(slices: AsyncIterable<Item[]>, { offset, li
   return page;
 }
 
-/** To an ISP, every other ISP is as unknown as one that never was. */
+/**
+ * Returns the ISP to limit a request to. An ISP that asks for another ISP gets 404, to hide whether that one exists.
+ */
 export function confine(site: Site, caller: Caller, asked: string | undefined): string | undefined {
   if (caller.isp === null) return asked === undefined ? undefined : ispsBilled(site, asked)[0];
   if (asked === undefined || asked === caller.isp) return caller.isp;
   throw new Failure({ place: "isp", cause: `there is no ISP ${quote(asked)}`, remedy: "Leave it out" }, "missing");
 }
 
-/** Another ISP's line is as missing as one that never was. */
+/** Finds the line in the path. Another ISP's line gets 404, to hide that the line exists. */
 export function lineOf({ site, isp, params }: Context & { params: { line: string } }): LineFacts {
   const facts = findLineFacts(site.ledger, params.line);
   if (facts && facts.line.isp === (isp ?? facts.line.isp)) return facts;
@@ -79,7 +87,10 @@ export function inSnapshot<Result>(call: Context, work: (snapshot: Snapshot) => 
   return withSnapshot(call.site, { nowMs: call.nowMs, stopping: call.abandoned }, work);
 }
 
-/** The file is made whole before any is sent, so a failure is an error and a slow reader holds no snapshot. */
+/**
+ * Writes a download to a temporary file before sending any of it. A failure then gives an error status, not a truncated
+ * file, and a slow client does not keep a snapshot open.
+ */
 export function spooled(call: Context, pieces: (snapshot: Snapshot) => AsyncIterable<string>): Promise<Readable> {
   return inSnapshot(call, (snapshot) => spoolWhole(pieces(snapshot)));
 }
@@ -88,7 +99,7 @@ export function paged<Item, Shown>({ items, total, exact }: Page<Item>, show: (i
   return { items: items.map(show), total, total_is_exact: exact };
 }
 
-/** For a list that is already in memory. */
+/** Takes one page from a list that is already in memory. */
 export function sliced<Item, Shown>(all: Item[], { offset, limit }: Paging, show: (item: Item) => Shown) {
   return paged({ items: all.slice(offset, offset + limit), total: all.length, exact: true }, show);
 }

@@ -1,4 +1,4 @@
-// A write that is sent again under the same Idempotency-Key is answered again, and not done again.
+// A write that is retried with the same Idempotency-Key gets the stored response, and does not run again.
 import { Failure } from "../../../common/failure.ts";
 import { findAnswer, keepAnswer } from "../../ledger/idempotency.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
@@ -8,7 +8,7 @@ import type { Endpoint } from "./contract/endpoint.ts";
 
 interface Write {
   key: string;
-  /** Its method and URL. */
+  /** The request's method and URL. */
   target: string;
   body: unknown;
 }
@@ -17,14 +17,16 @@ function conflict(cause: string, remedy: string): Failure {
   return new Failure({ place: "Idempotency-Key", cause, remedy }, "conflict");
 }
 
-/** For a write whose id the collector chooses, where a repeat could otherwise charge twice. */
+/**
+ * Requires an Idempotency-Key. Use it when the collector generates the id, since a retry could otherwise charge twice.
+ */
 export function requireKey({ keyed }: Context): void {
   if (keyed) return;
   const remedy = "Send this header with a value of your own, and the same again if you retry";
   throw new Failure({ place: "Idempotency-Key", cause: "without it, a retry would be entered twice", remedy });
 }
 
-export function answeringOnce(ledger: Ledger) {
+export function createIdempotency(ledger: Ledger) {
   const running = new Set<string>();
 
   return async ({ caller, nowMs }: Context, { secret, slow }: Endpoint, write: Write, run: () => unknown) => {
@@ -35,7 +37,8 @@ export function answeringOnce(ledger: Ledger) {
         remedy: "Use 1 to 200 ASCII characters",
       });
     }
-    // With the rights, so that a change of role cannot bring back an answer made for the old one.
+    // Include the role and ISP, so that a caller whose rights have changed cannot replay a response made for the old
+    // ones.
     const name = JSON.stringify([caller.key, caller.role, caller.isp, write.target, write.key]);
     const [key, request] = [digest(name), digest(secret ? "" : JSON.stringify(write.body ?? null))];
     const kept = findAnswer(ledger, key, nowMs);
@@ -48,7 +51,7 @@ export function answeringOnce(ledger: Ledger) {
       ledger.write(() => keepAnswer(ledger, key, { request, answer: secret ? null : JSON.stringify(answer) }, nowMs));
       return answer;
     }
-    // One transaction, so that no crash can leave the write without its answer.
+    // Store the write and its response in one transaction, so that a crash cannot keep one without the other.
     if (!slow && !secret) return ledger.write(() => keep(run()));
     running.add(name);
     try {

@@ -1,4 +1,4 @@
-// Finds a page of lines by the cheapest way that the view allows. No step holds the event loop for long.
+// Finds a page of lines with the cheapest query that the filters allow. No step blocks the event loop for long.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Failure } from "../../../common/failure.ts";
 import { noSuchLine } from "../../inventory/lines.ts";
@@ -18,11 +18,11 @@ import {
 } from "../../ledger/summary-view.ts";
 
 const BOUNDS = {
-  /** So many matches are simply sorted. */
+  /** Up to this many matches are sorted directly. */
   few: 4000,
-  /** Where there are more, so many rows at the head of the order usually fill a page. */
+  /** With more matches, filter this many rows from the start of the sort order. That usually fills a page. */
   leading: 1500,
-  /** Otherwise the board is gone through, so many rows at a time. */
+  /** If it does not, scan the whole usage summary, this many rows at a time. */
   slice: 8000,
 };
 
@@ -55,7 +55,8 @@ export async function searchLines(
     if (ids.length < bounds.leading && view.after === undefined) return page(found, found.length);
     return found.length > wanted ? page(found, tallied ?? found.length, tallied !== undefined) : undefined;
   };
-  // Whether matches are few depends on every ISP's lines, so that must not decide whether one ISP's total is exact.
+  // `fromFew` depends on every ISP's lines. For one ISP try it second, so that whether the total is exact reveals
+  // nothing about the other ISPs.
   const quick = view.isp === undefined ? (fromFew() ?? fromLeading()) : (fromLeading() ?? fromFew());
   if (quick) return quick;
 
@@ -72,7 +73,10 @@ export async function searchLines(
 
 const EXPORT_SLICE = 500;
 
-/** The whole view in order, a few lines at a time. The ledger must be a snapshot. */
+/**
+ * Yields every matching line in order, in batches. `ledger` must be a snapshot, so that rows do not move between
+ * batches.
+ */
 export function* everyLine(ledger: Ledger, view: BoardView): Generator<ListedStanding[]> {
   for (let after: string | undefined; ; ) {
     const ids = leadingRows(ledger, { ...view, after }, EXPORT_SLICE);

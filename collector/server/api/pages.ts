@@ -16,7 +16,7 @@ const TYPES: Record<string, string> = {
   ".woff2": "font/woff2",
 };
 
-/** No other path reaches the disk. */
+/** Only paths that match this are read from disk, which prevents path traversal. */
 const FILE = /^\/(assets\/)?\w[\w.-]{0,200}$/;
 
 export function registerPages(app: FastifyInstance, folder: string): void {
@@ -32,7 +32,7 @@ export function registerPages(app: FastifyInstance, folder: string): void {
         .headers({ "content-type": type, "cache-control": caching, "content-security-policy": POLICY })
         .send(file);
     }
-    // The pages route themselves. A program with a mistyped path is told so, and not given HTML.
+    // The dashboard routes in the browser, so any page URL gets index.html. An API client with a wrong path gets 404.
     const wantsPage = path === "/" || request.headers.accept?.includes("text/html");
     if (!wantsPage || /^\/(api|assets)(\/|$)/.test(path)) return reply.callNotFound();
     const index = await read("index.html");

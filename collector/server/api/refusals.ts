@@ -1,17 +1,17 @@
-// Every error becomes the same JSON, with a status that follows from its kind.
+// Turns every API error into the same JSON shape, with an HTTP status that follows from its kind.
 import type { FastifyError, FastifyReply } from "fastify";
 import type { z } from "zod";
 import { describeProblem, Failure, type FailureKind, type Problem, quote } from "../../../common/failure.ts";
-import { Denial } from "../access/http-error.ts";
+import { HttpError } from "../access/http-error.ts";
 import type { Refusal } from "./contract/index.ts";
 
 export const MAX_JSON_BYTES = 64_000;
 export const MAX_UPLOAD_BYTES = 20_000_000;
-const MOST_PROBLEMS = 50;
+const MAX_PROBLEMS = 50;
 const RETRY_MS = 2000;
 
 const STATUSES: Record<FailureKind, number> = { invalid: 400, missing: 404, conflict: 409, unavailable: 503 };
-const WORDS: Record<number, string> = {
+const ERROR_NAMES: Record<number, string> = {
   400: "invalid",
   401: "unauthorized",
   403: "forbidden",
@@ -33,29 +33,29 @@ function problemOf(issue: z.core.$ZodIssue, part: string): Problem {
 export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown, part: string): z.output<Schema> {
   const { success, data, error } = schema.safeParse(value);
   if (success) return data;
-  throw new Failure(error.issues.slice(0, MOST_PROBLEMS).map((issue) => problemOf(issue, part)));
+  throw new Failure(error.issues.slice(0, MAX_PROBLEMS).map((issue) => problemOf(issue, part)));
 }
 
-/** Undefined for what nobody foresaw. */
+/** Converts a known error to a `Failure`. Returns undefined for an unexpected error. */
 export function failureOf(error: FastifyError): Failure | undefined {
   if (error instanceof Failure) return error;
   if (error.statusCode === 413) {
     const cause = `a request may hold ${MAX_JSON_BYTES / 1e3} KB of JSON, or a file of ${MAX_UPLOAD_BYTES / 1e6} MB`;
-    return new Denial(413, { cause, remedy: "Split it, or load a larger file with `linemeter import`" });
+    return new HttpError(413, { cause, remedy: "Split it, or load a larger file with `linemeter import`" });
   }
   if (error.statusCode === 415) {
     const remedy = "Send JSON as application/json, and a file as application/octet-stream";
-    return new Denial(415, { cause: "the body is of the wrong type", remedy });
+    return new HttpError(415, { cause: "the body is of the wrong type", remedy });
   }
   if (error.statusCode !== 400) return undefined;
   return new Failure({ place: "body", cause: "it is cut short, or is not valid JSON", remedy: "Correct it" });
 }
 
 export function refuse(reply: FastifyReply, failure: Failure | undefined): FastifyReply {
-  const status = failure instanceof Denial ? failure.status : failure ? STATUSES[failure.kind] : 500;
-  const retryAfterMs = failure instanceof Denial ? failure.retryAfterMs : status === 503 ? RETRY_MS : undefined;
+  const status = failure instanceof HttpError ? failure.status : failure ? STATUSES[failure.kind] : 500;
+  const retryAfterMs = failure instanceof HttpError ? failure.retryAfterMs : status === 503 ? RETRY_MS : undefined;
   const given = failure?.problems ?? [{ cause: "the collector failed", remedy: "See its log" }];
-  // The place of a storage fault is a path of this machine.
+  // Leave out the place of a storage error, because it is a path on the server.
   const problems = given.map(({ place, cause, remedy }) => ({
     place: status === 503 ? undefined : place,
     cause,
@@ -65,6 +65,6 @@ export function refuse(reply: FastifyReply, failure: Failure | undefined): Fasti
   const message = others.length > 0 ? `${first} And ${others.length} more.` : first;
   if (retryAfterMs !== undefined) reply.header("retry-after", Math.ceil(retryAfterMs / 1000));
   if (status === 401) reply.header("www-authenticate", "Bearer");
-  const body: Refusal = { error: WORDS[status] ?? "internal", message, problems };
+  const body: Refusal = { error: ERROR_NAMES[status] ?? "internal", message, problems };
   return reply.code(status).type("application/json").send(body);
 }

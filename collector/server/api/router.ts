@@ -1,4 +1,4 @@
-// Serves the declared routes. Who is asking, how often and by what right is settled before any body is read.
+// Serves the declared routes. Authentication, rate limits and roles are checked before any body is read.
 import rateLimit from "@fastify/rate-limit";
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
@@ -6,26 +6,29 @@ import type { Log } from "../../../common/log.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
 import type { CollectorSettings } from "../../site/settings.ts";
 import type { Site } from "../../site/site.ts";
-import { Denial } from "../access/http-error.ts";
+import { HttpError } from "../access/http-error.ts";
 import { createThrottle } from "../access/throttle.ts";
-import { type Turns, takingTurns } from "../access/work-queue.ts";
+import { createWorkQueue, type WorkQueue } from "../access/work-queue.ts";
 import { refuseCrossSite, setCookie } from "./browser.ts";
 import { type Context, confine, type Download } from "./call.ts";
-import { admit, type Caller, callerReader } from "./caller.ts";
+import { authorize, type Caller, callerReader } from "./caller.ts";
 import { API_PREFIX } from "./contract/index.ts";
-import { answeringOnce } from "./idempotency.ts";
+import { createIdempotency } from "./idempotency.ts";
 import { checked, failureOf, MAX_JSON_BYTES, MAX_UPLOAD_BYTES, refuse } from "./refusals.ts";
 import { ROUTES, type Route } from "./routes/index.ts";
 
-const MOST_SLOW_WAITING = 12;
+const MAX_SLOW_QUEUED = 12;
 const NOTHING = z.strictObject({});
 
-/** ISPs queue apart from staff, and take turns with one another, so that none can hold up the rest. */
-function slowQueues(): (caller: Caller) => Turns {
-  const queues = new Map<string | null, Turns>();
-  const amongIsps = takingTurns("ISPs", Number.POSITIVE_INFINITY);
+/**
+ * Queues slow requests. Staff have their own queue, and ISPs take turns in a shared one, so that no ISP can block
+ * others.
+ */
+function slowQueues(): (caller: Caller) => WorkQueue {
+  const queues = new Map<string | null, WorkQueue>();
+  const amongIsps = createWorkQueue("ISPs", Number.POSITIVE_INFINITY);
   return ({ isp }) => {
-    const own = queues.get(isp) ?? takingTurns("long requests", MOST_SLOW_WAITING);
+    const own = queues.get(isp) ?? createWorkQueue("long requests", MAX_SLOW_QUEUED);
     queues.set(isp, own);
     return isp === null ? own : (work) => own(() => amongIsps(work));
   };
@@ -48,9 +51,9 @@ export async function registerRoutes(
   baseUrl: () => string,
 ): Promise<void> {
   const { api } = site.settings;
-  const [readCaller, throttle, answerOnce] = [callerReader(site), createThrottle(), answeringOnce(site.ledger)];
+  const [readCaller, throttle, runIdempotent] = [callerReader(site), createThrottle(), createIdempotency(site.ledger)];
   const callers = new WeakMap<FastifyRequest, Caller>();
-  const turnsOf = slowQueues();
+  const queueOf = slowQueues();
 
   function callerOf(request: FastifyRequest): Caller {
     const caller = callers.get(request) ?? readCaller(request, Date.now());
@@ -60,19 +63,19 @@ export async function registerRoutes(
 
   async function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
     const { endpoint } = route;
-    // A body can take minutes to arrive, and the caller's rights may have ended meanwhile.
+    // Authenticate again: a body can take minutes to arrive, and the caller may have lost access meanwhile.
     if (request.body !== undefined) callers.delete(request);
     const caller = callerOf(request);
-    admit(site, caller, endpoint);
+    authorize(site, caller, endpoint);
     const query = checked(endpoint.query ?? NOTHING, request.query, "query");
     const body = bodyOf(request, route);
-    const remembered = route.method !== "GET" && !endpoint.upload && !endpoint.preview && caller.role !== "anonymous";
-    const key = remembered ? request.headers["idempotency-key"]?.toString() : undefined;
-    const leaving = new AbortController();
-    if (endpoint.slow) reply.raw.once("close", () => leaving.abort());
+    const acceptsKey = route.method !== "GET" && !endpoint.upload && !endpoint.preview && caller.role !== "anonymous";
+    const key = acceptsKey ? request.headers["idempotency-key"]?.toString() : undefined;
+    const disconnect = new AbortController();
+    if (endpoint.slow) reply.raw.once("close", () => disconnect.abort());
 
     function act(): unknown {
-      leaving.signal.throwIfAborted();
+      disconnect.signal.throwIfAborted();
       const nowMs = Date.now();
       const context: Context = {
         site,
@@ -80,7 +83,7 @@ export async function registerRoutes(
         isp: confine(site, caller, "isp" in query && typeof query.isp === "string" ? query.isp : undefined),
         author: { actor: caller.actor, nowMs },
         nowMs,
-        abandoned: leaving.signal,
+        abandoned: disconnect.signal,
         keyed: key !== undefined,
         throttle,
         baseUrl: baseUrl(),
@@ -92,10 +95,10 @@ export async function registerRoutes(
         return answer instanceof Promise ? answer.then(shaped) : shaped(answer);
       };
       if (key === undefined) return run();
-      return answerOnce(context, endpoint, { key, target: `${route.method} ${request.url}`, body }, run);
+      return runIdempotent(context, endpoint, { key, target: `${route.method} ${request.url}`, body }, run);
     }
 
-    const answer = await (endpoint.slow ? turnsOf(caller)(async () => act()) : act());
+    const answer = await (endpoint.slow ? queueOf(caller)(async () => act()) : act());
     return endpoint.download ? sendDownload(reply, answer as Download) : answer;
   }
 
@@ -107,7 +110,7 @@ export async function registerRoutes(
       bodyLimit: route.endpoint.upload ? MAX_UPLOAD_BYTES : MAX_JSON_BYTES,
       async preParsing(request) {
         const caller = callerOf(request);
-        admit(site, caller, route.endpoint);
+        authorize(site, caller, route.endpoint);
         const byToken = caller.role !== "anonymous" && !caller.session;
         if (route.method !== "GET" && !byToken) refuseCrossSite(request, api);
       },
@@ -121,16 +124,16 @@ export async function registerRoutes(
     cache: 20_000,
     keyGenerator: (request) => callerOf(request).key,
     errorResponseBuilder: (_, { max, ttl }) =>
-      new Denial(429, { cause: `over ${max} requests came within a minute`, remedy: "Slow down" }, ttl),
+      new HttpError(429, { cause: `over ${max} requests came within a minute`, remedy: "Slow down" }, ttl),
   });
   app.setErrorHandler((error: FastifyError, request, reply) => {
     const failure = failureOf(error);
     const [route, { address }] = [`${request.method} ${request.routeOptions.url}`, callers.get(request) ?? {}];
     if (!failure && error.name !== "AbortError") log.error({ err: error, route }, "a request failed");
-    if (failure instanceof Denial && failure.status === 401 && route === `POST ${API_PREFIX}/session`) {
+    if (failure instanceof HttpError && failure.status === 401 && route === `POST ${API_PREFIX}/session`) {
       log.warn({ address }, "a sign-in failed");
     }
-    // A body that was never read is not waited for.
+    // Close the connection rather than wait for the rest of an unread body.
     if (!request.raw.complete && request.method !== "GET") reply.header("connection", "close");
     return refuse(reply, failure);
   });

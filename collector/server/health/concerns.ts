@@ -1,4 +1,4 @@
-// Judges the facts: what needs a person's attention, and what they should do.
+// Turns health facts into concerns: what needs attention, and what to do about it.
 import { formatDuration, formatSize, groupDigits, MINUTE_MS } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
 import { describeSkew, WRONG_CLOCK } from "../intake/alarms.ts";
@@ -70,7 +70,7 @@ function* seriesConcerns({ series }: HealthFacts): Generator<Alarm> {
   }
   if (series?.refused) {
     const cause = `InfluxDB refused points in ${groupDigits(series.refused.writes)} writes: ${series.refused.cause}`;
-    yield warning("influx-refused", "influx", cause, "Cure the cause, then run `linemeter series resend`");
+    yield warning("influx-refused", "influx", cause, "Fix the cause, then run `linemeter series resend`");
   }
 }
 
@@ -83,7 +83,7 @@ export function diskConcerns({ freeBytes, ledgerBytes }: Disk): Alarm[] {
 
 export function concernsOf(facts: HealthFacts): Alarm[] {
   const { nowMs, agents, devices, unheardAgents, alarms } = facts;
-  // An agent that is silent or behind explains all of its stale devices at once.
+  // If an agent is silent or behind, that explains its stale devices, so they are not reported one by one.
   const accountedFor = new Set(agents.filter((it) => nowMs - it.deliveredThroughMs > MINUTE_MS).map((it) => it.name));
   const all = [
     ...diskConcerns(facts.disk),

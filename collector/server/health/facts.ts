@@ -1,8 +1,9 @@
+// The facts from which health is judged.
 import type { AgentRecord, DeviceRecord } from "../../ledger/agents.ts";
 import type { Alarm, RaisedAlarm } from "../../ledger/alarms.ts";
 import type { SeriesLag } from "../../readings/series/lag.ts";
 
-/** Best first. `stale` means that no poll has been heard of lately, so nothing is known. */
+/** Ordered from best to worst. `stale` means that no recent poll has arrived, so the device's state is unknown. */
 export const DEVICE_STATES = ["ok", "partial", "failing", "unreachable", "stale"] as const;
 
 export type DeviceState = (typeof DEVICE_STATES)[number];
@@ -24,16 +25,16 @@ export interface Disk {
 export interface HealthFacts {
   nowMs: number;
   agents: AgentHealth[];
-  /** Names with an agent's token that has never been used. */
+  /** Agents that have a token but have never used it. */
   unheardAgents: string[];
-  /** One for each device, as the agent that fares best with it sees it. */
+  /** One entry for each device. If several agents poll a device, this is the entry with the best state. */
   devices: DeviceHealth[];
-  /** One for each agent and device. */
+  /** One entry for each pair of agent and device. */
   polls: DeviceHealth[];
   alarms: RaisedAlarm[];
   /** Null when no InfluxDB is set up. */
   series: SeriesLag | null;
-  /** Every doubt ever recorded, by kind. */
+  /** The number of doubts ever recorded, by kind. */
   doubts: { kind: string; times: number }[];
   refusedSteps: number;
   enforcement: Alarm[];

@@ -1,4 +1,4 @@
-// The whole of metering's health as data. `status`, /metrics and whatever else shows health all start here.
+// Gathers the health of metering. `linemeter status`, /metrics and the API all use this.
 
 import { statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -14,16 +14,19 @@ import { activeTokens } from "../access/tokens.ts";
 import { concernsOf } from "./concerns.ts";
 import { DEVICE_STATES, type DeviceHealth, type DeviceState, type Disk, type HealthFacts } from "./facts.ts";
 
-/** Four heartbeats, and as long as an agent lets one request take. */
+/** Four heartbeat intervals, which is also the agent's timeout for one request. */
 const SILENT_AFTER_MS = 2 * MINUTE_MS;
-/** One lost poll is common, and costs no bytes. */
+/** A single failed poll is common and loses no bytes, because the next poll's counters cover it. */
 const UNREACHABLE_AFTER_FAILURES = 2;
 const STALE_AFTER_INTERVALS = 3;
 
 export interface Health extends HealthFacts {
-  /** All that needs attention now, faults first, alarms included. `kind` and `subject` identify one over time. */
+  /**
+   * Everything that needs attention, including alarms, with faults first. `kind` and `subject` identify a concern over
+   * time.
+   */
   concerns: Alarm[];
-  /** No concern is a fault. */
+  /** True if no concern is a fault. */
   healthy: boolean;
 }
 
@@ -51,7 +54,7 @@ export function diskOf({ settings }: SeriesSite): Disk {
   return { freeBytes: bavail * bsize, totalBytes: blocks * bsize, ledgerBytes };
 }
 
-/** Its cost grows with agents and devices, not with lines. */
+/** The cost of this grows with the number of agents and devices, not of lines. */
 export function healthOf(site: SeriesSite, nowMs: number): Health {
   const { ledger } = site;
   const facts = ledger.read((): HealthFacts => {

@@ -9,7 +9,10 @@ import { collectorMetrics } from "./metrics.ts";
 const LOOPBACK = /^(?:(?:::ffff:)?127(?:\.\d+){3}|::1|localhost)$/;
 const PROXY_HEADERS = ["forwarded", "x-forwarded-for", "x-real-ip", "via"];
 
-/** A proxy on this machine connects from loopback too, on behalf of anyone; so does a browser, for any page. */
+/**
+ * Checks the Host and proxy headers as well as the address. A local proxy also connects from loopback, for any client,
+ * and so does a local browser, for any web page.
+ */
 function isFromThisMachine({ socket, headers, hostname }: FastifyRequest): boolean {
   const ends = [socket.remoteAddress ?? "", hostname.replace(/^\[|\]$/g, "")];
   return ends.every((end) => LOOPBACK.test(end)) && !PROXY_HEADERS.some((name) => name in headers);
@@ -24,7 +27,7 @@ export async function registerHealth(app: FastifyInstance, site: SeriesSite, int
       return fault === undefined ? "ready\n" : reply.code(503).send(`not ready: ${fault}\n`);
     });
 
-    // The figures name every agent and device, and ISPs can reach this server too.
+    // The metrics name every agent and device, and ISPs can reach this server too, so access is restricted.
     scope.get("/metrics", async (request, reply) => {
       const role = authenticate(site, request.headers.authorization)?.role;
       if (role !== "admin" && role !== "noc" && !isFromThisMachine(request)) {

@@ -1,11 +1,11 @@
-// What staff can tell the collector about its health.
+// Staff actions on health: forgetting an agent and clearing alarms.
 import { Failure, quote } from "../../../common/failure.ts";
 import { deleteAgent, findAgent } from "../../ledger/agents.ts";
 import { clearAlarm, raisedAlarms } from "../../ledger/alarms.ts";
 import { type Author, audit } from "../../ledger/audit.ts";
 import type { Site } from "../../site/site.ts";
 
-/** Stops waiting for a retired agent. Its readings stay, and it is known again if it reports again. */
+/** Stops waiting for a retired agent. Its readings are kept, and it reappears if it reports again. */
 export function forgetAgent({ ledger }: Site, author: Author, name: string): void {
   ledger.write(() => {
     const agent = findAgent(ledger, name);
@@ -18,7 +18,7 @@ export function forgetAgent({ ledger }: Site, author: Author, name: string): voi
   });
 }
 
-/** Gives how many were cleared. One whose cause remains is raised again. */
+/** Returns the number of alarms cleared. An alarm whose cause remains will be raised again. */
 export function clearAlarms({ ledger }: Site, author: Author): number {
   return ledger.write(() => {
     const alarms = raisedAlarms(ledger, author.nowMs);

@@ -21,7 +21,7 @@ export function clockAlarm({ name, clockSkewMs }: { name: string; clockSkewMs: n
   };
 }
 
-/** Strangers share one alarm, so that they cannot fill the ledger. */
+/** All unknown tokens share one alarm, so that unauthenticated clients cannot fill the ledger with alarms. */
 export function tokenAlarm(token: Token | undefined, address: string): Alarm {
   const what = token
     ? `the ${token.revokedMs === null ? token.role : "revoked"} token ${quote(token.name)}`
@@ -30,7 +30,7 @@ export function tokenAlarm(token: Token | undefined, address: string): Alarm {
     kind: "token-refused",
     subject: token?.name ?? "unknown",
     severity: "warning",
-    cause: `A delivery from ${address} was refused because it bore ${what}`,
+    cause: `A delivery from ${address} was refused because it used ${what}`,
     remedy: "If that is your agent, give it a token from `linemeter token create --role agent`; its spool is kept",
   };
 }
@@ -39,9 +39,9 @@ interface Outcome {
   claimedName: string;
   refusedBatch: string | undefined;
   refusedReadings: number;
-  /** Since the agent's report before this one. */
+  /** Readings thinned since the agent's previous report. */
   thinned: number;
-  /** How far the collector's clock stands behind what the agent had already delivered. */
+  /** How far the collector's clock is behind the time through which the agent had already delivered. */
   earlierMs: number;
 }
 
@@ -54,7 +54,7 @@ export function* deliveryAlarms(subject: string, outcome: Outcome): Generator<Al
   }
   if (refusedBatch !== undefined) {
     const cause = `A batch from agent ${subject} was refused: ${refusedBatch}`;
-    const remedy = "Cure the cause, then run `linemeter spool requeue` on the agent";
+    const remedy = "Fix the cause, then run `linemeter spool requeue` on the agent";
     yield { kind: "batch-refused", subject, severity: "fault", cause, remedy };
   }
   if (refusedReadings > 0) {

@@ -1,4 +1,4 @@
-// Takes deliveries for a running collector, and remembers whether the ledger is taking them.
+// Accepts deliveries for a running collector, and tracks whether the ledger can store them.
 import type { Delivery, Receipt, Report } from "../../../agent/protocol.ts";
 import { Failure, messageOf } from "../../../common/failure.ts";
 import type { Log } from "../../../common/log.ts";
@@ -8,7 +8,7 @@ import { receive, type Sender } from "./receive.ts";
 
 export interface Intake {
   take(sender: Sender, delivery: Delivery, arrivedMs?: number): Receipt;
-  /** Why readings could not be stored at the latest attempt, if they could not. */
+  /** Why the latest delivery could not be stored, or undefined if it was stored. */
   fault(): string | undefined;
 }
 
@@ -16,10 +16,13 @@ export function createIntake(site: EnforcingSite, log: Log): Intake {
   let fault: string | undefined;
   let dispatchFault: string | undefined;
 
-  /** The readings are committed by now, so no failure here may hold back their acknowledgement. */
+  /**
+   * Returns the agent's commands. The readings are already committed, so an error here must not block their
+   * acknowledgement.
+   */
   function commandsFor(sender: Sender, { actions, devices }: Report): Pick<Receipt, "commands"> {
     try {
-      // An agent that has started without actions no longer offers those that it had.
+      // The agent has started with no actions configured, so clear the actions that it offered before.
       if (!actions && devices) dispatch(site, sender, { offers: [], outcomes: [] }, Date.now());
       if (!actions) return {};
       const commands = dispatch(site, sender, actions, Date.now());

@@ -1,4 +1,4 @@
-// Commits a delivery. Returning is the acknowledgement, after which the agent deletes its copy.
+// Commits a delivery. The returned receipt is the acknowledgement, after which the agent deletes its copy.
 import {
   type Delivery,
   expandedBytes,
@@ -20,23 +20,23 @@ import { ingestPolls, MOST_AHEAD_MS } from "../../readings/ingest.ts";
 import type { Site } from "../../site/site.ts";
 import { clockAlarm, deliveryAlarms, WRONG_CLOCK } from "./alarms.ts";
 
-/** Who is delivering. The name is the token's, so one agent cannot speak for another. */
+/** The agent that is delivering. Its name comes from its token, so one agent cannot pose as another. */
 export interface Sender {
   name: string;
-  /** These three are null for the agent within `linemeter run`. */
+  /** `tokenId`, `address` and `devices` are null for the agent inside `linemeter run`. */
   tokenId: number | null;
   address: string | null;
   devices: string[] | null;
 }
 
-/** A batch's usable polls, and why it is refused if it is. */
+/** A batch's usable polls, and the cause if any of the batch is refused. */
 interface Opened {
   polls: Poll[];
   cause?: string;
 }
 
 function open(batch: Buffer, clockStepMs: number, allowed: Set<string> | null): Opened {
-  // The agent's clock is right now, so it was wrong by this much then.
+  // The agent's clock is correct now, so a step since this batch means that the batch's times are wrong by that much.
   if (Math.abs(clockStepMs) > MAX_CLOCK_SKEW_MS) {
     const wrong = `${formatDuration(Math.abs(clockStepMs))} ${clockStepMs > 0 ? "slow" : "fast"}`;
     return { polls: [], cause: `it was taken while the agent's clock was ${wrong}` };
@@ -53,7 +53,10 @@ function open(batch: Buffer, clockStepMs: number, allowed: Set<string> | null): 
   }
 }
 
-/** Gives the number of readings refused. A batch that metering fails on is refused, or it would block its queue for ever. */
+/**
+ * Meters the batches, and returns the number of readings refused. If metering throws, each batch is retried alone and
+ * the failing one is refused. Otherwise it would block the agent's spool for ever.
+ */
 function ingest(site: Site, opened: Opened[], nowMs: number): number {
   const polls = opened.flatMap((batch) => batch.polls);
   try {
@@ -67,7 +70,9 @@ function ingest(site: Site, opened: Opened[], nowMs: number): number {
   }
 }
 
-/** `arrivedMs` is when the request began, since a slow link may take minutes over its body. */
+/**
+ * `arrivedMs` is when the request began. Clock skew is measured from it, since a body can take minutes on a slow link.
+ */
 export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: number, arrivedMs = nowMs): Receipt {
   const { ledger } = site;
   const { report, batches } = delivery;

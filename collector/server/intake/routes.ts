@@ -1,4 +1,4 @@
-// The agents' door. Who is asking, and how often, is settled before any of the body is read.
+// The routes that agents deliver to. The token and rate limits are checked before any of the body is read.
 import rateLimit from "@fastify/rate-limit";
 import type { FastifyError, FastifyInstance, FastifyRequest } from "fastify";
 import {
@@ -22,8 +22,8 @@ import { tokenAlarm } from "./alarms.ts";
 import type { Intake } from "./intake.ts";
 
 const RATE_WINDOW_MS = 10_000;
-const MOST_REQUESTS = { agent: 500, stranger: 50 };
-const MOST_UPLOADS_AT_ONCE = 4;
+const MAX_REQUESTS = { agent: 500, stranger: 50 };
+const MAX_CONCURRENT_UPLOADS = 4;
 const RETRY_MS = 2000;
 
 const ERRORS: Record<number, string> = {
@@ -37,7 +37,7 @@ const ERRORS: Record<number, string> = {
   503: "unavailable",
 };
 
-interface Visit {
+interface Arrival {
   token: Token | undefined;
   arrivedMs: number;
 }
@@ -48,8 +48,8 @@ function isAgent(token: Token | undefined): boolean {
 
 function refusalFor(error: FastifyError): Refusal {
   if (error instanceof Refusal) return error;
-  if (error instanceof Malformed) return new Refusal(400, `This is no delivery: ${error.message}.`);
-  // The cause without its place, which is a path of this machine.
+  if (error instanceof Malformed) return new Refusal(400, `This is not a valid delivery: ${error.message}.`);
+  // Send only the cause, because the place is a path on the server.
   if (error instanceof Failure) return new Refusal(503, `Not stored: ${error.problems[0]?.cause}.`, RETRY_MS);
   if (error.statusCode === 413) return new Refusal(413, `A delivery may be at most ${MAX_DELIVERY_BYTES / 1e6} MB.`);
   if (error.statusCode === 415) return new Refusal(415, `Send the type ${DELIVERY_TYPE}.`);
@@ -59,13 +59,13 @@ function refusalFor(error: FastifyError): Refusal {
 
 export async function registerIntake(app: FastifyInstance, site: Site, intake: Intake, log: Log): Promise<void> {
   const version = packageVersion();
-  const visits = new WeakMap<FastifyRequest, Visit>();
+  const arrivals = new WeakMap<FastifyRequest, Arrival>();
   const uploads = new Map<number, number>();
   const alarmedMs = new Map<number | undefined, number>();
-  const tokenOf = (request: FastifyRequest) => visits.get(request)?.token;
+  const tokenOf = (request: FastifyRequest) => arrivals.get(request)?.token;
 
-  /** At most once a minute for a token, since each alarm is a write. */
-  function noteStranger(token: Token | undefined, address: string, nowMs: number): void {
+  /** Raises the alarm for a refused token, at most once a minute for each token, since each alarm is a ledger write. */
+  function raiseTokenAlarm(token: Token | undefined, address: string, nowMs: number): void {
     if (Math.abs(nowMs - (alarmedMs.get(token?.id) ?? 0)) < MINUTE_MS) return;
     alarmedMs.set(token?.id, nowMs);
     const alarm = tokenAlarm(token, address);
@@ -77,10 +77,10 @@ export async function registerIntake(app: FastifyInstance, site: Site, intake: I
     }
   }
 
-  function admit(request: FastifyRequest): Token {
+  function requireAgent(request: FastifyRequest): Token {
     const token = tokenOf(request);
     if (token && isAgent(token)) return token;
-    if (request.method === "POST") noteStranger(token, request.ip, Date.now());
+    if (request.method === "POST") raiseTokenAlarm(token, request.ip, Date.now());
     const remedy = "Make one on the collector with `linemeter token create --role agent`.";
     if (token?.revokedMs === null) throw new Refusal(403, `The token is not an agent's. ${remedy}`);
     throw new Refusal(401, `The token is unknown or revoked. ${remedy}`);
@@ -88,19 +88,19 @@ export async function registerIntake(app: FastifyInstance, site: Site, intake: I
 
   await app.register(async (scope) => {
     scope.addHook("onRequest", async (request) => {
-      visits.set(request, { token: presentedToken(site, request.headers.authorization), arrivedMs: Date.now() });
+      arrivals.set(request, { token: presentedToken(site, request.headers.authorization), arrivedMs: Date.now() });
     });
     await scope.register(rateLimit, {
       timeWindow: RATE_WINDOW_MS,
-      // A stranger cannot use up the allowance of an agent behind the same address.
+      // Count agents by token, so that other clients at the same address cannot use up an agent's allowance.
       keyGenerator: (request) => (isAgent(tokenOf(request)) ? `token ${tokenOf(request)?.id}` : request.ip),
-      max: (request) => (isAgent(tokenOf(request)) ? MOST_REQUESTS.agent : MOST_REQUESTS.stranger),
+      max: (request) => (isAgent(tokenOf(request)) ? MAX_REQUESTS.agent : MAX_REQUESTS.stranger),
       errorResponseBuilder: (_, { max, ttl }) => new Refusal(429, `Over ${max} requests came within 10s.`, ttl),
     });
     scope.addHook("preParsing", async (request, reply) => {
-      const { id } = admit(request);
+      const { id } = requireAgent(request);
       const open = uploads.get(id) ?? 0;
-      if (open >= MOST_UPLOADS_AT_ONCE) throw new Refusal(429, `${open} requests of this token are open.`, RETRY_MS);
+      if (open >= MAX_CONCURRENT_UPLOADS) throw new Refusal(429, `${open} requests of this token are open.`, RETRY_MS);
       uploads.set(id, open + 1);
       reply.raw.once("close", () => uploads.set(id, (uploads.get(id) ?? 1) - 1));
     });
@@ -111,19 +111,20 @@ export async function registerIntake(app: FastifyInstance, site: Site, intake: I
       if (status === 500) log.error({ err: error, agent: tokenOf(request)?.name }, "a delivery failed");
       if (retryAfterMs !== undefined) reply.header("retry-after", Math.ceil(retryAfterMs / 1000));
       if (status === 401) reply.header("www-authenticate", "Bearer");
-      // A body of a proper size is drained, so that an agent can finish sending and read why. Any other is cut off.
+      // Drain a body within the size limit, so that the agent can finish sending and read the error. Otherwise close
+      // the connection.
       if (!(Number(request.headers["content-length"]) <= MAX_DELIVERY_BYTES)) reply.header("connection", "close");
       return reply.code(status).send({ error: ERRORS[status] ?? "internal", message });
     });
 
     scope.get(DELIVERY_PATH, async (request): Promise<Greeting> => {
-      const { name, devices } = admit(request);
+      const { name, devices } = requireAgent(request);
       return { agent: name, version, clockMs: Date.now(), devices };
     });
     scope.post<{ Body?: Buffer }>(DELIVERY_PATH, { bodyLimit: MAX_DELIVERY_BYTES }, async (request) => {
-      const { id, name, devices } = admit(request);
+      const { id, name, devices } = requireAgent(request);
       const sender = { name, tokenId: id, address: request.ip, devices };
-      return intake.take(sender, readDelivery(request.body ?? Buffer.alloc(0)), visits.get(request)?.arrivedMs);
+      return intake.take(sender, readDelivery(request.body ?? Buffer.alloc(0)), arrivals.get(request)?.arrivedMs);
     });
   });
 }

@@ -8,8 +8,12 @@ describe("a simulated device", () => {
     ["dslam", "dormant"],
     ["olt", "dyingGasp"],
     ["switch", "disabled"],
-  ])("of kind %s is read just as its model says", async (kind, lapse) => {
-    const read = (port) => ({ downOctets: 2n ** 63n + BigInt(port), upOctets: 7n, status: port % 9 ? "up" : lapse });
+  ])("of kind %s is read just as its model says", async (kind, downStatus) => {
+    const read = (port) => ({
+      downOctets: 2n ** 63n + BigInt(port),
+      upOctets: 7n,
+      status: port % 9 ? "up" : downStatus,
+    });
     const device = await startDevice({ kind, ports: 1100, community: "test", read });
     onTestFinished(device.close);
     const { readings } = await readerFor(device).poll();

@@ -10,7 +10,7 @@ const HEADERS = {
   adjustments: "adjustment,isp,line,period,amount,reason\n",
 };
 
-function stocked() {
+function siteWithLines() {
   const isps = [
     { id: "acme", tariff: "randolph-2020" },
     { id: "lec", tariff: "us-lec-florida" },
@@ -21,8 +21,8 @@ function stocked() {
   return Object.assign(site, { take: (kind, rows) => load(site, kind, HEADERS[kind] + rows) });
 }
 
-test("importing a known order again corrects it, and both lines' trails show a change of line", async () => {
-  const site = stocked();
+test("importing a known order again corrects it, and both lines' audit trails show a change of line", async () => {
+  const site = siteWithLines();
   await site.take("orders", "o1,a,Downstream,5 GB,Mar-26,\no1,a,down,5000 MB,2026-03,");
   await site.take("orders", "o1,a,down,6 GB,2026-03,2026-04");
   await site.take("orders", "o1,b,down,6 GB,2026-03,2026-04");
@@ -36,14 +36,14 @@ test("importing a known order again corrects it, and both lines' trails show a c
 });
 
 test("one outage may name several lines, and each is corrected alone", async () => {
-  const site = stocked();
+  const site = siteWithLines();
   await site.take("outages", "t1,a,,2026-06-10 08:00,,,company\nt1,b,,2026-06-10 08:00,,,company");
   expect(await site.take("outages", "t1,b,,2026-06-10 08:00,,,Third party")).toMatchObject({ added: 0, changed: 1 });
   expect(findOutage(site.ledger, "t1").map((report) => report.cause)).toEqual(["company", "third-party"]);
 });
 
 test("importing an outage again keeps the time at which its notice was delivered, unless the restoration moves", async () => {
-  const site = stocked();
+  const site = siteWithLines();
   const row = (restored) => `t1,a,,2026-06-10 08:00,2026-06-10 ${restored},,company`;
   await site.take("outages", row("09:00"));
   amendOutage(site, { id: "t1" }, { notifiedMs: Date.parse("2026-06-10T13:10:00Z") }, CLERK);
@@ -53,7 +53,7 @@ test("importing an outage again keeps the time at which its notice was delivered
 });
 
 test("an adjustment keeps its sign and its reason, and needs no line", async () => {
-  const site = stocked();
+  const site = siteWithLines();
   const row = `j1,acme,,2026-03,"($1,234.50)","'-goodwill, after the storm"`;
   await site.take("adjustments", row);
   const { amount, ...rest } = findAdjustment(site.ledger, "j1");
@@ -75,7 +75,7 @@ test.each([
   ["adjustments", "j1,acme,,2026-03,5.005,why", /fraction of a cent/],
   ["adjustments", "j1,lec,a,2026-03,5,why", /line "a" is not a line of "lec"/],
 ])("a file of %s with %j is refused", async (kind, rows, message) => {
-  const site = stocked();
+  const site = siteWithLines();
   expect((await refusal(site, kind, HEADERS[kind] + rows))[0]).toMatch(message);
   expect(trail(site)).toEqual([]);
 });

@@ -111,19 +111,19 @@ test("with semicolons, 1,544 Mbps is not taken for either of its meanings", asyn
 });
 
 describe("day and month", () => {
-  const doubtful = lineRow("a", { start: "3/4/2025" });
+  const ambiguous = lineRow("a", { start: "3/4/2025" });
 
   test.each([
     ["1/31/2025", "2025-03-04"],
     ["31/1/2025", "2025-04-03"],
   ])("are settled for the whole file by a later %s", async (start, expected) => {
     const site = testSite();
-    await load(site, "lines", file(doubtful, lineRow("b", { start })));
+    await load(site, "lines", file(ambiguous, lineRow("b", { start })));
     expect(starts(site, "a", "b")).toEqual([expected, "2025-01-31"]);
   });
 
   test("are refused when nothing settles them", async () => {
-    expect((await refusal(testSite(), "lines", file(doubtful)))[0]).toMatch(/:2: start: in "3\/4\/2025".*date_order/);
+    expect((await refusal(testSite(), "lines", file(ambiguous)))[0]).toMatch(/:2: start: in "3\/4\/2025".*date_order/);
   });
 
   test("are refused when the file has both orders", async () => {
@@ -135,9 +135,9 @@ describe("day and month", () => {
 
   test("follow the setting, unless the file shows otherwise or the import says otherwise", async () => {
     const site = testSite({ date_order: "DMY" });
-    await load(site, "lines", file(doubtful));
+    await load(site, "lines", file(ambiguous));
     expect(starts(site, "a")).toEqual(["2025-04-03"]);
-    const { notes } = await load(site, "lines", file(doubtful, lineRow("b", { start: "1/31/2025" })));
+    const { notes } = await load(site, "lines", file(ambiguous, lineRow("b", { start: "1/31/2025" })));
     expect([...starts(site, "a"), ...notes]).toEqual(["2025-03-04", expect.stringContaining("although date_order")]);
     await load(site, "lines", file(lineRow("c", { start: "5/6/2025" })), { dateOrder: "month-first" });
     expect(starts(site, "c")).toEqual(["2025-05-06"]);

@@ -85,7 +85,7 @@ test.each([
   expect(meteredDevices(site.ledger)).toEqual([]);
 });
 
-test("a dry run foretells exactly what metering then stores and skips", async () => {
+test("a dry run predicts exactly what metering then stores and skips", async () => {
   const site = testSite();
   const reading = fc.tuple(fc.nat(6), fc.constantFrom("", 1, 2), fc.constantFrom("a", "b"));
   const files = fc.array(fc.array(reading, { maxLength: 8 }), { minLength: 2, maxLength: 2 });
@@ -93,7 +93,8 @@ test("a dry run foretells exactly what metering then stores and skips", async ()
   const property = fc.asyncProperty(files, async (both) => {
     const device = `d${devices++}`;
     for (const readings of both) {
-      // The row on a new port makes sure that the import runs, rather than resting on the forecast.
+      // The row on a new port forces the import to store something. Otherwise it would only return the dry run's
+      // counts.
       const rows = [...readings, [0, 1, `new${both.indexOf(readings)}`]];
       const content = file(...rows.map(([minute, value, port]) => row(minute, value, { device, port, up: value })));
       const { added, skipped, repeated } = await load(site, "readings", content, { dryRun: true });

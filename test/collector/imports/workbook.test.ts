@@ -77,12 +77,14 @@ test("the sheet is the one visible sheet that fits, the one named for the kind, 
     workbook({ Notes: [["hello"]], Old: { rows: sheet("x"), state: "hidden" }, New: sheet("a") }),
   );
   await load(site, "lines", workbook({ Draft: sheet("x"), Lines: sheet("b") }));
-  const twins = workbook({ East: sheet("x"), West: sheet("c") });
-  expect(await refusal(site, "lines", twins)).toEqual([
+  const ambiguous = workbook({ East: sheet("x"), West: sheet("c") });
+  expect(await refusal(site, "lines", ambiguous)).toEqual([
     expect.stringMatching(/"East", "West" all hold lines.*--sheet/),
   ]);
-  expect((await refusal(site, "lines", twins, { sheet: "North" }))[0]).toMatch(/no sheet "North". Use one of "East"/);
-  await load(site, "lines", twins, { sheet: "west" });
+  expect((await refusal(site, "lines", ambiguous, { sheet: "North" }))[0]).toMatch(
+    /no sheet "North". Use one of "East"/,
+  );
+  await load(site, "lines", ambiguous, { sheet: "west" });
   expect(spans(site).map((span) => span.line)).toEqual(["a", "b", "c"]);
 });
 

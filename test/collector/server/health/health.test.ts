@@ -16,52 +16,52 @@ const good = (minutes, device = "dslam-1", octets = 1000 + minutes) =>
 const failed = (minutes, device = "dslam-1") =>
   poll([], { device, startedMs: at(minutes), outcome: "failed", error: "no reply" });
 
-async function hear(site, name, minutes, polls, spool = {}, more = {}) {
+async function deliver(site, name, minutes, polls, spool = {}, more = {}) {
   const batches = polls.length > 0 ? [await batchOf(...polls)] : [];
   const delivery = { report: report({ agent: name, clockMs: at(minutes), ...more }, spool), batches };
   receive(site, { name, tokenId: null, address: null, devices: null }, delivery, at(minutes));
 }
 
-/** All but those that depend on this machine's disk. */
+/** The site's concerns, except "nothing-polled" and the one that depends on this machine's free disk space. */
 const concerns = (site, minutes) =>
   healthOf(site, at(minutes))
     .concerns.filter(({ kind }) => kind !== "disk-low" && kind !== "nothing-polled")
     .map(({ severity, kind, subject }) => `${severity} ${kind} ${subject}`);
 
 describe("health", () => {
-  test("a device is unreachable at its second failure in a row, and well again at its next answer", async () => {
+  test("a device is unreachable at its second failure in a row, and ok again at its next answer", async () => {
     const site = testSite();
-    await hear(site, "east", 5, [good(0), failed(5), failed(5)]);
+    await deliver(site, "east", 5, [good(0), failed(5), failed(5)]);
     expect(concerns(site, 5)).toEqual([]);
-    await hear(site, "east", 10, [failed(10)]);
+    await deliver(site, "east", 10, [failed(10)]);
     expect(concerns(site, 10)).toEqual(["fault device-unreachable dslam-1"]);
     expect(healthOf(site, at(10))).toMatchObject({
       healthy: false,
       devices: [{ polls: 3, failures: 2, ports: 1, answeredMs: at(0), error: "no reply" }],
     });
-    await hear(site, "east", 15, [good(15)]);
+    await deliver(site, "east", 15, [good(15)]);
     expect(concerns(site, 15)).toEqual([]);
   });
 
-  test("a few ports read between polls do not change a device's count of ports, but a lasting fall does", async () => {
+  test("a few ports read between polls do not change a device's count of ports, but a lasting drop does", async () => {
     const site = testSite();
     const whole = poll(["dsl 1", "dsl 2"].map((port) => reading(port, at(0), 1)));
-    await hear(site, "east", 1, [whole, good(1)]);
+    await deliver(site, "east", 1, [whole, good(1)]);
     expect(healthOf(site, at(1)).devices[0].ports).toBe(2);
-    await hear(site, "east", 10, [good(5), good(10)]);
+    await deliver(site, "east", 10, [good(5), good(10)]);
     expect(healthOf(site, at(10)).devices[0].ports).toBe(1);
   });
 
   test("a device that a second agent reads is not unreachable", async () => {
     const site = testSite();
-    await hear(site, "east", 5, [failed(0), failed(5)]);
-    await hear(site, "west", 5, [good(5)]);
+    await deliver(site, "east", 5, [failed(0), failed(5)]);
+    await deliver(site, "west", 5, [good(5)]);
     expect(concerns(site, 5)).toEqual([]);
   });
 
   test("a silent agent is one concern, not one for each device, until it is forgotten", async () => {
     const site = testSite();
-    await hear(site, "east", 0, [good(0, "a"), good(0, "b")]);
+    await deliver(site, "east", 0, [good(0, "a"), good(0, "b")]);
     expect([concerns(site, 1), concerns(site, 60)]).toEqual([[], ["fault agent-silent east"]]);
     forgetAgent(site, author, "east");
     expect(healthOf(site, at(60))).toMatchObject({ agents: [], devices: [] });
@@ -69,34 +69,34 @@ describe("health", () => {
 
   test("a device that a live agent stops polling is stale, unless it was taken out of the agent's settings", async () => {
     const site = testSite();
-    await hear(site, "east", 0, [good(0, "a"), good(0, "b")]);
-    await hear(site, "east", 30, [good(30, "a")]);
+    await deliver(site, "east", 0, [good(0, "a"), good(0, "b")]);
+    await deliver(site, "east", 30, [good(30, "a")]);
     expect(concerns(site, 30)).toEqual(["fault device-stale b"]);
-    await hear(site, "east", 31, [], {}, { devices: ["a"] });
+    await deliver(site, "east", 31, [], {}, { devices: ["a"] });
     expect(concerns(site, 31)).toEqual([]);
   });
 
-  test("an agent's report shows its troubles, faults first", async () => {
+  test("an agent's report shows its concerns, faults first", async () => {
     const site = testSite();
     const spool = { batches: 9, bytes: 6e8, oldestMs: at(-60), setAside: 1, thinned: 5, fault: "ENOSPC" };
-    await hear(site, "east", 0, [], spool, { clockMs: at(1) });
+    await deliver(site, "east", 0, [], spool, { clockMs: at(1) });
     const warnings = ["clock-drifting", "spool-filling", "agent-behind", "batches-set-aside", "spool-thinned"];
     expect(concerns(site, 0)).toEqual(["fault spool-unwritable east", ...warnings.map((it) => `warning ${it} east`)]);
   });
 
   test("a clock that agent and collector share, once set back, raises an alarm", async () => {
     const site = testSite();
-    await hear(site, "local", 600, [good(600)]);
-    await hear(site, "local", 5, [good(5)]);
+    await deliver(site, "local", 600, [good(600)]);
+    await deliver(site, "local", 5, [good(5)]);
     expect(concerns(site, 5)).toEqual(["fault clock-set-back local"]);
   });
 
-  test("an alarm lasts a day, or until it is cleared, and old news does not raise it again", async () => {
+  test("an alarm lasts a day, or until it is cleared, and a repeated report does not raise it again", async () => {
     const site = testSite();
-    await hear(site, "east", 0, [], { thinned: 5 });
+    await deliver(site, "east", 0, [], { thinned: 5 });
     expect([1439, 1441].map((minutes) => healthOf(site, at(minutes)).alarms.length)).toEqual([1, 0]);
     expect(clearAlarms(site, author)).toBe(1);
-    await hear(site, "east", 2, [], { thinned: 5 });
+    await deliver(site, "east", 2, [], { thinned: 5 });
     expect(concerns(site, 2)).toEqual([]);
   });
 
@@ -110,8 +110,8 @@ describe("health", () => {
 
   test("InfluxDB's lag and refused steps are shown", async () => {
     const site = testSite({ influx: { url: "http://127.0.0.1:8086" } });
-    await hear(site, "east", 5, [good(0), good(5, "dslam-1", 10n ** 15n)]);
-    await hear(site, "east", 20, []);
+    await deliver(site, "east", 5, [good(0), good(5, "dslam-1", 10n ** 15n)]);
+    await deliver(site, "east", 20, []);
     expect(concerns(site, 20)).toEqual(["warning influx-behind influx"]);
     expect(healthOf(site, at(20))).toMatchObject({ series: { lagMs: 15 * 60_000 }, refusedSteps: 1 });
   });
@@ -125,7 +125,7 @@ describe("health", () => {
   test("a thousand dead devices with odd names still make one screen of plain text", async () => {
     const site = testSite();
     const names = Array.from({ length: 1000 }, (_, number) => `d${number}\n\u001b[2J`);
-    await hear(site, "east", 5, [...names.map((name) => failed(0, name)), ...names.map((name) => failed(5, name))]);
+    await deliver(site, "east", 5, [...names.map((name) => failed(0, name)), ...names.map((name) => failed(5, name))]);
     const screen = statusScreen(healthOf(site, at(5)));
     expect(screen).toMatch(/^Metering is NOT healthy.*more concerns.*1,000 unreachable/s);
     expect(screen.split("\n").length).toBeLessThanOrEqual(25);

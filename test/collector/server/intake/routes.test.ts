@@ -30,7 +30,7 @@ const [NOTHING, ONE_STEP] = [
 ];
 const alarms = (site) => raisedAlarms(site.ledger, Date.now()).map((alarm) => alarm.kind);
 
-async function served(grant = {}) {
+async function startCollector(grant = {}) {
   const collector = await testCollector();
   const token = newToken(collector.site, "east", grant);
   const post = (body, headers = {}) =>
@@ -46,21 +46,21 @@ async function served(grant = {}) {
 
 describe("a delivery", () => {
   test("is metered once, however often it comes", async () => {
-    const { site, send } = await served();
+    const { site, send } = await startCollector();
     for (const _ of [1, 2]) expect(await send([await twoPolls()])).toEqual({ batches: 1, refused: [] });
     expect(meteredBytes(site)).toEqual(ONE_STEP);
     expect(alarms(site)).toEqual([]);
   });
 
   test("with a damaged batch has the others stored, and raises an alarm", async () => {
-    const { site, send } = await served();
+    const { site, send } = await startCollector();
     const receipt = await send([(await twoPolls("other")).fill(0, 40, 50), await twoPolls()]);
     expect(receipt.refused).toEqual([{ batch: 0, cause: expect.stringContaining("damaged") }]);
     expect([meteredBytes(site), alarms(site)]).toEqual([ONE_STEP, ["batch-refused"]]);
   });
 
   test("with a batch that metering fails on has the others stored", async () => {
-    const { site, send } = await served();
+    const { site, send } = await startCollector();
     site.ledger.db.exec(
       "CREATE TRIGGER t BEFORE INSERT ON devices WHEN new.name = 'bad' BEGIN SELECT raise(ABORT, 'no'); END",
     );
@@ -70,7 +70,7 @@ describe("a delivery", () => {
   });
 
   test("counts only the devices that its token allows", async () => {
-    const { site, send } = await served({ devices: ["dslam-1"] });
+    const { site, send } = await startCollector({ devices: ["dslam-1"] });
     const polls = [0, 1].flatMap((turn) => ["dslam-1", "theirs"].map((device) => steadyPoll(turn, { fromMs, device })));
     expect((await send([await batchOf(...polls)])).refused[0].cause).toMatch('does not allow device "theirs"');
     expect(meteredBytes(site)).toEqual(ONE_STEP);
@@ -79,8 +79,8 @@ describe("a delivery", () => {
   test.each([
     [600_000, "ahead of"],
     [-600_000, "behind"],
-  ])("from a clock %i ms off is refused with an alarm, which a right clock clears", async (skewMs, words) => {
-    const { site, send } = await served();
+  ])("from a clock %i ms off is refused with an alarm, which a correct clock clears", async (skewMs, words) => {
+    const { site, send } = await startCollector();
     const refusal = await send([await twoPolls()], { clockMs: Date.now() + skewMs }).catch((error) => error);
     expect(refusal).toMatchObject({ status: 409, message: expect.stringContaining(words) });
     expect([meteredBytes(site), alarms(site)]).toEqual([NOTHING, ["clock-wrong"]]);
@@ -89,13 +89,13 @@ describe("a delivery", () => {
   });
 
   test("with readings from the future raises an alarm, and spoils nothing that follows", async () => {
-    const { site, send } = await served();
+    const { site, send } = await startCollector();
     await send([await batchOf(steadyPoll(0, { fromMs: Date.now() + 86_400_000 })), await twoPolls()]);
     expect([meteredBytes(site), alarms(site)]).toEqual([ONE_STEP, ["readings-refused"]]);
   });
 
   test("says which agents still hold readings, or have been silent, from before a moment", async () => {
-    const { site, send } = await served();
+    const { site, send } = await startCollector();
     const holding = (beforeMs) => agentsHoldingReadings(site.ledger, beforeMs).map((agent) => agent.name);
     await send([], {}, { batches: 1, oldestMs: fromMs });
     expect([holding(fromMs), holding(fromMs + 1)]).toEqual([[], ["east"]]);
@@ -104,7 +104,7 @@ describe("a delivery", () => {
   });
 
   test("is filed under its token's name, whatever it claims", async () => {
-    const { site, send } = await served();
+    const { site, send } = await startCollector();
     await send([], { agent: "west" });
     expect([allAgents(site.ledger).map((agent) => agent.name), alarms(site)]).toEqual([["east"], ["token-shared"]]);
   });
@@ -112,7 +112,7 @@ describe("a delivery", () => {
 
 describe("the collector refuses", () => {
   test("no token, an unknown one, one of another role and a revoked one", async () => {
-    const { site, post, log, token } = await served();
+    const { site, post, log, token } = await startCollector();
     const body = writeDelivery({ report: report(), batches: [await twoPolls()] });
     const status = async (authorization) => (await post(body, { authorization })).status;
     expect([await status(""), await status("Bearer lm_wrong")]).toEqual([401, 401]);
@@ -124,18 +124,18 @@ describe("the collector refuses", () => {
   });
 
   test("a body that is malformed, deeply nested, of another type or over-compressed", async () => {
-    const { post, send } = await served();
+    const { post, send } = await startCollector();
     const nested = Buffer.from(`....${"[".repeat(400_000)}${"]".repeat(400_000)}`);
     nested.writeUInt32LE(800_000);
     for (const body of ["", "nonsense", nested]) expect((await post(body)).status).toBe(400);
     expect((await post("{}", { "content-type": "application/json" })).status).toBe(415);
-    const swollen = await twoPolls();
-    swollen.writeUInt32LE(9_000_000, 8);
-    await expect(send([swollen, swollen])).rejects.toMatchObject({ status: 413 });
+    const oversized = await twoPolls();
+    oversized.writeUInt32LE(9_000_000, 8);
+    await expect(send([oversized, oversized])).rejects.toMatchObject({ status: 413 });
   });
 
-  /** A request whose body never comes. */
-  function announce(url, token, bytes) {
+  /** Sends a request's headers, and never its body. */
+  function sendHeadersOnly(url, token, bytes) {
     const headers = { authorization: `Bearer ${token}`, "content-type": DELIVERY_TYPE, "content-length": bytes };
     const open = request(url + DELIVERY_PATH, { method: "POST", headers }).on("error", () => {});
     open.flushHeaders();
@@ -144,29 +144,29 @@ describe("the collector refuses", () => {
   }
 
   test("an oversized body before any of it is sent", async () => {
-    const { url, token } = await served();
-    const [answer] = await once(announce(url, token, 8_000_001), "response");
+    const { url, token } = await startCollector();
+    const [answer] = await once(sendHeadersOnly(url, token, 8_000_001), "response");
     expect([answer.statusCode, answer.headers.connection]).toEqual([413, "close"]);
   });
 
   test("a fifth upload at once from one token, until one ends", async () => {
-    const { url, token, send } = await served();
-    const open = Array.from({ length: 5 }, () => announce(url, token, 100));
+    const { url, token, send } = await startCollector();
+    const open = Array.from({ length: 5 }, () => sendHeadersOnly(url, token, 100));
     const [answer] = await Promise.any(open.map((each) => once(each, "response")));
     expect(answer.statusCode).toBe(429);
     for (const each of open) each.destroy();
     await eventually(() => send([]));
   });
 
-  test("a stranger who asks too often, without hindering an agent at the same address", async () => {
-    const { post, send } = await served();
+  test("an unknown client over the rate limit, without blocking an agent at the same address", async () => {
+    const { post, send } = await startCollector();
     const answers = await Promise.all(Array.from({ length: 110 }, () => post("", { authorization: "Bearer x" })));
     expect(Number(answers.find((answer) => answer.status === 429).headers.get("retry-after"))).toBeGreaterThan(0);
     expect(await send([])).toEqual({ batches: 0, refused: [] });
   });
 
   test("readings while another process writes, and is not ready until they are stored", async () => {
-    const { site, send, url } = await served();
+    const { site, send, url } = await startCollector();
     const ready = async () => (await fetch(`${url}/readyz`)).status;
     site.ledger.db.exec("BEGIN IMMEDIATE");
     await expect(send([await twoPolls()])).rejects.toMatchObject({ status: 503, retryAfterMs: 2000 });
@@ -177,15 +177,15 @@ describe("the collector refuses", () => {
   });
 
   test("to run twice on one ledger", async () => {
-    const { site } = await served();
+    const { site } = await startCollector();
     await expect(createCollector(site.settings, memoryLog()).start()).rejects.toThrow("this ledger is in use");
   });
 });
 
 test("several agents with backlogs, some on the same devices, give exact totals", async () => {
   const { site, url } = await testCollector();
-  const beats = { north: ["a", "b"], south: ["b", "c"], east: ["c", "a"], west: ["d"] };
-  const work = Object.entries(beats).map(async ([agent, devices], offset) => {
+  const devicesByAgent = { north: ["a", "b"], south: ["b", "c"], east: ["c", "a"], west: ["d"] };
+  const work = Object.entries(devicesByAgent).map(async ([agent, devices], offset) => {
     const outbound = await testOutbound(testClient(url, newToken(site, agent)).deliver, { agent, devices });
     for (let turn = 0; turn <= 20; turn++) {
       await outbound.spool(
