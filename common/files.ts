@@ -1,12 +1,55 @@
-// Half an export must never pass for a whole one, in a folder or in a pipe.
+// Atomic writes: a reader never sees a half-written file or stream, even after a crash or a power cut.
 import { randomUUID } from "node:crypto";
-import { open, realpath, rename, rm, stat, unlink, writeFile } from "node:fs/promises";
+import { mkdir, open, realpath, rename, rm, stat, unlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { codeOf, Failure, reasonOf } from "./failure.ts";
 
 type Pieces = AsyncIterable<string> | Iterable<string>;
+
+interface WriteOptions {
+  /** The temporary file, on the same file system as the target. The caller cleans up any that a crash leaves. */
+  partial: string;
+  /** Fails if `partial` exists, instead of overwriting it. For folders that other users can write to. */
+  exclusive?: boolean;
+  /** Creates the target's folder if it is missing, and syncs that folder's parent too. */
+  createFolder?: boolean;
+  /** For network shares and other file systems that cannot sync a folder. The file is complete either way. */
+  ignoreFolderSyncError?: boolean;
+}
+
+/** Flushes a file's content, or a folder's list of names, to disk. Skipped on Windows, which cannot sync a read handle. */
+export async function syncToDisk(path: string): Promise<void> {
+  if (process.platform === "win32") return;
+  const handle = await open(path, "r");
+  await handle.sync().finally(() => handle.close());
+}
+
+/** Renames a complete, already synced file to `path`, then syncs the folder so that the rename survives a power cut. */
+export async function moveIntoPlace(partial: string, path: string, ignoreFolderSyncError = false): Promise<void> {
+  await rename(partial, path);
+  await syncToDisk(dirname(path)).catch((error) => {
+    if (!ignoreFolderSyncError) throw error;
+  });
+}
+
+/** Creates or replaces `path` atomically. When this resolves, the file and its folder are both synced to disk. */
+export async function writeAtomically(path: string, content: string | Buffer | Pieces, options: WriteOptions) {
+  const { partial, exclusive, createFolder, ignoreFolderSyncError } = options;
+  if (createFolder) await mkdir(dirname(path), { recursive: true });
+  const file = await open(partial, exclusive ? "wx" : "w");
+  try {
+    await writeFile(file, content)
+      .then(() => file.sync())
+      .finally(() => file.close());
+    await moveIntoPlace(partial, path, ignoreFolderSyncError);
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => {});
+    throw error;
+  }
+  if (createFolder) await syncToDisk(dirname(dirname(path)));
+}
 
 function explain(error: unknown, place: string, remedy: string): unknown {
   if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) return error;
@@ -26,20 +69,8 @@ export async function writeWhole(name: string, pieces: Pieces): Promise<void> {
   const path = await replaceable(name);
   const partial = join(dirname(path), `.${basename(path)}.${randomUUID().slice(0, 8)}.partial`);
   try {
-    const file = await open(partial, "wx");
-    try {
-      await writeFile(file, pieces);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    await rename(partial, path);
-    const folder = await open(dirname(path), "r");
-    // Some systems cannot sync a folder; the file is whole all the same.
-    await folder.sync().catch(() => {});
-    await folder.close();
+    await writeAtomically(path, pieces, { partial, exclusive: true, ignoreFolderSyncError: true });
   } catch (error) {
-    await rm(partial, { force: true }).catch(() => {});
     throw explain(error, path, "Check that its folder exists, has space, and may be written by this user");
   }
 }

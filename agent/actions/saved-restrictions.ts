@@ -1,8 +1,9 @@
 // A hold is the agent's record of one restriction: all that it needs to restore the port, in a file of its own.
-import { mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { readdir, readFile, rm } from "node:fs/promises";
+import { join } from "node:path";
 import { z } from "zod";
 import { codeOf } from "../../common/failure.ts";
+import { writeAtomically } from "../../common/files.ts";
 import type { Log } from "../../common/log.ts";
 import { MAX_NOTE_LENGTH, type Outcome, outcome, restrictCommand } from "../protocol.ts";
 
@@ -37,24 +38,13 @@ export function outcomeOf({ id, state, appliedMs, endedMs, trouble, changes }: H
   return { id, state, appliedMs, endedMs, trouble: note(trouble), replaced: note(values?.join(", ")) };
 }
 
-async function flush(path: string, content?: string): Promise<void> {
-  const file = await open(path, content === undefined ? "r" : "w");
-  try {
-    if (content !== undefined) await file.writeFile(content);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
-
 /** Whole or not at all, and safe from a power cut once this resolves. */
-export async function saveHold(folder: string, record: Hold): Promise<void> {
-  await mkdir(folder, { recursive: true });
+export function saveHold(folder: string, record: Hold): Promise<void> {
   const file = join(folder, `${record.id}.json`);
-  await flush(`${file}.draft`, `${JSON.stringify(record, null, 2)}\n`);
-  await rename(`${file}.draft`, file);
-  // Windows cannot flush a folder.
-  if (process.platform !== "win32") for (const path of [folder, dirname(folder)]) await flush(path);
+  return writeAtomically(file, `${JSON.stringify(record, null, 2)}\n`, {
+    partial: `${file}.draft`,
+    createFolder: true,
+  });
 }
 
 export function deleteHold(folder: string, id: string): Promise<void> {

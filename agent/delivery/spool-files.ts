@@ -1,6 +1,5 @@
 // The spool on disk: one file for each batch, whose name holds all that the queue needs to know.
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
-import { open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { Failure } from "../../common/failure.ts";
 import { pathFrom } from "../../config/settings.ts";
@@ -71,25 +70,6 @@ export function checkSpoolFormat({ root }: SpoolPaths): void {
     cause: `this spool has format ${newer.slice(1)}, and this release reads format ${FORMAT}`,
     remedy: "Run the newer release until the spool is empty, then remove this folder",
   });
-}
-
-/** Whole or not at all, and safe from a power cut once it returns. */
-export async function writeDurably(folder: string, name: string, bytes: Buffer): Promise<void> {
-  const draft = join(folder, `${name}.part`);
-  try {
-    await withFile(draft, "w", (file) => file.writeFile(bytes).then(() => file.datasync()));
-    await rename(draft, join(folder, name));
-  } catch (error) {
-    await rm(draft, { force: true });
-    throw error;
-  }
-  // Windows cannot open a folder, and has no need to.
-  if (process.platform !== "win32") await withFile(folder, "r", (directory) => directory.sync());
-}
-
-async function withFile(path: string, flags: string, use: (file: Awaited<ReturnType<typeof open>>) => Promise<void>) {
-  const file = await open(path, flags);
-  await use(file).finally(() => file.close());
 }
 
 export function readNote(file: string): string {

@@ -3,6 +3,7 @@ import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { readFile, unlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf, messageOf } from "../../common/failure.ts";
+import { writeAtomically } from "../../common/files.ts";
 import type { Log } from "../../common/log.ts";
 import { checkBatchHeader, MAX_DELIVERY_BYTES, Malformed, type SpoolState } from "../protocol.ts";
 import { type Aside, openAside } from "./set-aside.ts";
@@ -16,7 +17,6 @@ import {
   namesIn,
   readNote,
   type SpoolPaths,
-  writeDurably,
 } from "./spool-files.ts";
 
 /** While the disk refuses batches, this much waits in memory. */
@@ -153,7 +153,8 @@ export class Spool {
   async #save(entry: Entry, batch: Buffer): Promise<boolean> {
     try {
       mkdirSync(this.#paths.queue, { recursive: true });
-      await writeDurably(this.#paths.queue, fileName(entry), batch);
+      const file = this.#fileOf(entry);
+      await writeAtomically(file, batch, { partial: `${file}.part` });
       if (this.#fault !== null) this.#log.info("the spool can be written again");
       this.#fault = null;
       this.#unsaved.delete(entry);

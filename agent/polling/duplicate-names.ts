@@ -1,10 +1,11 @@
 // Names that several ports of a device have shown at once. They are kept on disk, so that when the first of two
 // twins goes, its name and its bill do not pass to the second, even if the agent has restarted in between.
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { z } from "zod";
 import { codeOf, Failure, messageOf } from "../../common/failure.ts";
+import { writeAtomically } from "../../common/files.ts";
 
 export interface Twins {
   /** The row that bore the name before its twin came; null if none may bear it; undefined if it is not in dispute. */
@@ -18,7 +19,7 @@ export interface TwinsFile {
   path: string;
   of(table: string): Twins;
   /** Writes what has changed. Gives the names that have come into dispute, or lost their holder, since last time. */
-  save(): string[];
+  save(): Promise<string[]>;
 }
 
 const saved = z.array(
@@ -33,6 +34,7 @@ export function openTwins(dataDir: string, device: string): TwinsFile {
   const disputes = new Map(load(path).map((each) => [keyOf(each.table, each.rank, each.name), each]));
   const news = new Set<string>();
   let changed = false;
+  let writing: Promise<unknown> = Promise.resolve();
 
   function of(table: string): Twins {
     const mark = (rank: number, name: string, holder: string | null) => {
@@ -52,15 +54,26 @@ export function openTwins(dataDir: string, device: string): TwinsFile {
     };
   }
 
-  function save(): string[] {
+  async function write(): Promise<string[]> {
     if (!changed) return [];
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(`${path}.new`, `${JSON.stringify([...disputes.values()], null, 1)}\n`, { flush: true });
-    renameSync(`${path}.new`, path);
+    const content = `${JSON.stringify([...disputes.values()], null, 1)}\n`;
     const names = [...news];
-    news.clear();
     changed = false;
+    try {
+      await writeAtomically(path, content, { partial: `${path}.new`, createFolder: true });
+    } catch (error) {
+      changed = true;
+      throw error;
+    }
+    for (const name of names) news.delete(name);
     return names;
+  }
+
+  /** Writes run one at a time, because they share one temporary file. */
+  function save(): Promise<string[]> {
+    const result = writing.then(write);
+    writing = result.catch(() => {});
+    return result;
   }
 
   return { path, of, save };

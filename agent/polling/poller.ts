@@ -78,7 +78,7 @@ function visitsTo(device: Device, reader: DeviceReader, everyMs: number, log: Lo
     try {
       const { readings, fault, changed } = await read();
       const durationMs = Math.round(performance.now() - beganMs);
-      keepTwins(reader, log);
+      await keepTwins(reader, log);
       if (readings.length === 0 && (!isPoll || fault?.kind === "stopped")) return changed;
       const outcome = !fault ? "complete" : readings.length > 0 ? "partial" : "failed";
       const error = fault?.message ?? null;
@@ -105,9 +105,9 @@ function visitsTo(device: Device, reader: DeviceReader, everyMs: number, log: Lo
   };
 }
 
-function keepTwins({ twins }: DeviceReader, log: Log): void {
+async function keepTwins({ twins }: DeviceReader, log: Log): Promise<void> {
   try {
-    const names = twins.save();
+    const names = await twins.save();
     if (names.length === 0) return;
     log.warn(
       { names: names.slice(0, 10), file: twins.path },

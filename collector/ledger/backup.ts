@@ -1,20 +1,9 @@
 // Copies of the whole ledger, taken while it is in use, and put back.
-import {
-  chmodSync,
-  closeSync,
-  copyFileSync,
-  existsSync,
-  fsyncSync,
-  linkSync,
-  mkdtempSync,
-  openSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from "node:fs";
+import { chmodSync, copyFileSync, existsSync, linkSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Database from "better-sqlite3";
 import { codeOf, Failure, messageOf, reasonOf } from "../../common/failure.ts";
+import { moveIntoPlace, syncToDisk } from "../../common/files.ts";
 import { type Author, audit } from "./audit.ts";
 import { LEDGER_FILE, openLedger } from "./ledger.ts";
 import { APPLICATION_ID } from "./migrate.ts";
@@ -24,16 +13,6 @@ const ALL_PAGES = 0x7fff_ffff;
 
 function stamp(nowMs: number): string {
   return new Date(nowMs).toISOString().replace(/[-:]|\.\d+/g, "");
-}
-
-function flush(path: string): void {
-  if (process.platform === "win32") return;
-  const fd = openSync(path, "r");
-  try {
-    fsyncSync(fd);
-  } finally {
-    closeSync(fd);
-  }
 }
 
 /** Checks every page and index of a copy that is ours alone, and leaves it as one file. */
@@ -57,7 +36,7 @@ function verify(copy: string, original: string): void {
 }
 
 /** Gives `work` a folder for drafts, which is removed afterwards with whatever is left in it. */
-async function drafting<Result>(parent: string, work: (folder: string) => Result | Promise<Result>): Promise<Result> {
+async function drafting<Result>(parent: string, work: (folder: string) => Promise<Result>): Promise<Result> {
   let folder: string | undefined;
   try {
     folder = mkdtempSync(join(parent, ".draft-"));
@@ -90,9 +69,8 @@ export async function backUpLedger(dataDir: string, target: string, nowMs: numbe
     await db.backup(draft, { progress: () => ALL_PAGES }).finally(() => db.close());
     verify(draft, source);
     chmodSync(draft, 0o600);
-    flush(draft);
-    renameSync(draft, file);
-    flush(dirname(file));
+    await syncToDisk(draft);
+    await moveIntoPlace(draft, file);
     return { file, bytes: statSync(file).size };
   });
 }
@@ -136,13 +114,13 @@ export function restoreLedger(dataDir: string, backup: string, zone: string, aut
       remedy: "Make one file of it with `linemeter backup`, and restore that",
     });
   }
-  return drafting(dataDir, (folder) => {
+  return drafting(dataDir, async (folder) => {
     const [draft, live] = [join(folder, LEDGER_FILE), join(dataDir, LEDGER_FILE)];
     copyFileSync(backup, draft);
     chmodSync(draft, existsSync(live) ? statSync(live).mode : 0o600);
     verify(draft, backup);
     adopt(folder, backup, zone, author);
-    flush(draft);
+    await syncToDisk(draft);
 
     let kept: string | null = null;
     if (existsSync(live)) {
@@ -151,11 +129,10 @@ export function restoreLedger(dataDir: string, backup: string, zone: string, aut
       for (const name of [LEDGER_FILE, `${LEDGER_FILE}-wal`]) {
         if (existsSync(join(dataDir, name))) keep(join(dataDir, name), join(kept, name));
       }
-      flush(kept);
+      await syncToDisk(kept);
     }
     for (const ending of ["-wal", "-shm"]) rmSync(live + ending, { force: true });
-    renameSync(draft, live);
-    flush(dataDir);
+    await moveIntoPlace(draft, live);
     return kept;
   });
 }
