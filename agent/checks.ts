@@ -1,4 +1,4 @@
-// What `linemeter check` tries on an agent. A part that has settings or connections of its own adds a line here.
+// The checks that `linemeter check` runs on an agent. Add one for each part with its own settings or connections.
 import { accessSync, constants, mkdirSync, statfsSync } from "node:fs";
 import type { Check, Checked } from "../common/check.ts";
 import { Failure, messageOf, type Problem, quote } from "../common/failure.ts";
@@ -84,7 +84,7 @@ async function checkCollector(settings: AgentSettings & { agent: RemoteAgent }):
 async function checkDevice(settings: AgentSettings, device: Device): Promise<Checked> {
   const { ports, profiles, warnings } = await probeDevice(settings, device).catch((error) => {
     if (!(error instanceof Failure && error.kind === "unavailable")) throw error;
-    // The check's name already says which device it is.
+    // Show the address as the place, since the check's name already identifies the device.
     throw new Failure(error.problems.map((problem) => ({ ...problem, place: formatEndpoint(device.address) })));
   });
   const summary = `${groupDigits(ports.length)} ports, read as ${profiles.map((profile) => profile.name).join(" and ")}`;

@@ -1,4 +1,4 @@
-// The agent's own /healthz, /readyz and /metrics, which work while the collector is away.
+// The agent's own /healthz, /readyz and /metrics, which work even when the collector is unreachable.
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { Component } from "../common/components.ts";
@@ -17,7 +17,7 @@ import {
   spoolMetrics,
 } from "./protocol.ts";
 
-const USUAL_ADDRESS = { host: "127.0.0.1", port: 8471 };
+const DEFAULT_ADDRESS = { host: "127.0.0.1", port: 8471 };
 const TEXT = "text/plain; charset=utf-8";
 
 export interface AgentHealth {
@@ -63,7 +63,7 @@ async function answer(
   return reason === null ? [200, TEXT, "ready\n"] : [503, TEXT, `not ready: ${reason}\n`];
 }
 
-/** With no address given, the usual one is tried, and the agent does without if another agent has it. */
+/** If no address is configured, tries the default, and only logs a warning if that is taken (as by another agent). */
 export function createHealthServer(
   listen: Endpoint | undefined,
   health: () => AgentHealth | undefined,
@@ -78,7 +78,7 @@ export function createHealthServer(
   server.maxConnections = 64;
   return {
     async start() {
-      const address = listen ?? USUAL_ADDRESS;
+      const address = listen ?? DEFAULT_ADDRESS;
       try {
         await once(server.listen(address.port, address.host), "listening");
       } catch (error) {

@@ -1,5 +1,5 @@
-// What an agent tells a collector. This is the only agent file that the collector imports.
-// A poll is packed here; packed polls are compressed into a batch, and batches travel in a delivery.
+// The protocol between agent and collector, and the only agent file that the collector imports. Polls are packed here,
+// compressed into batches, and sent in deliveries.
 import { z } from "zod";
 import { MAX_SPEED_BPS } from "../common/units.ts";
 import { MAX_NAME_LENGTH } from "../config/fields.ts";
@@ -11,7 +11,9 @@ export * from "./wire/delivery.ts";
 export * from "./wire/metrics.ts";
 export { Malformed };
 
-/** A port's state in the device's own word. `disabled` is ifAdminStatus down. Stored data refers to these by position. */
+/**
+ * A port's state as the device reports it. `disabled` is ifAdminStatus down. Stored data refers to these by position.
+ */
 export const PORT_STATUSES = [
   "up",
   "down",
@@ -26,7 +28,7 @@ export const PORT_STATUSES = [
 
 export type PortStatus = (typeof PORT_STATUSES)[number];
 
-/** One port's raw counters at one moment. What the device did not give, or gave as all ones, is null. */
+/** One port's raw counters at one moment. A value that the device omitted, or reported as all ones, is null. */
 export interface Reading {
   /** The port's stable name, never its index. */
   port: string;
@@ -44,15 +46,15 @@ export interface Reading {
   upSyncBps: number | null;
 }
 
-/** One visit to one device. A failed poll has no readings, but is sent all the same: it is evidence too. */
+/** One poll of one device. A failed poll has no readings, but is still sent as evidence of the failure. */
 export interface Poll {
   device: string;
   startedMs: number;
   durationMs: number;
-  /** The longest that the agent means to leave any of these ports unread; a much longer silence is a gap. */
+  /** The longest that the agent intends to leave any of these ports unread. A much longer interval is a gap. */
   intervalMs: number;
   outcome: "complete" | "partial" | "failed";
-  /** Why the poll was partial or failed, in words that hold no secret. */
+  /** Why the poll was partial or failed. Never contains a secret. */
   error: string | null;
   /** The device's `max_speed` setting, which overrides every other speed in judging what a port could carry. */
   maxSpeedBps: number | null;
@@ -78,19 +80,19 @@ const pollHead = z.object({
   count: quantity.max(MAX_POLL_READINGS),
 });
 
-// Each column begins at its figure times the number of readings. Like values lie together, and so compress well.
+// A column's byte offset is its constant times the number of readings. Storing by column makes the data compress well.
 const [DOWN, UP, TIME, UPTIME, DISCONTINUITY, SPEED, DOWN_SYNC, UP_SYNC] = [0, 8, 16, 24, 32, 40, 48, 56];
 const [NAME_LENGTH, FLAGS, STATUS, NAMES] = [64, 66, 67, 68];
 const [HAS_DOWN, HAS_UP, NARROW] = [1, 2, 4];
 
-/** A poll as a head in JSON, fixed-width columns and the ports' names. A figure that no port could give becomes null. */
+/** Packs a poll as a JSON header, fixed-width columns and the port names. An out-of-range value becomes null. */
 export function packPoll({ readings, ...poll }: Poll): Buffer {
   const count = readings.length;
   if (count > MAX_POLL_READINGS) throw new Malformed(`a poll has over ${MAX_POLL_READINGS} readings`);
   const head = JSON.stringify({
     ...poll,
     startedMs: Math.round(poll.startedMs),
-    // A clock that is set back in mid-poll gives a negative duration.
+    // The duration can be negative if the clock was set back during the poll.
     durationMs: Math.max(0, Math.round(poll.durationMs)),
     intervalMs: Math.round(poll.intervalMs),
     error: poll.error?.slice(0, MAX_ERROR_LENGTH) ?? null,
@@ -105,8 +107,8 @@ export function packPoll({ readings, ...poll }: Poll): Buffer {
 
   const view = new DataView(packed.buffer, packed.byteOffset + start, count * NAMES);
   let row = 0;
-  const putFigure = (column: number, value: number | null, most: number) => {
-    const figure = value !== null && value >= 0 && value <= most ? Math.round(value) : -1;
+  const putFigure = (column: number, value: number | null, max: number) => {
+    const figure = value !== null && value >= 0 && value <= max ? Math.round(value) : -1;
     view.setFloat64(column * count + row * 8, figure, true);
   };
   const putOctets = (column: number, octets: bigint | null, bits: number, flag: number) => {
@@ -143,10 +145,10 @@ export function unpackPoll(packed: Buffer): Poll {
   const names = packed.toString("utf8", start + count * NAMES);
   const readings: Reading[] = [];
   let [row, nameAt] = [0, 0];
-  const figure = (column: number, most: number) => {
+  const figure = (column: number, max: number) => {
     const value = view.getFloat64(column * count + row * 8, true);
     if (value === -1) return null;
-    if (value >= 0 && value <= most && Number.isInteger(value)) return value;
+    if (value >= 0 && value <= max && Number.isInteger(value)) return value;
     throw new Malformed("a reading holds a figure out of range");
   };
   const octets = (column: number, flags: number, flag: number) => {
@@ -158,8 +160,8 @@ export function unpackPoll(packed: Buffer): Poll {
   for (; row < count; row++) {
     const length = view.getUint16(NAME_LENGTH * count + row * 2, true);
     const flags = view.getUint8(FLAGS * count + row);
-    const word = view.getUint8(STATUS * count + row);
-    const status = word === 0 ? null : PORT_STATUSES[word - 1];
+    const statusCode = view.getUint8(STATUS * count + row);
+    const status = statusCode === 0 ? null : PORT_STATUSES[statusCode - 1];
     const timeMs = figure(TIME, MAX_TIME_MS);
     if (length === 0 || length > MAX_PORT_LENGTH) throw new Malformed("a port's name is empty or too long");
     if (timeMs === null || status === undefined) throw new Malformed("a reading has no time, or an unknown status");

@@ -1,9 +1,9 @@
-// The running agent: the poller, the spool and the courier.
+// The running agent: the poller, the spool and the sender.
 import { existsSync, readdirSync } from "node:fs";
 import type { Component } from "../common/components.ts";
 import { assembly, closing } from "../common/components.ts";
 import type { Log } from "../common/log.ts";
-import { holdsFolder } from "./actions/settings.ts";
+import { restrictionsFolder } from "./actions/settings.ts";
 import { createClient } from "./delivery/client.ts";
 import { type Outbound, openOutbound } from "./delivery/outbound.ts";
 import { type AgentHealth, createHealthServer, type PollTally, tallyPoll } from "./health.ts";
@@ -11,23 +11,28 @@ import { createPoller } from "./polling/poller.ts";
 import type { Deliver, Poll } from "./protocol.ts";
 import type { LocalAgentSettings, RemoteAgentSettings } from "./settings.ts";
 
-/** Commands come only in the answer to a report. */
-const ASK_FOR_COMMANDS_MS = 10_000;
+/**
+ * The heartbeat interval of an agent with actions. It is short because commands arrive only in responses to reports.
+ */
+const COMMAND_HEARTBEAT_MS = 10_000;
 
 export interface Agent extends Component {
-  /** Undefined unless it is running. */
+  /** Undefined unless the agent is running. */
   health(): AgentHealth | undefined;
 }
 
-/** Most agents only read, and never load this. One whose actions were removed may still have ports to restore. */
+/**
+ * Loads the enforcer only if there are actions or saved restrictions. Ports may need restoring after their action is
+ * removed.
+ */
 async function enforcerIfNeeded(settings: LocalAgentSettings, log: Log) {
-  const folder = holdsFolder(settings);
+  const folder = restrictionsFolder(settings);
   if (settings.actions.length === 0 && !(existsSync(folder) && readdirSync(folder).length > 0)) return undefined;
   const { createEnforcer } = await import("./actions/enforcer.ts");
   return createEnforcer(settings, log);
 }
 
-/** An agent that hands its batches to `deliver`. Its profiles are checked here, before anything starts. */
+/** Creates an agent that passes its batches to `deliver`. Profiles are validated here, before anything starts. */
 export function createAgent(settings: LocalAgentSettings, name: string, deliver: Deliver, log: Log): Agent {
   const devices = settings.devices.map((device) => device.id);
   const figures = new Map<string, PollTally>();
@@ -38,14 +43,15 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
     outbound?.add(poll);
   }
 
-  // A poller serves for one run only.
+  // Create the first poller now, to validate the profiles. A poller cannot be restarted, so later starts create new
+  // ones.
   let unused: Component | undefined = createPoller(settings, log, take);
   const whole = assembly(async (launch) => {
     const poller = unused ?? createPoller(settings, log, take);
     unused = undefined;
     const enforcer = await enforcerIfNeeded(settings, log);
-    const exchange: Deliver = enforcer ? (delivery, giveUp) => enforcer.exchange(deliver, delivery, giveUp) : deliver;
-    const heartbeatMs = enforcer ? ASK_FOR_COMMANDS_MS : undefined;
+    const exchange: Deliver = enforcer ? (delivery, signal) => enforcer.exchange(deliver, delivery, signal) : deliver;
+    const heartbeatMs = enforcer ? COMMAND_HEARTBEAT_MS : undefined;
     const opened = await openOutbound(settings, { agent: name, devices, deliver: exchange, heartbeatMs }, log);
     outbound = opened;
     await launch(
@@ -61,7 +67,7 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
   return { ...whole, health: () => outbound && { name, polls: [...figures.values()], ...outbound.state() } };
 }
 
-/** An agent that delivers over HTTP, and answers for its own health. */
+/** Creates an agent that delivers over HTTP and serves its own health checks. */
 export function createRemoteAgent(settings: RemoteAgentSettings, log: Log): Component {
   const { id, listen } = settings.agent;
   const client = createClient(settings);

@@ -3,10 +3,10 @@ import { actionSections } from "./actions/settings.ts";
 import { remoteSections, spoolSections } from "./delivery/settings.ts";
 import { pollingSections } from "./polling/settings.ts";
 
-/** What the agent within `linemeter run` needs. */
+/** The settings sections of the agent inside `linemeter run`. */
 export const localAgentSections = { ...commonSections, ...pollingSections, ...spoolSections, ...actionSections };
 
-/** What an agent apart from its collector needs. */
+/** The settings sections of an agent that runs separately from its collector. */
 export const remoteAgentSections = { ...localAgentSections, ...remoteSections };
 
 /** Every section that an agent may have. */

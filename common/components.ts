@@ -1,14 +1,14 @@
-/** Starts a component and sees that it is stopped later. */
+/** Starts a component and registers it to be stopped later. */
 type Launch = (component: Component) => Promise<void>;
 
-/** For something that is already open. */
+/** Wraps an already open resource as a component that closes it on `stop`. */
 export function closing(close: () => unknown): Component {
   return { async start() {}, stop: async () => void (await close()) };
 }
 
 /**
- * A component made of others, which stop in the reverse of their order. If one fails to start, those before it are
- * stopped. `assemble` runs at each start, so the whole can be started again after it has stopped.
+ * Combines components into one. They stop in reverse order, and if one fails to start, those already started are
+ * stopped. `assemble` runs at each start, so the result can be restarted.
  */
 export function assembly(assemble: (launch: Launch) => Promise<void>): Component {
   const started: Component[] = [];
@@ -36,7 +36,7 @@ export function assembly(assemble: (launch: Launch) => Promise<void>): Component
   };
 }
 
-/** The shape of every long-running part. Creating one does nothing; `stop` finishes work in hand. */
+/** A long-running part of the program. Creating one starts nothing. `stop` finishes the work in progress. */
 export interface Component {
   start(): Promise<void>;
   stop(): Promise<void>;

@@ -17,7 +17,7 @@ export class Figure {
   }
 }
 
-/** A string is always text, however it looks. */
+/** A string is always treated as text, even if it looks like a number. */
 export type Cell = string | number | bigint | boolean | Figure | null;
 
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
@@ -28,14 +28,14 @@ function csvCell(cell: Cell): string {
   return cell === null ? "" : cell.toString();
 }
 
-/** Undoes the escape above, so that what linemeter exports it can import. */
+/** Removes the apostrophe that `csvCell` adds, so that an exported file can be imported again. */
 export function unescapeFormula(text: string): string {
   return text.startsWith("'") && FORMULA.test(text.slice(1)) ? text.slice(1) : text;
 }
 
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function csvRows(rows: Cell[][]): string {
-  // Where the list separator is a semicolon or a tab, an unquoted one would start a new cell.
+  // Also quote semicolons and tabs: a spreadsheet that uses them as separators would otherwise split the cell.
   return stringify(
     rows.map((row) => row.map(csvCell)),
     { quoted_match: /[;\t\r]/ },

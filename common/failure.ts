@@ -1,4 +1,4 @@
-/** One thing that a person can put right: where it is, what is wrong, and what to do. */
+/** An error that a person can fix: where it is, what is wrong, and what to do. */
 export interface Problem {
   place?: string;
   cause: string;
@@ -35,17 +35,19 @@ export function quote(value: string): string {
   return JSON.stringify(value.length > 80 ? `${value.slice(0, 80)}…` : value);
 }
 
-/** Turns down a value that someone wrote. `cause` follows it, as in `has no unit`. */
+/**
+ * Throws a `Failure` for an invalid value. The message is the quoted value followed by `cause`, such as `has no unit`.
+ */
 export function refuse(text: string, cause: string, remedy: string): never {
   throw new Failure({ cause: `${quote(text)} ${cause}`, remedy });
 }
 
-/** An error's own words and nothing else, since libraries hang keys and requests on their errors. */
+/** Only an error's message, because libraries attach keys and requests to their error objects. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Why a file could not be used, for a problem that names its own place: without Node's code, call and path. */
+/** The reason for a file error without Node's code, system call and path, for a problem that already names the file. */
 export function reasonOf(error: unknown): string {
   if (codeOf(error) === "ENOENT") return "there is no such file or folder";
   return messageOf(error).replace(/^E[A-Z]+: (.+?), \w+(?: '.*)?$/s, "$1");

@@ -56,7 +56,7 @@ function explain(error: unknown, place: string, remedy: string): unknown {
   return new Failure({ place, cause: `the file cannot be written (${reasonOf(error)})`, remedy }, "unavailable");
 }
 
-/** Renaming would replace a link, a pipe or a device itself, so a link is followed and the others are refused. */
+/** A rename would replace a symlink, pipe or device itself, so follow a symlink and reject the others. */
 async function replaceable(path: string): Promise<string> {
   const existing = await stat(path).catch(() => undefined);
   if (!existing) return path;
@@ -64,7 +64,9 @@ async function replaceable(path: string): Promise<string> {
   throw new Failure({ place: path, cause: "this is not an ordinary file", remedy: "Name a file to write" });
 }
 
-/** The file appears whole and durable, or not at all. Until then it has a hidden name that no importer looks for. */
+/**
+ * Writes an export atomically. Until it is complete, it has a hidden temporary name that an importer will not pick up.
+ */
 export async function writeWhole(name: string, pieces: Pieces): Promise<void> {
   const path = await replaceable(name);
   const partial = join(dirname(path), `.${basename(path)}.${randomUUID().slice(0, 8)}.partial`);
@@ -75,7 +77,10 @@ export async function writeWhole(name: string, pieces: Pieces): Promise<void> {
   }
 }
 
-/** Holds text back in a nameless temporary file until the last of it has been made, and then gives it as a stream. */
+/**
+ * Buffers text in an unlinked temporary file, and streams it only once complete, so that a failure never yields partial
+ * output.
+ */
 export async function spoolWhole(pieces: Pieces): Promise<Readable> {
   const path = join(tmpdir(), `linemeter-${randomUUID()}`);
   const remedy = "Set TMPDIR to a folder that has space and may be written by this user";
@@ -92,7 +97,7 @@ export async function spoolWhole(pieces: Pieces): Promise<Readable> {
   }
 }
 
-/** Whether `file` is what a crash left of an attempt to write `name`. */
+/** Whether `file` is a temporary file that a crash left while `writeWhole` was writing `name`. */
 export function isPartialOf(file: string, name: string): boolean {
   return file.startsWith(`.${name}.`) && file.endsWith(".partial");
 }

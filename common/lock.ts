@@ -1,4 +1,4 @@
-// A lock that the kernel holds, so it ends with its process however that ends, and holds between containers.
+// A file lock held by the kernel. It is released however the process ends, and it works across containers.
 import { spawnSync } from "node:child_process";
 import { closeSync, constants, existsSync, mkdirSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
@@ -6,11 +6,11 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, Failure, messageOf, reasonOf } from "./failure.ts";
 
-/** Outside Linux, opening a file can lock it. Node does not name the flags. */
+/** Outside Linux, these open flags lock the file. Node has no constants for them. */
 const OPEN_LOCKED = process.platform === "win32" ? 0x1000_0000 : 0x20 | constants.O_NONBLOCK;
 const TRIES = 5;
 
-/** The open file, or nothing when another holds its lock. */
+/** Returns the locked file's descriptor, or undefined if another process holds the lock. */
 function tryLock(file: string, flags: number): number | undefined {
   if (process.platform !== "linux") {
     try {
@@ -20,7 +20,8 @@ function tryLock(file: string, flags: number): number | undefined {
       throw error;
     }
   }
-  // Node has no flock(2). The lock belongs to the open file, so it stays ours when flock(1) has gone.
+  // Node has no flock(2), so run flock(1) on our descriptor. The lock belongs to the open file, and remains after flock
+  // exits.
   const fd = openSync(file, flags);
   const { status, error, stderr } = spawnSync("flock", ["-n", "3"], { stdio: ["ignore", "ignore", "pipe", fd] });
   if (status === 0) return fd;
@@ -33,15 +34,15 @@ function tryLock(file: string, flags: number): number | undefined {
   });
 }
 
-/** Takes the lock and gives the function that lets it go. `what` is the thing guarded, as in "this spool". */
+/** Takes the lock and returns a function that releases it. `what` names the resource in errors, as in "this spool". */
 export async function takeLock(file: string, what: string): Promise<() => void> {
   try {
     mkdirSync(dirname(file), { recursive: true });
-    // `isLocked` holds the lock for a moment, so one refusal proves nothing.
-    for (let turn = 0; turn < TRIES; turn++, await sleep(100)) {
+    // Retry, because `isLocked` in another process takes the lock briefly.
+    for (let attempt = 0; attempt < TRIES; attempt++, await sleep(100)) {
       const fd = tryLock(file, constants.O_RDWR | constants.O_CREAT);
       if (fd === undefined) continue;
-      sign(fd);
+      writeHolderName(fd);
       return () => closeSync(fd);
     }
   } catch (error) {
@@ -60,11 +61,11 @@ export async function takeLock(file: string, what: string): Promise<() => void> 
   );
 }
 
-function sign(fd: number): void {
+function writeHolderName(fd: number): void {
   try {
     writeFileSync(fd, `process ${process.pid} on ${hostname()}`.padEnd(100));
   } catch {
-    // The name only improves a message, and a full disk must not prevent a start.
+    // The holder's name is only for error messages, and a full disk must not prevent a start.
   }
 }
 

@@ -8,12 +8,12 @@ export const logSettings = z
   .strictObject({ level: z.enum(["debug", "info", "warn", "error", "silent"]).default("info") })
   .prefault({});
 
-/** JSON lines on standard error, or one plain line each when a person is watching. */
+/** Logs to standard error: JSON lines, or plain lines on a terminal. */
 export function createLog(level: string): Log {
-  // Errors are cut down to their words: net-snmp hangs keys on them, and HTTP clients hang headers.
+  // Log only an error's message and code: net-snmp attaches keys to its errors, and HTTP clients attach headers.
   const err = (error: unknown) => ({ message: messageOf(error), code: codeOf(error) });
   const stderr = destination({ fd: 2, sync: true });
-  // A full disk or a closed pipe under the log must not stop metering.
+  // Ignore write errors: a full disk or a closed pipe must not stop metering.
   stderr.on("error", () => {});
   return pino(
     {

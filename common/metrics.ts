@@ -1,4 +1,4 @@
-// Prometheus's text format, made afresh from plain data at each scrape.
+// Renders Prometheus's text format from plain data at each scrape.
 import { packageVersion } from "./shipped.ts";
 
 export const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
@@ -10,7 +10,7 @@ export interface Metric {
   samples: { labels: Record<string, string>; value: number | null }[];
 }
 
-/** For metrics with one sample for each of `items`. */
+/** Returns a function that builds a metric with one sample for each of `items`. */
 export function metricsOver<Item>(items: Item[], labelsOf: (item: Item) => Record<string, string> = () => ({})) {
   return (name: string, help: string, measure: (item: Item) => number | boolean | null): Metric => ({
     name: `linemeter_${name}`,
@@ -38,7 +38,7 @@ function processMetrics(): Metric[] {
 }
 
 export async function renderMetrics(metrics: Metric[]): Promise<string> {
-  // Loaded at the first scrape, so that an agent which nobody scrapes stays small.
+  // Loaded at the first scrape, to save memory in an agent that is never scraped.
   const { Counter, Gauge, Registry } = await import("prom-client");
   const registry = new Registry();
   for (const { name, help, samples } of [...metrics, ...processMetrics()]) {

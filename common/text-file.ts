@@ -2,11 +2,11 @@ import { readFileSync, statSync } from "node:fs";
 import { codeOf, Failure, reasonOf } from "./failure.ts";
 import { formatSize } from "./units.ts";
 
-/** A file that a person has edited: UTF-8 or UTF-16, with any line ends. Throws `Failure`. */
-export function readText(file: string, mostBytes: number, ifMissing = "Check the path"): string {
+/** Reads a hand-edited text file: UTF-8 or UTF-16, with any line endings. Throws `Failure`. */
+export function readText(file: string, maxBytes: number, ifMissing = "Check the path"): string {
   let bytes: Buffer | undefined;
   try {
-    if (statSync(file).size <= mostBytes) bytes = readFileSync(file);
+    if (statSync(file).size <= maxBytes) bytes = readFileSync(file);
   } catch (error) {
     if (codeOf(error) === "ENOENT") {
       throw new Failure({ place: file, cause: "there is no such file", remedy: ifMissing }, "missing");
@@ -15,7 +15,7 @@ export function readText(file: string, mostBytes: number, ifMissing = "Check the
     throw new Failure({ place: file, cause: reasonOf(error), remedy });
   }
   if (!bytes) {
-    const cause = `the file is over ${formatSize(BigInt(mostBytes))}`;
+    const cause = `the file is over ${formatSize(BigInt(maxBytes))}`;
     throw new Failure({ place: file, cause, remedy: "Check that it is the right file" });
   }
   try {

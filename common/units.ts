@@ -1,7 +1,8 @@
+// Parses and formats speeds, sizes, durations and money.
 import { Decimal } from "decimal.js";
 import { refuse } from "./failure.ts";
 
-/** decimal.js with digits enough that only a deliberate rounding ever rounds. Halves go away from zero. */
+/** decimal.js with enough precision that values are rounded only explicitly. Halves round away from zero. */
 export const Exact = Decimal.clone({ precision: 60, rounding: Decimal.ROUND_HALF_UP, toExpNeg: -60, toExpPos: 60 });
 
 export const MINUTE_MS = 60_000;
@@ -36,7 +37,7 @@ export function parseSpeed(text: string): number {
   const remedy = "Write a speed such as 768 kbps, 10 Mbps or 1 Gbps";
   const [figure, unit] = split(text, "speed", remedy);
   if (/^[kmgt]?b$/i.test(unit)) refuse(text, "is a size, not a speed", remedy);
-  // MBPS and mbps are loose typing, but MB/s and MBps are how bytes are written.
+  // Accept MBPS and mbps as sloppy spellings of bits, but reject MB/s and MBps, which normally mean bytes.
   if (/^[kKmMgGtT]?B(\/s|\/sec|ps)$/.test(unit) && unit !== "Bps") refuse(text, "may mean bytes a second", remedy);
   const prefix = /^([kmgt]?)(?:bps|b\/s(?:ec)?|bits?(?:\/s(?:ec)?)?)$/i.exec(unit)?.[1];
   if (prefix === undefined) refuse(text, "has an unknown unit", remedy);
@@ -98,7 +99,7 @@ export function parseMoney(text: string): Decimal {
 function scaled(value: number | bigint, units: string[], places: number): string {
   const figure = new Exact(value.toString());
   const step = Math.min(units.length - 1, Math.max(0, Math.floor(figure.e / 3)));
-  // Cut, not rounded, so that use just under a limit never reads as the limit.
+  // Round down, so that usage just under a limit is never shown as equal to the limit.
   return `${figure.dividedBy(1000 ** step).toDecimalPlaces(places, Decimal.ROUND_DOWN)} ${units[step]}`;
 }
 

@@ -49,20 +49,20 @@ export const flag = parsed((value) => {
   return refuse(value, "is neither yes nor no", "Write yes or no");
 });
 
-export function whole(least: number, most: number) {
+export function whole(min: number, max: number) {
   return parsed((value) => {
     const figure = /^(\d{1,15}|\d{1,3}(,\d{3})+)$/.test(value.trim()) ? Number(value.replaceAll(",", "")) : Number.NaN;
-    if (figure >= least && figure <= most) return figure;
-    return refuse(value, "is not allowed here", `Write a whole number from ${least} to ${most}`);
+    if (figure >= min && figure <= max) return figure;
+    return refuse(value, "is not allowed here", `Write a whole number from ${min} to ${max}`);
   });
 }
 
 /** Milliseconds. */
-export function duration(leastMs = 0, mostMs = Number.POSITIVE_INFINITY) {
+export function duration(minMs = 0, maxMs = Number.POSITIVE_INFINITY) {
   return parsed((value) => {
     const ms = parseDuration(value);
-    if (ms < leastMs) refuse(value, "is too short", `Use ${formatDuration(leastMs)} or more`);
-    if (ms > mostMs) refuse(value, "is too long", `Use ${formatDuration(mostMs)} or less`);
+    if (ms < minMs) refuse(value, "is too short", `Use ${formatDuration(minMs)} or more`);
+    if (ms > maxMs) refuse(value, "is too long", `Use ${formatDuration(maxMs)} or less`);
     return ms;
   });
 }
@@ -73,11 +73,11 @@ export const day = parsed((value) => {
   return refuse(value, "is not a date", "Write year, month and day, as in 2026-03-31");
 });
 
-/** Node takes these, but EST and -05:00 never change their clocks, and BST is Bangladesh. */
-const SEEMING_ZONE = /^(?:[+-]|(?!gmt|uct|[cemw]et)[a-z]{2}t$)/i;
+/** Node accepts these zones, but they mislead: EST and -05:00 have no daylight saving time, and BST is Bangladesh. */
+const MISLEADING_ZONE = /^(?:[+-]|(?!gmt|uct|[cemw]et)[a-z]{2}t$)/i;
 
 export const timezone = parsed((value) => {
-  if (SEEMING_ZONE.test(value)) {
+  if (MISLEADING_ZONE.test(value)) {
     refuse(value, "does not say when the clocks change", "Use a place's name, such as America/New_York, or UTC");
   }
   if (IANAZone.isValidZone(value)) return value;
@@ -85,7 +85,7 @@ export const timezone = parsed((value) => {
 });
 
 export const httpUrl = parsed((value) => {
-  // The value is not quoted back: a URL can hold a password.
+  // Do not quote the value in errors, because a URL can contain a password.
   const url = URL.canParse(value) ? new URL(value) : undefined;
   if (url?.protocol !== "http:" && url?.protocol !== "https:") {
     throw new Failure({ cause: "this is not a web address", remedy: "Begin it with http:// or https://" });
@@ -119,7 +119,7 @@ export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-/** One value stands for a list of one. */
+/** Accepts a single value as a list of one. */
 export function oneOrMore<List extends z.ZodType>(list: List) {
   return z.preprocess((value) => (typeof value === "string" ? [value] : value), list);
 }

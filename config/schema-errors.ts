@@ -1,4 +1,4 @@
-// Words zod's issues for a person editing a YAML file.
+// Turns zod's issues into messages for a person editing a YAML file.
 import { z } from "zod";
 import { quote } from "../common/failure.ts";
 
@@ -11,7 +11,7 @@ export class UnsetVariable {
   }
 }
 
-export interface Finding {
+export interface SchemaError {
   path: PropertyKey[];
   cause: string;
   remedy: string;
@@ -23,9 +23,9 @@ const SHAPES: Record<string, string> = {
   array: "a list, as in [a, b] or one `- item` a line",
 };
 
-export function findingsOf(issues: readonly z.core.$ZodIssue[], schema: z.ZodType): Finding[] {
-  return issues.flatMap((issue): Finding[] => {
-    if (issue.code !== "unrecognized_keys") return [{ path: issue.path, ...wordsFor(issue) }];
+export function schemaErrorsOf(issues: readonly z.core.$ZodIssue[], schema: z.ZodType): SchemaError[] {
+  return issues.flatMap((issue): SchemaError[] => {
+    if (issue.code !== "unrecognized_keys") return [{ path: issue.path, ...explainIssue(issue) }];
     const keys = keysAt(schema, issue.path);
     const remedy =
       keys.length > 0 ? `Remove it, or use one of: ${keys.join(", ")}` : "Remove it or correct its spelling";
@@ -33,7 +33,7 @@ export function findingsOf(issues: readonly z.core.$ZodIssue[], schema: z.ZodTyp
   });
 }
 
-function wordsFor(issue: z.core.$ZodIssue): Omit<Finding, "path"> {
+function explainIssue(issue: z.core.$ZodIssue): Omit<SchemaError, "path"> {
   if (issue.input instanceof UnsetVariable) {
     return {
       cause: `the environment variable ${issue.input.name} is not set`,

@@ -1,4 +1,4 @@
-// A webhook's settings, and posting to one as the Standard Webhooks specification says.
+// Webhook settings, and signed POSTs that follow the Standard Webhooks specification.
 import { createHmac } from "node:crypto";
 import { request as http } from "node:http";
 import { request as https } from "node:https";
@@ -15,7 +15,7 @@ const webhookSecret = parsed((value) => {
 });
 
 export const webhook = z.strictObject({
-  // Many receivers put a key in the path.
+  // The URL is a secret, because many receivers put a key in the path.
   url: httpUrl.transform((url) => new Secret(url)),
   secret: webhookSecret,
   /** While a secret is being replaced, a webhook is signed with both. */
@@ -43,14 +43,14 @@ function headersFor({ secret, previous_secret }: Webhook, id: string, body: Buff
   };
 }
 
-/** Gives the reply's status alone, since its text may echo the request or never end. Redirects are not followed. */
+/** Returns only the HTTP status, since the body may echo the request or never end. Redirects are not followed. */
 export function postWebhook(webhook: Webhook, id: string, body: Buffer, signal: AbortSignal): Promise<number> {
   const [url, headers] = [new URL(webhook.url.reveal()), headersFor(webhook, id, body)];
   return new Promise((resolve, reject) => {
     const request = (url.protocol === "https:" ? https : http)(url, { method: "POST", headers, signal, agent: false });
     request.on("response", (response) => {
       resolve(response.statusCode ?? 0);
-      // A receiver may answer before it has read everything, and must still get it all.
+      // A receiver may respond before reading the whole request, so finish sending before closing.
       if (request.writableFinished) request.destroy();
       else request.once("finish", () => request.destroy());
     });

@@ -2,18 +2,18 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import type { z } from "zod";
 import { Failure, type Problem } from "../common/failure.ts";
 import { readText } from "../common/text-file.ts";
-import { type Finding, findingsOf, UnsetVariable } from "./schema-errors.ts";
-import { firstInCurlyQuotes, syntaxWords, withPlainSpaces } from "./yaml-syntax.ts";
+import { type SchemaError, schemaErrorsOf, UnsetVariable } from "./schema-errors.ts";
+import { firstInCurlyQuotes, explainSyntaxError, withPlainSpaces } from "./yaml-syntax.ts";
 
 const MAX_BYTES = 8_000_000;
 const MAX_DEPTH = 32;
 
 interface YamlOptions {
-  /** Fills `${NAME}`. Without it, such text stays as it is. */
+  /** The values for `${NAME}`. If omitted, such text is left unchanged. */
   variables?: NodeJS.ProcessEnv;
   /** Every key that the file may hold, when `schema` reads only part of it. */
   known?: z.ZodType;
-  /** What to do when the file is not there. */
+  /** The remedy to show when the file is missing. */
   ifMissing?: string;
 }
 
@@ -27,14 +27,14 @@ export function readYaml<Schema extends z.ZodType>(
   const document = parse(file, withPlainSpaces(readText(file, MAX_BYTES, options.ifMissing)), lines);
   const data = fill(toData(file, document), options.variables, file, 0) ?? {};
   const result = schema.safeParse(data, { reportInput: true });
-  const findings = findingsOf(result.error?.issues ?? [], schema);
+  const schemaErrors = schemaErrorsOf(result.error?.issues ?? [], schema);
   if (options.known) {
     const issues = options.known.safeParse(data).error?.issues ?? [];
     const unknown = issues.filter((issue) => issue.code === "unrecognized_keys");
-    findings.unshift(...findingsOf(unknown, options.known));
+    schemaErrors.unshift(...schemaErrorsOf(unknown, options.known));
   }
-  if (result.success && findings.length === 0) return result.data;
-  throw new Failure(locate(findings, file, document, lines));
+  if (result.success && schemaErrors.length === 0) return result.data;
+  throw new Failure(locate(schemaErrors, file, document, lines));
 }
 
 function parse(file: string, text: string, lineCounter: LineCounter): Document {
@@ -42,11 +42,12 @@ function parse(file: string, text: string, lineCounter: LineCounter): Document {
   if (/(?:[[{]\s*){33}/.test(text)) throw tooDeep(file);
   // Pretty errors would quote the line, which may hold a secret.
   const document = parseDocument(text, { schema: "failsafe", merge: true, prettyErrors: false, lineCounter });
-  // The parser only warns of an unknown tag, and drops it: `!secret` would be read as nothing.
+  // The parser only warns about an unknown tag and drops it, so `!secret` would be read as empty. Treat that as an
+  // error.
   const error = document.errors[0] ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
   if (error) {
     const { line } = lineCounter.linePos(error.pos[0]);
-    throw new Failure({ place: `${file}:${line}`, ...syntaxWords(error, text.split("\n")[line - 1] ?? "") });
+    throw new Failure({ place: `${file}:${line}`, ...explainSyntaxError(error, text.split("\n")[line - 1] ?? "") });
   }
   const curled = firstInCurlyQuotes(document);
   if (!curled) return document;
@@ -97,9 +98,9 @@ function substitute(text: string, variables: NodeJS.ProcessEnv): string | UnsetV
   return unset ?? filled;
 }
 
-function locate(findings: Finding[], file: string, document: Document, lines: LineCounter): Problem[] {
+function locate(schemaErrors: SchemaError[], file: string, document: Document, lines: LineCounter): Problem[] {
   const byText = new Map<string, Problem & { line: number }>();
-  for (const { path, cause, remedy } of findings) {
+  for (const { path, cause, remedy } of schemaErrors) {
     const line = Math.max(1, lines.linePos(offsetOf(document.contents, path)).line);
     const name = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
     const place = `${file}:${line}${name ? `: ${name.replace(/^\./, "")}` : ""}`;

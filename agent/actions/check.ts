@@ -1,15 +1,15 @@
-// Tries an agent's actions as far as that can be done without changing anything.
+// Tests an agent's actions for `linemeter check`, without changing anything on a device.
 import type { Checked } from "../../common/check.ts";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { openControl } from "../polling/control.ts";
-import { type Action, offersOf, readRepertoire } from "./configured-actions.ts";
+import { type Action, offersOf, readConfiguredActions } from "./configured-actions.ts";
 import type { ActionSettings } from "./settings.ts";
 
 const SYS_DESCR = "1.3.6.1.2.1.1.1.0";
-const AT_ONCE = 32;
+const CONCURRENT_CHECKS = 32;
 
-/** Any answer will do: write credentials are often allowed to see very little. */
-async function signInProblems(action: Action): Promise<Problem[]> {
+/** Any reply proves the credentials, even "no such object": write credentials often have a very narrow view. */
+async function credentialProblems(action: Action): Promise<Problem[]> {
   if (!("write" in action)) return [];
   const control = openControl(action.device, action.write);
   try {
@@ -24,10 +24,10 @@ async function signInProblems(action: Action): Promise<Problem[]> {
 }
 
 export async function checkActions(settings: ActionSettings): Promise<Checked> {
-  const actions = readRepertoire(settings);
+  const actions = readConfiguredActions(settings);
   const problems: Problem[] = [];
-  for (let at = 0; at < actions.length; at += AT_ONCE) {
-    problems.push(...(await Promise.all(actions.slice(at, at + AT_ONCE).map(signInProblems))).flat());
+  for (let at = 0; at < actions.length; at += CONCURRENT_CHECKS) {
+    problems.push(...(await Promise.all(actions.slice(at, at + CONCURRENT_CHECKS).map(credentialProblems))).flat());
   }
   if (problems.length > 0) throw new Failure(problems);
   const offers = offersOf(actions).map(

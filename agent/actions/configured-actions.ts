@@ -1,4 +1,4 @@
-// What this agent can do on each of its devices, from its own settings and profiles alone.
+// Lists the actions that this agent can perform on each device. Only its own settings and profiles define them.
 import { Failure, quote } from "../../common/failure.ts";
 import type { Webhook } from "../../config/webhooks.ts";
 import { findDevice } from "../polling/probe.ts";
@@ -18,8 +18,8 @@ export type Action = { name: string; device: Device; shuts: boolean } & (
   | { webhook: Webhook }
 );
 
-/** Where two entries give one name for a device, the first is used. Throws `Failure`. */
-export function readRepertoire(settings: ActionSettings): Action[] {
+/** If two entries define the same action name for a device, the first wins. Throws `Failure`. */
+export function readConfiguredActions(settings: ActionSettings): Action[] {
   const catalog = loadCatalog(settings);
   const actions = new Map<string, Action>();
   for (const [at, { name, devices, write, set, webhook, shuts }] of settings.actions.entries()) {
@@ -29,7 +29,7 @@ export function readRepertoire(settings: ActionSettings): Action[] {
       if (actions.has(key)) continue;
       if (webhook) actions.set(key, { name, device, webhook, shuts: shuts ?? true });
       if (!write) continue;
-      // Only a profile that the device names gives an action: nothing is written on the strength of detection.
+      // Take actions only from profiles named in the device's settings. An auto-detected profile never causes a write.
       const named = device.profile?.map((profile) => catalog.find(profile, place)) ?? [];
       const given = named.flatMap((profile) => Object.entries(profile.actions ?? {})).find(([it]) => it === name)?.[1];
       const chosen = set ?? given ?? (shuts ? [ADMIN_DOWN] : undefined);
@@ -41,17 +41,19 @@ export function readRepertoire(settings: ActionSettings): Action[] {
           remedy: "Add `set` or `shuts: yes`, or name a profile that has this action",
         });
       }
-      const switches = [...catalog.detectable, ...named].flatMap(({ disabled }) => disabled?.oid ?? []);
-      const reachesSwitch = chosen.some(({ column }) =>
-        [IF_ADMIN_STATUS, ...switches].some((it) => overlap(it, column)),
+      const adminStatusOids = [...catalog.detectable, ...named].flatMap(({ disabled }) => disabled?.oid ?? []);
+      const setsAdminStatus = chosen.some(({ column }) =>
+        [IF_ADMIN_STATUS, ...adminStatusOids].some((it) => overlap(it, column)),
       );
-      actions.set(key, { name, device, write, set: chosen, shuts: reachesSwitch || shuts === true });
+      actions.set(key, { name, device, write, set: chosen, shuts: setsAdminStatus || shuts === true });
     }
   }
   return [...actions.values()];
 }
 
-/** A shorter OID counts too, since a port's index could supply the rest. */
+/**
+ * Whether either OID contains the other. A shorter OID counts because the port's index could supply the missing arcs.
+ */
 function overlap(a: string, b: string): boolean {
   return isWithin(a, b) || isWithin(b, a);
 }

@@ -1,41 +1,43 @@
-// The two ways of changing a port. Every step may be repeated, since a crash can come between any two.
+// The two ways to change a port: SNMP SET and webhook. Each step is safe to repeat, since a crash can interrupt any.
 import { codeOf, Failure, quote } from "../../common/failure.ts";
 import { postWebhook, type Webhook } from "../../config/webhooks.ts";
 import { openControl, type SnmpValue } from "../polling/control.ts";
 import type { Device } from "../polling/settings.ts";
 import type { Assignment } from "../profiles/assignments.ts";
 import type { Credentials } from "../snmp/credentials.ts";
-import type { Change, Hold } from "./saved-restrictions.ts";
+import type { Change, SavedRestriction } from "./saved-restrictions.ts";
 
 const WEBHOOK_TIMEOUT_MS = 15_000;
 const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UNABLE_TO_VERIFY)|CERT/;
 
-/** The other side certainly did nothing, so there is nothing to undo. */
+/** The request certainly had no effect, so no rollback is needed. */
 export class Declined extends Failure {}
 
-/** One port, reached for the length of one job. All of these throw when they cannot do as they say. */
-export interface Means {
-  /** Reads what would be replaced, and changes nothing. */
-  prepare(): Promise<Hold["changes"]>;
-  apply(hold: Hold): Promise<void>;
-  /** For a hold that a crash cut short. It writes nothing, since the order to restrict may have lapsed. */
-  isApplied(hold: Hold): Promise<boolean>;
-  /** Gives a remark when it left something as it found it. */
-  restore(hold: Hold): Promise<string | null>;
-  /** Also fails whatever is in hand. */
+/** Access to one port for the duration of one job. Each method throws if it fails. */
+export interface PortDriver {
+  /** Reads the values that the action would replace, without changing them. */
+  prepare(): Promise<SavedRestriction["changes"]>;
+  apply(restriction: SavedRestriction): Promise<void>;
+  /** Checks a restriction that a crash interrupted. Only reads, because the restriction may have expired since. */
+  isApplied(restriction: SavedRestriction): Promise<boolean>;
+  /** Returns a note if a value was left alone because someone else has changed it. */
+  restore(restriction: SavedRestriction): Promise<string | null>;
+  /** Also aborts any request in progress. */
   close(): void;
 }
 
 const same = (a: SnmpValue | null, b: SnmpValue) => a?.type === b.type && a.value === b.value;
 const shown = (value: SnmpValue | null) => (value ? JSON.stringify(value.value) : "nothing");
 
-export function bySnmp(device: Device, write: Credentials, set: Assignment[], index: string): Means {
+export function snmpDriver(device: Device, write: Credentials, set: Assignment[], index: string): PortDriver {
   const control = openControl(device, write);
   const oidOf = ({ column, suffix }: Assignment | Change) => `${column}.${index}${suffix}`;
   const refuse = (cause: string, remedy: string) => new Failure({ place: `device ${device.id}`, cause, remedy });
 
-  /** What counts is the value read back: a SET may be made though its reply is lost, or accepted and not made. */
-  async function put(oid: string, value: SnmpValue): Promise<void> {
+  /**
+   * Sets a value and verifies it by reading it back: a SET can succeed with its reply lost, or be accepted and ignored.
+   */
+  async function setAndVerify(oid: string, value: SnmpValue): Promise<void> {
     const fault = await control.set(oid, value).catch((error: unknown) => error);
     const found = await control.get(oid);
     if (same(found, value)) return;
@@ -58,7 +60,7 @@ export function bySnmp(device: Device, write: Credentials, set: Assignment[], in
       throw refuse("the port is already as the action would set it", "Find out who set it; the agent leaves it alone");
     },
     async apply({ changes }) {
-      for (const change of changes ?? []) await put(oidOf(change), change.value);
+      for (const change of changes ?? []) await setAndVerify(oidOf(change), change.value);
     },
     async isApplied({ changes }) {
       for (const change of changes ?? []) if (!same(await control.get(oidOf(change)), change.value)) return false;
@@ -71,8 +73,8 @@ export function bySnmp(device: Device, write: Credentials, set: Assignment[], in
         const found = await control.get(oid);
         if (!found) throw refuse(`${oid} cannot be read`, "Check the port, and what the action's credentials may see");
         if (same(found, change.saved)) continue;
-        // A value that was never confirmed may be the device's own rounding of the one that was set.
-        if (same(found, change.value) || appliedMs === null) await put(oid, change.saved);
+        // If the SET was never confirmed, an unexpected value may be the device's rounding of ours, so restore it too.
+        if (same(found, change.value) || appliedMs === null) await setAndVerify(oid, change.saved);
         else remarks.push(`Someone has since set ${oid} to ${shown(found)}, so it was left as it is.`);
       }
       return remarks.join(" ") || null;
@@ -80,10 +82,10 @@ export function bySnmp(device: Device, write: Credentials, set: Assignment[], in
   };
 }
 
-export function byWebhook(webhook: Webhook): Means {
+export function webhookDriver(webhook: Webhook): PortDriver {
   const closing = new AbortController();
 
-  async function post(type: "restrict" | "restore", { id, action, device, port, untilMs }: Hold): Promise<null> {
+  async function post(type: "restrict" | "restore", { id, action, device, port, untilMs }: SavedRestriction): Promise<null> {
     const until = new Date(untilMs).toISOString();
     const body = Buffer.from(JSON.stringify({ type, restriction: id, action, device, port, until }));
     const problem = { place: `the webhook of action ${quote(action)}`, remedy: "Check the provisioning system" };
@@ -91,7 +93,7 @@ export function byWebhook(webhook: Webhook): Means {
     const status = await postWebhook(webhook, `${id}-${type}`, body, closing.signal)
       .finally(() => clearTimeout(timer))
       .catch((error: unknown) => {
-        // Only the code is passed on, since a message may hold the URL.
+        // Report only the error code, because the message may contain the secret URL.
         const code = codeOf(error) ?? "no answer";
         throw new (NEVER_CONNECTED.test(code) ? Declined : Failure)({
           ...problem,
@@ -104,9 +106,9 @@ export function byWebhook(webhook: Webhook): Means {
 
   return {
     prepare: async () => null,
-    apply: async (hold) => void (await post("restrict", hold)),
+    apply: async (restriction) => void (await post("restrict", restriction)),
     isApplied: async () => false,
-    restore: (hold) => post("restore", hold),
+    restore: (restriction) => post("restore", restriction),
     close: () => closing.abort(),
   };
 }

@@ -1,14 +1,17 @@
-// Finds the row that bears a port's name now.
+// Looks up a port's current SNMP index from its name.
 import { Failure, quote } from "../../common/failure.ts";
 import { deviceFailure, type Probe, probeDevice } from "../polling/probe.ts";
 import type { Device, PollingSettings } from "../polling/settings.ts";
 import { isWithin } from "../snmp/oid.ts";
 
 const MIB_2 = "1.3.6.1.2.1";
-/** One walk serves a run of ports, as when a period turns. No device restarts and renumbers in this time. */
-const FRESH_MS = 2000;
+/**
+ * How long a walk is cached, to serve many ports at once (as at a period's start). Too short for a reboot to renumber
+ * them.
+ */
+const WALK_CACHE_MS = 2000;
 
-/** Gives the port's index, for writing to `columns`. Throws `Failure` if there is any doubt of it. */
+/** Returns the port's index, for writing to `columns`. Throws `Failure` if the index is uncertain. */
 export type FindRow = (device: Device, port: string, columns: string[]) => Promise<string>;
 
 export function createRowFinder(settings: PollingSettings): FindRow {
@@ -16,11 +19,11 @@ export function createRowFinder(settings: PollingSettings): FindRow {
   return async (device, port, columns) => {
     let walk = walks.get(device);
     if (!walk) {
-      // A port that is no longer polled must still be restored.
+      // Ignore the port filters, because a port that is no longer polled must still be restored.
       walk = await probeDevice(settings, { ...device, ports: undefined, skip_ports: undefined });
       if (walk.partial) throw deviceFailure(device, walk.partial);
       walks.set(device, walk);
-      setTimeout(() => walks.delete(device), FRESH_MS).unref();
+      setTimeout(() => walks.delete(device), WALK_CACHE_MS).unref();
     }
     return rowIn(walk, device, port, columns);
   };
@@ -35,7 +38,7 @@ function rowIn({ ports, profiles }: Probe, device: Device, port: string, columns
   if (port === index || port === `index ${index}`) {
     throw refuse(`port ${quote(port)} has no name to check, only an index`, "Give it a name on the device");
   }
-  // A maker's table numbers its rows in its own way, and the same number in MIB-2 may be an uplink.
+  // A vendor's table has its own row numbers. The same number used as an ifIndex in MIB-2 could be an uplink.
   const isInterface =
     profiles.some(({ counters }) => isWithin(counters.down, MIB_2)) &&
     ports.every((each) => each.index !== index || each.port === port);

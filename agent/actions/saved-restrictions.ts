@@ -1,4 +1,4 @@
-// A hold is the agent's record of one restriction: all that it needs to restore the port, in a file of its own.
+// The agent saves each restriction in its own file, with everything needed to restore the port.
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
@@ -12,25 +12,25 @@ const snmpValue = z.union([
   z.object({ type: z.enum(["text", "oid"]), value: z.string() }),
 ]);
 
-/** It holds no index, since a restart of the device may give the port another. */
+/** One changed value. The index is not saved, because the device may renumber its ports when it restarts. */
 const change = z.object({ column: z.string(), suffix: z.string(), value: snmpValue, saved: snmpValue });
 
-const hold = z.object({
+const savedRestriction = z.object({
   ...restrictCommand.omit({ verb: true }).shape,
   ...outcome.omit({ replaced: true }).shape,
   trouble: z.string().nullable(),
-  /** Null for a webhook, whose receiver remembers what it replaced. */
+  /** Null for a webhook action, where the receiver must remember the previous values. */
   changes: z.array(change).nullable(),
 });
 
 export type Change = z.output<typeof change>;
-export type Hold = z.output<typeof hold>;
+export type SavedRestriction = z.output<typeof savedRestriction>;
 
 export function hasEnded({ state }: Pick<Outcome, "state">): boolean {
   return state === "restored" || state === "failed" || state === "unknown";
 }
 
-export function outcomeOf({ id, state, appliedMs, endedMs, trouble, changes }: Hold): Outcome {
+export function outcomeOf({ id, state, appliedMs, endedMs, trouble, changes }: SavedRestriction): Outcome {
   const values = changes?.map(
     ({ column, suffix, saved }) => `${column}.{index}${suffix} was ${JSON.stringify(saved.value)}`,
   );
@@ -38,8 +38,8 @@ export function outcomeOf({ id, state, appliedMs, endedMs, trouble, changes }: H
   return { id, state, appliedMs, endedMs, trouble: note(trouble), replaced: note(values?.join(", ")) };
 }
 
-/** Whole or not at all, and safe from a power cut once this resolves. */
-export function saveHold(folder: string, record: Hold): Promise<void> {
+/** Writes atomically. Once this resolves, the record survives a power cut. */
+export function saveRestriction(folder: string, record: SavedRestriction): Promise<void> {
   const file = join(folder, `${record.id}.json`);
   return writeAtomically(file, `${JSON.stringify(record, null, 2)}\n`, {
     partial: `${file}.draft`,
@@ -47,21 +47,23 @@ export function saveHold(folder: string, record: Hold): Promise<void> {
   });
 }
 
-export function deleteHold(folder: string, id: string): Promise<void> {
+export function deleteRestriction(folder: string, id: string): Promise<void> {
   return rm(join(folder, `${id}.json`), { force: true });
 }
 
-/** A file that cannot be read is left for a person, since it may still show what to restore. */
-export async function loadHolds(folder: string, log: Log): Promise<Hold[]> {
+/**
+ * Deletes partial files. An unreadable record is logged and kept, since it may still show an operator what to restore.
+ */
+export async function loadRestrictions(folder: string, log: Log): Promise<SavedRestriction[]> {
   const names = await readdir(folder).catch((error) => (codeOf(error) === "ENOENT" ? [] : Promise.reject(error)));
-  const holds: Hold[] = [];
+  const restrictions: SavedRestriction[] = [];
   for (const file of names.map((name) => join(folder, name))) {
     try {
       if (file.endsWith(".draft")) await rm(file);
-      else if (file.endsWith(".json")) holds.push(hold.parse(JSON.parse(await readFile(file, "utf8"))));
+      else if (file.endsWith(".json")) restrictions.push(savedRestriction.parse(JSON.parse(await readFile(file, "utf8"))));
     } catch {
       log.error({ file }, "a restriction's record cannot be read, so its port must be restored by hand");
     }
   }
-  return holds;
+  return restrictions;
 }

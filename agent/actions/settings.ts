@@ -14,12 +14,14 @@ const action = z
     write: credentials.optional(),
     set: assignments.optional(),
     webhook: webhook.optional(),
-    /** Whether it takes the port out of service. With `write` and nothing to set, it sets ifAdminStatus down. */
+    /**
+     * Whether the action takes the port out of service. With `write` and nothing to set, it sets ifAdminStatus down.
+     */
     shuts: flag.optional(),
   })
   .superRefine(({ write, set, webhook, shuts }, context) => {
     const refuse = (cause: string, remedy: string) => context.addIssue(problem(cause, remedy));
-    if (!webhook && !write) refuse("this action has no means to act", "Give it `write` credentials, or a `webhook`");
+    if (!webhook && !write) refuse("this action has no way to change a port", "Give it `write` credentials, or a `webhook`");
     if (webhook && (write || set)) refuse("an action is either a webhook or an SNMP SET", "Remove one of them");
     if (webhook && shuts === undefined) {
       refuse("the agent cannot see what a webhook does", "Add `shuts: yes` if it ends service, and `shuts: no` if not");
@@ -30,7 +32,7 @@ export const actionSections = { actions: z.array(action).max(1000).default([]) }
 
 export type ActionSettings = PollingSettings & Settings<typeof actionSections>;
 
-/** Where the agent keeps what it must restore. */
-export function holdsFolder(settings: ActionSettings): string {
+/** The folder of saved restrictions. */
+export function restrictionsFolder(settings: ActionSettings): string {
   return join(pathFrom(settings, settings.data_dir), "restrictions");
 }

@@ -1,112 +1,112 @@
-// A restriction's life on the agent. The record always goes to disk before the port is touched.
+// Applies and restores one restriction. Its record is always saved to disk before the port is changed.
 import { Failure, messageOf, quote } from "../../common/failure.ts";
 import type { RestrictCommand } from "../protocol.ts";
 import type { Action } from "./configured-actions.ts";
-import { bySnmp, byWebhook, Declined, type Means } from "./port-drivers.ts";
+import { snmpDriver, webhookDriver, Declined, type PortDriver } from "./port-drivers.ts";
 import type { FindRow } from "./rows.ts";
-import type { Hold } from "./saved-restrictions.ts";
+import type { SavedRestriction } from "./saved-restrictions.ts";
 
-export interface Workshop {
+export interface ActionContext {
   actions: Action[];
   findRow: FindRow;
   stopping: AbortSignal;
-  /** Whether the collector has asked for the port back, or the time has run out. */
-  isOver(hold: Hold): boolean;
-  /** Whether another restriction has this port. */
-  isTaken(hold: Hold): boolean;
-  /** Rejects unless the record is on disk. */
-  commit(hold: Hold): Promise<Hold>;
-  /** A full disk must not keep a port from being restored, so this settles for memory. */
-  note(hold: Hold): Promise<Hold>;
+  /** Whether the collector has asked to restore the port, or the restriction has expired. */
+  shouldEnd(restriction: SavedRestriction): boolean;
+  /** Whether another restriction is active on this port. */
+  isPortRestricted(restriction: SavedRestriction): boolean;
+  /** Saves the record. Rejects if it cannot be written to disk. */
+  save(restriction: SavedRestriction): Promise<SavedRestriction>;
+  /** Saves the record, or keeps it only in memory if the write fails: a full disk must not prevent restoring a port. */
+  trySave(restriction: SavedRestriction): Promise<SavedRestriction>;
 }
 
 function refusal(cause: string, remedy: string): Failure {
   return new Failure({ cause, remedy });
 }
 
-async function using(means: Means, { stopping }: Workshop, work: () => Promise<void>): Promise<void> {
-  stopping.addEventListener("abort", means.close);
+async function withDriver(driver: PortDriver, { stopping }: ActionContext, work: () => Promise<void>): Promise<void> {
+  stopping.addEventListener("abort", driver.close);
   try {
     stopping.throwIfAborted();
     await work();
   } finally {
-    stopping.removeEventListener("abort", means.close);
-    means.close();
+    stopping.removeEventListener("abort", driver.close);
+    driver.close();
   }
 }
 
-async function meansToApply(shop: Workshop, hold: Hold): Promise<Means> {
-  const action = shop.actions.find(({ name, device }) => name === hold.action && device.id === hold.device);
+async function driverToApply(context: ActionContext, restriction: SavedRestriction): Promise<PortDriver> {
+  const action = context.actions.find(({ name, device }) => name === restriction.action && device.id === restriction.device);
   if (!action) {
-    throw refusal(`device ${quote(hold.device)} has no action ${quote(hold.action)}`, "Add it to the agent's actions");
+    throw refusal(`device ${quote(restriction.device)} has no action ${quote(restriction.action)}`, "Add it to the agent's actions");
   }
-  if (action.shuts && !hold.mayShut) {
+  if (action.shuts && !restriction.mayShut) {
     throw refusal(`action ${quote(action.name)} shuts the port, and nobody has approved that`, "Approve it first");
   }
-  if (shop.isTaken(hold)) throw refusal("an earlier restriction still has this port", "Have that one lifted first");
+  if (context.isPortRestricted(restriction)) throw refusal("an earlier restriction is still active on this port", "Have that one lifted first");
   const columns = "set" in action ? action.set.map(({ column }) => column) : [];
-  const index = await shop.findRow(action.device, hold.port, columns);
-  return "set" in action ? bySnmp(action.device, action.write, action.set, index) : byWebhook(action.webhook);
+  const index = await context.findRow(action.device, restriction.port, columns);
+  return "set" in action ? snmpDriver(action.device, action.write, action.set, index) : webhookDriver(action.webhook);
 }
 
-/** The record says what to set back, so any write credentials for the device will do if the action has gone. */
-async function meansToRestore(shop: Workshop, { action: name, device, port, changes }: Hold): Promise<Means> {
-  const able = shop.actions.filter((each) => each.device.id === device && (changes ? "set" : "webhook") in each);
-  const action = able.find((each) => each.name === name) ?? (changes ? able[0] : undefined);
+/** The record has the values to restore, so if its action was removed, any write credentials for the device will do. */
+async function driverToRestore(context: ActionContext, { action: name, device, port, changes }: SavedRestriction): Promise<PortDriver> {
+  const candidates = context.actions.filter((each) => each.device.id === device && (changes ? "set" : "webhook") in each);
+  const action = candidates.find((each) => each.name === name) ?? (changes ? candidates[0] : undefined);
   if (!action) {
     throw refusal(
       `device ${quote(device)} no longer has the action ${quote(name)}`,
       "Put it back in the agent's actions",
     );
   }
-  if ("webhook" in action) return byWebhook(action.webhook);
-  const index = await shop.findRow(action.device, port, changes?.map(({ column }) => column) ?? []);
-  return bySnmp(action.device, action.write, [], index);
+  if ("webhook" in action) return webhookDriver(action.webhook);
+  const index = await context.findRow(action.device, port, changes?.map(({ column }) => column) ?? []);
+  return snmpDriver(action.device, action.write, [], index);
 }
 
-/** Ends `applied`, `failed`, or `restoring` when a write may have been made and must be undone. */
-export async function restrict(shop: Workshop, { verb: _, ...command }: RestrictCommand): Promise<void> {
-  let hold: Hold = { ...command, state: "applying", appliedMs: null, endedMs: null, trouble: null, changes: null };
+/** Leaves the state `applied`, `failed`, or `restoring` if a write may have happened and needs a rollback. */
+export async function restrict(context: ActionContext, { verb: _, ...command }: RestrictCommand): Promise<void> {
+  let restriction: SavedRestriction = { ...command, state: "applying", appliedMs: null, endedMs: null, trouble: null, changes: null };
   let isWriting = false;
   try {
-    const means = await meansToApply(shop, hold);
-    await using(means, shop, async () => {
-      hold = await shop.commit({ ...hold, changes: await means.prepare() });
-      if (shop.isOver(hold)) throw refusal("it was over before it could be applied", "");
+    const driver = await driverToApply(context, restriction);
+    await withDriver(driver, context, async () => {
+      restriction = await context.save({ ...restriction, changes: await driver.prepare() });
+      if (context.shouldEnd(restriction)) throw refusal("it was over before it could be applied", "");
       isWriting = true;
-      await means.apply(hold);
+      await driver.apply(restriction);
     });
-    await shop.note({ ...hold, state: "applied", appliedMs: Date.now() });
+    await context.trySave({ ...restriction, state: "applied", appliedMs: Date.now() });
   } catch (error) {
-    // After a stop, the next start finds out what was done; a command that left no record is sent again.
-    if (shop.stopping.aborted) return;
+    // On shutdown, record nothing: the next start checks the port, and the collector resends a command with no record.
+    if (context.stopping.aborted) return;
     const trouble = messageOf(error);
-    if (isWriting && !(error instanceof Declined)) await shop.note({ ...hold, state: "restoring", trouble });
-    else await shop.note({ ...hold, state: "failed", endedMs: Date.now(), trouble });
+    if (isWriting && !(error instanceof Declined)) await context.trySave({ ...restriction, state: "restoring", trouble });
+    else await context.trySave({ ...restriction, state: "failed", endedMs: Date.now(), trouble });
   }
 }
 
-/** Carries on with a hold that is cut short, over, or being restored. False when it must be tried again. */
-export async function settle(shop: Workshop, from: Hold): Promise<boolean> {
-  let hold = from;
+/** Continues a restriction that was interrupted, has ended or is being restored. Returns false if a retry is needed. */
+export async function resume(context: ActionContext, from: SavedRestriction): Promise<boolean> {
+  let restriction = from;
   try {
-    if (hold.state === "applied") hold = await shop.note({ ...hold, state: "restoring" });
-    const means = await meansToRestore(shop, hold);
-    await using(means, shop, async () => {
-      if (hold.state === "applying" && (await means.isApplied(hold))) {
-        await shop.note({ ...hold, state: "applied", appliedMs: Date.now(), trouble: null });
+    if (restriction.state === "applied") restriction = await context.trySave({ ...restriction, state: "restoring" });
+    const driver = await driverToRestore(context, restriction);
+    await withDriver(driver, context, async () => {
+      if (restriction.state === "applying" && (await driver.isApplied(restriction))) {
+        await context.trySave({ ...restriction, state: "applied", appliedMs: Date.now(), trouble: null });
         return;
       }
-      const remark = await means.restore(hold);
-      const ended = { ...hold, endedMs: Date.now() };
-      if (hold.appliedMs !== null) await shop.note({ ...ended, state: "restored", trouble: remark });
-      else await shop.note({ ...ended, state: "failed", trouble: hold.trouble ?? "The agent stopped in mid-action." });
+      const remark = await driver.restore(restriction);
+      const ended = { ...restriction, endedMs: Date.now() };
+      if (restriction.appliedMs !== null) await context.trySave({ ...ended, state: "restored", trouble: remark });
+      else await context.trySave({ ...ended, state: "failed", trouble: restriction.trouble ?? "The agent stopped in mid-action." });
     });
     return true;
   } catch (error) {
-    // Why it could not be applied says more than why that cannot be undone yet.
-    const trouble = (hold.appliedMs === null && hold.trouble) || messageOf(error);
-    if (!shop.stopping.aborted && trouble !== hold.trouble) await shop.note({ ...hold, trouble });
+    // If the restriction never took effect, keep that first error. It is more useful than the rollback's error.
+    const trouble = (restriction.appliedMs === null && restriction.trouble) || messageOf(error);
+    if (!context.stopping.aborted && trouble !== restriction.trouble) await context.trySave({ ...restriction, trouble });
     return false;
   }
 }

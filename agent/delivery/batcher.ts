@@ -5,10 +5,10 @@ import { type Poll, packPoll, sealBatch } from "../protocol.ts";
 import { type ClockSetting, clockSetting, clockStepMs } from "./clock.ts";
 import type { Spool } from "./spool.ts";
 
-const GATHER_MS = 1000;
-/** Before compression: about 13,000 readings, which even a poor link carries in one request. */
+const BATCH_WINDOW_MS = 1000;
+/** The size before compression: about 13,000 readings, which even a poor link can carry in one request. */
 export const FULL_BATCH_BYTES = 1_000_000;
-/** Two readings of the clock's setting differ by less than this unless someone set it. */
+/** Two samples of the clock offset differ by less than this, unless the clock was stepped between them. */
 export const CLOCK_JITTER_MS = 10_000;
 
 interface Group {
@@ -38,7 +38,7 @@ export function createBatcher(spool: Spool, log: Log, onSpooled: () => void) {
     if (!group) {
       group = { packed: [], bytes: 0, firstMs: Number.POSITIVE_INFINITY, readings: 0, clock };
       unspooled.add(group);
-      timer = setTimeout(flush, GATHER_MS);
+      timer = setTimeout(flush, BATCH_WINDOW_MS);
     }
     group.packed.push(packed);
     group.bytes += packed.length;
@@ -67,7 +67,7 @@ export function createBatcher(spool: Spool, log: Log, onSpooled: () => void) {
     return writing;
   }
 
-  /** When the oldest poll that is not yet in the spool began. */
+  /** The start time of the oldest poll that is not yet in the spool. */
   function oldestMs(): number | null {
     const [oldest] = unspooled;
     return oldest?.firstMs ?? null;

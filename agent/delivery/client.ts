@@ -1,4 +1,4 @@
-// The agent's side of the HTTP exchange, over one connection that is kept open.
+// The agent's HTTP client for the collector. It uses one keep-alive connection.
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import http, { type IncomingMessage } from "node:http";
@@ -26,7 +26,7 @@ const MAX_ANSWER_BYTES = 2_000_000;
 const REMEDIES: [RegExp, string][] = [
   [/^ECONNREFUSED/, "Start the collector, and check that its collector.listen can be reached from here"],
   [/^(ENOTFOUND|EAI_AGAIN)/, "Check the host's name in agent.collector"],
-  [/^ERR_TLS_CERT_ALTNAME/, "Use a name in agent.collector that the collector's certificate bears"],
+  [/^ERR_TLS_CERT_ALTNAME/, "Use a name in agent.collector that is on the collector's certificate"],
   [/^CERT_(HAS_EXPIRED|NOT_YET)/, "Renew the collector's certificate, or correct this machine's clock"],
   [/CERT|UNABLE_TO_VERIFY/, "Give the certificate of the authority that signed it as agent.ca"],
   [/^(EPROTO|ERR_SSL|HPE_)/, "Check whether agent.collector should begin with http:// or https://"],
@@ -34,12 +34,12 @@ const REMEDIES: [RegExp, string][] = [
 
 export interface Client {
   deliver: Deliver;
-  /** Proves the address and the token, and stores nothing. */
+  /** Tests the address and the token. The collector stores nothing. */
   greet(): Promise<Greeting>;
   close(): void;
 }
 
-function readAuthority(file: string): string {
+function readCaCertificate(file: string): string {
   try {
     const pem = readFileSync(file, "utf8");
     new X509Certificate(pem);
@@ -71,8 +71,8 @@ export function createClient(settings: { file: string; agent: RemoteAgent }): Cl
   const url = new URL(collector);
   url.pathname = url.pathname.replace(/\/*$/, DELIVERY_PATH);
   const transport = url.protocol === "https:" ? https : http;
-  const authority = ca === undefined ? undefined : readAuthority(pathFrom(settings, ca));
-  const agent = new transport.Agent({ keepAlive: true, maxSockets: 1, ca: authority });
+  const caCertificate = ca === undefined ? undefined : readCaCertificate(pathFrom(settings, ca));
+  const agent = new transport.Agent({ keepAlive: true, maxSockets: 1, ca: caCertificate });
 
   async function exchange<Answer>(
     read: (body: Buffer) => Answer,
@@ -104,7 +104,7 @@ export function createClient(settings: { file: string; agent: RemoteAgent }): Cl
   }
 
   return {
-    deliver: (delivery, giveUp) => exchange(readReceipt, DELIVERY_TIMEOUT_MS, writeDelivery(delivery), giveUp),
+    deliver: (delivery, signal) => exchange(readReceipt, DELIVERY_TIMEOUT_MS, writeDelivery(delivery), signal),
     greet: () => exchange(readGreeting, GREETING_TIMEOUT_MS),
     close: () => agent.destroy(),
   };

@@ -1,8 +1,8 @@
-// Tells whether the wall clock has been set since a batch was taken, by comparing it with one that cannot be set.
+// Detects whether the wall clock was stepped since a batch was made, by comparing it with the monotonic clock.
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 
-/** How the wall clock stood: what it would have read when the monotonic clock of this boot read zero. */
+/** The wall clock's offset: `zeroMs` is the wall time at which this boot's monotonic clock read zero. */
 export interface ClockSetting {
   boot: string;
   zeroMs: number;
@@ -12,7 +12,7 @@ function bootId(): string {
   try {
     return readFileSync("/proc/sys/kernel/random/boot_id", "utf8");
   } catch {
-    // Without a boot's id, only batches of this same process can be compared.
+    // With no boot id available, use a random one. Only batches from this process can then be compared.
     return randomUUID();
   }
 }
@@ -23,7 +23,7 @@ export function clockSetting(): ClockSetting {
   return { boot, zeroMs: Date.now() - Number(process.hrtime.bigint() / 1_000_000n) };
 }
 
-/** How far the clock was set forward between the two. Across a reboot nothing is known, so nothing is claimed. */
+/** How far the clock was stepped forward between two samples. Returns 0 across a reboot, where it cannot be known. */
 export function clockStepMs(then: ClockSetting, now: ClockSetting): number {
   return then.boot === now.boot ? now.zeroMs - then.zeroMs : 0;
 }

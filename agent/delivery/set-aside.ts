@@ -1,18 +1,18 @@
-// Batches that can never be delivered as things stand. They are kept for a person, out of the queue's way.
+// Batches that are damaged or were rejected. They are moved out of the queue and kept for an operator to review.
 import { rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Log } from "../../common/log.ts";
-import { footprintOf, namesIn } from "./spool-files.ts";
+import { diskUsageOf, namesIn } from "./spool-files.ts";
 
-export type Aside = ReturnType<typeof openAside>;
+export type SetAside = ReturnType<typeof openSetAside>;
 
-export function openAside(folder: string, limitBytes: number, log: Log) {
+export function openSetAside(folder: string, limitBytes: number, log: Log) {
   let sizes = new Map<string, number>();
   let bytes = 0;
 
-  /** Commands empty the folder while the agent runs. */
+  /** Rescans the folder, because `linemeter spool` can empty it while the agent runs. */
   function recount(): void {
-    sizes = new Map(namesIn(folder).map((name) => [name, sizes.get(name) ?? footprintOf(join(folder, name))]));
+    sizes = new Map(namesIn(folder).map((name) => [name, sizes.get(name) ?? diskUsageOf(join(folder, name))]));
     bytes = [...sizes.values()].reduce((sum, size) => sum + size, 0);
   }
 
@@ -31,14 +31,14 @@ export function openAside(folder: string, limitBytes: number, log: Log) {
     const file = join(folder, name);
     try {
       await (typeof source === "string" ? rename(source, file) : writeFile(file, source));
-      const size = footprintOf(file);
+      const size = diskUsageOf(file);
       bytes += size - (sizes.get(name) ?? 0);
       sizes.set(name, size);
       log.error({ batch: name, cause }, "a batch was set aside; see `linemeter spool list`");
       await trim();
       await writeFile(`${file}.why`, `${cause}\n`);
     } catch (err) {
-      log.error({ batch: name, cause, err }, "a batch was passed over, and could not be set aside with its cause");
+      log.error({ batch: name, cause, err }, "a batch was skipped, and could not be set aside with its cause");
     }
   }
 

@@ -16,7 +16,7 @@ const remoteAgent = z.strictObject({
   id,
   collector: httpUrl,
   token,
-  /** A PEM file of the authority that signed the collector's certificate, when it is not a public one. */
+  /** A PEM file with the CA certificate that signed the collector's, if that CA is not a public one. */
   ca: text.optional(),
   /** Where /healthz, /readyz and /metrics are served. */
   listen: z.preprocess((value) => (value === "off" ? null : value), endpoint(8471).nullable().optional()),

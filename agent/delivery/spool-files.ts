@@ -1,4 +1,4 @@
-// The spool on disk: one file for each batch, whose name holds all that the queue needs to know.
+// The spool's layout on disk: one file for each batch, with the queue's metadata in the file name.
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Failure } from "../../common/failure.ts";
@@ -17,26 +17,26 @@ export function spoolPaths(settings: { file: string; data_dir: string }) {
     root,
     lock: join(root, "lock"),
     queue: join(home, "queue"),
-    /** Batches that were torn or refused, each beside a `.why` file. */
+    /** Damaged or rejected batches, each with a `.why` file that gives the reason. */
     aside: join(home, "aside"),
-    /** Batches on their way back from `aside`, which a running agent looks for. */
+    /** Batches requeued from `aside`. A running agent moves them into the queue. */
     returned: join(home, "returned"),
     thinned: join(home, "thinned"),
   };
 }
 
-export interface Label {
+export interface BatchMetadata {
   sequence: number;
   firstMs: number;
   readings: number;
   clock: ClockSetting;
 }
 
-export function fileName({ sequence, firstMs, readings, clock }: Label): string {
+export function fileName({ sequence, firstMs, readings, clock }: BatchMetadata): string {
   return `${String(sequence).padStart(12, "0")}_${firstMs}_${readings}_${clock.boot}_${clock.zeroMs}.batch`;
 }
 
-export function labelOf(name: string): Label | undefined {
+export function parseFileName(name: string): BatchMetadata | undefined {
   const match = /^(\d{12})_(\d{1,15})_(\d{1,9})_(\w{1,8})_(-?\d{1,15})\.batch$/.exec(name);
   if (!match) return undefined;
   const [, sequence, firstMs, readings, boot = "", zeroMs] = match;
@@ -44,7 +44,7 @@ export function labelOf(name: string): Label | undefined {
   return { sequence: Number(sequence), firstMs: Number(firstMs), readings: Number(readings), clock };
 }
 
-/** Oldest first. A folder that is not there is empty. */
+/** Sorted oldest first. A missing folder counts as empty. */
 export function namesIn(folder: string, ending = ".batch"): string[] {
   return existsSync(folder)
     ? readdirSync(folder)
@@ -53,13 +53,13 @@ export function namesIn(folder: string, ending = ".batch"): string[] {
     : [];
 }
 
-/** What a file takes on disk, which for a small one is far more than its length. */
-export function footprint(bytes: number): number {
+/** A file's size on disk, in whole blocks. For a small file this is far more than its length. */
+export function diskUsage(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / BLOCK_BYTES)) * BLOCK_BYTES;
 }
 
-export function footprintOf(file: string): number {
-  return footprint(statSync(file, { throwIfNoEntry: false })?.size ?? 0);
+export function diskUsageOf(file: string): number {
+  return diskUsage(statSync(file, { throwIfNoEntry: false })?.size ?? 0);
 }
 
 export function checkSpoolFormat({ root }: SpoolPaths): void {
@@ -89,26 +89,29 @@ export interface SpooledBatch {
   cause: string | null;
 }
 
-/** Reads the folders alone, so it works whether or not an agent runs. */
+/** Reads only the folders, so it works whether or not an agent is running. */
 export function* spooledBatches(paths: SpoolPaths): Generator<SpooledBatch> {
   checkSpoolFormat(paths);
   for (const folder of [paths.aside, paths.returned, paths.queue]) {
     const aside = folder === paths.aside;
     for (const name of namesIn(folder)) {
-      const { firstMs = null, readings = null } = labelOf(name) ?? {};
+      const { firstMs = null, readings = null } = parseFileName(name) ?? {};
       const cause = aside ? readNote(join(folder, `${name}.why`)) : null;
-      const bytes = footprintOf(join(folder, name));
+      const bytes = diskUsageOf(join(folder, name));
       yield { name, state: aside ? "set aside" : "queued", firstMs, readings, bytes, cause };
     }
   }
 }
 
-/** Sends what was set aside round again, and says how many batches that is. Whoever asks vouches for their clock. */
+/**
+ * Requeues the set-aside batches and returns their count. Their clock offset is cleared: the operator accepts their
+ * times.
+ */
 export function requeueSetAside(paths: SpoolPaths): number {
   return emptyAside(paths, (name, at) => {
-    const label = labelOf(name) ?? { sequence: at, firstMs: Date.now(), readings: 0 };
-    const vouched = fileName({ ...label, clock: { boot: "vouched", zeroMs: 0 } });
-    renameSync(join(paths.aside, name), join(paths.returned, vouched));
+    const metadata = parseFileName(name) ?? { sequence: at, firstMs: Date.now(), readings: 0 };
+    const requeued = fileName({ ...metadata, clock: { boot: "vouched", zeroMs: 0 } });
+    renameSync(join(paths.aside, name), join(paths.returned, requeued));
   });
 }
 
@@ -116,11 +119,11 @@ export function discardSetAside(paths: SpoolPaths): number {
   return emptyAside(paths, (name) => rmSync(join(paths.aside, name), { force: true }));
 }
 
-function emptyAside(paths: SpoolPaths, takeAway: (name: string, at: number) => void): number {
+function emptyAside(paths: SpoolPaths, remove: (name: string, at: number) => void): number {
   checkSpoolFormat(paths);
   const names = namesIn(paths.aside);
   for (const [at, name] of names.entries()) {
-    takeAway(name, at);
+    remove(name, at);
     rmSync(join(paths.aside, `${name}.why`), { force: true });
   }
   return names.length;

@@ -1,4 +1,4 @@
-// The queue of batches that the collector has yet to commit, oldest first. Its caller holds the spool's lock.
+// The queue of batches that the collector has not yet committed, oldest first. The caller holds the spool's lock.
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { readFile, unlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
@@ -6,23 +6,23 @@ import { codeOf, messageOf } from "../../common/failure.ts";
 import { writeAtomically } from "../../common/files.ts";
 import type { Log } from "../../common/log.ts";
 import { checkBatchHeader, MAX_DELIVERY_BYTES, Malformed, type SpoolState } from "../protocol.ts";
-import { type Aside, openAside } from "./set-aside.ts";
+import { type SetAside, openSetAside } from "./set-aside.ts";
 import {
   checkSpoolFormat,
   fileName,
-  footprint,
-  footprintOf,
-  type Label,
-  labelOf,
+  diskUsage,
+  diskUsageOf,
+  type BatchMetadata,
+  parseFileName,
   namesIn,
   readNote,
   type SpoolPaths,
 } from "./spool-files.ts";
 
-/** While the disk refuses batches, this much waits in memory. */
+/** The most that is buffered in memory while the disk cannot be written. */
 const MAX_UNSAVED_BYTES = 16_000_000;
 
-export interface Entry extends Label {
+export interface Entry extends BatchMetadata {
   bytes: number;
 }
 
@@ -30,7 +30,7 @@ export class Spool {
   readonly #paths: SpoolPaths;
   readonly #limitBytes: number;
   readonly #log: Log;
-  readonly #aside: Aside;
+  readonly #aside: SetAside;
   readonly #unsaved = new Map<Entry, Buffer>();
   #entries: Entry[] = [];
   #totals = { bytes: 0, readings: 0 };
@@ -41,32 +41,32 @@ export class Spool {
   constructor(paths: SpoolPaths, limitBytes: number, log: Log) {
     checkSpoolFormat(paths);
     for (const folder of [paths.queue, paths.aside, paths.returned]) mkdirSync(folder, { recursive: true });
-    for (const draft of namesIn(paths.queue, ".part")) rmSync(join(paths.queue, draft), { force: true });
+    for (const partial of namesIn(paths.queue, ".part")) rmSync(join(paths.queue, partial), { force: true });
     const names = namesIn(paths.queue);
-    for (const name of names.filter((name) => !labelOf(name))) {
+    for (const name of names.filter((name) => !parseFileName(name))) {
       renameSync(join(paths.queue, name), join(paths.aside, name));
     }
     [this.#paths, this.#limitBytes, this.#log] = [paths, limitBytes, log];
-    this.#aside = openAside(paths.aside, limitBytes / 10, log);
+    this.#aside = openSetAside(paths.aside, limitBytes / 10, log);
     this.#thinned = Number(/^\d{1,15}$/.exec(readNote(paths.thinned))?.[0] ?? 0);
     this.#adopt(names);
-    // Batches outside the queue count too, so that one which returns sorts before all that came after it.
-    const newest = [paths.queue, paths.aside, paths.returned].map((folder) => namesIn(folder).findLast(labelOf));
-    this.#nextSequence = 1 + Math.max(...newest.map((name) => labelOf(name ?? "")?.sequence ?? 0));
+    // Include batches outside the queue, so that a requeued batch sorts before every batch made after it.
+    const newest = [paths.queue, paths.aside, paths.returned].map((folder) => namesIn(folder).findLast(parseFileName));
+    this.#nextSequence = 1 + Math.max(...newest.map((name) => parseFileName(name ?? "")?.sequence ?? 0));
   }
 
   get entries(): readonly Entry[] {
     return this.#entries;
   }
 
-  /** 1 is full. */
+  /** The fraction of the limit in use, on disk or in the memory buffer. 1 is full. */
   get fullness(): number {
     let unsavedBytes = 0;
     for (const entry of this.#unsaved.keys()) unsavedBytes += entry.bytes;
     return Math.max(this.#totals.bytes / this.#limitBytes, unsavedBytes / MAX_UNSAVED_BYTES);
   }
 
-  /** As it will be without `leaving`, which are its oldest entries. */
+  /** The spool's state once `leaving`, its oldest entries, have been removed. */
   state(leaving: Entry[] = []): SpoolState {
     return {
       batches: this.#entries.length - leaving.length,
@@ -80,16 +80,19 @@ export class Spool {
     };
   }
 
-  async append(label: Omit<Label, "sequence">, batch: Buffer): Promise<void> {
-    const entry = { ...label, sequence: this.#nextSequence++, bytes: footprint(batch.length) };
+  async append(metadata: Omit<BatchMetadata, "sequence">, batch: Buffer): Promise<void> {
+    const entry = { ...metadata, sequence: this.#nextSequence++, bytes: diskUsage(batch.length) };
     await this.#save(entry, batch);
     this.#entries.push(entry);
     this.#count(entry, 1);
   }
 
-  /** Puts one batch in the place of several. It is written first, so a crash can only double readings, which is harmless. */
-  async replace(sources: Entry[], label: Label, batch: Buffer): Promise<void> {
-    const entry = { ...label, bytes: footprint(batch.length) };
+  /**
+   * Replaces several batches with one. The new one is written first, so a crash can only duplicate readings, which is
+   * harmless.
+   */
+  async replace(sources: Entry[], metadata: BatchMetadata, batch: Buffer): Promise<void> {
+    const entry = { ...metadata, bytes: diskUsage(batch.length) };
     await this.#save(entry, batch);
     const at = this.#entries.findIndex((other) => sources.includes(other));
     this.#entries.splice(at, 0, entry);
@@ -97,7 +100,7 @@ export class Spool {
     await this.remove(sources, fileName(entry));
   }
 
-  /** The batch's bytes, or nothing when it is torn or unreadable and has been set aside. */
+  /** Returns the batch's bytes. A damaged or unreadable batch is set aside, and undefined is returned. */
   async read(entry: Entry): Promise<Buffer | undefined> {
     try {
       if (entry.bytes > MAX_DELIVERY_BYTES) throw new Malformed("the batch is too large to deliver");
@@ -105,7 +108,7 @@ export class Spool {
       checkBatchHeader(batch);
       return batch;
     } catch (error) {
-      // Running out of files or memory says nothing about this batch.
+      // Running out of file descriptors or memory does not mean that the batch is bad.
       if (["EMFILE", "ENFILE", "ENOMEM"].includes(codeOf(error) ?? "")) throw error;
       await this.setAside(entry, messageOf(error));
       return undefined;
@@ -118,10 +121,10 @@ export class Spool {
     await this.#aside.put(fileName(entry), source, cause);
   }
 
-  async remove(entries: Entry[], spared?: string): Promise<void> {
-    const files = entries.filter((entry) => !this.#unsaved.has(entry) && fileName(entry) !== spared);
+  async remove(entries: Entry[], keptFileName?: string): Promise<void> {
+    const files = entries.filter((entry) => !this.#unsaved.has(entry) && fileName(entry) !== keptFileName);
     this.#forget(entries);
-    // A file that survives is delivered again after a restart, and counts nothing then.
+    // Ignore a failed delete: the batch is delivered again after a restart, and duplicates are not counted.
     await Promise.all(files.map((entry) => unlink(this.#fileOf(entry)).catch(() => {})));
   }
 
@@ -130,10 +133,10 @@ export class Spool {
     await writeFile(this.#paths.thinned, `${this.#thinned}\n`).catch(() => {});
   }
 
-  /** Takes in what `linemeter spool` has changed, and offers the disk what it refused before. */
-  async tidy(): Promise<void> {
+  /** Picks up changes made by `linemeter spool`, and retries writing the batches that are buffered in memory. */
+  async refresh(): Promise<void> {
     const { returned, queue } = this.#paths;
-    const names = namesIn(returned).filter(labelOf);
+    const names = namesIn(returned).filter(parseFileName);
     for (const name of names) renameSync(join(returned, name), join(queue, name));
     if (names.length > 0) this.#adopt(names);
     this.#aside.recount();
@@ -141,9 +144,9 @@ export class Spool {
   }
 
   #adopt(names: string[]): void {
-    for (const label of names.map(labelOf)) {
-      if (!label) continue;
-      const entry = { ...label, bytes: footprintOf(this.#fileOf(label)) };
+    for (const metadata of names.map(parseFileName)) {
+      if (!metadata) continue;
+      const entry = { ...metadata, bytes: diskUsageOf(this.#fileOf(metadata)) };
       this.#entries.push(entry);
       this.#count(entry, 1);
     }
@@ -180,7 +183,7 @@ export class Spool {
     this.#totals.readings += sign * entry.readings;
   }
 
-  #fileOf(label: Label): string {
-    return join(this.#paths.queue, fileName(label));
+  #fileOf(metadata: BatchMetadata): string {
+    return join(this.#paths.queue, fileName(metadata));
   }
 }

@@ -1,9 +1,9 @@
-// What an agent's own machine can tell of its health, from the spool's folders alone.
+// An agent's health for `linemeter status`, read from the spool's folders only.
 import { isLocked } from "../../common/lock.ts";
 import { formatDuration, MINUTE_MS } from "../../common/units.ts";
 import { type SpoolPaths, spooledBatches } from "./spool-files.ts";
 
-/** A batch is usually delivered within a second of its poll's end. */
+/** A backlog older than this is a fault. A batch is usually delivered within a second of its poll's end. */
 const BEHIND_MS = 10 * MINUTE_MS;
 
 export type AgentStatus = ReturnType<typeof agentStatus>;

@@ -1,5 +1,5 @@
-// Makes room in a full spool by taking polls out from between others. Counters are cumulative, so the readings
-// on either side still prove every byte: what is lost is detail, and the oldest goes first.
+// Frees space in a full spool by dropping intermediate polls, oldest first. Counters are cumulative, so the readings on
+// either side still account for every byte. Only time resolution is lost.
 import { createHash } from "node:crypto";
 import { messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
@@ -9,46 +9,48 @@ import { clockStepMs } from "./clock.ts";
 import type { Entry, Spool } from "./spool.ts";
 
 /** Thinning stops at this fullness, so that it is not needed again at the next poll. */
-const ROOMY = 0.85;
+const TARGET_FULLNESS = 0.85;
 const OLDER_SHARE = 0.75;
-/** Level n keeps about one poll in 2^n. Up to this one, polls on either side of a wrap or a reset are all kept. */
+/**
+ * Level n keeps about one poll in 2^n. Up to this level, the polls on both sides of a counter wrap or reset are kept.
+ */
 const LAST_EXACT_LEVEL = 5;
 const LAST_LEVEL = 20;
 
-/** As much of a poll as it takes to judge whether it can go. */
-interface Trace {
+/** The parts of a poll needed to decide whether it can be dropped. */
+interface PollSummary {
   entry: Entry;
   at: number;
   startedMs: number;
   readings: number;
-  /** Differs when a port, a counter's width or presence, or a discontinuity time does. */
+  /** A hash of the port names, counter widths, which counters are present, and discontinuity times. */
   shape: string;
-  /** Every figure that should only rise. */
-  rising: BigUint64Array;
+  /** The values that should only increase: every counter, and the uptime. */
+  counters: BigUint64Array;
 }
 
-function traceOf({ readings, startedMs }: Poll, entry: Entry, at: number): Trace {
-  const rising = new BigUint64Array(readings.length * 2 + 1);
+function summarize({ readings, startedMs }: Poll, entry: Entry, at: number): PollSummary {
+  const counters = new BigUint64Array(readings.length * 2 + 1);
   let shape = "";
   for (const [row, { port, bits, discontinuityTicks, downOctets, upOctets }] of readings.entries()) {
     shape += `${port} ${bits} ${discontinuityTicks} ${downOctets === null} ${upOctets === null}\n`;
-    rising[row * 2] = downOctets ?? 0n;
-    rising[row * 2 + 1] = upOctets ?? 0n;
+    counters[row * 2] = downOctets ?? 0n;
+    counters[row * 2 + 1] = upOctets ?? 0n;
   }
-  rising[readings.length * 2] = BigInt(readings[0]?.uptimeTicks ?? 0);
+  counters[readings.length * 2] = BigInt(readings[0]?.uptimeTicks ?? 0);
   shape = createHash("sha256").update(shape).digest("base64");
-  return { entry, at, startedMs, readings: readings.length, shape, rising };
+  return { entry, at, startedMs, readings: readings.length, shape, counters };
 }
 
-function risesPlainly(from: Trace, to: Trace): boolean {
-  return from.shape === to.shape && from.rising.every((figure, at) => figure <= (to.rising[at] ?? 0n));
+function isContinuous(from: PollSummary, to: PollSummary): boolean {
+  return from.shape === to.shape && from.counters.every((value, at) => value <= (to.counters[at] ?? 0n));
 }
 
-async function packedPolls(spool: Spool, entry: Entry, visit?: (poll: Poll, at: number) => void) {
+async function packedPolls(spool: Spool, entry: Entry, onPoll?: (poll: Poll, at: number) => void) {
   const batch = await spool.read(entry);
   try {
     const packed = batch && openBatch(batch);
-    for (const [at, poll] of (packed ?? []).entries()) visit?.(unpackPoll(poll), at);
+    for (const [at, poll] of (packed ?? []).entries()) onPoll?.(unpackPoll(poll), at);
     return packed;
   } catch (error) {
     await spool.setAside(entry, messageOf(error));
@@ -56,55 +58,58 @@ async function packedPolls(spool: Spool, entry: Entry, visit?: (poll: Poll, at: 
   }
 }
 
-/** The polls that can go from each sound entry, with their counts of readings. A device's first and last stay. */
-async function choose(spool: Spool, older: Entry[], level: number, stopping: AbortSignal) {
-  const spare = new Map<Entry, Map<number, number>>();
-  const runs = new Map<string, { kept: Trace; middle?: Trace }>();
+/**
+ * For each readable entry, maps the droppable polls to their reading counts. A device's first and last polls are kept.
+ */
+async function findDroppable(spool: Spool, older: Entry[], level: number, stopping: AbortSignal) {
+  const droppable = new Map<Entry, Map<number, number>>();
+  const runs = new Map<string, { kept: PollSummary; middle?: PollSummary }>();
   for (const entry of older) {
     if (stopping.aborted) break;
-    spare.set(entry, new Map());
-    const sound = await packedPolls(spool, entry, (poll, at) => {
-      // Only a like poll can stand in for another: a failed or partial one cannot for a whole one.
+    droppable.set(entry, new Map());
+    const readable = await packedPolls(spool, entry, (poll, at) => {
+      // Compare only polls with the same device, outcome and size, so that a complete poll is never dropped for a
+      // partial one.
       const key = `${poll.outcome} ${poll.readings.length} ${poll.device}`;
-      const next = traceOf(poll, entry, at);
+      const next = summarize(poll, entry, at);
       const run = runs.get(key);
       if (!run) return void runs.set(key, { kept: next });
       const { kept, middle } = run;
       run.middle = next;
       if (!middle) return;
       const near = next.startedMs - kept.startedMs <= poll.intervalMs * (2 ** level + 0.5);
-      if (near && (level > LAST_EXACT_LEVEL || (risesPlainly(kept, middle) && risesPlainly(middle, next)))) {
-        spare.get(middle.entry)?.set(middle.at, middle.readings);
+      if (near && (level > LAST_EXACT_LEVEL || (isContinuous(kept, middle) && isContinuous(middle, next)))) {
+        droppable.get(middle.entry)?.set(middle.at, middle.readings);
       } else run.kept = middle;
     });
-    if (!sound) spare.delete(entry);
+    if (!readable) droppable.delete(entry);
   }
-  return spare;
+  return droppable;
 }
 
-/** Entries on their way to being one. `spared` counts the polls left out, and `gone` their readings. */
-interface Joined {
+/** Entries being merged into one batch. `droppedPolls` and `droppedReadings` count what is left out. */
+interface MergedBatch {
   sources: Entry[];
   packed: Buffer[];
   bytes: number;
-  spared: number;
-  gone: number;
+  droppedPolls: number;
+  droppedReadings: number;
 }
 
-/** Writes the entries again without their spare polls, small ones joined. Gives the number of readings taken out. */
-async function rewrite(spool: Spool, spare: Map<Entry, Map<number, number>>, stopping: AbortSignal): Promise<number> {
-  const fresh = (): Joined => ({ sources: [], packed: [], bytes: 0, spared: 0, gone: 0 });
+/** Rewrites the entries without their droppable polls, merging small ones. Returns the number of readings dropped. */
+async function rewrite(spool: Spool, droppable: Map<Entry, Map<number, number>>, stopping: AbortSignal): Promise<number> {
+  const fresh = (): MergedBatch => ({ sources: [], packed: [], bytes: 0, droppedPolls: 0, droppedReadings: 0 });
   let [group, thinned] = [fresh(), 0];
   const flush = async () => {
-    const { sources, packed, spared, gone } = group;
+    const { sources, packed, droppedPolls, droppedReadings } = group;
     const [first] = sources;
     group = fresh();
-    if (!first || (sources.length === 1 && spared === 0)) return;
-    const readings = Math.max(0, sources.reduce((sum, source) => sum + source.readings, 0) - gone);
+    if (!first || (sources.length === 1 && droppedPolls === 0)) return;
+    const readings = Math.max(0, sources.reduce((sum, source) => sum + source.readings, 0) - droppedReadings);
     await spool.replace(sources, { ...first, readings }, await sealBatch(packed));
-    thinned += gone;
+    thinned += droppedReadings;
   };
-  for (const [entry, polls] of spare) {
+  for (const [entry, polls] of droppable) {
     if (stopping.aborted) break;
     const kept = (await packedPolls(spool, entry))?.filter((_, at) => !polls.has(at));
     if (!kept) continue;
@@ -113,17 +118,17 @@ async function rewrite(spool: Spool, spare: Map<Entry, Map<number, number>>, sto
     const sameClock = clock.boot === entry.clock.boot && Math.abs(clockStepMs(clock, entry.clock)) <= CLOCK_JITTER_MS;
     if (!sameClock || group.bytes + bytes > FULL_BATCH_BYTES) await flush();
     group.sources.push(entry);
-    // Copies, since a slice would keep all of its batch in memory.
+    // Copy each poll, because a slice would keep its whole batch in memory.
     group.packed.push(...kept.map((packed) => Buffer.from(packed)));
     group.bytes += bytes;
-    group.spared += polls.size;
-    for (const readings of polls.values()) group.gone += readings;
+    group.droppedPolls += polls.size;
+    for (const readings of polls.values()) group.droppedReadings += readings;
   }
   await flush();
   return thinned;
 }
 
-/** Never the newest. */
+/** The oldest entries, making up about `OLDER_SHARE` of the spool's bytes. Never includes the newest. */
 function olderEntries(spool: Spool): Entry[] {
   let room = spool.state().bytes * OLDER_SHARE;
   return spool.entries.slice(0, -1).filter((entry) => {
@@ -132,18 +137,18 @@ function olderEntries(spool: Spool): Entry[] {
   });
 }
 
-/** Gives the function that makes room when the spool is full. Nothing else may take from the spool while it runs. */
+/** Returns a function that thins the spool if it is full. Nothing else may remove entries while that runs. */
 export function createThinner(spool: Spool, log: Log): (stopping: AbortSignal) => Promise<void> {
   let level = 0;
   return async (stopping) => {
-    if (spool.fullness < ROOMY / 2) level = 0;
+    if (spool.fullness < TARGET_FULLNESS / 2) level = 0;
     if (spool.fullness <= 1) return;
     let thinned = 0;
     for (; !stopping.aborted; level++) {
-      thinned += await rewrite(spool, await choose(spool, olderEntries(spool), level, stopping), stopping);
-      if (spool.fullness <= ROOMY || level === LAST_LEVEL) break;
+      thinned += await rewrite(spool, await findDroppable(spool, olderEntries(spool), level, stopping), stopping);
+      if (spool.fullness <= TARGET_FULLNESS || level === LAST_LEVEL) break;
     }
-    // Only a spool too small for a few polls of each device is still full.
+    // The spool is still full only if it cannot hold a few polls of each device. Drop whole batches, oldest first.
     while (!stopping.aborted && spool.fullness > 1 && spool.entries.length > 1) {
       const oldest = spool.entries.slice(0, 1);
       thinned += oldest[0]?.readings ?? 0;

@@ -1,4 +1,4 @@
-// Reading and setting single values, with credentials other than those that poll.
+// SNMP GET and SET of single values, using an action's credentials instead of the polling ones.
 import { z } from "zod";
 import { createClient, type Reply, type Varbind } from "../snmp/client.ts";
 import { type Credentials, checkCredentials, credentialFields } from "../snmp/credentials.ts";
@@ -23,9 +23,9 @@ export interface Control {
 const { Integer, Gauge, OctetString, OID } = snmp.ObjectType;
 const TYPES = { integer: Integer, gauge: Gauge, text: OctetString, oid: OID };
 
-/** Its methods throw `Failure`. A SET that got no reply may still have been made, so read the value back. */
-export function openControl(device: Device, signIn: Credentials): Control {
-  const client = createClient(device.address, signIn);
+/** The methods throw `Failure`. A SET that timed out may still have taken effect, so read the value back. */
+export function openControl(device: Device, login: Credentials): Control {
+  const client = createClient(device.address, login);
 
   async function exchange(oid: string, send: (timeoutMs: number) => Promise<Reply>): Promise<Varbind> {
     for (let tries = 1; ; tries++) {
@@ -35,7 +35,7 @@ export function openControl(device: Device, signIn: Credentials): Control {
         throw new SnmpFault("garbled", "the reply does not match the request");
       } catch (error) {
         const fault = faultOf(error);
-        if (tries > device.retries || (fault.kind !== "silence" && fault.kind !== "denied")) throw fault;
+        if (tries > device.retries || (fault.kind !== "timeout" && fault.kind !== "denied")) throw fault;
       }
     }
   }

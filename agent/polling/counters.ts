@@ -2,8 +2,8 @@
 import { type Column, covers, positionOf, type Stamp } from "../snmp/column.ts";
 import { octetsOf } from "../snmp/values.ts";
 
-/** A change of width costs an interval's traffic, so 64-bit counters that have worked may fail this many polls. */
-const PATIENCE = 2;
+/** Switching width loses one interval's traffic, so 64-bit counters that have worked may fail this many polls first. */
+const GRACE_POLLS = 2;
 
 export interface CounterColumns {
   down: Column;
@@ -21,10 +21,10 @@ export interface Counts {
 
 export interface Width {
   bits: 32 | 64 | null;
-  patience: number;
+  gracePolls: number;
 }
 
-/** Undefined when the walk did not get this far, and null when the row has no such counters. */
+/** Returns undefined if the walk ended before this row, and null if the row has no such counters. */
 export function countsAt({ down, up }: CounterColumns, index: string, guess: number): Counts | null | undefined {
   const downAt = positionOf(down, index, guess);
   const upAt = positionOf(up, index, guess);
@@ -39,25 +39,25 @@ export function countsAt({ down, up }: CounterColumns, index: string, guess: num
   return { down: octetsOf(downCell), up: octetsOf(upCell), bits, stamp, paired: downAt >= 0 && upAt >= 0 };
 }
 
-/** Whether these counters have ever counted, so that the others need not be read. */
+/** Whether both counters exist and at least one is above zero. If so, the other width need not be read. */
 export function areCounting(counts: Counts | null): boolean {
   return counts?.paired === true && Boolean(counts.down || counts.up);
 }
 
-export function keepWide(wide: Counts, width: Width): Counts {
+export function use64Bit(wide: Counts, width: Width): Counts {
   width.bits = wide.bits;
-  width.patience = PATIENCE;
+  width.gracePolls = GRACE_POLLS;
   return wide;
 }
 
-/** For a port whose wide counters are missing, all ones or both 0. */
+/** Chooses the counters for a port whose 64-bit counters are missing, all ones or both 0. */
 export function chooseCounts(wide: Counts | null, narrow: Counts | null, width: Width): Counts | null {
   if (!narrow) return wide;
   const wideIsIdle = wide?.paired === true && (wide.down !== null || wide.up !== null);
   if (wideIsIdle && !narrow.down && !narrow.up && width.bits !== 32) return wide;
   if (wide && !wide.paired && !narrow.paired) return wide;
-  if (width.patience > 0) {
-    width.patience--;
+  if (width.gracePolls > 0) {
+    width.gracePolls--;
     return wide ?? { ...narrow, down: null, up: null, bits: 64 };
   }
   width.bits = narrow.bits;

@@ -1,5 +1,5 @@
-// Names that several ports of a device have shown at once. They are kept on disk, so that when the first of two
-// twins goes, its name and its bill do not pass to the second, even if the agent has restarted in between.
+// Names that several ports of one device have had at the same time. They are saved to disk so that, when the original
+// port disappears, its name and its bill do not pass to the duplicate, even after the agent restarts.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -7,57 +7,60 @@ import { z } from "zod";
 import { codeOf, Failure, messageOf } from "../../common/failure.ts";
 import { writeAtomically } from "../../common/files.ts";
 
-export interface Twins {
-  /** The row that bore the name before its twin came; null if none may bear it; undefined if it is not in dispute. */
+export interface DuplicateNames {
+  /**
+   * The index that had the name before the duplicate appeared. Null if no row may use it; undefined if it is not
+   * duplicated.
+   */
   holderOf(rank: number, name: string): string | null | undefined;
   mark(rank: number, name: string, holder: string | null): void;
   release(rank: number, name: string): void;
   forgetHolders(): void;
 }
 
-export interface TwinsFile {
+export interface DuplicateNamesFile {
   path: string;
-  of(table: string): Twins;
-  /** Writes what has changed. Gives the names that have come into dispute, or lost their holder, since last time. */
+  of(table: string): DuplicateNames;
+  /** Saves any changes. Returns the names that became duplicates, or lost their holder, since the last save. */
   save(): Promise<string[]>;
 }
 
 const saved = z.array(
   z.object({ table: z.string(), rank: z.number(), name: z.string(), holder: z.string().nullable() }),
 );
-type Dispute = z.output<typeof saved>[number];
+type Duplicate = z.output<typeof saved>[number];
 
 const keyOf = (table: string, rank: number, name: string) => `${table} ${rank} ${name}`;
 
-export function openTwins(dataDir: string, device: string): TwinsFile {
+export function openDuplicateNames(dataDir: string, device: string): DuplicateNamesFile {
   const path = join(dataDir, "twins", `${fileName(device)}.json`);
-  const disputes = new Map(load(path).map((each) => [keyOf(each.table, each.rank, each.name), each]));
-  const news = new Set<string>();
+  const duplicates = new Map(load(path).map((each) => [keyOf(each.table, each.rank, each.name), each]));
+  const unreported = new Set<string>();
   let changed = false;
   let writing: Promise<unknown> = Promise.resolve();
 
-  function of(table: string): Twins {
+  function of(table: string): DuplicateNames {
     const mark = (rank: number, name: string, holder: string | null) => {
-      disputes.set(keyOf(table, rank, name), { table, rank, name, holder });
-      news.add(name);
+      duplicates.set(keyOf(table, rank, name), { table, rank, name, holder });
+      unreported.add(name);
       changed = true;
     };
     return {
       mark,
-      holderOf: (rank, name) => (disputes.size > 0 ? disputes.get(keyOf(table, rank, name))?.holder : undefined),
+      holderOf: (rank, name) => (duplicates.size > 0 ? duplicates.get(keyOf(table, rank, name))?.holder : undefined),
       release(rank, name) {
-        changed = disputes.delete(keyOf(table, rank, name)) || changed;
+        changed = duplicates.delete(keyOf(table, rank, name)) || changed;
       },
       forgetHolders() {
-        for (const each of disputes.values()) if (each.table === table && each.holder) mark(each.rank, each.name, null);
+        for (const each of duplicates.values()) if (each.table === table && each.holder) mark(each.rank, each.name, null);
       },
     };
   }
 
   async function write(): Promise<string[]> {
     if (!changed) return [];
-    const content = `${JSON.stringify([...disputes.values()], null, 1)}\n`;
-    const names = [...news];
+    const content = `${JSON.stringify([...duplicates.values()], null, 1)}\n`;
+    const names = [...unreported];
     changed = false;
     try {
       await writeAtomically(path, content, { partial: `${path}.new`, createFolder: true });
@@ -65,7 +68,7 @@ export function openTwins(dataDir: string, device: string): TwinsFile {
       changed = true;
       throw error;
     }
-    for (const name of names) news.delete(name);
+    for (const name of names) unreported.delete(name);
     return names;
   }
 
@@ -85,7 +88,7 @@ function fileName(device: string): string {
   return `${device.replace(/[^\w-]/g, "_")}+${digest}`;
 }
 
-function load(path: string): Dispute[] {
+function load(path: string): Duplicate[] {
   try {
     return saved.parse(JSON.parse(readFileSync(path, "utf8")));
   } catch (error) {

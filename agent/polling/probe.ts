@@ -1,4 +1,4 @@
-// Single visits, for people and for enforcement. They store nothing.
+// One-off polls, for commands and for enforcement. Nothing is stored.
 import { Failure, quote } from "../../common/failure.ts";
 import { formatEndpoint } from "../../config/fields.ts";
 import { loadCatalog } from "../profiles/catalog.ts";

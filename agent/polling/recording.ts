@@ -1,5 +1,5 @@
-// A walk to send with a bug report, in snmpsim's format. It takes only listed columns, so that nothing that tells of
-// a subscriber or the network comes along: no aliases, addresses, serial numbers, host names or contacts.
+// Records a walk for a bug report, in snmpsim's format. Only listed columns are read, to leave out anything that
+// identifies a subscriber or the network: aliases, addresses, serial numbers, host names and contacts.
 import { loadCatalog } from "../profiles/catalog.ts";
 import { allColumns } from "../profiles/profile.ts";
 import type { Column } from "../snmp/column.ts";
@@ -41,7 +41,7 @@ function linesOf({ oid, type, indexes, cells }: Column): string[] {
   });
 }
 
-/** Some devices put an address in a description. */
+/** Masks MAC and IPv4 addresses, which some devices put in descriptions. */
 function withoutAddresses(text: string): string {
   return text
     .replace(/\b([\da-f]{2}[:-]){5}[\da-f]{2}\b/gi, "00:00:5e:00:53:00")

@@ -1,73 +1,73 @@
-// One device's visits, one after another and by its own timer, so that no device ever waits for another.
+// Schedules one device's polls, one at a time. Each device has its own timer, so none waits for another.
 
-export interface Rota {
+export interface ScheduleOptions {
   everyMs: number;
-  /** The first poll's delay, and the delay of the beat that later polls keep to. */
+  /** The delay before the first poll, and the offset of the regular schedule that later polls follow. */
   firstMs: number;
   phaseMs: number;
-  /** The least time between visits for lapping ports, and between early polls. */
-  leastLapMs: number;
-  leastEarlyMs: number;
+  /** The minimum time between extra reads of 32-bit counters, and between early polls. */
+  minWrapReadMs: number;
+  minEarlyPollMs: number;
   poll(): Promise<void>;
-  /** Says whether it found cause for a whole poll. */
-  readLapping(): Promise<boolean>;
-  lapDueMs(): number;
+  /** Resolves to true if the ports have changed, so that a full poll is needed. */
+  readBeforeWrap(): Promise<boolean>;
+  wrapDueMs(): number;
 }
 
 export interface Schedule {
-  /** Asks for a poll ahead of the beat. Requests that come too soon after one wait, and are served together. */
-  hasten(): void;
-  /** Resolves once the visit in hand is over. */
+  /** Requests a poll ahead of schedule. Requests too soon after the last early poll are delayed and merged into one. */
+  pollEarly(): void;
+  /** Resolves once the poll in progress has finished. */
   stop(): Promise<void>;
 }
 
 const NEVER = Number.POSITIVE_INFINITY;
-/** Visits between polls may keep a device busy for at most one part in this many. */
+/** Extra reads of 32-bit counters may keep a device busy for at most 1/DUTY of the time. */
 const DUTY = 4;
 
-/** Times here are monotonic: setting the clock neither stalls polling nor makes it race. */
-export function startSchedule(rota: Rota): Schedule {
-  const beatMs = performance.now() + rota.phaseMs;
-  let pollMs = performance.now() + rota.firstMs;
-  let [earlyMs, earlyAllowedMs, lapAllowedMs] = [NEVER, 0, 0];
+/** Uses monotonic time, so changing the wall clock neither stalls polling nor speeds it up. */
+export function startSchedule(options: ScheduleOptions): Schedule {
+  const originMs = performance.now() + options.phaseMs;
+  let pollMs = performance.now() + options.firstMs;
+  let [earlyMs, earlyAllowedMs, wrapAllowedMs] = [NEVER, 0, 0];
   let timer: NodeJS.Timeout | undefined;
-  let visiting: Promise<void> | undefined;
+  let inProgress: Promise<void> | undefined;
   let stopped = false;
 
   function arm(): void {
-    if (stopped || visiting) return;
-    const lapMs = Math.max(rota.lapDueMs(), lapAllowedMs);
+    if (stopped || inProgress) return;
+    const wrapMs = Math.max(options.wrapDueMs(), wrapAllowedMs);
     const dueMs = Math.min(pollMs, earlyMs);
     clearTimeout(timer);
     timer = setTimeout(
       () => {
-        visiting = (lapMs < dueMs ? readLapping() : poll(dueMs)).finally(() => {
-          visiting = undefined;
+        inProgress = (wrapMs < dueMs ? readBeforeWrap() : poll(dueMs)).finally(() => {
+          inProgress = undefined;
           arm();
         });
       },
-      Math.max(0, Math.min(lapMs, dueMs) - performance.now()),
+      Math.max(0, Math.min(wrapMs, dueMs) - performance.now()),
     );
   }
 
   async function poll(dueMs: number): Promise<void> {
     const startMs = performance.now();
-    if (earlyMs !== NEVER) earlyAllowedMs = startMs + rota.leastEarlyMs;
+    if (earlyMs !== NEVER) earlyAllowedMs = startMs + options.minEarlyPollMs;
     earlyMs = NEVER;
-    await rota.poll();
-    // A poll that overruns skips beats rather than running late for ever.
-    const beats = Math.floor((Math.max(performance.now(), dueMs + 1) - beatMs) / rota.everyMs) + 1;
-    pollMs = beatMs + beats * rota.everyMs;
-    lapAllowedMs = startMs + rota.leastLapMs;
+    await options.poll();
+    // After a poll that overruns, skip the missed slots instead of staying behind schedule.
+    const slots = Math.floor((Math.max(performance.now(), dueMs + 1) - originMs) / options.everyMs) + 1;
+    pollMs = originMs + slots * options.everyMs;
+    wrapAllowedMs = startMs + options.minWrapReadMs;
   }
 
-  async function readLapping(): Promise<void> {
+  async function readBeforeWrap(): Promise<void> {
     const startMs = performance.now();
-    if (await rota.readLapping()) hasten();
-    lapAllowedMs = startMs + Math.max(rota.leastLapMs, DUTY * (performance.now() - startMs));
+    if (await options.readBeforeWrap()) pollEarly();
+    wrapAllowedMs = startMs + Math.max(options.minWrapReadMs, DUTY * (performance.now() - startMs));
   }
 
-  function hasten(): void {
+  function pollEarly(): void {
     if (earlyMs !== NEVER) return;
     earlyMs = Math.max(performance.now(), earlyAllowedMs);
     arm();
@@ -75,11 +75,11 @@ export function startSchedule(rota: Rota): Schedule {
 
   arm();
   return {
-    hasten,
+    pollEarly,
     async stop() {
       stopped = true;
       clearTimeout(timer);
-      await visiting;
+      await inProgress;
     },
   };
 }

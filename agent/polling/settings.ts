@@ -41,7 +41,7 @@ const device = z
 
 export type Device = z.output<typeof device>;
 
-/** Top-level sections for reading devices. */
+/** The top-level settings sections for polling. */
 export const pollingSections = {
   devices: z.array(device).superRefine(distinctIds).default([]),
   profiles: texts.optional(),

@@ -1,4 +1,4 @@
-// Reads every port of one table, with no more columns than its ports need.
+// Reads every port of one table, walking only the columns that its ports need.
 import { MINUTE_MS } from "../../common/units.ts";
 import { counterColumns } from "../profiles/profile.ts";
 import { indexesOf, type Stamp, type Walk } from "../snmp/column.ts";
@@ -10,43 +10,43 @@ import { readDetails } from "./details.ts";
 import { nameRows } from "./names.ts";
 import { columnsOf, newPort, type Row, rowOf, type Table } from "./table.ts";
 
-/** Details are read with every poll, unless polls come faster than this and no port has changed. */
-const DETAILS_LAST_MS = 4 * MINUTE_MS;
+/** Details are cached this long, unless a port changes. At the usual 5-minute interval they are read on every poll. */
+const DETAILS_CACHE_MS = 4 * MINUTE_MS;
 
-export interface Visitor {
+export interface PollContext {
   link: Link;
   wants(port: string): boolean;
-  /** Is shown each walk before its rows are used, and forgets what a restart has made untrue. */
-  notice(stamp: Stamp | null): void;
+  /** Call with each walk's stamp before using its rows. Clears cached ports and indexes if the device has restarted. */
+  checkRestart(stamp: Stamp | null): void;
 }
 
-export interface Sweep {
+export interface TablePoll {
   rows: Row[];
   fault: SnmpFault | null;
-  /** Whether it met rows that are new, or that have new names. */
+  /** Whether any row is new or renamed. */
   changed: boolean;
 }
 
-export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
+export async function pollTable(context: PollContext, table: Table): Promise<TablePoll> {
   const askedMs = Math.floor(performance.now());
-  const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.spare.has(oid));
-  const counters = await walk(visitor.link, oids);
-  visitor.notice(counters.stamp);
-  const { rows, changed, lacking, spare } = takeRows(visitor, table, counters);
-  if (lacking && table.spare.size > 0) {
-    table.spare = new Set();
+  const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.skipped.has(oid));
+  const counters = await walk(context.link, oids);
+  context.checkRestart(counters.stamp);
+  const { rows, changed, lacking, skipped } = takeRows(context, table, counters);
+  if (lacking && table.skipped.size > 0) {
+    table.skipped = new Set();
     if (changed) table.detailsMs = Number.NEGATIVE_INFINITY;
     if (!counters.fault) {
-      const again = await sweep(visitor, table);
+      const again = await pollTable(context, table);
       return { ...again, changed: changed || again.changed };
     }
   } else if (!counters.fault) {
-    table.spare = spare;
+    table.skipped = skipped;
   }
-  let stale = changed || askedMs - table.detailsMs > DETAILS_LAST_MS;
+  let stale = changed || askedMs - table.detailsMs > DETAILS_CACHE_MS;
   for (const { port, status, counts } of rows) {
     if (status !== null && status !== port.status) {
-      stale = port.speedIsOld = true;
+      stale = port.speedIsStale = true;
       port.disabled = port.dyingGasp = false;
     }
     port.status = status ?? port.status;
@@ -56,7 +56,7 @@ export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   if (!stale || rows.length === 0) return { rows, changed, fault: counters.fault };
   table.detailsMs = askedMs;
   const fault = await readDetails(
-    visitor.link,
+    context.link,
     table,
     rows.map(({ port }) => port),
     counters.stamp,
@@ -64,7 +64,7 @@ export async function sweep(visitor: Visitor, table: Table): Promise<Sweep> {
   return { rows, changed, fault: counters.fault ?? fault };
 }
 
-function takeRows({ wants }: Visitor, table: Table, counters: Walk) {
+function takeRows({ wants }: PollContext, table: Table, counters: Walk) {
   const { profile, ports } = table;
   const columns = columnsOf(table, counters);
   const { names, wide, narrow } = columns;
@@ -98,5 +98,5 @@ function takeRows({ wants }: Visitor, table: Table, counters: Walk) {
     for (const index of ports.keys()) if (!present.has(index)) ports.delete(index);
   }
   const unneeded = [...names.slice(deepestRank + 1), ...(narrow && !needsNarrow ? [narrow.down, narrow.up] : [])];
-  return { rows, changed, lacking, spare: new Set(indexes.length > 0 ? unneeded.map(({ oid }) => oid) : []) };
+  return { rows, changed, lacking, skipped: new Set(indexes.length > 0 ? unneeded.map(({ oid }) => oid) : []) };
 }

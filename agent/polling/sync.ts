@@ -11,7 +11,7 @@ export interface Rates {
 
 const NO_RATES: Rates = { downSyncBps: null, upSyncBps: null };
 
-/** Gives a function from a row's index to its rates. */
+/** Returns a function that maps a row's index to its rates. */
 export function ratesFrom(profile: Profile, columns: Column[]): (index: string, guess: number) => Rates {
   const find = (oid: string | undefined) => columns.find((column) => column.oid === oid);
   const mibs = Object.entries(profile.sync ?? {}).flatMap(([name, mib]) => {

@@ -1,4 +1,4 @@
-// One profile's ports on one device: what is remembered of them, and how a walk's rows become readings.
+// The cached state of one profile's ports on one device, and the conversion of walked rows into readings.
 import type { Profile } from "../profiles/profile.ts";
 import type { PortStatus, Reading } from "../protocol.ts";
 import { type Column, cellAt, emptyColumn, type Walk } from "../snmp/column.ts";
@@ -9,24 +9,24 @@ import {
   type Counts,
   chooseCounts,
   countsAt,
-  keepWide,
+  use64Bit,
   type Width,
 } from "./counters.ts";
-import type { Twins } from "./duplicate-names.ts";
-import type { NameMemory, Naming } from "./names.ts";
+import type { DuplicateNames } from "./duplicate-names.ts";
+import type { NameCache, Naming } from "./names.ts";
 import type { Rates } from "./sync.ts";
 
 export interface Port extends Naming, Width, Rates {
   index: string;
-  /** Whether the device's `ports` and `skip_ports` settings let it through. */
+  /** Whether the device's `ports` and `skip_ports` settings include this port. */
   wanted: boolean;
   status: PortStatus | null;
   speedBps: number | null;
   /** Whether its speed may have changed since it was read. */
-  speedIsOld: boolean;
+  speedIsStale: boolean;
   disabled: boolean;
   dyingGasp: boolean;
-  /** The width of its last reading, and when that was asked for by the monotonic clock. */
+  /** The counter width of the last reading, and the monotonic time at which it was requested. */
   lastBits: 32 | 64 | null;
   askedMs: number;
 }
@@ -35,9 +35,9 @@ export interface Table {
   profile: Profile;
   inverted: boolean;
   absent: Set<string>;
-  /** Columns that no port needed last time. They are read again as soon as one does. */
-  spare: Set<string>;
-  names: NameMemory;
+  /** Columns that no port needed in the last poll. They are skipped until a port needs them. */
+  skipped: Set<string>;
+  names: NameCache;
   ports: Map<string, Port>;
   detailsMs: number;
 }
@@ -58,10 +58,10 @@ export interface Columns {
   discontinuity: Column | undefined;
 }
 
-export function newTable(profile: Profile, inverted: boolean, twins: Twins): Table {
-  const [absent, spare] = [new Set<string>(), new Set<string>()];
-  const names = { twins, owners: new Map() };
-  return { profile, inverted, absent, spare, names, ports: new Map(), detailsMs: Number.NEGATIVE_INFINITY };
+export function newTable(profile: Profile, inverted: boolean, duplicates: DuplicateNames): Table {
+  const [absent, skipped] = [new Set<string>(), new Set<string>()];
+  const names = { duplicates, owners: new Map() };
+  return { profile, inverted, absent, skipped, names, ports: new Map(), detailsMs: Number.NEGATIVE_INFINITY };
 }
 
 export function newPort(index: string, { name, rank }: Naming, wanted: boolean): Port {
@@ -71,12 +71,12 @@ export function newPort(index: string, { name, rank }: Naming, wanted: boolean):
     index,
     wanted,
     bits: null,
-    patience: 0,
+    gracePolls: 0,
     status: null,
     downSyncBps: null,
     upSyncBps: null,
     speedBps: null,
-    speedIsOld: true,
+    speedIsStale: true,
     disabled: false,
     dyingGasp: false,
     lastBits: null,
@@ -84,7 +84,7 @@ export function newPort(index: string, { name, rank }: Naming, wanted: boolean):
   };
 }
 
-/** A walk's columns by their part. One that was left out is known to be empty only if the device lacks it. */
+/** Groups a walk's columns by role. A column that was not walked counts as complete only if the device lacks it. */
 export function columnsOf({ profile, absent }: Table, walk: Walk): Columns {
   const find = (oid: string) =>
     walk.columns.find((column) => column.oid === oid) ?? { ...emptyColumn(oid), whole: absent.has(oid) };
@@ -105,7 +105,7 @@ export function rowOf({ profile }: Table, columns: Columns, port: Port, guess: n
   if (wide === undefined) return undefined;
   let counts: Counts | null;
   if (wide && areCounting(wide)) {
-    counts = keepWide(wide, port);
+    counts = use64Bit(wide, port);
   } else {
     const narrow = columns.narrow ? countsAt(columns.narrow, index, guess) : null;
     if (narrow === undefined) return undefined;

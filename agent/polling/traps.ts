@@ -1,4 +1,4 @@
-// A trap is only a reason to poll early. Nothing that it says is believed, since anyone can send one.
+// Listens for traps. A trap only triggers an early poll. Its content is never trusted, since anyone can send one.
 import { randomBytes } from "node:crypto";
 import { createSocket, type Socket } from "node:dgram";
 import { lookup } from "node:dns/promises";
@@ -11,8 +11,8 @@ import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
 import { createTrapReader } from "../snmp/trap-reader.ts";
 import type { Device } from "./settings.ts";
 
-/** From each address. A card that fails sends a trap for every line, and the first is enough. */
-const MOST_DATAGRAMS_A_SECOND = 100;
+/** The limit for each source address. A failing card sends a trap for every line, and the first is enough. */
+const MAX_DATAGRAMS_PER_SECOND = 100;
 const LOOK_UP_EVERY_MS = 10 * MINUTE_MS;
 
 interface Source {
@@ -63,7 +63,7 @@ export function createTrapListener(
     const second = Math.floor(performance.now() / 1000);
     source.datagrams = second === source.second ? source.datagrams + 1 : 1;
     source.second = second;
-    if (source.datagrams > MOST_DATAGRAMS_A_SECOND) return;
+    if (source.datagrams > MAX_DATAGRAMS_PER_SECOND) return;
     for (const device of source.devices) readerFor(device)(datagram, from);
   }
 
@@ -76,8 +76,8 @@ export function createTrapListener(
         opened.close();
         throw cannotListen(listen, error);
       }
-      socket = opened.on("message", receive).on("error", (err) => log.warn({ err }, "the trap listener met an error"));
-      // Polling does not wait for slow name servers.
+      socket = opened.on("message", receive).on("error", (err) => log.warn({ err }, "the trap listener had an error"));
+      // Resolve host names in the background, so that slow DNS does not delay polling.
       const lookUpAll = () => void Promise.all(devices.map(lookUp));
       lookUpAll();
       lookUps = setInterval(lookUpAll, LOOK_UP_EVERY_MS);

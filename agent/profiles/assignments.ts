@@ -4,7 +4,7 @@ import { Failure, quote } from "../../common/failure.ts";
 import { parsed, problem, whole } from "../../config/fields.ts";
 import { parseOid } from "./oid.ts";
 
-/** `COLUMN.{index}`, perhaps with further arcs. An OID without the index would be the same object for every port. */
+/** `COLUMN.{index}`, optionally with more arcs. Without `{index}`, every port would set the same object. */
 const cell = parsed((value) => {
   const [, column, suffix = ""] = /^(.*)\.\{index\}((?:\.(?:0|[1-9]\d{0,8}))*)$/.exec(value.trim()) ?? [];
   if (column !== undefined) return { column: parseOid(column), suffix };
@@ -22,7 +22,7 @@ const assignment = z
     const [value, another] = [
       ...(integer === undefined ? [] : [{ type: "integer" as const, value: integer }]),
       ...(gauge === undefined ? [] : [{ type: "gauge" as const, value: gauge }]),
-      // SNMP's text is bytes.
+      // An SNMP string is bytes: encode as UTF-8, with one character for each byte.
       ...(text === undefined ? [] : [{ type: "text" as const, value: Buffer.from(text).toString("latin1") }]),
     ];
     if (value && !another) return { ...where, value };

@@ -1,3 +1,4 @@
+// Loads the device profiles and resolves `extends`.
 import { readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { Failure, quote } from "../../common/failure.ts";
@@ -9,7 +10,7 @@ import { type Profile, type ProfileFile, profileFile } from "./profile.ts";
 const YAML = /\.ya?ml$/i;
 
 export interface Catalog {
-  /** What probing may choose from: the operator's own profiles first. */
+  /** The profiles that detection may choose, with the operator's own first. */
   detectable: Profile[];
   /** A profile by its name or its path. */
   find(nameOrPath: string, place: string): Profile;
@@ -25,26 +26,26 @@ export function loadCatalog(settings: { file: string; profiles?: string[] }): Ca
   }
   const loaded = new Map<string, Profile>();
 
-  function find(nameOrPath: string, place: string, heirs: string[] = []): Profile {
+  function find(nameOrPath: string, place: string, descendants: string[] = []): Profile {
     const file = YAML.test(nameOrPath) ? pathFrom(settings, nameOrPath) : files.get(nameOrPath);
     if (!file) {
       const remedy = `Use the path of a YAML file, or one of: ${[...files.keys()].sort().join(", ")}`;
       throw new Failure({ place, cause: `there is no profile ${quote(nameOrPath)}`, remedy });
     }
-    if (heirs.includes(file)) {
+    if (descendants.includes(file)) {
       throw new Failure({ place, cause: "this profile extends itself", remedy: "Rename it, or extend another" });
     }
     let profile = loaded.get(file);
     if (!profile) {
       const written = readYaml(file, profileFile);
-      profile = inherit(file, written, written.extends ? find(written.extends, file, [...heirs, file]) : undefined);
+      profile = inherit(file, written, written.extends ? find(written.extends, file, [...descendants, file]) : undefined);
       loaded.set(file, profile);
     }
     return profile;
   }
 
   const all = [...files.keys()].map((name) => find(name, settings.file));
-  // With nothing to tell it from its parent, a profile would take over every device.
+  // Skip a derived profile with no `detect` rule, because it would replace its parent on every device.
   return { detectable: all.filter((profile) => !profile.extends || profile.detect), find };
 }
 

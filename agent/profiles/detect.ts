@@ -9,7 +9,7 @@ import { allColumns, type Profile } from "./profile.ts";
 const SYS_DESCR = "1.3.6.1.2.1.1.1";
 const SYS_OBJECT_ID = "1.3.6.1.2.1.1.2";
 
-export interface Survey {
+export interface Detection {
   description: string;
   profiles: Profile[];
   /** Columns that the device was seen to lack. */
@@ -17,19 +17,19 @@ export interface Survey {
 }
 
 /**
- * Chooses one profile for each table that the device has: a chassis may hold DSL and PON cards. Those in `kept` are
- * chosen whatever the device says now. Throws `SnmpFault` if the device stops answering.
+ * Chooses one profile for each table that the device has, since a chassis may hold both DSL and PON cards. Profiles in
+ * `kept` stay candidates whatever the device answers now. Throws `SnmpFault` if the device stops answering.
  */
-export async function survey(link: Link, candidates: Profile[], kept: Profile[]): Promise<Survey> {
+export async function detectProfiles(link: Link, candidates: Profile[], kept: Profile[]): Promise<Detection> {
   const system = await probe(link, [{ oid: SYS_DESCR }, { oid: SYS_OBJECT_ID }, ...candidates.flatMap(tablesOf)]);
   const [description, objectId] = system.map((column) => column.cells[0]);
   const has = (oid: string) => system.some((column) => column.oid === oid && column.type !== 0);
   const suited = [...kept];
   for (const profile of candidates) {
-    const maker = profile.detect?.object_id;
+    const vendorOid = profile.detect?.object_id;
     if (kept.includes(profile) || !tablesOf(profile).some(({ oid }) => has(oid))) continue;
-    if (maker && !isWithin(textOf(objectId), maker)) continue;
-    if (await showsSign(link, profile)) suited.push(profile);
+    if (vendorOid && !isWithin(textOf(objectId), vendorOid)) continue;
+    if (await matchesDetectRule(link, profile)) suited.push(profile);
   }
   const byTable = new Map<string, Profile>();
   for (const profile of suited) {
@@ -42,10 +42,11 @@ export async function survey(link: Link, candidates: Profile[], kept: Profile[])
     link,
     [...oids].map((oid) => ({ oid })),
   );
-  // Some agents answer an error for every Counter64, above all over SNMPv1. The 32-bit counters must then serve.
-  const dispensable = profiles.flatMap(({ counters, counters32 }) => (counters32 ? [counters.down, counters.up] : []));
+  // Some devices return an error for every Counter64, especially over SNMPv1. Treat those columns as absent and use 32
+  // bits.
+  const optional = profiles.flatMap(({ counters, counters32 }) => (counters32 ? [counters.down, counters.up] : []));
   const absent = columns
-    .filter(({ oid, type, whole }) => type === 0 && (whole || dispensable.includes(oid)))
+    .filter(({ oid, type, whole }) => type === 0 && (whole || optional.includes(oid)))
     .map((column) => column.oid);
   return { description: textOf(description), profiles, absent: new Set(absent) };
 }
@@ -54,8 +55,8 @@ function tablesOf({ counters, counters32 }: Profile): { oid: string }[] {
   return counters32 ? [{ oid: counters.down }, { oid: counters32.down }] : [{ oid: counters.down }];
 }
 
-/** Looks at the `detect` column's first row, and at its first row in each range of `indexes`. */
-async function showsSign(link: Link, { detect, indexes = [] }: Profile): Promise<boolean> {
+/** Whether the `detect` column matches, in its first row or in the first row of any range in `indexes`. */
+async function matchesDetectRule(link: Link, { detect, indexes = [] }: Profile): Promise<boolean> {
   const oid = detect?.column;
   if (!oid) return true;
   const places = [{ oid }, ...indexes.map(({ base }) => ({ oid, after: String(Math.max(0, base - 1)) }))];
@@ -63,9 +64,9 @@ async function showsSign(link: Link, { detect, indexes = [] }: Profile): Promise
   return cells.some((cell) => detect.matches?.test(textOf(cell)) ?? true);
 }
 
-/** A device may choke on a column that it lacks. That is no reason to give up on the others. */
+/** Some devices return an error for a column that they lack. Ignore that, and keep the other columns. */
 async function probe(link: Link, places: { oid: string; after?: string }[]): Promise<Column[]> {
   const { columns, fault, stamp } = await peek(link, places);
-  if (fault && (fault.ends || !stamp)) throw fault;
+  if (fault && (fault.isFatal || !stamp)) throw fault;
   return columns;
 }

@@ -1,10 +1,10 @@
-// Some devices pack a port's place in the chassis into its index.
+// Decodes indexes that encode a port's position in the chassis (frame, slot and port).
 import type { Layout, Profile } from "./profile.ts";
 
 export interface Place {
-  /** Null for a channel, which is part of a line and no port of its own. */
+  /** Null for a channel, which is part of a line and not a port. */
   name: string | null;
-  /** The same for a line and its channels. */
+  /** A key shared by a line and its channels. */
   line: string;
 }
 
@@ -23,7 +23,10 @@ export function placeOf({ indexes = [] }: Profile, index: string): Place | undef
   return undefined;
 }
 
-/** The index's fields, if they account for all of it. A bit left over would give two rows one name. */
+/**
+ * Splits an index into its bit fields. Returns undefined if any bit is left over, as two rows could then get the same
+ * name.
+ */
 function unpack({ base, bits }: Layout, index: number): Record<string, number> | undefined {
   const fields: Record<string, number> = {};
   let explained = base;

@@ -1,4 +1,4 @@
-// A profile says where one kind of port keeps its counters, and how its rows are named.
+// A profile defines the OIDs of one kind of port's counters, and how its rows are named.
 import { z } from "zod";
 import { Failure, messageOf, quote } from "../../common/failure.ts";
 import { flag, parsed, problem, text, whole } from "../../config/fields.ts";
@@ -25,11 +25,14 @@ const base = parsed((value) => {
   throw new Failure({ cause: `${quote(value)} is not an index`, remedy: "Write a 32-bit number, as in 0x0C000000" });
 });
 
-/** `13-18`: a number's lowest and highest bit. Kept as factors, since bit operations are signed. */
+/**
+ * `13-18`: a field's lowest and highest bit. Stored as a divisor and modulus, since JavaScript's bit operators are
+ * signed.
+ */
 const bitField = parsed((value) => {
   const [low = Number.NaN, high = Number.NaN] = /^(\d+)-(\d+)$/.exec(value)?.slice(1).map(Number) ?? [];
   if (low <= high && high < 32) return { unit: 2 ** low, count: 2 ** (high - low + 1) };
-  throw new Failure({ cause: `${quote(value)} is not a run of bits`, remedy: "Write lowest-highest, as in 13-18" });
+  throw new Failure({ cause: `${quote(value)} is not a range of bits`, remedy: "Write lowest-highest, as in 13-18" });
 });
 
 const layout = z
@@ -51,7 +54,7 @@ const counters = z.strictObject({ down: oid, up: oid });
 const condition = z.strictObject({ oid, values: z.array(whole(0, MAX_ARC)).min(1) });
 const status = z.enum(PORT_STATUSES);
 
-/** One file. What it leaves out comes from the profile that it extends. */
+/** One profile file. Omitted keys are inherited from the profile that it extends. */
 export const profileFile = z.strictObject({
   description: text,
   evidence: text,
@@ -91,7 +94,7 @@ export type Layout = z.output<typeof layout>;
 export interface Profile extends ProfileFile {
   name: string;
   counters: z.output<typeof counters>;
-  /** How many profiles it builds on. Of those that read one table, the most particular is used. */
+  /** The number of ancestors through `extends`. Of the profiles that read the same table, the deepest is used. */
   depth: number;
 }
 

@@ -1,4 +1,4 @@
-// The only place that makes SNMP requests: one at a time, each sent once and each with a deadline.
+// The only module that makes SNMP requests: one at a time, each sent once, each with a timeout.
 import { createSocket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
@@ -8,8 +8,8 @@ import type { Endpoint } from "../../config/fields.ts";
 import type { Credentials } from "./credentials.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
 import { snmp, userOf } from "./library.ts";
-import { LentSocket } from "./socket.ts";
-import { screen } from "./validate-datagram.ts";
+import { SocketProxy } from "./socket.ts";
+import { validateDatagram } from "./validate-datagram.ts";
 
 export type { Varbind };
 
@@ -19,20 +19,23 @@ export interface Reply<Item = Varbind> {
   bytes: number;
 }
 
-/** Every method rejects with `SnmpFault`. Nothing is resent here: a resent id would blur the reply's time. */
+/**
+ * Every method rejects with `SnmpFault`. There are no retries here: resending a request id would make the reply's time
+ * ambiguous.
+ */
 export interface Client {
   get(oids: string[], timeoutMs: number): Promise<Reply>;
   getNext(oids: string[], timeoutMs: number): Promise<Reply>;
-  /** Gives each non-repeater, then a list for each other OID. The lists may be ragged or absent. */
+  /** Returns each non-repeater, then a list for each other OID. The lists may differ in length or be missing. */
   getBulk(oids: string[], singles: number, repeats: number, timeoutMs: number): Promise<Reply<Varbind | Varbind[]>>;
   set(varbinds: Varbind[], timeoutMs: number): Promise<Reply>;
-  /** Fails the request in hand, and every later one. */
+  /** Fails the request in progress and all later ones. */
   close(): void;
 }
 
 type Send<Item> = (session: Session, done: (error: Error | null, varbinds?: Item[]) => void) => void;
 
-/** After a damaged datagram, a sound one has this long to follow. */
+/** After a damaged datagram, wait this long for a valid one before failing the request. */
 const GRACE_MS = 100;
 
 export function createClient(address: Endpoint, credentials: Credentials): Client {
@@ -41,14 +44,14 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
   let bytes = 0;
   let closed = false;
 
-  function receive(lent: LentSocket, datagram: Buffer): void {
-    const verdict = screen(datagram, credentials);
-    if (verdict === "cut") pending?.suspect(new SnmpFault("tooBig", "the reply was cut short"));
+  function receive(proxy: SocketProxy, datagram: Buffer): void {
+    const verdict = validateDatagram(datagram, credentials);
+    if (verdict === "truncated") pending?.suspect(new SnmpFault("tooBig", "the reply was cut short"));
     if (verdict === "garbled") pending?.suspect(unreadable());
-    if (verdict !== "sound") return;
+    if (verdict !== "valid") return;
     bytes = datagram.length;
     try {
-      lent.emit("message", datagram);
+      proxy.emit("message", datagram);
     } catch {
       // The session throws on a malformed reply, since nothing listens for its `error` event.
       pending?.suspect(unreadable());
@@ -57,7 +60,7 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
 
   async function connect(): Promise<Session> {
     const host = await lookup(address.host);
-    // The kernel gives a connected socket only its peer's datagrams, and tells it when the port is closed.
+    // A connected UDP socket receives only its peer's datagrams, and gets an error when the peer's port is closed.
     const socket = createSocket(host.family === 6 ? "udp6" : "udp4");
     try {
       socket.connect(address.port, host.address);
@@ -67,10 +70,10 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
       socket.close();
       throw error;
     }
-    const lent = new LentSocket((datagram) => socket.send(datagram));
-    socket.on("message", (datagram) => receive(lent, datagram));
+    const proxy = new SocketProxy((datagram) => socket.send(datagram));
+    socket.on("message", (datagram) => receive(proxy, datagram));
     socket.on("error", (error) => pending?.fail(faultOf(error)));
-    const session = createSession(host.address, credentials, lent);
+    const session = createSession(host.address, credentials, proxy);
     const close = () => {
       open = undefined;
       session.cancelRequests(stopped());
@@ -85,7 +88,7 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
       if (closed) throw stopped();
       const session = open?.session ?? (await connect());
       return await new Promise((resolve, reject) => {
-        let timer = setTimeout(() => reject(silence(timeoutMs)), timeoutMs);
+        let timer = setTimeout(() => reject(timedOut(timeoutMs)), timeoutMs);
         const fail = (error: unknown) => {
           clearTimeout(timer);
           reject(error);
@@ -103,7 +106,7 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
         });
       });
     } catch (error) {
-      // A fresh session forgets late replies, an SNMPv3 engine's old id and clock, and a host's old address.
+      // Start a new session, to discard late replies, the cached SNMPv3 engine id and time, and the resolved address.
       if (!(error instanceof snmp.RequestFailedError)) open?.close();
       throw faultOf(error);
     } finally {
@@ -125,13 +128,13 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
   };
 }
 
-function createSession(host: string, credentials: Credentials, { dgramModule }: LentSocket): Session {
+function createSession(host: string, credentials: Credentials, { dgramModule }: SocketProxy): Session {
   const { version, community, context } = credentials;
   const options = { dgramModule, retries: 0, timeout: HOUR_MS };
   if (version === "3") return snmp.createV3Session(host, userOf(credentials), { ...options, context });
   return snmp.createSession(host, community?.reveal(), { ...options, version: snmp.Version[version] });
 }
 
-const silence = (timeoutMs: number) => new SnmpFault("silence", `no reply came within ${formatDuration(timeoutMs)}`);
+const timedOut = (timeoutMs: number) => new SnmpFault("timeout", `no reply came within ${formatDuration(timeoutMs)}`);
 const unreadable = () => new SnmpFault("garbled", "the reply could not be decoded");
 const stopped = () => new SnmpFault("stopped", "the agent is stopping");

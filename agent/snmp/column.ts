@@ -1,3 +1,4 @@
+// The result of a walk, column by column, and lookups in it.
 import type { Varbind } from "./client.ts";
 import { SnmpFault } from "./fault.ts";
 import { compareOids } from "./oid.ts";
@@ -12,15 +13,15 @@ export interface Stamp {
   uptimeTicks: number | null;
 }
 
-/** What was read of one column. The three lists run in step, in the order of the indexes. */
+/** The values read from one column. The three lists are parallel, in index order. */
 export interface Column {
   oid: string;
   indexes: string[];
   cells: Value[];
   stamps: Stamp[];
-  /** The SNMP type of its latest value, readable or not; 0 if it has shown none. */
+  /** The SNMP type of the latest value, even if it could not be decoded. 0 if there was none. */
   type: number;
-  /** Whether it was read to its end, so that a row that is not here does not exist. */
+  /** Whether the column was read to its end, in which case a missing row does not exist. */
   whole: boolean;
 }
 
@@ -28,7 +29,7 @@ export interface Walk {
   columns: Column[];
   /** The first thing that went wrong. What was read before it is kept. */
   fault: SnmpFault | null;
-  /** The latest reply's, or null if none came. */
+  /** The stamp of the latest reply, or null if none came. */
   stamp: Stamp | null;
 }
 
@@ -45,7 +46,7 @@ export function addCell(column: Column, index: string, cell: Varbind, stamp: Sta
   column.stamps.push(stamp);
 }
 
-/** The position of a row, or -1. Columns mostly have the same rows, so `guess` is mostly right. */
+/** The position of a row, or -1. `guess` is tried first, since columns usually have the same rows. */
 export function positionOf({ indexes }: Column, index: string, guess = 0): number {
   if (indexes[guess] === index) return guess;
   for (let low = 0, high = indexes.length; low < high; ) {
@@ -63,7 +64,7 @@ export function cellAt(column: Column | undefined, index: string, guess = 0): Va
   return at < 0 ? undefined : column?.cells[at];
 }
 
-/** Whether the walk got far enough to say what this row holds, or that it holds nothing. */
+/** Whether the walk reached this index, so that the row's value or its absence is known. */
 export function covers(column: Column, index: string): boolean {
   return column.whole || (column.indexes.length > 0 && compareOids(index, column.indexes.at(-1) ?? "") <= 0);
 }
@@ -80,7 +81,10 @@ export function same(a: string[], b: string[]): boolean {
   return a === b || (a.length === b.length && a.every((item, at) => item === b[at]));
 }
 
-/** Stamps a reply. Throws if the device restarted since the last one, as its indexes may then mean other ports. */
+/**
+ * Records a reply's time and uptime. Throws if the device restarted since the last reply, as its indexes may have
+ * changed.
+ */
 export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefined): Stamp {
   const stamp = { timeMs, uptimeTicks: uptime?.oid === UPTIME_INSTANCE ? numberOf(decode(uptime)) : null };
   if (restartedBetween(walk.stamp, stamp)) throw restartedInPoll();
@@ -90,7 +94,10 @@ export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefin
 
 export const restartedInPoll = () => new SnmpFault("restarted", "the device restarted during the poll");
 
-/** An uptime of 0, or one that stands still, says nothing. Some tick once a second, or slip back a little. */
+/**
+ * An uptime that is 0 or unchanged is ignored. The tolerances allow for uptimes that tick once a second or slip back
+ * slightly.
+ */
 export function restartedBetween(before: Stamp | null, after: Stamp | null): boolean {
   if (!before?.uptimeTicks || !after?.uptimeTicks || before.uptimeTicks === after.uptimeTicks) return false;
   return after.uptimeTicks < before.uptimeTicks / 2 || after.uptimeTicks * 10 < after.timeMs - before.timeMs - 2000;

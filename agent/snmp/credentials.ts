@@ -3,14 +3,16 @@ import { z } from "zod";
 import { problem, secret, text } from "../../config/fields.ts";
 
 /** RFC 3414, 11.2: devices refuse anything shorter. */
-const LEAST_PASSWORD_LENGTH = 8;
+const MIN_PASSWORD_LENGTH = 8;
 
 const password = secret.superRefine((value, context) => {
-  if (value.reveal().length >= LEAST_PASSWORD_LENGTH) return;
+  if (value.reveal().length >= MIN_PASSWORD_LENGTH) return;
   context.addIssue(problem("this password is too short", "SNMPv3 needs 8 characters or more"));
 });
 
-/** The keys that sign in to a device. Spread them into a settings object, and refine it with `checkCredentials`. */
+/**
+ * The settings keys for SNMP credentials. Spread them into a settings object, and refine it with `checkCredentials`.
+ */
 export const credentialFields = {
   version: z.enum(["1", "2c", "3"]).default("2c"),
   community: secret.optional(),

@@ -1,8 +1,9 @@
+// The kinds of SNMP failure, each with its remedy.
 import { codeOf } from "../../common/failure.ts";
 import { snmp } from "./library.ts";
 
 export type FaultKind =
-  | "silence"
+  | "timeout"
   | "unreachable"
   | "denied"
   | "tooBig"
@@ -16,7 +17,7 @@ export type FaultKind =
   | "stopped";
 
 const REMEDIES: Record<FaultKind, string> = {
-  silence: "Check its address, version and credentials, and that its access list admits this host",
+  timeout: "Check its address, version and credentials, and that its access list admits this host",
   unreachable: "Check its address and port, and that SNMP is switched on",
   denied: "Check the user, and the protocols and passwords under auth and privacy",
   tooBig: "Check the device's limit on the size of SNMP messages",
@@ -30,7 +31,7 @@ const REMEDIES: Record<FaultKind, string> = {
   stopped: "Try again",
 };
 
-/** A request that came to nothing, in our own words: the library's errors can hold communities and keys. */
+/** A failed SNMP request. The message is our own, because the library's errors can contain communities and keys. */
 export class SnmpFault extends Error {
   readonly kind: FaultKind;
   readonly remedy: string;
@@ -45,9 +46,9 @@ export class SnmpFault extends Error {
     this.oid = oid;
   }
 
-  /** Whether it ends a whole walk, rather than one column of it. */
-  get ends(): boolean {
-    return ["silence", "unreachable", "denied", "restarted", "stopped"].includes(this.kind);
+  /** Whether the fault ends the whole walk, not just one column. */
+  get isFatal(): boolean {
+    return ["timeout", "unreachable", "denied", "restarted", "stopped"].includes(this.kind);
   }
 }
 
@@ -55,7 +56,7 @@ export function faultOf(error: unknown): SnmpFault {
   if (error instanceof SnmpFault) return error;
   if (error instanceof snmp.RequestFailedError) return refusal(error.status, /: ([\d.]+)$/.exec(error.message)?.[1]);
   if (error instanceof snmp.ResponseInvalidError) {
-    // The names of USM reports, such as "Unknown User Name", are the only library words that are passed on.
+    // USM report names, such as "Unknown User Name", are the only text passed on from the library's errors.
     const report = /^(Unsupported Security|Not In Time|Unknown (User|Engine)|Wrong Digest|Decryption Error)[\w ]*/;
     const [reason] = report.exec(error.message) ?? [];
     if (reason) return new SnmpFault("denied", `the device refused the SNMPv3 request: ${reason.trim().toLowerCase()}`);

@@ -1,4 +1,4 @@
-// net-snmp, with a few methods of its BER reader and writer overridden. The library offers no option for any.
+// net-snmp, with a few methods of its BER reader and writer overridden. The library has no options for these changes.
 import { createRequire } from "node:module";
 import snmp, { type User } from "net-snmp";
 import type { Credentials } from "./credentials.ts";
@@ -36,10 +36,13 @@ const { Ber }: BerModule = fromLibrary("asn1-ber");
 
 const { Counter, Gauge, TimeTicks, OID } = snmp.ObjectType;
 const REQUEST_BYTES = 256;
-const MOST_STEMS = 4096;
+const MAX_CACHED_PREFIXES = 4096;
 
-/** The text of OIDs short of their last arc, by a hash of their bytes. A column's rows share one. */
-const stems = new Map<number, { bytes: Uint8Array; text: string }>();
+/**
+ * A cache of OID prefixes (all but the last arc) as text, keyed by a hash of their bytes. A column's rows share a
+ * prefix.
+ */
+const prefixes = new Map<number, { bytes: Uint8Array; text: string }>();
 
 export class Reader extends Ber.Reader {
   /** Some devices leave out an unsigned value's leading zero, which would turn 50,000 into 4,294,951,760. */
@@ -50,42 +53,42 @@ export class Reader extends Ber.Reader {
     return unsigned && value !== null && value < 0 ? value + 256 ** this.length : value;
   }
 
-  /** Spelling out every arc of every OID would be half the cost of a poll. */
+  /** Uses the prefix cache. Decoding every arc of every OID would take half of a poll's CPU time. */
   override readOID(tag?: number): string | null {
     const bytes = this._buf;
     const start = this._offset + 2;
     const size = bytes[start - 1] ?? 0;
     const end = start + size;
     if (bytes[start - 2] !== OID || size < 2 || size > 127 || (bytes[end - 1] ?? 128) > 127) return super.readOID(tag);
-    let stemEnd = end - 1;
-    while (stemEnd > start && (bytes[stemEnd - 1] ?? 0) > 127) stemEnd--;
-    if (stemEnd === start) return super.readOID(tag);
+    let prefixEnd = end - 1;
+    while (prefixEnd > start && (bytes[prefixEnd - 1] ?? 0) > 127) prefixEnd--;
+    if (prefixEnd === start) return super.readOID(tag);
     let hash = 0;
-    for (let at = start; at < stemEnd; at++) hash = (Math.imul(hash, 131) + (bytes[at] ?? 0)) & 0x3fff_ffff;
-    const stem = stems.get(hash);
-    if (stem && holds(bytes, start, stemEnd, stem.bytes)) {
+    for (let at = start; at < prefixEnd; at++) hash = (Math.imul(hash, 131) + (bytes[at] ?? 0)) & 0x3fff_ffff;
+    const prefix = prefixes.get(hash);
+    if (prefix && bytesEqual(bytes, start, prefixEnd, prefix.bytes)) {
       let arc = 0;
-      for (let at = stemEnd; at < end; at++) arc = (arc << 7) | ((bytes[at] ?? 0) & 127);
+      for (let at = prefixEnd; at < end; at++) arc = (arc << 7) | ((bytes[at] ?? 0) & 127);
       this._offset = end;
-      return stem.text + (arc >>> 0);
+      return prefix.text + (arc >>> 0);
     }
     const oid = super.readOID(tag);
     if (oid === null) return null;
-    if (stems.size >= MOST_STEMS) stems.clear();
+    if (prefixes.size >= MAX_CACHED_PREFIXES) prefixes.clear();
     const text = oid.slice(0, oid.lastIndexOf(".") + 1);
-    stems.set(hash, { bytes: Uint8Array.from(bytes.subarray(start, stemEnd)), text });
+    prefixes.set(hash, { bytes: Uint8Array.from(bytes.subarray(start, prefixEnd)), text });
     return oid;
   }
 }
 
-function holds(bytes: Buffer, start: number, end: number, expected: Uint8Array): boolean {
+function bytesEqual(bytes: Buffer, start: number, end: number, expected: Uint8Array): boolean {
   if (end - start !== expected.length) return false;
   for (let at = start; at < end; at++) if (bytes[at] !== expected[at - start]) return false;
   return true;
 }
 
 export class Writer extends Ber.Writer {
-  /** Takes its room from Node's pool: a buffer of its own for each request is dear to make and to free. */
+  /** Allocates from Node's buffer pool, because a separate buffer for each request is slow to allocate and free. */
   constructor() {
     super({ size: 1, growthFactor: 8 });
     this._buf = Buffer.allocUnsafe(REQUEST_BYTES).fill(0);
@@ -97,7 +100,7 @@ export class Writer extends Ber.Writer {
     this._offset += by;
   }
 
-  /** Writes the usual OID, under 1.3, without taking it apart into lists. */
+  /** A fast path for OIDs under 1.3, which avoids splitting the OID into arrays. */
   override writeOID(oid: string, tag?: number): void {
     if (tag !== undefined || oid.length > 127 || !/^1\.3(\.\d+)+$/.test(oid)) {
       super.writeOID(oid, tag);

@@ -1,4 +1,4 @@
-// One device's client, and what has been learned of how much it can be asked at once.
+// One device's SNMP client, with retries and the reply size and timing learned from earlier requests.
 
 import { HOUR_MS } from "../../common/units.ts";
 import type { Endpoint } from "../../config/fields.ts";
@@ -6,9 +6,9 @@ import { type Client, createClient } from "./client.ts";
 import type { Credentials } from "./credentials.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
 
-/** On a link that loses requests, a first try waits this many times the slowest recent reply, but no less than this. */
-const QUICK_WAIT = { factor: 3, leastMs: 200, fade: 0.9 };
-/** Replies vary in size, so requests keep to this share of a size that fails only at times. */
+/** On a lossy link, the first try times out after `factor` times the slowest recent reply, and at least `minMs`. */
+const QUICK_WAIT = { factor: 3, minMs: 200, decay: 0.9 };
+/** Reply sizes vary, so when a size fails only sometimes, the limit is lowered to this share of it. */
 const MARGIN = 0.8;
 
 export interface Target extends Credentials {
@@ -24,21 +24,21 @@ export interface Link {
   /** The reply size to aim for, and when it was last lowered or raised. */
   limitBytes: number;
   limitSetMs: number;
-  /** The largest reply yet. Silence at a size that has worked is loss, not a limit. */
+  /** The largest reply received. A timeout at a size that has worked before is packet loss, not a size limit. */
   provenBytes: number;
   lastDelayMs: number;
-  /** The longest that a reply has taken. It fades with each later one, so that a single stall is forgotten. */
+  /** The slowest reply time. It decays with each later reply, so that a single stall is forgotten. */
   slowestMs: number;
-  /** Whether a request has been answered only when repeated. */
+  /** Whether any request has needed a retry to get its reply. */
   lossy: boolean;
-  shapes: Map<string, Shape>;
+  columnStats: Map<string, ColumnStats>;
 }
 
-/** A column when it was last walked. Its length and bytes a value let replies be full and stop at its end. */
-interface Shape {
+/** A column's size at its last walk, used to fill replies and to avoid requesting far past its end. */
+interface ColumnStats {
   rows: number;
   valueBytes: number;
-  /** Used again by later walks, so that each poll does not keep a copy for every column. */
+  /** Reused by later walks, so that each poll does not keep a copy for every column. */
   indexes: string[];
 }
 
@@ -54,85 +54,91 @@ export function openLink(target: Target): Link {
     lastDelayMs: 0,
     slowestMs: 0,
     lossy: false,
-    shapes: new Map(),
+    columnStats: new Map(),
   };
 }
 
-/** A request, sized to fit the room that it was given. */
-export interface Ask {
+/** A request, sized so that its reply should fit the given number of bytes. */
+export interface SizedRequest {
   bytes: number;
-  /** Whether it is down to one value, and so cannot be made smaller. */
-  least: boolean;
-  /** Makes the request and takes in the reply. Gives the reply's size. */
+  /** Whether the request is for a single value, and so cannot be made smaller. */
+  isSingleValue: boolean;
+  /** Sends the request and processes the reply. Returns the reply's size. */
   send(timeoutMs: number): Promise<number>;
-  /** Gives up on the value that the device objects to, if that can be told. */
-  abandon(fault: SnmpFault): boolean;
+  /** Skips the value that caused the fault. Returns false if that value cannot be identified. */
+  skipValue(fault: SnmpFault): boolean;
 }
 
-/** Sends what `next` asks until it has no more, riding out loss and size limits. Gives the fault that ended it early. */
-export async function converse(link: Link, next: (roomBytes: number) => Ask | undefined): Promise<SnmpFault | null> {
+/**
+ * Sends requests from `next` until there are none, retrying on loss and shrinking them on size errors. Returns the
+ * fault that stopped it, if any.
+ */
+export async function sendRequests(link: Link, next: (budgetBytes: number) => SizedRequest | undefined): Promise<SnmpFault | null> {
   const { timeout, retries } = link.target;
-  relax(link);
-  let roomBytes = link.limitBytes;
+  raiseLimitHourly(link);
+  let budgetBytes = link.limitBytes;
   let misses = 0;
   let missedBytes = 0;
-  let hurried = false;
+  let triedQuickTimeout = false;
   for (;;) {
-    // The last try asks for one value, which tells a device that is silent above some size from a dead one.
+    // The last try asks for one value, to distinguish a device that drops large replies from one that is down.
     const lastTry = misses === retries;
-    const ask = next(lastTry ? 0 : roomBytes);
-    if (!ask) return null;
-    const patientMs = Math.max(timeout, 2 * link.lastDelayMs) * (misses + 1);
-    const waitMs = misses > 0 || hurried ? patientMs : Math.min(patientMs, quickWaitMs(link));
+    const request = next(lastTry ? 0 : budgetBytes);
+    if (!request) return null;
+    const fullTimeoutMs = Math.max(timeout, 2 * link.lastDelayMs) * (misses + 1);
+    const waitMs = misses > 0 || triedQuickTimeout ? fullTimeoutMs : Math.min(fullTimeoutMs, quickWaitMs(link));
     try {
       const sentMs = performance.now();
-      const bytes = await ask.send(waitMs);
+      const bytes = await request.send(waitMs);
       link.lastDelayMs = Math.min(performance.now() - sentMs, 5 * timeout);
-      link.slowestMs = Math.max(QUICK_WAIT.fade * link.slowestMs, link.lastDelayMs);
+      link.slowestMs = Math.max(QUICK_WAIT.decay * link.slowestMs, link.lastDelayMs);
       link.lossy ||= misses > 0 && !lastTry;
       link.provenBytes = Math.max(link.provenBytes, bytes);
       if (lastTry && missedBytes > 0) {
-        roomBytes = missedBytes / 2;
-        learnFromSilence(link, missedBytes);
+        budgetBytes = missedBytes / 2;
+        lowerLimitAfterTimeout(link, missedBytes);
       }
       misses = 0;
-      hurried = false;
+      triedQuickTimeout = false;
     } catch (error) {
       const fault = faultOf(error);
-      // A quick try is an extra one, so a device that is merely slow still gets its full time.
-      if (fault.kind === "silence" && waitMs < patientMs) {
-        hurried = true;
+      // A try with the short timeout does not count as a retry, so a slow device still gets its full timeout.
+      if (fault.kind === "timeout" && waitMs < fullTimeoutMs) {
+        triedQuickTimeout = true;
         continue;
       }
-      if (fault.kind === "silence" || fault.kind === "denied") {
-        if (misses++ === retries) return fault.kind === "silence" ? unanswered(retries + 1) : fault;
-        missedBytes = fault.kind === "silence" ? ask.bytes : 0;
+      if (fault.kind === "timeout" || fault.kind === "denied") {
+        if (misses++ === retries) return fault.kind === "timeout" ? unanswered(retries + 1) : fault;
+        missedBytes = fault.kind === "timeout" ? request.bytes : 0;
         continue;
       }
-      if (fault.ends) return fault;
+      if (fault.isFatal) return fault;
       misses = 0;
-      if (ask.abandon(fault)) roomBytes = link.limitBytes;
-      else roomBytes = Math.min(roomBytes, ask.bytes) / 2;
-      if (fault.kind === "tooBig" && !ask.least) setLimit(link, roomBytes);
+      if (request.skipValue(fault)) budgetBytes = link.limitBytes;
+      else budgetBytes = Math.min(budgetBytes, request.bytes) / 2;
+      if (fault.kind === "tooBig" && !request.isSingleValue) setLimit(link, budgetBytes);
     }
   }
 }
 
-/** Waiting out the whole timeout for each lost request would stretch a poll to many times its length. */
+/**
+ * The short timeout for a lossy link. Waiting the full timeout for each lost request would make polls many times
+ * longer.
+ */
 function quickWaitMs({ lossy, slowestMs }: Link): number {
-  return lossy ? Math.max(QUICK_WAIT.leastMs, QUICK_WAIT.factor * slowestMs) : Number.POSITIVE_INFINITY;
+  return lossy ? Math.max(QUICK_WAIT.minMs, QUICK_WAIT.factor * slowestMs) : Number.POSITIVE_INFINITY;
 }
 
-/** For when requests of this size went unanswered, and one for a single value did not. */
-function learnFromSilence(link: Link, missedBytes: number): void {
+/** Call when requests of `missedBytes` timed out but a request for a single value succeeded. */
+function lowerLimitAfterTimeout(link: Link, missedBytes: number): void {
   const { provenBytes, limitBytes } = link;
   if (missedBytes > 1.1 * provenBytes) setLimit(link, missedBytes / 2);
-  // Full replies have come before, so this was loss, or a limit that only the longest of them pass.
+  // Replies this large have arrived before, so this was packet loss, or a limit that only the largest replies exceed.
   else if (missedBytes > MARGIN * limitBytes) setLimit(link, Math.min(limitBytes, MARGIN * provenBytes));
 }
 
 function unanswered(tries: number): SnmpFault {
-  return new SnmpFault("silence", `no reply came to ${tries} requests in a row`);
+  return new SnmpFault("timeout", `no reply came to ${tries} requests in a row`);
 }
 
 function setLimit(link: Link, bytes: number): void {
@@ -140,19 +146,19 @@ function setLimit(link: Link, bytes: number): void {
   link.limitSetMs = performance.now();
 }
 
-/** What looked like a limit or a poor link may have been a bad hour. */
-function relax(link: Link): void {
+/** Every hour, double the size limit and clear `lossy`, in case the problem was temporary. */
+function raiseLimitHourly(link: Link): void {
   if (performance.now() - link.limitSetMs <= HOUR_MS) return;
   setLimit(link, Math.max(2 * link.limitBytes, 200));
   link.lossy = false;
 }
 
-/** Roughly what a reply takes besides its values: the envelope, and the uptime that rides in each. */
+/** The approximate size of a reply without its values: the headers, and the uptime included in each. */
 export function envelopeBytes({ target }: Link): number {
   return target.version === "3" ? 180 : 50 + (target.community?.reveal().length ?? 0);
 }
 
-/** Until a column has been read, its values are taken to be this long, OID included. */
+/** The estimated size of one value with its OID. A default is used until the column has been walked. */
 export function valueBytes(link: Link, column: string): number {
-  return link.shapes.get(column)?.valueBytes ?? 32;
+  return link.columnStats.get(column)?.valueBytes ?? 32;
 }

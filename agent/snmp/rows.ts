@@ -1,6 +1,6 @@
 import { addCell, emptyColumn, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
-import { converse, envelopeBytes, type Link, valueBytes } from "./link.ts";
+import { sendRequests, envelopeBytes, type Link, valueBytes } from "./link.ts";
 
 /** Reads chosen rows of some columns with GET, and gives them as a walk would. `indexes` must be in order. */
 export async function getRows(link: Link, oids: string[], indexes: string[]): Promise<Walk> {
@@ -11,13 +11,13 @@ export async function getRows(link: Link, oids: string[], indexes: string[]): Pr
   const envelope = envelopeBytes(link);
   const rowBytes = oids.reduce((sum, oid) => sum + valueBytes(link, oid), 0);
   let uptime = [`${SYS_UPTIME}.0`];
-  const ending = await converse(link, (roomBytes) => {
+  const ending = await sendRequests(link, (budgetBytes) => {
     if (wanted.length === 0) return undefined;
-    const rows = (roomBytes - envelope) / rowBytes;
+    const rows = (budgetBytes - envelope) / rowBytes;
     const asked = wanted.slice(0, Math.max(1, Math.floor((rows >= 1 ? Math.floor(rows) : rows) * oids.length)));
     return {
       bytes: envelope + (asked.length * rowBytes) / oids.length,
-      least: asked.length === 1,
+      isSingleValue: asked.length === 1,
       async send(timeoutMs) {
         const reply = await link.client.get([...asked.map(({ oid }) => oid), ...uptime], timeoutMs);
         if (asked.some(({ oid }, at) => reply.varbinds[at]?.oid !== oid)) {
@@ -30,7 +30,7 @@ export async function getRows(link: Link, oids: string[], indexes: string[]): Pr
         }
         return reply.bytes;
       },
-      abandon(fault) {
+      skipValue(fault) {
         if (fault.oid && uptime.includes(fault.oid)) {
           uptime = [];
           return true;

@@ -6,10 +6,10 @@ export interface Peer {
 }
 
 /**
- * Stands where net-snmp expects a UDP socket. The real one stays in our hands, so that we choose which datagrams
- * the library sees, and hear the errors that it would swallow.
+ * A stand-in for the UDP socket that net-snmp expects. We keep the real socket, so that we can filter the datagrams
+ * that the library sees and receive the errors that it would swallow.
  */
-export class LentSocket extends EventEmitter {
+export class SocketProxy extends EventEmitter {
   readonly dgramModule = { createSocket: () => this };
   readonly #transmit: (datagram: Buffer, to: Peer) => void;
 

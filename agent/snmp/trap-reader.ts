@@ -2,7 +2,7 @@ import type { Varbind } from "net-snmp";
 import type { Secret } from "../../common/secret.ts";
 import type { Credentials } from "./credentials.ts";
 import { snmp, userOf } from "./library.ts";
-import { LentSocket, type Peer } from "./socket.ts";
+import { SocketProxy, type Peer } from "./socket.ts";
 
 const TRAP_OID = "1.3.6.1.6.3.1.1.4.1.0";
 const STANDARD_TRAPS = "1.3.6.1.6.3.1.1.5";
@@ -19,16 +19,16 @@ interface Handlers {
   onEvent(event: string): void;
 }
 
-/** Gives a function that takes one device's datagrams. It checks their credentials and acknowledges informs. */
+/** Returns a handler for one device's trap datagrams. It checks their credentials and acknowledges informs. */
 export function createTrapReader(
   credentials: Credentials,
   trapCommunity: Secret | undefined,
   engineId: Buffer,
   { reply, onEvent }: Handlers,
 ): (datagram: Buffer, from: Peer) => void {
-  const lent = new LentSocket(reply);
+  const proxy = new SocketProxy(reply);
   const receiver = snmp.createReceiver(
-    { dgramModule: lent.dgramModule, engineID: engineId },
+    { dgramModule: proxy.dgramModule, engineID: engineId },
     (_: unknown, notification?: Notification) => {
       const event = notification && eventOf(notification);
       if (event) onEvent(event);
@@ -39,9 +39,9 @@ export function createTrapReader(
   if (credentials.version === "3") receiver.getAuthorizer().addUser(userOf(credentials));
   return (datagram, from) => {
     try {
-      lent.emit("message", datagram, from);
+      proxy.emit("message", datagram, from);
     } catch {
-      // The library throws on some malformed messages, which deserve no answer.
+      // The library throws on some malformed messages. Ignore them.
     }
   };
 }

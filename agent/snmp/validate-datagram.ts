@@ -1,26 +1,29 @@
-// Checks that net-snmp leaves out, made on each datagram before the library sees it.
+// Validation that net-snmp omits, run on each datagram before the library sees it.
 import type { Credentials } from "./credentials.ts";
 import { Reader, snmp } from "./library.ts";
 
 const AUTH_FLAG = 1;
 const PRIVACY_FLAG = 2;
 
-/** `cut` is shorter than it says it is. `weak` is of another version, or below the session's security level. */
-export type Verdict = "sound" | "cut" | "weak" | "garbled";
+/**
+ * `truncated` is shorter than its declared length. `downgraded` has another SNMP version, or a lower security level than the
+ * session.
+ */
+export type Verdict = "valid" | "truncated" | "downgraded" | "garbled";
 
-export function screen(datagram: Buffer, credentials: Credentials): Verdict {
+export function validateDatagram(datagram: Buffer, credentials: Credentials): Verdict {
   try {
     const reader = new Reader(datagram);
     if (reader.readSequence() !== 0x30) return "garbled";
-    if (reader._offset + reader.length > datagram.length) return "cut";
-    if (reader.readInt() !== snmp.Version[credentials.version]) return "weak";
-    return credentials.version !== "3" || meetsLevel(reader, credentials) ? "sound" : "weak";
+    if (reader._offset + reader.length > datagram.length) return "truncated";
+    if (reader.readInt() !== snmp.Version[credentials.version]) return "downgraded";
+    return credentials.version !== "3" || meetsLevel(reader, credentials) ? "valid" : "downgraded";
   } catch {
     return "garbled";
   }
 }
 
-/** Reads on from the version of an SNMPv3 message (RFC 3412, 6). */
+/** Checks an SNMPv3 message's security level (RFC 3412, 6). The reader must be just past the version field. */
 function meetsLevel(reader: Reader, { auth, privacy }: Credentials): boolean {
   const skip = (fields: number) => {
     for (let field = 0; field < fields; field++) {
@@ -29,7 +32,8 @@ function meetsLevel(reader: Reader, { auth, privacy }: Credentials): boolean {
     }
   };
   reader.readSequence();
-  // Read as the library reads them, so that the two cannot be shown different flags.
+  // Parse these fields exactly as the library does, so that a crafted message cannot show us and the library different
+  // flags.
   reader.readInt();
   reader.readInt();
   reader.readSequence();
@@ -38,7 +42,7 @@ function meetsLevel(reader: Reader, { auth, privacy }: Credentials): boolean {
   const needed = (auth ? AUTH_FLAG : 0) | (privacy ? PRIVACY_FLAG : 0);
   if ((flags & needed) === needed) return true;
   if (flags & PRIVACY_FLAG) return false;
-  // Only a report may come at a lower level: it carries engine discovery and errors, never values.
+  // Only a Report PDU may have a lower security level: it carries engine discovery and errors, never values.
   reader.readInt();
   skip(1);
   reader.readSequence();

@@ -1,4 +1,4 @@
-// Devices are loose with types, so a value is read by what it holds. Whatever makes no sense is null.
+// Decodes SNMP values. Devices often use the wrong type, so values are read by content. An unusable value is null.
 import { isUtf8 } from "node:buffer";
 import type { Varbind } from "./client.ts";
 import { snmp } from "./library.ts";
@@ -11,7 +11,7 @@ export const ONES_32 = 2 ** 32 - 1;
 const WIDENED_ONES_32 = BigInt(ONES_32);
 const ONES_64 = 2n ** 64n - 1n;
 
-/** Keeps nothing of the varbind or its datagram, so that both can be freed at once. */
+/** The result does not reference the varbind or its datagram, so both can be freed at once. */
 export function decode({ type, value }: Varbind): Value | null {
   if (typeof value === "number") return value;
   if (typeof value === "string") return type === OID ? value : null;
@@ -35,7 +35,7 @@ function unsigned(bytes: Buffer): bigint | null {
   return wide.getBigUint64(0);
 }
 
-/** All ones means "no value". Some devices widen the 32-bit form of it into a 64-bit column. */
+/** All ones means "no value". Some devices put the 32-bit all-ones value in a 64-bit column. */
 export function octetsOf(value: Value | undefined): bigint | null {
   if (typeof value === "bigint") return value === ONES_64 || value === WIDENED_ONES_32 ? null : value;
   return typeof value === "number" && value >>> 0 !== ONES_32 ? BigInt(value >>> 0) : null;

@@ -4,16 +4,19 @@ import type { Reply, Varbind } from "./client.ts";
 import { addCell, type Column, emptyColumn, type Stamp, SYS_UPTIME, same, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
 import { snmp } from "./library.ts";
-import { type Ask, converse, envelopeBytes, type Link, valueBytes } from "./link.ts";
+import { type SizedRequest, sendRequests, envelopeBytes, type Link, valueBytes } from "./link.ts";
 import { compareOids } from "./oid.ts";
 
-const MOST_ROWS = 100_000;
-/** Some agents mishandle more in one request: snmpsim loops for ever. A datagram holds about this many anyway. */
-const MOST_VALUES = 64;
-const LONGEST_WALK_MS = 30 * MINUTE_MS;
+const MAX_ROWS = 100_000;
+/**
+ * The most values in one request. Some devices mishandle more (snmpsim loops forever), and a datagram holds about this
+ * many.
+ */
+const MAX_VALUES = 64;
+const MAX_WALK_MS = 30 * MINUTE_MS;
 const { EndOfMibView, Null } = snmp.ObjectType;
 
-/** Where a column has got to. Each resumes from its own last OID, so a reply may end anywhere. */
+/** A column's position in the walk. Each column resumes from its own last OID, so a reply may end anywhere. */
 interface Cursor {
   column: Column;
   prefix: string;
@@ -28,19 +31,19 @@ interface Cursor {
 
 export async function walk(link: Link, oids: string[]): Promise<Walk> {
   const cursors = oids.map((oid) => cursorAt(link, oid, ""));
-  const result = await run(link, cursors, false);
+  const result = await runWalk(link, cursors, false);
   for (const { column, rows, valueBytes } of cursors) {
     if (!column.whole) continue;
-    const alike = [...link.shapes.values()].find(({ indexes }) => same(indexes, column.indexes));
+    const alike = [...link.columnStats.values()].find(({ indexes }) => same(indexes, column.indexes));
     column.indexes = alike?.indexes ?? column.indexes;
-    link.shapes.set(column.oid, { rows, valueBytes, indexes: column.indexes });
+    link.columnStats.set(column.oid, { rows, valueBytes, indexes: column.indexes });
   }
   return result;
 }
 
 /** Reads one row of each column: its first, or the first after an index. */
 export function peek(link: Link, places: { oid: string; after?: string }[]): Promise<Walk> {
-  return run(
+  return runWalk(
     link,
     places.map(({ oid, after = "" }) => cursorAt(link, oid, after)),
     true,
@@ -54,55 +57,55 @@ function cursorAt(link: Link, oid: string, index: string): Cursor {
     oid: index ? `${oid}.${index}` : oid,
     index,
     rows: 0,
-    expectedRows: link.shapes.get(oid)?.rows ?? Number.POSITIVE_INFINITY,
-    expectedIndexes: link.shapes.get(oid)?.indexes ?? [],
+    expectedRows: link.columnStats.get(oid)?.rows ?? Number.POSITIVE_INFINITY,
+    expectedIndexes: link.columnStats.get(oid)?.indexes ?? [],
     valueBytes: valueBytes(link, oid),
     open: true,
   };
 }
 
-async function run(link: Link, cursors: Cursor[], oneRow: boolean): Promise<Walk> {
+async function runWalk(link: Link, cursors: Cursor[], oneRow: boolean): Promise<Walk> {
   const result: Walk = { columns: cursors.map((cursor) => cursor.column), fault: null, stamp: null };
-  const deadlineMs = performance.now() + LONGEST_WALK_MS;
-  const ending = await converse(link, (roomBytes) => {
+  const deadlineMs = performance.now() + MAX_WALK_MS;
+  const ending = await sendRequests(link, (budgetBytes) => {
     const open = cursors.filter((cursor) => cursor.open && !(oneRow && cursor.rows > 0));
     if (open.length === 0) return undefined;
-    if (performance.now() < deadlineMs) return askFor(link, result, open, roomBytes, oneRow);
-    result.fault ??= new SnmpFault("silence", "the walk was given up after half an hour");
+    if (performance.now() < deadlineMs) return buildRequest(link, result, open, budgetBytes, oneRow);
+    result.fault ??= new SnmpFault("timeout", "the walk timed out after 30 minutes");
     return undefined;
   });
-  // After a restart, what came before it is all that is kept, so that fault matters most.
+  // A fault that ended the walk, such as a restart, matters more than an earlier fault in one column.
   result.fault = ending ?? result.fault;
   return result;
 }
 
-function askFor(link: Link, result: Walk, open: Cursor[], roomBytes: number, oneRow: boolean): Ask {
+function buildRequest(link: Link, result: Walk, open: Cursor[], budgetBytes: number, oneRow: boolean): SizedRequest {
   const envelope = envelopeBytes(link);
-  const asked = fitting(open, roomBytes - envelope);
+  const asked = fitting(open, budgetBytes - envelope);
   const rowBytes = bytesOf(asked);
   // One row past the end is enough to see that a column has ended.
   const left = Math.max(
-    ...asked.map(({ expectedRows, rows }) => (rows > expectedRows ? MOST_ROWS : expectedRows - rows)),
+    ...asked.map(({ expectedRows, rows }) => (rows > expectedRows ? MAX_ROWS : expectedRows - rows)),
   );
-  const fit = oneRow || link.target.version === "1" ? 1 : Math.floor((roomBytes - envelope) / rowBytes);
+  const fit = oneRow || link.target.version === "1" ? 1 : Math.floor((budgetBytes - envelope) / rowBytes);
   const repeats =
-    asked.length < open.length ? 1 : Math.max(1, Math.min(fit, left + 1, Math.floor(MOST_VALUES / asked.length)));
+    asked.length < open.length ? 1 : Math.max(1, Math.min(fit, left + 1, Math.floor(MAX_VALUES / asked.length)));
   const oids = [SYS_UPTIME, ...asked.map((cursor) => cursor.oid)];
-  const least = repeats === 1 && asked.length === 1;
+  const isSingleValue = repeats === 1 && asked.length === 1;
   return {
     bytes: envelope + repeats * rowBytes,
-    least,
+    isSingleValue,
     async send(timeoutMs) {
       const { client } = link;
       const reply = await (repeats > 1 ? client.getBulk(oids, 1, repeats, timeoutMs) : client.getNext(oids, timeoutMs));
       takeReply(result, asked, reply, envelope);
       return reply.bytes;
     },
-    abandon(fault) {
+    skipValue(fault) {
       const named = repeats === 1 ? asked.find((cursor) => cursor.oid === fault.oid) : undefined;
-      const cursor = least ? asked[0] : named;
+      const cursor = isSingleValue ? asked[0] : named;
       if (!cursor) return false;
-      // SNMPv1 says noSuchName at the end of what it has.
+      // SNMPv1 signals the end of the MIB with noSuchName.
       end(result, cursor, fault.kind === "noSuchName" ? null : fault);
       return true;
     },
@@ -110,10 +113,10 @@ function askFor(link: Link, result: Walk, open: Cursor[], roomBytes: number, one
 }
 
 /** All the columns if a row of them fits, or else those furthest behind. */
-function fitting(open: Cursor[], roomBytes: number): Cursor[] {
-  if (bytesOf(open) <= roomBytes) return open;
+function fitting(open: Cursor[], budgetBytes: number): Cursor[] {
+  if (bytesOf(open) <= budgetBytes) return open;
   const behind = open.toSorted((a, b) => compareOids(a.index, b.index));
-  while (behind.length > 1 && bytesOf(behind) > roomBytes) behind.pop();
+  while (behind.length > 1 && bytesOf(behind) > budgetBytes) behind.pop();
   return behind;
 }
 
@@ -138,7 +141,8 @@ function takeReply(result: Walk, asked: Cursor[], reply: Reply<Varbind | Varbind
   }
   if (!moved) throw new SnmpFault("tooBig", "the reply held no values");
   const scale = Math.max(reply.bytes - envelope, expectedBytes / 2) / expectedBytes;
-  // Past a column's end come another's values. Were they taken as a guide, the next walk would ask for too much.
+  // Values past a column's end belong to the next column. Do not lower the size estimate from them, or the next walk
+  // would ask for too much.
   if (scale < 1 && asked.some((cursor) => !cursor.open)) return;
   for (const cursor of asked) cursor.valueBytes *= scale;
 }
@@ -159,8 +163,8 @@ function takeCell(result: Walk, cursor: Cursor, cell: Varbind, stamp: Stamp): vo
     end(result, cursor, null);
   } else if (order <= 0) {
     end(result, cursor, new SnmpFault("disorder", `its OIDs repeat or go backwards after ${cursor.oid}`));
-  } else if (++cursor.rows > MOST_ROWS) {
-    end(result, cursor, new SnmpFault("disorder", `${column.oid} has more than ${MOST_ROWS} rows`));
+  } else if (++cursor.rows > MAX_ROWS) {
+    end(result, cursor, new SnmpFault("disorder", `${column.oid} has more than ${MAX_ROWS} rows`));
   } else {
     cursor.oid = cell.oid;
     cursor.index = index;

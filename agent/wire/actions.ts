@@ -1,4 +1,4 @@
-// Enforcement's part of a delivery and of its answer. A command names an action and a port, never an OID or a value.
+// The enforcement fields of a delivery and its response. A command names an action and a port, never an OID or a value.
 import { z } from "zod";
 import { MAX_NAME_LENGTH } from "../../config/fields.ts";
 import { moment } from "./fields.ts";
@@ -9,7 +9,7 @@ export const MAX_NOTE_LENGTH = 1000;
 
 const name = z.string().min(1).max(MAX_NAME_LENGTH);
 const note = z.string().max(MAX_NOTE_LENGTH).nullable();
-/** It names a file on the agent. */
+/** A restriction's id. The agent uses it as a file name, so only safe characters are allowed. */
 const id = z.string().regex(/^[\w-]{1,64}$/);
 
 export const restrictCommand = z.object({
@@ -18,7 +18,7 @@ export const restrictCommand = z.object({
   action: name,
   device: name,
   port: z.string().min(1).max(1000),
-  /** The agent restores the port at this moment by itself, should the collector be away. */
+  /** The agent restores the port at this time by itself, even if the collector is unreachable. */
   untilMs: moment,
   /** A person has approved taking the port out of service. */
   mayShut: z.boolean(),
@@ -30,17 +30,20 @@ export const actionCommands = z
 
 export const outcome = z.object({
   id,
-  /** After `failed` the port is as it was. `unknown` answers a command to restore what the agent has no record of. */
+  /**
+   * After `failed`, the port is unchanged. `unknown` answers a restore command for an id that the agent has no record
+   * of.
+   */
   state: z.enum(["applying", "applied", "restoring", "restored", "failed", "unknown"]),
   appliedMs: moment.nullable(),
   endedMs: moment.nullable(),
-  /** The values that were saved, in words. */
+  /** The original values, as text for an operator. */
   replaced: note,
   trouble: note,
 });
 
 export const actionReport = z.object({
-  /** All that the agent can do, sent after a start and now and then. */
+  /** Every action that the agent can perform. Sent after a start, and then periodically. */
   offers: z.array(z.object({ action: name, shuts: z.boolean(), devices: z.array(name) })).optional(),
   outcomes: z.array(outcome).max(MAX_COMMANDS),
 });

@@ -3,12 +3,12 @@ import { promisify } from "node:util";
 import { constants, gunzipSync, gzip } from "node:zlib";
 import { frame, Malformed, unframe } from "./fields.ts";
 
-/** What one batch, and all the batches of one delivery together, may expand to. */
+/** The maximum uncompressed size of one batch, and of all the batches in one delivery. */
 export const MAX_EXPANDED_BYTES = 16_000_000;
 
 const MAX_POLLS = 20_000;
 const MAGIC = Buffer.from("LMB\x01");
-/** The magic, whose last byte is the format's version; the length of the rest; and what the rest expands to. */
+/** Three 4-byte fields: the magic (ending in the format version), the compressed length and the uncompressed length. */
 const HEADER_BYTES = 12;
 
 export async function sealBatch(packedPolls: Buffer[]): Promise<Buffer> {
@@ -20,21 +20,21 @@ export async function sealBatch(packedPolls: Buffer[]): Promise<Buffer> {
   return batch;
 }
 
-/** What a batch says that it expands to. It is held to that, so the figure can be trusted as a bound. */
+/** The uncompressed size that a batch declares. `openBatch` enforces it, so it is a reliable upper bound. */
 export function expandedBytes(batch: Buffer): number {
   return batch.length < HEADER_BYTES ? 0 : batch.readUInt32LE(8);
 }
 
-/** Finds a torn batch without the cost of expanding it. */
+/** Detects a truncated batch without decompressing it. */
 export function checkBatchHeader(batch: Buffer): void {
   if (batch.length < HEADER_BYTES) throw new Malformed("the batch is cut short");
   if (MAGIC.compare(batch, 0, 3, 0, 3) !== 0) throw new Malformed("this is not a batch");
   if (batch[3] !== MAGIC[3]) throw new Malformed(`the batch has format ${batch[3]}, which this release cannot read`);
-  if (batch.readUInt32LE(4) !== batch.length - HEADER_BYTES) throw new Malformed("the batch is torn");
+  if (batch.readUInt32LE(4) !== batch.length - HEADER_BYTES) throw new Malformed("the batch's length does not match its header");
   if (expandedBytes(batch) > MAX_EXPANDED_BYTES) throw new Malformed("the batch expands past the limit");
 }
 
-/** The packed polls of a batch, whose checksum is verified. */
+/** Decompresses a batch, verifies its checksum and returns its packed polls. */
 export function openBatch(batch: Buffer): Buffer[] {
   checkBatchHeader(batch);
   const size = expandedBytes(batch);

@@ -6,7 +6,7 @@ import { MAX_NAME_LENGTH } from "../../config/fields.ts";
 import { actionCommands, actionReport } from "./actions.ts";
 import { frame, Malformed, moment, parseJson, quantity, unframe } from "./fields.ts";
 
-/** POST delivers; GET only tells an agent who it is. The path carries the protocol's version. */
+/** POST delivers. GET only returns the agent's identity. The path includes the protocol version. */
 export const DELIVERY_PATH = "/agent/v1/delivery";
 export const DELIVERY_TYPE = "application/vnd.linemeter.delivery";
 export const MAX_DELIVERY_BYTES = 8_000_000;
@@ -27,7 +27,7 @@ const spoolState = z.object({
   setAside: quantity,
   /** Readings ever thinned out of this spool. */
   thinned: quantity,
-  /** Why batches cannot be written to disk, while they cannot. */
+  /** The error, while batches cannot be written to disk. */
   fault: z.string().max(500).nullable(),
 });
 
@@ -37,7 +37,7 @@ const report = z.object({
   clockMs: moment,
   /** The spool as it will be once this delivery is acknowledged. */
   spool: spoolState,
-  /** For each batch, how far the agent's clock has been set forward or back since it was taken. */
+  /** For each batch, how far the agent's clock has been stepped forward or back since the batch was made. */
   clockStepsMs: z.array(z.int()).max(MAX_DELIVERY_BATCHES),
   /** All the devices that the agent polls. Sent once after a start, so that the collector forgets any others. */
   devices: z.array(name).optional(),
@@ -45,7 +45,7 @@ const report = z.object({
   actions: actionReport.optional(),
 });
 
-/** Says that every batch is committed to the ledger, save those refused, which would be refused again. */
+/** Confirms that every batch is committed to the ledger, except those in `refused`, which must not be retried. */
 const receipt = z.object({
   batches: quantity,
   refused: z.array(z.object({ batch: quantity, cause: z.string().max(2000) })),
@@ -68,11 +68,11 @@ export interface Delivery {
 }
 
 /** Hands a delivery to a collector, over HTTP or within the process. */
-export type Deliver = (delivery: Delivery, giveUp: AbortSignal) => Promise<Receipt>;
+export type Deliver = (delivery: Delivery, signal: AbortSignal) => Promise<Receipt>;
 
-/** A delivery that was turned away whole. Nothing of it was stored, so the agent keeps it. */
+/** The collector rejected the whole delivery. Nothing was stored, so the agent keeps the batches. */
 export class Refusal extends Error {
-  /** The HTTP status that says why. */
+  /** The HTTP status. */
   readonly status: number;
   readonly retryAfterMs: number | undefined;
 
@@ -87,7 +87,7 @@ export function writeDelivery({ report, batches }: Delivery): Buffer {
   return Buffer.concat(frame([Buffer.from(JSON.stringify(report)), ...batches]));
 }
 
-/** Checks the framing and the report. Each batch is judged later, on its own. */
+/** Validates the framing and the report. Each batch is validated separately, later. */
 export function readDelivery(body: Buffer): Delivery {
   const [head, ...batches] = unframe(body, 1 + MAX_DELIVERY_BATCHES, "the delivery");
   if (!head || head.length > MAX_REPORT_BYTES) throw new Malformed("the delivery's report is missing or over 1 MB");

@@ -1,4 +1,4 @@
-// The pieces that polls, batches and deliveries are all made of.
+// Field schemas and framing shared by polls, batches and deliveries.
 import { z } from "zod";
 
 /** Bytes that are not in the wire format. The message never quotes them. */
@@ -20,7 +20,7 @@ export function parseJson<Schema extends z.ZodType>(bytes: Buffer, schema: Schem
   throw new Malformed(`${what} has a missing or wrong ${result.error.issues[0]?.path.join(".") || "shape"}`);
 }
 
-/** Each part after its length, ready to be joined. */
+/** Prefixes each part with its length. The result is ready for `Buffer.concat`. */
 export function frame(parts: Buffer[]): Buffer[] {
   return parts.flatMap((part) => {
     const length = Buffer.allocUnsafe(4);
@@ -29,12 +29,12 @@ export function frame(parts: Buffer[]): Buffer[] {
   });
 }
 
-export function unframe(bytes: Buffer, mostParts: number, what: string): Buffer[] {
+export function unframe(bytes: Buffer, maxParts: number, what: string): Buffer[] {
   const parts: Buffer[] = [];
   for (let at = 0; at < bytes.length; ) {
     const end = at + 4 > bytes.length ? Number.POSITIVE_INFINITY : at + 4 + bytes.readUInt32LE(at);
     if (end > bytes.length) throw new Malformed(`${what} is cut short`);
-    if (parts.push(bytes.subarray(at + 4, end)) > mostParts) throw new Malformed(`${what} has over ${mostParts} parts`);
+    if (parts.push(bytes.subarray(at + 4, end)) > maxParts) throw new Malformed(`${what} has over ${maxParts} parts`);
     at = end;
   }
   return parts;

@@ -1,4 +1,4 @@
-// An agent publishes these figures itself, and the collector publishes them for it, under the same names.
+// Metrics that an agent publishes itself, and that the collector also publishes for it under the same names.
 import { inSeconds, type Metric, metricsOver } from "../../common/metrics.ts";
 import type { SpoolState } from "./delivery.ts";
 
@@ -35,9 +35,9 @@ export function spoolMetrics(agents: { name: string; spool: SpoolState }[], nowM
     each("spool_bytes", "The spool's size on disk.", (it) => it.bytes),
     each("spool_limit_bytes", "The size at which the spool is thinned.", (it) => it.limitBytes),
     each("spool_age_seconds", "The age of the oldest reading held.", (it) => inSeconds(ageMs(it))),
-    each("spool_set_aside_batches", "Batches that were torn or refused.", (it) => it.setAside),
+    each("spool_set_aside_batches", "Batches that were damaged or refused.", (it) => it.setAside),
     each("spool_thinned_readings_total", "Readings thinned out of a full spool.", (it) => it.thinned),
-    each("spool_writable", "Whether the disk takes batches.", (it) => it.fault === null),
+    each("spool_writable", "Whether batches can be written to disk.", (it) => it.fault === null),
   ];
 }
 
@@ -46,12 +46,15 @@ export interface PortCount {
   countedMs: number;
 }
 
-/** Fast 32-bit ports are also read alone between polls, so a smaller count is believed only once a poll is overdue. */
+/**
+ * Extra reads of fast 32-bit ports cover only some ports, so a lower count is accepted only once a full poll is
+ * overdue.
+ */
 export function countPorts(
   before: PortCount | undefined,
   { readings, startedMs, intervalMs }: { readings: unknown[]; startedMs: number; intervalMs: number },
 ): PortCount {
   const { ports = 0, countedMs = 0 } = before ?? {};
-  const stands = readings.length === 0 || (readings.length < ports && startedMs - countedMs < 1.5 * intervalMs);
-  return stands ? { ports, countedMs } : { ports: readings.length, countedMs: startedMs };
+  const keepsCount = readings.length === 0 || (readings.length < ports && startedMs - countedMs < 1.5 * intervalMs);
+  return keepsCount ? { ports, countedMs } : { ports: readings.length, countedMs: startedMs };
 }

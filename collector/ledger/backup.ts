@@ -1,4 +1,4 @@
-// Copies of the whole ledger, taken while it is in use, and put back.
+// Backs up the ledger while it is in use, and restores it from a backup.
 import { chmodSync, copyFileSync, existsSync, linkSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Database from "better-sqlite3";
@@ -15,7 +15,7 @@ function stamp(nowMs: number): string {
   return new Date(nowMs).toISOString().replace(/[-:]|\.\d+/g, "");
 }
 
-/** Checks every page and index of a copy that is ours alone, and leaves it as one file. */
+/** Checks every page and index of a private copy, and turns off its write-ahead log so that it is a single file. */
 function verify(copy: string, original: string): void {
   let db: Database.Database | undefined;
   let cause: string | undefined;
@@ -32,11 +32,11 @@ function verify(copy: string, original: string): void {
     db?.close();
   }
   if (cause)
-    throw new Failure({ place: original, cause, remedy: "Restore the latest sound file that `linemeter backup` made" });
+    throw new Failure({ place: original, cause, remedy: "Restore the latest undamaged file that `linemeter backup` made" });
 }
 
-/** Gives `work` a folder for drafts, which is removed afterwards with whatever is left in it. */
-async function drafting<Result>(parent: string, work: (folder: string) => Promise<Result>): Promise<Result> {
+/** Runs `work` with a temporary folder in `parent`, and then deletes that folder and its contents. */
+async function withTempFolder<Result>(parent: string, work: (folder: string) => Promise<Result>): Promise<Result> {
   let folder: string | undefined;
   try {
     folder = mkdtempSync(join(parent, ".draft-"));
@@ -61,11 +61,11 @@ export async function backUpLedger(dataDir: string, target: string, nowMs: numbe
   if (existsSync(file)) {
     throw new Failure({ place: file, cause: "this file exists", remedy: "Choose a new name, or a folder" }, "conflict");
   }
-  return drafting(dirname(file), async (folder) => {
+  return withTempFolder(dirname(file), async (folder) => {
     const draft = join(folder, LEDGER_FILE);
-    // Not `openLedger`: a backup taken before an upgrade must not migrate anything.
+    // Avoid `openLedger`, which would migrate the ledger: a backup taken before an upgrade must keep the old format.
     const db = new Database(source, { fileMustExist: true, timeout: 30_000 });
-    // In one step, from one moment's ledger. Copying in several would begin again at each delivery.
+    // Copy all pages in one step, for a consistent snapshot. A copy in several steps would restart at every delivery.
     await db.backup(draft, { progress: () => ALL_PAGES }).finally(() => db.close());
     verify(draft, source);
     chmodSync(draft, 0o600);
@@ -75,7 +75,10 @@ export async function backUpLedger(dataDir: string, target: string, nowMs: numbe
   });
 }
 
-/** Closing the last connection also folds the write-ahead log into the file. A damaged ledger is let through. */
+/**
+ * Throws if another process has the ledger open. Closing also checkpoints the write-ahead log. A damaged ledger passes,
+ * so it can be replaced.
+ */
 function refuseIfOpen(file: string): void {
   const db = new Database(file, { timeout: 1000 });
   try {
@@ -90,7 +93,7 @@ function refuseIfOpen(file: string): void {
   }
 }
 
-function keep(file: string, as: string): void {
+function linkOrCopy(file: string, as: string): void {
   try {
     linkSync(file, as);
   } catch {
@@ -99,8 +102,8 @@ function keep(file: string, as: string): void {
 }
 
 /**
- * Puts a backup in the ledger's place, and gives the folder that keeps what it replaced. At every moment the
- * ledger is the old one or the new. The caller holds the collector's lock.
+ * Atomically replaces the ledger with a backup. Returns the folder where the old ledger is kept, if there was one. The
+ * caller holds the collector's lock.
  */
 export function restoreLedger(dataDir: string, backup: string, zone: string, author: Author) {
   if (!existsSync(backup) || !statSync(backup).isFile()) {
@@ -114,12 +117,12 @@ export function restoreLedger(dataDir: string, backup: string, zone: string, aut
       remedy: "Make one file of it with `linemeter backup`, and restore that",
     });
   }
-  return drafting(dataDir, async (folder) => {
+  return withTempFolder(dataDir, async (folder) => {
     const [draft, live] = [join(folder, LEDGER_FILE), join(dataDir, LEDGER_FILE)];
     copyFileSync(backup, draft);
     chmodSync(draft, existsSync(live) ? statSync(live).mode : 0o600);
     verify(draft, backup);
-    adopt(folder, backup, zone, author);
+    migrateCopy(folder, backup, zone, author);
     await syncToDisk(draft);
 
     let kept: string | null = null;
@@ -127,7 +130,7 @@ export function restoreLedger(dataDir: string, backup: string, zone: string, aut
       refuseIfOpen(live);
       kept = mkdtempSync(join(dataDir, `replaced-${stamp(author.nowMs)}-`));
       for (const name of [LEDGER_FILE, `${LEDGER_FILE}-wal`]) {
-        if (existsSync(join(dataDir, name))) keep(join(dataDir, name), join(kept, name));
+        if (existsSync(join(dataDir, name))) linkOrCopy(join(dataDir, name), join(kept, name));
       }
       await syncToDisk(kept);
     }
@@ -137,8 +140,8 @@ export function restoreLedger(dataDir: string, backup: string, zone: string, aut
   });
 }
 
-/** Brings the copy in `folder` up to this release's format, and refuses one of a newer format or another time zone. */
-function adopt(folder: string, backup: string, zone: string, author: Author): void {
+/** Migrates the copy in `folder` to this release's format. Rejects a copy with a newer format or another time zone. */
+function migrateCopy(folder: string, backup: string, zone: string, author: Author): void {
   try {
     const ledger = openLedger(folder);
     try {

@@ -1,5 +1,5 @@
-# A linemeter agent, apart from its collector. Paths are relative to this file, and ${NAME} is filled
-# from the environment.
+# A linemeter agent that runs separately from its collector. Paths are relative to this file, and ${NAME} is
+# filled from the environment.
 #
 #   1. On the collector, make its token:   linemeter token create --role agent --name east
 #   2. Fill in this file, and try it:      linemeter check
@@ -9,7 +9,7 @@ agent:
   id: east
   collector: https://meter.example:8470
   token: ${LINEMETER_TOKEN}
-  # The certificate that signed the collector's, unless a public authority did.
+  # The CA certificate that signed the collector's certificate. Not needed for a public CA.
   # ca: ca.pem
 # Holds the spool, where readings wait until the collector has them.
 data_dir: data

@@ -18,7 +18,7 @@ collector:
   # Only this machine can connect. For remote agents, listen on 0.0.0.0:8470 and give a certificate.
   listen: 127.0.0.1:8470
   # tls: { cert: cert.pem, key: key.pem }
-# The DSLAMs, OLTs and switches to poll by SNMP. Their make is detected.
+# The DSLAMs, OLTs and switches to poll by SNMP. The profile for each is detected automatically.
 devices:
   # - id: dslam-1
   #   address: 192.0.2.10:161

@@ -23,7 +23,7 @@ disabled: { oid: 1.3.6.1.2.1.2.2.1.7, values: [2] } # ifAdminStatus
 speed: 1.3.6.1.2.1.2.2.1.5 # ifSpeed
 high_speed: 1.3.6.1.2.1.31.1.1.1.15 # ifHighSpeed
 
-# Newest MIB first: a line's rates come from the first that gives any above zero.
+# Newest MIB first: a line's rates come from the first MIB that reports a rate above zero.
 sync:
   vdsl2: # RFC 5650
     down: 1.3.6.1.2.1.10.251.1.2.2.1.2.{index}.1

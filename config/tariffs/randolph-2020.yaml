@@ -24,7 +24,8 @@ volumes:
       discount: 15%
       minimum: { month-to-month: 239428.00, 1-year: 133518.00, 3-year: 93296.00 }
 
-# The table waives installation for every 3-year term, and 3.4.A(2) only from 7,000 lines. The table wins.
+# The table waives installation for every 3-year term, but 3.4.A(2) waives it only from 7,000 lines.
+# This file follows the table.
 installation: { clause: 4.1.A, charge: 185.00, waived_for: [3-year] }
 moves: { clause: 3.4.D(1), share: 50% }
 minimum_period: { clause: 3.4.C, only_uncommitted: yes }

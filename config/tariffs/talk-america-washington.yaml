@@ -1,7 +1,7 @@
 # Informational Access Price List, Washington. Each line needs a monthly_charge, or its ISP needs rates.
 carrier: Talk America Inc.
 
-# 2.1.3.A gives a 30-day month and does not speak of part months. They are prorated on it.
+# 2.1.3.A defines a 30-day month and does not mention partial months, so they are prorated over 30 days.
 charging: { clause: 2.1.3.A, by: days-in-service }
 
 # 3.2.3 prices the minimum period in minutes of use. Here it is one monthly charge.

@@ -51,7 +51,7 @@ const damage = fc
     return cut === null || cut % 3 > 0 ? copy : copy.subarray(0, cut % copy.length);
   });
 
-/** What `read` gives, or nothing when it refuses properly. Any other error fails the test. */
+/** Returns the result of `read`, or undefined if it throws `Malformed`. Any other error fails the test. */
 function unlessMalformed(read) {
   try {
     return read();
@@ -88,7 +88,7 @@ describe("the wire format", () => {
     ]);
   });
 
-  test("a figure that no port could give is sent as unknown, and spoils nothing else", () => {
+  test("an out-of-range value is sent as unknown, and affects no other field", () => {
     const odd = reading("a", 1000.4, 2n ** 32n, 5, { bits: 32, speedBps: 4e15, uptimeTicks: Number.NaN });
     expect(unpackPoll(packPoll(poll([odd]))).readings).toEqual([reading("a", 1000, null, 5, { bits: 32 })]);
   });
@@ -115,17 +115,17 @@ describe("fuzzing", () => {
   const sample = steadyPoll(1, { ports: 5, fromMs: 1_772_323_200_000 });
   const runs = { ...seeded, numRuns: 3000 };
 
-  test("a damaged batch is refused, or gives the very polls that were sealed", async () => {
+  test("a damaged batch is refused, or gives exactly the original polls", async () => {
     const batch = await batchOf(sample, sample);
-    const property = fc.property(damage, (spoil) => {
-      expect(unlessMalformed(() => pollsIn(spoil(batch))) ?? [sample, sample]).toEqual([sample, sample]);
+    const property = fc.property(damage, (corrupt) => {
+      expect(unlessMalformed(() => pollsIn(corrupt(batch))) ?? [sample, sample]).toEqual([sample, sample]);
     });
     fc.assert(property, runs);
   });
 
   test("a poll damaged under a good checksum is refused, or is one that an agent could have sent", () => {
-    const property = fc.property(damage, (spoil) => {
-      const read = unlessMalformed(() => unpackPoll(spoil(packPoll(sample))));
+    const property = fc.property(damage, (corrupt) => {
+      const read = unlessMalformed(() => unpackPoll(corrupt(packPoll(sample))));
       if (read) expect(unpackPoll(packPoll(read))).toEqual(read);
     });
     fc.assert(property, runs);
@@ -134,11 +134,11 @@ describe("fuzzing", () => {
   test("no damaged delivery or random bytes fail in any way but as malformed", async () => {
     const body = writeDelivery({ report: report({ clockMs: 1 }), batches: [await batchOf(sample)] });
     let refused = 0;
-    const property = fc.property(damage, fc.uint8Array(), (spoil, noise) => {
+    const property = fc.property(damage, fc.uint8Array(), (corrupt, noise) => {
       for (const read of [readDelivery, readReceipt, openBatch, unpackPoll]) {
         expect(unlessMalformed(() => read(Buffer.from(noise)))).toBeUndefined();
       }
-      if (!unlessMalformed(() => readDelivery(spoil(body)).batches.map(pollsIn))) refused++;
+      if (!unlessMalformed(() => readDelivery(corrupt(body)).batches.map(pollsIn))) refused++;
     });
     fc.assert(property, runs);
     expect(refused).toBeGreaterThan(runs.numRuns / 2);

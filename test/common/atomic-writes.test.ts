@@ -1,32 +1,40 @@
 import { readdirSync, readFileSync, rmSync } from "node:fs";
+import fs from "node:fs/promises";
+import { syncBuiltinESMExports } from "node:module";
 import { relative } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
-import { saveHold } from "../../agent/actions/saved-restrictions.ts";
-import { openTwins } from "../../agent/polling/duplicate-names.ts";
+import { saveRestriction } from "../../agent/actions/saved-restrictions.ts";
+import { openDuplicateNames } from "../../agent/polling/duplicate-names.ts";
 import { writeAtomically, writeWhole } from "../../common/files.ts";
 import { scratch } from "../support/scratch.ts";
 
-/** Records each sync and rename of the real file system, and fails the sync of the path in `failing`. */
-const disk = vi.hoisted(() => ({ calls: [], failing: null }));
-vi.mock("node:fs/promises", async (original) => {
-  const fs = await original();
-  async function open(path, ...rest) {
-    const handle = await fs.open(path, ...rest);
-    const sync = handle.sync.bind(handle);
-    handle.sync = async () => {
-      disk.calls.push(["sync", path]);
-      if (path === disk.failing) throw Object.assign(new Error("EIO: i/o error, fsync"), { code: "EIO" });
-      await sync();
-    };
-    return handle;
-  }
-  function rename(from, to) {
-    disk.calls.push(["rename", to]);
-    return fs.rename(from, to);
-  }
-  return { ...fs, open, rename };
+/** Each sync and rename made on the real file system. A sync of the path in `failing` throws. */
+let disk;
+beforeEach(() => {
+  disk = { calls: [], failing: null };
+  const { open, rename } = fs;
+  const spies = [
+    vi.spyOn(fs, "open").mockImplementation(async (path, ...rest) => {
+      const handle = await open(path, ...rest);
+      const sync = handle.sync.bind(handle);
+      handle.sync = async () => {
+        disk.calls.push(["sync", path]);
+        if (path === disk.failing) throw Object.assign(new Error("EIO: i/o error, fsync"), { code: "EIO" });
+        await sync();
+      };
+      return handle;
+    }),
+    vi.spyOn(fs, "rename").mockImplementation((from, to) => {
+      disk.calls.push(["rename", to]);
+      return rename(from, to);
+    }),
+  ];
+  syncBuiltinESMExports();
+  return () => {
+    for (const spy of spies) spy.mockRestore();
+    syncBuiltinESMExports();
+  };
 });
-beforeEach(() => void Object.assign(disk, { calls: [], failing: null }));
 
 const callsIn = (folder) => disk.calls.map(([call, path]) => `${call} ${relative(folder, path) || "."}`);
 
@@ -61,17 +69,17 @@ test("a folder that cannot be synced fails the write, except for an export", asy
 
 test("a restriction is synced along with its new folder", async () => {
   const { folder, path } = scratch();
-  await saveHold(path("held"), { id: "r1" });
+  await saveRestriction(path("held"), { id: "r1" });
   expect(callsIn(folder)).toEqual(["sync held/r1.json.draft", "rename held/r1.json", "sync held", "sync ."]);
 });
 
 test("duplicate names are synced along with their folder, and a failed save is retried", async () => {
   const { folder, path } = scratch({ twins: "a file in the folder's place" });
-  const file = openTwins(folder, "d1");
+  const file = openDuplicateNames(folder, "d1");
   file.of("table").mark(0, "x", "5");
   await expect(file.save()).rejects.toThrow("EEXIST");
   rmSync(path("twins"));
   expect(await Promise.all([file.save(), file.save()])).toEqual([["x"], []]);
   expect(callsIn(folder)).toEqual(["sync twins/d1.json.new", "rename twins/d1.json", "sync twins", "sync ."]);
-  expect(openTwins(folder, "d1").of("table").holderOf(0, "x")).toBe("5");
+  expect(openDuplicateNames(folder, "d1").of("table").holderOf(0, "x")).toBe("5");
 });

@@ -61,7 +61,7 @@ test("no-break spaces in the indentation and by a key are read as plain ones, an
 
 test.each([
   ["devices: []\nname:hunter2\nx: y\n", /:2: .*no space follows the key's colon/],
-  ["devices: []\nname = hunter2\nx: y\n", /:2: .*= stands in place of a colon/],
+  ["devices: []\nname = hunter2\nx: y\n", /:2: .*= is used instead of a colon/],
   ["devices:\n\t- id: a\n", /:2: .*indented with a tab/],
   ["devices: []\nname: “hunter2”\n", /:2: .*curly quotes/],
   ["name: a\nname: b\n", /:2: .*given twice/],
@@ -70,7 +70,7 @@ test.each([
   ['name: "C:\\data"\n', /:1: .*backslash.*single quotes/],
   ["devices:\n  - id: a\n  every: 5m\n", /:3: .*Line up each key/],
   ["```yaml\nname: a\n```\n", /:1: .*Markdown/],
-])("the slip in %j is named, and its value is not shown", (content, words) => {
+])("the mistake in %j is named, and its value is not shown", (content, words) => {
   expect(() => read(content)).toThrow(words);
   expect(() => read(content)).not.toThrow(/hunter2/);
 });

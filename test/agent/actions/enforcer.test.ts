@@ -46,7 +46,7 @@ describe("an SNMP action", () => {
     expect(device.rows.map(({ profile }) => profile)).toEqual(["fast-p2", "fast-p1"]);
   });
 
-  test("is undone at its expiry with no word from the collector", async () => {
+  test("is undone at its expiry without a command from the collector", async () => {
     const { device, agent } = await restricted();
     await agent.stop();
     const record = JSON.parse(readFileSync(`${agent.records}/r1.json`, "utf8"));
@@ -63,7 +63,7 @@ describe("an SNMP action", () => {
     expect(device.rows[0].profile).toBe("upgraded");
   });
 
-  test("keeps trying to restore until the device takes it", async () => {
+  test("keeps trying to restore until the device accepts it", async () => {
     const { device, agent } = await restricted();
     device.onSet = () => false;
     await agent.command(restore);
@@ -101,13 +101,13 @@ describe("an SNMP action", () => {
     expect(device.sets).toEqual([]);
   });
 
-  test("does not take a port that another restriction holds", async () => {
+  test("does not restrict a port that is already restricted", async () => {
     const { agent } = await restricted([slow, { name: "crawl", write, set: [{ ...slow.set[0], text: "crawl" }] }]);
     await agent.command(restrict({ id: "r2", action: "crawl" }));
     expect((await agent.reaches("failed", "r2")).trouble).toMatch(/earlier restriction/);
   });
 
-  test("does not take a maker's index for an ifIndex", async () => {
+  test("does not use a vendor table's index as an ifIndex", async () => {
     const device = await writableDevice();
     const profile = { description: "ONTs", evidence: "None", counters: { down: ONT, up: ONT }, name_prefix: "ont" };
     const home = scratch({ "ont.yaml": profile });
@@ -128,7 +128,7 @@ describe("after a crash", () => {
     const device = await writableDevice();
     const [first, home] = [await started(device), scratch()];
     device.onSet = (_key, value) => {
-      // The disk as a crash at this moment would leave it.
+      // Copy the saved restrictions as a crash at this moment would leave them.
       if (device.sets.length === turn + 1) cpSync(first.records, home.path("data/restrictions"), { recursive: true });
       return value;
     };
@@ -142,7 +142,7 @@ describe("after a crash", () => {
     expect(device.rows[0].profile).toBe(profile);
   });
 
-  test("a torn draft is dropped, and a damaged record is kept and reported", async () => {
+  test("a partial file is deleted, and a damaged record is kept and reported", async () => {
     const home = scratch({ "data/restrictions/r1.json.draft": "{", "data/restrictions/r2.json": "{" });
     const agent = await started(await writableDevice(), [slow], { home });
     expect(readdirSync(agent.records)).toEqual(["r2.json"]);

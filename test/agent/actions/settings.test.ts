@@ -9,7 +9,7 @@ import { scratch } from "../../support/scratch.ts";
 const nowhere = { address: "127.0.0.1:9" };
 
 test.each([
-  [{ name: "a" }, /no means to act/],
+  [{ name: "a" }, /no way to change a port/],
   [{ name: "a", write }, /nothing says what "a" sets/],
   [{ ...slow, devices: ["d9"] }, /no device "d9"/],
   [{ ...slow, set: [{ oid: `${PROFILE}.1`, text: "x" }] }, /names no port's row/],

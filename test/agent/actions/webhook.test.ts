@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { restore, restrict, started, writableDevice } from "../../support/actions.ts";
 import { hookServer, SECRET } from "../../support/notices.ts";
 
-async function hooked(answer) {
+async function restrictedByWebhook(answer) {
   const { requests, webhook } = await hookServer(answer);
   const agent = await started(await writableDevice(), [{ name: "slow", webhook, shuts: "no" }]);
   await agent.command(restrict());
@@ -13,8 +13,8 @@ async function hooked(answer) {
   return { agent, requests, verified };
 }
 
-test("a webhook action is signed, and repeats a restore under one id until it is taken", async () => {
-  const { agent, requests, verified } = await hooked((nth) => (nth === 2 ? 503 : 204));
+test("a webhook action is signed, and retries a restore with the same id until it is accepted", async () => {
+  const { agent, requests, verified } = await restrictedByWebhook((nth) => (nth === 2 ? 503 : 204));
   await agent.reaches("applied");
   await agent.command(restore);
   await agent.reaches("restored");
@@ -28,7 +28,7 @@ test.each([
   [302, ["restrict"]],
   [500, ["restrict", "restore"]],
 ])("a webhook action fails on HTTP %i, and undoes only what may have been done", async (status, types) => {
-  const { agent, verified } = await hooked((nth) => (nth === 1 ? status : 204));
+  const { agent, verified } = await restrictedByWebhook((nth) => (nth === 1 ? status : 204));
   expect((await agent.reaches("failed")).trouble).toContain(`HTTP ${status}`);
   expect(verified().map(({ type }) => type)).toEqual(types);
 });

@@ -23,7 +23,7 @@ describe("a port's name", () => {
     for (let polls = 0; polls < 3; polls++) expect((await reader.poll()).names).toEqual(names);
   });
 
-  it("stays with its port when a twin appears, and never passes to the twin, even after the agent restarts", async () => {
+  it("stays with its port when a duplicate appears, and never passes to it, even after the agent restarts", async () => {
     const device = await testDevice({ 5: row("x", "x"), 9: row("y", "y") });
     const reader = readerFor(device);
     await reader.poll();
@@ -36,7 +36,7 @@ describe("a port's name", () => {
     expect((await readerOf(reader.settings).poll()).names).toEqual({ 2: "2", 9: "y" });
   });
 
-  it("is free to follow a renumbering again once its twin has gone", async () => {
+  it("is free to follow a renumbering again once its duplicate has gone", async () => {
     const device = await testDevice({ 5: row("x") });
     const reader = readerFor(device);
     for (const rows of [device.rows, { 2: row("x"), 5: row("x") }, { 5: row("x") }, { 6: row("x") }]) {
@@ -45,7 +45,7 @@ describe("a port's name", () => {
     }
   });
 
-  it("is given to neither twin once the device has renumbered", async () => {
+  it("is given to neither duplicate once the device has renumbered", async () => {
     const device = await testDevice({ 1: row("x"), 3: row("y") });
     const reader = readerFor(device);
     await reader.poll();
@@ -63,8 +63,8 @@ describe("a port's name", () => {
     expect((await reader.poll()).names).toEqual({ 1: "a", 2: "2nd", 5: "x" });
   });
 
-  it("does not change when a partial walk hides its twin, or the rest of the names", async () => {
-    const rows = { ...plainRows(30), 2: row("twin", "first"), 29: row("twin", "second") };
+  it("does not change when a partial walk hides its duplicate, or the rest of the names", async () => {
+    const rows = { ...plainRows(30), 2: row("same", "first"), 29: row("same", "second") };
     const device = await testDevice(rows);
     const reader = readerFor(device);
     const { names } = await reader.poll();
@@ -76,8 +76,8 @@ describe("a port's name", () => {
     expect((await reader.poll()).names).toEqual(names);
   });
 
-  it("comes to what a whole walk would have given, when the very first walk hid its twin", async () => {
-    const rows = { 2: row("twin", "first"), 29: row("twin", "second") };
+  it("comes to what a whole walk would have given, when the very first walk hid its duplicate", async () => {
+    const rows = { 2: row("same", "first"), 29: row("same", "second") };
     const device = await testDevice(rows, { fault: faults.cycle("name", 10) });
     const reader = readerFor(device);
     await reader.poll();
@@ -85,7 +85,7 @@ describe("a port's name", () => {
     expect((await reader.poll()).names).toEqual({ 2: "first", 29: "second" });
   });
 
-  it("is not taken by a newcomer while a partial walk hides its bearer", async () => {
+  it("is not taken by a new port while a partial walk hides the port that has it", async () => {
     const device = await testDevice({ 1: row("a"), 3: row("b"), 29: row("x") });
     const reader = readerFor(device);
     await reader.poll();
@@ -95,7 +95,7 @@ describe("a port's name", () => {
     expect((await reader.poll()).names).toEqual({ 1: "a", 2: "2", 3: "b", 29: "x" });
   });
 
-  it("is refused rather than guessed when the record of twins is damaged", async () => {
+  it("is refused rather than guessed when the file of duplicate names is damaged", async () => {
     const device = await testDevice(plainRows(1));
     expect(() => readerFor(device, {}, {}, { "data/twins/d1.json": "{" })).toThrow(/d1.json: .* damaged/);
   });

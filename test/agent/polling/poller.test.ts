@@ -40,7 +40,7 @@ describe("a 32-bit port", () => {
   const narrow = (name, speed, oper = 1) => ({ name, speed, oper, down32: 5, up32: 5 });
   afterEach(() => vi.restoreAllMocks());
 
-  it("is read between polls if it is up and fast enough to lap", async () => {
+  it("is read between polls if it is up and fast enough to wrap", async () => {
     const rows = {
       1: narrow("slow", 1e7),
       2: { ...narrow("fast", 2 ** 32 - 1), highSpeed: 40_000 },
@@ -53,16 +53,16 @@ describe("a 32-bit port", () => {
     expect(polls[1].readings).toMatchObject([{ port: "fast", downOctets: 5n, bits: 32, speedBps: 4e10 }]);
   });
 
-  it.each([1, "2c"])("is due before half a lap, and is passed over if its name has changed (v%s)", async (version) => {
+  it.each([1, "2c"])("is due before half a wrap, and is skipped if its name has changed (v%s)", async (version) => {
     const device = await testDevice({ 1: narrow("a", 1e8), 2: narrow("b", 1e8), 3: narrow("c", 1e8) });
     const reader = readerFor(device, { version });
     const now = vi.spyOn(performance, "now").mockReturnValue(1000);
     await reader.poll();
-    expect(reader.lapDueMs()).toBeGreaterThan(100_000);
-    expect(reader.lapDueMs()).toBeLessThan(172_000);
-    now.mockReturnValue(reader.lapDueMs());
+    expect(reader.wrapDueMs()).toBeGreaterThan(100_000);
+    expect(reader.wrapDueMs()).toBeLessThan(172_000);
+    now.mockReturnValue(reader.wrapDueMs());
     device.rows = { 1: narrow("z", 1e8), 3: device.rows[3] };
-    expect(await reader.readLapping()).toMatchObject({ readings: [{ port: "c" }], changed: true, fault: null });
+    expect(await reader.readBeforeWrap()).toMatchObject({ readings: [{ port: "c" }], changed: true, fault: null });
   });
 });
 
@@ -73,11 +73,11 @@ describe("a device's schedule", () => {
     vi.useFakeTimers();
     const [starts, zero] = [[], performance.now()];
     const poll = () => new Promise((done) => starts.push(performance.now() - zero) && setTimeout(done, durationMs));
-    const rota = { everyMs: 10_000, firstMs: 100, phaseMs: 4000, leastLapMs: 1000, leastEarlyMs: 3000 };
-    return { starts, ...startSchedule({ ...rota, poll, lapDueMs: () => Number.POSITIVE_INFINITY }) };
+    const options = { everyMs: 10_000, firstMs: 100, phaseMs: 4000, minWrapReadMs: 1000, minEarlyPollMs: 3000 };
+    return { starts, ...startSchedule({ ...options, poll, wrapDueMs: () => Number.POSITIVE_INFINITY }) };
   }
 
-  it("keeps to its beat, whatever is done to the clock", async () => {
+  it("keeps its interval when the wall clock is changed", async () => {
     const { starts } = follow(700);
     await vi.advanceTimersByTimeAsync(15_000);
     vi.setSystemTime(Date.now() - 3_600_000);
@@ -85,17 +85,17 @@ describe("a device's schedule", () => {
     expect(starts).toEqual([100, 4000, 14_000, 24_000, 34_000]);
   });
 
-  it("skips beats rather than overlapping polls", async () => {
+  it("skips slots rather than overlapping polls", async () => {
     const { starts } = follow(12_000);
     await vi.advanceTimersByTimeAsync(40_000);
     expect(starts).toEqual([100, 14_000, 34_000]);
   });
 
   it("serves a storm of requests with one early poll now and one later", async () => {
-    const { starts, hasten } = follow(200);
+    const { starts, pollEarly } = follow(200);
     await vi.advanceTimersByTimeAsync(5000);
     for (let traps = 0; traps < 20; traps++) {
-      hasten();
+      pollEarly();
       await vi.advanceTimersByTimeAsync(100);
     }
     await vi.advanceTimersByTimeAsync(8000);
@@ -137,7 +137,7 @@ describe("a trap", () => {
     await eventually(() => expect(polls).toHaveLength(2));
   });
 
-  it("is ignored if its community or address is not the device's, or it tells of something else", async () => {
+  it("is ignored if its community or address is not the device's, or it reports another event", async () => {
     const { send, heard } = await listening({ trap_community: "traps" });
     await send("trap", LinkDown, "test");
     await send("trap", ColdStart, "traps", { sourceAddress: "127.0.0.2" });
@@ -146,7 +146,7 @@ describe("a trap", () => {
     expect(heard()).toEqual(["linkUp"]);
   });
 
-  it("under SNMPv3 is heard only with the device's keys", async () => {
+  it("under SNMPv3 is accepted only with the device's keys", async () => {
     const auth = { protocol: "sha256", password: "auth-password" };
     const privacy = { protocol: "aes", password: "priv-password" };
     const { sendAs, heard } = await listening({ version: 3, user: "noc", auth, privacy, timeout: "50ms" });

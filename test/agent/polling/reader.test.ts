@@ -24,7 +24,7 @@ describe("a port's counters", () => {
     expect([bits, downOctets, upOctets]).toEqual(expected);
   });
 
-  it("keep their width through a lapse, and change it only if the lapse lasts", async () => {
+  it("keep their width when the 64-bit ones fail briefly, and change it only if the failure lasts", async () => {
     const device = await testDevice({});
     const reader = readerFor(device);
     const widths = [];

@@ -2,7 +2,7 @@ import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { ERROR, echo, encodeResponse } from "../../../cli/demo/simulator/messages.ts";
 import { isIn, plainRows, readerFor, testDevice } from "../../support/devices.ts";
 
-describe("a remembered plan", () => {
+describe("the cached list of columns", () => {
   const full = { descr: "line", down32: 1, up32: 1, admin: 1, discontinuity: 0, adslDown: 8000, adslUp: 800 };
 
   it("reads the name with the counters every time, and leaves out what no port needs", async () => {
@@ -39,7 +39,7 @@ describe("a remembered plan", () => {
     expect((await reader.poll()).ports.newcomer).toMatchObject({ bits: 32, downOctets: 77n });
   });
 
-  it("is made afresh for a device that had no ports at first", async () => {
+  it("is rebuilt for a device that had no ports at first", async () => {
     const device = await testDevice({});
     const reader = readerFor(device);
     expect((await reader.poll()).fault.kind).toBe("empty");
@@ -51,7 +51,7 @@ describe("a remembered plan", () => {
 describe("polls five minutes apart", () => {
   const line = { descr: "line", admin: 1, highSpeed: 10, discontinuity: 0, adslDown: 8000, adslUp: 800 };
 
-  /** Gives a function that makes the next poll, and says which rows of a column were then asked for by name. */
+  /** Gives a function that makes the next poll, and says which rows of a column were then read by GET. */
   async function polled(rows) {
     const device = await testDevice(rows);
     const reader = readerFor(device);
@@ -85,7 +85,7 @@ describe("polls five minutes apart", () => {
     expect([...seven, "descr", "speed", "highSpeed", "admin"].filter(device.wasAsked)).toEqual(seven);
   });
 
-  it("read the speed of a line that has trained anew, and of a port with no sync rate, by name", async () => {
+  it("read the speed of a line that has retrained, and of a port with no sync rate, by GET", async () => {
     const { device, next, rowsAsked } = await polled({
       ...plainRows(8, line),
       9: { ...plainRows(1)[1], name: "uplink" },
@@ -113,10 +113,10 @@ describe("polls five minutes apart", () => {
     expect(statuses).toEqual(["down", "disabled", "down"]);
   });
 
-  it("read every speed again after the hourly probe", async () => {
+  it("read every speed again after the hourly detection", async () => {
     const { device, reader, next } = await polled(plainRows(8, line));
     device.rows[1].speed = 2e7;
-    reader.resurvey();
+    reader.redetect();
     expect((await next()).ports.p1.speedBps).toBe(2e7);
   });
 
@@ -138,10 +138,10 @@ describe("polls five minutes apart", () => {
     expect((await next()).ports.p3).toMatchObject({ downSyncBps: 8000, speedBps: 2e7 });
   });
 
-  it("forget sync rates whose table the probe no longer finds", async () => {
+  it("forget sync rates whose table detection no longer finds", async () => {
     const { device, reader, next } = await polled(plainRows(8, line));
     device.rows = plainRows(8);
-    reader.resurvey();
+    reader.redetect();
     expect((await next()).ports.p1).toMatchObject({ downSyncBps: null, upSyncBps: null });
   });
 

@@ -1,10 +1,10 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { SnmpFault } from "../../../agent/snmp/fault.ts";
-import { converse, openLink } from "../../../agent/snmp/link.ts";
+import { sendRequests, openLink } from "../../../agent/snmp/link.ts";
 
 const LOST = Number.POSITIVE_INFINITY;
 
-/** Makes requests whose replies take these times in turn. Gives how long each try was prepared to wait. */
+/** Makes requests whose replies take these times in turn. Returns the timeout of each try. */
 async function waitsFor(delaysMs) {
   vi.useFakeTimers({ toFake: ["performance"] });
   onTestFinished(() => void vi.useRealTimers());
@@ -13,11 +13,11 @@ async function waitsFor(delaysMs) {
   async function send(waitMs) {
     const delayMs = delaysMs[waitsMs.push(waitMs) - 1];
     vi.advanceTimersByTime(Math.min(delayMs, waitMs));
-    if (delayMs > waitMs) throw new SnmpFault("silence", "no reply came");
+    if (delayMs > waitMs) throw new SnmpFault("timeout", "no reply came");
     return 1000;
   }
-  const ask = { bytes: 1000, least: false, send, abandon: () => false };
-  const fault = await converse(link, () => (waitsMs.length < delaysMs.length ? ask : undefined));
+  const request = { bytes: 1000, isSingleValue: false, send, skipValue: () => false };
+  const fault = await sendRequests(link, () => (waitsMs.length < delaysMs.length ? request : undefined));
   return { waitsMs, ending: fault?.kind };
 }
 
@@ -26,7 +26,7 @@ describe("a request", () => {
     expect((await waitsFor([5, 5, 1900, 5])).waitsMs.every((waitMs) => waitMs >= 2000)).toBe(true);
   });
 
-  it("is repeated soon once the link has shown loss", async () => {
+  it("is retried early once the link has shown loss", async () => {
     expect((await waitsFor([LOST, 5, LOST, 5, 5])).waitsMs).toEqual([2000, 4000, 200, 2000, 200]);
   });
 
@@ -34,8 +34,8 @@ describe("a request", () => {
     expect((await waitsFor([LOST, 5, 500, 500, 5, 5])).waitsMs).toEqual([2000, 4000, 200, 2000, 1500, 1350]);
   });
 
-  it("still has all of its patient tries after a quick one", async () => {
+  it("still has all of its full-length tries after a short one", async () => {
     const { waitsMs, ending } = await waitsFor([LOST, 5, LOST, LOST, LOST, LOST]);
-    expect([waitsMs.slice(2), ending]).toEqual([[200, 2000, 4000, 6000], "silence"]);
+    expect([waitsMs.slice(2), ending]).toEqual([[200, 2000, 4000, 6000], "timeout"]);
   });
 });

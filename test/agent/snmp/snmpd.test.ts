@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { createRowFinder } from "../../../agent/actions/rows.ts";
 import { openControl } from "../../../agent/polling/control.ts";
-import { screen } from "../../../agent/snmp/validate-datagram.ts";
+import { validateDatagram } from "../../../agent/snmp/validate-datagram.ts";
 import { field, TAG, text, unsigned } from "../../../cli/demo/simulator/ber.ts";
 import { Secret } from "../../../common/secret.ts";
 import { pollingSettings, readerFor, startPoller } from "../../support/devices.ts";
@@ -56,7 +56,7 @@ describe.skipIf(missing("snmpd"))("a real snmpd", () => {
     expect(await reader.poll()).toMatchObject({ fault: null, ports: { lo: { status: "up" } } });
   });
 
-  it("refuses wrong credentials in words that hold no password", async () => {
+  it("refuses wrong credentials with a message that contains no password", async () => {
     const { address } = await startSnmpd(USERS);
     const wrong = signIn("sha", { address, auth: { protocol: "sha", password: "wrong-password" } });
     const { polls, logged } = await startPoller(pollingSettings([wrong, signIn("sha", { address, user: "nobody" })]));
@@ -103,21 +103,21 @@ describe("an SNMPv3 reply", () => {
   const levels = { none: {}, auth: { auth: {} }, privacy: { auth: {}, privacy: {} } };
 
   it.each([
-    ["privacy", 3, RESPONSE, "sound"],
-    ["privacy", 1, RESPONSE, "weak"],
-    ["privacy", 2, RESPONSE, "weak"],
-    ["privacy", 0, RESPONSE, "weak"],
-    ["privacy", 0, REPORT, "sound"],
-    ["privacy", 2, REPORT, "weak"],
-    ["auth", 1, RESPONSE, "sound"],
-    ["auth", 0, RESPONSE, "weak"],
-    ["none", 0, RESPONSE, "sound"],
+    ["privacy", 3, RESPONSE, "valid"],
+    ["privacy", 1, RESPONSE, "downgraded"],
+    ["privacy", 2, RESPONSE, "downgraded"],
+    ["privacy", 0, RESPONSE, "downgraded"],
+    ["privacy", 0, REPORT, "valid"],
+    ["privacy", 2, REPORT, "downgraded"],
+    ["auth", 1, RESPONSE, "valid"],
+    ["auth", 0, RESPONSE, "downgraded"],
+    ["none", 0, RESPONSE, "valid"],
   ])("to a session with %s, with flags %i and PDU %i, is %s", (level, flags, pdu, verdict) => {
-    expect(screen(Buffer.from(message(flags, pdu)), { version: "3", ...levels[level] })).toBe(verdict);
+    expect(validateDatagram(Buffer.from(message(flags, pdu)), { version: "3", ...levels[level] })).toBe(verdict);
   });
 
   it("of an older version is ignored", () => {
     const v2c = sequence(integer(1), text("public"), field(RESPONSE, []));
-    expect(screen(Buffer.from(v2c), { version: "3", ...levels.auth })).toBe("weak");
+    expect(validateDatagram(Buffer.from(v2c), { version: "3", ...levels.auth })).toBe("downgraded");
   });
 });

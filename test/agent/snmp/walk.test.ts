@@ -12,8 +12,8 @@ import { faults, isIn, plainRows, readerFor, testDevice } from "../../support/de
 
 const counts = (readings) => readings.map(({ port, downOctets, upOctets }) => [port, downOctets, upOctets]);
 const truth = (rows) => Object.values(rows).map(({ name, down, up }) => [name, down, up]);
-/** Short enough to wait out, and with retries enough for a busy machine. */
-const HASTY = { timeout: "100ms", retries: 3 };
+/** A timeout short enough for a quick test, with enough retries for a busy machine. */
+const SHORT_TIMEOUT = { timeout: "100ms", retries: 3 };
 
 describe("OIDs", () => {
   const arc = fc.oneof(fc.nat(130), fc.integer({ min: 0, max: 2 ** 32 - 1 }));
@@ -34,7 +34,7 @@ describe("OIDs", () => {
     fc.assert(fc.property(fc.array(arc, { maxLength: 20, size: "max" }), agrees), { seed: 4, numRuns: 1000 });
   });
 
-  it("are read the same whether or not their stem has been seen", () => {
+  it("are read the same whether or not their prefix is cached", () => {
     const readsBack = (tail) => {
       const reader = new Reader(Buffer.from([...objectId([1, 3, ...tail]), 5]));
       return reader.readOID() === [1, 3, ...tail].join(".") && reader.peek() === 5;
@@ -60,7 +60,7 @@ describe("a walk", () => {
   it.each([
     ["answers tooBig", faults.tooBig(484)],
     ["has room for less than a row", faults.tooBig(130)],
-    ["falls silent above a size", faults.silentAbove(484)],
+    ["drops replies above a size", faults.silentAbove(484)],
     ["cuts its datagrams short", faults.cutAt(484)],
     ["ends replies in mid-row", faults.short(10)],
     ["gives one value at a time", faults.short(2)],
@@ -68,7 +68,7 @@ describe("a walk", () => {
     ["drops every fifth request", faults.dropEvery(5)],
   ])("reads every row of a device that %s", async (_, fault) => {
     const device = await testDevice(plainRows(30), { fault });
-    const reader = readerFor(device, HASTY);
+    const reader = readerFor(device, SHORT_TIMEOUT);
     for (let polls = 0; polls < 2; polls++) {
       const { readings, fault } = await reader.poll();
       expect(fault).toBeNull();
@@ -82,7 +82,7 @@ describe("a walk", () => {
       oversized += Number(encodeResponse(request, response).length > 484);
       return faults[kind](484)(request, response);
     };
-    const reader = readerFor(await testDevice(plainRows(60), { fault }), HASTY);
+    const reader = readerFor(await testDevice(plainRows(60), { fault }), SHORT_TIMEOUT);
     await reader.poll();
     expect(oversized).toBeGreaterThan(0);
     oversized = 0;
@@ -92,7 +92,7 @@ describe("a walk", () => {
 
   it("stays clear of a limit that only its longest replies pass", async () => {
     const device = await testDevice(plainRows(120, { down: 2n ** 63n, up: 2n ** 63n }));
-    const reader = readerFor(device, HASTY);
+    const reader = readerFor(device, SHORT_TIMEOUT);
     await reader.poll();
     let oversized = 0;
     device.fault = (request, response) => {
@@ -147,16 +147,16 @@ describe("a walk", () => {
     expect([readings[0].status, readings[29].status, fault.kind]).toEqual(["up", null, "refused"]);
   });
 
-  it("keeps what was read when the device falls silent late on", async () => {
+  it("keeps what was read when the device stops answering partway", async () => {
     const device = await testDevice(plainRows(60));
-    const reader = readerFor(device, HASTY);
+    const reader = readerFor(device, SHORT_TIMEOUT);
     await reader.poll();
     let replies = 0;
     device.fault = (request, response) => (++replies > 2 ? undefined : encodeResponse(request, response));
     const { readings, fault } = await reader.poll();
     expect(readings.length).toBeGreaterThan(10);
     expect(counts(readings)).toEqual(truth(plainRows(readings.length)));
-    expect(fault.kind).toBe("silence");
+    expect(fault.kind).toBe("timeout");
   });
 
   it("stamps each row with the time and the uptime of its own reply", async () => {
@@ -209,7 +209,7 @@ describe("a counter", () => {
 });
 
 describe("a reply", () => {
-  /** A device whose every answer `send` puts on the wire. */
+  /** A device whose replies are sent by the `send` callback. */
   async function rawDevice(send) {
     const mibWith = (downOctets) => mibOf({ kind: "switch", ports: 2, read: () => ({ downOctets, upOctets: 1n }) });
     const [socket, other] = [createSocket("udp4").bind(0, "127.0.0.1"), createSocket("udp4").bind(0, "127.0.0.1")];
@@ -235,7 +235,7 @@ describe("a reply", () => {
     expect((await readerFor(device).poll()).readings.map((reading) => reading.downOctets)).toEqual([5n, 5n]);
   });
 
-  it("that is damaged gives way to the sound one behind it", async () => {
+  it("that is damaged is ignored in favor of the valid one after it", async () => {
     const junk = fc.sample(fc.uint8Array({ minLength: 1, maxLength: 40 }), { seed: 3, numRuns: 20 });
     const device = await rawDevice(({ answer, reply }) => {
       for (const bytes of junk) reply(Buffer.from(field(TAG.sequence, [2, 1, 1, ...bytes])));
