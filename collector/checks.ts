@@ -1,4 +1,4 @@
-// What `linemeter check` tries on a collector. A part that has settings or connections of its own adds a line here.
+// The checks that `linemeter check` runs for a collector. Add one for any part with its own settings or connections.
 import type { Check } from "../common/check.ts";
 import { type Problem, quote } from "../common/failure.ts";
 import { formatSize } from "../common/units.ts";

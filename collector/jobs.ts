@@ -11,7 +11,7 @@ import type { Site } from "./site/site.ts";
 import { usageJobs } from "./usage/jobs.ts";
 import { outageJobs } from "./usage/outages/jobs.ts";
 
-/** Everything that a running collector does unasked. */
+/** All background jobs of a running collector. */
 export function backgroundJobs(site: Site<CollectorSettings>, log: Log): Component[] {
   const { watcher, onChange } = watchLedger(site.ledger, log);
   return [

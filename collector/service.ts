@@ -16,17 +16,21 @@ import { collectorLock } from "./site/lock.ts";
 import type { CollectorSettings } from "./site/settings.ts";
 import { openSite } from "./site/site.ts";
 
-/** Waiting for another process's write blocks everything, so the collector soon gives up and is asked again. */
+/**
+ * Waiting for another process's write lock blocks the event loop, so the collector times out quickly and callers retry.
+ */
 const LOCK_WAIT_MS = 200;
 
 export interface Collector extends Component {
-  /** Takes deliveries from an agent in this process, which needs no token. */
+  /** Accepts deliveries from an agent in the same process, which needs no token. */
   deliver: Deliver;
-  /** Where it listens, once started. */
+  /** The URL that the collector listens on, once started. */
   url(): string;
 }
 
-/** Reads and checks every file that the settings name, so that starting, or starting again, needs none of them. */
+/**
+ * Reads and validates every file that the settings name now, so that a later start or restart does not depend on them.
+ */
 export function createCollector(settings: CollectorSettings, log: Log): Collector {
   const certificate = readCertificate(settings);
   const checked = openSite(settings);

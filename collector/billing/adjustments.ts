@@ -24,7 +24,7 @@ export function manualRecord({ id, isp, line, period, amount, reason }: ManualAd
   };
 }
 
-/** A waiver follows its charge down, so that it never gives back more than is charged. */
+/** The amount waived is capped at the current charge, which may have dropped since the waiver was entered. */
 export function waivedAmount(waiver: Waiver, charged: Decimal): Decimal {
   return Exact.max(0, Exact.min(charged, waiver.amount ?? charged));
 }
@@ -42,7 +42,7 @@ export function withWaivers(records: BillingRecord[], waivers: Map<string, Waive
   });
 }
 
-/** A record whose amount is no longer what was billed for it. `now` is missing when nothing is owed any more. */
+/** A record whose amount now differs from what was billed. `now` is undefined when the record no longer applies. */
 export interface Difference {
   record: Billed;
   billed: Decimal;
@@ -50,7 +50,7 @@ export interface Difference {
   amount: Decimal;
 }
 
-/** `billed` may hold several sums for one id: the frozen record, and each correction since. */
+/** `billed` may have several entries for one id: the frozen record, and each later correction. */
 export function differences(billed: Billed[], owed: BillingRecord[]): Difference[] {
   const zero = new Exact(0);
   const byId = new Map<string, Omit<Difference, "amount">>();

@@ -1,4 +1,4 @@
-// Closing without a clerk. Each step works out from the ledger what is due, so a crash between two loses nothing.
+// Automatic closing and export. Each step reads what is due from the ledger, so a crash between steps loses nothing.
 import { createHash } from "node:crypto";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
@@ -21,8 +21,8 @@ import { type Snapshot, withSnapshot } from "./snapshot.ts";
 import { findStatements } from "./statements.ts";
 
 /**
- * An ISP's open periods whose grace time is over, oldest first. Automatic closing starts at the latest such period
- * when it is first turned on: older ones may hold only history that was billed some other way.
+ * An ISP's open periods whose grace time is over, oldest first. When automatic closing is first enabled, it starts with
+ * the latest such period, because older ones may have been billed by another system.
  */
 export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
   const { ledger } = site;
@@ -36,7 +36,7 @@ export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
   return due;
 }
 
-/** What holds a period open, in words, or null when nothing does. */
+/** Describes why the period cannot close automatically, or returns null if it can. */
 async function obstacleTo(snapshot: Snapshot, { isp, period }: IspPeriod): Promise<string | null> {
   try {
     const { groups } = await reviewPeriod(snapshot, isp, period, 0);
@@ -44,13 +44,13 @@ async function obstacleTo(snapshot: Snapshot, { isp, period }: IspPeriod): Promi
     const holding = groups.filter(({ kind }) => kind === "boundary" || wait_for.includes(kind));
     return holding.map(describeGroup).join("; ") || null;
   } catch (error) {
-    // A line that no rate covers waits for a person, as any concern does.
+    // An error such as a line with no rate needs a person, so hold the period as for any other concern.
     if (error instanceof Failure && error.kind === "invalid") return error.message;
     throw error;
   }
 }
 
-/** Closes the period unless something needs review. If so, it says what, and whether that is news. */
+/** Closes the period unless it needs review. Otherwise returns the reason, and whether the reason has changed. */
 export async function closeUnlessHeld(
   site: Site,
   due: IspPeriod,
@@ -74,14 +74,17 @@ export async function closeUnlessHeld(
   return { waitingFor, isNews };
 }
 
-/** Closed statements whose files are still to be written, those that a clerk closed after review included. */
+/** Closed statements that have not been exported yet, including those that a clerk closed after review. */
 export function exportsDue({ ledger }: Site, isp: string): ClosedStatement[] {
   const first = readMark(ledger, automaticFromMark(isp));
   if (first === undefined) return [];
   return statementsOf(ledger, isp).filter(({ period, exportedMs }) => exportedMs === null && period.name >= first);
 }
 
-/** Writes a statement's files, and last its control totals, which thus tell an importer that all are there. */
+/**
+ * Writes a statement's files. The control totals come last, so that their presence tells an importer that the export is
+ * complete.
+ */
 export async function exportStatement(
   site: Site,
   { id, isp, period }: ClosedStatement,
@@ -113,7 +116,9 @@ export async function exportStatement(
   return names.map((name) => join(folder, name));
 }
 
-/** An id may hold anything, so all but the plainest characters are spelled out, and a long one is cut and hashed. */
+/**
+ * Makes an ISP id safe for a file name: special characters are percent-encoded, and a long id is truncated and hashed.
+ */
 function fileWord(id: string): string {
   const spelled = id.replace(/[^\w-]/gu, (mark) => Buffer.from(mark).toString("hex").replace(/../g, "%$&"));
   return spelled.length <= 100

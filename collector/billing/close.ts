@@ -1,3 +1,4 @@
+// Closes a period: calculates each ISP's records and freezes them as a statement.
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { type Author, audit, latestAuditId } from "../ledger/audit.ts";
 import { StatementDraft } from "../ledger/statement-draft.ts";
@@ -24,9 +25,9 @@ import { ispsBilled, openHeading } from "./statements.ts";
 
 export interface ClosingQuery {
   period: string;
-  /** Without it, every ISP whose period has ended. */
+  /** Defaults to every ISP whose period has ended. */
   isp?: string;
-  /** The time of the review, so that a period that ended only while a person read it is left open. */
+  /** The time of the review. A period that ended after it has not been reviewed, and stays open. */
   endedByMs?: number;
 }
 
@@ -35,14 +36,14 @@ export interface IspPeriod {
   period: Period;
 }
 
-/** Where each ISP stands. Bill days differ, so a period may have ended for some and not for others. */
+/** ISPs grouped by the state of the period. Bill days differ, so it may have ended for only some of them. */
 export interface ClosingPlan {
   due: IspPeriod[];
   notEnded: IspPeriod[];
   alreadyClosed: ClosedStatement[];
 }
 
-/** Refuses a period that has ended for none of the ISPs asked for. */
+/** Throws if the period has not ended for any of the requested ISPs. */
 export function planClosing(site: Site, query: ClosingQuery, nowMs: number): ClosingPlan {
   const name = parsePeriodName(query.period);
   const plan: ClosingPlan = { due: [], notEnded: [], alreadyClosed: [] };
@@ -72,8 +73,8 @@ export function notEndedProblem(site: Site, { isp, period }: IspPeriod): Problem
 }
 
 /**
- * Freezes a period for all the ISPs due, in one transaction, and gives the statements that this call closed.
- * The records are worked out beforehand from a snapshot; whatever arrives meanwhile becomes a correction.
+ * Freezes a period for all ISPs that are due, in one transaction, and returns the statements that this call closed. The
+ * records are calculated beforehand from a snapshot. Data that arrives in the meantime becomes a correction.
  */
 export async function closePeriod(
   site: Site,
@@ -85,7 +86,7 @@ export async function closePeriod(
   for (;;) {
     const { due } = planClosing(site, query, Math.min(author.nowMs, query.endedByMs ?? author.nowMs));
     if (due.length === 0) return [];
-    // Before the snapshot, so that no reading can fall between the two unnoticed.
+    // Start tracking late usage before taking the snapshot, so that a reading that arrives in between is not missed.
     ledger.write(() => {
       for (const { period } of due) watchUsageThrough(ledger, period.last);
     });
@@ -132,7 +133,10 @@ async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: St
   return { isp, period, draft, totals: totals.result(), cursor, statements: countStatements(ledger, isp.id) };
 }
 
-/** Another closing got in first. It may have taken this period or its corrections, so the draft is made again. */
+/**
+ * True if another closing committed after the snapshot. It may have billed this period or its corrections, so the draft
+ * is rebuilt.
+ */
 function isOvertaken({ ledger }: Site, { isp, period, statements }: Prepared): boolean {
   return countStatements(ledger, isp.id) !== statements || findStatement(ledger, isp.id, period.name) !== undefined;
 }

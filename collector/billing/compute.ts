@@ -1,4 +1,4 @@
-// Joins the ledger's facts to the rules.
+// Calculates billing records by applying the tariff rules to the ledger's data.
 import { Exact } from "../../common/units.ts";
 import { adjustmentsOf, eachLine } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
@@ -15,19 +15,24 @@ import type { Site } from "../site/site.ts";
 import { manualRecord, withWaivers } from "./adjustments.ts";
 import type { Snapshot } from "./snapshot.ts";
 
-/** One line's records, with their working. */
+/** One line's records, with the figures behind them. */
 export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFacts, nowMs: number): LineWorking {
   return workLine(rulebookFor(isp, period), facts, lineUsage(site.ledger, facts.line, period), nowMs);
 }
 
-/** The records of one scope, waivers included. A line's come with what they were worked out from. */
+/**
+ * The records of one line or of the ISP as a whole, including waivers. `line` holds a line's inputs and calculation.
+ */
 interface Share {
   scope: Scope;
   records: BillingRecord[];
   line?: { facts: LineFacts; working: LineWorking };
 }
 
-/** A period's records as the ledger now stands, corrections apart. A step gives one line's, and the last the ISP's. */
+/**
+ * A period's records from the current ledger, without corrections. Yields once per line, then once for the ISP as a
+ * whole.
+ */
 export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<[Share]> {
   const { ledger, nowMs } = snapshot;
   const waivers = waiversOf(ledger, isp.id, period.name);

@@ -1,4 +1,4 @@
-// The checks that make up a review.
+// The checks that run in the review before a period is closed.
 import { formatMoney, formatSize, groupDigits } from "../../common/units.ts";
 import { agentsHoldingReadings } from "../ledger/agents.ts";
 import { findStatement } from "../ledger/statements.ts";
@@ -25,7 +25,10 @@ export interface Concern {
 
 export const BOUNDARY_REMEDY = "Put bill_day back, and give the new one as a dated entry under the ISP's changes";
 
-/** After an undated change of bill day, some days would be billed twice or never. */
+/**
+ * Finds a gap or overlap with an adjacent closed period. An undated change of bill day would bill some days twice or
+ * never.
+ */
 export function boundaryConcerns({ ledger }: Snapshot, isp: string, period: Period): Concern[] {
   const closed = (months: number) => findStatement(ledger, isp, addPeriods(period.name, months))?.period;
   return [
@@ -40,7 +43,7 @@ export function boundaryConcerns({ ledger }: Snapshot, isp: string, period: Peri
 }
 
 export function agentConcerns({ ledger, settings, zone, nowMs }: Snapshot, period: Period): Concern[] {
-  // The first poll after midnight carries the period's last bytes.
+  // The period's last bytes arrive with the first poll after midnight, so wait for that poll too.
   return agentsHoldingReadings(ledger, Math.min(nowMs, period.endMs + settings.poll.every)).map(
     ({ name, spool, seenMs }) => ({
       kind: "agent-backlog",

@@ -1,4 +1,5 @@
-// A closed period never changes. What it would come to today, less what has been billed for it, goes to the next open one.
+// Corrections of closed periods. A closed period never changes: the difference between its recalculated amount and what
+// has been billed goes to the next open period.
 import { Failure } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import { latestAuditId } from "../ledger/audit.ts";
@@ -25,7 +26,7 @@ import { computeLine, manualRecords } from "./compute.ts";
 import { frozenIsp } from "./frozen-terms.ts";
 import type { Snapshot } from "./snapshot.ts";
 
-/** An `adjustment` record, with what closing must remember in order not to make it again. */
+/** An `adjustment` record, with the data that closing stores so that the correction is not billed twice. */
 export interface PendingCorrection {
   record: BillingRecord;
   correction: Correction;
@@ -37,15 +38,15 @@ export function statementsCorrectedIn(ledger: Ledger, isp: string, period: Perio
   return before ? [...statementsCorrectedIn(ledger, isp, before.period.name), before] : [];
 }
 
-/** The period that will carry a change to `period`: itself, unless it is closed. */
+/** The period that bills a change to `period`: `period` itself if it is open, or else the next open one. */
 export function firstOpenFrom(ledger: Ledger, isp: string, period: PeriodName): PeriodName {
   return findStatement(ledger, isp, period) ? firstOpenFrom(ledger, isp, addPeriods(period, 1)) : period;
 }
 
-/** The corrections that an open period carries, a scope at a time. Only lines that changed are worked out again. */
+/** The corrections billed in an open period, one line or ISP at a time. Only lines that changed are recalculated. */
 export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodName): Generator<PendingCorrection[]> {
   const { ledger } = snapshot;
-  // Closing moves the cursors of all the statements that it corrects, so most of them share one.
+  // Reuse the changed lines between statements. Most share one cursor, since closing advances all that it corrects.
   let changed = { since: -1, lines: new Set<string | null>() };
   for (const statement of statementsCorrectedIn(ledger, isp, period)) {
     const { auditId, usageRevision } = statement.cursor;
@@ -66,7 +67,7 @@ export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodNa
   }
 }
 
-/** One step for each of `lines`, and then one for the ISP as a whole. */
+/** Yields the corrections of each of `lines`, and then those of the ISP as a whole. */
 export function* correctionsOf(
   snapshot: Snapshot,
   statement: ClosedStatement,
@@ -110,7 +111,7 @@ function recomputed(snapshot: Snapshot, isp: Isp, period: Period, facts: LineFac
     return computeLine(snapshot, isp, period, facts, snapshot.nowMs).records;
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    // A change to the settings, which is the usual remedy, cannot reach frozen terms.
+    // The usual remedy is to change the settings, but that has no effect on a closed period's frozen terms.
     const remedy = `Give the line a monthly_charge, or dates outside ${period.name}, whose terms are frozen`;
     throw new Failure(error.problems.map((problem) => ({ ...problem, remedy })));
   }

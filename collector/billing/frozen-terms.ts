@@ -8,7 +8,7 @@ export function frozenIsp(site: Site, statement: ClosedStatement): Isp {
   return ispUnder(frozenTerms(site.ledger, statement.id));
 }
 
-/** The ISP under the terms that govern a period: the frozen ones if it is closed, and otherwise the settings'. */
+/** The ISP with the terms that apply to a period: the frozen terms if it is closed, or else those in the settings. */
 export function ispBilledIn(site: Site, id: string, period: PeriodName): Isp {
   const closed = findStatement(site.ledger, id, period);
   return closed ? frozenIsp(site, closed) : ispNamed(site, id);

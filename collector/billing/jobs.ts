@@ -8,7 +8,7 @@ import { closeUnlessHeld, exportStatement, exportsDue, periodsDue } from "./auto
 import type { IspPeriod } from "./close.ts";
 import { ispsBilled } from "./statements.ts";
 
-/** A review reads every line, so a period that is held up is looked at again only this often. */
+/** How often a held period is reviewed again. A review reads every line, so it is too slow to run each minute. */
 const REVIEW_EVERY_MS = HOUR_MS;
 
 export function billingJobs(site: Site<CollectorSettings>, log: Log): Component[] {
@@ -17,7 +17,7 @@ export function billingJobs(site: Site<CollectorSettings>, log: Log): Component[
   return [job("closing", log, MINUTE_MS, (stopping) => run(Date.now(), stopping))];
 }
 
-/** Gives the job's work. One ISP's failure is thrown only when the others have had their turn. */
+/** Returns the job's callback. An error for one ISP is thrown only after the other ISPs have been processed. */
 export function automaticClosing(site: Site, log: Log): (nowMs: number, stopping?: AbortSignal) => Promise<void> {
   const heldUntil = new Map<string, number>();
 

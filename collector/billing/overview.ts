@@ -1,4 +1,4 @@
-// What pages and listings need, without an export's cost.
+// Lists billing periods and their status, without calculating any records.
 
 import { readMark } from "../ledger/marks.ts";
 import { type Heading, statementsOf, type Totals } from "../ledger/statements.ts";
@@ -15,7 +15,7 @@ export interface PeriodStatus {
   closed: Heading["closed"];
   /** Null while the period is open. */
   totals: Totals | null;
-  /** Why automatic closing is waiting. It is for the carrier's staff only. */
+  /** Why automatic closing is waiting. Only the carrier's staff may see this. */
   waitingFor: string | null;
 }
 
@@ -23,7 +23,10 @@ export function waitingMark(isp: string, period: string): string {
   return `closing.waiting ${period} ${isp}`;
 }
 
-/** Each ISP's periods, newest first, back to its first closed one or else the last that ended. No record is read. */
+/**
+ * Each ISP's periods, newest first. They go back to the previous period, the first closed one or the start of automatic
+ * closing, whichever is earliest.
+ */
 export function listPeriods(site: Site, query: { isp?: string }, nowMs: number): PeriodStatus[] {
   return ispsBilled(site, query.isp).flatMap((id) => {
     const rows = new Map<string, PeriodStatus>();

@@ -1,4 +1,4 @@
-// What a person should look at before a period is frozen.
+// The review before closing: the concerns that a person should check before a period is frozen.
 import { Exact, formatMoney, groupDigits } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { waiversOf } from "../ledger/waivers.ts";
@@ -24,13 +24,13 @@ export interface ConcernGroup {
   kind: ConcernKind;
   title: string;
   remedy: string;
-  /** All of them, though `concerns` may hold only the first few. */
+  /** The total number of concerns. `concerns` may list only the first few. */
   count: number;
   concerns: Concern[];
 }
 
 export interface Review {
-  /** What closing would freeze. */
+  /** The total that closing would freeze. */
   total: ControlTotal;
   /** Empty when nothing needs review. */
   groups: ConcernGroup[];
@@ -52,7 +52,7 @@ export function describeGroup({ title, count }: ConcernGroup): string {
   return `${title}: ${groupDigits(count)}`;
 }
 
-/** Reviews an open period. It counts every concern, and keeps the first `mostOfAKind` of each kind. */
+/** Reviews an open period. Counts every concern, and lists the first `maxPerKind` of each kind. */
 export async function reviewPeriod(snapshot: Snapshot, isp: Isp, period: Period, mostOfAKind: number): Promise<Review> {
   const groups = CONCERN_KINDS.map((kind): ConcernGroup => {
     const [title, remedy] = WORDS[kind];
@@ -69,7 +69,7 @@ export async function reviewPeriod(snapshot: Snapshot, isp: Isp, period: Period,
   return { total, groups: groups.filter(({ count }) => count > 0) };
 }
 
-/** Adds up the records on the way, which spares a second pass over the lines. */
+/** Also adds the records to `totals`, to avoid a second pass over the lines. */
 function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: RunningTotals): Generator<Concern[]> {
   const { ledger } = snapshot;
   yield [...boundaryConcerns(snapshot, isp.id, period), ...agentConcerns(snapshot, period)];
@@ -84,7 +84,7 @@ function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: Runni
   for (const pending of correctionsIn(snapshot, isp.id, period.name)) {
     const records = pending.map(({ record }) => record);
     totals.add(records);
-    // A credit that came after its period was closed has had no review of its own.
+    // A credit added after its period closed was never reviewed, so check it against the readings now.
     const credit = pending.find(
       ({ correction }) => correction.kind === "credit" && correction.amount.lt(0),
     )?.correction;
@@ -93,7 +93,7 @@ function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: Runni
     if (facts && closed) yield contradictionConcerns(snapshot, facts, closed.period);
     yield pending.flatMap(({ record: { line, reference }, correction }): Concern[] => {
       if (correction.kind !== "overage") return [];
-      // A waiver's correction has the same reference as that of its charge.
+      // Sum by reference to get the amount net of waivers: the corrections of a charge and of its waiver share one.
       const net = Exact.sum(...records.filter((each) => each.reference === reference).map(({ amount }) => amount));
       return net.gt(0)
         ? [{ kind: "late-overage", line, reference, detail: `${formatMoney(net)} more on ${reference}` }]

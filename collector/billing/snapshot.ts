@@ -3,14 +3,14 @@ import { pathFrom } from "../../config/settings.ts";
 import { openLedger } from "../ledger/ledger.ts";
 import type { Site } from "../site/site.ts";
 
-/** The site as it stood at one moment, for reading only, through a connection of its own. */
+/** A read-only view of the site at one moment, with its own database connection. */
 export interface Snapshot extends Site {
   nowMs: number;
-  /** Ends long work at its next pause. */
+  /** Aborts a long calculation at its next pause. */
   stopping?: AbortSignal;
 }
 
-/** However long `work` takes, it sees one ledger, and the site's own connection stays free for others. */
+/** Runs `work` in one read transaction, so its data stays consistent and the site's main connection stays free. */
 export async function withSnapshot<Result>(
   site: Site,
   { nowMs, stopping }: Pick<Snapshot, "nowMs" | "stopping">,
@@ -28,8 +28,8 @@ const SLICE_MS = 15;
 const SLICE_ITEMS = 1000;
 
 /**
- * Gathers the steps of a long calculation into slices, and lets the event loop run between them.
- * A step that has nothing to give yields an empty list, so that a long search pauses too.
+ * Batches the output of a long calculation into slices, and lets the event loop run between them. A step without
+ * results should yield an empty list, so that a long search also pauses.
  */
 export async function* inSlices<Item>(snapshot: Snapshot, steps: Iterable<Item[]>): AsyncGenerator<Item[]> {
   let slice: Item[] = [];

@@ -1,4 +1,4 @@
-// An ISP's period as it is billed: frozen once it is closed, and worked out afresh until then.
+// Finds statements. A closed period's records are read from the ledger, and an open period's are calculated on demand.
 import { Failure, quote } from "../../common/failure.ts";
 import { frozenPages } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement, type Heading, ispsWithStatements } from "../ledger/statements.ts";
@@ -13,15 +13,15 @@ import type { Statement } from "./exports/records.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 
 export interface StatementQuery {
-  /** Without it, each ISP's present period. */
+  /** Defaults to each ISP's current period. */
   period?: string;
-  /** Without it, every ISP. No record of another ISP is ever given, so it also confines an ISP to its own. */
+  /** Defaults to every ISP. When set, no other ISP's records are returned, so it also serves as access control. */
   isp?: string;
   kinds?: RecordKind[];
   line?: string;
 }
 
-/** The statements asked for, in order of ISP. Their records can be read for as long as the snapshot lasts. */
+/** The requested statements, ordered by ISP. Their records can be read only while the snapshot is open. */
 export function findStatements(snapshot: Snapshot, query: StatementQuery): Statement[] {
   const named = query.period === undefined ? undefined : parsePeriodName(query.period);
   const statements = ispsBilled(snapshot, query.isp).flatMap((id) => {
@@ -40,7 +40,7 @@ export function findStatements(snapshot: Snapshot, query: StatementQuery): State
   throw new Failure({ cause, remedy: "Name one of them; `linemeter statement --list` shows which" }, "missing");
 }
 
-/** The ISPs of the settings and those that have left closed statements behind, or just the one asked for. */
+/** The ISPs in the settings, plus removed ISPs that have closed statements. With `only`, just that ISP. */
 export function ispsBilled(site: Site, only?: string): string[] {
   const all = [...new Set([...site.isps.keys(), ...ispsWithStatements(site.ledger)])].sort();
   if (only === undefined) return all;

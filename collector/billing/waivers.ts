@@ -1,3 +1,4 @@
+// Adds and withdraws waivers, which cancel all or part of a charge.
 import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../common/failure.ts";
 import { formatMoney } from "../../common/units.ts";
@@ -18,27 +19,27 @@ import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 
 const LONGEST_REASON = 2000;
 
-/** Picks charges of one line, or else of an ISP as a whole. */
+/** Selects charges of one line or, without `line`, of the ISP as a whole. */
 export interface Charges {
   period: string;
   line?: string;
   isp?: string;
-  /** Without it or `record`, overage. */
+  /** Defaults to overage, unless `record` is given. */
   kind?: RecordKind;
   direction?: Direction;
-  /** A record's id, where the rest would pick several. */
+  /** A record's id, for when the other fields match several charges. */
   record?: string;
 }
 
 export interface WaiverOutcome {
   waiver: Waiver;
-  /** What it gives back as things stand. */
+  /** The amount waived, given the current charge. */
   waived: Decimal;
-  /** The period whose statement will show it. */
+  /** The period whose statement will show the waiver. */
   shownIn: PeriodName;
 }
 
-/** Waives the charges picked, or up to `amount` of one. Waiving a charge again replaces its waiver. */
+/** Waives the selected charges, or up to `amount` of a single charge. Waiving a charge again replaces its waiver. */
 export async function waive(
   site: Site,
   request: Charges & { amount?: Decimal; reason: string },
@@ -73,7 +74,7 @@ export async function waive(
   });
 }
 
-/** If a closed statement has already given the money back, the next open one charges it again. */
+/** If a closed statement has already credited the waiver, the next open period charges the amount again. */
 export function withdrawWaivers(site: Site, request: Charges & { reason: string }, author: Author): Waiver[] {
   const { ledger } = site;
   const reason = checkedReason(request.reason);
@@ -117,7 +118,9 @@ function ownerOf(site: Site, { line, isp }: Charges): string {
   throw new Failure({ cause: "no charge is named", remedy: "Name a line, or an ISP and a kind" });
 }
 
-/** What a line or an ISP owes for a period on today's evidence: under the frozen terms, if it is closed. */
+/**
+ * Recalculates a line's or an ISP's records from the current ledger, under the frozen terms if the period is closed.
+ */
 async function recordsToday(snapshot: Snapshot, id: string, name: PeriodName, line?: string): Promise<BillingRecord[]> {
   const isp = ispBilledIn(snapshot, id, name);
   const period = periodOf(snapshot, isp, name);

@@ -1,11 +1,11 @@
-// Settings that are valid, but that an operator should think about before the first bill.
+// Warnings about valid settings that an operator should check before the first bill.
 import { formatMoney } from "../../common/units.ts";
 import { NO_TERM } from "../rules/figures.ts";
 import { needsOwnRates, type Rulebook, volumeTier } from "../rules/rulebook.ts";
 import { periodAt, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 
-/** Where small blocks bring a GB to this price or more, it is unlikely to be what anyone meant. */
+/** If blocks smaller than 1 GB add up to this price per GB or more, the block size is probably a mistake. */
 const STARTLING_DOLLARS_A_GB = 10;
 
 function priceWarning({ limits, agreement }: Rulebook): string | undefined {
@@ -35,7 +35,7 @@ function termWarning({ isp, terms, agreement, tariff, monthlyMinimum }: Rulebook
   return `${isp} has a ${agreement.term} term and no since, so leaving early would cost it no termination charge.`;
 }
 
-/** Sentences about the terms now in force, each said once. */
+/** Warnings about the terms currently in force, without duplicates. */
 export function tariffWarnings(site: Pick<Site, "isps" | "zone">, nowMs: number): string[] {
   const books = [...site.isps.values()].map((isp) => rulebookFor(isp, periodAt(site, isp, nowMs)));
   const warnings = books.flatMap((book) => [priceWarning(book), volumeWarning(book), termWarning(book)]);

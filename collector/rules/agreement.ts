@@ -1,4 +1,4 @@
-// What an ISP has agreed, joined to its tariff and laid out in time.
+// Combines an ISP's agreement with its tariff, as a list of dated stages.
 import { z } from "zod";
 import { speed, whole } from "../../config/fields.ts";
 import type { Day } from "./calendar.ts";
@@ -9,7 +9,7 @@ import { type Amendment, rising, type Tariff, type TariffFile } from "./tariff.t
 
 const rates = z.array(z.strictObject({ up_to: speed, monthly: price })).superRefine(rising("up_to"));
 
-/** The keys that a dated change may give anew. */
+/** The agreement's settings. Each may also appear in a dated entry under `changes`. */
 export const agreementKeys = {
   term: term.optional(),
   volume: whole(0, 100_000_000).optional(),
@@ -28,9 +28,9 @@ type Defaulted = "term" | "volume" | "count_day" | "overage";
 export type Agreement = Omit<AgreementKeys, "interpretation"> &
   Required<Pick<AgreementKeys, Defaulted>> & { tariff: string };
 
-/** The tariff and the agreement as they stand from one day until the next stage. */
+/** The tariff and agreement in force from one day until the next stage begins. */
 export interface Stage {
-  /** Null on the first. */
+  /** Null for the first stage. */
   from: Day | null;
   tariff: Tariff;
   agreement: Agreement;
@@ -39,7 +39,7 @@ export interface Stage {
   byRegulator: boolean;
 }
 
-/** All that the rules need of an ISP besides the ledger's facts. It survives JSON unchanged. */
+/** Everything that the rules need about an ISP, apart from ledger data. It is stored as JSON when a period closes. */
 export interface Terms {
   isp: string;
   name: string;
@@ -51,7 +51,7 @@ export interface Terms {
   stages: [Stage, ...Stage[]];
 }
 
-/** A tariff file with what the site lays over it. */
+/** A tariff file, with any overrides from the site's settings. */
 export interface TariffSource {
   file: TariffFile;
   amendment?: Amendment;
@@ -62,12 +62,12 @@ interface DatedAgreement extends AgreementKeys {
   changes: (AgreementKeys & { from: Day; tariff?: string })[];
 }
 
-/** For what an ISP may read: a tariff of one's own is named by its file, whose place is no business of theirs. */
+/** The tariff's name as ISPs see it. A custom tariff's folder is removed, to keep server paths private. */
 export function tariffName({ tariff }: Agreement): string {
   return tariff.replace(/^.*[/\\]|\.ya?ml$/g, "");
 }
 
-/** Later layers win. A key left empty in YAML arrives as undefined, and changes nothing. */
+/** Later layers override earlier ones. A key left empty in YAML is undefined, and overrides nothing. */
 function overlay<Whole extends object>(base: Whole, layers: (Partial<Whole> | undefined)[]): Whole {
   const given = layers.flatMap((layer) => Object.entries(layer ?? {})).filter(([, value]) => value !== undefined);
   return { ...base, ...Object.fromEntries(given) };
@@ -101,7 +101,7 @@ function stageFrom(from: Day | null, dated: DatedAgreement, sourceOf: (tariff: s
   };
 }
 
-/** A stage begins with each change of the agreement, and each revision of a tariff that it names. */
+/** A new stage begins at each change of the agreement, and at each revision of a tariff that the agreement uses. */
 export function stagesOf(dated: DatedAgreement, sourceOf: (tariff: string) => TariffSource): Terms["stages"] {
   const sources = [dated, ...dated.changes].flatMap(({ tariff }) => (tariff ? [sourceOf(tariff)] : []));
   const revisions = sources.flatMap(({ file, amendment }) => [...file.revisions, ...(amendment?.revisions ?? [])]);

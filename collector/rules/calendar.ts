@@ -1,10 +1,14 @@
+// Local dates, and their conversion to and from instants.
 import { DateTime } from "luxon";
 import { DAY_MS } from "../../common/units.ts";
 
 /** A local date, as `2026-03-31`. Days compare correctly as text. */
 export type Day = string;
 
-/** Luxon takes microseconds for each conversion, and the same few days are asked for millions of times. */
+/**
+ * Caches a function's results. A Luxon conversion takes microseconds, and the same few days are converted millions of
+ * times.
+ */
 export function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
   return (key) => {
@@ -37,7 +41,7 @@ export function countDays(first: Day, last: Day): number {
 
 const midnightsIn = remembered((zone: string) =>
   remembered((days: number) => {
-    // Where clocks go back over midnight there are two; the day begins at the first.
+    // Midnight occurs twice where clocks go back across it. The day begins at the first one.
     const candidates = DateTime.fromISO(dayFromNumber(days), { zone }).getPossibleOffsets();
     return Math.min(...candidates.map((time) => time.toMillis()));
   }),
@@ -48,7 +52,7 @@ export function midnightOf(days: number, zone: string): number {
   return midnightsIn(zone)(days);
 }
 
-/** The number of the local day that holds an instant. */
+/** The number of the local day that contains an instant. */
 export function dayNumberAt(timeMs: number, zone: string): number {
   const midnight = midnightsIn(zone);
   const days = Math.floor(timeMs / DAY_MS);

@@ -12,7 +12,9 @@ import { daysIn, holds, spanOn, spansIn } from "./service.ts";
 import { MONTH_DAYS } from "./tariff.ts";
 import { counted, dollars } from "./wording.ts";
 
-/** Nearly every line is charged a whole month at one of a few rates, so each rate is rounded and worded once. */
+/**
+ * Caches each rate's rounded amount and note text, since nearly every line pays a whole month at one of a few rates.
+ */
 const wholeMonths = new WeakMap<MonthlyCharge, { amount: Decimal; rate: string; words: string }>();
 
 function wholeMonth(book: Rulebook, line: Line, charge: MonthlyCharge, why: string): BillingRecord {
@@ -32,7 +34,7 @@ function wholeMonth(book: Rulebook, line: Line, charge: MonthlyCharge, why: stri
   });
 }
 
-/** The line's days in service at each of its charges. A change of port or speed alone makes no new part. */
+/** The line's days in service, grouped by monthly charge. Consecutive spans with the same charge form one part. */
 function partsOf(book: Rulebook, line: Line): { charge: MonthlyCharge; days: number }[] {
   const parts: { charge: MonthlyCharge; days: number }[] = [];
   for (const span of spansIn(line, book.period)) {
@@ -51,7 +53,7 @@ function byDaysInService(book: Rulebook, line: Line): BillingRecord | null {
   if (!last) return null;
   const days = parts.reduce((sum, part) => sum + part.days, 0);
   const whole = days === countDays(period.first, period.last);
-  // A change of bill day can stretch a period, and a part must not cost more than the whole.
+  // A change of bill day can make a period longer than 30 days. Part of it must not cost more than a whole month.
   const oneMonth = whole || days > MONTH_DAYS || !interpretation.prorate_parts;
   if (oneMonth && parts.length === 1) {
     return wholeMonth(book, line, last.charge, whole ? "In service all period" : `In service ${counted(days, "day")}`);
@@ -118,10 +120,10 @@ function moveRecord(book: Rulebook, line: Line): BillingRecord | null {
   });
 }
 
-/** The sum of all of a line's `line` records, or null once they cover a month. */
+/** The sum of the line's `line` records over all periods, or null if they cover a month or more. */
 function chargedShortOfMonth({ terms, period }: Rulebook, line: Line, firstDay: Day): Decimal | null {
   let [charged, days] = [new Exact(0), 0];
-  // A count date can lie two periods before the one that it charges, or a day after it.
+  // Look beyond the periods in service: a count date can be two periods before the period it charges, or one day after.
   const last = addPeriods(period.name, 2);
   for (let name = addPeriods(periodNameOn(firstDay, terms.billDay), -1); name <= last; name = addPeriods(name, 1)) {
     const record = lineRecord(rulebookOf(terms, name), line);

@@ -1,4 +1,4 @@
-// What an ISP's term and volume bring: the discount, the monthly minimum and termination liability.
+// The records that follow from an ISP's term and volume: discount, monthly minimum and termination liability.
 import type { Decimal } from "decimal.js";
 import { groupDigits } from "../../common/units.ts";
 import { type Stage, stageOn, type Terms } from "./agreement.ts";
@@ -16,7 +16,9 @@ export interface RunningTerm {
   last: Day;
 }
 
-/** The term that holds a day, after any renewals. Null from month to month, or when its start is not known. */
+/**
+ * The term in force on a day, counting renewals. Null for a month-to-month agreement, or if the start date is unknown.
+ */
 export function termOn(terms: Terms, day: Day): RunningTerm | null {
   const name = stageOn(terms, day).agreement.term;
   const change = terms.stages.findLast(
@@ -43,7 +45,7 @@ function ratesRose(before: Stage, after: Stage): boolean {
   });
 }
 
-/** A rise in the tariff's rates frees the ISP of its term, unless a regulator ordered it. */
+/** A rate increase during the term lets the ISP leave without liability, unless a regulator ordered the increase. */
 function freedByRise({ stages }: Terms, term: RunningTerm, day: Day): boolean {
   return stages.some((stage, at) => {
     const before = stages[at - 1];
@@ -52,7 +54,7 @@ function freedByRise({ stages }: Terms, term: RunningTerm, day: Day): boolean {
   });
 }
 
-/** A day on which a term may have been cut short. `newTerm` is null when the agreement itself ends. */
+/** A day on which a term may have ended early. `newTerm` is null when the agreement itself ends. */
 interface Exit {
   day: Day;
   lastServed: Day;

@@ -1,4 +1,4 @@
-// What a line's interruptions are credited in one period.
+// Calculates a line's outage credits for one period.
 import type { Decimal } from "decimal.js";
 import { DAY_MS, Exact } from "../../common/units.ts";
 import { dayAt, formatLocalTime } from "./calendar.ts";
@@ -16,16 +16,16 @@ import { asDays, counted, dollars, exactDuration } from "./wording.ts";
 
 const ZERO = new Exact(0);
 
-/** An interruption's part in one period. */
+/** The credit for one interruption in one period. */
 export interface Credit {
   interruption: Interruption;
-  /** Null when it earns nothing in this period. */
+  /** Null when the interruption earns nothing in this period. */
   record: BillingRecord | null;
   clause: string;
   working: string;
 }
 
-/** The monthly charge that a credit is a share of, unrounded. */
+/** The unrounded monthly charge from which a credit is calculated. */
 function creditBase(book: Rulebook, facts: LineFacts, { first }: Interruption): { base: Decimal; words: string } {
   const { credit_charge_on, credit_discounted, credit_capacity } = book.interpretation;
   const day = credit_charge_on === "report" ? dayAt(first.reportedMs, book.terms.zone) : book.period.last;
@@ -42,7 +42,7 @@ function creditBase(book: Rulebook, facts: LineFacts, { first }: Interruption): 
   return { base: base.plus(capacity), words: `(${words} + ${dollars(capacity)} of capacity)` };
 }
 
-/** How long the interruption counts as having lasted by an instant at which a period turns. */
+/** The interruption's creditable duration up to `timeMs`, which is the start or end of a period. */
 function countedBy({ interpretation }: Rulebook, interruption: Interruption, timeMs: number): number {
   if (interpretation.credit_period === "earned") return durationBy(interruption, timeMs);
   return !interruption.open && interruption.untilMs <= timeMs ? durationBy(interruption) : 0;
@@ -65,7 +65,7 @@ function describe({ terms, period, tariff }: Rulebook, interruption: Interruptio
   return `${exactDuration(durationMs)} from ${at(fromMs)} ${end}${remarks.length > 0 ? ` (${remarks.join("; ")})` : ""}`;
 }
 
-/** What is left of the line's allowance for the period. Earlier interruptions take theirs first. */
+/** The credit that the line can still receive in the period. Earlier interruptions use it up first. */
 interface Allowance {
   ms: Decimal;
   /** Null when only days are capped. */
@@ -108,7 +108,7 @@ function creditFor(book: Rulebook, rules: CreditRules, facts: LineFacts, interru
   return { interruption, record, clause, working };
 }
 
-/** One for each interruption that reaches into the period, earliest first. */
+/** One credit for each interruption that overlaps the period, earliest first. */
 export function creditsOf(book: Rulebook, facts: LineFacts, nowMs: number): Credit[] {
   const { period, tariff, interpretation } = book;
   const rules = tariff.credits;

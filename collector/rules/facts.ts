@@ -1,4 +1,4 @@
-// What the carrier knows of its lines: the input to every rule.
+// The input to the tariff rules: lines, orders, outage reports, adjustments and usage.
 import type { Decimal } from "decimal.js";
 import type { Day } from "./calendar.ts";
 
@@ -8,14 +8,14 @@ export type Direction = (typeof DIRECTIONS)[number];
 /** A billing period's name, as `2026-03`. Names compare correctly as text. */
 export type PeriodName = string;
 
-/** A stretch of days in which a line kept one port and one speed: one row of a lines file. */
+/** A range of days in which a line kept one port and one speed: one row of a lines file. */
 export interface LineSpan {
   device: string;
   port: string;
   downBps: number;
   upBps: number;
   start: Day;
-  /** The last day in service, or null while the span runs on. */
+  /** The last day in service, or null if the span has no end date. */
   end: Day | null;
   /** An individual rate, which overrides the tariff's tables. */
   monthlyCharge: Decimal | null;
@@ -51,7 +51,7 @@ export const CAUSES = [
 ] as const;
 export type Cause = (typeof CAUSES)[number];
 
-/** One line's part in a reported outage. Several lines may share the id. */
+/** An outage report for one line. Reports for several lines may share an id. */
 export interface OutageReport {
   id: string;
   line: string;
@@ -59,7 +59,7 @@ export interface OutageReport {
   reportedMs: number;
   restoredMs: number | null;
   notifiedMs: number | null;
-  /** Null on an ISP's own report until staff find the cause. It earns nothing until then. */
+  /** Null on a report from an ISP until staff enter the cause. The report earns no credit until then. */
   cause: Cause | null;
 }
 
@@ -73,18 +73,18 @@ export interface ManualAdjustment {
   reason: string;
 }
 
-/** A time in which the carrier held a line back for passing its limit. */
+/** A time during which the carrier restricted a line for exceeding its transfer limit. */
 export interface Restriction {
   fromMs: number;
   untilMs: number | null;
 }
 
-/** A line with everything that was ever ordered or reported for it and not withdrawn. */
+/** A line with all of its orders and outage reports, except withdrawn ones. */
 export interface LineFacts {
   line: Line;
   orders: Order[];
   outages: OutageReport[];
-  /** Time restricted is no creditable outage. */
+  /** Time under a restriction earns no outage credit. */
   restrictions?: Restriction[];
 }
 
@@ -92,7 +92,7 @@ export interface LineFacts {
 export interface Usage {
   down: bigint;
   up: bigint;
-  /** The time that accepted steps cover, in the worse direction of each day. */
+  /** The time covered by accepted steps. Each day counts the direction with less coverage. */
   meteredMs: number;
   /** Some of the bytes were counted from 32-bit counters. */
   restsOn32Bits: boolean;

@@ -1,10 +1,11 @@
-// The scalars of tariffs and agreements. Each comes out as text or a small number, so that terms freeze as JSON.
+// Schemas for the values in tariffs and agreements. Each yields text or a small number, so that terms can be stored as
+// JSON.
 import type { Decimal } from "decimal.js";
 import { refuse } from "../../common/failure.ts";
 import { Exact, parseMoney } from "../../common/units.ts";
 import { parsed, size } from "../../config/fields.ts";
 
-/** Dollars with at least two decimals, and no digit lost. */
+/** Formats dollars with at least two decimals, without rounding. */
 export function plainDollars(amount: Decimal): string {
   return amount.toFixed(Math.max(2, amount.decimalPlaces()));
 }

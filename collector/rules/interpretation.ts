@@ -1,9 +1,9 @@
-// The choices that the tariff texts leave open. A carrier's counsel may read any of them otherwise.
+// Settings for the points that the tariff texts leave open, since a carrier's lawyers may read them differently.
 import { z } from "zod";
 import { duration, flag, whole } from "../../config/fields.ts";
 import { bytes, price } from "./figures.ts";
 
-/** These three stand in for the tariff's own figures, so they have no default. */
+/** These override figures in the tariff, so they have no default. */
 const figures = z.strictObject({ limit_per_kbps: bytes, block_size: bytes, overage_price: price }).partial();
 
 const choices = z.strictObject({

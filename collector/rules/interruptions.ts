@@ -1,4 +1,4 @@
-// From outage reports to the interruptions that a tariff credits.
+// Turns outage reports into the interruptions that a tariff credits.
 import { DAY_MS, formatDuration } from "../../common/units.ts";
 import { addDays, dayAt, startOfDay } from "./calendar.ts";
 import type { LineFacts, OutageReport } from "./facts.ts";
@@ -7,21 +7,21 @@ import type { CreditRules } from "./tariff.ts";
 
 export interface Stretch {
   fromMs: number;
-  /** Excluded. */
+  /** Exclusive. */
   untilMs: number;
 }
 
 export interface Interruption {
-  /** The earliest, which names the interruption however long it grows. */
+  /** The earliest report. Its id identifies the interruption, even after later reports extend it. */
   first: OutageReport;
   reports: OutageReport[];
-  /** The time that counts: in order, apart, and never empty. */
+  /** The creditable time ranges: at least one, in order, and not overlapping. */
   stretches: Stretch[];
   fromMs: number;
   untilMs: number;
-  /** Not yet restored, so `untilMs` is the present. */
+  /** Service is not yet restored, so `untilMs` is the current time. */
   open: boolean;
-  /** Several separate interruptions count as this one. */
+  /** The tariff counts several separate interruptions as this single one. */
   grouped: boolean;
 }
 
@@ -30,7 +30,7 @@ export interface Denial {
   reason: string;
 }
 
-/** Why a report earns nothing whatever its length, or null when it is creditable. */
+/** Why a report earns no credit regardless of its length, or null if it is creditable. */
 export function denialOf(credits: CreditRules | undefined, report: OutageReport): Denial | null {
   const { cause, beganMs, reportedMs } = report;
   if (!credits) return { clause: null, reason: "The tariff gives no credit for outages." };
@@ -53,7 +53,7 @@ function stretchOf({ tariff, interpretation }: Rulebook, report: OutageReport, n
   return { fromMs, untilMs: tariff.credits?.until_notified ? Math.max(restoredMs, notifiedMs ?? 0) : restoredMs };
 }
 
-/** The times at which there was no service to interrupt: outside the line's days, or while it was restricted. */
+/** The time ranges that earn no credit, because the line was not in service or was restricted. */
 function excludedTimes({ line, restrictions = [] }: LineFacts, zone: string): Stretch[] {
   const excluded = restrictions.map(({ fromMs, untilMs }) => ({ fromMs, untilMs: untilMs ?? Infinity }));
   let fromMs = -Infinity;
@@ -81,12 +81,12 @@ function without(stretches: Stretch[], excluded: Stretch[]): Stretch[] {
   );
 }
 
-/** How long an interruption had lasted by an instant. */
+/** An interruption's creditable duration up to `timeMs`. */
 export function durationBy({ stretches }: Pick<Interruption, "stretches">, timeMs = Infinity): number {
   return stretches.reduce((sum, { fromMs, untilMs }) => sum + Math.max(0, Math.min(untilMs, timeMs) - fromMs), 0);
 }
 
-/** The line's creditable reports, with those that overlap or touch joined. Earliest first. */
+/** Merges the line's creditable reports where they overlap or touch. Earliest first. */
 export function continuousInterruptions(book: Rulebook, facts: LineFacts, nowMs: number): Interruption[] {
   const timed = facts.outages
     .filter((report) => denialOf(book.tariff.credits, report) === null)
@@ -111,7 +111,7 @@ export function continuousInterruptions(book: Rulebook, facts: LineFacts, nowMs:
   });
 }
 
-/** Where the tariff says so, interruptions of some length that start within one window count as one. */
+/** Applies the tariff's `grouped` rule: interruptions of a minimum length that start within one window count as one. */
 export function groupInterruptions(book: Rulebook, facts: LineFacts, separate: Interruption[]): Interruption[] {
   const rule = book.tariff.credits?.grouped;
   if (!rule) return separate;

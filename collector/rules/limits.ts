@@ -1,4 +1,5 @@
-// Transfer limits, ordered capacity and overage. These run for every line, so they keep to integers where they can.
+// Transfer limits, ordered capacity and overage. This code runs for every line, so it uses integers where possible for
+// speed.
 import type { Decimal } from "decimal.js";
 import { Exact, groupDigits } from "../../common/units.ts";
 import { countDays } from "./calendar.ts";
@@ -50,7 +51,7 @@ function proratedDays({ interpretation, period }: Rulebook, spans: LineSpan[]): 
   return days <= MONTH_DAYS && days < countDays(period.first, period.last) ? days : null;
 }
 
-/** Null when the tariff limits nothing, or the line is not in service in the period. */
+/** Null when the tariff has no transfer limit, or the line is not in service in the period. */
 export function limitOf(book: Rulebook, facts: Pick<LineFacts, "line" | "orders">, direction: Direction): Limit | null {
   const { limits } = book;
   const spans = spansIn(facts.line, book.period);
@@ -71,20 +72,20 @@ export function blocksOver({ limits, interpretation }: Rulebook, usedBytes: bigi
   return interpretation.overage_blocks === "begun" ? blocksBegun(excess, limits) : excess / limits.blockBytes;
 }
 
-/** Nothing when the ISP's overage is waived. */
+/** Zero when the ISP's agreement waives overage. */
 export function overageCost({ limits, agreement }: Rulebook, blocks: bigint): Decimal {
   if (!limits || blocks === 0n || agreement.overage === "waive") return ZERO;
   return toCents(limits.overagePrice.times(blocks.toString()));
 }
 
-/** What an order of this size gives and costs. Null when the tariff sells no capacity. */
+/** The capacity and price of an order, rounded up to whole blocks. Null when the tariff sells no capacity. */
 export function priceOrder({ limits }: Rulebook, bytes: bigint): Capacity | null {
   if (!limits) return null;
   const blocks = blocksBegun(bytes, limits);
   return { blocks, bytes: blocks * limits.blockBytes, amount: toCents(limits.blockPrice.times(blocks.toString())) };
 }
 
-/** The least order that brings this much use within the limit. Null when it is within already. */
+/** The smallest order that raises the limit to cover `usedBytes`. Null when usage is already within the limit. */
 export function capacityNeeded(book: Rulebook, usedBytes: bigint, limitBytes: bigint): Capacity | null {
   return usedBytes > limitBytes ? priceOrder(book, usedBytes - limitBytes) : null;
 }

@@ -1,4 +1,4 @@
-// All of one line's records for a period, with their working.
+// Calculates one line's records for a period, with the figures behind them.
 import type { Decimal } from "decimal.js";
 import { lineRecord, oneTimeRecords } from "./charges.ts";
 import { creditsOf } from "./credits.ts";
@@ -12,11 +12,11 @@ import { type RightToCancel, rightToCancel, type Verdict, verdictsOf } from "./v
 
 export interface LineWorking {
   records: BillingRecord[];
-  /** On at least one day of the period. A line that is not may still have a `line` record, from its count date. */
+  /** In service on at least one day of the period. If false, the count date may still give the line a `line` record. */
   inService: boolean;
   usage: Usage;
   limits: Record<Direction, Limit | null>;
-  /** The rate on its last day in service in the period, before any discount. */
+  /** The line's rate on its last day in service in the period, before any discount. */
   monthlyCharge: Decimal | null;
   outages: Verdict[];
   rightToCancel: RightToCancel | null;

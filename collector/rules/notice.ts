@@ -1,10 +1,10 @@
 // The fields of a notice, which the ledger stores and the notices folder sends.
 import type { Direction, PeriodName } from "./facts.ts";
 
-/** Figures that only some kinds have, under their public names. Bytes and dollars are decimal strings. */
+/** Fields that only some kinds of notice have, under their public names. Bytes and dollars are decimal strings. */
 export interface Details {
   projected_bytes?: string;
-  /** What the use beyond the limit costs so far. */
+  /** The cost so far of usage above the limit. */
   overage?: string;
   /** The capacity to order, or that was ordered, and its price for one period. */
   capacity_bytes?: string;
@@ -20,7 +20,7 @@ export interface Details {
 
 export interface Notice {
   id: string;
-  /** Null when it is for the NOC. */
+  /** Null for a notice to the NOC. */
   isp: string | null;
   kind: string;
   line: string | null;
@@ -30,13 +30,13 @@ export interface Notice {
   threshold: number | null;
   usedBytes: bigint | null;
   limitBytes: bigint | null;
-  /** The order, outage, device or agent that it concerns. */
+  /** The order, outage, device or agent that the notice is about. */
   reference: string | null;
   /** What happened, in a sentence or two. */
   text: string;
   details: Details;
   raisedMs: number;
   lapsesMs: number;
-  /** It does not wait for the usual digest. */
+  /** An urgent notice is sent without waiting for the next regular digest. */
   urgent: boolean;
 }

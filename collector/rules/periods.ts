@@ -2,18 +2,21 @@ import { Failure, quote } from "../../common/failure.ts";
 import { addDays, type Day, startOfDay } from "./calendar.ts";
 import type { PeriodName } from "./facts.ts";
 
-/** From local midnight on the ISP's bill day to the same day a month later. It serves for billing and for limits. */
+/**
+ * A billing period: from local midnight on the ISP's bill day to the same day a month later. Transfer limits use it
+ * too.
+ */
 export interface Period {
   name: PeriodName;
   first: Day;
-  /** Included. */
+  /** Inclusive. */
   last: Day;
   startMs: number;
-  /** Excluded. */
+  /** Exclusive. */
   endMs: number;
 }
 
-/** `2026-03`, also from `2026-3`. */
+/** Accepts `2026-03` or `2026-3`, and returns `2026-03`. */
 export function parsePeriodName(text: string): PeriodName {
   const [, year, month] = /^(19[7-9]\d|2\d{3})-(0?[1-9]|1[0-2])$/.exec(text.trim()) ?? [];
   if (year && month) return `${year}-${month.padStart(2, "0")}`;
@@ -30,7 +33,7 @@ export function addPeriods(name: PeriodName, months: number): PeriodName {
   return `${Math.floor(number / 12)}-${String((number % 12) + 1).padStart(2, "0")}`;
 }
 
-/** A day of a month. One past the month's end falls on its last day. */
+/** The date of a day in a month. A day beyond the month's end becomes its last day. */
 export function dayOfMonth(month: PeriodName, day: number): Day {
   const wanted = `${month}-${String(day).padStart(2, "0")}`;
   const last = addDays(`${addPeriods(month, 1)}-01`, -1);
@@ -42,7 +45,10 @@ export function addMonths(day: Day, months: number): Day {
   return dayOfMonth(addPeriods(day.slice(0, 7), months), Number(day.slice(8)));
 }
 
-/** A day of the month, or a first one with its changes in order. The period before a change runs up to the new day. */
+/**
+ * A fixed day of the month, or an initial day with its changes in order. The period before a change ends at the new
+ * day.
+ */
 export type BillDay = number | { first: number; changes: { from: PeriodName; day: number }[] };
 
 function firstDayOf(name: PeriodName, billDay: BillDay): Day {
@@ -56,7 +62,7 @@ export function periodNamed(name: PeriodName, billDay: BillDay, zone: string): P
   return { name, first, last: addDays(next, -1), startMs: startOfDay(first, zone), endMs: startOfDay(next, zone) };
 }
 
-/** The name of the period that holds a day. */
+/** The name of the period that contains a day. */
 export function periodNameOn(day: Day, billDay: BillDay): PeriodName {
   const month = day.slice(0, 7);
   return day < firstDayOf(month, billDay) ? addPeriods(month, -1) : month;

@@ -1,4 +1,4 @@
-// A line's monthly charge.
+// Looks up a line's monthly charge.
 import type { Decimal } from "decimal.js";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { groupDigits } from "../../common/units.ts";
@@ -15,8 +15,9 @@ export interface MonthlyCharge {
 }
 
 /**
- * A line that came and went under the agreement is priced by it, even in a period that opens before `since` or
- * after `until`: it was never sold from month to month.
+ * The rulebook that prices a line. A period that starts before `since` or after `until` normally uses month-to-month
+ * rates. A line that was in service only on the agreement's side of that date was never sold month to month, so it gets
+ * the agreement's rates.
  */
 export function pricingBook(book: Rulebook, line: Line): Rulebook {
   const { terms, period } = book;
@@ -55,7 +56,7 @@ export function missingRate(book: Rulebook, line: Line, span: LineSpan): Problem
   };
 }
 
-/** Refuses a line that no rate covers, rather than guess at one. */
+/** Throws if no rate covers the line, because a guessed rate would give a wrong bill. */
 export function monthlyCharge(book: Rulebook, line: Line, span: LineSpan): MonthlyCharge {
   const charge = findMonthlyCharge(book, line, span);
   if (!charge) throw new Failure(missingRate(book, line, span));

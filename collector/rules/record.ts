@@ -34,7 +34,7 @@ export const KIND_NAMES: Record<RecordKind, string> = {
 };
 
 export interface BillingRecord {
-  /** The same for the same charge however often it is worked out, and unique across ISPs and periods. */
+  /** Stays the same when a charge is recalculated, and is unique across ISPs and periods. */
   id: string;
   period: PeriodName;
   isp: string;
@@ -51,9 +51,9 @@ export interface BillingRecord {
   /** Rounded once, to cents. */
   amount: Decimal;
   clause: string | null;
-  /** The order, outage or record that this one rests on. */
+  /** The order, outage or record that this record is based on. */
   reference: string | null;
-  /** The working: the arithmetic that gives `amount`, in a sentence or two. */
+  /** The arithmetic that gives `amount`, in a sentence or two. It is stored with closed statements. */
   note: string;
 }
 
@@ -62,7 +62,7 @@ export function recordId(...parts: string[]): string {
   return parts.map((part) => (/[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part)).join("/");
 }
 
-/** The one rounding that a record gets: to cents, halves away from zero. */
+/** Rounds to cents, halves away from zero. A record's amount is rounded only once, here. */
 export function toCents(amount: Decimal): Decimal {
   const rounded = amount.toDecimalPlaces(2);
   return rounded.isZero() ? rounded.abs() : rounded;
@@ -71,7 +71,7 @@ export function toCents(amount: Decimal): Decimal {
 type Substance = Pick<BillingRecord, "amount" | "clause" | "note"> &
   Partial<Pick<BillingRecord, "direction" | "quantity" | "unit" | "limit" | "rate" | "reference">>;
 
-/** `key` tells apart the records of one kind on one line. */
+/** `key` distinguishes records of the same kind on the same line. */
 export function makeRecord(
   { isp, period }: { isp: string; period: { name: PeriodName } },
   kind: RecordKind,

@@ -1,4 +1,4 @@
-// The terms that govern one period, with their figures worked out once for all of its lines.
+// A rulebook holds the terms for one ISP and period, with their figures calculated once for all lines.
 import type { Decimal } from "decimal.js";
 import { Exact, formatSize, formatSpeed } from "../../common/units.ts";
 import { type Agreement, type Stage, stageOn, type Terms } from "./agreement.ts";
@@ -34,9 +34,9 @@ export interface Rulebook {
   tariff: Tariff;
   agreement: Agreement;
   interpretation: Interpretation;
-  /** Null when the tariff limits nothing. */
+  /** Null when the tariff has no transfer limit. */
   limits: LimitRules | null;
-  /** The first row that a line's speed fits is its rate. */
+  /** A line pays the first rate whose `upToBps` is at least its speed. */
   rates: Rate[];
   /** The day on which lines are counted, or null when they are charged by their days in service. */
   countDate: Day | null;
@@ -48,7 +48,7 @@ export function volumeTier({ tariff, agreement: { volume } }: Pick<Stage, "tarif
   return tariff.volumes?.tiers.findLast((tier) => tier.from <= volume && volume <= tier.through);
 }
 
-/** Above the tariff's volumes its tables no longer apply, unless the agreement sets a discount on them. */
+/** The tariff's rates do not apply above its highest volume tier, unless the agreement sets a discount on them. */
 export function needsOwnRates({ tariff, agreement }: Pick<Stage, "tariff" | "agreement">): boolean {
   const highest = tariff.volumes?.tiers.at(-1)?.through;
   return highest !== undefined && agreement.volume > highest && agreement.discount === undefined;
@@ -97,7 +97,7 @@ function countDateOf({ tariff, agreement, interpretation }: Stage, period: Perio
   return interpretation.bill_date === "last-day" ? period.last : addDays(period.last, 1);
 }
 
-/** Before `since` and after `until` the ISP is committed to nothing, and buys at the tariff's plain rates. */
+/** Before `since` and after `until`, the ISP has no commitment and pays the tariff's month-to-month rates. */
 function uncommitted(stage: Stage): Stage {
   const agreement = { ...stage.agreement, term: NO_TERM, volume: 0, discount: undefined, monthly_minimum: undefined };
   return { ...stage, agreement: stage.tariff.rates ? { ...agreement, rates: undefined } : agreement };
@@ -125,7 +125,7 @@ function compile(terms: Terms, name: PeriodName, inForceOn: Day | undefined): Ru
 
 const compiled = new WeakMap<Terms, Map<string, Rulebook>>();
 
-/** A period uses the terms in force on its first day, unless another day is given. Asking again costs nothing. */
+/** A period uses the terms in force on its first day, unless `inForceOn` gives another day. Results are cached. */
 export function rulebookOf(terms: Terms, name: PeriodName, inForceOn?: Day): Rulebook {
   let books = compiled.get(terms);
   if (!books) {
@@ -141,7 +141,7 @@ export function rulebookOf(terms: Terms, name: PeriodName, inForceOn?: Day): Rul
   return book;
 }
 
-/** The rulebook of the period that holds a day. */
+/** The rulebook of the period that contains a day. */
 export function rulebookOn(terms: Terms, day: Day): Rulebook {
   return rulebookOf(terms, periodNameOn(day, terms.billDay));
 }

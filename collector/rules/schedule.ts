@@ -1,4 +1,5 @@
-// How much credit a duration earns. Credit is kept as time, so that a part of a day stays exact.
+// Applies the tariff's credit schedule to a duration. Credit is kept in milliseconds, so that fractions of a day stay
+// exact.
 import type { Decimal } from "decimal.js";
 import { DAY_MS, Exact } from "../../common/units.ts";
 import type { Rulebook } from "./rulebook.ts";

@@ -15,7 +15,7 @@ export function coversDay({ start, end }: Pick<LineSpan, "start" | "end">, day: 
   return start <= day && (end === null || end >= day);
 }
 
-/** The span on that day; when the line was out of service, the one before it, or else the first. */
+/** The span that covers the day. If there is none, the latest earlier span, or else the line's first. */
 export function spanNearest(line: Line, day: Day): LineSpan | undefined {
   return line.spans.findLast((span) => span.start <= day) ?? line.spans[0];
 }

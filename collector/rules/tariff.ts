@@ -5,10 +5,10 @@ import { CAUSES } from "./facts.ts";
 import { bytes, days, percent, price, term } from "./figures.ts";
 import { interpretationSchema } from "./interpretation.ts";
 
-/** Every tariff here counts a month as 30 days, for credits and for parts of a period alike. */
+/** All supported tariffs count a month as 30 days, both for credits and for prorating. */
 export const MONTH_DAYS = 30;
 
-/** A check that a list rises by `key`. */
+/** Validates that a list is in strictly ascending order of `key`. */
 export function rising<Key extends string>(key: Key) {
   return (items: Record<Key, string | number>[], context: z.RefinementCtx): void => {
     items.forEach((item, at) => {
@@ -24,7 +24,7 @@ const lineCount = whole(1, 100_000_000);
 const priceByTerm = z.record(term, price);
 const clauseByCause = z.partialRecord(z.enum(CAUSES), clause);
 
-/** From this duration on, an interruption earns `days`, and `plus` more for `each` further length of time. */
+/** An interruption that lasts at least `from` earns `days` of credit, and `plus` more days for every further `each`. */
 const band = z
   .strictObject({
     from: duration(),
@@ -86,7 +86,7 @@ const sections = z.strictObject({
   interpretation: interpretationSchema.optional(),
 });
 
-/** Each section that a revision gives replaces the earlier one whole. */
+/** A section in a revision replaces the whole of the earlier section. */
 const revisions = z
   .array(sections.partial().extend({ from: day, by_regulator: flag.default(false) }))
   .superRefine(rising("from"))
@@ -94,7 +94,7 @@ const revisions = z
 
 export const tariffFileSchema = sections.extend({ carrier: text, revisions });
 
-/** What a site's settings may lay over a tariff file. */
+/** The overrides of a tariff file that a site's settings may give. */
 export const amendmentSchema = sections.partial().extend({ revisions });
 
 export type TariffFile = z.output<typeof tariffFileSchema>;

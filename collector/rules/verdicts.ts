@@ -1,4 +1,4 @@
-// What each outage report earns and why, and the right to cancel that outages bring.
+// Explains what each outage report earns, and finds when outages give the ISP the right to cancel a line.
 import type { Decimal } from "decimal.js";
 import { Exact } from "../../common/units.ts";
 import type { Terms } from "./agreement.ts";
@@ -13,12 +13,15 @@ import { exactDuration } from "./wording.ts";
 
 export interface Verdict {
   report: OutageReport;
-  /** `pending` waits for a cause; `nothing` is creditable, but too short, capped or outside the line's service. */
+  /**
+   * `pending`: the cause is unknown. `nothing`: the cause is creditable, but the outage is too short, capped or outside
+   * service.
+   */
   outcome: "credited" | "nothing" | "denied" | "pending";
-  /** The clause that grants or denies it. */
+  /** The clause that grants or denies the credit. */
   clause: string | null;
   reason: string;
-  /** The id of the credit record, which joined reports share. */
+  /** The id of the credit record. Merged reports share one. */
   record: string | null;
 }
 
@@ -38,7 +41,7 @@ function lastMoment({ reportedMs, restoredMs, notifiedMs }: OutageReport, nowMs:
   return Math.max(reportedMs, restoredMs ?? nowMs, notifiedMs ?? 0);
 }
 
-/** A verdict on each report that bears on the period. */
+/** A verdict for each report that affects the period. */
 export function verdictsOf(book: Rulebook, facts: LineFacts, credits: Credit[], nowMs: number): Verdict[] {
   const { startMs, endMs } = book.period;
   const creditOf = new Map(credits.flatMap((credit) => credit.interruption.reports.map((report) => [report, credit])));
@@ -50,8 +53,8 @@ export function verdictsOf(book: Rulebook, facts: LineFacts, credits: Credit[], 
 }
 
 /**
- * What a report adds to its line's credits over all periods, as a negative amount or zero. It stands in for any
- * report in `facts` with the same id. Time that other reports cover already adds nothing.
+ * The credit that a report adds to its line over all periods, as a negative amount or zero. The report replaces any in
+ * `facts` with the same id. Time that other reports already cover adds nothing.
  */
 export function creditForReport(
   terms: Terms,
@@ -64,7 +67,7 @@ export function creditForReport(
   const bookAt = (timeMs: number) => rulebookOn(terms, dayAt(timeMs, terms.zone));
   const total = (credits: Credit[]) => credits.reduce((sum, { record }) => sum.plus(record?.amount ?? 0), new Exact(0));
   const firstBook = bookAt(Math.min(report.beganMs ?? Infinity, report.reportedMs));
-  // It may lengthen an interruption that runs on past its own end.
+  // Go up to the end of the latest report, since this report may extend an interruption that continues after it.
   const last = bookAt(Math.max(...all.outages.map((other) => lastMoment(other, nowMs)))).period.name;
   let [amount, verdict] = [new Exact(0), verdictOn(bookAt(report.reportedMs), report, undefined)];
   for (let name = firstBook.period.name; name <= last; name = addPeriods(name, 1)) {
@@ -83,7 +86,7 @@ export interface RightToCancel {
   reason: string;
 }
 
-/** When the line first earned the right to be cancelled, if it had by the period's end. */
+/** When the ISP first gained the right to cancel the line, or null if it had not by the period's end. */
 export function rightToCancel(book: Rulebook, facts: LineFacts, nowMs: number): RightToCancel | null {
   const rule = book.tariff.cancellation;
   if (!rule || facts.outages.length === 0) return null;

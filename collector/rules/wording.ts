@@ -1,10 +1,10 @@
-// Pieces of the notes that show a record's working.
+// Formats the figures in record notes. Notes are stored and compared, so this output must not change.
 import type { Decimal } from "decimal.js";
 import { DAY_MS, Exact, formatSpeed, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { remembered } from "./calendar.ts";
 import { plainDollars } from "./figures.ts";
 
-/** Unrounded, since a rate may be finer than a cent. */
+/** Does not round, since a rate may include fractions of a cent. */
 export function dollars(amount: Decimal): string {
   return `$${groupDigits(plainDollars(amount))}`;
 }
@@ -13,11 +13,11 @@ export function counted(count: bigint | number | string, noun: string): string {
   return `${groupDigits(count)} ${noun}${String(count) === "1" ? "" : "s"}`;
 }
 
-// A few speeds and limits serve all lines.
+// Cached, because all lines share a few speeds and limits.
 export const speedWords = remembered(formatSpeed);
 export const bytesWords = remembered((bytes: bigint) => counted(bytes, "byte"));
 
-/** To the millisecond, as `36h 5m`, so that the arithmetic can be checked. */
+/** Formats a duration without rounding, as `36h 5m`, so that a reader can check the arithmetic. */
 export function exactDuration(ms: number): string {
   const parts = [
     [Math.floor(ms / HOUR_MS), "h"],
@@ -27,7 +27,7 @@ export function exactDuration(ms: number): string {
   return parts.flatMap(([count, unit]) => (count > 0 ? [`${count}${unit}`] : [])).join(" ") || "0m";
 }
 
-/** Credited time as days, to six places. Amounts are worked from the time itself. */
+/** Credited time in days, to six decimal places. Amounts are calculated from the unrounded time. */
 export function asDays(ms: Decimal): string {
   return new Exact(ms).dividedBy(DAY_MS).toDecimalPlaces(6).toFixed();
 }

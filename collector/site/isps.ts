@@ -1,3 +1,4 @@
+// The `isps` settings, and the terms and billing periods of each ISP.
 import { z } from "zod";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { day, distinctIds, id, problem, text, whole } from "../../config/fields.ts";
@@ -15,7 +16,7 @@ const change = z.strictObject({
   ...agreementKeys,
 });
 
-/** An ISP's keys that billing owns. */
+/** An ISP's billing settings. */
 export const ispKeys = {
   id,
   name: text.optional(),
@@ -39,7 +40,7 @@ export function ispList<Entry extends z.ZodType<IspSettings>>(isp: Entry) {
   return z.array(checked).superRefine(distinctIds).default([]);
 }
 
-/** Top-level sections that the rules own. */
+/** The top-level settings section that overrides tariff files. */
 export const rulesSections = { tariffs: amendmentsSchema };
 
 type IspSettings = z.output<z.ZodObject<typeof ispKeys>>;
@@ -48,11 +49,16 @@ export interface Isp {
   id: string;
   name: string;
   billDay: BillDay;
-  /** What to freeze with a period. It holds every stage, since credits and minimum periods look beyond the period. */
+  /**
+   * The terms stored when a period closes. They include every stage, since credits and minimum periods depend on other
+   * periods.
+   */
   terms: Terms;
 }
 
-/** The ISP as a snapshot describes it. Every function that takes an ISP then works by those terms, not today's. */
+/**
+ * Builds an ISP from its terms. Given frozen terms, functions that take the ISP use those and not the current settings.
+ */
 export function ispUnder(terms: Terms): Isp {
   return { id: terms.isp, name: terms.name, billDay: terms.billDay, terms };
 }
@@ -73,7 +79,7 @@ function agreementProblems({ since, until, stages }: Terms, place: string): Prob
   return [...problems.values()];
 }
 
-/** An amendment that no ISP's tariff matches would be passed over in silence, and the bills would be wrong. */
+/** Reports `tariffs` entries that match no tariff. Ignoring a misspelled name would silently give wrong bills. */
 function strayAmendments(settings: TariffSettings & { isps: IspSettings[] }): Problem[] {
   const used = new Set(settings.isps.flatMap((isp) => [isp, ...isp.changes].map(({ tariff }) => tariff)));
   return Object.keys(settings.tariffs)
@@ -88,16 +94,16 @@ function strayAmendments(settings: TariffSettings & { isps: IspSettings[] }): Pr
 function billDayOf({ bill_day: first, changes: dated }: IspSettings): BillDay {
   const changes = dated.flatMap(({ from, bill_day: day }) => {
     if (day === undefined) return [];
-    // Like any other change, it governs the periods that begin on or after its date.
+    // Like any other change, a new bill day applies to the periods that begin on or after its date.
     return [{ from: addPeriods(periodNameOn(addDays(from, -1), day), 1), day }];
   });
   return changes.length === 0 ? first : { first, changes };
 }
 
-/** Joins each ISP's agreements to their tariffs. */
+/** Reads the tariff files, and combines each ISP's agreement with its tariff. */
 export function loadIsps(settings: TariffSettings & { timezone: string; isps: IspSettings[] }): Map<string, Isp> {
   const sourceOf = tariffReader(settings);
-  // The running collector's settings also hold an ISP's secrets, which must never be frozen with its terms.
+  // Copy only the billing keys. An ISP's settings can also hold secrets, which must never be stored with its terms.
   const all = settings.isps.map((isp): Terms => {
     const { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation } = isp;
     const agreed = { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation };
@@ -118,7 +124,7 @@ export function loadIsps(settings: TariffSettings & { timezone: string; isps: Is
   return new Map(all.map((terms) => [terms.isp, ispUnder(terms)]));
 }
 
-/** Refuses a name that is no period. */
+/** Throws if `name` is not a valid period name. */
 export function periodOf(site: { zone: string }, isp: Isp, name: string): Period {
   return periodNamed(parsePeriodName(name), isp.billDay, site.zone);
 }
@@ -127,7 +133,7 @@ export function periodAt(site: { zone: string }, isp: Isp, timeMs: number): Peri
   return periodNamed(periodNameOn(dayAt(timeMs, site.zone), isp.billDay), isp.billDay, site.zone);
 }
 
-/** The tariff and agreement that govern a period, as the pure rules take them. */
+/** The tariff and agreement that apply to a period, in the form that collector/rules takes. */
 export function rulebookFor(isp: Isp, period: Period): Rulebook {
   return rulebookOf(isp.terms, period.name);
 }

@@ -1,23 +1,27 @@
+// Runs periodic background jobs, and wakes them when the ledger changes.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Component } from "../../common/components.ts";
 import { Failure } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 
-/** One run of a job. It may return how long to wait before the next, in place of the usual pause. */
+/** One run of a job. It may return the milliseconds to wait before the next run, which overrides the usual interval. */
 type Work = (stopping: AbortSignal) => unknown;
 
 export interface Job extends Component {
-  /** Cuts its pause short. If a run is under way, another follows it. */
+  /** Runs the job without waiting for its interval. If a run is in progress, another follows it. */
   wake(): void;
 }
 
-/** A busy ledger wakes its followers several times a second, and a failing run may be dear, or wake itself. */
+/**
+ * The minimum delay before waking retries a failed job. A busy ledger wakes jobs several times a second, and a failing
+ * run may be expensive or wake itself.
+ */
 const LEAST_RETRY_MS = 2000;
 
 /**
- * Runs `work` now, and again `everyMs` after each run ends. Each run works out from the ledger what is due,
- * so downtime loses nothing. A failure is logged once until it changes or clears.
+ * Runs `work` now, and again `everyMs` after each run ends. Each run should read what is due from the ledger, so that
+ * downtime loses nothing. A repeated error is logged only once, until it changes or clears.
  */
 export function job(name: string, log: Log, everyMs: number, work: Work): Job {
   const stopping = new AbortController();
@@ -68,12 +72,15 @@ export function job(name: string, log: Log, everyMs: number, work: Work): Job {
   };
 }
 
-/** Has a job woken whenever the ledger changes, and gives it back. Its own pause then serves only for what time brings. */
+/** Subscribes a job to ledger changes, and returns it. The job's own interval then matters only for time-based work. */
 export type OnChange = (job: Job) => Job;
 
 const [QUICKEST_LOOK_MS, SLOWEST_LOOK_MS] = [250, 2000];
 
-/** Waking up is most of an idle collector's cost, so one job looks for changes on behalf of all, and seldom when there are none. */
+/**
+ * Polls the ledger for changes on behalf of all jobs, and backs off while there are none. Timer wake-ups are most of an
+ * idle collector's CPU use.
+ */
 export function watchLedger(ledger: Ledger, log: Log): { watcher: Job; onChange: OnChange } {
   const followers: Job[] = [];
   let [seen, pauseMs] = [0, QUICKEST_LOOK_MS];

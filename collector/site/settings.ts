@@ -1,4 +1,4 @@
-// Gathers the sections that each part of the collector owns.
+// Combines the settings sections of all parts of the collector.
 import { z } from "zod";
 import { timezone } from "../../config/fields.ts";
 import { commonSections, type Settings } from "../../config/settings.ts";
@@ -12,7 +12,9 @@ import { ispNoticeKeys, noticeSections } from "./sections/notices.ts";
 import { outageSections } from "./sections/outages.ts";
 import { retentionSections, seriesSections } from "./sections/series.ts";
 
-/** What working with the ledger needs. It holds no secret, so a clerk's commands need none in their environment. */
+/**
+ * The sections needed to work with the ledger. They hold no secrets, so billing staff need none in their environment.
+ */
 export const siteSections = {
   ...commonSections,
   ...rulesSections,
@@ -24,7 +26,7 @@ export const siteSections = {
   isps: ispList(z.object(ispKeys)),
 };
 
-/** What the running collector needs. */
+/** The sections that the running collector needs. */
 export const collectorSections = {
   ...siteSections,
   ...intakeSections,

@@ -5,7 +5,7 @@ import { checkTimezone } from "../ledger/timezone.ts";
 import { type Isp, loadIsps } from "./isps.ts";
 import type { SiteSettings } from "./settings.ts";
 
-/** A carrier's settings and ledger: what every command, route and job of the collector works on. */
+/** A carrier's settings and ledger. Every command, route and job of the collector works on a site. */
 export interface Site<Settings extends SiteSettings = SiteSettings> {
   settings: Settings;
   ledger: Ledger;

@@ -11,10 +11,13 @@ import { manualRecords } from "../compute.ts";
 import { correctionsOf, firstOpenFrom } from "../corrections.ts";
 import type { Subject } from "./subject.ts";
 
-/** `id` is the record corrected, and `carriedIn` the period that bills the amount. */
+/** `id` is the corrected record, and `carriedIn` is the period that bills the correction. */
 type LaterSum = Billed & { carriedIn: PeriodName; status: "open" | "closed" };
 
-/** `computed` is what the tariff gives today, which is the bill only while the period is open. */
+/**
+ * `computed` holds the freshly calculated records. They are used only for an open period; a closed one has frozen
+ * records.
+ */
 export function billedFor(
   site: Site,
   { facts, isp, period, statement }: Subject,

@@ -1,4 +1,4 @@
-// The working behind a line's records, as plain JSON: for the command and the API alike.
+// Explains how a line's records were calculated, as plain JSON for both the command and the API.
 import { Exact } from "../../../common/units.ts";
 import { termOn } from "../../rules/commitment.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";
@@ -20,8 +20,9 @@ import { findSubject, type LineQuery, type Subject } from "./subject.ts";
 export type Explanation = ReturnType<typeof explanationOf>;
 
 /**
- * For a closed period, `records` are the frozen ones and `corrections` what has changed since. All else is the
- * ledger as it now stands, under the terms that were frozen. Only the days on which the line held a port are read.
+ * For a closed period, `records` are the frozen records and `corrections` are the changes since. Everything else comes
+ * from the current ledger, under the frozen terms. A port's usage is read only for the days on which it was assigned to
+ * the line.
  */
 export function explainLine(site: Site, query: LineQuery, nowMs: number): Explanation {
   return site.ledger.read(() => explanationOf(site, findSubject(site, query, nowMs), nowMs));

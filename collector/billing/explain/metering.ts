@@ -1,4 +1,4 @@
-// The metering half of an explanation: the line's ports, each day's bytes, and each doubt.
+// The metering part of an explanation: the line's ports, each day's bytes, and each doubt.
 import { lineDailyUsage, tenures } from "../../ledger/usage.ts";
 import { lineDoubts } from "../../readings/doubts.ts";
 import { addDays, type Day, startOfDay } from "../../rules/calendar.ts";
@@ -22,7 +22,10 @@ export function serviceOf({ facts, period }: Subject) {
   }));
 }
 
-/** Every day in service so far. A day with no readings is listed too, since unmetered is not idle. */
+/**
+ * Every day in service so far. Days without readings are listed too, so that an unmetered day is not mistaken for an
+ * idle one.
+ */
 export function daysOf({ ledger, zone }: Site, { facts, period }: Subject, nowMs: number) {
   const metered = new Map(lineDailyUsage(ledger, facts.line, period).map((usage) => [usage.day, usage]));
   return tenures(facts.line, period).flatMap(({ first, last, span: { device, port } }) => {

@@ -1,4 +1,4 @@
-// A line's raw readings, as the file that `import readings` takes.
+// Exports a line's raw readings in the format that `import readings` accepts.
 import { type Cell, csvPieces } from "../../../common/csv.ts";
 import { type LineEvidence, lineEvidence } from "../../readings/evidence.ts";
 import type { Site } from "../../site/site.ts";
@@ -22,7 +22,10 @@ const COLUMNS: Record<string, (reading: LineEvidence["readings"][number]) => Cel
   max_speed_bps: (reading) => reading.maxSpeedBps,
 };
 
-/** `reproduces` is false when importing the file would not give the ledger's bytes, as after retention has pruned. */
+/**
+ * `reproduces` is false if importing the file would not give the ledger's byte counts, as when old readings have been
+ * deleted.
+ */
 export function exportReadings(
   site: Site,
   query: LineQuery,

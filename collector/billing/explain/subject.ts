@@ -13,21 +13,23 @@ import { ispsBilled } from "../statements.ts";
 
 export interface LineQuery {
   line: string;
-  /** Without it, the ISP's present period. */
+  /** Defaults to the ISP's current period. */
   period?: string;
-  /** Confines the answer to one ISP: another's line is then as missing as one that never was. */
+  /** Restricts the query to one ISP. Another ISP's line is reported as not found, to hide that it exists. */
   isp?: string;
 }
 
 export interface Subject {
   facts: LineFacts;
-  /** Under the frozen terms, if the period is closed. */
+  /** Has the frozen terms if the period is closed. */
   isp: Isp;
   period: Period;
   statement: ClosedStatement | undefined;
 }
 
-/** A line that was withdrawn or given to another ISP can still be disputed, on the statement that billed it. */
+/**
+ * Finds a withdrawn or reassigned line on the closed statement that billed it, since its charges can still be disputed.
+ */
 function formerLine(site: Site, query: LineQuery, name: string): Subject | undefined {
   for (const id of ispsBilled(site, query.isp)) {
     const statement = findStatement(site.ledger, id, name);

@@ -32,7 +32,7 @@ export function layoutOf(mapping: Mapping): Layout {
   };
 }
 
-/** A record as JSON holds it: every value is a string or null. */
+/** A record in its JSON form, where every value is a string or null. */
 export function recordObject(layout: Layout, record: BillingRecord): Record<string, string | null> {
   const cells = layout.cells(record);
   return Object.fromEntries(layout.names.map((name, at) => [name, cells[at]?.toString() ?? null]));

@@ -1,4 +1,4 @@
-// The billing file, as text in pieces.
+// Streams the billing file as CSV or JSON.
 
 import { csvPieces, csvRows } from "../../../common/csv.ts";
 import type { Heading } from "../../ledger/statements.ts";
@@ -9,11 +9,13 @@ import { type ControlTotal, controlTotal, RunningTotals } from "./totals.ts";
 /** One ISP's period, open or closed. */
 export interface Statement {
   heading: Heading;
-  /** Streams the records in slices, between which other work gets its turn. */
+  /** Streams the records in slices, letting the event loop run between them. */
   records(): AsyncIterable<BillingRecord[]>;
 }
 
-/** The records of several statements. `totals` is counted from the very records given, and is whole when they end. */
+/**
+ * The records of several statements. `totals` is summed as `records` is read, and is complete only after the last one.
+ */
 export interface Bill {
   records: AsyncIterable<BillingRecord[]>;
   totals: ControlTotal[];
@@ -30,7 +32,7 @@ export function billOf(statements: Statement[]): Bill {
       }
       totals.push(controlTotal(statement.heading, running.result()));
     }
-    // An ISP that joined later has no part in a closed period, and must not alter its export.
+    // Omit empty open statements, so that adding an ISP later does not change the export of a closed period.
     if (totals.some((total) => total.status === "closed")) {
       totals.splice(0, totals.length, ...totals.filter((total) => total.status === "closed" || total.count > 0));
     }

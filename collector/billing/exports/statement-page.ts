@@ -1,4 +1,4 @@
-// The printable statement: one HTML page that needs nothing from elsewhere.
+// The printable statement: one self-contained HTML page.
 import { DateTime } from "luxon";
 import { formatMoney, groupDigits } from "../../../common/units.ts";
 import type { Heading, Totals } from "../../ledger/statements.ts";
@@ -17,7 +17,7 @@ function longDate(day: Day, format = "MMMM d, yyyy"): string {
   return DateTime.fromISO(day, { zone: "utc" }).toFormat(format, { locale: "en-US" });
 }
 
-/** In print, each statement starts a new sheet. `summary` leaves out the records and keeps their sums. */
+/** Each statement prints on a new page. With `summary`, only the totals are shown. */
 export async function* statementsAsHtml(statements: Statement[], { summary = false } = {}): AsyncGenerator<string> {
   const [first, ...others] = statements.map(({ heading }) => heading);
   const title = ["Statement", first?.period.name, others.length === 0 && first?.ispName].filter(Boolean).join(" · ");
@@ -33,7 +33,7 @@ export async function* statementsAsHtml(statements: Statement[], { summary = fal
 <main>
 `;
   for (const statement of statements) {
-    // The sums stand above the records, so the records are read twice rather than held.
+    // The totals are printed above the records, so read the records twice to avoid keeping them in memory.
     const running = new RunningTotals();
     for await (const slice of statement.records()) running.add(slice);
     const totals = running.result();

@@ -4,7 +4,7 @@ import type { Heading, Sum, Totals } from "../../ledger/statements.ts";
 import type { PeriodName } from "../../rules/facts.ts";
 import { type BillingRecord, RECORD_KINDS, type RecordKind } from "../../rules/record.ts";
 
-/** What an importer checks its own count and sum against. */
+/** The record count and sum that an importing system checks its own against. */
 export interface ControlTotal extends Sum {
   isp: string;
   period: PeriodName;
@@ -15,7 +15,7 @@ export function controlTotal({ isp, period, closed }: Heading, { count, amount }
   return { isp, period: period.name, status: closed ? "closed" : "open", count, amount };
 }
 
-/** Counts and adds up records as they stream past. */
+/** Counts and sums records as they are streamed. */
 export class RunningTotals {
   readonly #kinds = new Map<RecordKind, { count: number; amount: Decimal }>();
 

@@ -1,4 +1,4 @@
-// Records in words, for tables and printed statements.
+// Formats a record's amount and quantity for tables and printed statements.
 import { Exact, formatMoney, formatSize, groupDigits } from "../../../common/units.ts";
 import type { BillingRecord } from "../../rules/record.ts";
 

@@ -43,7 +43,7 @@ export const apiSections = {
 
 export type ApiSettings = z.output<typeof apiSections.api>;
 
-/** Where people reach the dashboard. `port` is the one bound, where the settings leave it to the system. */
+/** The dashboard's URL. Pass the bound `port` when the settings let the system choose one. */
 export function dashboardUrl(
   { api, collector }: { api: ApiSettings; collector: { listen: Endpoint; tls?: object } },
   port = collector.listen.port,

@@ -16,7 +16,7 @@ export const CONCERN_KINDS = [
   "poorly-metered",
 ] as const;
 
-/** A mapping whose keys come from a list and keep the order in which they were written. */
+/** Schema for a mapping from known keys to new names. It keeps the order in which the keys were written. */
 function renaming<Key extends string>(keys: readonly Key[], what: string) {
   return z.record(z.string(), text).transform((mapping, context) =>
     Object.entries(mapping).flatMap(([written, name]): [Key, string][] => {

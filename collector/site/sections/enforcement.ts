@@ -27,7 +27,7 @@ export const enforcementSections = {
     .prefault({}),
 };
 
-/** An ISP's keys for enforcement. Each overrides the site's. */
+/** An ISP's enforcement settings. Each overrides the site-wide setting. */
 export const ispEnforcementKeys = {
   enforcement: z.strictObject({ mode, action: id, grace, ceiling, order_step: size }).partial().prefault({}),
 };

@@ -12,12 +12,15 @@ export function parseDateOrder(text: string): DateOrder {
   return refuse(text, "is not a date order", "Write month-first or day-first");
 }
 
-/** Top-level sections for reading files. */
+/** Top-level sections for imports. */
 export const importSections = { date_order: parsed(parseDateOrder).optional() };
 
 const deviceSpeeds = z.object({ devices: z.array(z.object({ id, max_speed: speed.optional() })).default([]) });
 
-/** Each device's `max_speed`. The section is the agent's, so this reads that key alone and needs none of its secrets. */
+/**
+ * Reads each device's `max_speed` from the agent's `devices` section. Other keys are skipped, so no SNMP secrets are
+ * needed.
+ */
 export function readMaxSpeeds(settingsFile: string): Map<string, number | undefined> {
   const { devices } = readYaml(settingsFile, deviceSpeeds, { variables: process.env });
   return new Map(devices.map((device) => [device.id, device.max_speed]));

@@ -6,7 +6,7 @@ export const intakeSections = {
   collector: z
     .strictObject({
       listen: endpoint(8470).prefault("127.0.0.1:8470"),
-      /** PEM files. With them the collector speaks only HTTPS. */
+      /** Paths of PEM files. When they are set, the collector serves only HTTPS. */
       tls: z.strictObject({ cert: text, key: text }).optional(),
     })
     .prefault({}),

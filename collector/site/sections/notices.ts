@@ -34,7 +34,7 @@ const smtp = z
     }),
     port: whole(1, 65_535).optional(),
     tls: z.enum(["starttls", "implicit", "none"]).optional(),
-    /** A PEM file of the authorities to trust, in place of the public ones. */
+    /** A PEM file of certificate authorities to trust instead of the public ones. */
     ca: text.optional(),
     username: text.optional(),
     password: secret.optional(),

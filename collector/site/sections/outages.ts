@@ -6,7 +6,8 @@ export const outageSections = {
   incidents: z
     .strictObject({
       least_lines: whole(2, 100_000).default(3),
-      // A little over the usual poll, since lines that fall during one poll are seen in two.
+      // Slightly above the default poll interval, since lines that go down together can be seen in two consecutive
+      // polls.
       within: duration(1000, HOUR_MS).default(6 * MINUTE_MS),
     })
     .prefault({}),

@@ -17,6 +17,6 @@ export type InfluxSettings = z.output<typeof influx>;
 export const seriesSections = { influx: influx.optional() };
 
 export const retentionSections = {
-  // Disputes may come 90 days after a bill, whose first readings are by then a month older still.
+  // 120 days, because a bill may be disputed for 90 days and its first readings are a month older than the bill.
   retention: z.strictObject({ readings: duration(DAY_MS).default(120 * DAY_MS) }).prefault({}),
 };
