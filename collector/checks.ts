@@ -15,12 +15,12 @@ import type { Site } from "./site/site.ts";
 
 export function collectorChecks(site: Site<CollectorSettings>, nowMs: number): Check[] {
   const { influx } = site.settings;
-  const askInflux = async () => ({ summary: `${influx?.url} takes writes`, warnings: await checkInflux(site) });
+  const influxCheck = async () => ({ summary: `${influx?.url} accepts writes`, warnings: await checkInflux(site) });
   return [
     { name: "ledger", run: () => checkLedger(site) },
     { name: "ISPs", run: () => checkIsps(site, nowMs) },
     { name: "server", run: () => checkServer(site.settings, nowMs) },
-    ...(influx ? [{ name: "InfluxDB", run: askInflux }] : []),
+    ...(influx ? [{ name: "InfluxDB", run: influxCheck }] : []),
     ...noticeChecks(site, nowMs),
     { name: "enforcement", run: () => checkEnforcement(site, nowMs) },
   ];
@@ -31,7 +31,7 @@ function checkLedger(site: Site) {
   site.ledger.write(() => {});
   const disk = diskOf(site);
   const [used, free] = [disk.ledgerBytes, disk.freeBytes].map((bytes) => formatSize(BigInt(bytes)));
-  return { summary: `${used}, with ${free} free; days are those of ${site.zone}`, warnings: diskConcerns(disk) };
+  return { summary: `${used}, with ${free} free; the time zone is ${site.zone}`, warnings: diskConcerns(disk) };
 }
 
 function checkIsps(site: Site, nowMs: number) {

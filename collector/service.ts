@@ -21,7 +21,7 @@ import { openSite } from "./site/site.ts";
  */
 const LOCK_WAIT_MS = 200;
 
-export interface Collector extends Component {
+interface Collector extends Component {
   /** Accepts deliveries from an agent in the same process, which needs no token. */
   deliver: Deliver;
   /** The URL that the collector listens on, once started. */

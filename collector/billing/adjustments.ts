@@ -7,7 +7,7 @@ import type { ManualAdjustment, PeriodName } from "../rules/facts.ts";
 import { type BillingRecord, recordId, toCents } from "../rules/record.ts";
 
 const ADJUSTMENT = { kind: "adjustment", quantity: null, unit: null, limit: null, rate: null } as const;
-const WAIVER_MARK = "waiver/";
+const WAIVER_PREFIX = "waiver/";
 
 export function manualRecord({ id, isp, line, period, amount, reason }: ManualAdjustment): BillingRecord {
   return {
@@ -37,13 +37,13 @@ export function withWaivers(records: BillingRecord[], waivers: Map<string, Waive
     if (!waiver || record.amount.lte(0)) return [record];
     const waived = waivedAmount(waiver, record.amount);
     const note = `Waives ${formatMoney(waived)} of the ${formatMoney(record.amount)} ${record.kind} charge: ${waiver.reason}`;
-    const id = WAIVER_MARK + record.id;
+    const id = WAIVER_PREFIX + record.id;
     return [record, { ...record, ...ADJUSTMENT, id, amount: waived.negated(), reference: record.id, note }];
   });
 }
 
 /** A record whose amount now differs from what was billed. `now` is undefined when the record no longer applies. */
-export interface Difference {
+interface Difference {
   record: Billed;
   billed: Decimal;
   now: BillingRecord | undefined;
@@ -68,7 +68,7 @@ export function correctionRecord(
   { record, billed, now, amount }: Difference,
   { isp, corrected, carrying }: { isp: string; corrected: PeriodName; carrying: PeriodName },
 ): BillingRecord {
-  const isWaiver = record.id.startsWith(WAIVER_MARK);
+  const isWaiver = record.id.startsWith(WAIVER_PREFIX);
   const sums = `${formatMoney(billed)} was billed, and it now comes to ${formatMoney(billed.plus(amount))}`;
   return {
     ...ADJUSTMENT,
@@ -79,7 +79,7 @@ export function correctionRecord(
     direction: record.direction,
     amount,
     clause: record.clause,
-    reference: isWaiver ? record.id.slice(WAIVER_MARK.length) : record.id,
+    reference: isWaiver ? record.id.slice(WAIVER_PREFIX.length) : record.id,
     note: `Corrects the ${isWaiver ? "waiver" : `${record.kind} record`} of ${corrected}: ${sums}. ${now?.note ?? "It no longer applies."}`,
   };
 }

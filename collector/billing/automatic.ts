@@ -37,12 +37,12 @@ export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
 }
 
 /** Describes why the period cannot close automatically, or returns null if it can. */
-async function obstacleTo(snapshot: Snapshot, { isp, period }: IspPeriod): Promise<string | null> {
+async function reasonToHold(snapshot: Snapshot, { isp, period }: IspPeriod): Promise<string | null> {
   try {
     const { groups } = await reviewPeriod(snapshot, isp, period, 0);
     const { wait_for } = snapshot.settings.closing;
-    const holding = groups.filter(({ kind }) => kind === "boundary" || wait_for.includes(kind));
-    return holding.map(describeGroup).join("; ") || null;
+    const blocking = groups.filter(({ kind }) => kind === "boundary" || wait_for.includes(kind));
+    return blocking.map(describeGroup).join("; ") || null;
   } catch (error) {
     // An error such as a line with no rate needs a person, so hold the period as for any other concern.
     if (error instanceof Failure && error.kind === "invalid") return error.message;
@@ -56,22 +56,22 @@ export async function closeUnlessHeld(
   due: IspPeriod,
   nowMs: number,
   stopping?: AbortSignal,
-): Promise<{ closed: ClosedStatement[] } | { waitingFor: string; isNews: boolean }> {
+): Promise<{ closed: ClosedStatement[] } | { waitingFor: string; reasonChanged: boolean }> {
   const { ledger } = site;
   const { isp, period } = due;
   const author: Author = { actor: "automatic closing", nowMs };
-  const waitingFor = await withSnapshot(site, { nowMs, stopping }, (snapshot) => obstacleTo(snapshot, due));
+  const waitingFor = await withSnapshot(site, { nowMs, stopping }, (snapshot) => reasonToHold(snapshot, due));
   if (waitingFor === null) {
     return { closed: await closePeriod(site, { period: period.name, isp: isp.id }, author, stopping) };
   }
-  const isNews = readMark(ledger, waitingMark(isp.id, period.name)) !== waitingFor;
-  if (isNews) {
+  const reasonChanged = readMark(ledger, waitingMark(isp.id, period.name)) !== waitingFor;
+  if (reasonChanged) {
     ledger.write(() => {
       writeMark(ledger, waitingMark(isp.id, period.name), waitingFor);
       audit(ledger, author, { action: "period.held", subject: period.name, isp: isp.id, reason: waitingFor });
     });
   }
-  return { waitingFor, isNews };
+  return { waitingFor, reasonChanged };
 }
 
 /** Closed statements that have not been exported yet, including those that a clerk closed after review. */
@@ -94,11 +94,11 @@ export async function exportStatement(
   const { settings, ledger } = site;
   const { formats, kinds } = settings.closing;
   const folder = pathFrom(settings, settings.closing.folder);
-  const stem = `${period.name}-${fileWord(isp)}`;
+  const stem = `${period.name}-${safeFileName(isp)}`;
   const names = [...formats, "totals"].map((ending) => `${stem}.${ending}`);
   await mkdir(folder, { recursive: true });
-  for (const left of await readdir(folder)) {
-    if (names.some((name) => isPartialOf(left, name))) await rm(join(folder, left), { force: true });
+  for (const existing of await readdir(folder)) {
+    if (names.some((name) => isPartialOf(existing, name))) await rm(join(folder, existing), { force: true });
   }
   await withSnapshot(site, { nowMs, stopping }, async (snapshot) => {
     const whole = findStatements(snapshot, { period: period.name, isp });
@@ -119,9 +119,9 @@ export async function exportStatement(
 /**
  * Makes an ISP id safe for a file name: special characters are percent-encoded, and a long id is truncated and hashed.
  */
-function fileWord(id: string): string {
-  const spelled = id.replace(/[^\w-]/gu, (mark) => Buffer.from(mark).toString("hex").replace(/../g, "%$&"));
-  return spelled.length <= 100
-    ? spelled
-    : `${spelled.slice(0, 80)}~${createHash("sha256").update(id).digest("hex").slice(0, 16)}`;
+function safeFileName(id: string): string {
+  const encoded = id.replace(/[^\w-]/gu, (character) => Buffer.from(character).toString("hex").replace(/../g, "%$&"));
+  return encoded.length <= 100
+    ? encoded
+    : `${encoded.slice(0, 80)}~${createHash("sha256").update(id).digest("hex").slice(0, 16)}`;
 }

@@ -23,7 +23,7 @@ import { RunningTotals } from "./exports/totals.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 import { ispsBilled, openHeading } from "./statements.ts";
 
-export interface ClosingQuery {
+interface ClosingQuery {
   period: string;
   /** Defaults to every ISP whose period has ended. */
   isp?: string;
@@ -37,7 +37,7 @@ export interface IspPeriod {
 }
 
 /** ISPs grouped by the state of the period. Bill days differ, so it may have ended for only some of them. */
-export interface ClosingPlan {
+interface ClosingPlan {
   due: IspPeriod[];
   notEnded: IspPeriod[];
   alreadyClosed: ClosedStatement[];
@@ -98,7 +98,7 @@ export async function closePeriod(
         return all;
       });
       const closed = ledger.write(() =>
-        prepared.some((each) => isOvertaken(site, each))
+        prepared.some((each) => isDraftStale(site, each))
           ? undefined
           : prepared.map((each) => freeze(site, each, author)),
       );
@@ -113,8 +113,9 @@ type Prepared = Awaited<ReturnType<typeof prepare>>;
 
 async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: StatementDraft) {
   const { ledger } = snapshot;
-  const [misfit] = boundaryConcerns(snapshot, isp.id, period);
-  if (misfit) throw new Failure({ place: isp.id, cause: misfit.detail, remedy: BOUNDARY_REMEDY }, "conflict");
+  const [boundaryConcern] = boundaryConcerns(snapshot, isp.id, period);
+  if (boundaryConcern)
+    throw new Failure({ place: isp.id, cause: boundaryConcern.detail, remedy: BOUNDARY_REMEDY }, "conflict");
   const totals = new RunningTotals();
   for await (const slice of inSlices(snapshot, ownRecords(snapshot, isp, period))) {
     for (const { scope, records } of slice) {
@@ -137,7 +138,7 @@ async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: St
  * True if another closing committed after the snapshot. It may have billed this period or its corrections, so the draft
  * is rebuilt.
  */
-function isOvertaken({ ledger }: Site, { isp, period, statements }: Prepared): boolean {
+function isDraftStale({ ledger }: Site, { isp, period, statements }: Prepared): boolean {
   return countStatements(ledger, isp.id) !== statements || findStatement(ledger, isp.id, period.name) !== undefined;
 }
 

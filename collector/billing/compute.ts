@@ -23,7 +23,7 @@ export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFac
 /**
  * The records of one line or of the ISP as a whole, including waivers. `line` holds a line's inputs and calculation.
  */
-interface Share {
+interface ScopeRecords {
   scope: Scope;
   records: BillingRecord[];
   line?: { facts: LineFacts; working: LineWorking };
@@ -33,7 +33,7 @@ interface Share {
  * A period's records from the current ledger, without corrections. Yields once per line, then once for the ISP as a
  * whole.
  */
-export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<[Share]> {
+export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<[ScopeRecords]> {
   const { ledger, nowMs } = snapshot;
   const waivers = waiversOf(ledger, isp.id, period.name);
   let lineCharges = new Exact(0);

@@ -62,16 +62,21 @@ export function lineConcerns(
   waivers: Map<string, Waiver>,
 ): Concern[] {
   const concerns: Concern[] = [];
-  const note: Note = (kind, reference, detail) => concerns.push({ kind, line: facts.line.id, reference, detail });
-  checkOverage(working, waivers, note);
-  if (facts.outages.length > 0) checkOutages(snapshot, period, facts, working, note);
-  checkMetering(snapshot, period, facts, working, note);
+  const addConcern: AddConcern = (kind, reference, detail) =>
+    concerns.push({ kind, line: facts.line.id, reference, detail });
+  checkOverage(working, waivers, addConcern);
+  if (facts.outages.length > 0) checkOutages(snapshot, period, facts, working, addConcern);
+  checkMetering(snapshot, period, facts, working, addConcern);
   return concerns;
 }
 
-type Note = (kind: ConcernKind, reference: string | null, detail: string) => void;
+type AddConcern = (kind: ConcernKind, reference: string | null, detail: string) => void;
 
-function checkOverage({ records, monthlyCharge, usage }: LineWorking, waivers: Map<string, Waiver>, note: Note): void {
+function checkOverage(
+  { records, monthlyCharge, usage }: LineWorking,
+  waivers: Map<string, Waiver>,
+  addConcern: AddConcern,
+): void {
   const owed = records.flatMap(({ id, kind, amount }) => {
     if (kind !== "overage") return [];
     const waiver = waivers.get(id);
@@ -82,10 +87,18 @@ function checkOverage({ records, monthlyCharge, usage }: LineWorking, waivers: M
   const sum = owed.map(({ left }) => left).reduce((a, b) => a.plus(b));
   const ids = owed.map(({ id }) => id).join(" ");
   if (monthlyCharge?.lt(sum)) {
-    note("high-overage", ids, `${formatMoney(sum)} of overage on a monthly charge of ${formatMoney(monthlyCharge)}`);
+    addConcern(
+      "high-overage",
+      ids,
+      `${formatMoney(sum)} of overage on a monthly charge of ${formatMoney(monthlyCharge)}`,
+    );
   }
   if (usage.restsOn32Bits) {
-    note("32-bit-overage", ids, `${formatMoney(sum)} of overage, and a cleared 32-bit counter can pass for a wrap`);
+    addConcern(
+      "32-bit-overage",
+      ids,
+      `${formatMoney(sum)} of overage, and a cleared 32-bit counter can be mistaken for a wrap`,
+    );
   }
 }
 
@@ -104,15 +117,15 @@ function checkOutages(
   period: Period,
   facts: LineFacts,
   { outages }: LineWorking,
-  note: Note,
+  addConcern: AddConcern,
 ): void {
   const local = (timeMs: number) => formatLocalTime(timeMs, snapshot.zone);
   for (const { kind, reference, detail } of contradictionConcerns(snapshot, facts, period))
-    note(kind, reference, detail);
+    addConcern(kind, reference, detail);
   for (const { report } of outages) {
     const reported = `outage ${report.id}, reported at ${local(report.reportedMs)},`;
-    if (report.restoredMs === null) note("open-outage", report.id, `${reported} is still open`);
-    if (report.cause === null) note("no-cause", report.id, `${reported} has no cause`);
+    if (report.restoredMs === null) addConcern("open-outage", report.id, `${reported} is still open`);
+    if (report.cause === null) addConcern("no-cause", report.id, `${reported} has no cause`);
   }
 }
 
@@ -121,11 +134,11 @@ function checkMetering(
   period: Period,
   { line }: LineFacts,
   { usage }: LineWorking,
-  note: Note,
+  addConcern: AddConcern,
 ): void {
   const inServiceMs = timeInService(line, period, zone, nowMs).pastMs;
   if (usage.meteredMs * 100 >= inServiceMs * settings.closing.least_metered_percent) return;
-  note(
+  addConcern(
     "poorly-metered",
     null,
     `${Math.floor((usage.meteredMs * 1000) / inServiceMs) / 10}% of its time in service was metered`,

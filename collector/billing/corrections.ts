@@ -27,7 +27,7 @@ import { frozenIsp } from "./frozen-terms.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** An `adjustment` record, with the data that closing stores so that the correction is not billed twice. */
-export interface PendingCorrection {
+interface PendingCorrection {
   record: BillingRecord;
   correction: Correction;
 }

@@ -32,7 +32,7 @@ export function automaticClosing(site: Site, log: Log): (nowMs: number, stopping
       return;
     }
     const message = "a period needs review before it closes; see `linemeter close --dry-run`";
-    if (outcome.isNews || !heldUntil.has(key)) log.warn({ ...about, waitingFor: outcome.waitingFor }, message);
+    if (outcome.reasonChanged || !heldUntil.has(key)) log.warn({ ...about, waitingFor: outcome.waitingFor }, message);
     heldUntil.set(key, nowMs + REVIEW_EVERY_MS);
   }
 

@@ -20,7 +20,7 @@ import { type ControlTotal, controlTotal, RunningTotals } from "./exports/totals
 import { inSlices, type Snapshot } from "./snapshot.ts";
 import { openHeading } from "./statements.ts";
 
-export interface ConcernGroup {
+interface ConcernGroup {
   kind: ConcernKind;
   title: string;
   remedy: string;
@@ -36,13 +36,16 @@ export interface Review {
   groups: ConcernGroup[];
 }
 
-const WORDS: Record<ConcernKind, [title: string, remedy: string]> = {
+const CONCERN_TEXT: Record<ConcernKind, [title: string, remedy: string]> = {
   boundary: ["Days that do not meet a closed period", BOUNDARY_REMEDY],
   "agent-backlog": ["Agents that may still hold readings", "Wait for them, or see `linemeter status`"],
   "high-overage": ["Overage above the line's monthly charge", "Check it with `linemeter explain`, or waive it"],
   "32-bit-overage": ["Overage that rests on 32-bit counters", "Check it with `linemeter explain`, or waive it"],
   "late-overage": ["Overage added to a closed period", "Check it with `linemeter explain`, or waive it in that period"],
-  "open-outage": ["Outages not yet restored", "Enter the restoration if it is known; a later entry is corrected for"],
+  "open-outage": [
+    "Outages not yet restored",
+    "Enter the restoration if it is known; if entered after closing, it becomes a correction",
+  ],
   "no-cause": ["Outage reports with no cause yet", "Enter the cause; until then they earn no credit"],
   "contradicted-outage": ["Outage reports that the readings contradict", "Correct or withdraw them if they are wrong"],
   "poorly-metered": ["Poorly metered lines", "Import any missing readings; only what was metered is billed"],
@@ -53,16 +56,16 @@ export function describeGroup({ title, count }: ConcernGroup): string {
 }
 
 /** Reviews an open period. Counts every concern, and lists the first `maxPerKind` of each kind. */
-export async function reviewPeriod(snapshot: Snapshot, isp: Isp, period: Period, mostOfAKind: number): Promise<Review> {
+export async function reviewPeriod(snapshot: Snapshot, isp: Isp, period: Period, maxPerKind: number): Promise<Review> {
   const groups = CONCERN_KINDS.map((kind): ConcernGroup => {
-    const [title, remedy] = WORDS[kind];
+    const [title, remedy] = CONCERN_TEXT[kind];
     return { kind, title, remedy, count: 0, concerns: [] };
   });
   const totals = new RunningTotals();
   for await (const slice of inSlices(snapshot, concernsOf(snapshot, isp, period, totals))) {
     for (const concern of slice) {
       const group = groups.find(({ kind }) => kind === concern.kind);
-      if (group && group.count++ < mostOfAKind) group.concerns.push(concern);
+      if (group && group.count++ < maxPerKind) group.concerns.push(concern);
     }
   }
   const total = controlTotal(openHeading(snapshot, isp, period), totals.result());

@@ -12,7 +12,7 @@ import { correctionsIn } from "./corrections.ts";
 import type { Statement } from "./exports/records.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 
-export interface StatementQuery {
+interface StatementQuery {
   /** Defaults to each ISP's current period. */
   period?: string;
   /** Defaults to every ISP. When set, no other ISP's records are returned, so it also serves as access control. */

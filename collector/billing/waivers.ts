@@ -17,7 +17,7 @@ import { firstOpenFrom } from "./corrections.ts";
 import { ispBilledIn } from "./frozen-terms.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 
-const LONGEST_REASON = 2000;
+const MAX_REASON_LENGTH = 2000;
 
 /** Selects charges of one line or, without `line`, of the ISP as a whole. */
 export interface Charges {
@@ -31,7 +31,7 @@ export interface Charges {
   record?: string;
 }
 
-export interface WaiverOutcome {
+interface WaiverOutcome {
   waiver: Waiver;
   /** The amount waived, given the current charge. */
   waived: Decimal;
@@ -49,13 +49,13 @@ export async function waive(
   const { amount = null } = request;
   const reason = checkedReason(request.reason);
   const [isp, period] = [ownerOf(site, request), parsePeriodName(request.period)];
-  const records = await withSnapshot(site, author, (snapshot) => recordsToday(snapshot, isp, period, request.line));
+  const records = await withSnapshot(site, author, (snapshot) => currentRecords(snapshot, isp, period, request.line));
   const charges = records.filter(
-    (record) => record.amount.gt(0) && isPicked({ ...record, record: record.id }, request),
+    (record) => record.amount.gt(0) && isSelected({ ...record, record: record.id }, request),
   );
   if (charges.length === 0) {
     const remedy =
-      "See its charges with `linemeter bill`, and name any kind but overage. For a correction, name the period corrected";
+      "List its charges with `linemeter bill`. Give the kind unless it is overage. For a correction, give the period that was corrected";
     throw new Failure({ cause: `${describe(request, isp)} has no such charge to waive`, remedy }, "missing");
   }
   if (amount) checkAmount(amount, charges);
@@ -81,12 +81,12 @@ export function withdrawWaivers(site: Site, request: Charges & { reason: string 
   return ledger.write(() => {
     const isp = ownerOf(site, request);
     const all = waiversOf(ledger, isp, parsePeriodName(request.period));
-    const picked = [...all.values()].filter((waiver) => isPicked(waiver, request));
-    if (picked.length === 0) {
+    const selected = [...all.values()].filter((waiver) => isSelected(waiver, request));
+    if (selected.length === 0) {
       const remedy = "See the period's waivers with `linemeter waive --list`";
       throw new Failure({ cause: `${describe(request, isp)} has no such waiver`, remedy }, "missing");
     }
-    for (const before of picked) {
+    for (const before of selected) {
       deleteWaiver(ledger, before);
       audit(ledger, author, {
         action: "waiver.withdrawn",
@@ -97,12 +97,12 @@ export function withdrawWaivers(site: Site, request: Charges & { reason: string 
         before,
       });
     }
-    return picked;
+    return selected;
   });
 }
 
-function isPicked(charge: Pick<Waiver, "record" | "line" | "kind" | "direction">, picks: Charges): boolean {
-  const { line = null, record, direction, kind = record === undefined ? "overage" : undefined } = picks;
+function isSelected(charge: Pick<Waiver, "record" | "line" | "kind" | "direction">, selection: Charges): boolean {
+  const { line = null, record, direction, kind = record === undefined ? "overage" : undefined } = selection;
   return (
     charge.line === line &&
     charge.kind !== "adjustment" &&
@@ -121,7 +121,12 @@ function ownerOf(site: Site, { line, isp }: Charges): string {
 /**
  * Recalculates a line's or an ISP's records from the current ledger, under the frozen terms if the period is closed.
  */
-async function recordsToday(snapshot: Snapshot, id: string, name: PeriodName, line?: string): Promise<BillingRecord[]> {
+async function currentRecords(
+  snapshot: Snapshot,
+  id: string,
+  name: PeriodName,
+  line?: string,
+): Promise<BillingRecord[]> {
   const isp = ispBilledIn(snapshot, id, name);
   const period = periodOf(snapshot, isp, name);
   if (line !== undefined) {
@@ -136,8 +141,8 @@ async function recordsToday(snapshot: Snapshot, id: string, name: PeriodName, li
 
 function checkedReason(text: string): string {
   const reason = text.trim();
-  if (reason !== "" && reason.length <= LONGEST_REASON) return reason;
-  const cause = reason === "" ? "there is no reason" : `the reason is longer than ${LONGEST_REASON} characters`;
+  if (reason !== "" && reason.length <= MAX_REASON_LENGTH) return reason;
+  const cause = reason === "" ? "there is no reason" : `the reason is longer than ${MAX_REASON_LENGTH} characters`;
   throw new Failure({ cause, remedy: "Say why in a sentence or two, for the statement and the audit trail" });
 }
 

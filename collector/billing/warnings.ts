@@ -6,11 +6,11 @@ import { periodAt, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 
 /** If blocks smaller than 1 GB add up to this price per GB or more, the block size is probably a mistake. */
-const STARTLING_DOLLARS_A_GB = 10;
+const SUSPICIOUS_DOLLARS_PER_GB = 10;
 
 function priceWarning({ limits, agreement }: Rulebook): string | undefined {
   const perGb = limits?.blockPrice.times(1e9).dividedBy(limits.blockBytes.toString());
-  if (!limits || limits.blockBytes >= 1e9 || !perGb?.gte(STARTLING_DOLLARS_A_GB)) return undefined;
+  if (!limits || limits.blockBytes >= 1e9 || !perGb?.gte(SUSPICIOUS_DOLLARS_PER_GB)) return undefined;
   return (
     `${agreement.tariff} prices extra transfer at ${formatMoney(perGb)} a GB (${limits.clause}), where ` +
     `${formatMoney(limits.blockPrice)} a GB may have been meant. If so, set block_size: 1 GB under ` +

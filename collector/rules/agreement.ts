@@ -5,9 +5,9 @@ import type { Day } from "./calendar.ts";
 import { NO_TERM, percent, price, term } from "./figures.ts";
 import { DEFAULT_INTERPRETATION, type Interpretation, interpretationSchema } from "./interpretation.ts";
 import type { BillDay } from "./periods.ts";
-import { type Amendment, rising, type Tariff, type TariffFile } from "./tariff.ts";
+import { type Amendment, ascendingBy, type Tariff, type TariffFile } from "./tariff.ts";
 
-const rates = z.array(z.strictObject({ up_to: speed, monthly: price })).superRefine(rising("up_to"));
+const rates = z.array(z.strictObject({ up_to: speed, monthly: price })).superRefine(ascendingBy("up_to"));
 
 /** The agreement's settings. Each may also appear in a dated entry under `changes`. */
 export const agreementKeys = {

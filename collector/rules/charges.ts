@@ -8,20 +8,20 @@ import { addPeriods, periodNameOn } from "./periods.ts";
 import { type MonthlyCharge, monthlyCharge, pricingBook } from "./rates.ts";
 import { type BillingRecord, makeRecord, toCents } from "./record.ts";
 import { individualClause, type Rulebook, rulebookOf } from "./rulebook.ts";
-import { daysIn, holds, spanOn, spansIn } from "./service.ts";
+import { daysIn, periodContains, spanOn, spansIn } from "./service.ts";
 import { MONTH_DAYS } from "./tariff.ts";
 import { counted, dollars } from "./wording.ts";
 
 /**
  * Caches each rate's rounded amount and note text, since nearly every line pays a whole month at one of a few rates.
  */
-const wholeMonths = new WeakMap<MonthlyCharge, { amount: Decimal; rate: string; words: string }>();
+const wholeMonths = new WeakMap<MonthlyCharge, { amount: Decimal; rate: string; rateText: string }>();
 
 function wholeMonth(book: Rulebook, line: Line, charge: MonthlyCharge, why: string): BillingRecord {
   let month = wholeMonths.get(charge);
   if (!month) {
     const { monthly, source } = charge;
-    month = { amount: toCents(monthly), rate: plainDollars(monthly), words: `${dollars(monthly)}, ${source}` };
+    month = { amount: toCents(monthly), rate: plainDollars(monthly), rateText: `${dollars(monthly)}, ${source}` };
     if ("upToBps" in charge) wholeMonths.set(charge, month);
   }
   return makeRecord(book, "line", line.id, null, {
@@ -30,7 +30,7 @@ function wholeMonth(book: Rulebook, line: Line, charge: MonthlyCharge, why: stri
     rate: month.rate,
     amount: month.amount,
     clause: charge.clause,
-    note: `${why}: one month at ${month.words}.`,
+    note: `${why}: one month at ${month.rateText}.`,
   });
 }
 
@@ -90,7 +90,7 @@ function installationCharge({ tariff, agreement, interpretation }: Rulebook): { 
 
 function installationRecord(book: Rulebook, line: Line): BillingRecord | null {
   const firstDay = line.spans[0]?.start;
-  if (firstDay === undefined || !holds(book.period, firstDay)) return null;
+  if (firstDay === undefined || !periodContains(book.period, firstDay)) return null;
   const { charge, clause } = installationCharge(pricingBook(book, line));
   if (charge.isZero()) return null;
   return makeRecord(book, "installation", line.id, null, {
@@ -105,7 +105,9 @@ function installationRecord(book: Rulebook, line: Line): BillingRecord | null {
 
 function moveRecord(book: Rulebook, line: Line): BillingRecord | null {
   const { moves } = book.tariff;
-  const days = line.spans.filter((span) => span.moved && holds(book.period, span.start)).map((span) => span.start);
+  const days = line.spans
+    .filter((span) => span.moved && periodContains(book.period, span.start))
+    .map((span) => span.start);
   if (!moves || days.length === 0) return null;
   const { charge } = installationCharge(pricingBook(book, line));
   const rate = charge.times(moves.share).dividedBy(100);
@@ -137,7 +139,7 @@ function chargedShortOfMonth({ terms, period }: Rulebook, line: Line, firstDay: 
 
 function minimumPeriodRecord(book: Rulebook, line: Line): BillingRecord | null {
   const [first, last, rule] = [line.spans[0], line.spans.at(-1), book.tariff.minimum_period];
-  if (!first || !last?.end || !holds(book.period, last.end) || !rule || !book.interpretation.minimum_period)
+  if (!first || !last?.end || !periodContains(book.period, last.end) || !rule || !book.interpretation.minimum_period)
     return null;
   const { term, volume } = pricingBook(book, line).agreement;
   if (rule.only_uncommitted && (term !== NO_TERM || volume > 0)) return null;

@@ -7,10 +7,10 @@ import { monthsOf, NO_TERM, plainDollars } from "./figures.ts";
 import { addMonths } from "./periods.ts";
 import { type BillingRecord, makeRecord, toCents } from "./record.ts";
 import { individualClause, monthlyMinimumOf, type Rate, type Rulebook, ratesOf } from "./rulebook.ts";
-import { holds } from "./service.ts";
+import { periodContains } from "./service.ts";
 import { counted, dollars } from "./wording.ts";
 
-export interface RunningTerm {
+interface CurrentTerm {
   name: string;
   first: Day;
   last: Day;
@@ -19,7 +19,7 @@ export interface RunningTerm {
 /**
  * The term in force on a day, counting renewals. Null for a month-to-month agreement, or if the start date is unknown.
  */
-export function termOn(terms: Terms, day: Day): RunningTerm | null {
+export function termOn(terms: Terms, day: Day): CurrentTerm | null {
   const name = stageOn(terms, day).agreement.term;
   const change = terms.stages.findLast(
     ({ from, agreement }, at) =>
@@ -36,7 +36,7 @@ export function termOn(terms: Terms, day: Day): RunningTerm | null {
   return { name, first: addMonths(start, elapsed), last: addDays(addMonths(start, elapsed + months), -1) };
 }
 
-function ratesRose(before: Stage, after: Stage): boolean {
+function ratesIncreased(before: Stage, after: Stage): boolean {
   const [earlier, later] = [ratesOf(before), ratesOf({ tariff: after.tariff, agreement: before.agreement })];
   const priceAt = (rates: Rate[], bps: number) => rates.find((rate) => bps <= rate.upToBps)?.monthly;
   return [...earlier, ...later].some(({ upToBps }) => {
@@ -46,11 +46,11 @@ function ratesRose(before: Stage, after: Stage): boolean {
 }
 
 /** A rate increase during the term lets the ISP leave without liability, unless a regulator ordered the increase. */
-function freedByRise({ stages }: Terms, term: RunningTerm, day: Day): boolean {
+function releasedByRateIncrease({ stages }: Terms, term: CurrentTerm, day: Day): boolean {
   return stages.some((stage, at) => {
     const before = stages[at - 1];
     if (!before || stage.from === null || stage.from <= term.first || stage.from > day) return false;
-    return !stage.byRegulator && stage.agreement.tariff === before.agreement.tariff && ratesRose(before, stage);
+    return !stage.byRegulator && stage.agreement.tariff === before.agreement.tariff && ratesIncreased(before, stage);
   });
 }
 
@@ -69,7 +69,7 @@ function exitsOf({ stages, until }: Terms): Exit[] {
   return until === null ? changes : [...changes, { day: until, lastServed: until, newTerm: null }];
 }
 
-function monthsBegun(first: Day, last: Day): number {
+function monthsRoundedUp(first: Day, last: Day): number {
   let months = 1;
   while (addMonths(first, months) <= last) months += 1;
   return months;
@@ -81,8 +81,9 @@ function terminationRecord(book: Rulebook, { day, lastServed, newTerm }: Exit): 
   const [rule, minimum] = [stage.tariff.termination, monthlyMinimumOf(stage)];
   if (!term || !rule || !minimum || minimum.isZero()) return null;
   const committedThrough = newTerm === null ? day : addDays(addMonths(day, monthsOf(newTerm)), -1);
-  if (committedThrough >= term.last || freedByRise(terms, term, day)) return null;
-  const months = stage.interpretation.termination_months === "one" ? 1 : monthsBegun(addDays(lastServed, 1), term.last);
+  if (committedThrough >= term.last || releasedByRateIncrease(terms, term, day)) return null;
+  const months =
+    stage.interpretation.termination_months === "one" ? 1 : monthsRoundedUp(addDays(lastServed, 1), term.last);
   const event = newTerm === null ? "The agreement ended" : `The term changed to ${newTerm}`;
   return makeRecord(book, "termination", null, newTerm === null ? null : day, {
     quantity: String(months),
@@ -122,6 +123,6 @@ export function ispRecords(book: Rulebook, lineCharges: Decimal): BillingRecord[
       }),
     );
   }
-  const exits = exitsOf(book.terms).filter((exit) => holds(book.period, exit.day));
+  const exits = exitsOf(book.terms).filter((exit) => periodContains(book.period, exit.day));
   return [...records, ...exits.map((exit) => terminationRecord(book, exit))].filter((record) => record !== null);
 }

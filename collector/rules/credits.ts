@@ -26,30 +26,30 @@ export interface Credit {
 }
 
 /** The unrounded monthly charge from which a credit is calculated. */
-function creditBase(book: Rulebook, facts: LineFacts, { first }: Interruption): { base: Decimal; words: string } {
+function creditBase(book: Rulebook, facts: LineFacts, { first }: Interruption): { base: Decimal; baseText: string } {
   const { credit_charge_on, credit_discounted, credit_capacity } = book.interpretation;
   const day = credit_charge_on === "report" ? dayAt(first.reportedMs, book.terms.zone) : book.period.last;
   const [then, span] = [rulebookOn(book.terms, day), spanNearest(facts.line, day)];
   let base = span ? monthlyCharge(then, facts.line, span).monthly : ZERO;
-  let words = dollars(base);
+  let baseText = dollars(base);
   if (credit_discounted && !then.discountPercent.isZero()) {
     base = base.times(new Exact(100).minus(then.discountPercent)).dividedBy(100);
-    words = `(${words} less ${then.discountPercent.toFixed()}%)`;
+    baseText = `(${baseText} less ${then.discountPercent.toFixed()}%)`;
   }
   const orders = credit_capacity ? ordersIn(then, facts.orders) : [];
   const capacity = orders.reduce((sum, order) => sum.plus(priceOrder(then, order.bytes)?.amount ?? 0), ZERO);
-  if (capacity.isZero()) return { base, words };
-  return { base: base.plus(capacity), words: `(${words} + ${dollars(capacity)} of capacity)` };
+  if (capacity.isZero()) return { base, baseText };
+  return { base: base.plus(capacity), baseText: `(${baseText} + ${dollars(capacity)} of capacity)` };
 }
 
 /** The interruption's creditable duration up to `timeMs`, which is the start or end of a period. */
-function countedBy({ interpretation }: Rulebook, interruption: Interruption, timeMs: number): number {
+function creditableMsBy({ interpretation }: Rulebook, interruption: Interruption, timeMs: number): number {
   if (interpretation.credit_period === "earned") return durationBy(interruption, timeMs);
   return !interruption.open && interruption.untilMs <= timeMs ? durationBy(interruption) : 0;
 }
 
 function describe({ terms, period, tariff }: Rulebook, interruption: Interruption, durationMs: number): string {
-  const { fromMs, untilMs, open, grouped, reports, stretches } = interruption;
+  const { fromMs, untilMs, open, grouped, reports, ranges } = interruption;
   const at = (timeMs: number) => formatLocalTime(timeMs, terms.zone);
   let end = `to ${at(untilMs)}`;
   if (untilMs > period.endMs) end = "to the period's end";
@@ -57,7 +57,7 @@ function describe({ terms, period, tariff }: Rulebook, interruption: Interruptio
   const remarks = [
     reports.length > 1 && `reports ${reports.map((report) => report.id).join(", ")}`,
     grouped && `counted as one under ${tariff.credits?.grouped?.clause}`,
-    !grouped && stretches.length > 1 && "less time restricted or out of service",
+    !grouped && ranges.length > 1 && "less time restricted or out of service",
     tariff.credits?.until_notified &&
       reports.some((report) => report.notifiedMs === untilMs && report.restoredMs !== untilMs) &&
       `until notified, ${tariff.credits.until_notified.clause}`,
@@ -73,9 +73,9 @@ interface Allowance {
 }
 
 function creditFor(book: Rulebook, rules: CreditRules, facts: LineFacts, interruption: Interruption, left: Allowance) {
-  const durationMs = countedBy(book, interruption, book.period.endMs);
+  const durationMs = creditableMsBy(book, interruption, book.period.endMs);
   const byEnd = earnedMs(book, durationMs);
-  const byStart = earnedMs(book, countedBy(book, interruption, book.period.startMs));
+  const byStart = earnedMs(book, creditableMsBy(book, interruption, book.period.startMs));
   const dueMs = Exact.max(0, byEnd.minus(byStart));
   const creditedMs = Exact.min(dueMs, left.ms);
   left.ms = left.ms.minus(creditedMs);
@@ -86,11 +86,11 @@ function creditFor(book: Rulebook, rules: CreditRules, facts: LineFacts, interru
   if (creditedMs.lt(dueMs)) working += `, cut to ${asDays(creditedMs)} by the most of ${rules.most_days} in a period`;
   if (creditedMs.isZero()) return { interruption, record: null, clause, working: `${working}.` };
 
-  const { base, words } = creditBase(book, facts, interruption);
+  const { base, baseText } = creditBase(book, facts, interruption);
   const full = toCents(creditedMs.times(base).dividedBy(DAY_MS * MONTH_DAYS));
   const amount = Exact.min(full, left.dollars ?? full);
   left.dollars = left.dollars?.minus(amount) ?? null;
-  working += `: ${asDays(creditedMs)} × ${words} ÷ ${MONTH_DAYS}`;
+  working += `: ${asDays(creditedMs)} × ${baseText} ÷ ${MONTH_DAYS}`;
   if (amount.lt(full)) {
     clause = rules.capped_by_line_charge?.clause ?? clause;
     working += ` = ${dollars(full)}, cut to the ${dollars(amount)} left of the line's charge for the period`;

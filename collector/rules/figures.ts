@@ -20,7 +20,7 @@ export const bytes = size.transform(String);
 export const percent = parsed((text) => {
   const digits = /^(\d{1,3}(?:\.\d{1,6})?)\s*%$/.exec(text.trim())?.[1];
   if (digits !== undefined && Number(digits) <= 100) return new Exact(digits).toFixed();
-  return refuse(text, "is not a percentage", "Write one from 0% to 100%, with its sign");
+  return refuse(text, "is not a percentage", "Write a value from 0% to 100%, including the % sign");
 });
 
 export const days = parsed((text) => {

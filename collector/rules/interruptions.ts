@@ -5,7 +5,7 @@ import type { LineFacts, OutageReport } from "./facts.ts";
 import type { Rulebook } from "./rulebook.ts";
 import type { CreditRules } from "./tariff.ts";
 
-export interface Stretch {
+interface TimeRange {
   fromMs: number;
   /** Exclusive. */
   untilMs: number;
@@ -16,7 +16,7 @@ export interface Interruption {
   first: OutageReport;
   reports: OutageReport[];
   /** The creditable time ranges: at least one, in order, and not overlapping. */
-  stretches: Stretch[];
+  ranges: TimeRange[];
   fromMs: number;
   untilMs: number;
   /** Service is not yet restored, so `untilMs` is the current time. */
@@ -25,13 +25,13 @@ export interface Interruption {
   grouped: boolean;
 }
 
-export interface Denial {
+interface CreditDenial {
   clause: string | null;
   reason: string;
 }
 
 /** Why a report earns no credit regardless of its length, or null if it is creditable. */
-export function denialOf(credits: CreditRules | undefined, report: OutageReport): Denial | null {
+export function denialOf(credits: CreditRules | undefined, report: OutageReport): CreditDenial | null {
   const { cause, beganMs, reportedMs } = report;
   if (!credits) return { clause: null, reason: "The tariff gives no credit for outages." };
   if (cause === null) return { clause: null, reason: "It earns nothing until its cause is known." };
@@ -46,7 +46,7 @@ export function denialOf(credits: CreditRules | undefined, report: OutageReport)
   };
 }
 
-function stretchOf({ tariff, interpretation }: Rulebook, report: OutageReport, nowMs: number): Stretch {
+function reportedRange({ tariff, interpretation }: Rulebook, report: OutageReport, nowMs: number): TimeRange {
   const { beganMs, reportedMs, restoredMs, notifiedMs } = report;
   const fromMs = interpretation.credit_from === "began" ? Math.min(beganMs ?? reportedMs, reportedMs) : reportedMs;
   if (restoredMs === null) return { fromMs, untilMs: nowMs };
@@ -54,21 +54,21 @@ function stretchOf({ tariff, interpretation }: Rulebook, report: OutageReport, n
 }
 
 /** The time ranges that earn no credit, because the line was not in service or was restricted. */
-function excludedTimes({ line, restrictions = [] }: LineFacts, zone: string): Stretch[] {
+function excludedTimes({ line, restrictions = [] }: LineFacts, zone: string): TimeRange[] {
   const excluded = restrictions.map(({ fromMs, untilMs }) => ({ fromMs, untilMs: untilMs ?? Infinity }));
   let fromMs = -Infinity;
   for (const { start, end } of line.spans) {
     excluded.push({ fromMs, untilMs: startOfDay(start, zone) });
     fromMs = end === null ? Infinity : startOfDay(addDays(end, 1), zone);
   }
-  return [...excluded, { fromMs, untilMs: Infinity }].filter(lasts);
+  return [...excluded, { fromMs, untilMs: Infinity }].filter(isNonEmpty);
 }
 
-function lasts({ fromMs, untilMs }: Stretch): boolean {
+function isNonEmpty({ fromMs, untilMs }: TimeRange): boolean {
   return fromMs < untilMs;
 }
 
-function without(stretches: Stretch[], excluded: Stretch[]): Stretch[] {
+function without(ranges: TimeRange[], excluded: TimeRange[]): TimeRange[] {
   return excluded.reduce(
     (left, gap) =>
       left
@@ -76,24 +76,24 @@ function without(stretches: Stretch[], excluded: Stretch[]): Stretch[] {
           { fromMs, untilMs: Math.min(untilMs, gap.fromMs) },
           { fromMs: Math.max(fromMs, gap.untilMs), untilMs },
         ])
-        .filter(lasts),
-    stretches,
+        .filter(isNonEmpty),
+    ranges,
   );
 }
 
 /** An interruption's creditable duration up to `timeMs`. */
-export function durationBy({ stretches }: Pick<Interruption, "stretches">, timeMs = Infinity): number {
-  return stretches.reduce((sum, { fromMs, untilMs }) => sum + Math.max(0, Math.min(untilMs, timeMs) - fromMs), 0);
+export function durationBy({ ranges }: Pick<Interruption, "ranges">, timeMs = Infinity): number {
+  return ranges.reduce((sum, { fromMs, untilMs }) => sum + Math.max(0, Math.min(untilMs, timeMs) - fromMs), 0);
 }
 
 /** Merges the line's creditable reports where they overlap or touch. Earliest first. */
 export function continuousInterruptions(book: Rulebook, facts: LineFacts, nowMs: number): Interruption[] {
   const timed = facts.outages
     .filter((report) => denialOf(book.tariff.credits, report) === null)
-    .map((report) => ({ report, ...stretchOf(book, report, nowMs) }))
-    .filter(lasts)
+    .map((report) => ({ report, ...reportedRange(book, report, nowMs) }))
+    .filter(isNonEmpty)
     .sort((a, b) => a.fromMs - b.fromMs || (a.report.id < b.report.id ? -1 : 1));
-  const joined: (Stretch & { first: OutageReport; reports: OutageReport[] })[] = [];
+  const joined: (TimeRange & { first: OutageReport; reports: OutageReport[] })[] = [];
   for (const { report, fromMs, untilMs } of timed) {
     const last = joined.at(-1);
     if (last && fromMs <= last.untilMs) {
@@ -103,11 +103,11 @@ export function continuousInterruptions(book: Rulebook, facts: LineFacts, nowMs:
   }
   const excluded = excludedTimes(facts, book.terms.zone);
   return joined.flatMap(({ first, reports, ...whole }) => {
-    const stretches = without([whole], excluded);
-    const [fromMs, untilMs] = [stretches[0]?.fromMs, stretches.at(-1)?.untilMs];
+    const ranges = without([whole], excluded);
+    const [fromMs, untilMs] = [ranges[0]?.fromMs, ranges.at(-1)?.untilMs];
     if (fromMs === undefined || untilMs === undefined) return [];
     const open = untilMs >= nowMs && reports.some((report) => report.restoredMs === null);
-    return [{ first, reports, stretches, fromMs, untilMs, open, grouped: false }];
+    return [{ first, reports, ranges, fromMs, untilMs, open, grouped: false }];
   });
 }
 
@@ -126,11 +126,11 @@ export function groupInterruptions(book: Rulebook, facts: LineFacts, separate: I
     if (durationBy(next) < rule.from) all.push(next);
     else if (group && next.fromMs < windowEnd(group.fromMs)) {
       const { reports, untilMs, open } = next;
-      const stretches =
+      const ranges =
         interpretation.credit_grouping === "added"
-          ? [...group.stretches, ...next.stretches]
+          ? [...group.ranges, ...next.ranges]
           : without([{ fromMs: group.fromMs, untilMs }], excludedTimes(facts, terms.zone));
-      Object.assign(group, { reports: [...group.reports, ...reports], stretches, untilMs, open, grouped: true });
+      Object.assign(group, { reports: [...group.reports, ...reports], ranges, untilMs, open, grouped: true });
     } else {
       group = { ...next };
       all.push(group);

@@ -9,7 +9,7 @@ import { type BillingRecord, makeRecord, toCents } from "./record.ts";
 import type { LimitRules, Rulebook } from "./rulebook.ts";
 import { daysIn, spansIn } from "./service.ts";
 import { MONTH_DAYS } from "./tariff.ts";
-import { bytesWords, counted, dollars, speedWords } from "./wording.ts";
+import { bytesText, counted, dollars, speedText } from "./wording.ts";
 
 const ZERO = new Exact(0);
 
@@ -31,7 +31,7 @@ export interface Capacity {
   amount: Decimal;
 }
 
-function blocksBegun(bytes: bigint, { blockBytes }: LimitRules): bigint {
+function blocksRoundedUp(bytes: bigint, { blockBytes }: LimitRules): bigint {
   return (bytes + blockBytes - 1n) / blockBytes;
 }
 
@@ -61,7 +61,7 @@ export function limitOf(book: Rulebook, facts: Pick<LineFacts, "line" | "orders"
   const baseBytes = (BigInt(speedBps) * limits.bytesPerKbps * BigInt(days ?? MONTH_DAYS)) / BigInt(1000 * MONTH_DAYS);
   let orderedBytes = 0n;
   for (const order of ordersIn(book, facts.orders)) {
-    if (order.direction === direction) orderedBytes += blocksBegun(order.bytes, limits) * limits.blockBytes;
+    if (order.direction === direction) orderedBytes += blocksRoundedUp(order.bytes, limits) * limits.blockBytes;
   }
   return { bytes: baseBytes + orderedBytes, speedBps, proratedDays: days, baseBytes, orderedBytes };
 }
@@ -69,7 +69,7 @@ export function limitOf(book: Rulebook, facts: Pick<LineFacts, "line" | "orders"
 export function blocksOver({ limits, interpretation }: Rulebook, usedBytes: bigint, limitBytes: bigint): bigint {
   if (!limits || usedBytes <= limitBytes) return 0n;
   const excess = usedBytes - limitBytes;
-  return interpretation.overage_blocks === "begun" ? blocksBegun(excess, limits) : excess / limits.blockBytes;
+  return interpretation.overage_blocks === "begun" ? blocksRoundedUp(excess, limits) : excess / limits.blockBytes;
 }
 
 /** Zero when the ISP's agreement waives overage. */
@@ -81,7 +81,7 @@ export function overageCost({ limits, agreement }: Rulebook, blocks: bigint): De
 /** The capacity and price of an order, rounded up to whole blocks. Null when the tariff sells no capacity. */
 export function priceOrder({ limits }: Rulebook, bytes: bigint): Capacity | null {
   if (!limits) return null;
-  const blocks = blocksBegun(bytes, limits);
+  const blocks = blocksRoundedUp(bytes, limits);
   return { blocks, bytes: blocks * limits.blockBytes, amount: toCents(limits.blockPrice.times(blocks.toString())) };
 }
 
@@ -94,8 +94,8 @@ export function capacityNeeded(book: Rulebook, usedBytes: bigint, limitBytes: bi
 export function limitWorking({ limits }: Rulebook, limit: Limit): string {
   const share = limit.proratedDays === null ? "" : ` × ${limit.proratedDays}/${MONTH_DAYS} days`;
   const ordered = limit.orderedBytes > 0n ? ` + ${groupDigits(limit.orderedBytes)} ordered` : "";
-  const base = `${speedWords(limit.speedBps)} × ${bytesWords(limits?.bytesPerKbps ?? 0n)} a kbps`;
-  return `${base}${share}${ordered} = ${bytesWords(limit.bytes)}`;
+  const base = `${speedText(limit.speedBps)} × ${bytesText(limits?.bytesPerKbps ?? 0n)} a kbps`;
+  return `${base}${share}${ordered} = ${bytesText(limit.bytes)}`;
 }
 
 function transferRecord(book: Rulebook, line: string, direction: Direction, used: bigint, limit: Limit | null) {
@@ -112,7 +112,7 @@ function transferRecord(book: Rulebook, line: string, direction: Direction, used
 
 function capacityRecords(book: Rulebook, limits: LimitRules, { line, orders }: LineFacts): BillingRecord[] {
   return ordersIn(book, orders).map(({ id, direction, bytes }) => {
-    const blocks = blocksBegun(bytes, limits);
+    const blocks = blocksRoundedUp(bytes, limits);
     return makeRecord(book, "capacity", line.id, id, {
       direction,
       quantity: blocks.toString(),
@@ -121,12 +121,12 @@ function capacityRecords(book: Rulebook, limits: LimitRules, { line, orders }: L
       amount: toCents(limits.blockPrice.times(blocks.toString())),
       clause: limits.clause,
       reference: id,
-      note: `${counted(bytes, "byte")} ordered: ${blockWords(blocks, limits)} × ${dollars(limits.blockPrice)}.`,
+      note: `${counted(bytes, "byte")} ordered: ${blocksText(blocks, limits)} × ${dollars(limits.blockPrice)}.`,
     });
   });
 }
 
-function blockWords(blocks: bigint, limits: LimitRules): string {
+function blocksText(blocks: bigint, limits: LimitRules): string {
   return `${counted(blocks, "block")} of ${limits.blockSize}`;
 }
 
@@ -144,7 +144,7 @@ function overageRecords(book: Rulebook, line: string, direction: Direction, used
       rate: waived ? "0.00" : plainDollars(overagePrice),
       amount: overageCost(book, blocks),
       clause,
-      note: `${excess} over: ${blockWords(blocks, book.limits)} × ${dollars(overagePrice)}.${waived}`,
+      note: `${excess} over: ${blocksText(blocks, book.limits)} × ${dollars(overagePrice)}.${waived}`,
     }),
   ];
 }

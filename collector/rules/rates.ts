@@ -5,7 +5,7 @@ import { groupDigits } from "../../common/units.ts";
 import { tariffName } from "./agreement.ts";
 import type { Line, LineSpan } from "./facts.ts";
 import { individualClause, needsOwnRates, type Rulebook, rulebookOf } from "./rulebook.ts";
-import { speedWords } from "./wording.ts";
+import { speedText } from "./wording.ts";
 
 export interface MonthlyCharge {
   monthly: Decimal;
@@ -47,11 +47,11 @@ export function findMonthlyCharge(periodBook: Rulebook, line: Line, span: LineSp
 
 export function missingRate(book: Rulebook, line: Line, span: LineSpan): Problem {
   const { agreement, tariff } = book;
-  let lack = `has no ${agreement.term} rate for ${speedWords(ratedSpeed(book, span))}`;
-  if (!tariff.rates) lack = "lists no rates";
-  else if (needsOwnRates(book)) lack = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
+  let reason = `has no ${agreement.term} rate for ${speedText(ratedSpeed(book, span))}`;
+  if (!tariff.rates) reason = "lists no rates";
+  else if (needsOwnRates(book)) reason = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
   return {
-    cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${tariffName(agreement)} ${lack}`,
+    cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${tariffName(agreement)} ${reason}`,
     remedy: `Give the line a monthly_charge, or give ISP ${quote(book.isp)} its own rates in the settings`,
   };
 }

@@ -68,7 +68,7 @@ export function toCents(amount: Decimal): Decimal {
   return rounded.isZero() ? rounded.abs() : rounded;
 }
 
-type Substance = Pick<BillingRecord, "amount" | "clause" | "note"> &
+type RecordValues = Pick<BillingRecord, "amount" | "clause" | "note"> &
   Partial<Pick<BillingRecord, "direction" | "quantity" | "unit" | "limit" | "rate" | "reference">>;
 
 /** `key` distinguishes records of the same kind on the same line. */
@@ -77,7 +77,7 @@ export function makeRecord(
   kind: RecordKind,
   line: string | null,
   key: string | null,
-  substance: Substance,
+  values: RecordValues,
 ): BillingRecord {
   const parts = [period.name, isp, kind];
   if (line !== null) parts.push(line);
@@ -88,15 +88,15 @@ export function makeRecord(
     isp,
     line,
     kind,
-    direction: substance.direction ?? null,
-    quantity: substance.quantity ?? null,
-    unit: substance.unit ?? null,
-    limit: substance.limit ?? null,
-    rate: substance.rate ?? null,
-    amount: substance.amount,
-    clause: substance.clause,
-    reference: substance.reference ?? null,
-    note: substance.note,
+    direction: values.direction ?? null,
+    quantity: values.quantity ?? null,
+    unit: values.unit ?? null,
+    limit: values.limit ?? null,
+    rate: values.rate ?? null,
+    amount: values.amount,
+    clause: values.clause,
+    reference: values.reference ?? null,
+    note: values.note,
   };
 }
 

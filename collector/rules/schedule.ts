@@ -24,7 +24,7 @@ export function earnedMs(book: Rulebook, durationMs: number): Decimal {
   if (!band || durationMs === 0 || durationMs < credit_minimum) return new Exact(0);
   const [baseMs, elapsedMs] = [new Exact(band.days).times(DAY_MS), durationMs - band.from];
   if (band.most_a_day === undefined) return baseMs.plus(addedMs(band, elapsedMs, credit_fractions));
-  const mostMs = new Exact(band.most_a_day).times(DAY_MS);
-  const inOneDay = (ms: number) => Exact.min(mostMs, addedMs(band, ms, credit_fractions));
+  const maxMs = new Exact(band.most_a_day).times(DAY_MS);
+  const inOneDay = (ms: number) => Exact.min(maxMs, addedMs(band, ms, credit_fractions));
   return baseMs.plus(inOneDay(DAY_MS).times(Math.floor(elapsedMs / DAY_MS))).plus(inOneDay(elapsedMs % DAY_MS));
 }

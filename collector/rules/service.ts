@@ -24,6 +24,6 @@ export function daysIn(span: LineSpan, { first, last }: Period): number {
   return countDays(span.start > first ? span.start : first, span.end !== null && span.end < last ? span.end : last);
 }
 
-export function holds({ first, last }: Period, day: Day): boolean {
+export function periodContains({ first, last }: Period, day: Day): boolean {
   return first <= day && day <= last;
 }

@@ -9,12 +9,17 @@ import { interpretationSchema } from "./interpretation.ts";
 export const MONTH_DAYS = 30;
 
 /** Validates that a list is in strictly ascending order of `key`. */
-export function rising<Key extends string>(key: Key) {
+export function ascendingBy<Key extends string>(key: Key) {
   return (items: Record<Key, string | number>[], context: z.RefinementCtx): void => {
     items.forEach((item, at) => {
       const before = items[at - 1];
       if (!before || before[key] < item[key]) return;
-      context.addIssue(problem("this does not come after the one before", `List them by rising ${key}`, [at, key]));
+      context.addIssue(
+        problem("this entry is out of order", `List the entries in ascending order of ${key}, without repeats`, [
+          at,
+          key,
+        ]),
+      );
     });
   };
 }
@@ -47,7 +52,7 @@ const credits = z.strictObject({
   until_notified: z.strictObject({ clause }).optional(),
   report_within: z.strictObject({ clause, time: duration() }).optional(),
   grouped: z.strictObject({ clause, from: duration(), within: duration(1000) }).optional(),
-  schedule: z.array(band).min(1).superRefine(rising("from")),
+  schedule: z.array(band).min(1).superRefine(ascendingBy("from")),
   most_days: days.default(String(MONTH_DAYS)),
   capped_by_line_charge: z.strictObject({ clause }).optional(),
 });
@@ -67,11 +72,15 @@ const sections = z.strictObject({
       rows: z
         .array(z.strictObject({ up_to: speed, monthly: priceByTerm }))
         .min(1)
-        .superRefine(rising("up_to")),
+        .superRefine(ascendingBy("up_to")),
     })
     .optional(),
   volumes: z
-    .strictObject({ clause, minimum_clause: clause, tiers: z.array(volumeTier).min(1).superRefine(rising("from")) })
+    .strictObject({
+      clause,
+      minimum_clause: clause,
+      tiers: z.array(volumeTier).min(1).superRefine(ascendingBy("from")),
+    })
     .optional(),
   installation: z.strictObject({ clause, charge: price, waived_for: z.array(term).default([]) }).optional(),
   moves: z.strictObject({ clause, share: percent }).optional(),
@@ -89,7 +98,7 @@ const sections = z.strictObject({
 /** A section in a revision replaces the whole of the earlier section. */
 const revisions = z
   .array(sections.partial().extend({ from: day, by_regulator: flag.default(false) }))
-  .superRefine(rising("from"))
+  .superRefine(ascendingBy("from"))
   .default([]);
 
 export const tariffFileSchema = sections.extend({ carrier: text, revisions });

@@ -33,11 +33,12 @@ function verdictOn(book: Rulebook, report: OutageReport, credit: Credit | undefi
     const reason = `The cause, ${report.cause}, is creditable (${report.cause && book.tariff.credits?.granted[report.cause]}). ${working}`;
     return { report, outcome: record ? "credited" : "nothing", clause, reason, record: record?.id ?? null };
   }
-  const reason = "None of its time in this period lies after the report, with the line in service and unrestricted.";
+  const reason =
+    "No time in this period counts: credit covers only time after the report, while the line is in service and unrestricted.";
   return { report, outcome: "nothing", clause: book.tariff.credits?.clause ?? null, reason, record: null };
 }
 
-function lastMoment({ reportedMs, restoredMs, notifiedMs }: OutageReport, nowMs: number): number {
+function reportEndMs({ reportedMs, restoredMs, notifiedMs }: OutageReport, nowMs: number): number {
   return Math.max(reportedMs, restoredMs ?? nowMs, notifiedMs ?? 0);
 }
 
@@ -46,7 +47,7 @@ export function verdictsOf(book: Rulebook, facts: LineFacts, credits: Credit[], 
   const { startMs, endMs } = book.period;
   const creditOf = new Map(credits.flatMap((credit) => credit.interruption.reports.map((report) => [report, credit])));
   const touches = (report: OutageReport) =>
-    report.reportedMs < endMs && (report.reportedMs >= startMs || lastMoment(report, nowMs) > startMs);
+    report.reportedMs < endMs && (report.reportedMs >= startMs || reportEndMs(report, nowMs) > startMs);
   return facts.outages
     .filter((report) => creditOf.has(report) || touches(report))
     .map((report) => verdictOn(book, report, creditOf.get(report)));
@@ -68,7 +69,7 @@ export function creditForReport(
   const total = (credits: Credit[]) => credits.reduce((sum, { record }) => sum.plus(record?.amount ?? 0), new Exact(0));
   const firstBook = bookAt(Math.min(report.beganMs ?? Infinity, report.reportedMs));
   // Go up to the end of the latest report, since this report may extend an interruption that continues after it.
-  const last = bookAt(Math.max(...all.outages.map((other) => lastMoment(other, nowMs)))).period.name;
+  const last = bookAt(Math.max(...all.outages.map((other) => reportEndMs(other, nowMs)))).period.name;
   let [amount, verdict] = [new Exact(0), verdictOn(bookAt(report.reportedMs), report, undefined)];
   for (let name = firstBook.period.name; name <= last; name = addPeriods(name, 1)) {
     const book = rulebookOf(terms, name);
@@ -95,7 +96,7 @@ export function rightToCancel(book: Rulebook, facts: LineFacts, nowMs: number): 
   const continuous = continuousInterruptions(book, facts, nowMs);
   const rights: RightToCancel[] = [];
 
-  const long = continuous.flatMap(({ stretches }) => stretches).find((time) => time.untilMs - time.fromMs >= outage);
+  const long = continuous.flatMap(({ ranges }) => ranges).find((time) => time.untilMs - time.fromMs >= outage);
   if (long) {
     rights.push({
       earnedMs: long.fromMs + outage,

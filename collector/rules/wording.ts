@@ -14,8 +14,8 @@ export function counted(count: bigint | number | string, noun: string): string {
 }
 
 // Cached, because all lines share a few speeds and limits.
-export const speedWords = remembered(formatSpeed);
-export const bytesWords = remembered((bytes: bigint) => counted(bytes, "byte"));
+export const speedText = remembered(formatSpeed);
+export const bytesText = remembered((bytes: bigint) => counted(bytes, "byte"));
 
 /** Formats a duration without rounding, as `36h 5m`, so that a reader can check the arithmetic. */
 export function exactDuration(ms: number): string {

@@ -6,7 +6,7 @@ import { agreementKeys, stagesOf, type Terms } from "../rules/agreement.ts";
 import { addDays, dayAt } from "../rules/calendar.ts";
 import { addPeriods, type BillDay, type Period, parsePeriodName, periodNamed, periodNameOn } from "../rules/periods.ts";
 import { type Rulebook, rulebookOf } from "../rules/rulebook.ts";
-import { rising } from "../rules/tariff.ts";
+import { ascendingBy } from "../rules/tariff.ts";
 import { amendmentsSchema, shippedTariffs, type TariffSettings, tariffName, tariffReader } from "./tariffs.ts";
 
 const change = z.strictObject({
@@ -25,7 +25,7 @@ export const ispKeys = {
   until: day.optional(),
   bill_day: whole(1, 31).default(1),
   ...agreementKeys,
-  changes: z.array(change).superRefine(rising("from")).default([]),
+  changes: z.array(change).superRefine(ascendingBy("from")).default([]),
 };
 
 /** Also runs on an ISP that has other errors, so a date that failed to parse may be any value here. */
@@ -59,7 +59,7 @@ export interface Isp {
 /**
  * Builds an ISP from its terms. Given frozen terms, functions that take the ISP use those and not the current settings.
  */
-export function ispUnder(terms: Terms): Isp {
+export function ispFromTerms(terms: Terms): Isp {
   return { id: terms.isp, name: terms.name, billDay: terms.billDay, terms };
 }
 
@@ -80,7 +80,7 @@ function agreementProblems({ since, until, stages }: Terms, place: string): Prob
 }
 
 /** Reports `tariffs` entries that match no tariff. Ignoring a misspelled name would silently give wrong bills. */
-function strayAmendments(settings: TariffSettings & { isps: IspSettings[] }): Problem[] {
+function unusedAmendments(settings: TariffSettings & { isps: IspSettings[] }): Problem[] {
   const used = new Set(settings.isps.flatMap((isp) => [isp, ...isp.changes].map(({ tariff }) => tariff)));
   return Object.keys(settings.tariffs)
     .filter((name) => !used.has(name) && !shippedTariffs().includes(name))
@@ -119,9 +119,9 @@ export function loadIsps(settings: TariffSettings & { timezone: string; isps: Is
     };
   });
   const problems = all.flatMap((terms, at) => agreementProblems(terms, `${settings.file}: isps[${at}]`));
-  problems.push(...strayAmendments(settings));
+  problems.push(...unusedAmendments(settings));
   if (problems.length > 0) throw new Failure(problems);
-  return new Map(all.map((terms) => [terms.isp, ispUnder(terms)]));
+  return new Map(all.map((terms) => [terms.isp, ispFromTerms(terms)]));
 }
 
 /** Throws if `name` is not a valid period name. */

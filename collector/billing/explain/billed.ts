@@ -12,7 +12,7 @@ import { correctionsOf, firstOpenFrom } from "../corrections.ts";
 import type { Subject } from "./subject.ts";
 
 /** `id` is the corrected record, and `carriedIn` is the period that bills the correction. */
-type LaterSum = Billed & { carriedIn: PeriodName; status: "open" | "closed" };
+type LineCorrection = Billed & { carriedIn: PeriodName; status: "open" | "closed" };
 
 /**
  * `computed` holds the freshly calculated records. They are used only for an open period; a closed one has frozen
@@ -23,7 +23,7 @@ export function billedFor(
   { facts, isp, period, statement }: Subject,
   computed: BillingRecord[],
   nowMs: number,
-): { records: BillingRecord[]; corrections: LaterSum[] } {
+): { records: BillingRecord[]; corrections: LineCorrection[] } {
   const { ledger } = site;
   const onLine = ({ line }: { line: string | null }) => line === facts.line.id;
   if (!statement) {
@@ -37,8 +37,8 @@ export function billedFor(
     const carried = scopes.flatMap((scope) => carriedCorrections(ledger, statement.id, scope));
     const pending = [...correctionsOf({ ...site, nowMs }, statement, [facts.line.id], open)].flat();
     const corrections = [
-      ...carried.map((correction): LaterSum => ({ ...correction, status: "closed" })),
-      ...pending.map(({ correction }): LaterSum => ({ ...correction, carriedIn: open, status: "open" })),
+      ...carried.map((correction): LineCorrection => ({ ...correction, status: "closed" })),
+      ...pending.map(({ correction }): LineCorrection => ({ ...correction, carriedIn: open, status: "open" })),
     ];
     const frozen = scopes.flatMap(frozenByScope(ledger, statement.id));
     return { records: frozen.filter(onLine), corrections: corrections.filter(onLine) };

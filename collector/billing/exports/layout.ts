@@ -1,11 +1,10 @@
 import { Figure } from "../../../common/csv.ts";
-import type { BillingRecord, RecordKind } from "../../rules/record.ts";
-import { RECORD_FIELDS } from "../../rules/record.ts";
+import { type BillingRecord, RECORD_FIELDS, type RecordKind } from "../../rules/record.ts";
 
 type RecordField = (typeof RECORD_FIELDS)[number];
 
 /** The `export` settings. An empty mapping gives the standard layout. */
-export interface Mapping {
+interface Mapping {
   columns?: [RecordField, string][];
   codes?: [RecordKind, string][];
 }

@@ -9,8 +9,10 @@ import { STATEMENT_STYLE } from "./statement-style.ts";
 import { RunningTotals } from "./totals.ts";
 import { describeAmount, describeQuantity } from "./wording.ts";
 
-function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`).replace(/[\u202a-\u202e\u2066-\u2069]/g, " ");
+function escapeHtml(text: string): string {
+  return text
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+    .replace(/[\u202a-\u202e\u2066-\u2069]/g, " ");
 }
 
 function longDate(day: Day, format = "MMMM d, yyyy"): string {
@@ -26,7 +28,7 @@ export async function* statementsAsHtml(statements: Statement[], { summary = fal
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escaped(title)}</title>
+<title>${escapeHtml(title)}</title>
 <style>${STATEMENT_STYLE}</style>
 </head>
 <body>
@@ -37,7 +39,7 @@ export async function* statementsAsHtml(statements: Statement[], { summary = fal
     const running = new RunningTotals();
     for await (const slice of statement.records()) running.add(slice);
     const totals = running.result();
-    yield `<article>\n${letterhead(statement.heading)}\n${particulars(statement.heading)}\n${sums(totals)}\n`;
+    yield `<article>\n${letterhead(statement.heading)}\n${accountDetails(statement.heading)}\n${summaryTable(totals)}\n`;
     if (!summary && totals.count > 0) yield* details(statement);
     yield `${footer(statement.heading)}\n</article>\n`;
   }
@@ -45,7 +47,7 @@ export async function* statementsAsHtml(statements: Statement[], { summary = fal
 }
 
 function letterhead({ carrier, period, closed }: Heading): string {
-  const paragraph = (style: string, text?: string) => (text ? `<p class="${style}">${escaped(text)}</p>` : "");
+  const paragraph = (style: string, text?: string) => (text ? `<p class="${style}">${escapeHtml(text)}</p>` : "");
   const draft = '<p class="draft"><b>Draft.</b> This period is still open, so these figures may change.</p>';
   return `<header>
 <div>${paragraph("carrier", carrier.name)}${paragraph("soft address", carrier.address)}${paragraph("soft", carrier.contact)}</div>
@@ -53,9 +55,9 @@ function letterhead({ carrier, period, closed }: Heading): string {
 </header>${closed ? "" : draft}`;
 }
 
-function particulars({ isp, ispName, period, tariff, closed }: Heading): string {
+function accountDetails({ isp, ispName, period, tariff, closed }: Heading): string {
   const item = (term: string, value: string, detail?: string | null) =>
-    `<div><dt>${term}</dt><dd>${escaped(value)}${detail ? `<span class="soft">${escaped(detail)}</span>` : ""}</dd></div>`;
+    `<div><dt>${term}</dt><dd>${escapeHtml(value)}${detail ? `<span class="soft">${escapeHtml(detail)}</span>` : ""}</dd></div>`;
   return `<dl>${[
     item("Customer", ispName, `Account ${isp}`),
     item("Service", `${longDate(period.first, "MMM d")} – ${longDate(period.last, "MMM d, yyyy")}`, tariff),
@@ -66,7 +68,7 @@ function particulars({ isp, ispName, period, tariff, closed }: Heading): string 
   ].join("")}</dl>`;
 }
 
-function sums(totals: Totals): string {
+function summaryTable(totals: Totals): string {
   const cells = (count: number, amount: string) =>
     `<td class="figure">${groupDigits(count)}</td><td class="figure">${describeAmount(amount)}</td>`;
   const rows = RECORD_KINDS.map((kind) => {
@@ -104,20 +106,21 @@ function detailRow(record: BillingRecord, startsLine: boolean): string {
   const { kind, line, direction, note, clause, reference, amount } = record;
   const item = KIND_NAMES[kind] + (direction ? `, ${direction}stream` : "");
   const sources = [clause && `Clause ${clause}`, reference && `Ref. ${reference}`].filter(Boolean).join(" · ");
-  const working = kind === "transfer" ? "" : `<small>${escaped([note, sources].filter(Boolean).join(" · "))}</small>`;
+  const working =
+    kind === "transfer" ? "" : `<small>${escapeHtml([note, sources].filter(Boolean).join(" · "))}</small>`;
   const cells = [
-    `<td>${startsLine ? escaped(line ?? "Account") : ""}</td>`,
+    `<td>${startsLine ? escapeHtml(line ?? "Account") : ""}</td>`,
     `<td>${item}${working}</td>`,
-    `<td class="figure">${escaped(describeQuantity(record))}</td>`,
+    `<td class="figure">${escapeHtml(describeQuantity(record))}</td>`,
     `<td class="figure">${kind === "transfer" ? "" : formatMoney(amount)}</td>`,
   ];
   return `<tr${startsLine ? ' class="first"' : ""}>${cells.join("")}</tr>\n`;
 }
 
 function footer({ carrier, closed }: Heading): string {
-  const whom = carrier.contact
-    ? `, contact ${escaped(carrier.contact)}`
-    : `, write to ${escaped(carrier.name ?? "the carrier")}`;
-  const dispute = closed?.dispute ? `<p>To dispute a charge${whom} by ${longDate(closed.dispute.lastDay)}.</p>` : "";
+  const contact = carrier.contact
+    ? `, contact ${escapeHtml(carrier.contact)}`
+    : `, write to ${escapeHtml(carrier.name ?? "the carrier")}`;
+  const dispute = closed?.dispute ? `<p>To dispute a charge${contact} by ${longDate(closed.dispute.lastDay)}.</p>` : "";
   return `<footer>${dispute}<p>Amounts are in US dollars, before taxes. Negative amounts are credits. 1 GB is 1,000,000,000 bytes.</p></footer>`;
 }

@@ -22,9 +22,9 @@ const publicUrl = httpUrl.transform((text, context) => {
 
 const network = parsed((text) => {
   const [, address = "", digits] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text.trim()) ?? [];
-  const [family, widest] = isIP(address) === 6 ? (["ipv6", 128] as const) : (["ipv4", 32] as const);
-  const bits = Number(digits ?? widest);
-  if (isIP(address) !== 0 && bits <= widest) return { address, bits, family };
+  const [family, maxBits] = isIP(address) === 6 ? (["ipv6", 128] as const) : (["ipv4", 32] as const);
+  const bits = Number(digits ?? maxBits);
+  if (isIP(address) !== 0 && bits <= maxBits) return { address, bits, family };
   refuse(text, "is not an address", "Write one such as 127.0.0.1 or 10.0.0.0/24");
 });
 

@@ -22,7 +22,7 @@ function renaming<Key extends string>(keys: readonly Key[], what: string) {
     Object.entries(mapping).flatMap(([written, name]): [Key, string][] => {
       const key = keys.find((known) => known === written);
       if (key) return [[key, name]];
-      context.addIssue(problem(`${quote(written)} is no ${what}`, `Use one of ${keys.join(", ")}`, [written]));
+      context.addIssue(problem(`${quote(written)} is not a ${what}`, `Use one of ${keys.join(", ")}`, [written]));
       return [];
     }),
   );

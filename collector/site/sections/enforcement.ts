@@ -6,7 +6,8 @@ const mode = z.enum(["dry-run", "approval", "automatic"]);
 const grace = duration(0, 31 * DAY_MS);
 
 const ceiling = money.superRefine((amount, context) => {
-  if (amount.isNegative()) context.addIssue(problem("a ceiling cannot be negative", "Give the most to spend a period"));
+  if (amount.isNegative())
+    context.addIssue(problem("a ceiling cannot be negative", "Give the maximum to spend in a period"));
 });
 
 /** Top-level sections for enforcement. */

@@ -24,7 +24,7 @@ const ISPS = [
 ];
 const MARCH = { period: "2025-03" };
 
-test("closing freezes the very records that the open period showed", async () => {
+test("closing freezes exactly the records that the open period showed", async () => {
   const site = testSite();
   sell(site, "a");
   overuse(site, "a", 3);
@@ -36,7 +36,7 @@ test("closing freezes the very records that the open period showed", async () =>
   ]);
 });
 
-test("a closed export stays the same whatever becomes of the ledger, the agreement and the ISP", async () => {
+test("a closed export stays the same after changes to the ledger, the agreement or the ISP", async () => {
   const site = testSite();
   sell(site, "a");
   overuse(site, "a", 3);
@@ -53,7 +53,7 @@ test("a closed export stays the same whatever becomes of the ledger, the agreeme
   );
 });
 
-test("closing is audited with its totals, once however often it is asked for", async () => {
+test("closing is audited with its totals, and repeating it does nothing", async () => {
   const site = testSite();
   sell(site, "a");
   overuse(site, "a", 3);
@@ -86,7 +86,7 @@ test("a failure at the last ISP leaves the period open for all", async () => {
   expect((await billed(site, "2025-03")).totals.map(({ status }) => status)).toEqual(["open", "open"]);
 });
 
-test("what arrives while a period is being worked out becomes a correction", async () => {
+test("data that arrives while a period is being closed becomes a correction", async () => {
   const site = siteOfLines(1500);
   const closing = close(site, "2025-03");
   await new Promise(setImmediate);
@@ -100,7 +100,7 @@ test("what arrives while a period is being worked out becomes a correction", asy
   ]);
 });
 
-test("closings that race close a period once and carry a correction once", async () => {
+test("concurrent closings close a period once and carry a correction once", async () => {
   const site = siteOfLines(1500);
   await close(site, "2025-03");
   overuse(site, "line-7", 2);

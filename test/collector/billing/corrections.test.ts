@@ -72,7 +72,7 @@ test("a line's history shows its frozen records and each correction since", asyn
   ]);
 });
 
-test("a correction passes over later periods that are closed, and never goes to an earlier one", async () => {
+test("a correction skips later closed periods, and never goes to an earlier one", async () => {
   const site = await closedMarch();
   await close(site, "2025-04");
   await close(site, "2025-06");
@@ -83,21 +83,21 @@ test("a correction passes over later periods that are closed, and never goes to 
   expect(found).toEqual([[], [], ["2025-03/acme/credit/a/t1 -7.04"], []]);
 });
 
-test("corrections are worked out under the frozen terms, and new terms alone correct nothing", async () => {
+test("corrections are calculated under the frozen terms, and new terms alone correct nothing", async () => {
   const site = resettled(await closedMarch(), { isps: [{ id: "acme", tariff: "thacker-grigsby-2025" }] });
   expect(await adjustments(site, "2025-04")).toEqual([]);
   sell(site, "b");
   expect(await adjustments(site, "2025-04")).toEqual(["2025-03/acme/line/b 70.42"]);
 });
 
-test("a backdated line that the frozen terms cannot price says what would", async () => {
+test("a backdated line that the frozen terms cannot price is refused with a remedy", async () => {
   const rates = [{ up_to: "10 Gbps", monthly: "300" }];
   const site = resettled(await closedMarch(), { isps: [{ id: "acme", tariff: "randolph-2020", rates }] });
   sell(site, "fast", { downBps: 5e9 });
   await expect(adjustments(site, "2025-04")).rejects.toThrow("monthly_charge, or dates outside 2025-03");
 });
 
-test("a backdated line moves the discount and the minimum with it", async () => {
+test("a backdated line also corrects the discount and the minimum", async () => {
   const site = await closedMarch({ isps: [{ id: "acme", tariff: "randolph-2020", volume: 1000 }] });
   sell(site, "b");
   expect(await adjustments(site, "2025-04")).toEqual([
@@ -142,13 +142,13 @@ test("a manual adjustment that is entered, changed or withdrawn after closing re
   expect(await adjustments(site, "2025-05")).toEqual(["2025-03/acme/adjustment/late -12.50"]);
 });
 
-test("only lines that changed are worked out again, and they are found on any page of a long statement", async () => {
+test("only lines that changed are recalculated, and they are found on any page of a long statement", async () => {
   const site = testSite();
   const ids = Array.from({ length: 400 }, (_, number) => `${["a", "é", "\u{1F600}", "\uFF21"][number % 4]}${number}`);
   site.ledger.write(() => ids.map((id) => putLine(site, id)));
   await close(site, "2025-03");
-  // Past the audit trail, this is no change that corrections can know of.
-  putLine(site, "unannounced");
+  // putLine bypasses the audit trail, so corrections do not see this line.
+  putLine(site, "unaudited");
   site.ledger.write(() => ids.map((id) => sell(site, id, { monthlyCharge: new Exact("71.42") })));
   expect((await adjustments(site, "2025-04")).sort()).toEqual(ids.map((id) => `2025-03/acme/line/${id} 1.00`).sort());
 });
@@ -158,7 +158,7 @@ const LINES = ["a", "b", "c"];
 const START_MS = Date.parse("2025-03-01T12:00Z");
 const timeOf = (days, hours = 0) => new Date(START_MS + days * DAY_MS + hours * HOUR_MS).toISOString();
 
-/** Each change takes what it needs from the same random figures. */
+/** Every change receives the same random values, and uses those that it needs. */
 const CHANGES = {
   close: (site, { period }) => close(site, period),
   line(site, { line, day, size, flip }) {
@@ -219,8 +219,8 @@ function tariffRecords(site, name) {
   return [...lines, ...ispRecords(rulebookFor(isp, period), lineCharges)];
 }
 
-/** What each charge comes to when nothing has been closed, net of its waiver. */
-function truth(site) {
+/** The amount of each charge, net of its waiver, calculated as if no period had been closed. */
+function expectedAmounts(site) {
   return PERIODS.flatMap((period) => [
     ...tariffRecords(site, period).map(({ id, amount }) => {
       const waiver = waiversOf(site.ledger, "acme", period).get(id);
@@ -232,7 +232,7 @@ function truth(site) {
   ]);
 }
 
-function summed(pairs) {
+function sumById(pairs) {
   const sums = new Map();
   for (const [id, amount] of pairs) sums.set(id, new Exact(amount).plus(sums.get(id) ?? 0));
   return Object.fromEntries([...sums].filter(([, sum]) => !sum.isZero()).map(([id, sum]) => [id, sum.toFixed(2)]));
@@ -248,10 +248,10 @@ const step = fc.record({
 });
 
 test.each(["randolph-2020", "earthlink-maine"])(
-  "under %s, after each change and closing, frozen records plus adjustments equal the truth",
+  "under %s, after each change and closing, frozen records plus adjustments equal a fresh calculation",
   async (tariff) => {
     let corrections = 0;
-    const holds = async (steps) => {
+    const property = async (steps) => {
       const site = testSite({ isps: [{ id: "acme", tariff, discount: "5%", monthly_minimum: "150" }] });
       site.ledger.db.pragma("synchronous = OFF");
       for (const line of LINES) sell(site, line, { downBps: 4e6, monthlyCharge: new Exact("55.55") });
@@ -272,12 +272,12 @@ test.each(["randolph-2020", "earthlink-maine"])(
           /^(correction|waiver)\//.test(id) ? reference : id,
           amount,
         ]);
-        expect(summed(charges.filter(([id]) => id < "2025-06"))).toEqual(summed(truth(site)));
+        expect(sumById(charges.filter(([id]) => id < "2025-06"))).toEqual(sumById(expectedAmounts(site)));
         corrections += records.filter(({ id }) => id.startsWith("correction/")).length;
       }
       for (const [period, text] of frozen) expect(await exported(site, { period })).toBe(text);
     };
-    await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 20, maxLength: 40 }), holds), {
+    await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 20, maxLength: 40 }), property), {
       seed: 3,
       numRuns: 15,
       endOnFailure: true,

@@ -19,7 +19,7 @@ function automatic(closing = {}, settings = {}) {
   return { site, log, closed, files, run: automaticClosing(site, log) };
 }
 
-test("a period closes when its grace time is over, older ones are left alone, and downtime is made up", async () => {
+test("a period closes when its grace time is over, older ones are left alone, and periods missed in downtime are caught up", async () => {
   const { site, run, closed } = automatic();
   sell(site, "a");
   await run(DUE_MS - 1);
@@ -46,7 +46,7 @@ test("the export is written once, with the kinds chosen and their totals", async
   expect(files()).toEqual([]);
 });
 
-test("a period that needs review waits, says why once, and closes when that is settled", async () => {
+test("a period that needs review waits, logs the reason once, and closes when it is resolved", async () => {
   const { site, run, closed, log } = automatic();
   sell(site, "a");
   report(site, "t1", "a", "2025-03-10T00:00Z", null);
@@ -62,7 +62,7 @@ test("a period that needs review waits, says why once, and closes when that is s
   expect(closed()).toEqual(["2025-03"]);
 });
 
-test("a period that cannot be billed says why, and is worked out again each hour rather than each minute", async () => {
+test("a period that cannot be billed says why, and is retried each hour rather than each minute", async () => {
   const { site, run, closed } = automatic();
   putLine(site, "too-fast", { down: "10 Gbps" });
   await run(DUE_MS);
@@ -90,7 +90,7 @@ test("a held period that a clerk closes is exported too", async () => {
   expect(files()).toEqual(["2025-03-acme.csv", "2025-03-acme.totals"]);
 });
 
-test("an export that was cut off after closing is written after a restart, and its remains are removed", async () => {
+test("an interrupted export is written after a restart, and its partial files are removed", async () => {
   const { site, run, closed, files, log } = automatic();
   site.write("exports", "in the way of the folder");
   await expect(run(DUE_MS)).rejects.toThrow("exports");
@@ -101,13 +101,13 @@ test("an export that was cut off after closing is written after a restart, and i
   expect(files()).toEqual(["2025-03-acme.csv", "2025-03-acme.totals"]);
 });
 
-test("an ISP's id cannot lead its file out of the folder", async () => {
+test("an ISP's id cannot place its file outside the export folder", async () => {
   const { run, files } = automatic({}, { isps: [{ id: "../é", tariff: "randolph-2020" }] });
   await run(DUE_MS);
   expect(files()[0]).toBe("2025-03-%2e%2e%2f%c3%a9.csv");
 });
 
-test("the collector runs the job only when asked to", async () => {
+test("the collector runs the job only when automatic closing is enabled", async () => {
   const { site, log, closed } = automatic();
   expect(billingJobs(testSite(), log)).toEqual([]);
   const [job] = billingJobs(site, log);

@@ -9,9 +9,9 @@ import { testSite } from "../../support/site.ts";
 
 const UNMETERED_IS_FINE = { closing: { least_metered_percent: 0 } };
 
-function review(site, period = "2025-03", most = 10) {
+function review(site, period = "2025-03", maxPerKind = 10) {
   const isp = site.isps.get("acme");
-  return withSnapshot(site, CLERK, (snapshot) => reviewPeriod(snapshot, isp, periodOf(site, isp, period), most));
+  return withSnapshot(site, CLERK, (snapshot) => reviewPeriod(snapshot, isp, periodOf(site, isp, period), maxPerKind));
 }
 
 async function concerns(site, period) {
@@ -19,7 +19,7 @@ async function concerns(site, period) {
   return groups.flatMap((group) => group.concerns).map(({ kind, line, reference }) => `${kind} ${line ?? reference}`);
 }
 
-test("a line is poorly metered by the share of its own time in service", async () => {
+test("metering coverage is measured against the line's own time in service", async () => {
   const site = testSite();
   for (const line of ["whole", "half"]) sell(site, line);
   sell(site, "new", { start: "2025-03-20" });
@@ -48,7 +48,7 @@ test("overage above the monthly charge or on 32-bit counters needs review until 
   expect(await concerns(site)).toEqual([]);
 });
 
-test("outages that are open, have no cause or carried traffic need review, unless they are a later period's", async () => {
+test("outages that are open, have no cause or carried traffic need review, unless they belong to a later period", async () => {
   const site = testSite(UNMETERED_IS_FINE);
   for (const line of ["open", "unexplained", "busy", "later"]) sell(site, line);
   report(site, "t1", "open", "2025-03-10T00:00Z", null);
@@ -109,7 +109,7 @@ test("a dated change of bill day stretches the period before it, so that every d
   ]);
 });
 
-test("a review counts every concern, keeps only some, and gives the total that closing would freeze", async () => {
+test("a review counts every concern, lists only the first few, and gives the total that closing would freeze", async () => {
   const site = testSite({ isps: [{ id: "acme", tariff: "randolph-2020", volume: 1000 }] });
   await close(site, "2025-02");
   for (const line of ["a", "b", "c"]) sell(site, line);

@@ -16,7 +16,7 @@ function overused(settings) {
   return site;
 }
 
-test("a waiver in an open period follows its charge, and is audited once", async () => {
+test("a waiver in an open period grows with its charge, and is audited once", async () => {
   const site = overused();
   await waive(site, REQUEST, CLERK);
   await waive(site, REQUEST, CLERK);
@@ -28,7 +28,7 @@ test("a waiver in an open period follows its charge, and is audited once", async
   ]);
 });
 
-test("a waiver of a closed period is given in the next, and charged again once withdrawn", async () => {
+test("a waiver of a closed period is credited in the next, and charged again once withdrawn", async () => {
   const site = overused();
   await close(site, "2025-03");
   const [{ shownIn }] = await waive(site, { ...REQUEST, amount: new Exact(4) }, CLERK);

@@ -21,12 +21,12 @@ describe("rates", () => {
     expect(byTerm.join(" ")).toBe(rates);
   });
 
-  test("the faster direction picks the row, unless read otherwise", () => {
+  test("the faster direction picks the row, unless rate_speed says otherwise", () => {
     expect(charged({}, "line", [{ up: "600 Mbps" }])).toBe("111.45");
     expect(charged({ interpretation: { rate_speed: "down" } }, "line", [{ up: "600 Mbps" }])).toBe("70.42");
   });
 
-  test("a line's own rate comes before the agreement's, and that before the tariff's", () => {
+  test("a line's own rate overrides the agreement's, which overrides the tariff's", () => {
     const isp = { rates: [{ up_to: "50 Mbps", monthly: "20" }] };
     const spans = [{ charge: "9.995" }, {}, { down: "60 Mbps" }];
     expect(spans.map((span) => charged(isp, "line", [span]))).toEqual(["10.00", "20.00", "70.42"]);
@@ -42,7 +42,7 @@ describe("rates", () => {
     expect(charged(isp, "line", [{ ...span, charge: 25 }])).toBe("25.00");
   });
 
-  test("outside the agreement's dates a line pays by the month, unless it came and went under the agreement", () => {
+  test("outside the agreement's dates a line pays month-to-month rates, unless it was in service only under the agreement", () => {
     const isp = { term: "3-year", since: "2026-03-10", until: "2029-03-09" };
     expect(charged(isp, "line", [{}], "2026-03")).toBe("70.42");
     expect(charged(isp, "line", [{}], "2026-04")).toBe("27.44");
@@ -132,7 +132,7 @@ describe("installation and moves", () => {
     ]);
   });
 
-  test("a change of port is no move, and two moves in a period make one record", () => {
+  test("a change of port is not a move, and two moves in a period make one record", () => {
     const spans = (moved) => [
       { end: "2026-03-04" },
       { start: "2026-03-05", end: "2026-03-09", port: "2", moved },

@@ -83,11 +83,21 @@ test.each([
 });
 
 test.each([
-  ["a rise during the term frees the ISP", { from: "2026-01-01" }, "40.00", ""],
-  ["a fall does not", { from: "2026-01-01" }, "30.00", "2026-03 37306.50"],
-  ["nor does a rise before the term", { from: "2025-07-01" }, "40.00", "2026-03 37306.50"],
-  ["nor one after it has left", { from: "2026-04-01" }, "40.00", "2026-03 37306.50"],
-  ["nor one that a regulator ordered", { from: "2026-01-01", by_regulator: "yes" }, "40.00", "2026-03 37306.50"],
+  ["a rate increase during the term releases the ISP", { from: "2026-01-01" }, "40.00", ""],
+  ["a rate decrease does not release the ISP", { from: "2026-01-01" }, "30.00", "2026-03 37306.50"],
+  ["an increase before the term does not release the ISP", { from: "2025-07-01" }, "40.00", "2026-03 37306.50"],
+  [
+    "an increase after the agreement ended does not release the ISP",
+    { from: "2026-04-01" },
+    "40.00",
+    "2026-03 37306.50",
+  ],
+  [
+    "an increase that a regulator ordered does not release the ISP",
+    { from: "2026-01-01", by_regulator: "yes" },
+    "40.00",
+    "2026-03 37306.50",
+  ],
 ])("%s", (_, revision, rate, due) => {
   const rates = { clause: "4.1.A", rows: [{ up_to: "1 Gbps", monthly: { "1-year": rate } }] };
   const tariffs = { "randolph-2020": { revisions: [{ ...revision, rates }] } };

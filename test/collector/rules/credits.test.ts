@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { CAUSES } from "../../../collector/rules/facts.ts";
 import { Exact, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { amounts, at, lineOf, order, report, termsFor, work } from "../../support/rules.ts";
 
@@ -73,30 +74,21 @@ describe("the schedules", () => {
     [{ credit_fractions: "no" }, "-10.00"],
     [{ credit_minimum: "37h" }, ""],
     [{ credit_minimum: "36h" }, "-15.00"],
-  ])("36 hours read as %j earn '%s'", (interpretation, due) => {
+  ])("36 hours under the interpretation %j earn '%s'", (interpretation, due) => {
     expect(credits({ interpretation }, [lasting(2160)])).toBe(due);
   });
 });
 
-describe("what counts", () => {
-  test("company earns under all five tariffs, maintenance under the broadband two, and other causes never", () => {
-    const causes = [
-      "company",
-      "maintenance",
-      "customer",
-      "third-party",
-      "force-majeure",
-      "no-access",
-      "suspension",
-      null,
-    ];
+describe("creditable time", () => {
+  test("the cause company earns credit under all five tariffs, maintenance under the two broadband tariffs, and other causes never", () => {
+    const causes = [...CAUSES, null];
     const earning = TARIFFS.map((tariff) =>
       causes.filter((cause) => credits({ tariff }, [lasting(1440, 0, { cause })])).join(),
     );
     expect(earning).toEqual(["company,maintenance", "company,maintenance", "company", "company", "company"]);
   });
 
-  test("it runs from the report, or from when it began if the site so chooses", () => {
+  test("credit runs from the report, or from the start of the outage if the site so chooses", () => {
     const late = report("2026-06-10 08:00", "2026-06-11 08:00", { began: "2026-06-09 08:00" });
     expect([credits({}, [late]), credits({ interpretation: { credit_from: "began" } }, [late])]).toEqual([
       "-10.00",
@@ -104,14 +96,14 @@ describe("what counts", () => {
     ]);
   });
 
-  test("it runs on until the ISP was told, under the broadband tariffs only", () => {
-    const told = (notified) => [report("2026-06-10 08:00", "2026-06-11 08:00", { notified })];
-    const due = TARIFFS.map((tariff) => credits({ tariff }, told("2026-06-12 08:00")));
+  test("credit runs until the ISP was notified, under the broadband tariffs only", () => {
+    const notifiedAt = (notified) => [report("2026-06-10 08:00", "2026-06-11 08:00", { notified })];
+    const due = TARIFFS.map((tariff) => credits({ tariff }, notifiedAt("2026-06-12 08:00")));
     expect(due).toEqual(["-20.00", "-20.00", "-10.00", "-10.00", "-10.00"]);
-    expect(credits({}, told("2026-06-10 09:00"))).toBe("-10.00");
+    expect(credits({}, notifiedAt("2026-06-10 09:00"))).toBe("-10.00");
   });
 
-  test("reports that overlap or touch are joined, but a denied one bridges nothing", () => {
+  test("reports that overlap or touch are joined, but a denied report does not join its neighbours", () => {
     const isp = { tariff: "us-lec-florida" };
     expect(credits(isp, [lasting(720, 720), lasting(720), lasting(5, 10)])).toBe("-10.00");
     expect(credits(isp, [lasting(720), lasting(720, 721), lasting(60, 700, { cause: "customer" })])).toBe("");
@@ -125,12 +117,12 @@ describe("what counts", () => {
   });
 
   test.each([
-    ["two in a day are one", {}, [[20], [20, 300]], "-1.00"],
+    ["two interruptions in a day count as one", {}, [[20], [20, 300]], "-1.00"],
     ["their lengths are added", {}, [[120], [240, 300]], "-4.00"],
-    ["or spanned", { credit_grouping: "spanned" }, [[120], [240, 300]], "-6.00"],
+    ["spanned grouping includes the time between them", { credit_grouping: "spanned" }, [[120], [240, 300]], "-6.00"],
     ["short ones neither count nor open the window", {}, [[14], [170, 600], [14, 900], [15, 2000]], "-2.00"],
     ["the window closes after 24 hours, and does not slide", {}, [[20], [20, 1400], [20, 1440]], "-1.00 -1.00"],
-    ["or at midnight", { credit_window: "midnight" }, [[20], [20, 1000]], "-1.00 -1.00"],
+    ["a midnight window closes at midnight", { credit_window: "midnight" }, [[20], [20, 1000]], "-1.00 -1.00"],
   ])("EarthLink's 24 hours: %s", (_, interpretation, outages, due) => {
     expect(
       credits(
@@ -248,12 +240,15 @@ describe("properties", () => {
     return Exact.sum(0, ...records.filter(({ kind }) => kind === "credit").map(({ quantity }) => quantity)).toNumber();
   };
 
-  test.each(TARIFFS)("under %s, neither the bill day, nor order, nor repeats change the days credited", (tariff) => {
-    const [first, other] = [termsFor({ tariff }), termsFor({ tariff, bill_day: 17 })];
-    const property = fc.property(reports, (outages) => {
-      const repeated = [...outages, ...outages.map((outage) => ({ ...outage, id: `again-${outage.id}` }))].reverse();
-      expect(daysCredited(other, repeated)).toBeCloseTo(daysCredited(first, outages), 4);
-    });
-    fc.assert(property, { seed: 5 });
-  });
+  test.each(TARIFFS)(
+    "under %s, the days credited do not depend on bill day, report order or duplicate reports",
+    (tariff) => {
+      const [first, other] = [termsFor({ tariff }), termsFor({ tariff, bill_day: 17 })];
+      const property = fc.property(reports, (outages) => {
+        const repeated = [...outages, ...outages.map((outage) => ({ ...outage, id: `again-${outage.id}` }))].reverse();
+        expect(daysCredited(other, repeated)).toBeCloseTo(daysCredited(first, outages), 4);
+      });
+      fc.assert(property, { seed: 5 });
+    },
+  );
 });

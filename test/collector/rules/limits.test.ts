@@ -26,12 +26,12 @@ test.each([
   expect(amounts(work(termsFor(), "2026-03", { down }), "overage")).toEqual(cost);
 });
 
-test("room in one direction does not help the other", () => {
+test("unused allowance in one direction does not offset the other", () => {
   const { records } = work(termsFor(), "2026-03", { up: 3n * GB + 2_500_000n });
   expect(records.filter((record) => record.kind === "overage")).toMatchObject([{ direction: "up", quantity: "3" }]);
 });
 
-test("each order is rounded up alone, raises the limit, and is charged though unused", () => {
+test("each order is rounded up separately, raises the limit, and is charged though unused", () => {
   const working = work(termsFor(), "2026-03", { orders: [order("1001 KB"), order("1 B", { id: "o2" })] });
   expect(limitsOf(working)).toEqual([30n * GB + 3_000_000n, 3n * GB]);
   expect(amounts(working, "capacity")).toEqual(["0.20", "0.10"]);
@@ -63,7 +63,7 @@ test.each([
   [{ limit_speed: "last" }, [30n * GB, 6n * GB]],
   [{ limit_prorated: "yes" }, [42n * GB, 4_200_000_000n]],
   [{ limit_per_kbps: "3 KB" }, [60_000_000n, 6_000_000n]],
-])("a part period with a change of speed, read as %j", (interpretation, bytes) => {
+])("a part period with a change of speed, under the interpretation %j", (interpretation, bytes) => {
   const line = lineOf(
     { down: "20 Mbps", start: "2026-03-11", end: "2026-03-14" },
     { up: "2 Mbps", start: "2026-03-15" },
@@ -83,7 +83,7 @@ test.each([
   [{ block_size: "1 GB" }, "0.20"],
   [{ block_size: "1 GB", overage_blocks: "full" }, "0.10"],
   [{ overage_price: "0.0001" }, "0.15"],
-])("1.5 GB over, read as %j, costs %s", (interpretation, cost) => {
+])("1.5 GB over, under the interpretation %j, costs %s", (interpretation, cost) => {
   expect(amounts(work(termsFor({ interpretation }), "2026-03", { down: 31_500_000_000n }), "overage")).toEqual([cost]);
 });
 
@@ -109,7 +109,7 @@ test("an access tariff reports transfer, with no limit and no capacity", () => {
   expect(priceOrder(rulebookOf(terms, "2026-03"), GB)).toBeNull();
 });
 
-test("the capacity needed is the least that clears the overage, and costs the same", () => {
+test("the capacity needed is the smallest order that clears the overage, and costs the same", () => {
   const book = rulebookOf(termsFor(), "2026-03");
   const property = fc.property(fc.bigInt(0n, 2n ** 62n), fc.bigInt(1n, 2n ** 40n), (limit, excess) => {
     const [used, needed] = [limit + excess, capacityNeeded(book, limit + excess, limit)];

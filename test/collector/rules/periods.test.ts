@@ -22,7 +22,7 @@ test("a period runs between local midnights, so daylight saving changes its leng
   expect([hours("2026-03"), hours("2026-07"), hours("2026-11")]).toEqual([743, 744, 721]);
 });
 
-test("periods meet with no gap, and every day lies in the one that it names", () => {
+test("periods have no gaps, and periodNameOn gives the period that contains the day", () => {
   const property = fc.property(fc.integer({ min: 1, max: 31 }), fc.nat(4000), (billDay, days) => {
     const day = addDays("2020-01-01", days);
     const period = periodNamed(periodNameOn(day, billDay), billDay, "America/Santiago");

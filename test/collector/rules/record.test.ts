@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { recordId, toCents } from "../../../collector/rules/record.ts";
 import { Exact } from "../../../common/units.ts";
 
-test("an id gives back its parts, whatever characters they hold", () => {
+test("an id can be split back into its parts, whatever characters they contain", () => {
   const part = fc.string({ unit: fc.constantFrom("a", "/", "%", "2", "F", "é", " ") });
   const property = fc.property(fc.array(part, { minLength: 1 }), (parts) => {
     expect(

@@ -20,7 +20,7 @@ test.each([
   expect(work(termsFor({ tariff }), "2026-07", facts).outages).toEqual([]);
 });
 
-test("a report's credit is what it adds over all periods to what the others earn", () => {
+test("a report's credit is what it adds to the other reports' credit, over all periods", () => {
   const known = report("2026-06-29 00:00", "2026-07-01 00:00", { id: "t1" });
   const added = (next) => creditForReport(termsFor(), { line, orders: [], outages: [known] }, next, at("2026-09-01"));
   expect(added(report("2026-06-30 00:00", "2026-07-04 00:00")).amount.toFixed(2)).toBe("-30.00");
@@ -43,7 +43,7 @@ test("one outage of 8 hours earns the right to cancel, where the tariff gives on
   expect(right(EARTHLINK, [{ ...outages[0], cause: "customer" }])).toBeNull();
 });
 
-test("so do credits of 16 hours within 12 months", () => {
+test("credits of 16 hours within 12 months earn the right to cancel", () => {
   const sixHours = (day) => report(`${day} 08:00`, `${day} 14:00`);
   expect(right(EARTHLINK, [sixHours("2026-06-10"), sixHours("2027-06-09")])).toMatchObject({
     earnedMs: at("2027-06-09 14:00"),

@@ -5,7 +5,7 @@ import { tariffWarnings } from "../../../collector/billing/warnings.ts";
 import { lineProblems, orderProblems } from "../../../collector/inventory/tariff-checks.ts";
 import { ispRecords } from "../../../collector/rules/commitment.ts";
 import { rulebookOf } from "../../../collector/rules/rulebook.ts";
-import { ispUnder, periodOf } from "../../../collector/site/isps.ts";
+import { ispFromTerms, periodOf } from "../../../collector/site/isps.ts";
 import { collectorSections, siteSections } from "../../../collector/site/settings.ts";
 import { Exact } from "../../../common/units.ts";
 import { amounts, at, lineOf, order, report, termsFor, work } from "../../support/rules.ts";
@@ -73,7 +73,7 @@ test("a period uses the revision and the agreement in force on its first day", (
   expect(charges).toEqual(["70.42", "80.00", "98.50", "54.95"]);
 });
 
-test("an ISP's interpretation comes before the site's, and each key stands alone", () => {
+test("an ISP's interpretation overrides the site's, key by key", () => {
   const tariffs = { "randolph-2020": { interpretation: { block_size: "1 GB", overage_price: "2" } } };
   const changes = [{ from: "2026-04-01", interpretation: { overage_price: "3", block_size: "" } }];
   const terms = termsFor({ changes }, { tariffs });
@@ -89,7 +89,7 @@ test.each([
   [{ discount: "0.05" }, {}, /not a percentage/],
   [{ installation: "-5" }, {}, /below zero/],
   [{ since: "2026-02-01", until: "2026-01-31" }, {}, /is before since/],
-  [{ changes: [{ from: "2026-02-01" }, { from: "2026-01-01" }] }, {}, /changes\[1\].from.*rising from/],
+  [{ changes: [{ from: "2026-02-01" }, { from: "2026-01-01" }] }, {}, /changes\[1\].from.*ascending order of from/],
   [{ interpretation: { blocksize: "1 GB" } }, {}, /unknown key/],
   [{}, { tariffs: { randolph: {} } }, /no ISP has the tariff "randolph"/],
 ])("the settings %j %j are refused", (isp, settings, message) => {
@@ -134,7 +134,7 @@ describe.each([
   });
 });
 
-test("a tariff file's faults are all listed, each with its line", () => {
+test("a tariff file's errors are all listed, each with its line", () => {
   const broken = SIXTH_CARRIER.replace("charge: 60", "charge: sixty").replace(", each: 4h", "");
   expect(() => termsFor({ tariff: "sixth.yaml" }, {}, { "sixth.yaml": broken })).toThrow(
     /sixth.yaml:13: installation.charge.*\n.*sixth.yaml:19: credits.schedule\[0\]: plus and each go together/,
@@ -154,10 +154,10 @@ test("terms frozen as JSON give the same records after the settings change", () 
     "2026-03/acme/discount -3.93",
     "2026-03/acme/minimum 37231.89",
   ]);
-  expect(billed(now, ispUnder(JSON.parse(JSON.stringify(then.isps.get("acme").terms))))).toEqual(original);
+  expect(billed(now, ispFromTerms(JSON.parse(JSON.stringify(then.isps.get("acme").terms))))).toEqual(original);
 });
 
-test("a line is admitted only if a rate covers it under all the terms that it will meet", () => {
+test("a line is accepted only if a rate covers it under all terms in force during its service", () => {
   const site = testSite(acme({ changes: [{ from: "2026-05-02", volume: 7000 }] }));
   const causes = (span) =>
     lineProblems(site, lineOf(span))
@@ -176,7 +176,7 @@ test("an order is refused where the tariff has no limit", () => {
   expect(problem.cause).toMatch(/no transfer limit/);
 });
 
-test("a high price for a block of a GB or more is taken as meant", () => {
+test("a high price for a block of a GB or more gives no warning", () => {
   const limits = { clause: "4", per_kbps: "3 MB", block_size: "1 GB", block_price: "12" };
   expect(tariffWarnings(testSite({ tariffs: { "randolph-2020": { limits } } }), at("2026-03-01"))).toEqual([]);
 });
@@ -187,6 +187,6 @@ test.each([
   [{ volume: 500 }, /earns no discount/],
   [{ volume: 7000 }, /above the tables/],
   [{ volume: 1000, term: "1-year" }, /no since/],
-])("the terms %j draw the warning %s", (keys, words) => {
+])("the terms %j give the warning %s", (keys, words) => {
   expect(tariffWarnings(testSite(acme(keys)), at("2026-03-01")).join("\n")).toMatch(words);
 });

@@ -3,9 +3,9 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { openLedger } from "../../../collector/ledger/ledger.ts";
 import { readMark, writeMark } from "../../../collector/ledger/marks.ts";
 import { job, watchLedger } from "../../../collector/site/job.ts";
+import { HOUR_MS } from "../../../common/units.ts";
 import { testSite } from "../../support/site.ts";
 
-const HOUR_MS = 3_600_000;
 const log = pino({ level: "silent" });
 const eventually = (check) => vi.waitFor(check, { timeout: 20_000 });
 
@@ -15,7 +15,7 @@ async function started(component) {
   return component;
 }
 
-test("a job that is woken in mid-run runs again, and one that is stopped does not wait out its pause", async () => {
+test("a job woken during a run runs again, and stopping does not wait for the interval", async () => {
   let runs = 0;
   const slow = await started(
     job("slow", log, HOUR_MS, () => {
@@ -27,13 +27,13 @@ test("a job that is woken in mid-run runs again, and one that is stopped does no
   expect(runs).toBe(2);
 });
 
-test("a job that fails is tried again after its usual pause", async () => {
+test("a job that fails is retried after its usual interval", async () => {
   const work = vi.fn().mockRejectedValueOnce(new Error("not now")).mockReturnValue(HOUR_MS);
   await started(job("shaky", log, 10, work));
   await eventually(() => expect(work).toHaveBeenCalledTimes(2));
 });
 
-test("a job that fails is not hurried by being woken, but nor does it wait out a long pause", async () => {
+test("waking a failing job retries it, at most once every two seconds", async () => {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
   onTestFinished(() => vi.useRealTimers());
   const work = vi.fn().mockRejectedValue(new Error("not now"));
@@ -47,13 +47,13 @@ test("a job that fails is not hurried by being woken, but nor does it wait out a
   await failing.stop();
 });
 
-test("a follower sees what this process writes, and what another does", async () => {
+test("a subscribed job is woken by writes on its own connection and on another", async () => {
   const site = testSite();
   const other = openLedger(site.path("data"));
   onTestFinished(() => other.close());
   const { watcher, onChange } = watchLedger(site.ledger, log);
   const seen = [];
-  await started(onChange(job("follower", log, HOUR_MS, () => void seen.push(readMark(site.ledger, "note")))));
+  await started(onChange(job("subscriber", log, HOUR_MS, () => void seen.push(readMark(site.ledger, "note")))));
   await started(watcher);
   for (const [ledger, note] of [
     [site.ledger, "ours"],
@@ -66,7 +66,7 @@ test("a follower sees what this process writes, and what another does", async ()
   }
 });
 
-test("reading, and a transaction that changes nothing, wake nobody", () => {
+test("reading, and a transaction that changes nothing, leave the revision unchanged", () => {
   const { ledger } = testSite();
   const before = ledger.revision();
   ledger.write(() => readMark(ledger, "note"));

@@ -25,7 +25,7 @@ const HEADERS = {
 const load = (site, kind, ...rows) =>
   importFile(site, kind, site.write(`${kind}.csv`, [HEADERS[kind], ...rows].join("\n")), CLERK);
 
-/** Line `a` holds port p1 through March 3, and a rival's line has it from then on. */
+/** Line `a` has port p1 through March 3, and another ISP's line has it from then on. */
 async function sharedPort() {
   const site = testSite({ isps: ISPS });
   await load(
@@ -53,28 +53,37 @@ const billed = ({ records }) =>
 const BILLED = ["capacity 100.00", "overage 100.10", "credit -1.17", "line 70.42", "adjustment -5.00"];
 
 test("an explanation gives each day, each doubt, the limit, orders, outages and records", async () => {
-  const told = explainLine(await sharedPort(), MARCH, NOW);
-  expect(told.days).toMatchObject([
+  const explanation = explainLine(await sharedPort(), MARCH, NOW);
+  expect(explanation.days).toMatchObject([
     { day: "2026-03-01", down_bytes: "32000000000", metered_percent: 100 },
     { day: "2026-03-02", down_bytes: "1000", metered_percent: 50 },
     { day: "2026-03-03", down_bytes: "0", metered_percent: 0 },
   ]);
-  expect(told).toMatchObject({ status: "open", metered_percent: 50, total: "264.35", orders: [{ blocks: "1000" }] });
-  expect(told.doubts.map(({ kind }) => kind)).toContain("held");
-  expect(told.outages).toMatchObject([
+  expect(explanation).toMatchObject({
+    status: "open",
+    metered_percent: 50,
+    total: "264.35",
+    orders: [{ blocks: "1000" }],
+  });
+  expect(explanation.doubts.map(({ kind }) => kind)).toContain("held");
+  expect(explanation.outages).toMatchObject([
     { outcome: "credited", clause: "2.6.F(1)" },
     { outcome: "denied", clause: "2.6.F(2)" },
   ]);
-  expect(billed(told)).toEqual(BILLED);
-  expect(explanationText(told)).toContain(
+  expect(billed(explanation)).toEqual(BILLED);
+  expect(explanationText(explanation)).toContain(
     "10 Mbps × 3,000,000 bytes a kbps + 1,000,000,000 ordered = 31,000,000,000 bytes",
   );
 });
 
-test("it shows nothing of the days on which another line held the port, or of another ISP's line", async () => {
+test("an explanation omits the days on which another line had the port, and hides another ISP's line", async () => {
   const site = await sharedPort();
-  const told = explainLine(site, { ...MARCH, line: "b" }, NOW);
-  expect([told.days[0].day, told.transfer[0].used_bytes, told.doubts]).toEqual(["2026-03-04", "0", []]);
+  const explanation = explainLine(site, { ...MARCH, line: "b" }, NOW);
+  expect([explanation.days[0].day, explanation.transfer[0].used_bytes, explanation.doubts]).toEqual([
+    "2026-03-04",
+    "0",
+    [],
+  ]);
   expect(() => explainLine(site, { ...MARCH, isp: "rival" }, NOW)).toThrow('there is no line "a"');
 });
 
@@ -83,10 +92,10 @@ test("a closed period shows its frozen records, and the corrections since", asyn
   await closePeriod(site, { period: "2026-03" }, CLERK);
   await load(site, "readings", "2026-03-03 00:00,d,p1,32002002000,2000,64");
   await load(site, "adjustments", "m1,acme,a,2026-03,-6,goodwill");
-  const told = explainLine(site, MARCH, NOW);
-  expect(told).toMatchObject({ status: "closed", dispute_by: "2026-05-10", total: "263.55" });
-  expect(billed(told)).toEqual(BILLED);
-  expect(told.corrections).toMatchObject([
+  const explanation = explainLine(site, MARCH, NOW);
+  expect(explanation).toMatchObject({ status: "closed", dispute_by: "2026-05-10", total: "263.55" });
+  expect(billed(explanation)).toEqual(BILLED);
+  expect(explanation.corrections).toMatchObject([
     { corrects: "2026-03/acme/overage/a/down", amount: "0.20", carried_in: "2026-04", status: "open" },
     { kind: "adjustment", amount: "-1.00" },
   ]);
@@ -99,8 +108,8 @@ test("a line withdrawn after closing can still be explained to the ISP that paid
   withdrawEntry(site, { kind: "line", id: "a", reason: "entered wrongly" }, CLERK);
   expect(explainLine(site, MARCH, NOW).isp).toBe("acme");
   await load(site, "lines", "a,rival,d,p1,10 Mbps,1 Mbps,2025-01-01,");
-  const told = explainLine(site, { ...MARCH, isp: "acme" }, NOW);
-  expect(told).toMatchObject({
+  const explanation = explainLine(site, { ...MARCH, isp: "acme" }, NOW);
+  expect(explanation).toMatchObject({
     isp: "acme",
     service: [],
     days: [],
@@ -109,17 +118,17 @@ test("a line withdrawn after closing can still be explained to the ISP that paid
   });
 });
 
-test("a run of like doubts is explained once", async () => {
-  const told = explainLine(await sharedPort(), MARCH, NOW);
-  const doubts = ["Missed.", "Missed.", "Reset."].map((detail) => ({ ...told.doubts[0], detail }));
-  expect(explanationText({ ...told, doubts })).toMatch(
+test("consecutive doubts with the same detail are explained once", async () => {
+  const explanation = explainLine(await sharedPort(), MARCH, NOW);
+  const doubts = ["Missed.", "Missed.", "Reset."].map((detail) => ({ ...explanation.doubts[0], detail }));
+  expect(explanationText({ ...explanation, doubts })).toMatch(
     /Doubts\n(?: {2}2026.*\n){2} {4}Missed.\n {2}2026.*\n {4}Reset.\n/,
   );
 });
 
 test("text from a file cannot forge a line of the explanation", async () => {
-  const told = explainLine(await sharedPort(), MARCH, NOW);
-  expect(explanationText({ ...told, isp_name: "x\nTotal\u001b[2J" })).toContain("of x Total [2J, period");
+  const explanation = explainLine(await sharedPort(), MARCH, NOW);
+  expect(explanationText({ ...explanation, isp_name: "x\nTotal\u001b[2J" })).toContain("of x Total [2J, period");
 });
 
 test("importing the exported readings into an empty site gives the same bytes on every day", async () => {

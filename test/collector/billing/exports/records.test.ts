@@ -26,7 +26,7 @@ test("text never becomes a formula, and negative amounts stay numbers", async ()
   expect(rows.at(-1)).toMatchObject({ line: "'=1+1", reference: "'-2", amount: "-5.00" });
 });
 
-test("control totals count the records exported, and one ISP's bill holds nothing of another's", async () => {
+test("control totals count the records exported, and one ISP's bill contains no other ISP's records", async () => {
   const site = testSite({ isps: ["other", "acme"].map((id) => ({ id, tariff: "randolph-2020" })) });
   sell(site, "a");
   sell(site, "secret", { isp: "other" });
@@ -38,7 +38,7 @@ test("control totals count the records exported, and one ISP's bill holds nothin
   expect(await exported(site, { ...MARCH, isp: "acme" }, "json")).not.toMatch(/secret|other/);
 });
 
-test("without a period, each ISP's present one is billed", async () => {
+test("without a period, each ISP's current period is billed", async () => {
   const site = testSite({ isps: [1, 25].map((day) => ({ id: `day-${day}`, tariff: "randolph-2020", bill_day: day })) });
   expect((await billed(site, undefined)).totals.map(({ period }) => period)).toEqual(["2025-08", "2025-07"]);
 });
@@ -53,9 +53,9 @@ test("the settings name and order the columns, and give kinds their codes", asyn
 });
 
 test.each([
-  [{ columns: { price: "Amt" } }, '"price" is no field'],
+  [{ columns: { price: "Amt" } }, '"price" is not a field'],
   [{ columns: { id: "Key", line: "Key" } }, 'two columns are called "Key"'],
-  [{ codes: { fee: "F" } }, '"fee" is no kind'],
+  [{ codes: { fee: "F" } }, '"fee" is not a kind'],
 ])("the mapping %j is refused", (mapping, cause) => {
   expect(() => testSite({ export: mapping })).toThrow(cause);
 });

@@ -26,7 +26,7 @@ test("a summary keeps the sums and leaves out the lines", async () => {
   expect(summary).not.toContain("line-1");
 });
 
-test("text from people stays text, and nothing is loaded from elsewhere", async () => {
+test("user text is escaped, and the page loads no external resources", async () => {
   const markup = "</title><img src=x>";
   const site = testSite({
     carrier: { name: markup, address: markup, contact: markup },
