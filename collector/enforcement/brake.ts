@@ -1,4 +1,4 @@
-// The brake: once on, nothing is proposed, ordered or restricted until a person releases it. Lifting goes on.
+// The brake: while it is on, nothing is proposed, ordered or restricted, until a person releases it. Lifting continues.
 import { Failure } from "../../common/failure.ts";
 import { HOUR_MS } from "../../common/units.ts";
 import { type Author, audit } from "../ledger/audit.ts";
@@ -20,12 +20,12 @@ interface Brake {
 
 export const BRAKED: Obstacle = { rule: "brake", reason: "The brake is on." };
 
-/** Null while it is off. */
+/** Null while the brake is off. */
 export function brakeOf({ ledger }: Site): Brake | null {
   return JSON.parse(readMark(ledger, MARK) ?? "null");
 }
 
-/** A brake that is on already keeps its first reason. */
+/** If the brake is already on, its original reason is kept. */
 export function pullBrake(site: Site, reason: string, author: Author): Brake {
   return site.ledger.write(() => {
     const before = brakeOf(site);
@@ -37,18 +37,21 @@ export function pullBrake(site: Site, reason: string, author: Author): Brake {
   });
 }
 
-/** Counts the last hour's runs too, so that a fault which takes a few lines at a time cannot slip through. */
+/**
+ * Pulls the brake if too many restrictions are due. The count includes the last hour's, to catch a fault that affects
+ * only a few lines in each run.
+ */
 export function brakeIfTooMany(site: EnforcingSite, dueNow: number, nowMs: number): void {
-  const most = site.settings.enforcement.brake;
+  const maxLines = site.settings.enforcement.brake;
   site.ledger.write(() => {
     const lines = dueNow + countDueSince(site.ledger, nowMs - HOUR_MS);
-    if (dueNow === 0 || lines <= most || brakeOf(site)) return;
-    const text = `${counted(lines, "line")} came due for restriction within an hour, and the brake allows ${most}.`;
+    if (dueNow === 0 || lines <= maxLines || brakeOf(site)) return;
+    const text = `${counted(lines, "line")} came due for restriction within an hour, and the brake allows ${maxLines}.`;
     pullBrake(site, text, byPolicy(nowMs));
   });
 }
 
-/** The measures that it holds go ahead at the next run, however many they are. Gives their number. */
+/** Releases the brake, and returns the number of measures that it withheld. All of them go ahead at the next run. */
 export function releaseBrake(site: Site, reason: string, author: Author): number {
   return site.ledger.write(() => {
     const before = brakeOf(site);

@@ -11,27 +11,27 @@ import { spanOn } from "../rules/service.ts";
 import { type Standing, standingOf } from "../usage/standing.ts";
 import { type EnforcingSite, type Policy, policyOf } from "./policy.ts";
 
-/** Signs that a counter misbehaves. Restarts and gaps are not among them: those only lose bytes. */
+/** Doubts that suggest a faulty counter. Restarts and gaps are left out, because they can only undercount. */
 const SUSPECT_STEPS: DoubtKind[] = ["refused", "held", "fell", "came-back", "taken-back"];
 
-/** One direction of a line in service that has used more than its limit. */
+/** One direction of an in-service line whose usage is over its limit. */
 export interface Breach {
   policy: Policy;
   standing: Standing;
   direction: Direction;
   usedBytes: bigint;
   limitBytes: bigint;
-  /** When the period turns or the line leaves its port, whichever is first. */
+  /** When the period ends or the line leaves its port, whichever is first. */
   untilMs: number;
 }
 
-/** What keeps a measure from being taken. */
+/** The reason why a measure is withheld. */
 export interface Obstacle {
   rule: Rule;
   reason: string;
 }
 
-/** The line's breaches, or else why there is nothing to enforce. */
+/** The line's breaches, or a sentence saying why there is nothing to enforce. */
 export function breachesOf(site: EnforcingSite, id: string, nowMs: number): Breach[] | string {
   const facts = findLineFacts(site.ledger, id);
   if (!facts) return "The line was withdrawn.";

@@ -1,11 +1,11 @@
-// Settings under which enforcement would never act.
+// Warns of settings under which enforcement would never act.
 import type { Checked } from "../../common/check.ts";
 import { type Problem, quote } from "../../common/failure.ts";
 import { type NoticeSite, recipientsOf, warningsFor } from "../notices/audience.ts";
 import { brakeOf } from "./brake.ts";
 import { type Policy, policiesOf } from "./policy.ts";
 
-function idleness(site: NoticeSite, { isp, kind, mode, ceiling, book }: Policy): Problem[] {
+function policyWarnings(site: NoticeSite, { isp, kind, mode, ceiling, book }: Policy): Problem[] {
   const restricts = kind === "restriction";
   const faults: [boolean, string, string][] = [
     [!book.limits, "has a tariff with no transfer limit", "Set its overage to charge"],
@@ -29,7 +29,7 @@ function idleness(site: NoticeSite, { isp, kind, mode, ceiling, book }: Policy):
 
 export function checkEnforcement(site: NoticeSite, nowMs: number): Checked {
   const policies = policiesOf(site, nowMs);
-  const warnings = policies.flatMap((policy) => idleness(site, policy));
+  const warnings = policies.flatMap((policy) => policyWarnings(site, policy));
   const brake = brakeOf(site);
   if (brake) warnings.push({ cause: `the brake is on: ${brake.reason}`, remedy: "See `linemeter enforcement status`" });
   const summary = policies.map(({ isp, book, mode }) => `${isp.id}: ${book.agreement.overage}, ${mode}`).join("; ");

@@ -1,4 +1,4 @@
-// What `status` and the NOC should hear of for as long as it lasts.
+// Enforcement problems that `status` and the NOC's alerts report for as long as they last.
 import { MINUTE_MS } from "../../common/units.ts";
 import type { Alarm } from "../ledger/alarms.ts";
 import { countUnrestored } from "../ledger/measures.ts";
@@ -13,7 +13,7 @@ export function* enforcementConcerns(site: Site, nowMs: number): Generator<Alarm
   const about = { subject: "enforcement", severity: "warning" } as const;
   const brake = brakeOf(site);
   if (brake) {
-    const remedy = "Look over `linemeter enforcement list`, then run `linemeter enforcement release`";
+    const remedy = "Review `linemeter enforcement list`, then run `linemeter enforcement release`";
     yield { ...about, kind: "brake-on", cause: `The brake has stopped enforcement: ${brake.reason}`, remedy };
   }
   const ports = countUnrestored(site.ledger, nowMs - OVERDUE_MS);

@@ -1,4 +1,4 @@
-// What people decide: to approve, reject or lift a measure, and to exempt a line.
+// Decisions by staff: approving, rejecting or lifting a measure, and exempting a line.
 import { Failure, quote } from "../../common/failure.ts";
 import { lineNamed } from "../inventory/lines.ts";
 import { type Author, audit } from "../ledger/audit.ts";
@@ -11,16 +11,16 @@ import { measureNamed } from "./listing.ts";
 import { placeOrder } from "./ordering.ts";
 import { finishLifting } from "./outcomes.ts";
 import type { EnforcingSite } from "./policy.ts";
-import { advance, callOff } from "./steps.ts";
-import { judgeAgain } from "./verdict.ts";
+import { advance, cancelOrLift } from "./steps.ts";
+import { reevaluate } from "./verdict.ts";
 
 function wrongState({ id, state }: Measure, remedy: string): Failure {
   return new Failure({ cause: `${id} is ${state === "dry-run" ? "a dry run" : state}`, remedy }, "conflict");
 }
 
-/** Why a proposal cannot be carried out as it was put, if it cannot. */
-function objectionTo(site: EnforcingSite, measure: Measure, nowMs: number): string | undefined {
-  const verdict = judgeAgain(site, measure, nowMs);
+/** The reason why a proposal can no longer be carried out as proposed, or undefined if it can. */
+function approvalObstacle(site: EnforcingSite, measure: Measure, nowMs: number): string | undefined {
+  const verdict = reevaluate(site, measure, nowMs);
   if (typeof verdict === "string") return verdict;
   const { obstacle, policy, plan } = verdict;
   if (obstacle) return obstacle.reason;
@@ -31,12 +31,12 @@ function objectionTo(site: EnforcingSite, measure: Measure, nowMs: number): stri
   return undefined;
 }
 
-/** Places an order at once, at the size proposed. A restriction goes out in the next reply to its agent. */
+/** An order is placed at once, at the proposed size. A restriction is sent in the next reply to its agent. */
 export function approveMeasure(site: EnforcingSite, id: string, author: Author): Measure {
   return site.ledger.write(() => {
     const measure = measureNamed(site, id);
     if (measure.state !== "proposed") throw wrongState(measure, "Only a proposed measure can be approved");
-    const objection = objectionTo(site, measure, author.nowMs);
+    const objection = approvalObstacle(site, measure, author.nowMs);
     if (objection) {
       const remedy = "It will be proposed again if it comes due";
       throw new Failure({ cause: `${id} cannot be approved now. ${objection}`, remedy }, "conflict");
@@ -47,7 +47,7 @@ export function approveMeasure(site: EnforcingSite, id: string, author: Author):
   });
 }
 
-/** Turns down a measure that no agent has heard of. The line is left alone for the rest of the period. */
+/** Rejects a measure that has not been sent to an agent. The line is spared for the rest of the period. */
 export function rejectMeasure(site: Site, id: string, reason: string, author: Author): Measure {
   return site.ledger.write(() => {
     const measure = measureNamed(site, id);
@@ -58,8 +58,8 @@ export function rejectMeasure(site: Site, id: string, reason: string, author: Au
 }
 
 /**
- * Has the agent restore the port, and leaves the line alone for the rest of the period. `byHand` says that staff have
- * restored it themselves, so the agent is not waited for.
+ * Asks the agent to restore the port, and spares the line for the rest of the period. With `byHand`, staff have already
+ * restored the port, so the measure ends without waiting for the agent.
  */
 export function liftRestriction(site: Site, id: string, reason: string, author: Author, byHand = false): Measure {
   return site.ledger.write(() => {
@@ -67,11 +67,11 @@ export function liftRestriction(site: Site, id: string, reason: string, author: 
     if (measure.endedMs !== null) throw wrongState(measure, "There is nothing left to lift");
     if (measure.agent === null) throw wrongState(measure, "No port is restricted yet, so reject it instead");
     const overruled = { ...measure, overruled: true };
-    return byHand ? finishLifting(site, overruled, reason, author) : callOff(site, overruled, reason, author);
+    return byHand ? finishLifting(site, overruled, reason, author) : cancelOrLift(site, overruled, reason, author);
   });
 }
 
-/** Gives the number of restrictions lifted. */
+/** Lifts every restriction, or every one of an ISP, and returns the count. */
 export function liftAll(site: Site, reason: string, author: Author, isp?: string): number {
   return site.ledger.write(() => {
     const all = [...measuresIn(site.ledger, ["sent", "applied"], 1000)].flat();
@@ -81,7 +81,7 @@ export function liftAll(site: Site, reason: string, author: Author, isp?: string
   });
 }
 
-/** Keeps a line from all enforcement until the exemption is ended, and lifts any restriction on it. */
+/** Exempts a line from all enforcement until the exemption is ended, and lifts any restriction on it. */
 export function exemptLine(site: Site, line: string, reason: string, author: Author): Exemption {
   const { ledger } = site;
   return ledger.write(() => {
@@ -92,7 +92,7 @@ export function exemptLine(site: Site, line: string, reason: string, author: Aut
     putExemption(ledger, after);
     audit(ledger, author, { action: `exemption.${before ? "changed" : "added"}`, subject: line, isp, line, reason });
     const open = openMeasureOf(ledger, line);
-    if (open && open.state !== "lifting") callOff(site, open, "The line is exempt.", author);
+    if (open && open.state !== "lifting") cancelOrLift(site, open, "The line is exempt.", author);
     return after;
   });
 }

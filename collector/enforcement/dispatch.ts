@@ -1,18 +1,18 @@
-// The collector's side of the exchange with an agent: takes its outcomes, and answers with what it is to do.
+// The collector's side of the exchange with an agent: records the agent's outcomes, and replies with commands.
 import { type ActionCommand, type ActionReport, MAX_COMMANDS } from "../../agent/protocol.ts";
 import { replaceOffers } from "../ledger/enforcement.ts";
 import { findMeasure, type Measure, measuresAwaiting, measuresQueuedFor, putMeasure } from "../ledger/measures.ts";
 import { BRAKED, brakeOf } from "./brake.ts";
-import { enterOutcome } from "./outcomes.ts";
+import { recordOutcome } from "./outcomes.ts";
 import type { EnforcingSite } from "./policy.ts";
 import { mayBeSent } from "./run.ts";
-import { advance, byPolicy, callOff, withhold } from "./steps.ts";
-import { judgeAgain } from "./verdict.ts";
+import { advance, byPolicy, cancelOrLift, withhold } from "./steps.ts";
+import { reevaluate } from "./verdict.ts";
 
-/** A reply may be lost, so a command is repeated this often until the agent answers it. */
+/** A reply may be lost, so a command is repeated at this interval until the agent reports on it. */
 const REPEAT_MS = 5000;
 
-/** An agent by its token's name, with the devices that the token allows; null allows all. */
+/** An agent, identified by its token's name. `devices` are those that the token allows, and null allows all. */
 interface Agent {
   name: string;
   devices: string[] | null;
@@ -29,21 +29,22 @@ export function dispatch(site: EnforcingSite, agent: Agent, report: ActionReport
     for (const outcome of report.outcomes) {
       const measure = findMeasure(ledger, outcome.id);
       if (measure?.endedMs === null && measure.agent !== null) {
-        if (measure.agent === agent.name) enterOutcome(site, measure, outcome, { actor: `agent ${agent.name}`, nowMs });
+        if (measure.agent === agent.name)
+          recordOutcome(site, measure, outcome, { actor: `agent ${agent.name}`, nowMs });
       } else if (outcome.state === "applying" || outcome.state === "applied") {
-        // Nothing here stands behind it, as after the ledger was restored from a backup.
+        // The ledger has no open record of this restriction, as after a restore from backup. Tell the agent to lift it.
         commands.push({ verb: "restore", id: outcome.id });
       }
     }
 
     for (const measure of measuresAwaiting(ledger, agent.name, nowMs - REPEAT_MS, MAX_COMMANDS - commands.length)) {
-      const stands = measure.state === "sent" && allows(measure.device) && stillStands(site, measure, nowMs);
-      const isTooLate = measure.state === "sent" && !stands;
+      const isDue = measure.state === "sent" && allows(measure.device) && isStillDue(site, measure, nowMs);
+      const isTooLate = measure.state === "sent" && !isDue;
       const asked = isTooLate
-        ? callOff(site, measure, "The conditions for it no longer held.", byPolicy(nowMs))
+        ? cancelOrLift(site, measure, "The conditions for the restriction were no longer met.", byPolicy(nowMs))
         : measure;
       putMeasure(ledger, { ...asked, askedMs: nowMs });
-      commands.push(stands ? restrict(measure) : { verb: "restore", id: measure.id });
+      commands.push(isDue ? restrict(measure) : { verb: "restore", id: measure.id });
     }
 
     for (const measure of measuresQueuedFor(ledger, agent.name, MAX_COMMANDS - commands.length)) {
@@ -54,15 +55,15 @@ export function dispatch(site: EnforcingSite, agent: Agent, report: ActionReport
   });
 }
 
-function stillStands(site: EnforcingSite, measure: Measure, nowMs: number): boolean {
-  const verdict = judgeAgain(site, measure, nowMs);
+function isStillDue(site: EnforcingSite, measure: Measure, nowMs: number): boolean {
+  const verdict = reevaluate(site, measure, nowMs);
   return typeof verdict !== "string" && mayBeSent(measure, verdict, nowMs) && !brakeOf(site);
 }
 
-/** From here on the restriction belongs to this agent, even if the reply never reaches it. */
+/** Rechecks a queued restriction and assigns it to the agent. The assignment holds even if the reply is lost. */
 function send(site: EnforcingSite, measure: Measure, agent: string, nowMs: number): Measure | undefined {
-  const verdict = judgeAgain(site, measure, nowMs);
-  if (typeof verdict === "string") callOff(site, measure, verdict, byPolicy(nowMs));
+  const verdict = reevaluate(site, measure, nowMs);
+  if (typeof verdict === "string") cancelOrLift(site, measure, verdict, byPolicy(nowMs));
   else if (verdict.obstacle || brakeOf(site)) withhold(site, measure, verdict.obstacle ?? BRAKED, nowMs);
   else if (mayBeSent(measure, verdict, nowMs)) {
     const sent = { ...measure, ...verdict.plan, agent, askedMs: nowMs };

@@ -1,4 +1,4 @@
-// Ends restrictions whose cause has passed.
+// Lifts restrictions that are no longer justified.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { quote } from "../../common/failure.ts";
 import { findExemption } from "../ledger/enforcement.ts";
@@ -6,39 +6,39 @@ import { findMeasure, LIVE_STATES, type Measure, measuresIn } from "../ledger/me
 import { raiseNocNotice } from "../notices/raise.ts";
 import { OVERDUE_MS } from "./concerns.ts";
 import type { EnforcingSite } from "./policy.ts";
-import { LINES_IN_A_SLICE } from "./run.ts";
-import { byPolicy, callOff } from "./steps.ts";
-import { judgeAgain } from "./verdict.ts";
+import { BATCH_LINES } from "./run.ts";
+import { byPolicy, cancelOrLift } from "./steps.ts";
+import { reevaluate } from "./verdict.ts";
 
-/** Doubts that arise later lift nothing: the restriction itself may be their cause. */
-function causeToLift(site: EnforcingSite, measure: Measure, nowMs: number): string | undefined {
-  const verdict = judgeAgain(site, measure, nowMs);
+/** New metering doubts are not a reason to lift, because the restriction itself may have caused them. */
+function reasonToLift(site: EnforcingSite, measure: Measure, nowMs: number): string | undefined {
+  const verdict = reevaluate(site, measure, nowMs);
   if (typeof verdict === "string") return verdict;
   if (verdict.policy.mode === "dry-run") return "Enforcement was switched off.";
   return findExemption(site.ledger, measure.line) && "The line is exempt.";
 }
 
-function tellIfOverdue(site: EnforcingSite, measure: Measure, nowMs: number): void {
+function alertIfOverdue(site: EnforcingSite, measure: Measure, nowMs: number): void {
   const { id, line, agent, device, port, replaced, untilMs } = measure;
   if (nowMs - untilMs < OVERDUE_MS) return;
   const text = `Agent ${quote(agent ?? "")} has not restored port ${quote(port)} of device ${quote(device)}.`;
   const byHand = `restore the port by hand${replaced ? ` (${replaced})` : ""}`;
   const remedy = `Bring the agent and the device back, or ${byHand} and run \`linemeter enforcement lift ${id} --by-hand\``;
-  const told = { kind: "lift-overdue", key: id, line, reference: id, text, remedy };
-  raiseNocNotice(site, { ...told, severity: "fault" }, nowMs);
+  const notice = { kind: "lift-overdue", key: id, line, reference: id, text, remedy };
+  raiseNocNotice(site, { ...notice, severity: "fault" }, nowMs);
 }
 
 export async function liftLapsed(site: EnforcingSite, clock = Date.now, stopping?: AbortSignal): Promise<void> {
-  for (const page of measuresIn(site.ledger, LIVE_STATES, LINES_IN_A_SLICE)) {
+  for (const page of measuresIn(site.ledger, LIVE_STATES, BATCH_LINES)) {
     if (stopping?.aborted) return;
     const nowMs = clock();
     site.ledger.write(() => {
-      // A command may have changed one since the page was read.
+      // Read each measure again under the lock, because a command may have changed it since the page was read.
       for (const measure of page.map(({ id }) => findMeasure(site.ledger, id))) {
         if (measure?.endedMs !== null) continue;
-        if (measure.state === "lifting") tellIfOverdue(site, measure, nowMs);
-        const cause = measure.state !== "lifting" && causeToLift(site, measure, nowMs);
-        if (cause) callOff(site, measure, cause, byPolicy(nowMs));
+        if (measure.state === "lifting") alertIfOverdue(site, measure, nowMs);
+        const cause = measure.state !== "lifting" && reasonToLift(site, measure, nowMs);
+        if (cause) cancelOrLift(site, measure, cause, byPolicy(nowMs));
       }
     });
     await nextTurn();

@@ -1,4 +1,4 @@
-// Measures, exemptions and policies as people look them up.
+// Lists measures, exemptions and policies.
 import { Failure, quote } from "../../common/failure.ts";
 import { type Exemption, exemptionsAfter } from "../ledger/enforcement.ts";
 import {
@@ -28,7 +28,7 @@ export function listMeasures({ ledger }: Site, query: MeasureFilter & Paging): P
   return pageOf(query, (before, limit) => measuresBefore(ledger, query, before, limit));
 }
 
-/** An ISP's view: its own restrictions that took effect, with nothing of the carrier's agents, staff or reasons. */
+/** An ISP's view: its own restrictions that took effect, without the carrier's agents, staff names or reasons. */
 export function listRestrictionsOf(site: Site, isp: string, { line, before, limit }: { line?: string } & Paging) {
   const { items, next } = listMeasures(site, { isp, line, applied: true, before, limit });
   const restrictions = items.map((measure) => {
@@ -38,7 +38,7 @@ export function listRestrictionsOf(site: Site, isp: string, { line, before, limi
   return { items: restrictions, next };
 }
 
-/** In order of line. `after` is the `next` of the page before. */
+/** Ordered by line id. `after` is the previous page's `next`. */
 export function listExemptions(
   { ledger }: Site,
   { after = "", limit }: { after?: string; limit: number },

@@ -1,4 +1,4 @@
-// Automatic orders. A line has one for each direction and period, which grows in steps.
+// Automatic orders. A line has at most one for each direction and period, and later measures add capacity to it.
 import { isDeepStrictEqual } from "node:util";
 import type { Decimal } from "decimal.js";
 import { quote } from "../../common/failure.ts";
@@ -18,12 +18,12 @@ import { advance } from "./steps.ts";
 
 const spentMark = (isp: string, period: PeriodName) => `enforcement.spent.${period}.${isp}`;
 
-/** What has been ordered automatically for an ISP. Withdrawing such an order gives no room back. */
+/** The cost of an ISP's automatic orders in a period. Withdrawing an order does not reduce this total. */
 export function spentOn({ ledger }: Site, isp: string, period: PeriodName): Decimal {
   return new Exact(readMark(ledger, spentMark(isp, period)) ?? 0);
 }
 
-/** The order so far, as enforcement left it. It bears the id of the measure that began it. */
+/** The automatic order as enforcement last saved it, and when. The order's id is that of its first measure. */
 function placedBefore(earlier: Measure[], isp: string, direction: Direction) {
   const steps = earlier.filter((each) => each.state === "ordered" && each.isp === isp && each.direction === direction);
   const bytes = steps.reduce((sum, step) => sum + (step.orderBytes ?? 0n), 0n);
@@ -34,7 +34,7 @@ function orderOf({ id, line, direction, period }: Measure, bytes: bigint): Order
   return { id, line, direction, bytes, from: period, through: period };
 }
 
-/** The whole steps that bring the line within its limit, or as many blocks of them as the ceiling leaves room for. */
+/** The capacity to order: enough whole steps to cover the usage, or as many blocks as the spending ceiling allows. */
 export function planOrder(site: Site, breach: Breach, earlier: Measure[], nowMs: number): Capacity | Obstacle {
   const { book, isp, ceiling, order_step, order_every } = breach.policy;
   const { limits, period } = book;
@@ -56,10 +56,10 @@ export function planOrder(site: Site, breach: Breach, earlier: Measure[], nowMs:
   }
   if (before.lastMs === undefined || nowMs >= before.lastMs + order_every) return capacity;
   const next = formatLocalTime(before.lastMs + order_every, site.zone);
-  return { rule: "ordered-lately", reason: `Capacity was ordered lately; the next order may come at ${next}.` };
+  return { rule: "ordered-lately", reason: `Capacity was ordered recently; the next order may come at ${next}.` };
 }
 
-/** Call it inside the transaction in which the measure was judged. */
+/** Call inside the transaction in which the measure was evaluated. */
 export function placeOrder(site: Site, measure: Measure, author: Author): Measure {
   const { isp, line, period, direction, orderBytes, amount } = measure;
   const before = placedBefore(endedMeasuresOf(site.ledger, line, period), isp, direction).order ?? orderOf(measure, 0n);

@@ -1,6 +1,7 @@
 import type { Measure } from "../ledger/measures.ts";
 
-export const SUBJECT = [
+/** The fields that identify what a measure is for. If any of them changes, the measure no longer applies. */
+export const IDENTITY_FIELDS = [
   "kind",
   "isp",
   "line",
@@ -12,8 +13,8 @@ export const SUBJECT = [
   "action",
 ] as const;
 
-/** What would be done, and on what figures. */
+/** The measure that would be taken, with the figures that it is based on. */
 export type Plan = Pick<
   Measure,
-  (typeof SUBJECT)[number] | "usedBytes" | "shuts" | "orderBytes" | "amount" | "untilMs"
+  (typeof IDENTITY_FIELDS)[number] | "usedBytes" | "shuts" | "orderBytes" | "amount" | "untilMs"
 >;

@@ -1,4 +1,4 @@
-// What is to be done about an ISP's lines that pass their limits.
+// Resolves an ISP's enforcement policy from its agreement and the settings.
 import { z } from "zod";
 import { distinctIds } from "../../config/fields.ts";
 import type { Settings } from "../../config/settings.ts";
@@ -9,7 +9,7 @@ import { enforcementSections, ispEnforcementKeys } from "../site/sections/enforc
 import { siteSections } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";
 
-/** What judging a line needs. It holds no secret, so approving needs none in the environment. */
+/** The settings needed to evaluate a line. They include no secrets, so approving needs none in the environment. */
 export const enforcingSections = {
   ...siteSections,
   ...enforcementSections,
@@ -23,7 +23,7 @@ export type EnforcingSite = Site<Settings<typeof enforcingSections>>;
 
 export type Policy = EnforcingSite["settings"]["enforcement"] & { kind: Measure["kind"]; isp: Isp; book: Rulebook };
 
-/** Undefined unless the agreement for the present period calls for enforcement. */
+/** Undefined unless the agreement for the current period calls for enforcement. */
 export function policyOf(site: EnforcingSite, id: string, nowMs: number): Policy | undefined {
   const isp = site.isps.get(id);
   if (!isp) return undefined;

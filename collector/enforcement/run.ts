@@ -1,4 +1,4 @@
-// One run of enforcement: finds every line that is due, and only then, if the brake allows, acts on any.
+// One enforcement run. It finds all the due lines before acting on any, so that the brake can stop the whole run.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { quote } from "../../common/failure.ts";
 import { DAY_MS } from "../../common/units.ts";
@@ -8,26 +8,26 @@ import { raiseNocNotice } from "../notices/raise.ts";
 import { BRAKED, brakeIfTooMany, brakeOf } from "./brake.ts";
 import { placeOrder } from "./ordering.ts";
 import { type EnforcingSite, type Policy, policiesOf } from "./policy.ts";
-import { advance, byPolicy, callOff, newMeasure, withhold } from "./steps.ts";
-import { judge, judgeAgain, type Verdict } from "./verdict.ts";
+import { advance, byPolicy, cancelOrLift, newMeasure, withhold } from "./steps.ts";
+import { evaluate, reevaluate, type Verdict } from "./verdict.ts";
 
-export const LINES_IN_A_SLICE = 100;
-const APPROVAL_LASTS_MS = DAY_MS;
+export const BATCH_LINES = 100;
+const APPROVAL_EXPIRY_MS = DAY_MS;
 
-/** A measure with nothing in its way but the brake. */
+/** A measure that only the brake could still prevent. */
 interface Due {
   measure: Measure;
   policy: Policy;
 }
 
-/** Gives the number of lines judged. */
+/** Returns the number of lines evaluated. */
 export async function runEnforcement(site: EnforcingSite, clock = Date.now, stopping?: AbortSignal): Promise<number> {
   const { ledger } = site;
-  async function inSlices(lines: string[], work: (line: string, nowMs: number) => void): Promise<void> {
-    for (let at = 0; at < lines.length && !stopping?.aborted; at += LINES_IN_A_SLICE) {
+  async function inBatches(lines: string[], work: (line: string, nowMs: number) => void): Promise<void> {
+    for (let at = 0; at < lines.length && !stopping?.aborted; at += BATCH_LINES) {
       const nowMs = clock();
       ledger.write(() => {
-        for (const line of lines.slice(at, at + LINES_IN_A_SLICE)) work(line, nowMs);
+        for (const line of lines.slice(at, at + BATCH_LINES)) work(line, nowMs);
       });
       await nextTurn();
     }
@@ -36,13 +36,13 @@ export async function runEnforcement(site: EnforcingSite, clock = Date.now, stop
   const candidates = await findCandidates(site, clock());
   const dueLines: string[] = [];
   let counted = 0;
-  await inSlices(candidates, (line, nowMs) => {
+  await inBatches(candidates, (line, nowMs) => {
     const due = review(site, line, nowMs);
     if (due) dueLines.push(line);
     if (due?.measure.kind === "restriction" && !due.measure.cleared) counted++;
   });
   if (dueLines.length > 0) brakeIfTooMany(site, counted, clock());
-  await inSlices(dueLines, (line, nowMs) => {
+  await inBatches(dueLines, (line, nowMs) => {
     const due = review(site, line, nowMs);
     if (due) act(site, due, nowMs);
   });
@@ -63,32 +63,32 @@ async function findCandidates(site: EnforcingSite, nowMs: number): Promise<strin
   return [...lines];
 }
 
-/** Brings a line's waiting measure into line with the facts, opening one if need be. */
+/** Updates a line's waiting measure to match the current facts, or opens one. Returns the measure if it is due. */
 function review(site: EnforcingSite, line: string, nowMs: number): Due | undefined {
   const open = openMeasureOf(site.ledger, line);
   if (open?.agent) return undefined;
-  const verdicts = judge(site, line, nowMs);
+  const verdicts = evaluate(site, line, nowMs);
   if (open) {
-    const verdict = judgeAgain(site, open, nowMs, verdicts);
-    if (typeof verdict === "string") callOff(site, open, verdict, byPolicy(nowMs));
-    else if (!verdict.obstacle || !unhindered(verdicts)) return settle(site, open, verdict, nowMs);
-    else callOff(site, open, "The other direction comes first.", byPolicy(nowMs));
+    const verdict = reevaluate(site, open, nowMs, verdicts);
+    if (typeof verdict === "string") cancelOrLift(site, open, verdict, byPolicy(nowMs));
+    else if (!verdict.obstacle || !firstUnblocked(verdicts)) return applyVerdict(site, open, verdict, nowMs);
+    else cancelOrLift(site, open, "The other direction comes first.", byPolicy(nowMs));
   }
-  const verdict = typeof verdicts === "string" ? undefined : (unhindered(verdicts) ?? verdicts[0]);
+  const verdict = typeof verdicts === "string" ? undefined : (firstUnblocked(verdicts) ?? verdicts[0]);
   if (!verdict || endedMeasuresOf(site.ledger, line, verdict.plan.period).some((it) => it.overruled)) return undefined;
-  return settle(site, newMeasure(verdict.plan, nowMs), verdict, nowMs);
+  return applyVerdict(site, newMeasure(verdict.plan, nowMs), verdict, nowMs);
 }
 
-function unhindered(verdicts: Verdict[] | string): Verdict | undefined {
+function firstUnblocked(verdicts: Verdict[] | string): Verdict | undefined {
   return typeof verdicts === "string" ? undefined : verdicts.find((verdict) => !verdict.obstacle);
 }
 
-function settle(site: EnforcingSite, open: Measure, verdict: Verdict, nowMs: number): Due | undefined {
+function applyVerdict(site: EnforcingSite, open: Measure, verdict: Verdict, nowMs: number): Due | undefined {
   const { plan, policy, obstacle } = verdict;
   const measure = { ...open, ...plan };
   if (obstacle) {
     withhold(site, measure, obstacle, nowMs);
-    if (obstacle.rule === "ceiling" && open.rule !== "ceiling") tellOfCeiling(site, measure, obstacle.reason, nowMs);
+    if (obstacle.rule === "ceiling" && open.rule !== "ceiling") alertOfCeiling(site, measure, obstacle.reason, nowMs);
   } else if (policy.mode === "dry-run") {
     const reason = "It is due, but this is a dry run.";
     if (open.state !== "dry-run") advance(site, { ...measure, approvedBy: null }, "dry-run", reason, byPolicy(nowMs));
@@ -100,7 +100,10 @@ function needsApproval({ shuts }: Pick<Measure, "shuts">, { mode }: Policy): boo
   return shuts || mode !== "automatic";
 }
 
-/** A proposal stays as it was put, unless it no longer says what approving would do. */
+/**
+ * Whether a queued or proposed measure needs no change. A proposal is replaced only if it misstates what approval would
+ * do.
+ */
 function isUpToDate(open: Measure, verdict: Verdict, nowMs: number): boolean {
   if (open.state === "queued") return mayBeSent(open, verdict, nowMs);
   const { plan, policy } = verdict;
@@ -108,11 +111,11 @@ function isUpToDate(open: Measure, verdict: Verdict, nowMs: number): boolean {
   return open.state === "proposed" && needsApproval(plan, policy) && isSame;
 }
 
-/** Approval of an action that slowed a port does not cover the same name once it shuts one. */
+/** An approval expires after a day. It is also void if the approved action has since been changed to shut the port. */
 export function mayBeSent(measure: Measure, { plan, policy, obstacle }: Verdict, nowMs: number): boolean {
   if (obstacle || policy.mode === "dry-run") return false;
   if (measure.approvedBy === null) return !needsApproval(plan, policy);
-  return (measure.shuts || !plan.shuts) && nowMs - measure.changedMs < APPROVAL_LASTS_MS;
+  return (measure.shuts || !plan.shuts) && nowMs - measure.changedMs < APPROVAL_EXPIRY_MS;
 }
 
 function act(site: EnforcingSite, { measure: due, policy }: Due, nowMs: number): void {
@@ -129,13 +132,13 @@ function propose(site: EnforcingSite, measure: Measure, nowMs: number): void {
   advance(site, measure, "proposed", `${what} awaits approval.`, byPolicy(nowMs));
   const text = `${what} awaits approval for line ${quote(line)}, which is over its limit.`;
   const remedy = `Run \`linemeter enforcement approve ${id}\`, or reject it`;
-  const told = { kind: "approval-wanted", key: id, line, reference: id, text, remedy };
-  raiseNocNotice(site, { ...told, severity: "warning" }, nowMs);
+  const notice = { kind: "approval-wanted", key: id, line, reference: id, text, remedy };
+  raiseNocNotice(site, { ...notice, severity: "warning" }, nowMs);
 }
 
-function tellOfCeiling(site: EnforcingSite, { isp, period }: Measure, reason: string, nowMs: number): void {
+function alertOfCeiling(site: EnforcingSite, { isp, period }: Measure, reason: string, nowMs: number): void {
   const text = `No more capacity is ordered for ISP ${quote(isp)}, so further use is billed as overage. ${reason}`;
   const remedy = "Ask the ISP whether it wants a higher enforcement.ceiling";
-  const told = { kind: "ceiling-reached", key: `${period} ${isp} ${reason}`, text, remedy };
-  raiseNocNotice(site, { ...told, severity: "warning" }, nowMs);
+  const notice = { kind: "ceiling-reached", key: `${period} ${isp} ${reason}`, text, remedy };
+  raiseNocNotice(site, { ...notice, severity: "warning" }, nowMs);
 }

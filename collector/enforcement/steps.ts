@@ -1,4 +1,5 @@
-// The one way in which a measure changes state: stored and audited together. Call these inside a transaction.
+// Every change of a measure's state goes through here, to be stored and audited together. Call these inside a
+// transaction.
 import { randomBytes } from "node:crypto";
 import { type Author, audit } from "../ledger/audit.ts";
 import {
@@ -15,12 +16,12 @@ import type { Plan } from "./plan.ts";
 
 const OPEN_STATES = new Set<MeasureState>([...WAITING_STATES, ...LIVE_STATES]);
 
-/** Who the audit trail names for what no person did. */
+/** The audit trail's author for automatic changes. */
 export function byPolicy(nowMs: number): Author {
   return { actor: "enforcement", nowMs };
 }
 
-/** It is stored by its first `advance`. */
+/** The new measure is not stored until its first `advance`. */
 export function newMeasure(plan: Plan, nowMs: number): Measure {
   return {
     ...plan,
@@ -50,7 +51,7 @@ function audited(measure: Measure) {
   return { state, rule, period, direction, usedBytes, limitBytes, device, port, action, agent, replaced, amount };
 }
 
-/** Stores `measure`, with whatever the caller has changed in it, in its next state. */
+/** Moves `measure` to `state`, and stores it along with any other fields that the caller has changed. */
 export function advance(
   { ledger }: Site,
   measure: Measure,
@@ -73,14 +74,14 @@ export function advance(
   return after;
 }
 
-/** An approval does not outlast the conditions under which it was given. */
+/** Withholding also clears any approval, because the conditions under which it was given have changed. */
 export function withhold(site: Site, measure: Measure, { rule, reason }: Obstacle, nowMs: number): Measure {
   if (measure.state === "withheld" && measure.rule === rule && measure.reason === reason) return measure;
   return advance(site, { ...measure, rule, approvedBy: null }, "withheld", reason, byPolicy(nowMs));
 }
 
-/** Drops a measure that no agent has heard of, and has any other's port restored. */
-export function callOff(site: Site, measure: Measure, reason: string, author: Author): Measure {
+/** Cancels a measure that has not been sent to an agent. Otherwise starts lifting it. */
+export function cancelOrLift(site: Site, measure: Measure, reason: string, author: Author): Measure {
   if (measure.agent === null) return advance(site, measure, "cancelled", reason, author);
   const untilMs = Math.min(measure.untilMs, author.nowMs);
   return advance(site, { ...measure, untilMs, askedMs: null }, "lifting", reason, author);

@@ -1,4 +1,4 @@
-// Who is told, by which channels, and of what. An audience is an ISP's id, or null for the NOC.
+// Who receives notices, by which channels, and at which thresholds. An audience is an ISP's id, or null for the NOC.
 import type { Webhook } from "../../config/webhooks.ts";
 import type { Recipient } from "../ledger/deliveries.ts";
 import type { CollectorSettings } from "../site/settings.ts";
@@ -26,7 +26,7 @@ export function originOf(webhook: Webhook): string {
   return new URL(webhook.url.reveal()).origin;
 }
 
-/** An address is no recipient until there is a mail server to send through. */
+/** E-mail addresses count as recipients only when a mail server is configured. */
 export function recipientsOf(site: NoticeSite, isp: string | null): Recipient[] {
   const { email, webhook } = channelsOf(site, isp);
   const recipients = site.settings.notices.smtp
@@ -36,7 +36,7 @@ export function recipientsOf(site: NoticeSite, isp: string | null): Recipient[] 
 }
 
 export interface Warnings {
-  /** Percentages of the limit, rising. */
+  /** Percentages of the limit, in ascending order. */
   thresholds: number[];
   projection: boolean;
 }

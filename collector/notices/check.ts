@@ -1,4 +1,4 @@
-// What `linemeter check` tries for notices. It sends nothing.
+// The notice checks of `linemeter check`. They send no notices.
 import type { Check, Checked } from "../../common/check.ts";
 import { Failure, type Problem } from "../../common/failure.ts";
 import { formatDuration } from "../../common/units.ts";
@@ -11,9 +11,9 @@ import { type MailServer, tryMailServer } from "./channels/smtp.ts";
 import { outboxCounts } from "./listing.ts";
 import { loadTemplates } from "./templates.ts";
 
-const MAIL_SERVER_MS = 15_000;
-/** The least that the Standard Webhooks specification advises. */
-const LEAST_KEY_BYTES = 24;
+const MAIL_SERVER_TIMEOUT_MS = 15_000;
+/** The minimum key length that the Standard Webhooks specification recommends. */
+const MIN_KEY_BYTES = 24;
 const PLAIN_AND_REMOTE = /^http:\/\/(?!(localhost|127\.[\d.]+|\[::1\])(:|$))/;
 
 function* channelWarnings(site: NoticeSite, isp: string | null): Generator<Omit<Problem, "place">> {
@@ -25,8 +25,8 @@ function* channelWarnings(site: NoticeSite, isp: string | null): Generator<Omit<
     yield { cause, remedy: `Give email or webhook under ${isp === null ? "notices.noc" : "the ISP's notices"}` };
   }
   if (!webhook) return;
-  if (signingKey(webhook.secret).length < LEAST_KEY_BYTES) {
-    yield { cause: "the webhook's secret is short", remedy: `Use ${LEAST_KEY_BYTES} random bytes or more` };
+  if (signingKey(webhook.secret).length < MIN_KEY_BYTES) {
+    yield { cause: "the webhook's secret is short", remedy: `Use ${MIN_KEY_BYTES} random bytes or more` };
   }
   if (PLAIN_AND_REMOTE.test(originOf(webhook))) {
     yield { cause: "the webhook's notices travel unencrypted", remedy: "Use an https:// address" };
@@ -59,7 +59,9 @@ function checkChannels(site: NoticeSite, nowMs: number): Checked {
 async function checkMailServer(server: MailServer): Promise<Checked> {
   const { smtp } = server;
   const place = formatEndpoint(smtp);
-  const { outcome, reply } = await withDeadline(MAIL_SERVER_MS, undefined, (signal) => tryMailServer(server, signal));
+  const { outcome, reply } = await withDeadline(MAIL_SERVER_TIMEOUT_MS, undefined, (signal) =>
+    tryMailServer(server, signal),
+  );
   if (outcome !== "delivered") {
     const remedy = "Check host, port, tls, ca, username and password under notices.smtp";
     throw new Failure({ place, cause: reply, remedy }, "unavailable");

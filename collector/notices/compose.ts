@@ -1,4 +1,4 @@
-// Writes a digest in each form that it travels in.
+// Builds a digest's e-mail (with its CSV attachment) and its webhook body.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Cell, csvRows, Figure } from "../../common/csv.ts";
 import type { Notice } from "../rules/notice.ts";
@@ -44,11 +44,11 @@ const COLUMNS: Record<string, (notice: Notice) => Cell> = {
   text: ({ kind, text }) => (kind === "threshold" || kind === "projection" ? null : text),
 };
 
-/** Takes the notices a slice at a time, oldest first, and yields between slices. */
+/** Takes the notices in batches, oldest first, and yields to the event loop between batches. */
 export async function composeDigest(
   site: Site,
   isp: string | null,
-  slices: Iterable<Notice[]>,
+  batches: Iterable<Notice[]>,
   templates: Templates,
   nowMs: number,
 ): Promise<Composed> {
@@ -57,7 +57,7 @@ export async function composeDigest(
   const csv = [csvRows([Object.keys(COLUMNS)])];
   const json = [Buffer.from(`{"isp":${JSON.stringify(isp)},"notices":[`)];
   let count = 0;
-  for (const notices of slices) {
+  for (const notices of batches) {
     if (notices.length === 0) continue;
     count += notices.length;
     summary.add(notices);

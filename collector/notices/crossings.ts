@@ -1,4 +1,4 @@
-// Warns of use that reaches a threshold, or is heading over the limit. Only the present period is ever looked at.
+// Raises notices when usage reaches a threshold or is projected to pass the limit. Only the current period is checked.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DAY_MS, formatMoney, formatSize } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
@@ -13,11 +13,11 @@ import { type Standing, standingOf } from "../usage/standing.ts";
 import { type NoticeSite, type Warnings, warningsFor } from "./audience.ts";
 import { makeNotice, noticeId } from "./notice.ts";
 
-const LINES_IN_A_SLICE = 250;
-/** A crossing in a period's last minutes must still reach the digest after them. */
-const LAPSES_AFTER_PERIOD_MS = 2 * DAY_MS;
+const BATCH_LINES = 250;
+/** Notices expire this long after the period, so that one raised in its last minutes still reaches the next digest. */
+const EXPIRES_AFTER_PERIOD_MS = 2 * DAY_MS;
 
-interface Use extends LimitKey {
+interface LimitUsage extends LimitKey {
   usedBytes: bigint;
   projectedBytes: bigint | null;
 }
@@ -28,8 +28,13 @@ interface Crossing {
   key: string[];
 }
 
-/** What this use has crossed that the ISP has not been told of. */
-function untold({ ledger }: NoticeSite, isp: string, { thresholds, projection }: Warnings, use: Use): Crossing[] {
+/** The crossings of this usage for which no notice has been raised yet. */
+function newCrossings(
+  { ledger }: NoticeSite,
+  isp: string,
+  { thresholds, projection }: Warnings,
+  use: LimitUsage,
+): Crossing[] {
   const { line, direction, period, usedBytes, limitBytes, projectedBytes } = use;
   const key = [line, direction, period, limitBytes.toString()];
   const crossings = thresholds
@@ -41,7 +46,7 @@ function untold({ ledger }: NoticeSite, isp: string, { thresholds, projection }:
   return crossings.filter(({ kind, key }) => !hasNotice(ledger, noticeId(isp, kind, key)));
 }
 
-function describe({ threshold }: Crossing, { direction, usedBytes, limitBytes, projectedBytes }: Use): string {
+function describe({ threshold }: Crossing, { direction, usedBytes, limitBytes, projectedBytes }: LimitUsage): string {
   const [way, limit] = [direction === "down" ? "Downstream" : "Upstream", formatSize(limitBytes)];
   if (threshold !== null)
     return `${way} use has reached ${threshold}% of the limit: ${formatSize(usedBytes)} of ${limit}.`;
@@ -55,7 +60,7 @@ function noticesOn(site: NoticeSite, isp: Isp, standing: Standing, direction: Di
   const projectedBytes =
     meteredMs >= site.settings.notices.projection_after ? standing[direction].projectedBytes : null;
   const use = { line, direction, period: period.name, usedBytes, limitBytes, projectedBytes };
-  return untold(site, isp.id, warningsFor(site, isp.id), use).map((crossing) => {
+  return newCrossings(site, isp.id, warningsFor(site, isp.id), use).map((crossing) => {
     const book = rulebookFor(isp, period);
     const capacity = capacityNeeded(book, projectedBytes ?? usedBytes, limitBytes);
     const details: Details = {
@@ -66,18 +71,18 @@ function noticesOn(site: NoticeSite, isp: Isp, standing: Standing, direction: Di
       clause: book.limits?.clause,
     };
     const cost = overage.isZero() ? "" : ` The overage so far is ${formatMoney(overage)}.`;
-    const [text, lapsesMs] = [describe(crossing, use) + cost, period.endMs + LAPSES_AFTER_PERIOD_MS];
-    const substance = { ...use, threshold: crossing.threshold, text, details, lapsesMs };
-    return makeNotice(isp.id, crossing.kind, crossing.key, substance, nowMs);
+    const [text, lapsesMs] = [describe(crossing, use) + cost, period.endMs + EXPIRES_AFTER_PERIOD_MS];
+    const content = { ...use, threshold: crossing.threshold, text, details, lapsesMs };
+    return makeNotice(isp.id, crossing.kind, crossing.key, content, nowMs);
   });
 }
 
-/** The notices that an exact standing calls for and that have not been raised. */
+/** The new notices that a line's exact standing calls for. */
 export function crossingsOf(site: NoticeSite, isp: Isp, standing: Standing, nowMs: number): Notice[] {
   return DIRECTIONS.flatMap((direction) => noticesOn(site, isp, standing, direction, nowMs));
 }
 
-/** The same, from the line's usage and orders as they stand. */
+/** Like `crossingsOf`, but first calculates the standing from the line's current usage and orders. */
 export function crossingsOnLine(site: NoticeSite, line: string, nowMs: number): Notice[] {
   const facts = findLineFacts(site.ledger, line);
   const isp = facts && site.isps.get(facts.line.isp);
@@ -91,19 +96,19 @@ function looksDue(site: NoticeSite, warnings: Warnings, row: UsageFigures): bool
     const [usedBytes, limitBytes] = [row[`${direction}Used`], row[`${direction}Limit`]];
     if (limitBytes === null) return false;
     const use = { line, direction, period, usedBytes, limitBytes, projectedBytes: row[`${direction}Projected`] };
-    return untold(site, row.isp, warnings, use).length > 0;
+    return newCrossings(site, row.isp, warnings, use).length > 0;
   });
 }
 
-/** The board may be minutes old, so it only names the lines worth working out exactly. */
+/** The usage summary may be minutes old, so it only selects candidates. Each is then recalculated from exact usage. */
 export async function raiseCrossings(site: NoticeSite, clock: () => number, stopping?: AbortSignal): Promise<void> {
   const { ledger } = site;
   const byIsp = new Map([...site.isps.keys()].map((isp) => [isp, warningsFor(site, isp)]));
   const lowest = Math.floor(Math.min(1000, ...[...byIsp.values()].flatMap(({ thresholds }) => thresholds)));
   const lastId = lastRow(ledger);
-  for (let afterId = 0; afterId < lastId && !stopping?.aborted; afterId += LINES_IN_A_SLICE) {
+  for (let afterId = 0; afterId < lastId && !stopping?.aborted; afterId += BATCH_LINES) {
     const notices = ledger.read(() =>
-      thresholdCandidates(ledger, afterId, LINES_IN_A_SLICE, lowest).flatMap((row) => {
+      thresholdCandidates(ledger, afterId, BATCH_LINES, lowest).flatMap((row) => {
         const warnings = byIsp.get(row.isp);
         return warnings && looksDue(site, warnings, row) ? crossingsOnLine(site, row.line, clock()) : [];
       }),

@@ -14,13 +14,13 @@ import { type Composed, composeDigest } from "./compose.ts";
 import { queueDelivery } from "./listing.ts";
 import { loadTemplates, shippedTemplates, type Templates } from "./templates.ts";
 
-export const NOTICES_IN_A_SLICE = 500;
+export const BATCH_NOTICES = 500;
 const URGENT_EVERY_MS = MINUTE_MS;
 const BAD_TEMPLATE = { kind: "template-broken", subject: "notices", severity: "warning" } as const;
 
-export function* noticesInSlices({ ledger }: Site, numbers: number[]): Generator<Notice[]> {
-  for (let at = 0; at < numbers.length; at += NOTICES_IN_A_SLICE) {
-    yield noticesNumbered(ledger, numbers.slice(at, at + NOTICES_IN_A_SLICE));
+export function* noticesInBatches({ ledger }: Site, numbers: number[]): Generator<Notice[]> {
+  for (let at = 0; at < numbers.length; at += BATCH_NOTICES) {
+    yield noticesNumbered(ledger, numbers.slice(at, at + BATCH_NOTICES));
   }
 }
 
@@ -33,16 +33,17 @@ export function storedBody({ ledger }: Site, { digest, channel }: Delivery): Pro
   return promisify(gunzip)(packedBody(ledger, digest, channel));
 }
 
-/** The first digest after a quiet time goes at once; the next waits its turn. */
+/** The time until the audience's next digest is due. After a quiet time the first digest is due at once. */
 function dueInMs({ ledger, settings: { notices } }: NoticeSite, isp: string | null, nowMs: number): number {
   const last = latestDigest(ledger, isp);
-  // A full digest left notices behind, and a clock that was set back must not silence any.
+  // Do not wait after a full digest, which left notices behind. Math.abs keeps a clock that was set back from blocking
+  // digests.
   const waitedMs = last && last.notices < notices.digest_limit ? Math.abs(nowMs - last.madeMs) : Infinity;
   if (anyWaiting(ledger, isp, true, nowMs)) return Math.min(notices.every, URGENT_EVERY_MS) - waitedMs;
   return anyWaiting(ledger, isp, false, nowMs) ? notices.every - waitedMs : Infinity;
 }
 
-/** A slip in an operator's template must not keep a warning from an ISP. */
+/** Falls back to the shipped templates and raises an alarm, so that a mistake in a template never blocks a notice. */
 function usableTemplates(site: NoticeSite, nowMs: number): Templates {
   const { ledger } = site;
   try {
@@ -62,7 +63,7 @@ async function makeDigest(site: NoticeSite, isp: string | null, nowMs: number): 
   const { ledger } = site;
   const recipients = recipientsOf(site, isp);
   const notices = waitingNumbers(ledger, isp, nowMs, site.settings.notices.digest_limit);
-  const composed = await composeDigest(site, isp, noticesInSlices(site, notices), usableTemplates(site, nowMs), nowMs);
+  const composed = await composeDigest(site, isp, noticesInBatches(site, notices), usableTemplates(site, nowMs), nowMs);
   const bodies: [Channel, Buffer][] = [];
   for (const channel of new Set(recipients.map(({ channel }) => channel))) {
     bodies.push([channel, await promisify(gzip)(bodyFor(channel, composed))]);
@@ -74,8 +75,8 @@ async function makeDigest(site: NoticeSite, isp: string | null, nowMs: number): 
 }
 
 /**
- * Gives the time until the next digest that must wait its turn. Notices for an audience with no channel stay waiting,
- * and go out if one is set up before they lapse.
+ * Makes the digests that are due, and returns the time until the next one. Notices for an audience with no channel keep
+ * waiting, and are sent if a channel is configured before they expire.
  */
 export async function makeDigests(site: NoticeSite, clock: () => number, stopping?: AbortSignal): Promise<number> {
   let nextMs = Infinity;

@@ -1,3 +1,4 @@
+// The background jobs that raise notices, batch them into digests and send them.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Component } from "../../common/components.ts";
 import { closing } from "../../common/components.ts";
@@ -9,15 +10,15 @@ import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
 import { makeDigests } from "./digests.ts";
-import { raiseIncidents, raiseTroubles } from "./noc-alerts.ts";
+import { raiseHealthAlerts, raiseIncidents } from "./noc-alerts.ts";
 import { createOutbox } from "./outbox.ts";
 import { followUpRestorations } from "./restorations.ts";
 import { followTrail } from "./trail.ts";
 
-const LOOK_EVERY_MS = 30_000;
+const CHECK_EVERY_MS = 30_000;
 const RETRY_MS = 2000;
 
-/** `concernsAt` gives the health concerns that the NOC is told of. */
+/** `concernsAt` returns the health concerns to alert the NOC to. */
 export function noticeJobs(
   site: NoticeSite,
   log: Log,
@@ -27,45 +28,45 @@ export function noticeJobs(
   const { ledger } = site;
   const startedMs = Date.now();
   const outbox = createOutbox(site, log);
-  const everyMs = Math.min(site.settings.notices.every / 2, LOOK_EVERY_MS);
-  let boardSeenMs: number | undefined;
-  let hastened = false;
+  const everyMs = Math.min(site.settings.notices.every / 2, CHECK_EVERY_MS);
+  let checkedSummaryMs: number | undefined;
+  let retriedAtStart = false;
 
-  /** Digests follow the raising in one job, so that lines that cross together are told together. */
-  async function gather(stopping: AbortSignal): Promise<number> {
+  /** Raises notices and then makes digests in the same job, so that lines that cross together share one digest. */
+  async function raiseAndBatch(stopping: AbortSignal): Promise<number> {
     let nextMs: number;
     try {
       while (!stopping.aborted && followUpRestorations(site, Date.now())) await nextTurn();
       while (!stopping.aborted && followTrail(site, Date.now())) await nextTurn();
-      const boardMs = boardAsOfMs(ledger);
-      if (boardMs !== boardSeenMs) await raiseCrossings(site, Date.now, stopping);
-      boardSeenMs = boardMs;
+      const summaryMs = boardAsOfMs(ledger);
+      if (summaryMs !== checkedSummaryMs) await raiseCrossings(site, Date.now, stopping);
+      checkedSummaryMs = summaryMs;
     } finally {
       nextMs = await makeDigests(site, Date.now, stopping);
     }
-    return Math.min(nextMs, LOOK_EVERY_MS);
+    return Math.min(nextMs, CHECK_EVERY_MS);
   }
 
-  function watch(): void {
+  function alertNoc(): void {
     const nowMs = Date.now();
-    raiseTroubles(site, concernsAt(nowMs), startedMs, nowMs);
+    raiseHealthAlerts(site, concernsAt(nowMs), startedMs, nowMs);
     raiseIncidents(site, nowMs);
   }
 
-  /** Gives the time until the next retry. */
+  /** Starts the due deliveries, and returns the time until the next retry. */
   function sendDue(): number {
-    // A restart often follows a cure, such as a corrected address.
-    if (!hastened) ledger.write(() => makeDeliveriesDue(ledger));
-    hastened = true;
+    // Retry everything at start-up, because a restart often follows a fix such as a corrected address.
+    if (!retriedAtStart) ledger.write(() => makeDeliveriesDue(ledger));
+    retriedAtStart = true;
     const nowMs = Date.now();
     void outbox.sendDue();
-    return Math.min(nextRetryMs(ledger, nowMs) - nowMs, LOOK_EVERY_MS);
+    return Math.min(nextRetryMs(ledger, nowMs) - nowMs, CHECK_EVERY_MS);
   }
 
   return [
     closing(outbox.stop),
     onChange(job("outbox", log, RETRY_MS, sendDue)),
-    onChange(job("notices", log, everyMs, gather)),
-    job("NOC notices", log, everyMs, watch),
+    onChange(job("notices", log, everyMs, raiseAndBatch)),
+    job("NOC notices", log, everyMs, alertNoc),
   ];
 }

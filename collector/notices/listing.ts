@@ -1,4 +1,4 @@
-// Notices and deliveries as people look them up, and sending again.
+// Lists notices and deliveries, and resends deliveries.
 import { randomUUID } from "node:crypto";
 import { Failure, quote } from "../../common/failure.ts";
 import { DAY_MS } from "../../common/units.ts";
@@ -23,7 +23,7 @@ const PAGE = 1000;
 const FAILURES_COUNTED_MS = 30 * DAY_MS;
 
 export interface Paging {
-  /** The `next` of the page before. */
+  /** The previous page's `next`. */
   before?: number;
   limit: number;
 }
@@ -34,11 +34,11 @@ export interface Page<Item> {
   next: number | null;
 }
 
-/** `waiting` is in no digest yet, perhaps for want of a channel; `lapsed` waited until it was no longer news. */
+/** `waiting`: not yet in a digest, perhaps because there is no channel. `lapsed`: expired while waiting. */
 type NoticeState = "waiting" | "lapsed" | "sending" | "delivered" | "failed";
 export type ListedNotice = StoredNotice & { state: NoticeState };
 
-/** `read` gives the items numbered below `before`, newest first. */
+/** `read` returns the items numbered below `before`, newest first. */
 export function pageOf<Item extends { number: number }>(
   { before = Number.MAX_SAFE_INTEGER, limit }: Paging,
   read: (before: number, limit: number) => Item[],
@@ -54,7 +54,7 @@ function stateOf(notice: StoredNotice, nowMs: number): NoticeState {
   return notice.lapsesMs > nowMs ? "waiting" : "lapsed";
 }
 
-/** Newest first. With `isp`, nothing of the NOC's or of another ISP's is among them. */
+/** Newest first. With `isp`, only that ISP's notices are listed. */
 export function listNotices({ ledger }: Site, query: NoticeFilter & Paging, nowMs: number): Page<ListedNotice> {
   return pageOf(query, (before, limit) =>
     noticesBefore(ledger, query, before, limit).map((notice) => ({ ...notice, state: stateOf(notice, nowMs) })),
@@ -66,7 +66,7 @@ export function listDeliveries({ ledger }: Site, query: DeliveryFilter & Paging)
   return pageOf(query, (before, limit) => deliveriesBefore(ledger, query, before, limit));
 }
 
-/** With `isp`, another's delivery is as missing as one that never was. */
+/** With `isp`, anyone else's delivery is reported as missing, to hide that it exists. */
 export function deliveryNamed({ ledger }: Site, id: string, isp?: string): Delivery & { attempts: Attempt[] } {
   const delivery = findDelivery(ledger, id);
   if (delivery && (isp === undefined || delivery.isp === isp)) {
@@ -76,7 +76,7 @@ export function deliveryNamed({ ledger }: Site, id: string, isp?: string): Deliv
   throw new Failure({ cause: `there is no delivery ${quote(id)}`, remedy }, "missing");
 }
 
-/** What is on its way, and what was given up in the last 30 days. */
+/** Counts pending deliveries, and those that failed in the last 30 days. */
 export function outboxCounts({ ledger }: Site, nowMs: number, isp?: string | null): OutboxCounts {
   return countOutbox(ledger, isp, nowMs - FAILURES_COUNTED_MS);
 }
@@ -85,7 +85,7 @@ export function newDeliveryId(): string {
   return `msg_${randomUUID().replaceAll("-", "")}`;
 }
 
-/** Call it inside a transaction. Gives the new delivery's id. */
+/** Adds a delivery to the outbox and returns its id. Call inside a transaction. */
 export function queueDelivery({ ledger }: Site, digest: number, to: Recipient, nowMs: number): string {
   const id = newDeliveryId();
   addDelivery(ledger, id, digest, to, nowMs);
@@ -93,8 +93,8 @@ export function queueDelivery({ ledger }: Site, digest: number, to: Recipient, n
 }
 
 /**
- * Puts a delivery back in the outbox with its id and body, for the running collector to send at once.
- * With `address`, an e-mail goes there as a new delivery; the outbox sends only to addresses in the settings.
+ * Requeues a delivery with the same id and body, for the running collector to send at once. With another `address`, the
+ * e-mail is queued as a new delivery. The outbox still sends only to addresses in the settings.
  */
 export function resendDelivery(site: Site, id: string, author: Author, address?: string): Delivery {
   const { ledger } = site;
@@ -117,7 +117,7 @@ export function resendDelivery(site: Site, id: string, author: Author, address?:
   });
 }
 
-/** Resends all that were given up in the last 30 days. Gives how many. */
+/** Resends every failed delivery of the last 30 days, and returns the count. */
 export function resendFailed(site: Site, isp: string | null | undefined, author: Author): number {
   return site.ledger.write(() => {
     const failed = [...everyItem((paging) => listDeliveries(site, { isp, state: "failed", ...paging }))].filter(
@@ -128,10 +128,10 @@ export function resendFailed(site: Site, isp: string | null | undefined, author:
   });
 }
 
-/** Runs through a listing a page at a time. */
-export function* everyItem<Item>(list: (paging: Paging) => Page<Item>, most = Infinity): Generator<Item> {
+/** Iterates over a paged listing, up to `maxItems`. */
+export function* everyItem<Item>(list: (paging: Paging) => Page<Item>, maxItems = Infinity): Generator<Item> {
   let before: number | undefined;
-  for (let left = most; left > 0; left -= PAGE) {
+  for (let left = maxItems; left > 0; left -= PAGE) {
     const { items, next } = list({ before, limit: Math.min(left, PAGE) });
     yield* items;
     if (next === null) return;

@@ -1,10 +1,10 @@
-// What a notice is, and the one form in which other programs see it.
+// Builds notices, and the JSON form in which other programs receive them.
 
 import { createHash } from "node:crypto";
 import { DAY_MS } from "../../common/units.ts";
 import type { Notice } from "../rules/notice.ts";
 
-/** Each kind that an ISP gets, with its heading, in a digest's order. */
+/** The kinds of notice that an ISP receives, with their headings, in the order in which a digest shows them. */
 export const ISP_KINDS = {
   "restriction-applied": "Restricted",
   threshold: "Threshold reached",
@@ -18,45 +18,45 @@ export const ISP_KINDS = {
   test: "Test",
 } as const;
 
-/** The same key always gives the same id, also in a ledger restored from a backup. */
+/** The id is a hash of the key, so an event keeps its id even in a ledger restored from a backup. */
 export function noticeId(isp: string | null, kind: string, key: (string | number)[]): string {
   const hash = createHash("sha256").update(JSON.stringify([isp, kind, ...key]));
   return `ntc_${hash.digest("hex").slice(0, 24)}`;
 }
 
-type Substance = Pick<Notice, "text"> & Partial<Omit<Notice, "id" | "isp" | "kind" | "raisedMs">>;
+type NoticeContent = Pick<Notice, "text"> & Partial<Omit<Notice, "id" | "isp" | "kind" | "raisedMs">>;
 
-/** How long an event stays news. */
-export const NEWS_MS = 7 * DAY_MS;
+/** How long after an event an ISP's notice of it is still worth sending. */
+export const NOTICE_EXPIRY_MS = 7 * DAY_MS;
 
-/** `key` tells this event from every other of its kind. */
+/** `key` distinguishes this event from all others of the same kind. */
 export function makeNotice(
   isp: string | null,
   kind: string,
   key: (string | number)[],
-  substance: Substance,
+  content: NoticeContent,
   nowMs: number,
 ): Notice {
   return {
     id: noticeId(isp, kind, key),
     isp,
     kind,
-    line: substance.line ?? null,
-    direction: substance.direction ?? null,
-    period: substance.period ?? null,
-    threshold: substance.threshold ?? null,
-    usedBytes: substance.usedBytes ?? null,
-    limitBytes: substance.limitBytes ?? null,
-    reference: substance.reference ?? null,
-    text: substance.text,
-    details: substance.details ?? {},
+    line: content.line ?? null,
+    direction: content.direction ?? null,
+    period: content.period ?? null,
+    threshold: content.threshold ?? null,
+    usedBytes: content.usedBytes ?? null,
+    limitBytes: content.limitBytes ?? null,
+    reference: content.reference ?? null,
+    text: content.text,
+    details: content.details ?? {},
     raisedMs: nowMs,
-    lapsesMs: substance.lapsesMs ?? nowMs + (isp === null ? DAY_MS : NEWS_MS),
-    urgent: substance.urgent ?? isp === null,
+    lapsesMs: content.lapsesMs ?? nowMs + (isp === null ? DAY_MS : NOTICE_EXPIRY_MS),
+    urgent: content.urgent ?? isp === null,
   };
 }
 
-/** As a webhook carries it. */
+/** The notice as it appears in a webhook's body. */
 export function noticeDocument(notice: Notice) {
   const { id, kind, line, direction, period, threshold, reference, text, details } = notice;
   return {
@@ -75,7 +75,7 @@ export function noticeDocument(notice: Notice) {
   };
 }
 
-/** Keeps text from users, devices and servers from starting a header or forging a line. */
+/** Replaces control and bidirectional characters, so that untrusted text cannot inject a header or forge a line. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]+/gu, " ");
 }

@@ -1,4 +1,5 @@
-// Tells an ISP that service is back and what credit that earned, and enters in the report that it was told.
+// Notifies an ISP that service is restored and of any credit, and records the time of notification in the outage
+// report.
 import { Failure } from "../../common/failure.ts";
 import { formatMoney } from "../../common/units.ts";
 import { saveOutage } from "../inventory/outages.ts";
@@ -15,7 +16,7 @@ import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
 import { type NoticeSite, recipientsOf } from "./audience.ts";
 import { makeNotice } from "./notice.ts";
 
-const REPORTS_IN_A_SLICE = 100;
+const BATCH_REPORTS = 100;
 
 type Restored = OutageReport & { restoredMs: number };
 
@@ -27,17 +28,17 @@ function restoredReport({ ledger }: NoticeSite, id: string | null, line: string 
 function restorationNotice(site: NoticeSite, isp: Isp, report: Restored, nowMs: number): Notice {
   const { id, line, reportedMs, restoredMs } = report;
   const [reported, restored] = [reportedMs, restoredMs].map((timeMs) => formatLocalTime(timeMs, site.zone));
-  const substance = {
+  const content = {
     line,
     period: periodAt(site, isp, restoredMs).name,
     reference: id,
     text: `Service was restored at ${restored}, ending outage ${id}, which was reported at ${reported}.`,
     details: { restored: new Date(restoredMs).toISOString() },
     lapsesMs: restoredMs + site.settings.notices.restored_within,
-    // A credit may run until the ISP is told, so every minute's wait costs the carrier.
+    // Urgent because the credit may keep growing until the ISP is notified.
     urgent: true,
   };
-  return makeNotice(isp.id, "outage-restored", [line, id, restoredMs], substance, nowMs);
+  return makeNotice(isp.id, "outage-restored", [line, id, restoredMs], content, nowMs);
 }
 
 function creditsIn(site: NoticeSite, isp: Isp, period: Period, line: string, nowMs: number): Credit[] {
@@ -45,13 +46,13 @@ function creditsIn(site: NoticeSite, isp: Isp, period: Period, line: string, now
   try {
     return facts ? creditsOf(rulebookFor(isp, period), facts, nowMs) : [];
   } catch (error) {
-    // A line that no rate covers is for `bill` to report; it must not hold up other notices.
+    // `bill` reports a line that no rate covers. Ignore the error here, so that it does not block other notices.
     if (error instanceof Failure) return [];
     throw error;
   }
 }
 
-/** One for each period that credits the report's interruption, and another if a correction changes the amount. */
+/** One notice for each period that credits the report's interruption. A corrected amount raises a new notice. */
 function creditNotices(site: NoticeSite, isp: Isp, report: Restored, nowMs: number): Notice[] {
   const present = periodAt(site, isp, nowMs);
   return [periodOf(site, isp, addPeriods(present.name, -1)), present]
@@ -62,12 +63,14 @@ function creditNotices(site: NoticeSite, isp: Isp, report: Restored, nowMs: numb
       const { line, period, reference, note } = record;
       const text = `Outage ${reference} earns a credit of ${formatMoney(record.amount.abs())} in ${period}: ${note}`;
       const details = { amount: record.amount.toFixed(2), clause: record.clause ?? undefined };
-      const substance = { line, period, reference, text, details };
-      return [makeNotice(isp.id, "credit-granted", [record.id, details.amount], substance, nowMs)];
+      const content = { line, period, reference, text, details };
+      return [makeNotice(isp.id, "credit-granted", [record.id, details.amount], content, nowMs)];
     });
 }
 
-/** What a new or changed report calls for, judged by the report as it now stands. */
+/**
+ * The notices for a new or changed outage report. They are based on the report's current state, not the audit entry's.
+ */
 export function outageNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: number): Notice[] {
   const report = restoredReport(site, entry.subject, entry.line);
   if (!report) return [];
@@ -76,18 +79,19 @@ export function outageNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, now
   const period = periodAt(site, isp, nowMs);
   const isHistory = entry.action === "outage.added" && !recent && report.restoredMs < period.startMs;
   if (isHistory) return [];
-  const toTell = recent && report.notifiedMs === null;
-  // While the telling may yet lengthen the credit, its amount is not known.
-  const unsettled =
-    toTell && rulebookFor(isp, period).tariff.credits?.until_notified && recipientsOf(site, isp.id).length > 0;
-  return [...(toTell ? [restoration] : []), ...(unsettled ? [] : creditNotices(site, isp, report, nowMs))];
+  const shouldNotify = recent && report.notifiedMs === null;
+  // If the credit runs until notification, its amount is not yet known. `recordNotified` raises the notice later.
+  const amountPending =
+    shouldNotify && rulebookFor(isp, period).tariff.credits?.until_notified && recipientsOf(site, isp.id).length > 0;
+  return [...(shouldNotify ? [restoration] : []), ...(amountPending ? [] : creditNotices(site, isp, report, nowMs))];
 }
 
 /**
- * The broadband tariffs end a credit when "an attempt has been made to notify" (Randolph 2.6.E(2)), so the time entered
- * is the first attempt's. An ISP whose own server is down gains nothing by it.
+ * Enters the time of notification in the report, then raises its credit notices. The broadband tariffs end a credit
+ * when "an attempt has been made to notify" (Randolph 2.6.E(2)), so the time is that of the first attempt. An ISP
+ * therefore earns no extra credit while its own server is down.
  */
-function enterNotified(site: NoticeSite, notice: StoredNotice, nowMs: number): void {
+function recordNotified(site: NoticeSite, notice: StoredNotice, nowMs: number): void {
   const report = restoredReport(site, notice.reference, notice.line);
   const isp = site.isps.get(notice.isp ?? "");
   if (!report || !isp || report.notifiedMs !== null) return;
@@ -98,21 +102,21 @@ function enterNotified(site: NoticeSite, notice: StoredNotice, nowMs: number): v
     try {
       saveOutage(site, { ...report, notifiedMs }, { actor: "notices", nowMs }, `notice ${notice.id} was delivered`);
     } catch (error) {
-      // After the clock is set back the time may be refused. The report then stays as staff entered it.
+      // The time may be rejected if the clock was set back. In that case leave the report as staff entered it.
       if (!(error instanceof Failure && error.kind === "invalid")) throw error;
     }
   }
   for (const credit of creditNotices(site, isp, report, nowMs)) addNotice(site.ledger, credit);
 }
 
-/** Enters one slice of delivered restorations in their reports. False when there were none. */
+/** Updates the outage reports for one batch of delivered restoration notices. Returns false if there were none. */
 export function followUpRestorations(site: NoticeSite, nowMs: number): boolean {
   const { ledger } = site;
-  const delivered = noticesToFollowUp(ledger, REPORTS_IN_A_SLICE);
+  const delivered = noticesToFollowUp(ledger, BATCH_REPORTS);
   if (delivered.length === 0) return false;
   ledger.write(() => {
     for (const notice of delivered) {
-      enterNotified(site, notice, nowMs);
+      recordNotified(site, notice, nowMs);
       markFollowedUp(ledger, notice.number);
     }
   });

@@ -1,4 +1,4 @@
-// Made-up notices, for trying templates and channels.
+// Sample notices, for testing templates and channels.
 import { randomUUID } from "node:crypto";
 import type { Notice } from "../rules/notice.ts";
 import { makeNotice } from "./notice.ts";
@@ -8,12 +8,12 @@ export function testNotice(isp: string | null, nowMs: number): Notice {
   return makeNotice(isp, "test", [randomUUID()], { text }, nowMs);
 }
 
-/** Enough to fill every part of a template. */
+/** Enough notices to fill every part of a template. */
 export function sampleNotices(isp: string | null, nowMs: number): Notice[] {
   if (isp === null) {
     const details = { severity: "fault", remedy: "Try `linemeter check` on agent east" } as const;
-    const trouble = { reference: "sample-dslam", text: "Device sample-dslam has not answered for 10m.", details };
-    return [makeNotice(null, "device-unreachable", ["sample"], trouble, nowMs)];
+    const alert = { reference: "sample-dslam", text: "Device sample-dslam has not answered for 10m.", details };
+    return [makeNotice(null, "device-unreachable", ["sample"], alert, nowMs)];
   }
   const about = { line: "sample-line", direction: "down", period: new Date(nowMs).toISOString().slice(0, 7) } as const;
   const capacity = { capacity_bytes: "2000000000", capacity_cost: "200.00", clause: "3.4.F" };

@@ -1,4 +1,4 @@
-// Sums up a digest for its templates. It takes notices as they stream past, and keeps only the few that are shown.
+// Summarises a digest for its templates. Notices arrive in batches, and only the few that will be shown are kept.
 import { Exact, formatMoney, formatSize, groupDigits } from "../../common/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { Notice } from "../rules/notice.ts";
@@ -6,8 +6,8 @@ import { counted } from "../rules/wording.ts";
 import type { Site } from "../site/site.ts";
 import { ISP_KINDS, oneLine } from "./notice.ts";
 
-const MOST_SHOWN = 20;
-const MOST_IN_A_SUBJECT = 3;
+const MAX_SHOWN = 20;
+const MAX_SUBJECT_HEADINGS = 3;
 const HEADINGS = new Map<string, string>(Object.entries(ISP_KINDS));
 const ORDER = [...HEADINGS.keys()];
 
@@ -21,7 +21,7 @@ const size = (bytes: bigint | string | null | undefined) => (bytes == null ? "" 
 const money = (amount: string | undefined) => (amount === undefined ? "" : formatMoney(new Exact(amount)));
 const isWarning = ({ kind }: Notice) => kind === "threshold" || kind === "projection";
 
-/** In tenths of a percent, rounded down. */
+/** Usage as a share of the limit, in tenths of a percent, rounded down. */
 function share({ usedBytes, limitBytes }: Notice): number {
   return limitBytes ? Number(((usedBytes ?? 0n) * 1000n) / limitBytes) : 0;
 }
@@ -32,7 +32,7 @@ function headingOf({ kind, threshold }: Pick<Group, "kind" | "threshold">): stri
   return HEADINGS.get(kind) ?? words.charAt(0).toUpperCase() + words.slice(1);
 }
 
-/** Good news comes last. */
+/** The sort position of a kind. Notices that a problem has ended come last. */
 function rankOf({ kind }: Pick<Group, "kind">): number {
   return kind === "cleared" || kind === "incident-ended" ? ORDER.length : ORDER.indexOf(kind);
 }
@@ -78,38 +78,38 @@ export class DigestSummary {
   #events: Notice[] = [];
   #eventCount = 0;
 
-  /** Oldest first. */
+  /** Adds a batch of notices. Batches must arrive oldest first. */
   add(notices: Notice[]): void {
-    const sideOf = ({ line, direction, period }: Notice) => `${period} ${direction} ${line}`;
-    const warnings = new Map(this.#warnings.map((notice) => [sideOf(notice), notice]));
+    const limitKeyOf = ({ line, direction, period }: Notice) => `${period} ${direction} ${line}`;
+    const warnings = new Map(this.#warnings.map((notice) => [limitKeyOf(notice), notice]));
     for (const notice of notices) {
       const { kind, threshold, details } = notice;
       const group = this.#groups.get(`${kind} ${threshold}`) ?? { kind, threshold, count: 0 };
       if (group.count++ === 0) this.#groups.set(`${kind} ${threshold}`, group);
       if (isWarning(notice)) {
-        warnings.set(sideOf(notice), notice);
-        this.#overages.set(sideOf(notice), details.overage ?? "0");
+        warnings.set(limitKeyOf(notice), notice);
+        this.#overages.set(limitKeyOf(notice), details.overage ?? "0");
         if (details.clause) this.#clauses.add(details.clause);
       } else {
         this.#events.push(notice);
         this.#eventCount++;
       }
     }
-    this.#warnings = [...warnings.values()].sort((a, b) => share(b) - share(a)).slice(0, MOST_SHOWN);
-    this.#events = this.#events.sort((a, b) => rankOf(a) - rankOf(b)).slice(0, MOST_SHOWN);
+    this.#warnings = [...warnings.values()].sort((a, b) => share(b) - share(a)).slice(0, MAX_SHOWN);
+    this.#events = this.#events.sort((a, b) => rankOf(a) - rankOf(b)).slice(0, MAX_SHOWN);
   }
 
-  /** Every name that a template may use. Text is on one line, and what is unknown is empty. */
+  /** Every variable that a template may use. Text is flattened to one line, and unknown values are empty. */
   view(site: Site, isp: string | null, nowMs: number) {
     const groups = [...this.#groups.values()].sort(
       (a, b) => rankOf(a) - rankOf(b) || (b.threshold ?? 0) - (a.threshold ?? 0),
     );
     const counts = groups.map((group) => ({ heading: headingOf(group), count: groupDigits(group.count) }));
     const total = groups.reduce((sum, group) => sum + group.count, 0);
-    const first = counts.slice(0, MOST_IN_A_SUBJECT).map(({ heading, count }) => `${heading} (${count})`);
+    const first = counts.slice(0, MAX_SUBJECT_HEADINGS).map(({ heading, count }) => `${heading} (${count})`);
     let overage = new Exact(0);
     for (const amount of this.#overages.values()) overage = overage.plus(amount);
-    const more = (count: number) => (count > MOST_SHOWN ? groupDigits(count - MOST_SHOWN) : "");
+    const more = (count: number) => (count > MAX_SHOWN ? groupDigits(count - MAX_SHOWN) : "");
     const { name = "", contact = "" } = site.settings.carrier;
     return {
       isp: isp ?? "",

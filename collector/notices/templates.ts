@@ -12,9 +12,9 @@ import { sampleNotices } from "./samples.ts";
 import { DigestSummary, type DigestView } from "./summary.ts";
 
 const PARTS = ["subject", "text", "html"] as const;
-const MOST_BYTES = 200_000;
-const LONGEST_SUBJECT = 200;
-const DEEPEST_SECTION = 8;
+const MAX_TEMPLATE_BYTES = 200_000;
+const MAX_SUBJECT_LENGTH = 200;
+const MAX_SECTION_DEPTH = 8;
 
 type Part = (typeof PARTS)[number];
 export type Templates = Record<Part, string>;
@@ -24,7 +24,7 @@ export function shippedTemplates(): Templates {
   return { subject: read("subject"), text: read("text"), html: read("html") };
 }
 
-/** The names that a template may use at its top, and within each list. */
+/** The variables that a template may use at the top level, and inside each list. */
 function namesOf(site: NoticeSite): { top: string[]; within: Map<string, string[]> } {
   const summary = new DigestSummary();
   summary.add(sampleNotices("sample", 0));
@@ -33,7 +33,7 @@ function namesOf(site: NoticeSite): { top: string[]; within: Map<string, string[
   return { top: view.map(([name]) => name), within: new Map(lists.map(({ name, item }) => [name, Object.keys(item)])) };
 }
 
-/** Mustache prints nothing for a misspelt name, so an ISP would silently miss a figure. */
+/** Validates a template. Mustache prints nothing for a misspelt variable, so an ISP would silently miss a figure. */
 function templateProblems(site: NoticeSite, part: Part, file: string, template: string): Problem[] {
   const { top, within } = namesOf(site);
   function* walk(spans: TemplateSpans, known: string[], depth: number): Generator<Problem> {
@@ -45,8 +45,8 @@ function templateProblems(site: NoticeSite, part: Part, file: string, template: 
         yield { place, cause: `there is no ${quote(name)} here`, remedy: `Use one of ${known.join(", ")}` };
       } else if (type === "&" && part === "html") {
         yield { place, cause: `${quote(name)} would be read as HTML`, remedy: `Write {{${name}}}, with two braces` };
-      } else if (depth > DEEPEST_SECTION) {
-        yield { place, cause: `sections nest more than ${DEEPEST_SECTION} deep`, remedy: "Flatten them" };
+      } else if (depth > MAX_SECTION_DEPTH) {
+        yield { place, cause: `sections nest more than ${MAX_SECTION_DEPTH} deep`, remedy: "Flatten them" };
       } else if (Array.isArray(inner)) {
         yield* walk(inner, [...new Set([...((type === "#" && within.get(name)) || []), ...known])], depth + 1);
       }
@@ -70,7 +70,9 @@ function filesIn(folder: string): string[] {
   }
 }
 
-/** Each file in the operator's folder replaces the shipped one of its name. Throws `Failure` for any that is wrong. */
+/**
+ * Each file in the operator's folder replaces the shipped template of that name. Throws `Failure` if any is invalid.
+ */
 export function loadTemplates(site: NoticeSite): Templates {
   const templates = shippedTemplates();
   const named = site.settings.notices.templates;
@@ -82,7 +84,7 @@ export function loadTemplates(site: NoticeSite): Templates {
       const [file, part] = [join(folder, name), PARTS.find((each) => name === `${each}.mustache`)];
       const remedy = `Name it ${PARTS.map((each) => `${each}.mustache`).join(" or ")}`;
       if (!part) return [{ place: file, cause: "no template has this name", remedy }];
-      templates[part] = readText(file, MOST_BYTES);
+      templates[part] = readText(file, MAX_TEMPLATE_BYTES);
       return templateProblems(site, part, file, templates[part]);
     });
   if (problems.length > 0) throw new Failure(problems);
@@ -91,6 +93,6 @@ export function loadTemplates(site: NoticeSite): Templates {
 
 export function renderTemplates(templates: Templates, view: DigestView): Record<Part, string> {
   const plain = (template: string) => Mustache.render(template, view, {}, { escape: String });
-  const subject = [...oneLine(plain(templates.subject)).trim()].slice(0, LONGEST_SUBJECT).join("");
+  const subject = [...oneLine(plain(templates.subject)).trim()].slice(0, MAX_SUBJECT_LENGTH).join("");
   return { subject, text: plain(templates.text), html: Mustache.render(templates.html, view) };
 }

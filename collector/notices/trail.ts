@@ -1,4 +1,4 @@
-// Follows the audit trail, and tells ISPs of orders, restorations and statements.
+// Follows the audit trail, and notifies ISPs of orders, restorations and statements.
 import { z } from "zod";
 import { Exact, formatMoney, formatSize } from "../../common/units.ts";
 import { type AuditEntry, auditSince } from "../ledger/audit.ts";
@@ -13,11 +13,11 @@ import { counted } from "../rules/wording.ts";
 import { type Isp, periodAt } from "../site/isps.ts";
 import type { NoticeSite } from "./audience.ts";
 import { crossingsOnLine } from "./crossings.ts";
-import { makeNotice, NEWS_MS } from "./notice.ts";
+import { makeNotice, NOTICE_EXPIRY_MS } from "./notice.ts";
 import { outageNotices } from "./restorations.ts";
 
 const CURSOR = "notices.audit";
-const ENTRIES_IN_A_SLICE = 250;
+const BATCH_ENTRIES = 250;
 
 const auditedOrder = z.object({
   direction: z.enum(DIRECTIONS),
@@ -31,7 +31,7 @@ function orderNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: numb
   const order = after ?? before;
   const present = periodAt(site, isp, entry.timeMs).name;
   const inForce = [before, after].some((each) => each && (each.through ?? present) >= present);
-  // A new order that began in an earlier period is history being loaded.
+  // A new order that starts in an earlier period is imported history, and is not announced.
   if (!order || !inForce || (!before && order.from < present)) return [];
   const { direction, from, through } = order;
   const isAhead = from > present;
@@ -42,7 +42,7 @@ function orderNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: numb
   const terms = `${formatSize(capacity.bytes)} ${direction}stream ${periods}, at ${formatMoney(capacity.amount)} a period`;
   const verb = !after ? "is withdrawn. It added" : before ? "now adds" : "adds";
   const figures = after && { capacity_bytes: capacity.bytes.toString(), capacity_cost: capacity.amount.toFixed(2) };
-  const substance = {
+  const content = {
     line: entry.line,
     direction,
     period: book.period.name,
@@ -51,7 +51,7 @@ function orderNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: numb
     details: { ...figures, clause: book.limits?.clause },
   };
   const kind = before ? "capacity-changed" : "capacity-ordered";
-  return [makeNotice(isp.id, kind, [entry.subject, entry.id, entry.timeMs], substance, nowMs)];
+  return [makeNotice(isp.id, kind, [entry.subject, entry.id, entry.timeMs], content, nowMs)];
 }
 
 function statementNotices(site: NoticeSite, isp: Isp, { subject: period }: AuditEntry, nowMs: number): Notice[] {
@@ -68,20 +68,23 @@ function statementNotices(site: NoticeSite, isp: Isp, { subject: period }: Audit
 
 function noticesOf(site: NoticeSite, entry: AuditEntry, nowMs: number): Notice[] {
   const isp = site.isps.get(entry.isp ?? "");
-  if (!isp || entry.timeMs < nowMs - NEWS_MS) return [];
+  if (!isp || entry.timeMs < nowMs - NOTICE_EXPIRY_MS) return [];
   if (entry.action.startsWith("order.")) return orderNotices(site, isp, entry, nowMs);
   if (/^outage\.(added|changed)$/.test(entry.action)) return outageNotices(site, isp, entry, nowMs);
   return entry.action === "period.closed" ? statementNotices(site, isp, entry, nowMs) : [];
 }
 
-/** Takes in one slice of the trail, moving the cursor in the same transaction. False when there was nothing new. */
+/**
+ * Processes one batch of audit entries, moving the cursor in the same transaction. Returns false if there were none.
+ */
 export function followTrail(site: NoticeSite, nowMs: number): boolean {
   const { ledger } = site;
-  const entries = auditSince(ledger, Number(readMark(ledger, CURSOR) ?? 0), ENTRIES_IN_A_SLICE);
+  const entries = auditSince(ledger, Number(readMark(ledger, CURSOR) ?? 0), BATCH_ENTRIES);
   const last = entries.at(-1);
   if (!last) return false;
-  // A changed limit is looked at now. A flood of changes is left to the board's next pass, which it sets off.
-  const few = entries.length < ENTRIES_IN_A_SLICE ? entries : [];
+  // Recheck thresholds now on lines whose limit may have changed. A full batch means a bulk change, which is left to
+  // the refresh of the usage summary that it triggers.
+  const few = entries.length < BATCH_ENTRIES ? entries : [];
   const limitsChanged = new Set(few.flatMap(({ action, line }) => (/^(order|line)\./.test(action) && line) || []));
   ledger.write(() => {
     for (const entry of entries) for (const notice of noticesOf(site, entry, nowMs)) addNotice(ledger, notice);

@@ -1,4 +1,4 @@
-// Trying things out: what the next digest would say, and whether the channels work.
+// Previews the next digest, tests the channels, and copies the templates for editing.
 import { cpSync, existsSync } from "node:fs";
 import { Failure, reasonOf } from "../../common/failure.ts";
 import { shipped } from "../../common/shipped.ts";
@@ -14,39 +14,39 @@ import type { Result } from "./channels/result.ts";
 import { send } from "./channels/send.ts";
 import { type Composed, composeDigest } from "./compose.ts";
 import { crossingsOf } from "./crossings.ts";
-import { bodyFor, NOTICES_IN_A_SLICE, noticesInSlices } from "./digests.ts";
+import { BATCH_NOTICES, bodyFor, noticesInBatches } from "./digests.ts";
 import { newDeliveryId } from "./listing.ts";
 import { sampleNotices, testNotice } from "./samples.ts";
 import { loadTemplates } from "./templates.ts";
 
-/** Those that wait, then the crossings that the collector has yet to raise. */
-function* comingNotices(site: NoticeSite, id: string | null, nowMs: number): Generator<Notice[]> {
+/** The waiting notices, followed by the crossings that the collector has not raised yet. */
+function* upcomingNotices(site: NoticeSite, id: string | null, nowMs: number): Generator<Notice[]> {
   const { digest_limit } = site.settings.notices;
   const waiting = waitingNumbers(site.ledger, id, nowMs, digest_limit);
-  yield* noticesInSlices(site, waiting);
+  yield* noticesInBatches(site, waiting);
   if (id === null) return;
   const isp = ispNamed(site, id);
   let room = digest_limit - waiting.length;
-  let slice: Notice[] = [];
+  let batch: Notice[] = [];
   for (const standing of standingsOf(site, isp, periodAt(site, isp, nowMs), nowMs)) {
     if (room === 0) break;
     const crossings = crossingsOf(site, isp, standing, nowMs).slice(0, room);
     room -= crossings.length;
-    if (slice.push(...crossings) < NOTICES_IN_A_SLICE) continue;
-    yield slice;
-    slice = [];
+    if (batch.push(...crossings) < BATCH_NOTICES) continue;
+    yield batch;
+    batch = [];
   }
-  yield slice;
+  yield batch;
 }
 
-/** The next digest, or with `sample` a made-up one. It changes nothing and sends nothing. */
+/** The next digest, or with `sample` a digest of sample notices. Nothing is stored or sent. */
 export function previewDigest(site: NoticeSite, isp: string | null, sample: boolean, nowMs: number): Promise<Composed> {
   if (isp !== null) ispNamed(site, isp);
-  const slices = sample ? [sampleNotices(isp, nowMs)] : comingNotices(site, isp, nowMs);
-  return composeDigest(site, isp, slices, loadTemplates(site), nowMs);
+  const batches = sample ? [sampleNotices(isp, nowMs)] : upcomingNotices(site, isp, nowMs);
+  return composeDigest(site, isp, batches, loadTemplates(site), nowMs);
 }
 
-/** Sends each recipient a notice of kind `test`, once and at once. The audit trail keeps what came of it. */
+/** Sends each recipient a `test` notice immediately, with no retry, and records the results in the audit trail. */
 export async function testChannels(
   site: NoticeSite,
   isp: string | null,
@@ -62,8 +62,8 @@ export async function testChannels(
   const composed = await composeDigest(site, isp, [[testNotice(isp, nowMs)]], loadTemplates(site), nowMs);
   const results = await Promise.all(
     recipients.map(async (to) => {
-      const parcel = { ...to, id: newDeliveryId(), isp, madeMs: nowMs };
-      return { ...to, ...(await send(site, parcel, bodyFor(to.channel, composed))) };
+      const outgoing = { ...to, id: newDeliveryId(), isp, madeMs: nowMs };
+      return { ...to, ...(await send(site, outgoing, bodyFor(to.channel, composed))) };
     }),
   );
   const change = { action: "notices.tested", subject: audienceName(isp), isp, after: results };

@@ -2,19 +2,19 @@ import { codeOf, messageOf } from "../../../common/failure.ts";
 import type { Outcome } from "../../ledger/deliveries.ts";
 import { oneLine } from "../notice.ts";
 
-const LONGEST_REPLY = 300;
+const MAX_REPLY_LENGTH = 300;
 
-/** What came of one attempt, in words that are safe to keep and show. */
+/** The result of one delivery attempt. `reply` is safe to store and display. */
 export interface Result {
   outcome: Outcome;
   reply: string;
 }
 
 export function result(outcome: Outcome, reply: string): Result {
-  return { outcome, reply: oneLine(reply).trim().slice(0, LONGEST_REPLY) };
+  return { outcome, reply: oneLine(reply).trim().slice(0, MAX_REPLY_LENGTH) };
 }
 
-/** Node gives no message when every address of a host has refused. */
-export function wordsOf(error: unknown): string {
+/** Falls back to the error code, because Node gives no message when all of a host's addresses refuse the connection. */
+export function errorText(error: unknown): string {
   return messageOf(error) || codeOf(error) || "the connection failed";
 }

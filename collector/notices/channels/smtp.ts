@@ -1,4 +1,4 @@
-// Hands an e-mail to the operator's mail server.
+// Submits e-mail to the operator's mail server.
 import { readFileSync } from "node:fs";
 import MailComposer from "nodemailer/lib/mail-composer";
 import SMTPConnection from "nodemailer/lib/smtp-connection";
@@ -6,7 +6,7 @@ import { codeOf } from "../../../common/failure.ts";
 import { pathFrom } from "../../../config/settings.ts";
 import type { Smtp } from "../../site/sections/notices.ts";
 import type { Mail } from "../compose.ts";
-import { type Result, result, wordsOf } from "./result.ts";
+import { errorText, type Result, result } from "./result.ts";
 
 const GREETING_MS = 30_000;
 
@@ -22,12 +22,12 @@ interface Envelope {
   madeMs: number;
 }
 
-type Talk = (connection: SMTPConnection, done: (error: Error | null, reply?: string) => void) => void;
+type Exchange = (connection: SMTPConnection, done: (error: Error | null, reply?: string) => void) => void;
 
-/** Only a permanent answer about the recipient or the message is final. Anything else is ours to put right. */
-function judge(error: unknown): Result {
+/** Only a 5xx reply to the recipient or the message is permanent. Other errors may be fixed locally, so are retried. */
+function classify(error: unknown): Result {
   const { responseCode, command }: { responseCode?: number; command?: string } = Object(error);
-  // A server's words about a sign-in may quote it.
+  // Leave out the server's reply, which may quote the credentials.
   if (codeOf(error) === "EAUTH") {
     return result(
       "failed",
@@ -38,11 +38,11 @@ function judge(error: unknown): Result {
     return result("failed", `the server refused STARTTLS (${responseCode}); a local relay may need smtp.tls: none`);
   }
   const final = (responseCode ?? 0) >= 500 && (command === "RCPT TO" || command === "DATA");
-  return result(final ? "refused" : "failed", wordsOf(error));
+  return result(final ? "refused" : "failed", errorText(error));
 }
 
-/** Connects, secures, signs in and talks. nodemailer's transports are passed over because they cannot be cut short. */
-async function session({ smtp, file }: MailServer, signal: AbortSignal, talk: Talk): Promise<Result> {
+/** Connects, starts TLS, signs in and runs `exchange`. nodemailer's transports are not used: they cannot be aborted. */
+async function session({ smtp, file }: MailServer, signal: AbortSignal, exchange: Exchange): Promise<Result> {
   let connection: SMTPConnection | undefined;
   try {
     signal.throwIfAborted();
@@ -60,30 +60,33 @@ async function session({ smtp, file }: MailServer, signal: AbortSignal, talk: Ta
     });
     connection = open;
     const reply = await new Promise<string>((resolve, reject) => {
-      const begin = () => talk(open, (error, words = "") => (error ? reject(error) : resolve(words)));
+      const begin = () => exchange(open, (error, reply = "") => (error ? reject(error) : resolve(reply)));
       signal.addEventListener("abort", () => reject(signal.reason), { once: true });
       open.on("error", reject).on("end", () => reject(new Error("the server closed the connection")));
       open.connect((error) => {
         if (error) reject(error);
         else if (!smtp.password) begin();
-        else open.login({ user: smtp.username, pass: smtp.password.reveal() }, (no) => (no ? reject(no) : begin()));
+        else {
+          const credentials = { user: smtp.username, pass: smtp.password.reveal() };
+          open.login(credentials, (error) => (error ? reject(error) : begin()));
+        }
       });
     });
     open.quit();
     return result("delivered", reply);
   } catch (error) {
-    return judge(error);
+    return classify(error);
   } finally {
     connection?.close();
   }
 }
 
-/** Goes as far as signing in, and sends nothing. */
+/** Connects and signs in, but sends no mail. */
 export function tryMailServer(server: MailServer, signal: AbortSignal): Promise<Result> {
   return session(server, signal, (_, done) => done(null));
 }
 
-/** The same envelope and mail always give the same message, so a recipient can tell a repeat. */
+/** The same envelope and mail always produce the same message, so that a recipient can detect a duplicate. */
 export function sendMail(server: MailServer, envelope: Envelope, mail: Mail, signal: AbortSignal): Promise<Result> {
   const { from, reply_to } = server.smtp;
   const { id, to, madeMs } = envelope;
@@ -98,7 +101,7 @@ export function sendMail(server: MailServer, envelope: Envelope, mail: Mail, sig
     headers: { "Auto-Submitted": "auto-generated" },
     text: mail.text,
     html: mail.html,
-    // The mark makes spreadsheets read it as UTF-8.
+    // The byte order mark makes spreadsheets read the file as UTF-8.
     attachments: [
       { filename: "notices.csv", contentType: "text/csv; charset=utf-8", content: Buffer.from(`\ufeff${mail.csv}`) },
     ],

@@ -1,14 +1,14 @@
 import { postWebhook, type Webhook } from "../../../config/webhooks.ts";
-import { type Result, result, wordsOf } from "./result.ts";
+import { errorText, type Result, result } from "./result.ts";
 
 const GONE = 410;
 
-function judge(status: number): Result {
+function classify(status: number): Result {
   if (status >= 200 && status < 300) return result("delivered", `HTTP ${status}`);
   if (status >= 300 && status < 400) return result("failed", `HTTP ${status}: redirects are not followed`);
   return result(status === GONE ? "refused" : "failed", `HTTP ${status}`);
 }
 
 export function sendWebhook(webhook: Webhook, id: string, body: Buffer, signal: AbortSignal): Promise<Result> {
-  return postWebhook(webhook, id, body, signal).then(judge, (error) => result("failed", wordsOf(error)));
+  return postWebhook(webhook, id, body, signal).then(classify, (error) => result("failed", errorText(error)));
 }

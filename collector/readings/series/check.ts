@@ -7,7 +7,10 @@ import type { SeriesSite } from "./lag.ts";
 const DEFAULT_VALUES_PER_TAG = 100_000;
 const DEFAULT_SERIES = 1_000_000;
 
-/** Tries an empty write, which tests the address, the credentials and the database. Throws if it fails; gives warnings. */
+/**
+ * Tests the address, credentials and database with an empty write. Throws if that fails, and otherwise returns
+ * warnings.
+ */
 export async function checkInflux({ ledger, settings: { influx } }: SeriesSite): Promise<Problem[]> {
   if (!influx) return [];
   await writePoints(influx, []);

@@ -1,16 +1,17 @@
-// Feeds InfluxDB from the ledger. The cursor moves only after a write, and writing a point twice changes nothing.
+// Feeds InfluxDB from the ledger. The cursor moves only after a write, which is safe because a repeated point
+// overwrites itself.
 import type { Log } from "../../../common/log.ts";
 import { nextUnsent, saveSeriesCursor, seriesCursor } from "../../ledger/series-cursor.ts";
 import type { InfluxSettings } from "../../site/sections/series.ts";
 import type { Site } from "../../site/site.ts";
 import { InfluxFailure, targetOf, writePoints } from "./influx.ts";
-import { noteRefusal } from "./lag.ts";
+import { recordRefusal } from "./lag.ts";
 import { pointsFor } from "./points.ts";
 
-/** Few enough that the points, and the text that the client builds of them, are freed while young. */
-const POINTS_IN_A_WRITE = 1500;
+/** Small enough that the points and the request text are garbage-collected in the young generation. */
+const BATCH_POINTS = 1500;
 
-/** Sends one write's worth. Gives false when there was nothing to send. */
+/** Sends one batch. Returns false if there was nothing to send, or if `stopping` aborted the write. */
 export async function feedSeries(
   site: Site,
   influx: InfluxSettings,
@@ -19,7 +20,7 @@ export async function feedSeries(
 ): Promise<boolean> {
   const { ledger } = site;
   const cursor = seriesCursor(ledger, targetOf(influx));
-  const unsent = nextUnsent(ledger, cursor, POINTS_IN_A_WRITE);
+  const unsent = nextUnsent(ledger, cursor, BATCH_POINTS);
   if (!unsent) return false;
   const points = pointsFor(site, unsent);
   let refusal: string | undefined;
@@ -27,18 +28,16 @@ export async function feedSeries(
     if (points.length > 0) await writePoints(influx, points, stopping);
   } catch (error) {
     if (stopping?.aborted) return false;
-    // The server took what it could and will never take the rest, so trying again would block the queue.
+    // After a 400 or 422 the server has stored the valid points and will never accept the rest. A retry would block the
+    // queue.
     if (!(error instanceof InfluxFailure && (error.status === 400 || error.status === 422))) throw error;
     refusal = error.problems[0]?.cause;
   }
   ledger.write(() => {
-    // `series resend` may have rewound the cursor while the write was under way.
+    // `series resend` may have rewound the cursor during the write.
     if (seriesCursor(ledger, cursor.target).round !== cursor.round) return;
-    if (refusal !== undefined && noteRefusal(ledger, refusal, Date.now()) === 1) {
-      log.error(
-        { cause: refusal },
-        "InfluxDB refused some points; put the cause right, then run `linemeter series resend`",
-      );
+    if (refusal !== undefined && recordRefusal(ledger, refusal, Date.now()) === 1) {
+      log.error({ cause: refusal }, "InfluxDB refused some points; fix the cause, then run `linemeter series resend`");
     }
     saveSeriesCursor(ledger, unsent.next);
   });

@@ -1,4 +1,4 @@
-// A line's readings for graphs: from InfluxDB where it can answer in full, and otherwise from the ledger.
+// A line's readings for graphs: from InfluxDB if it has all of them, and otherwise from the ledger.
 import { MINUTE_MS } from "../../../common/units.ts";
 import { portReadings } from "../../ledger/readings.ts";
 import type { Days } from "../../ledger/usage.ts";
@@ -9,12 +9,12 @@ import { InfluxFailure, MEASUREMENT, query, tagValue } from "./influx.ts";
 import { type SeriesSite, seriesLag } from "./lag.ts";
 import { type Point, type Throughput, throughput } from "./throughput.ts";
 
-export interface LineHistory extends Throughput {
+interface LineHistory extends Throughput {
   source: "influx" | "ledger";
 }
 
-const MOST_POINTS_ASKED = 50_000;
-const MOST_LAG_MS = MINUTE_MS;
+const MAX_QUERY_POINTS = 50_000;
+const MAX_LAG_MS = MINUTE_MS;
 
 interface Row {
   time: Date;
@@ -24,29 +24,31 @@ interface Row {
   up_sync_bps: number | null;
 }
 
-/** Throughput and sync rates in five-minute steps, for only the days on which the line held each port. */
+/**
+ * Throughput and sync rates in five-minute steps, covering only the days on which the line was assigned to each port.
+ */
 export async function lineHistory(site: SeriesSite, line: Line, days: Days, nowMs: number): Promise<LineHistory> {
-  const tenures = tenuresOf(site, line, days);
+  const assignments = tenuresOf(site, line, days);
   const { influx } = site.settings;
   const lag = seriesLag(site, nowMs);
-  if (influx?.graphs === "influx" && lag && lag.lagMs <= MOST_LAG_MS && !lag.refused) {
+  if (influx?.graphs === "influx" && lag && lag.lagMs <= MAX_LAG_MS && !lag.refused) {
     try {
-      const runs = await Promise.all(tenures.map((tenure) => fromInflux(influx, tenure)));
-      const whole = runs.every((points) => points.length > 0 && points.length < MOST_POINTS_ASKED);
+      const runs = await Promise.all(assignments.map((assignment) => fromInflux(influx, assignment)));
+      const whole = runs.every((points) => points.length > 0 && points.length < MAX_QUERY_POINTS);
       if (whole) return { source: "influx", ...throughput(runs) };
     } catch (error) {
       if (!(error instanceof InfluxFailure)) throw error;
     }
   }
-  return { source: "ledger", ...throughput(tenures.map((tenure) => fromLedger(site, tenure))) };
+  return { source: "ledger", ...throughput(assignments.map((assignment) => fromLedger(site, assignment))) };
 }
 
-/** Asks by port, not by line: a point keeps the line that it was tagged with, whatever is corrected later. */
+/** Queries by port, because a point's line tag is not updated when the inventory is corrected later. */
 async function fromInflux(influx: InfluxSettings, { device, port, fromMs, toMs }: Tenure): Promise<Point[]> {
   const rows = await query<Row>(
     influx,
     `SELECT down_bytes, up_bytes, down_sync_bps, up_sync_bps FROM ${MEASUREMENT} WHERE device = $device AND port = $port
-     AND time >= ${fromMs}ms AND time < ${toMs}ms LIMIT ${MOST_POINTS_ASKED}`,
+     AND time >= ${fromMs}ms AND time < ${toMs}ms LIMIT ${MAX_QUERY_POINTS}`,
     { device: tagValue(device), port: tagValue(port) },
   );
   return rows.map((row) => ({

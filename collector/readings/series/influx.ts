@@ -8,18 +8,24 @@ const FIELDS = ["down_bytes", "up_bytes", "down_sync_bps", "up_sync_bps", "statu
 const WRITE_DEADLINE_MS = 30_000;
 const QUERY_DEADLINE_MS = 3000;
 
-/** Names the server and database, without credentials. */
+/** Identifies the server and database, without credentials. */
 export function targetOf({ url, database }: InfluxSettings): string {
   return `${url.replace(/\/+$/, "")}/${database}`;
 }
 
-/** The server would split a point at a line break and refuse a trailing backslash. */
+/**
+ * Escapes control characters and backslashes. The server would split a point at a line break, and reject a trailing
+ * backslash.
+ */
 export function tagValue(text: string): string {
   return text.replace(/[\p{Cc}\\]/gu, encodeURIComponent);
 }
 
-/** A client serves one request: after a failure it shuns its only host, and says so in place of the cause. */
-async function ask<Result>(
+/**
+ * Makes one request with a new client. After a failure, a reused client would mark its only host as down and report
+ * that instead of the real error.
+ */
+async function withClient<Result>(
   settings: InfluxSettings,
   deadlineMs: number,
   request: (client: InfluxDB) => Promise<Result>,
@@ -27,7 +33,7 @@ async function ask<Result>(
 ): Promise<Result> {
   const url = new URL(settings.url);
   const protocol = url.protocol === "https:" ? "https" : "http";
-  const ending = new AbortController();
+  const controller = new AbortController();
   const client = new InfluxDB({
     hosts: [
       {
@@ -35,7 +41,7 @@ async function ask<Result>(
         host: url.hostname.replace(/^\[|\]$/g, ""),
         port: Number(url.port || (protocol === "https" ? 443 : 80)),
         path: url.pathname.replace(/\/+$/, ""),
-        options: { signal: ending.signal },
+        options: { signal: controller.signal },
       },
     ],
     database: settings.database,
@@ -50,11 +56,11 @@ async function ask<Result>(
       },
     ],
   });
-  // A reply cut short would leave the library's promise pending for ever.
+  // Race against the abort, because a truncated reply would leave the library's promise pending for ever.
   const abandoned = new Promise<never>((_, reject) => {
-    ending.signal.addEventListener("abort", () => reject(new Error("no answer in time")));
+    controller.signal.addEventListener("abort", () => reject(new Error("no answer in time")));
   });
-  const end = () => ending.abort();
+  const end = () => controller.abort();
   const timer = setTimeout(end, deadlineMs);
   stopping?.addEventListener("abort", end);
   try {
@@ -74,8 +80,8 @@ export class InfluxFailure extends Failure {
   constructor(settings: InfluxSettings, error: unknown) {
     const status = error instanceof Error ? Number(/^A (\d{3}) /.exec(error.message)?.[1]) || undefined : undefined;
     const password = settings.password?.reveal();
-    const words = messageOf(error).trim();
-    const cause = (password ? words.replaceAll(password, "[secret]") : words).slice(0, 400);
+    const message = messageOf(error).trim();
+    const cause = (password ? message.replaceAll(password, "[secret]") : message).slice(0, 400);
     const remedy =
       status === 401 || status === 403
         ? "Check influx.username and influx.password"
@@ -87,20 +93,22 @@ export class InfluxFailure extends Failure {
 
 export async function writePoints(settings: InfluxSettings, points: IPoint[], stopping?: AbortSignal): Promise<void> {
   const write = () =>
-    ask(settings, WRITE_DEADLINE_MS, (client) => client.writePoints(points, { precision: "ms" }), stopping);
+    withClient(settings, WRITE_DEADLINE_MS, (client) => client.writePoints(points, { precision: "ms" }), stopping);
   try {
     await write();
   } catch (error) {
     if (!(error instanceof InfluxFailure && error.status === 404)) throw error;
-    // Version 1 can create the database. Elsewhere this fails, and the write's own error says what is missing.
-    await ask(settings, WRITE_DEADLINE_MS, (client) => client.createDatabase(settings.database), stopping).catch(
+    // InfluxDB 1 can create the missing database. On other servers this fails, and the second write reports the cause.
+    await withClient(settings, WRITE_DEADLINE_MS, (client) => client.createDatabase(settings.database), stopping).catch(
       () => {},
     );
     await write();
   }
 }
 
-/** Values go in as placeholders, never as query text. */
+/** Runs a query. Pass untrusted values as placeholders, never in the query text. */
 export function query<Row>(settings: InfluxSettings, text: string, placeholders: Record<string, string> = {}) {
-  return ask(settings, QUERY_DEADLINE_MS, (client) => client.query<Row>(text, { precision: "ms", placeholders }));
+  return withClient(settings, QUERY_DEADLINE_MS, (client) =>
+    client.query<Row>(text, { precision: "ms", placeholders }),
+  );
 }

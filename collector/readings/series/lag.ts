@@ -9,8 +9,8 @@ import { targetOf } from "./influx.ts";
 
 export type SeriesSite = Site<Site["settings"] & { influx?: InfluxSettings }>;
 
-/** Writes that the server took only in part. Their readings are still in the ledger. */
-export interface Refusals {
+/** Writes that the server accepted only in part. Their readings are still in the ledger. */
+interface Refusals {
   writes: number;
   lastMs: number;
   cause: string;
@@ -20,13 +20,13 @@ export interface SeriesLag {
   url: string;
   /** How long the oldest unsent reading has waited; 0 when there is none. */
   lagMs: number;
-  /** Stands until `linemeter series resend`. */
+  /** Remains set until `linemeter series resend` is run. */
   refused: Refusals | null;
 }
 
 const MARK = "series.refused";
 
-/** Null when no InfluxDB is set up. */
+/** Null when InfluxDB is not configured. */
 export function seriesLag({ ledger, settings: { influx } }: SeriesSite, nowMs: number): SeriesLag | null {
   if (!influx) return null;
   const sinceMs = unsentSinceMs(ledger, seriesCursor(ledger, targetOf(influx)));
@@ -37,14 +37,14 @@ function refusals(ledger: Ledger): Refusals | null {
   return JSON.parse(readMark(ledger, MARK) ?? "null");
 }
 
-/** Gives the number of refused writes so far. */
-export function noteRefusal(ledger: Ledger, cause: string, nowMs: number): number {
+/** Records a refused write, and returns the number of them so far. */
+export function recordRefusal(ledger: Ledger, cause: string, nowMs: number): number {
   const writes = (refusals(ledger)?.writes ?? 0) + 1;
   writeMark(ledger, MARK, JSON.stringify({ writes, lastMs: nowMs, cause } satisfies Refusals));
   return writes;
 }
 
-/** Has the collector send every reading that the ledger still holds. */
+/** Rewinds the cursor, so that the collector sends every reading still in the ledger again. */
 export function resendSeries(ledger: Ledger, author: Author): void {
   ledger.write(() => {
     const { target, round } = seriesCursor(ledger);

@@ -12,7 +12,7 @@ import { MEASUREMENT, tagValue } from "./influx.ts";
 
 type Tags = Record<string, string>;
 
-const MOST_IN_A_POINT = BigInt(Number.MAX_SAFE_INTEGER);
+const MAX_POINT_BYTES = BigInt(Number.MAX_SAFE_INTEGER);
 
 export function pointsFor(site: Site, { devices }: Unsent): IPoint[] {
   const taggers = new Map<number, (raw: RawReading) => Tags>();
@@ -25,20 +25,20 @@ export function pointsFor(site: Site, { devices }: Unsent): IPoint[] {
   return points;
 }
 
-/** A reading is tagged with the line that held its port on its day. */
+/** Returns a function that tags a reading with the line assigned to its port on the reading's day. */
 function tagger({ ledger, zone }: Site, deviceId: number): (raw: RawReading) => Tags {
   const name = deviceName(ledger, deviceId);
   const [device, ports] = [tagValue(name), portNames(ledger, deviceId)];
-  const sold = new Map<string, { holding: Holding; tags: Tags }[]>();
-  for (const holding of holdingsOn(ledger, name)) {
-    const { isp, line, port } = holding;
+  const sold = new Map<string, { assignment: Holding; tags: Tags }[]>();
+  for (const assignment of holdingsOn(ledger, name)) {
+    const { isp, line, port } = assignment;
     const tags = { device, isp: tagValue(isp), line: tagValue(line), port: tagValue(port) };
-    sold.set(port, [...(sold.get(port) ?? []), { holding, tags }]);
+    sold.set(port, [...(sold.get(port) ?? []), { assignment, tags }]);
   }
   return ({ portId, timeMs }) => {
     const [port, day] = [ports.get(portId) ?? "", dayAt(timeMs, zone)];
-    const holder = sold.get(port)?.find(({ holding }) => coversDay(holding, day));
-    return holder?.tags ?? { device, port: tagValue(port) };
+    const current = sold.get(port)?.find(({ assignment }) => coversDay(assignment, day));
+    return current?.tags ?? { device, port: tagValue(port) };
   };
 }
 
@@ -47,7 +47,7 @@ function addPoints(points: IPoint[], raw: RawReading, tags: Tags): void {
   if (raw.downSyncBps !== null) state.down_sync_bps = raw.downSyncBps;
   if (raw.upSyncBps !== null) state.up_sync_bps = raw.upSyncBps;
   if (raw.status !== null) state.status = PORT_STATUSES.indexOf(raw.status) + 1;
-  // The client rounds above 2^53, so a step of more than 9 PB goes on in the milliseconds before.
+  // The client rounds above 2^53, so a step of more than 9 PB is split over points in the preceding milliseconds.
   let [down, up, timestamp] = [raw.downAdded, raw.upAdded, raw.timeMs];
   do {
     const [downPart, upPart] = [exactPart(down), exactPart(up)];
@@ -59,6 +59,6 @@ function addPoints(points: IPoint[], raw: RawReading, tags: Tags): void {
 }
 
 function exactPart(bytes: bigint): bigint {
-  if (bytes > MOST_IN_A_POINT) return MOST_IN_A_POINT;
+  if (bytes > MAX_POINT_BYTES) return MAX_POINT_BYTES;
   return bytes < -MOST_IN_A_POINT ? -MOST_IN_A_POINT : bytes;
 }

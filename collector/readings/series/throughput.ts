@@ -1,7 +1,7 @@
-// Rates for graphs. These are floating-point and for looking at; money never comes from them.
+// Rates for graphs. These are floating-point values for display, and are never used for billing.
 import { MINUTE_MS } from "../../../common/units.ts";
 
-/** What one reading added. */
+/** The bytes that one reading added to usage, and its sync rates. */
 export interface Point {
   timeMs: number;
   downBytes: number;
@@ -10,7 +10,7 @@ export interface Point {
   upSyncBps: number | null;
 }
 
-export interface ThroughputStep {
+interface ThroughputStep {
   /** The step's start. */
   timeMs: number;
   downBps: number;
@@ -29,7 +29,9 @@ export interface Throughput {
 
 const STEP_MS = 5 * MINUTE_MS;
 
-/** Each run is one port's points in order. A point's bytes are spread over the time since the one before. */
+/**
+ * Each of `runs` is one port's points, oldest first. A point's bytes are spread over the time since the previous point.
+ */
 export function throughput(runs: Point[][]): Throughput {
   const sums = new Map<number, Point & { ms: number }>();
   for (const points of runs) {
@@ -51,7 +53,7 @@ export function throughput(runs: Point[][]): Throughput {
       }
     }
   }
-  // A take-back can leave a step below zero.
+  // A step can be negative when metering takes back bytes that it overcounted.
   const bps = (bytes: number, ms: number) => Math.max(0, Math.round((bytes * 8000) / ms));
   const steps = [...sums.values()].map(({ timeMs, ms, downBytes, upBytes, downSyncBps, upSyncBps }) => ({
     timeMs,
@@ -68,7 +70,7 @@ export function throughput(runs: Point[][]): Throughput {
   };
 }
 
-/** The highest value left once the top twentieth is dropped. */
+/** The highest value left after dropping the top 5%. */
 function percentile95(values: number[]): number | null {
   return values.sort((a, b) => a - b)[Math.ceil(values.length * 0.95) - 1] ?? null;
 }

@@ -15,7 +15,7 @@ import { by, enforcing } from "../../support/enforcement.ts";
 import { GB, NOW } from "../../support/notices.ts";
 import { poll, putLine, reading } from "../../support/site.ts";
 
-const TURN = Date.parse("2026-07-01T00:00-04:00");
+const PERIOD_END = Date.parse("2026-07-01T00:00-04:00");
 const SOON = NOW + MINUTE_MS;
 const order = (site, bytes, direction = "down") =>
   saveOrder(site, { id: "o1", line: "a", direction, bytes, from: "2026-06", through: null }, by());
@@ -54,22 +54,22 @@ describe("a restriction is lifted", () => {
     expect(["applied", "lifted"].map((event) => world.told(`restriction-${event}`).length)).toEqual([1, 1]);
   });
 
-  test("when the period turns", async () => {
+  test("when the period ends", async () => {
     const { restrict, run, east } = await enforcing({ a: 31 });
     const id = await restrict();
-    expect(await run(TURN - 1)).toMatchObject([{ state: "applied" }]);
-    await run(TURN);
-    expect(east(TURN)).toEqual([{ verb: "restore", id }]);
+    expect(await run(PERIOD_END - 1)).toMatchObject([{ state: "applied" }]);
+    await run(PERIOD_END);
+    expect(east(PERIOD_END)).toEqual([{ verb: "restore", id }]);
   });
 
   test("as of when the agent did it, if the collector was away", async () => {
     const { restrict, east, measures } = await enforcing({ a: 31 });
     const id = await restrict();
-    east(TURN + DAY_MS, { id, state: "restored", appliedMs: NOW, endedMs: TURN + 500 });
-    expect(measures()).toMatchObject([{ state: "lifted", endedMs: TURN + 500 }]);
+    east(PERIOD_END + DAY_MS, { id, state: "restored", appliedMs: NOW, endedMs: PERIOD_END + 500 });
+    expect(measures()).toMatchObject([{ state: "lifted", endedMs: PERIOD_END + 500 }]);
   });
 
-  test("for the rest of the period by an operator, whose words the ISP does not see", async () => {
+  test("for the rest of the period by an operator, whose reason the ISP does not see", async () => {
     const { site, restrict, run, east, told } = await enforcing({ a: 31 });
     const id = await restrict();
     liftRestriction(site, id, "Their owner shouted", by());
@@ -91,7 +91,7 @@ describe("a restriction is lifted", () => {
 });
 
 describe("agents", () => {
-  test("get a restriction one at a time, and only the one that got it is heard or asked to restore", async () => {
+  test("never share a restriction: only the agent that received it may report on it or restore the port", async () => {
     const { site, agent, east, tell, run, measures } = await enforcing({ a: 31 });
     const west = agent("west");
     await tell();
@@ -127,12 +127,12 @@ describe("agents", () => {
     expect([measures(), told("restriction-lifted")]).toMatchObject([[{ state: "cancelled" }], []]);
   });
 
-  test("are told to restore what the ledger does not know", async () => {
+  test("are told to lift a restriction that the ledger has no record of", async () => {
     const { east } = await enforcing({});
     expect(east(NOW, { id: "stray", state: "applied", appliedMs: NOW })).toEqual([{ verb: "restore", id: "stray" }]);
   });
 
-  test("that fail are tried again hourly, three times in all, and the NOC is told", async () => {
+  test("that fail are tried again hourly, three times in all, and the NOC is alerted", async () => {
     const { east, tell, run, told } = await enforcing({ a: 31 });
     await tell();
     for (const nowMs of [NOW, NOW + HOUR_MS, NOW + 2 * HOUR_MS]) {
@@ -175,11 +175,11 @@ describe("time restricted", () => {
 
   test("earns no credit", async () => expect(await creditFor()).toEqual([]));
 
-  test("earns it again from when the port should have been restored", async () => {
+  test("earns credit again from when the port should have been restored", async () => {
     expect(await creditFor(NOW + DAY_MS)).toEqual(["2"]);
   });
 
-  test("is not taken for slow sync", async () => {
+  test("is not mistaken for slow sync", async () => {
     const { site, restrict } = await enforcing({ a: 31, b: 1 });
     await restrict();
     const slow = (port, octets) => reading(port, SOON, octets, 1n, { status: "up", downSyncBps: 256_000 });

@@ -52,7 +52,7 @@ test("each direction has its own order", async () => {
   ).toEqual(["down", "up"]);
 });
 
-test("an ISP's lines share its ceiling, which is never passed, and the NOC is told once", async () => {
+test("an ISP's lines share its ceiling, which is never passed, and the NOC is alerted once", async () => {
   const { site, run, told } = await ordering({ a: 32, b: 32, c: 32, d: 32 }, { own: { ceiling: "250.99" } });
   await run();
   const measures = await run(NOW + 2 * HOUR_MS);
@@ -85,7 +85,7 @@ test("approval orders what was proposed, and is refused once the ceiling has no 
   expect(() => approveMeasure(site, b.id, by(NOW + HOUR_MS))).toThrow(/Less capacity/);
 });
 
-test("an order that staff have made to run on is not cut back by further use", async () => {
+test("an order that staff have made open-ended is not shortened by further use", async () => {
   const { site, run } = await ordering({ a: 30.9 });
   await run();
   const { fact } = saveOrder(site, { ...ordersOf(site)[0], through: null }, by());

@@ -11,7 +11,7 @@ import { by, enforcing } from "../../support/enforcement.ts";
 import { GB, NOW, START, use } from "../../support/notices.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 
-const TURN = Date.parse("2026-07-01T00:00-04:00");
+const PERIOD_END = Date.parse("2026-07-01T00:00-04:00");
 const order = (site, bytes = 5n * GB) =>
   saveOrder(site, { id: "o1", line: "a", direction: "down", bytes, from: "2026-06", through: null }, by());
 const meter = (site, ...readings) =>
@@ -42,7 +42,7 @@ describe("the policy", () => {
     expect(east(NOW + 3 * HOUR_MS - 1)).toEqual([]);
     const [{ id }] = await run(NOW + 3 * HOUR_MS);
     expect(east(NOW + 3 * HOUR_MS)).toEqual([
-      { verb: "restrict", id, action: "restrict", device: "dslam-1", port: "a", untilMs: TURN, mayShut: false },
+      { verb: "restrict", id, action: "restrict", device: "dslam-1", port: "a", untilMs: PERIOD_END, mayShut: false },
     ]);
   });
 
@@ -147,7 +147,7 @@ describe("the modes", () => {
     expect([east(), brakeOf(site)]).toEqual([[], null]);
   });
 
-  test("send nothing on approval until a person gives it", async () => {
+  test("send nothing in approval mode until a person approves", async () => {
     const { site, tell, run, east, told } = await enforcing({ a: 31 }, { own: { mode: "approval" } });
     await tell();
     const [{ id, state }] = await run();
@@ -176,7 +176,7 @@ describe("the modes", () => {
     expect(await run()).toMatchObject([{ state: "proposed", shuts: true, approvedBy: null }]);
   });
 
-  test("let an approval lapse that no agent takes up in a day", async () => {
+  test("expire an approval that no agent acts on within a day", async () => {
     const { site, tell, run, east } = await enforcing({ a: 31 }, { mode: "approval" });
     await tell();
     approveMeasure(site, (await run())[0].id, by());
@@ -184,7 +184,7 @@ describe("the modes", () => {
     expect(await run(NOW + DAY_MS)).toMatchObject([{ state: "proposed" }]);
   });
 
-  test("judge the line again at approval, and again at sending", async () => {
+  test("evaluate the line again at approval, and again at sending", async () => {
     const { site, tell, run, east, measures } = await enforcing({ a: 31, b: 31 }, { mode: "approval" });
     await tell();
     const [a, b] = await run();

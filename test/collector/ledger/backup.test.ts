@@ -8,10 +8,10 @@ import { meteredBytes, steadyPoll } from "../../support/delivery.ts";
 import { testSite } from "../../support/site.ts";
 
 const nowMs = Date.parse("2026-03-10T12:00:00Z");
-const meter = (site, ...turns) =>
+const meter = (site, ...polls) =>
   ingestPolls(
     site,
-    turns.map((turn) => steadyPoll(turn, { fromMs: nowMs })),
+    polls.map((index) => steadyPoll(index, { fromMs: nowMs })),
     nowMs,
   );
 const restore = async (site, file, zone = site.zone) =>
@@ -23,7 +23,7 @@ function bytesIn(folder) {
   return meteredBytes({ ledger }).down;
 }
 
-/** A closed site with 5,000 bytes, whose backup was taken at 1,000. */
+/** A closed site with 5,000 bytes metered, and a backup taken when it had 1,000. */
 async function backedUp() {
   const site = testSite();
   meter(site, 0, 1);
@@ -56,7 +56,7 @@ test("a backup leaves out a write that is under way, and does not wait for it", 
   expect(bytesIn(site.path("copy"))).toBe(1000n);
 });
 
-test("a backup overwrites nothing and invents nothing", async () => {
+test("a backup refuses an existing file, a missing folder and a missing ledger", async () => {
   const { site, file } = await backedUp();
   await expect(backUpLedger(site.path("data"), file, nowMs)).rejects.toThrow("this file exists");
   await expect(backUpLedger(site.path("data"), site.path("no/such/x"), nowMs)).rejects.toThrow("the folder exists");
@@ -78,9 +78,9 @@ test.each([
   ["text", (file) => writeFileSync(file, "line,isp\n".repeat(99)), "not a ledger"],
   ["of a later release", (file) => alter(file, "PRAGMA user_version = 999"), "format 999"],
   ["of another time zone", (file) => alter(file, "UPDATE marks SET value = 'UTC' WHERE name = 'timezone'"), "in UTC"],
-])("a backup that is %s is refused, and the ledger is untouched", async (_, spoil, words) => {
+])("a backup that is %s is refused, and the ledger is untouched", async (_, corrupt, words) => {
   const { site, file } = await backedUp();
-  spoil(file);
+  corrupt(file);
   await expect(restore(site, file)).rejects.toThrow(words);
   expect(readdirSync(site.path("data"))).toEqual(["ledger.sqlite"]);
   expect(bytesIn(site.path("data"))).toBe(5000n);

@@ -7,7 +7,7 @@ import { migrate } from "../../../collector/ledger/migrate.ts";
 import { shipped } from "../../../common/shipped.ts";
 import { scratch } from "../../support/scratch.ts";
 
-/** A ledger of today, and the migrations of a later release that adds `files`. */
+/** A ledger in the current format, and the migrations of a later release that adds `files`. */
 function withLaterRelease(files) {
   const home = scratch(Object.fromEntries(files.map((sql, at) => [`later/999/${at}.sql`, sql])));
   cpSync(shipped("collector/ledger/migrations"), home.path("later"), { recursive: true });

@@ -61,7 +61,7 @@ test.each(["utf8", "utf16le"])("one template may be replaced alone, saved as %s"
   expect(mail.html).toContain("Transfer limits");
 });
 
-/** No mode keeps root from a folder, so the refusal is staged. */
+/** Mocks the permission error, because file modes do not stop root from reading a folder. */
 function denyListing() {
   vi.mocked(readdirSync).mockImplementationOnce(() => {
     throw Object.assign(new Error("EACCES: permission denied, scandir 'own'"), { code: "EACCES" });
@@ -71,7 +71,7 @@ function denyListing() {
 test.each([
   ["a broken template", "{{#name}}", () => {}],
   ["a folder of templates that cannot be read", "{{name}}", denyListing],
-])("%s holds no warning back", async (_, text, prepare) => {
+])("%s does not block a notice", async (_, text, prepare) => {
   const site = withTemplate("subject.mustache", text, { webhook: (await hookServer()).webhook });
   prepare();
   use(site, { a: 30n * GB });

@@ -93,7 +93,7 @@ test("a new period arms the thresholds again", async () => {
   expect(noticesOf(site).map(({ period }) => period)).toEqual(["2026-06", "2026-07"]);
 });
 
-test("a board that is out of date raises nothing that is no longer true", async () => {
+test("a stale usage summary raises no notice that exact usage does not support", async () => {
   const site = noticeSite({ projection: "no" });
   use(site, { a: 30n * GB });
   await refreshBoard(site, () => NOW);
@@ -110,7 +110,7 @@ test("the history of a period that has ended raises no warning", async () => {
   expect(noticesOf(site)).toEqual([]);
 });
 
-test("a projection is told once it passes the limit and rests on enough metered time", async () => {
+test("a projection is announced once it passes the limit and is based on enough metered time", async () => {
   const site = noticeSite();
   use(site, { level: 10n * GB, heading: 10n * GB + 1n, there: 30n * GB });
   use(site, { young: 5n * GB }, { fromMs: NOW - 2 * DAY_MS });

@@ -79,18 +79,18 @@ describe.skipIf(missing("openssl"))("through a real mail server", () => {
     expect(mails[1].messageId).toBe(`<${deliveries(site)[0].id}@telco.example>`);
   });
 
-  test("an unknown address fails alone and for good, and the digest can go to the corrected one", async () => {
+  test("an unknown address fails permanently without affecting others, and the digest can go to the corrected one", async () => {
     const { smtp, mails } = await mailServer();
     const site = await mailed(smtp, undefined, { email: ["nobody@acme.example", "noc@acme.example"] });
     expect(deliveries(site)).toMatchObject([
       { state: "failed", lastReply: expect.stringContaining("550 No such user") },
       { state: "delivered" },
     ]);
-    const mended = resettled(site, { isps: [acme({ email: "billing@acme.example" })], notices: { smtp } });
+    const corrected = resettled(site, { isps: [acme({ email: "billing@acme.example" })], notices: { smtp } });
     for (const address of ["billing@acme.example", "stranger@else.example"]) {
       resendDelivery(site, deliveries(site)[0].id, { actor: "noc", nowMs: NOW }, address);
     }
-    await deliver(mended);
+    await deliver(corrected);
     expect(mails.flatMap(({ recipients }) => recipients)).toEqual(["noc@acme.example", "billing@acme.example"]);
     expect(deliveries(site)[3]).toMatchObject({
       state: "failed",

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { addIncident, updateIncident } from "../../../collector/ledger/incidents.ts";
-import { raiseIncidents, raiseTroubles } from "../../../collector/notices/noc-alerts.ts";
+import { raiseHealthAlerts, raiseIncidents } from "../../../collector/notices/noc-alerts.ts";
 import { raiseNocNotice } from "../../../collector/notices/raise.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { deliver, hookServer, NOW, noticeSite, noticesOf } from "../../support/notices.ts";
 
-const trouble = (kind) => ({ kind, subject: "east", severity: "fault", cause: "It is wrong", remedy: "Mend it" });
+const concern = (kind) => ({ kind, subject: "east", severity: "fault", cause: "It is wrong", remedy: "Mend it" });
 const kinds = (site) => noticesOf(site, { isp: null }).map(({ kind }) => kind);
 
 function incident(site, beganMs, endedMs = null, id = addIncident(site.ledger, "dslam-1", "network", beganMs)) {
@@ -13,10 +13,10 @@ function incident(site, beganMs, endedMs = null, id = addIncident(site.ledger, "
   return id;
 }
 
-test("a trouble that comes and goes is one episode, until it has stayed away", () => {
+test("a flapping problem raises one alert, which clears after ten minutes without it", () => {
   const site = noticeSite();
-  const at = (minutes, ...concerns) => raiseTroubles(site, concerns, 0, NOW + minutes * MINUTE_MS);
-  const dead = trouble("device-unreachable");
+  const at = (minutes, ...concerns) => raiseHealthAlerts(site, concerns, 0, NOW + minutes * MINUTE_MS);
+  const dead = concern("device-unreachable");
   at(0, dead);
   at(1, dead);
   at(2);
@@ -31,14 +31,14 @@ test("a trouble that comes and goes is one episode, until it has stayed away", (
 
 test("a collector that has just started gives its agents time to report", () => {
   const site = noticeSite();
-  const concerns = [trouble("agent-silent"), trouble("nothing-polled"), trouble("disk-low")];
-  raiseTroubles(site, concerns, NOW, NOW + MINUTE_MS);
+  const concerns = [concern("agent-silent"), concern("nothing-polled"), concern("disk-low")];
+  raiseHealthAlerts(site, concerns, NOW, NOW + MINUTE_MS);
   expect(kinds(site)).toEqual(["disk-low"]);
-  raiseTroubles(site, concerns, NOW, NOW + 3 * MINUTE_MS);
+  raiseHealthAlerts(site, concerns, NOW, NOW + 3 * MINUTE_MS);
   expect(kinds(site)).toEqual(["disk-low", "agent-silent", "nothing-polled"]);
 });
 
-test("an incident is told as it begins and as it ends, unless it is history", () => {
+test("an incident raises an alert as it begins and as it ends, unless it is old", () => {
   const site = noticeSite();
   incident(site, NOW - 9 * DAY_MS, NOW - 8 * DAY_MS);
   const id = incident(site, NOW - HOUR_MS);
@@ -52,7 +52,7 @@ test("an incident is told as it begins and as it ends, unless it is history", ()
   ]);
 });
 
-test("a planned incident is told only if it outlasts its window", () => {
+test("a planned incident raises an alert only if it outlasts its window", () => {
   const site = noticeSite();
   site.ledger
     .sql("INSERT INTO maintenance VALUES ('m', 'dslam-1', ?, ?, 'New card')")

@@ -30,7 +30,7 @@ import { testSite } from "../../support/site.ts";
 const deliveries = (site, filter) => listDeliveries(site, { ...filter, limit: 100 }).items;
 const linesIn = ({ body }) => JSON.parse(body).notices.map(({ line }) => line);
 
-async function atItsLimit(own, notices) {
+async function siteAtLimit(own, notices) {
   const site = noticeSite({ thresholds: [100], ...own }, notices);
   use(site, { a: 30n * GB });
   await raise(site);
@@ -40,7 +40,7 @@ async function atItsLimit(own, notices) {
 test("a webhook verifies under the Standard Webhooks library, with the present secret and the previous one", async () => {
   const { webhook, requests } = await hookServer();
   const previous = `whsec_${Buffer.alloc(24, 7).toString("base64")}`;
-  await deliver(await atItsLimit({ webhook: { ...webhook, previous_secret: previous } }));
+  await deliver(await siteAtLimit({ webhook: { ...webhook, previous_secret: previous } }));
   const [{ body, headers }] = requests;
   const notice = { kind: "threshold", line: "a", direction: "down", period: "2026-06", threshold: 100 };
   for (const secret of [SECRET, previous]) {
@@ -54,7 +54,7 @@ test("a webhook verifies under the Standard Webhooks library, with the present s
 
 test("a retry keeps its id and body, comes within ten seconds, and each attempt is kept", async () => {
   const { webhook, requests, origin } = await hookServer((nth) => [503, 307, 200][nth - 1]);
-  const site = await atItsLimit({ webhook });
+  const site = await siteAtLimit({ webhook });
   const limit = { line: "a", direction: "down", period: "2026-06", limitBytes: 30n * GB };
   for (const afterMs of [0, 1000, 5000]) await deliver(site, NOW + afterMs);
   expect([requests.length, firstDeliveryAtLimit(site.ledger, limit)]).toEqual([2, null]);
@@ -71,9 +71,9 @@ test("a retry keeps its id and body, comes within ten seconds, and each attempt 
 });
 
 test("a recipient that hangs delays no other, and its attempt is made again after a stop", async () => {
-  const [hung, well] = [await hookServer((nth) => nth > 1 && 204), await hookServer()];
+  const [hung, healthy] = [await hookServer((nth) => nth > 1 && 204), await hookServer()];
   const site = testSite({
-    isps: [acme({ webhook: hung.webhook }), { ...acme({ webhook: well.webhook }), id: "other" }],
+    isps: [acme({ webhook: hung.webhook }), { ...acme({ webhook: healthy.webhook }), id: "other" }],
   });
   use(site, { a: 30n * GB });
   use(site, { b: 30n * GB }, { isp: "other" });
@@ -86,7 +86,10 @@ test("a recipient that hangs delays no other, and its attempt is made again afte
   await outbox.sendDue();
   await outbox.stop();
   await deliver(site, NOW + MINUTE_MS);
-  expect([hung.requests.map(linesIn), well.requests.map(linesIn)]).toEqual([Array(2).fill(["a", "a"]), [["b", "b"]]]);
+  expect([hung.requests.map(linesIn), healthy.requests.map(linesIn)]).toEqual([
+    Array(2).fill(["a", "a"]),
+    [["b", "b"]],
+  ]);
   expect(() => deliveryNamed(site, deliveries(site, { isp: "other" })[0].id, "acme")).toThrow("there is no delivery");
 });
 
@@ -98,7 +101,7 @@ test("an attempt ends at its deadline", async () => {
 
 test("a delivery that is given up raises an alarm, leaks no secret, and can be resent", async () => {
   const { webhook, requests } = await hookServer((nth) => (nth < 3 ? 500 : 204));
-  const [site, log, laterMs] = [await atItsLimit({ webhook }), memoryLog(), NOW + 3 * DAY_MS];
+  const [site, log, laterMs] = [await siteAtLimit({ webhook }), memoryLog(), NOW + 3 * DAY_MS];
   for (const nowMs of [NOW, laterMs, laterMs + HOUR_MS]) await deliver(site, nowMs, log);
   expect([requests.length, noticesOf(site)[0].state]).toEqual([2, "failed"]);
   expect(raisedAlarms(site.ledger, laterMs)).toMatchObject([{ kind: "notices-undelivered" }]);
@@ -111,9 +114,9 @@ test("a delivery that is given up raises an alarm, leaks no secret, and can be r
   for (const secret of [SECRET.slice(6), "key-in-the-path"]) expect(kept).not.toContain(secret);
 });
 
-test("digests keep their distance, except for what is urgent", async () => {
+test("digests are spaced by the set interval, except for urgent notices", async () => {
   const { webhook, requests } = await hookServer();
-  const site = await atItsLimit({ webhook });
+  const site = await siteAtLimit({ webhook });
   await deliver(site);
   use(site, { b: 30n * GB });
   await raise(site);
@@ -127,7 +130,7 @@ test("digests keep their distance, except for what is urgent", async () => {
   expect(requests.map(linesIn)).toEqual([["a"], ["b"], ["c"]]);
 });
 
-test("what does not fit one digest follows at once", async () => {
+test("notices that do not fit in one digest follow at once in another", async () => {
   const { webhook, requests } = await hookServer();
   const site = noticeSite({ webhook, thresholds: [100] }, { digest_limit: 2 });
   use(site, { a: 30n * GB, b: 30n * GB, c: 30n * GB });
@@ -138,7 +141,7 @@ test("what does not fit one digest follows at once", async () => {
 
 test("with no channel a notice is kept, and goes out once there is one unless its period is long over", async () => {
   const { webhook, requests } = await hookServer();
-  const site = await atItsLimit({ email: "noc@acme.example" });
+  const site = await siteAtLimit({ email: "noc@acme.example" });
   await deliver(site);
   expect([noticesOf(site)[0].state, deliveries(site)]).toEqual(["waiting", []]);
   const later = resettled(site, { isps: [acme({ webhook })] });

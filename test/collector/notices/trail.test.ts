@@ -26,7 +26,7 @@ function outage(site, restoredMs, more = {}) {
 }
 
 const notified = (site) => findOutageReport(site.ledger, "x", "a").notifiedMs;
-const told = (site) => noticesOf(site).map(({ kind, details }) => `${kind} ${details.amount ?? ""}`.trim());
+const raised = (site) => noticesOf(site).map(({ kind, details }) => `${kind} ${details.amount ?? ""}`.trim());
 
 test("an order is confirmed, and so are its change and its withdrawal", async () => {
   const site = withLine();
@@ -42,7 +42,7 @@ test("an order is confirmed, and so are its change and its withdrawal", async ()
   ]);
 });
 
-test("orders and outages that are history are not announced, and their credits do not change", async () => {
+test("past orders and outages are not announced, and their credits do not change", async () => {
   const { webhook, requests } = await hookServer();
   const site = withLine({ webhook });
   saveOrder(site, { ...ORDER, from: "2026-01" }, CLERK);
@@ -51,7 +51,7 @@ test("orders and outages that are history are not announced, and their credits d
   await raise(site);
   await deliver(site);
   await raise(site);
-  expect([told(site), requests, notified(site)]).toEqual([[], [], null]);
+  expect([raised(site), requests, notified(site)]).toEqual([[], [], null]);
 });
 
 test("an order for a period that no command can name holds up no other notice", async () => {
@@ -71,17 +71,17 @@ test("a closed statement is announced with its total and the last day to dispute
   ]);
 });
 
-test("delivering a restoration fills notified with the first attempt's time, and then the credit is told", async () => {
+test("delivering a restoration fills notified with the first attempt's time, and then the credit is announced", async () => {
   const { webhook } = await hookServer((nth) => (nth === 1 ? 503 : 204));
   const site = withLine({ webhook });
   outage(site, NOW - 2 * HOUR_MS);
   await raise(site);
   await deliver(site);
   await raise(site);
-  expect([told(site), notified(site)]).toEqual([["outage-restored"], null]);
+  expect([raised(site), notified(site)]).toEqual([["outage-restored"], null]);
   await deliver(site, NOW + 2 * DAY_MS);
   await raise(site, NOW + 2 * DAY_MS);
-  expect([told(site), notified(site)]).toEqual([["outage-restored", "credit-granted -1.20"], NOW]);
+  expect([raised(site), notified(site)]).toEqual([["outage-restored", "credit-granted -1.20"], NOW]);
   expect(recentAudit(site.ledger, { limit: 1 })).toMatchObject([{ actor: "notices", action: "outage.changed" }]);
 });
 
@@ -92,17 +92,17 @@ test("a time that staff entered meanwhile is never overwritten", async () => {
   amendOutage(site, { id: "x" }, { notifiedMs: NOW - HOUR_MS }, CLERK);
   await deliver(site);
   await raise(site);
-  expect([told(site), notified(site)]).toEqual([["outage-restored", "credit-granted -1.10"], NOW - HOUR_MS]);
+  expect([raised(site), notified(site)]).toEqual([["outage-restored", "credit-granted -1.10"], NOW - HOUR_MS]);
 });
 
-test("a restoration that was taken back fills nothing", async () => {
+test("a restoration that was undone leaves notified empty", async () => {
   const site = withLine({ webhook: (await hookServer()).webhook });
   outage(site, NOW - MINUTE_MS);
   await raise(site);
   amendOutage(site, { id: "x" }, { restoredMs: null }, CLERK);
   await deliver(site);
   await raise(site);
-  expect([told(site), notified(site)]).toEqual([["outage-restored"], null]);
+  expect([raised(site), notified(site)]).toEqual([["outage-restored"], null]);
 });
 
 test("a report entered days late earns its credit, which no notice lengthens", async () => {
@@ -111,10 +111,10 @@ test("a report entered days late earns its credit, which no notice lengthens", a
   await raise(site);
   await deliver(site);
   await raise(site);
-  expect([told(site), notified(site)]).toEqual([["credit-granted -1.00"], null]);
+  expect([raised(site), notified(site)]).toEqual([["credit-granted -1.00"], null]);
 });
 
-test("a channel that is set up days later is not told of the restoration", async () => {
+test("a channel that is set up days later gets no notice of the restoration", async () => {
   const site = withLine();
   outage(site, NOW - HOUR_MS);
   await raise(site);
@@ -125,12 +125,12 @@ test("a channel that is set up days later is not told of the restoration", async
   expect(notified(site)).toBeNull();
 });
 
-test("a credit is told once the cause is known", async () => {
+test("a credit is announced once the cause is known", async () => {
   const site = withLine();
   outage(site, NOW - HOUR_MS, { cause: null });
   await raise(site);
-  expect(told(site)).toEqual(["outage-restored"]);
+  expect(raised(site)).toEqual(["outage-restored"]);
   amendOutage(site, { id: "x" }, { cause: "company" }, CLERK);
   await raise(site);
-  expect(told(site)).toEqual(["outage-restored", "credit-granted -1.00"]);
+  expect(raised(site)).toEqual(["outage-restored", "credit-granted -1.00"]);
 });

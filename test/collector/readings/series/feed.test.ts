@@ -21,7 +21,7 @@ const NOW = Date.parse("2026-04-20T00:00:00Z");
 const MARCH = { first: "2026-03-01", last: "2026-03-31" };
 const log = createLog("silent");
 
-/** Polls `from` up to `to`; every port gains 1,000 bytes down and 10 up each time. */
+/** Ingests polls numbered `from` up to `to`. In each, every port gains 1,000 bytes down and 10 up. */
 function traffic(site, ports, from, to) {
   for (let n = from; n < to; n++) {
     const more = { status: "up", downSyncBps: 24_000_000, upSyncBps: 1_000_000 };
