@@ -1,10 +1,9 @@
 // Resolves an ISP's enforcement policy from its agreement and the settings.
 import { z } from "zod";
-import { distinctIds } from "../../config/fields.ts";
 import type { Settings } from "../../config/settings.ts";
 import type { Measure } from "../ledger/measures.ts";
 import type { Rulebook } from "../rules/rulebook.ts";
-import { type Isp, ispKeys, periodAt, rulebookFor } from "../site/isps.ts";
+import { type Isp, ispKeys, ispList, periodAt, rulebookFor } from "../site/isps.ts";
 import { enforcementSections, ispEnforcementKeys } from "../site/sections/enforcement.ts";
 import { siteSections } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";
@@ -13,10 +12,7 @@ import type { Site } from "../site/site.ts";
 export const enforcingSections = {
   ...siteSections,
   ...enforcementSections,
-  isps: z
-    .array(z.object({ ...ispKeys, ...ispEnforcementKeys }))
-    .superRefine(distinctIds)
-    .default([]),
+  isps: ispList(z.object({ ...ispKeys, ...ispEnforcementKeys })),
 };
 
 export type EnforcingSite = Site<Settings<typeof enforcingSections>>;
