@@ -50,11 +50,12 @@ export interface ListedOrder extends Required<Owners> {
   through: PeriodName | null;
 }
 
+export const ORDER_COLUMNS = `o.id, line, isp, direction, CAST(bytes AS TEXT) AS bytes, from_period AS "from", through_period AS through`;
+
 export function listOrders(ledger: Ledger, filter: Owners & { period?: PeriodName }): Iterable<ListedOrder> {
   return select(
     ledger,
-    `SELECT o.id, line, isp, direction, CAST(bytes AS TEXT) AS bytes, from_period AS "from", through_period AS through
-     FROM orders o JOIN lines l ON l.id = line`,
+    `SELECT ${ORDER_COLUMNS} FROM orders o JOIN lines l ON l.id = line`,
     [
       ["isp = ?", filter.isp],
       ["line = ?", filter.line],
@@ -66,16 +67,19 @@ export function listOrders(ledger: Ledger, filter: Owners & { period?: PeriodNam
 
 export type ListedOutage = OutageReport & { isp: string };
 
-/** `open` selects the reports that still lack a restoration time or a cause. */
+export const OUTAGE_COLUMNS = `o.id, line, isp, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
+  notified_ms AS notifiedMs, cause`;
+/** A report is open while it lacks a restoration time or a cause. */
+export const OUTAGE_IS_OPEN = "(restored_ms IS NULL OR cause IS NULL)";
+
 export function listOutages(ledger: Ledger, filter: Owners & { open?: boolean }): Iterable<ListedOutage> {
   return select(
     ledger,
-    `SELECT o.id, line, isp, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
-       notified_ms AS notifiedMs, cause FROM outages o JOIN lines l ON l.id = line`,
+    `SELECT ${OUTAGE_COLUMNS} FROM outages o JOIN lines l ON l.id = line`,
     [
       ["isp = ?", filter.isp],
       ["line = ?", filter.line],
-      ["(restored_ms IS NULL OR cause IS NULL) = ?", filter.open ? 1 : undefined],
+      [`${OUTAGE_IS_OPEN} = ?`, filter.open ? 1 : undefined],
     ],
     "reported_ms, o.id, line",
   );
@@ -90,13 +94,15 @@ export interface ListedAdjustment {
   reason: string;
 }
 
+export const ADJUSTMENT_COLUMNS = "id, isp, line, period, amount, reason";
+
 export function listAdjustments(ledger: Ledger, filter: Owners & { period?: PeriodName }): Iterable<ListedAdjustment> {
   const conditions: [string, unknown][] = [
     ["isp = ?", filter.isp],
     ["line = ?", filter.line],
     ["period = ?", filter.period],
   ];
-  return select(ledger, "SELECT id, isp, line, period, amount, reason FROM adjustments", conditions, "period, isp, id");
+  return select(ledger, `SELECT ${ADJUSTMENT_COLUMNS} FROM adjustments`, conditions, "period, isp, id");
 }
 
 export interface AuditFilter extends Owners {

@@ -1,6 +1,15 @@
 // Paged lists and counts for the API. Counting stops early, so that a long history is no slower than a short one.
 import type { Ledger } from "./ledger.ts";
-import type { ListedAdjustment, ListedOrder, ListedOutage, Owners } from "./listings.ts";
+import {
+  ADJUSTMENT_COLUMNS,
+  type ListedAdjustment,
+  type ListedOrder,
+  type ListedOutage,
+  ORDER_COLUMNS,
+  OUTAGE_COLUMNS,
+  OUTAGE_IS_OPEN,
+  type Owners,
+} from "./listings.ts";
 
 export interface Paging {
   limit: number;
@@ -37,7 +46,7 @@ function page<Row>(ledger: Ledger, { columns, from, where, order }: Listing, val
 
 export function ordersPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<ListedOrder> {
   const listing = {
-    columns: `o.id, line, isp, direction, CAST(bytes AS TEXT) AS bytes, from_period AS "from", through_period AS through`,
+    columns: ORDER_COLUMNS,
     from: "orders o CROSS JOIN lines l ON l.id = line",
     where: [
       query.isp && "isp = @isp",
@@ -49,18 +58,20 @@ export function ordersPage(ledger: Ledger, query: Owners & Paging & { period?: s
   return page(ledger, listing, query);
 }
 
-const OPEN = "(restored_ms IS NULL OR cause IS NULL)";
-
 /** Newest first. */
 export function outagesPage(
   ledger: Ledger,
   query: Owners & Paging & { id?: string; open?: boolean },
 ): Page<ListedOutage> {
   const listing = {
-    columns: `o.id, line, isp, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
-      notified_ms AS notifiedMs, cause`,
+    columns: OUTAGE_COLUMNS,
     from: "outages o CROSS JOIN lines l ON l.id = line",
-    where: [query.isp && "isp = @isp", query.line && "line = @line", query.id && "o.id = @id", query.open && OPEN],
+    where: [
+      query.isp && "isp = @isp",
+      query.line && "line = @line",
+      query.id && "o.id = @id",
+      query.open && OUTAGE_IS_OPEN,
+    ],
     order: "reported_ms DESC, line DESC, o.id DESC",
   };
   return page(ledger, listing, query);
@@ -68,13 +79,13 @@ export function outagesPage(
 
 export function countOpenReports(ledger: Ledger, isp: string | undefined): number {
   const own = "(SELECT isp FROM lines l WHERE l.id = line) = @isp";
-  const query = `SELECT count(*) FROM outages INDEXED BY outages_open WHERE ${OPEN} AND (@isp IS NULL OR ${own})`;
+  const query = `SELECT count(*) FROM outages INDEXED BY outages_open WHERE ${OUTAGE_IS_OPEN} AND (@isp IS NULL OR ${own})`;
   return ledger.sql<number>(query).pluck().get({ isp }) ?? 0;
 }
 
 export function adjustmentsPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<ListedAdjustment> {
   const listing = {
-    columns: "id, isp, line, period, amount, reason",
+    columns: ADJUSTMENT_COLUMNS,
     from: "adjustments",
     where: [query.isp && "isp = @isp", query.line && "line = @line", query.period && "period = @period"],
     order: "period DESC, isp, id",
