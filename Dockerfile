@@ -2,11 +2,12 @@
 ARG NODE_VERSION=24
 
 FROM node:${NODE_VERSION}-bookworm-slim AS build
-# better-sqlite3 compiles itself where it cannot download its binary.
+# better-sqlite3 needs a compiler when its prebuilt binary cannot be downloaded.
 RUN apt-get update && apt-get install -y --no-install-recommends python3 make g++
 WORKDIR /src
 COPY package.json package-lock.json .npmrc ./
-# `prepare` needs the sources, which come later so that a change to them reuses this layer.
+# Skip the `prepare` script, which needs the sources. They are copied later, so that editing them keeps this layer
+# cached.
 RUN npm ci --ignore-scripts && npm rebuild better-sqlite3
 COPY . .
 RUN deploy/docker/assemble /opt/linemeter

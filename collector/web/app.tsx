@@ -1,10 +1,10 @@
 import { useEffect, useState } from "preact/hooks";
 import { Failure, type Problem } from "../../common/failure.ts";
 import { MINUTE_MS } from "../../common/units.ts";
-import { call, problemsOf, signedOut } from "./data/client.ts";
+import { call, problemsOf, unauthorizedCount } from "./data/client.ts";
 import { useAddress } from "./data/router.ts";
 import { beginSession, signedIn } from "./data/session.ts";
-import { Door } from "./pages/sign-in/frame.tsx";
+import { SignInFrame } from "./pages/sign-in/frame.tsx";
 import { SignInPage } from "./pages/sign-in/sign-in.tsx";
 import { WelcomePage } from "./pages/sign-in/welcome.tsx";
 import { Shell } from "./shell/shell.tsx";
@@ -14,38 +14,39 @@ const SESSION_CHECK_MS = 5 * MINUTE_MS;
 
 export function App() {
   const { pathname, hash } = useAddress();
-  return pathname === "/welcome" ? <WelcomePage key={hash} token={hash.slice(1)} /> : <Guarded />;
+  return pathname === "/welcome" ? <WelcomePage key={hash} token={hash.slice(1)} /> : <RequireSession />;
 }
 
-/** The sign-in form takes the page's place and leaves the address alone, so signing in leads back to the same view. */
-function Guarded() {
+/** Shows the sign-in form until there is a session. The URL is kept, so signing in returns to the same view. */
+function RequireSession() {
   const session = signedIn.use();
-  const refusals = signedOut.use();
-  const [state, setState] = useState<"asking" | "out" | "expired" | Problem[]>("asking");
+  const unauthorized = unauthorizedCount.use();
+  const [state, setState] = useState<"loading" | "signed-out" | "expired" | Problem[]>("loading");
 
   useEffect(() => {
-    if (!session && state !== "asking") return;
-    if (session && refusals === 0) return;
-    // A wrong password is refused in the same way as a lapsed session, so the collector is asked which it was.
+    if (!session && state !== "loading") return;
+    if (session && unauthorized === 0) return;
+    // A 401 can mean a wrong password or an expired session. Ask the collector whether the session still exists.
     call("GET /session", {}).then(beginSession, (error) => {
-      const lapsed = error instanceof Failure && error.kind === "missing";
-      if (lapsed) signedIn.set(null);
-      setState(lapsed ? (session ? "expired" : "out") : problemsOf(error));
+      const noSession = error instanceof Failure && error.kind === "missing";
+      if (noSession) signedIn.set(null);
+      setState(noSession ? (session ? "expired" : "signed-out") : problemsOf(error));
     });
-  }, [refusals]);
+  }, [unauthorized]);
 
-  // A page may stay open while the period turns, a role changes, or the browser's clock drifts.
+  // Refresh the session regularly: the billing period, the user's role or the browser's clock may change while the page
+  // is open.
   useEffect(() => {
     const timer = setInterval(() => session && call("GET /session", {}).then(beginSession, () => {}), SESSION_CHECK_MS);
     return () => clearInterval(timer);
   }, [session]);
 
   if (session) return <Shell key={session.name} />;
-  if (state === "asking") return null;
+  if (state === "loading") return null;
   if (typeof state === "string") return <SignInPage expired={state === "expired"} />;
   return (
-    <Door title="Not available">
+    <SignInFrame title="linemeter is not available">
       <Problems problems={state} />
-    </Door>
+    </SignInFrame>
   );
 }

@@ -4,7 +4,7 @@ export default defineConfig({
   build: {
     outDir: "../../dist/web",
     emptyOutDir: true,
-    // The content security policy allows nothing inline.
+    // Never inline assets as data URLs, which the content security policy forbids.
     assetsInlineLimit: 0,
     reportCompressedSize: false,
     license: { fileName: "licenses.txt" },

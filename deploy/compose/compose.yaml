@@ -1,5 +1,5 @@
 # linemeter with InfluxDB and Grafana. Run ./setup first; see docs/installing.md.
-# Ports are published on loopback only, and InfluxDB's not at all.
+# Ports are published on loopback only. InfluxDB's port is not published.
 
 x-service: &service
   restart: unless-stopped
@@ -14,7 +14,7 @@ services:
     command: [run]
     read_only: true
     cap_drop: [ALL]
-    # linemeter takes up to 20 seconds to finish the work in hand.
+    # linemeter takes up to 20 seconds to shut down cleanly.
     stop_grace_period: 30s
     env_file: [secrets.env]
     environment:
@@ -23,9 +23,9 @@ services:
     volumes:
       - ./site:/etc/linemeter:ro
       - linemeter-data:/var/lib/linemeter
-      # On disk rather than in memory: large imports are staged here.
+      # Keep /tmp on disk, not in memory, because large imports are staged there.
       - /tmp
-    # Only an order of starting. Metering never waits for InfluxDB.
+    # This only sets the start order. Metering never waits for InfluxDB.
     depends_on: [influxdb]
 
   influxdb:
@@ -36,7 +36,7 @@ services:
       INFLUXDB_HTTP_AUTH_ENABLED: "true"
       INFLUXDB_HTTP_LOG_ENABLED: "false"
       INFLUXDB_REPORTING_DISABLED: "true"
-      # Each line is a series: keep their index on disk, and lift the limits on their number.
+      # Each line is a series, so keep the series index on disk and remove the limits on series count.
       INFLUXDB_DATA_INDEX_VERSION: tsi1
       INFLUXDB_DATA_MAX_VALUES_PER_TAG: "0"
       INFLUXDB_DATA_MAX_SERIES_PER_DATABASE: "0"

@@ -3,13 +3,13 @@
 # Days and billing periods follow this zone. It cannot change once usage is recorded.
 timezone: America/New_York
 
-# The settings' folder is read-only in the container, so whatever is written goes to the data volume.
+# The settings folder is read-only in the container, so data and exports go to the data volume.
 data_dir: /var/lib/linemeter
 closing:
   folder: /var/lib/linemeter/exports
 
 collector:
-  # Every address of the container. compose.yaml decides who can reach it.
+  # Listen on all of the container's addresses. `ports` in compose.yaml controls who can connect.
   listen: 0.0.0.0:8470
 
 influx:
@@ -23,7 +23,7 @@ isps:
     name: Acme Net
     tariff: randolph-2020
 
-# The DSLAMs, OLTs and switches to poll by SNMP. Their make is detected.
+# The DSLAMs, OLTs and switches to poll by SNMP. The vendor is detected automatically.
 devices:
   # - id: dslam-1
   #   address: 192.0.2.10:161

@@ -2,29 +2,29 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 import { useTheme } from "../data/theme.ts";
 import { FactList } from "../ui/card.tsx";
-import { optionsOf, type Plot } from "./options.ts";
+import { type Plot, uplotOptions } from "./options.ts";
 import type { Band } from "./paint.ts";
 
 interface ChartProps {
-  /** What the chart shows, for those who cannot see it. */
+  /** Describes the chart for screen readers. */
   label: string;
-  /** It is drawn again whenever this is another object. */
+  /** The chart is rebuilt whenever this object's identity changes, so memoize it. */
   plot: Plot;
   height: number;
-  /** Lets a stretch of time be chosen by dragging. */
+  /** Called when the user drags across a time range. Without it, dragging is off. */
   onZoom?: (range: Band) => void;
 }
 
 export function Chart({ label, plot, height, onZoom }: ChartProps) {
-  const box = useRef<HTMLDivElement>(null);
-  const drawn = useRef<uPlot>(null);
+  const container = useRef<HTMLDivElement>(null);
+  const instance = useRef<uPlot>(null);
   const [index, setIndex] = useState<number | null>(null);
   const theme = useTheme();
 
   useLayoutEffect(() => {
-    const element = box.current;
+    const element = container.current;
     if (!element) return;
-    const options = optionsOf(plot);
+    const options = uplotOptions(plot);
     const setSelect = (chart: uPlot) => {
       const { left, width } = chart.select;
       if (width > 4) onZoom?.({ fromMs: chart.posToVal(left, "x"), toMs: chart.posToVal(left + width, "x") });
@@ -40,50 +40,50 @@ export function Chart({ label, plot, height, onZoom }: ChartProps) {
       [plot.timesMs, ...plot.traces.map((trace) => trace.values)],
       element,
     );
-    drawn.current = chart;
-    const resizing = new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height }));
-    resizing.observe(element);
+    instance.current = chart;
+    const resizeObserver = new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height }));
+    resizeObserver.observe(element);
     return () => {
-      resizing.disconnect();
+      resizeObserver.disconnect();
       chart.destroy();
     };
   }, [plot, height, onZoom, theme]);
 
-  const pointAt = (at: number) => {
+  const moveCursorTo = (at: number) => {
     const timeMs = plot.timesMs[Math.max(0, Math.min(plot.timesMs.length - 1, at))];
-    if (timeMs !== undefined) drawn.current?.setCursor({ left: drawn.current.valToPos(timeMs, "x"), top: 1 });
+    if (timeMs !== undefined) instance.current?.setCursor({ left: instance.current.valToPos(timeMs, "x"), top: 1 });
   };
   const onKeyDown = (event: KeyboardEvent) => {
     const from = index ?? plot.timesMs.length;
     const to = { ArrowLeft: from - 1, ArrowRight: from + 1, Home: 0, End: Infinity }[event.key];
     if (to === undefined) return;
     event.preventDefault();
-    pointAt(to);
+    moveCursorTo(to);
   };
-  const hide = () => drawn.current?.setCursor({ left: -10, top: -10 });
+  const hide = () => instance.current?.setCursor({ left: -10, top: -10 });
 
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the arrow keys read the chart's values
     <figure class="chart" aria-label={label} tabIndex={0} onKeyDown={onKeyDown} onBlur={hide}>
-      <div ref={box} />
-      <Tip plot={plot} index={index} />
+      <div ref={container} />
+      <Tooltip plot={plot} index={index} />
       <Legend plot={plot} />
     </figure>
   );
 }
 
-function Tip({ plot, index }: { plot: Plot; index: number | null }) {
+function Tooltip({ plot, index }: { plot: Plot; index: number | null }) {
   const timeMs = index === null ? undefined : plot.timesMs[index];
-  if (index === null || timeMs === undefined) return <div class="chart-tip" aria-live="polite" />;
+  if (index === null || timeMs === undefined) return <div class="chart-tooltip" aria-live="polite" />;
   const values = plot.traces.map(({ label, values }) => {
     const value = values[index];
     return [label, typeof value === "number" && plot.formatValue(value)];
   });
   const shaded = plot.shadings.filter(({ bands }) => bands.some((band) => band.fromMs <= timeMs && timeMs < band.toMs));
-  // It keeps to the half that the pointer is not in.
+  // Put the tooltip on the side away from the pointer, so that it does not cover the point.
   const side = timeMs > (plot.range.fromMs + plot.range.toMs) / 2 ? { left: "72px" } : { right: "16px" };
   return (
-    <div class="chart-tip" aria-live="polite" style={side}>
+    <div class="chart-tooltip" aria-live="polite" style={side}>
       <strong>{[plot.formatTime(timeMs), ...shaded.map(({ label }) => label)].join(" · ")}</strong>
       <FactList facts={Object.fromEntries(values)} />
     </div>

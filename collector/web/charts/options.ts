@@ -1,3 +1,4 @@
+// Turns a Plot into uPlot's options: series, axes and shaded time ranges.
 import uPlot from "uplot";
 import { DAY_MS } from "../../../common/units.ts";
 import { local, siteZone } from "../format/time.ts";
@@ -6,9 +7,9 @@ import { type Band, type Colour, colourOf, type Shading, shade } from "./paint.t
 export interface Trace {
   label: string;
   colour: Colour;
-  /** Traces differ in look as well as in colour. */
+  /** Give each trace its own look, so that colour is not the only way to tell them apart. */
   look: "area" | "line" | "dashed" | "dotted" | "bars";
-  /** One for each time. Null breaks the line; undefined is passed over. */
+  /** One value per entry of `timesMs`. Null leaves a gap in the line; undefined is skipped and the line continues. */
   values: (number | null | undefined)[];
   stepped?: boolean;
 }
@@ -28,7 +29,7 @@ const DASHES: Partial<Record<Trace["look"], number[]>> = { dashed: [6, 4], dotte
 function seriesOf({ label, colour, look, stepped }: Trace, at: number, dense: boolean): uPlot.Series {
   const series = { label, stroke: colourOf(colour), points: { show: false } };
   if (look === "bars") {
-    // Two traces of bars stand side by side.
+    // Draw the first trace's bars left of each time and the second's right of it, so that they do not overlap.
     const paths = uPlot.paths.bars?.({ size: [0.38, 7], align: at === 0 ? -1 : 1 });
     return { ...series, width: 0, fill: colourOf(colour), paths };
   }
@@ -47,7 +48,7 @@ function timeLabels(_: uPlot, ticks: number[], _axis: number, _space: number, st
   });
 }
 
-export function optionsOf({ timesMs, traces, shadings, range, formatValue }: Plot) {
+export function uplotOptions({ timesMs, traces, shadings, range, formatValue }: Plot) {
   const axis = { stroke: colourOf("muted"), font: FONT, ticks: { show: false } };
   return {
     ms: 1,
@@ -57,7 +58,7 @@ export function optionsOf({ timesMs, traces, shadings, range, formatValue }: Plo
     cursor: { y: false, points: { size: 7 }, drag: { x: false, y: false } },
     scales: {
       x: { range: [range.fromMs, range.toMs] },
-      y: { range: (_plot, _least, most) => [0, most > 0 ? most * 1.08 : 1000] },
+      y: { range: (_plot, _min, max) => [0, max > 0 ? max * 1.08 : 1000] },
     },
     axes: [
       { ...axis, size: 26, space: 72, grid: { show: false }, values: timeLabels },
@@ -65,7 +66,7 @@ export function optionsOf({ timesMs, traces, shadings, range, formatValue }: Plo
         ...axis,
         size: 60,
         space: 30,
-        grid: { stroke: colourOf("rule"), width: 1 },
+        grid: { stroke: colourOf("border"), width: 1 },
         values: (_plot, ticks) => ticks.map((tick) => (tick === 0 ? "0" : formatValue(tick))),
       },
     ],

@@ -1,9 +1,9 @@
-// A canvas knows nothing of style sheets, so the theme's colours are looked up and the shading is drawn by hand.
+// Canvas drawing for charts. A canvas cannot use CSS, so this resolves the theme's colours and draws the shading.
 import type uPlot from "uplot";
 
-export type Colour = "down" | "up" | "soft" | "muted" | "rule" | "bad-mark" | "warn-mark";
+export type Colour = "down" | "up" | "soft" | "muted" | "border" | "bad-mark" | "warn-mark";
 
-/** A stretch of time to shade. */
+/** A time range. */
 export interface Band {
   fromMs: number;
   toMs: number;
@@ -24,7 +24,7 @@ export function colourOf(name: Colour, opacity = 1): string {
   return color.replace(/^rgb\((.*)\)$/, `rgba($1, ${opacity})`);
 }
 
-const LEAST_WIDTH_PX = 2;
+const MIN_WIDTH_PX = 2;
 const CAP_PX = 5;
 const HATCH_PX = 6;
 
@@ -34,8 +34,7 @@ export function shade(plot: uPlot, { colour, look, bands }: Shading): void {
   for (const { fromMs, toMs } of bands) {
     const [from, to] = [plot.valToPos(fromMs, "x", true), plot.valToPos(toMs, "x", true)];
     const [left, right] = [Math.max(bbox.left, from), Math.min(bbox.left + bbox.width, to)];
-    if (right >= left)
-      area.rect(left, bbox.top, Math.max(LEAST_WIDTH_PX * devicePixelRatio, right - left), bbox.height);
+    if (right >= left) area.rect(left, bbox.top, Math.max(MIN_WIDTH_PX * devicePixelRatio, right - left), bbox.height);
   }
   ctx.save();
   ctx.fillStyle = colourOf(colour, look === "solid-band" ? 0.22 : 0.08);

@@ -1,4 +1,4 @@
-// The only way in which the pages reach the collector. Its types come from the API's contract.
+// The API client through which every page calls the collector. Its types come from the API contract.
 import { Failure, messageOf, type Problem } from "../../../common/failure.ts";
 import type { Api, Refusal, RouteKey } from "../../server/api/contract/index.ts";
 import { type Query, withQuery } from "./router.ts";
@@ -7,20 +7,23 @@ import { createStore } from "./store.ts";
 export type Answer<Key extends RouteKey> = Api[Key]["response"];
 export type ItemOf<Key extends RouteKey> = Answer<Key> extends { items: (infer Item)[] } ? Item : never;
 
-/** Views come from the address bar as text, and the collector checks them, so only the names are fixed here. */
+/**
+ * A route's path and query parameters. Query values come from the URL as text and the collector validates them, so only
+ * their names are type-checked.
+ */
 export type Target<Key extends RouteKey> = Api[Key]["params"] & {
   query?: { [Name in keyof NonNullable<Api[Key]["query"]>]?: Query[string] };
 };
 
 type Request<Key extends RouteKey> = Target<Key> & {
   body?: Api[Key]["body"] | File;
-  /** An idempotency key, with which a write that is sent again is done only once. */
+  /** Lets the collector recognize a retried write and apply it only one time. */
   once?: string;
   signal?: AbortSignal;
 };
 
-/** Counts the times that the collector has said that nobody is signed in. */
-export const signedOut = createStore(0);
+/** Counts 401 responses. The app checks the session again whenever this changes. */
+export const unauthorizedCount = createStore(0);
 
 export function urlOf<Key extends RouteKey>(route: Key, target: Target<Key>): string {
   const values = new Map(Object.entries(target));
@@ -43,11 +46,11 @@ export async function call<Key extends RouteKey>(route: Key, request: Request<Ke
   });
   if (response.ok) return response.json();
 
-  if (response.status === 401 && route !== "GET /session") signedOut.set(signedOut.get() + 1);
-  // A proxy in front of the collector answers in its own way.
-  const refusal: Partial<Refusal> | null = await response.json().catch(() => null);
-  if (!refusal?.problems?.length) throw unavailable(`The collector answered with status ${response.status}`);
-  throw new Failure(refusal.problems, response.status === 401 ? "missing" : "invalid");
+  if (response.status === 401 && route !== "GET /session") unauthorizedCount.set(unauthorizedCount.get() + 1);
+  // An error from a reverse proxy may not be JSON, or may not be in the API's format.
+  const errorBody: Partial<Refusal> | null = await response.json().catch(() => null);
+  if (!errorBody?.problems?.length) throw unavailable(`The collector answered with status ${response.status}`);
+  throw new Failure(errorBody.problems, response.status === 401 ? "missing" : "invalid");
 }
 
 function unavailable(cause: string): Failure {

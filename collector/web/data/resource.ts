@@ -1,4 +1,4 @@
-// Reads from the API, keeps what it read fresh, and owns up when it cannot.
+// The hook that fetches API data for a page, refreshes it, and reports when a refresh fails.
 import { useEffect, useState } from "preact/hooks";
 import type { Problem } from "../../../common/failure.ts";
 import type { RouteKey } from "../../server/api/contract/index.ts";
@@ -9,55 +9,58 @@ import { createStore } from "./store.ts";
 export interface Resource<Data> {
   data: Data | undefined;
   problems: Problem[] | undefined;
-  /** False while `data` still answers an earlier query. */
+  /** False while `data` is still the response to an earlier query. */
   current: boolean;
 }
 
-/** How often a page that is watched all day asks again. */
+/** The refresh interval of pages that show live data. */
 export const LIVE_MS = 15_000;
 const REFRESH_TIMEOUT_MS = 20_000;
 
-const writes = createStore(0);
+const reloadCount = createStore(0);
 
-/** What is on the screen and could not be read again, with the time at which it was last read. */
+/** Data still on screen whose refresh failed, with the time of the last successful fetch. */
 export const outdated = createStore<{ url: string; readMs: number; problems: Problem[] }[]>([]);
 
 export function reloadAll(): void {
-  writes.set(writes.get() + 1);
+  reloadCount.set(reloadCount.get() + 1);
 }
 
-interface Reading<Data> {
+interface FetchState<Data> {
   url: string;
   data?: Data;
   readMs?: number;
   problems?: Problem[];
 }
 
-/** A null route reads nothing. While only the query changes, the old answer stays until the new one comes. */
+/**
+ * Fetches a route, and again every `everyMs` if given. A null route fetches nothing. When only the query changes, the
+ * old response stays on screen until the new one arrives.
+ */
 export function useResource<Key extends RouteKey>(
   route: Key | null,
   target: Target<Key>,
   everyMs?: number,
 ): Resource<Answer<Key>> {
   const url = route ? urlOf(route, target) : "";
-  const [reading, setReading] = useState<Reading<Answer<Key>>>({ url: "" });
-  const written = writes.use();
+  const [state, setState] = useState<FetchState<Answer<Key>>>({ url: "" });
+  const reloads = reloadCount.use();
 
   useEffect(() => {
     if (!route) return;
-    const leaving = new AbortController();
+    const cleanup = new AbortController();
     let timer: number | undefined;
     let busy = false;
     const read = async (timeout: AbortSignal[]) => {
       busy = true;
-      const signal = AbortSignal.any([leaving.signal, ...timeout]);
+      const signal = AbortSignal.any([cleanup.signal, ...timeout]);
       const result = await call(route, { ...target, signal }).then(
         (data) => ({ data, readMs: nowMs(), problems: undefined }),
         (error) => ({ problems: problemsOf(error) }),
       );
       busy = false;
-      if (leaving.signal.aborted) return;
-      setReading((last) => ({ ...(last.url === url && last), ...result, url }));
+      if (cleanup.signal.aborted) return;
+      setState((last) => ({ ...(last.url === url && last), ...result, url }));
       if (everyMs) timer = window.setTimeout(refresh, everyMs);
     };
     const refresh = () => {
@@ -65,22 +68,22 @@ export function useResource<Key extends RouteKey>(
       if (everyMs && !busy && !document.hidden) void read([AbortSignal.timeout(REFRESH_TIMEOUT_MS)]);
     };
     void read([]);
-    document.addEventListener("visibilitychange", refresh, { signal: leaving.signal });
+    document.addEventListener("visibilitychange", refresh, { signal: cleanup.signal });
     return () => {
-      leaving.abort();
+      cleanup.abort();
       clearTimeout(timer);
     };
-  }, [url, written, everyMs]);
+  }, [url, reloads, everyMs]);
 
   useEffect(() => {
-    const { readMs, problems } = reading;
+    const { readMs, problems } = state;
     if (readMs === undefined || !problems) return;
-    const entry = { url: reading.url, readMs, problems };
+    const entry = { url: state.url, readMs, problems };
     outdated.set([...outdated.get(), entry]);
     return () => outdated.set(outdated.get().filter((other) => other !== entry));
-  }, [reading]);
+  }, [state]);
 
-  const current = reading.url === url;
-  const samePath = reading.url.split("?")[0] === url.split("?")[0];
-  return { data: samePath ? reading.data : undefined, problems: current ? reading.problems : undefined, current };
+  const current = state.url === url;
+  const samePath = state.url.split("?")[0] === url.split("?")[0];
+  return { data: samePath ? state.data : undefined, problems: current ? state.problems : undefined, current };
 }

@@ -1,4 +1,4 @@
-// The address bar holds the whole view, so that any view can be bookmarked, reloaded or sent to a colleague.
+// Client-side routing. The URL holds all view state, so that any view can be bookmarked, reloaded or shared.
 import { createStore } from "./store.ts";
 
 export type Query = Record<string, string | number | boolean | null | undefined>;
@@ -7,13 +7,13 @@ const address = createStore(new URL(location.href));
 
 export const useAddress = address.use;
 
-/** Empty values are left out. */
+/** Appends a query string to a path, leaving out empty values. */
 export function withQuery(path: string, query: Query = {}): string {
   const given = Object.entries(query).flatMap(([name, value]) => ((value ?? "") === "" ? [] : [[name, String(value)]]));
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
-/** A template tag that escapes what is put into a path, since an id may hold any character. */
+/** A template tag that URL-encodes each inserted value, because an id may contain any character. */
 export function path(parts: TemplateStringsArray, ...ids: string[]): string {
   return String.raw(parts, ...ids.map(encodeURIComponent));
 }
@@ -23,14 +23,17 @@ export function navigate(to: string, how: "push" | "replace" = "push"): void {
   address.set(new URL(location.href));
 }
 
-/** The query string as state. Any change but one of `page` or `before` goes back to the first page. */
+/**
+ * The query string as state. A change resets `page` and `before` unless it sets them, so a new filter starts at page
+ * one.
+ */
 export function useView(): [Record<string, string | undefined>, (change: Query, how?: "push" | "replace") => void] {
   return [Object.fromEntries(useAddress().searchParams), changeView];
 }
 
 function changeView(change: Query, how?: "push" | "replace"): void {
-  const present = Object.fromEntries(new URLSearchParams(location.search));
-  navigate(withQuery(location.pathname, { ...present, page: null, before: null, ...change }), how);
+  const current = Object.fromEntries(new URLSearchParams(location.search));
+  navigate(withQuery(location.pathname, { ...current, page: null, before: null, ...change }), how);
 }
 
 /** Makes plain links move between pages without a reload. */

@@ -12,14 +12,14 @@ export function beginSession(session: Session): void {
   signedIn.set(session);
 }
 
-/** For the pages behind the sign-in form, which are only drawn while there is one. */
+/** The current session. Call it only from pages that are rendered after sign-in. */
 export function session(): Session {
-  const present = signedIn.get();
-  if (!present) throw new Error("Nobody is signed in");
-  return present;
+  const current = signedIn.get();
+  if (!current) throw new Error("Nobody is signed in");
+  return current;
 }
 
-/** Only decides what is offered; the collector decides what is allowed. */
+/** Whether the user may call a route. This only shows or hides controls; the collector enforces access. */
 export function may(route: RouteKey): boolean {
   return session().may.includes(route);
 }

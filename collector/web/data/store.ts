@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 
-/** One value shared by the whole page. Components that `use` it are drawn again when it is set. */
+/** A value shared by the whole app. Components that call `use` re-render when it is set. */
 export function createStore<Value>(value: Value) {
   const listeners = new Set<() => void>();
   return {

@@ -6,7 +6,7 @@ export type Theme = (typeof THEMES)[number];
 const KEY = "linemeter.theme";
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 
-/** A new object whenever the colours may have changed, which tells charts to paint again. */
+/** Set to a new object whenever the colours may have changed, which makes charts repaint. */
 const theme = createStore<{ choice: Theme }>({ choice: "system" });
 
 export const useTheme = theme.use;

@@ -1,4 +1,4 @@
-// Octets and money arrive as strings, and are shown by the same code as in the commands.
+// Formats sizes, rates and money. Bytes and money arrive as exact strings, and use the same formatters as the CLI.
 import { Exact, formatMoney, formatSize, formatSpeed, groupDigits } from "../../../common/units.ts";
 
 export { counted } from "../../rules/wording.ts";
@@ -22,7 +22,7 @@ export function size(bytes: string | number | bigint): string {
   return whole < 0n ? `−${formatSize(-whole)}` : formatSize(whole);
 }
 
-/** A measured rate, to three figures. */
+/** A measured rate, to three significant figures. */
 export function rate(bps: number): string {
   const rounded = Number(bps.toPrecision(3));
   const units = ["bps", "kbps", "Mbps", "Gbps", "Tbps"];
@@ -37,12 +37,12 @@ export function speeds(downBps: number, upBps: number): string {
   return `${up.endsWith(` ${unit}`) ? figure : down} / ${up}`;
 }
 
-/** Cut, not rounded, so that 100% is never shown early. */
+/** Rounds down, so that 99.9% never shows as 100%. */
 export function percent(value: number, places = 0): string {
   return `${groupDigits(new Exact(value).toDecimalPlaces(places, Exact.ROUND_DOWN).toString())}%`;
 }
 
-/** `force-majeure` as `Force majeure`. */
+/** Turns a code into a label: `force-majeure` becomes `Force majeure`. */
 export function words(code: string): string {
   return code.charAt(0).toUpperCase() + code.slice(1).replace(/[-_.]/g, " ");
 }

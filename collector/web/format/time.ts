@@ -1,4 +1,4 @@
-// Every time is shown in the site's zone and judged by the collector's clock, whatever the browser's are.
+// Formats times. They use the site's time zone and the collector's clock, never the browser's.
 import { DateTime } from "luxon";
 import { formatDuration, MINUTE_MS } from "../../../common/units.ts";
 
@@ -11,7 +11,7 @@ export function setSiteClock(zone: string, now: string): void {
 export const siteZone = () => site.zone;
 export const nowMs = () => Date.now() + site.aheadMs;
 
-/** A time is an ISO instant, a local day or a period's name, or milliseconds. */
+/** Converts an ISO timestamp, a local date, a period name or epoch milliseconds to the site's time zone. */
 export function local(time: string | number): DateTime {
   const options = { zone: site.zone, locale: "en-US" };
   return typeof time === "number" ? DateTime.fromMillis(time, options) : DateTime.fromISO(time, options);
@@ -38,7 +38,7 @@ export function today(): string {
   return local(nowMs()).toFormat("yyyy-MM-dd");
 }
 
-/** To the minute, once it is that long. */
+/** Rounded down to whole minutes. A duration under a minute is shown in seconds. */
 export function duration(ms: number): string {
   return formatDuration(ms < MINUTE_MS ? Math.max(1000, ms) : ms - (ms % MINUTE_MS));
 }
@@ -53,9 +53,9 @@ export function ago(time: string): string {
   return ms < 5000 ? "just now" : `${duration(ms)} ago`;
 }
 
-/** For a field. The offset is added in the hour that occurs twice. */
+/** Formats a time for an input field. In the hour that repeats when daylight saving ends, adds the UTC offset. */
 export function typedTime(time: string | number | null): string {
   if (time === null) return "";
-  const twice = local(time).getPossibleOffsets().length > 1;
-  return local(time).toFormat(`yyyy-MM-dd HH:mm:ss${twice ? "ZZ" : ""}`);
+  const ambiguous = local(time).getPossibleOffsets().length > 1;
+  return local(time).toFormat(`yyyy-MM-dd HH:mm:ss${ambiguous ? "ZZ" : ""}`);
 }

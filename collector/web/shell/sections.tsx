@@ -1,4 +1,4 @@
-// Every page, under its place in the menu. A section is offered to those who may call the route that it `needs`.
+// The route table: every page, grouped by menu section. A section is shown to users who may call its `needs` route.
 
 import {
   Bell,
@@ -38,7 +38,7 @@ interface Section {
   href: string;
   icon: LucideIcon;
   needs: RouteKey;
-  /** By path, in which `*` stands for an id. */
+  /** Pages by URL path. `*` matches an id. */
   pages: Record<string, FunctionComponent<{ id: string }>>;
 }
 
@@ -100,8 +100,8 @@ export const SECTIONS: Section[] = [
   { title: "Access", href: "/access", icon: KeyRound, needs: "GET /users", pages: { "/access": AccessPage } },
 ];
 
-/** Pages that need more than their section does. */
-export const ALSO_NEEDED: Record<string, RouteKey> = {
+/** Pages that require a different API route from their section's. */
+export const PAGE_NEEDS: Record<string, RouteKey> = {
   "/outages/incidents/*": "GET /incidents",
   "/outages/maintenance": "GET /maintenance",
   "/notices/deliveries": "GET /deliveries",

@@ -8,14 +8,14 @@ import { DialogHost, dismissDialog } from "../ui/dialog.tsx";
 import { Page } from "../ui/page.tsx";
 import { Empty, Problems } from "../ui/states.tsx";
 import { Toast } from "../ui/toast.tsx";
-import { ALSO_NEEDED, SECTIONS } from "./sections.tsx";
+import { PAGE_NEEDS, SECTIONS } from "./sections.tsx";
 import { Sidebar } from "./sidebar.tsx";
 
 export function Shell() {
   const { pathname } = useAddress();
   const main = useRef<HTMLElement>(null);
 
-  // A new page starts at its top, for the eye and for the keyboard.
+  // On navigation, close any dialog, scroll to the top and move the keyboard focus to the new page.
   useEffect(
     () => () => {
       dismissDialog();
@@ -36,7 +36,7 @@ export function Shell() {
       </a>
       <Sidebar />
       <main id="main" class="page" ref={main} tabIndex={-1}>
-        <Routed key={pathname} pathname={pathname} />
+        <CurrentPage key={pathname} pathname={pathname} />
         <DialogHost />
         <Toast />
       </main>
@@ -50,11 +50,11 @@ function searchOnSlash(event: KeyboardEvent): void {
   event.preventDefault();
   const search = () => document.querySelector<HTMLElement>("input[type=search]");
   if (!search()) navigate("/lines");
-  // By the next task the page has been drawn.
+  // Wait for the page to render before focusing its search box.
   setTimeout(() => search()?.focus());
 }
 
-function Routed({ pathname }: { pathname: string }) {
+function CurrentPage({ pathname }: { pathname: string }) {
   const [error] = useErrorBoundary((thrown) => console.error(thrown));
   if (error) {
     return (
@@ -65,16 +65,16 @@ function Routed({ pathname }: { pathname: string }) {
   }
   if (pathname === "/account") return <AccountPage />;
   for (const { pages, needs } of SECTIONS) {
-    for (const [pattern, Shown] of Object.entries(pages)) {
+    for (const [pattern, Component] of Object.entries(pages)) {
       const [matched, id = ""] = new RegExp(`^${pattern.replace("*", "([^/]+)")}/?$`).exec(pathname) ?? [];
-      if (matched && may(ALSO_NEEDED[pattern] ?? needs)) return <Shown id={decodeURIComponent(id)} />;
+      if (matched && may(PAGE_NEEDS[pattern] ?? needs)) return <Component id={decodeURIComponent(id)} />;
     }
   }
   return (
     <Page title="No such page">
       <div class="card">
-        <Empty icon={Compass} title="There is nothing here for you">
-          The address is mistyped, or the page belongs to another role. Go to the <a href="/">overview</a>.
+        <Empty icon={Compass} title="This page is not available">
+          The address is wrong, or your role does not have access to it. Go to the <a href="/">overview</a>.
         </Empty>
       </div>
     </Page>

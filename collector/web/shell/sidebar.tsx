@@ -17,7 +17,7 @@ const THEMES: Option<Theme>[] = [
   { value: "system", label: "Follow the system's theme", icon: Monitor },
 ];
 
-/** Loading the page afresh leaves nothing of one person's in memory for the next. */
+/** Reloads the app after signing out, so that none of this user's data stays in memory for the next user. */
 function signOut(): void {
   call("DELETE /session", {}).then(() => location.assign("/"), reloadAll);
 }

@@ -4,7 +4,7 @@ import type { ComponentChildren } from "preact";
 export interface ButtonLook {
   look?: "primary" | "danger" | "quiet" | "small";
   icon?: LucideIcon;
-  /** The name for a screen reader, where the button's own words are missing or not enough. */
+  /** The name for screen readers, when the button has no text or its text is not specific enough. */
   label?: string;
 }
 
@@ -32,7 +32,7 @@ export function Button({ look, icon: Icon, label, onClick, disabled, children }:
 
 interface LinkButtonProps extends ButtonLook {
   href: string;
-  /** Saves the file, or opens it in a new tab, so that this page stays. */
+  /** Download the target or open it in a new tab, instead of leaving this page. */
   opens?: "download" | "tab";
   children: ComponentChildren;
 }

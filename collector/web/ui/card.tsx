@@ -57,13 +57,13 @@ export function Stat({ label, value, detail, icon: Icon, tone = "plain", href }:
 
 type Facts = Record<string, ComponentChildren>;
 
-const given = (facts: Facts) => Object.entries(facts).filter(([, value]) => value);
+const nonEmpty = (facts: Facts) => Object.entries(facts).filter(([, value]) => value);
 
-/** Names and values, one pair to a row. A fact with no value is left out. */
+/** Names and values, one pair per row. Empty values are left out. */
 export function FactList({ facts }: { facts: Facts }) {
   return (
     <dl class="facts">
-      {given(facts).map(([name, value]) => (
+      {nonEmpty(facts).map(([name, value]) => (
         <Fragment key={name}>
           <dt>{name}</dt>
           <dd>{value}</dd>
@@ -77,7 +77,7 @@ export function FactList({ facts }: { facts: Facts }) {
 export function Headline({ facts }: { facts: Facts }) {
   return (
     <dl class="headline">
-      {given(facts).map(([name, value]) => (
+      {nonEmpty(facts).map(([name, value]) => (
         <div key={name}>
           <dt>{name}</dt>
           <dd class="figure">{value}</dd>

@@ -4,23 +4,23 @@ import { Button } from "./button.tsx";
 import { Loaded } from "./states.tsx";
 import { Table, type TableProps } from "./table.tsx";
 
-interface RunTableProps<Row> extends Omit<TableProps<Row>, "rows"> {
+interface CursorTableProps<Row> extends Omit<TableProps<Row>, "rows"> {
   from: Resource<{ items: Row[]; next: string | null }>;
-  /** The name under which the view holds the place in the list. */
+  /** The URL query parameter that holds the cursor. */
   cursor?: string;
 }
 
-/** A list that is paged by a cursor, since it grows at its head and offsets would shift. */
-export function RunTable<Row>({ from, cursor = "before", ...table }: RunTableProps<Row>) {
-  const [{ [cursor]: place }, change] = useView();
+/** A table with cursor pagination, for lists where new rows arrive at the top and would shift offsets. */
+export function RunTable<Row>({ from, cursor = "before", ...table }: CursorTableProps<Row>) {
+  const [{ [cursor]: position }, change] = useView();
   return (
     <Loaded from={from}>
       {({ items, next }) => (
         <>
           <Table {...table} rows={items} />
-          {(place || next) && (
+          {(position || next) && (
             <div class="pager">
-              <Button look="small" disabled={!place} onClick={() => change({ [cursor]: null })}>
+              <Button look="small" disabled={!position} onClick={() => change({ [cursor]: null })}>
                 First page
               </Button>
               <Button look="small" disabled={!next} onClick={() => change({ [cursor]: next })}>

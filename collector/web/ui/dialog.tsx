@@ -4,10 +4,13 @@ import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { createStore } from "../data/store.ts";
 import { Button, type ButtonLook } from "./button.tsx";
 
-/** It is held apart from its button, so that a refresh that removes the button's row loses nothing typed. */
-const opened = createStore<{ title: string; content: ComponentChildren } | null>(null);
+/**
+ * The open dialog. It is stored outside its button, so that typed input survives a refresh that removes the button's
+ * row.
+ */
+const openDialog = createStore<{ title: string; content: ComponentChildren } | null>(null);
 
-/** Closes the dialog that a component is in. It is null outside one. */
+/** Closes the enclosing dialog. Null outside a dialog. */
 export const CloseDialog = createContext<(() => void) | null>(null);
 
 interface DialogButtonProps extends ButtonLook {
@@ -17,25 +20,25 @@ interface DialogButtonProps extends ButtonLook {
 }
 
 export function DialogButton({ text, title = text, children, ...look }: DialogButtonProps) {
-  // A row's button says only "Waive" or "End"; its title says what.
+  // A row's button says only "Waive" or "End", so give screen readers the dialog's full title.
   const label = look.look === "small" && title.startsWith(text) ? title : undefined;
   return (
-    <Button {...look} label={label} onClick={() => opened.set({ title, content: children })}>
+    <Button {...look} label={label} onClick={() => openDialog.set({ title, content: children })}>
       {text}
     </Button>
   );
 }
 
 export function dismissDialog(): void {
-  opened.set(null);
+  openDialog.set(null);
 }
 
 export function DialogHost() {
-  const dialog = opened.use();
+  const dialog = openDialog.use();
   return dialog && <Dialog title={dialog.title}>{dialog.content}</Dialog>;
 }
 
-/** The browser's own modal dialog traps the focus, closes on Escape and gives the focus back. */
+/** Uses the native modal dialog, which traps the focus, closes on Escape and restores the focus afterwards. */
 function Dialog({ title, children }: { title: string; children: ComponentChildren }) {
   const element = useRef<HTMLDialogElement>(null);
   const id = useId();

@@ -4,7 +4,7 @@ import { nowMs, typedTime } from "../format/time.ts";
 import { Button } from "./button.tsx";
 import { type Option, Options } from "./filters.tsx";
 
-/** A form's values, and `bind`, which ties a field to one of them. */
+/** Form state. Returns the values and `bind`, which gives the `value` and `onChange` props for one field. */
 export function useFields<Values extends object>(initial: Values) {
   const [values, setValues] = useState(initial);
   const bind = <Name extends keyof Values>(name: Name) => ({
@@ -14,7 +14,7 @@ export function useFields<Values extends object>(initial: Values) {
   return [values, bind] as const;
 }
 
-interface Bound<Value> {
+interface InputProps<Value> {
   label: string;
   hint?: string;
   value: Value;
@@ -42,13 +42,15 @@ export function Field({ label, hint, children }: FieldProps) {
   );
 }
 
-interface TextProps extends Bound<string>, Pick<InputHTMLAttributes, "placeholder" | "autocomplete" | "minLength"> {
+interface TextProps
+  extends InputProps<string>,
+    Pick<InputHTMLAttributes, "placeholder" | "autocomplete" | "minLength"> {
   type?: "text" | "password" | "date";
   optional?: boolean;
 }
 
 export function TextField({ label, hint, optional, onChange, type, ...input }: TextProps) {
-  // Preact's types tie the other attributes to one kind of input at a time.
+  // Preact types an input's props as a union over `type`, so each type has to be narrowed separately.
   const kind = type === "date" ? { type } : type === "password" ? { type } : {};
   return (
     <Field label={optional ? `${label} (optional)` : label} hint={hint}>
@@ -66,12 +68,15 @@ export function TextField({ label, hint, optional, onChange, type, ...input }: T
   );
 }
 
-/** Typed, not picked: the browser's picker would suggest the browser's zone, and cannot name a repeated hour. */
-export function TimeField({ label, hint, value, onChange, optional }: Bound<string> & { optional?: boolean }) {
+/**
+ * A text field, because the native date-time picker implies the browser's time zone and cannot distinguish the hour
+ * that repeats when daylight saving ends.
+ */
+export function TimeField({ label, hint, value, onChange, optional }: InputProps<string> & { optional?: boolean }) {
   return (
     <Field label={label} hint={hint}>
       {(control) => (
-        <div class="joined">
+        <div class="input-group">
           <input
             {...control}
             autocomplete="off"
@@ -89,7 +94,7 @@ export function TimeField({ label, hint, value, onChange, optional }: Bound<stri
   );
 }
 
-export function SelectField<Value extends string>(props: Bound<Value> & { options: Option<NoInfer<Value>>[] }) {
+export function SelectField<Value extends string>(props: InputProps<Value> & { options: Option<NoInfer<Value>>[] }) {
   const { label, hint, value, options, onChange } = props;
   return (
     <Field label={label} hint={hint}>
@@ -106,7 +111,7 @@ export function SelectField<Value extends string>(props: Bound<Value> & { option
   );
 }
 
-export function CheckField({ label, value, onChange, required }: Bound<boolean> & { required?: boolean }) {
+export function CheckField({ label, value, onChange, required }: InputProps<boolean> & { required?: boolean }) {
   return (
     <label class="check">
       <input

@@ -16,7 +16,7 @@ interface ChoiceProps<Value extends string> {
   onChange: (value: Value) => void;
 }
 
-/** An option with an icon shows only that. */
+/** A row of toggle buttons. An option with an icon shows only the icon. */
 export function Segments<Value extends string>({ label, value, options, onChange }: ChoiceProps<Value>) {
   return (
     <fieldset class="segments" aria-label={label}>
@@ -29,7 +29,7 @@ export function Segments<Value extends string>({ label, value, options, onChange
           onClick={() => onChange(option.value)}
         >
           {Icon && <Icon />}
-          <span class={Icon && "unseen"}>{option.label}</span>
+          <span class={Icon && "visually-hidden"}>{option.label}</span>
         </button>
       ))}
     </fieldset>
@@ -86,7 +86,7 @@ export function SearchBox({ label, value, onChange }: Omit<ChoiceProps<string>, 
   );
 }
 
-/** Shows a filter that a link put in the view, and takes it away. */
+/** Shows a filter that was set by a link's query string, as a button that clears it. */
 export function LinkedFilter({ name, prefix = "" }: { name: string; prefix?: string }) {
   const [{ [name]: value }, change] = useView();
   if (!value) return null;
@@ -97,7 +97,7 @@ export function LinkedFilter({ name, prefix = "" }: { name: string; prefix?: str
   );
 }
 
-/** Links to the parts of one page, by their titles. */
+/** Tabs for a page's subpages. `links` maps each title to its URL, or to false to hide the tab. */
 export function Tabs({ label, links }: { label: string; links: Record<string, string | false> }) {
   const { pathname } = useAddress();
   return (

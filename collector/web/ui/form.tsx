@@ -7,35 +7,35 @@ import { Button } from "./button.tsx";
 import { CloseDialog } from "./dialog.tsx";
 import { TextField } from "./fields.tsx";
 import { Problems } from "./states.tsx";
-import { announce } from "./toast.tsx";
+import { showToast } from "./toast.tsx";
 
 interface FormProps {
   submit: string;
-  /** Given an idempotency key. Text that it returns is announced; an element takes the form's place. */
+  /** Submits the form. A returned string is shown as a toast; a returned element replaces the form. */
   action: (once: string) => Promise<string | VNode | null>;
   danger?: boolean;
   disabled?: boolean;
   children?: ComponentChildren;
 }
 
-// crypto.randomUUID is missing where the pages are served over plain HTTP.
+// crypto.randomUUID is not available over plain HTTP.
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 export function Form({ submit, action, danger, disabled, children }: FormProps) {
   const close = useContext(CloseDialog);
-  const [once, setOnce] = useState(newKey);
+  const [once, setIdempotencyKey] = useState(newKey);
   const [state, setState] = useState<{ busy?: true; problems?: Problem[]; result?: VNode }>({});
 
   const send = async () => {
     setState({ busy: true });
     try {
       const result = await action(once);
-      setOnce(newKey());
+      setIdempotencyKey(newKey());
       reloadAll();
       if (typeof result === "object") return setState({ result: result ?? undefined });
       setState({});
       close?.();
-      announce(result);
+      showToast(result);
     } catch (error) {
       setState({ problems: problemsOf(error) });
     }
@@ -70,13 +70,13 @@ interface ReasonFormProps extends Omit<FormProps, "action"> {
   action: (reason: string, once: string) => Promise<string>;
 }
 
-/** For a change that needs nothing but the reason for it. */
+/** A form that also asks for the reason for the change. */
 export function ReasonForm({ action, children, ...form }: ReasonFormProps) {
   const [reason, setReason] = useState("");
   return (
     <Form {...form} action={(once) => action(reason, once)}>
       {children}
-      <TextField label="Reason" hint="It is kept in the audit trail." value={reason} onChange={setReason} />
+      <TextField label="Reason" hint="Recorded in the audit trail." value={reason} onChange={setReason} />
     </Form>
   );
 }

@@ -2,7 +2,7 @@ import { useView } from "../data/router.ts";
 import { ispOptions, session } from "../data/session.ts";
 import { Picker } from "./filters.tsx";
 
-/** Narrows the view to one ISP, where there is a choice. */
+/** Filters the view by ISP. Hidden when the user can see fewer than two. */
 export function IspPicker() {
   const [{ isp = "" }, change] = useView();
   if (session().isps.length < 2) return null;

@@ -5,7 +5,7 @@ import { Picker } from "./filters.tsx";
 
 const MONTHS_OFFERED = 13;
 
-/** Sets the view's `month`, which is left out while it is the present one. */
+/** Sets the `month` query parameter, which is omitted for the current month. */
 export function MonthPicker() {
   const [{ month = "" }, change] = useView();
   const options = Array.from({ length: MONTHS_OFFERED }, (_, back) => {

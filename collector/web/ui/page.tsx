@@ -1,9 +1,9 @@
 import { ChevronLeft, WifiOff } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect } from "preact/hooks";
-import { outdated, reloadAll } from "../data/resource.ts";
+import { outdated } from "../data/resource.ts";
 import { duration, moment, nowMs } from "../format/time.ts";
-import { Button } from "./button.tsx";
+import { RetryButton } from "./states.tsx";
 import { Callout, Sentence } from "./status.tsx";
 
 export function useTitle(title: string): void {
@@ -41,23 +41,19 @@ export function Page({ title, badges, about, back, actions, children }: PageProp
         </div>
         {actions && <div class="row">{actions}</div>}
       </div>
-      <Outdated />
+      <OutdatedWarning />
       {children}
     </>
   );
 }
 
-function Outdated() {
+function OutdatedWarning() {
   const [oldest] = outdated.use().toSorted((a, b) => a.readMs - b.readMs);
   if (!oldest) return null;
-  const retry = (
-    <Button look="small" onClick={reloadAll}>
-      Try again
-    </Button>
-  );
+
   return (
-    <Callout tone="bad" icon={WifiOff} action={retry}>
-      <strong>This page is out of date.</strong> It shows how things stood at {moment(oldest.readMs)},{" "}
+    <Callout tone="bad" icon={WifiOff} action={<RetryButton />}>
+      <strong>This page is out of date.</strong> It shows data from {moment(oldest.readMs)},{" "}
       {duration(nowMs() - oldest.readMs)} ago. <Sentence text={oldest.problems[0]?.cause ?? ""} />
     </Callout>
   );

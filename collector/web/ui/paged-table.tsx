@@ -8,7 +8,7 @@ interface PagedTableProps<Row> extends Omit<TableProps<Row>, "rows">, Omit<Compo
   from: Resource<{ items: Row[]; total: number; total_is_exact: boolean }>;
 }
 
-/** One of the API's lists, with its loading, empty and error states. */
+/** A table with offset pagination, and with loading, empty and error states. */
 export function PagedTable<Row>({ from, paging, name, deepest, ...table }: PagedTableProps<Row>) {
   return (
     <Loaded from={from}>

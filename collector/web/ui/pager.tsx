@@ -8,7 +8,7 @@ interface Paging {
   offset: number;
 }
 
-/** The page that the address asks for. Where a page has several lists, each has its own `name`. */
+/** The limit and offset for the page number in the URL. Lists on the same screen each need their own `name`. */
 export function usePaging(name = "page", limit = 50): Paging {
   const page = Number(useView()[0][name]);
   return { limit, offset: Number.isSafeInteger(page) && page > 1 ? (page - 1) * limit : 0 };
@@ -18,31 +18,31 @@ interface PagerProps {
   of: { items: unknown[]; total: number; total_is_exact: boolean };
   paging: Paging;
   name?: string;
-  /** The deepest offset that the list can be asked for. */
+  /** The largest offset that the API accepts for this list. */
   deepest?: number;
 }
 
 export function Pager({ of: page, paging: { limit, offset }, name = "page", deepest = Infinity }: PagerProps) {
   const [, change] = useView();
   if (offset === 0 && page.total <= limit) return null;
-  const turn = (pages: number) => {
+  const movePage = (pages: number) => {
     const next = Math.min(offset / limit + 1 + pages, Math.ceil(page.total / limit));
     change({ [name]: next > 1 ? next : null });
   };
   const total = `${page.total_is_exact ? "" : "at least "}${groupDigits(page.total)}`;
   const shown = page.items.length ? `${groupDigits(offset + 1)}–${groupDigits(offset + page.items.length)}` : "None";
-  const tooDeep = offset + limit > deepest;
+  const atMaxOffset = offset + limit > deepest;
   return (
     <div class="pager">
       <span aria-live="polite">
         {shown} of {total}
-        {tooDeep && ". To see the rest, narrow the view or export it."}
+        {atMaxOffset && ". To see the rest, narrow the view or export it."}
       </span>
       <div class="row">
-        <Button look="small" icon={ChevronLeft} disabled={offset === 0} onClick={() => turn(-1)}>
+        <Button look="small" icon={ChevronLeft} disabled={offset === 0} onClick={() => movePage(-1)}>
           Previous
         </Button>
-        <Button look="small" disabled={tooDeep || offset + limit >= page.total} onClick={() => turn(1)}>
+        <Button look="small" disabled={atMaxOffset || offset + limit >= page.total} onClick={() => movePage(1)}>
           Next
           <ChevronRight />
         </Button>

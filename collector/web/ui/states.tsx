@@ -1,4 +1,4 @@
-// What stands in for content that is empty, on its way, or refused.
+// Placeholders for content that is empty, loading or failed to load.
 import { Inbox, type LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Problem } from "../../../common/failure.ts";
@@ -25,7 +25,7 @@ export function Empty({ title, icon: Icon = Inbox, children }: EmptyProps) {
 export function Loading() {
   return (
     <div class="loading" role="status" aria-busy="true">
-      <span class="unseen">Loading</span>
+      <span class="visually-hidden">Loading</span>
       <i />
       <i />
       <i />
@@ -59,10 +59,13 @@ interface LoadedProps<Data> {
 export function Loaded<Data>({ from: { data, problems }, children }: LoadedProps<Data>) {
   if (data !== undefined) return <>{children(data)}</>;
   if (!problems) return <Loading />;
-  const retry = (
+  return <Problems problems={problems} action={<RetryButton />} />;
+}
+
+export function RetryButton() {
+  return (
     <Button look="small" onClick={reloadAll}>
       Try again
     </Button>
   );
-  return <Problems problems={problems} action={retry} />;
 }

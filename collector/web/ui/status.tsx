@@ -1,4 +1,4 @@
-// Each tone has an icon of its own shape and comes with words, so colour is never the only signal.
+// Status badges and callouts. Each tone has its own icon and comes with text, so colour is never the only signal.
 import { CircleAlert, CircleCheck, CircleDashed, Info, type LucideIcon, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 
@@ -55,7 +55,10 @@ export function Item({ tone, icon: Icon = ICONS[tone], action, children }: NoteP
   );
 }
 
-/** The collector's sentences put commands between backticks. Any other backtick may be part of a name, and stays. */
+/**
+ * Shows a message from the collector, ending it with a full stop. A linemeter command in backticks becomes code. Other
+ * backticks are kept, because they may be part of a name.
+ */
 export function Sentence({ text }: { text: string }) {
   const ended = text === "" || /[.?!]$/.test(text) ? text : `${text}.`;
   return <>{ended.split(/`(linemeter [^`]*)`/).map((part, at) => (at % 2 ? <code key={part}>{part}</code> : part))}</>;

@@ -5,9 +5,9 @@ export interface Column<Row> {
   title: string;
   cell: (row: Row) => ComponentChildren;
   kind?: "number" | "name" | "short" | "prose" | "meter-cell" | "actions";
-  /** Left out on a small laptop, where the table would otherwise scroll sideways. */
+  /** Hide this column on a small laptop screen, where the table would otherwise scroll sideways. */
   spare?: boolean;
-  /** The order that the first click asks for: a key, with a minus before it for largest first. */
+  /** The sort key for the first click on the heading. A leading minus means descending. */
   sort?: string;
 }
 
@@ -18,7 +18,7 @@ interface Sorting {
 
 export interface TableProps<Row> {
   label: string;
-  /** The first column names its row. A column that is `false` is left out. */
+  /** The first column is the row header. A column that is `false` is left out. */
   columns: (Column<Row> | false)[];
   rows: Row[];
   rowKey: (row: Row) => string | number;
@@ -26,19 +26,19 @@ export interface TableProps<Row> {
   empty?: ComponentChildren;
 }
 
-/** So many figures fit across a phone. */
-const NARROW_COLUMNS = 3;
+/** A table of numbers with up to this many columns fits a phone without stacking its cells. */
+const MAX_PHONE_COLUMNS = 3;
 
-const classOf = (kind = "", spare = false) => (spare ? `${kind} spare` : kind);
+const classOf = (kind = "", spare = false) => (spare ? `${kind} low-priority` : kind);
 
 export function Table<Row>({ label, columns, rows, rowKey, sorting, empty }: TableProps<Row>) {
   if (rows.length === 0) return <>{empty}</>;
   const shown = columns.filter((column) => column !== false);
-  const narrow = shown.length <= NARROW_COLUMNS && shown.slice(1).every(({ kind }) => kind === "number");
+  const narrow = shown.length <= MAX_PHONE_COLUMNS && shown.slice(1).every(({ kind }) => kind === "number");
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a table wider than the screen must scroll by keyboard
     <div class="table-scroll" tabIndex={0}>
-      <table class={narrow ? "table" : "table stacking"} aria-label={label}>
+      <table class={narrow ? "table" : "table stack-on-phone"} aria-label={label}>
         <thead>
           <tr>
             {shown.map((column) => (
@@ -72,7 +72,7 @@ function Heading<Row>({ column: { title, kind, spare, sort }, sorting }: { colum
   if (!sort || !sorting) {
     return (
       <th scope="col" class={classOf(kind, spare)}>
-        <span class={kind === "actions" ? "unseen" : undefined}>{title}</span>
+        <span class={kind === "actions" ? "visually-hidden" : undefined}>{title}</span>
       </th>
     );
   }
@@ -90,7 +90,7 @@ function Heading<Row>({ column: { title, kind, spare, sort }, sorting }: { colum
   );
 }
 
-/** A cell with a second, quieter line. */
+/** Cell content with a second line of smaller, muted text. */
 export function Detailed({ detail, children }: { detail: ComponentChildren; children: ComponentChildren }) {
   return (
     <>

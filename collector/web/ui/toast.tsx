@@ -2,18 +2,18 @@ import { useEffect } from "preact/hooks";
 import { createStore } from "../data/store.ts";
 import { Callout } from "./status.tsx";
 
-const SHOWN_MS = 6000;
+const TOAST_MS = 6000;
 const latest = createStore<{ text: string } | null>(null);
 
-/** Confirms what was just done. */
-export function announce(text: string): void {
+/** Shows a confirmation message for a few seconds. */
+export function showToast(text: string): void {
   latest.set({ text });
 }
 
 export function Toast() {
   const toast = latest.use();
   useEffect(() => {
-    const timer = setTimeout(() => latest.set(null), SHOWN_MS);
+    const timer = setTimeout(() => latest.set(null), TOAST_MS);
     return () => clearTimeout(timer);
   }, [toast]);
   return (

@@ -10,13 +10,13 @@ import { useNewPassword } from "../sign-in/new-password.tsx";
 import { describeRole } from "./roles.tsx";
 
 export function AccountPage() {
-  // A new key empties the fields.
+  // Used as the form's key, so that a password change remounts the form and clears its fields.
   const [changes, setChanges] = useState(0);
   const { name, expires, timezone, version } = session();
   return (
     <Page title="Your account">
       <div class="columns top">
-        <Card title="Password" about="Changing it signs you out everywhere else.">
+        <Card title="Password" about="Changing your password signs out your other sessions.">
           <div class="card-body">
             <PasswordForm key={changes} onChanged={() => setChanges(changes + 1)} />
           </div>
@@ -27,7 +27,7 @@ export function AccountPage() {
               facts={{
                 Name: name,
                 Role: describeRole(session()),
-                Ends: expires && moment(expires),
+                Expires: expires && moment(expires),
                 "Time zone": timezone,
                 Version: `linemeter ${version}`,
                 API: <a href="/api/v1/openapi.json">OpenAPI document</a>,
@@ -53,7 +53,7 @@ function PasswordForm({ onChanged }: { onChanged: () => void }) {
     <Form submit="Save password" action={change}>
       {session().has_password && (
         <TextField
-          label="Present password"
+          label="Current password"
           type="password"
           autocomplete="current-password"
           value={current}

@@ -14,7 +14,7 @@ import { type Column, Detailed } from "../../ui/table.tsx";
 const COLUMNS: Column<ItemOf<"GET /audit">>[] = [
   { title: "When", kind: "short", cell: ({ time, actor }) => <Detailed detail={actor}>{moment(time)}</Detailed> },
   {
-    title: "What",
+    title: "Action",
     cell: ({ action, subject, line }) => <Detailed detail={subject !== line && subject}>{words(action)}</Detailed>,
   },
   { title: "Line", cell: ({ line }) => line && <LineLink line={line} /> },
@@ -30,7 +30,7 @@ export function AuditPage() {
   return (
     <Page
       title="Audit trail"
-      about="Every change by a person or a policy, newest first."
+      about="Every change made by a user or by an automatic policy, newest first."
       actions={<LinkedFilter name="line" />}
     >
       <div class="card">

@@ -12,34 +12,34 @@ export const ROLES: Record<Role, string> = {
   agent: "Agent",
 };
 
-const POWERS: Record<Role, string> = {
-  admin: "Everything, users and tokens included.",
-  noc: "Lines, outages, devices, notices and enforcement.",
-  billing: "Lines and outages; waives, adjusts and closes.",
-  isp: "Only its own lines, notices and statements.",
-  agent: "Only delivers readings.",
+const ROLE_HINTS: Record<Role, string> = {
+  admin: "Full access, including users and tokens.",
+  noc: "Manages lines, outages, devices, notices and enforcement.",
+  billing: "Manages lines and outages, waives charges, adds adjustments and closes periods.",
+  isp: "Sees only one ISP's lines, notices and statements.",
+  agent: "Can only deliver readings.",
 };
 
 export function describeRole({ role, isp }: { role: Role; isp: string | null }): string {
   return isp ? `${ROLES[role]}: ${ispName(isp)}` : ROLES[role];
 }
 
-interface Bound<Value> {
+interface Binding<Value> {
   value: Value;
   onChange: (value: Value) => void;
 }
 
 interface RoleFieldsProps<Offered extends Role> {
   roles: readonly Offered[];
-  role: Bound<Offered>;
-  isp: Bound<string>;
+  role: Binding<Offered>;
+  isp: Binding<string>;
 }
 
 export function RoleFields<Offered extends Role>({ roles, role, isp }: RoleFieldsProps<Offered>) {
   const options = roles.map((value) => ({ value, label: ROLES[value] }));
   return (
     <Pair>
-      <SelectField label="Role" hint={POWERS[role.value]} options={options} {...role} />
+      <SelectField label="Role" hint={ROLE_HINTS[role.value]} options={options} {...role} />
       {role.value === "isp" && (
         <SelectField label="ISP" options={[{ value: "", label: "Choose one" }, ...ispOptions()]} {...isp} />
       )}

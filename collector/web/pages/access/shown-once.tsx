@@ -12,7 +12,7 @@ export function ShownOnce({ label, secret, hint }: { label: string; secret: stri
   useEffect(() => input.current?.focus(), []);
   const copy = () => {
     input.current?.select();
-    // Unlike navigator.clipboard, this works over plain HTTP too.
+    // execCommand is deprecated, but navigator.clipboard is not available over plain HTTP.
     setCopied(document.execCommand("copy"));
   };
   return (
@@ -20,7 +20,7 @@ export function ShownOnce({ label, secret, hint }: { label: string; secret: stri
       <Callout tone="warn">Copy it now. It will not be shown again.</Callout>
       <Field label={label} hint={hint}>
         {(control) => (
-          <div class="joined">
+          <div class="input-group">
             <input {...control} ref={input} readOnly value={secret} onFocus={(event) => event.currentTarget.select()} />
             <Button icon={Copy} onClick={copy}>
               {copied ? "Copied" : "Copy"}

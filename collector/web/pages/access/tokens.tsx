@@ -59,31 +59,41 @@ function revokeButton({ id, name }: ItemOf<"GET /tokens">) {
   return (
     <DialogButton look="small" text="Revoke" title={`Revoke ${name}`}>
       <Form danger submit="Revoke token" action={revoke}>
-        <p>Whatever uses it is refused from now on. An agent keeps its readings until it has a new token.</p>
+        <p>
+          Requests with this token will be refused. An agent that uses it buffers its readings until it has a new token.
+        </p>
       </Form>
     </DialogButton>
   );
 }
 
-interface Wanted extends Record<"name" | "isp" | "devices", string> {
+interface TokenFields extends Record<"name" | "isp" | "devices", string> {
   role: Role;
 }
 
 function TokenForm() {
-  const [{ name, role, isp, devices }, bind] = useFields<Wanted>({ name: "", role: "agent", isp: "", devices: "" });
+  const [{ name, role, isp, devices }, bind] = useFields<TokenFields>({
+    name: "",
+    role: "agent",
+    isp: "",
+    devices: "",
+  });
   const create = async () => {
     const only = role === "agent" ? devices.split(",").flatMap((device) => device.trim() || []) : [];
     const body = { name, role, isp: (role === "isp" && isp) || null, devices: only.length > 0 ? only : null };
     const { secret } = await call("POST /tokens", { body });
-    const hint = role === "agent" ? "It goes in the agent's settings." : "Programs send it as a bearer token.";
+    const hint =
+      role === "agent"
+        ? "Put this token in the agent's settings."
+        : "Send it as a bearer token in the Authorization header.";
     return <ShownOnce label="Token" secret={secret} hint={hint} />;
   };
   return (
     <Form submit="Create token" action={create}>
-      <TextField label="Name" hint="For an agent, its id." {...bind("name")} />
+      <TextField label="Name" hint="For an agent's token, use the agent's id." {...bind("name")} />
       <RoleFields roles={["agent", ...USER_ROLES]} role={bind("role")} isp={bind("isp")} />
       {role === "agent" && (
-        <TextField label="Only these devices" optional hint="Separated by commas." {...bind("devices")} />
+        <TextField label="Only these devices" optional hint="Device ids, separated by commas." {...bind("devices")} />
       )}
     </Form>
   );

@@ -48,14 +48,14 @@ export function Users() {
   );
 }
 
-function shownLink(name: string, { url, expires }: Answer<"POST /users/:user/link">) {
-  const hint = `Send it to ${name}, who chooses a password with it. It works once, until ${moment(expires)}.`;
+function oneTimeLink(name: string, { url, expires }: Answer<"POST /users/:user/link">) {
+  const hint = `Send this link to ${name} to choose a password. It can be used one time, and expires ${moment(expires)}.`;
   return <ShownOnce label="One-time link" secret={url} hint={hint} />;
 }
 
 function Actions({ user }: { user: User }) {
   const { name } = user;
-  const makeLink = async () => shownLink(name, await call("POST /users/:user/link", { user: name }));
+  const makeLink = async () => oneTimeLink(name, await call("POST /users/:user/link", { user: name }));
   const remove = async (once: string) => {
     await call("DELETE /users/:user", { user: name, once });
     return `Removed ${name}.`;
@@ -65,14 +65,14 @@ function Actions({ user }: { user: User }) {
       <DialogButton look="small" text="Change role" title={`Change role of ${name}`}>
         <UserForm user={user} />
       </DialogButton>
-      <DialogButton look="small" text="New link" title={`New link for ${name}`}>
-        <Form submit="Make link" action={makeLink}>
+      <DialogButton look="small" text="Password link" title={`Password link for ${name}`}>
+        <Form submit="Create link" action={makeLink}>
           <p>Whoever opens the link can choose a new password for {name}.</p>
         </Form>
       </DialogButton>
       <DialogButton look="small" text="Remove" title={`Remove ${name}`}>
         <Form danger submit="Remove user" action={remove}>
-          <p>They are signed out at once. What they did stays in the audit trail.</p>
+          <p>The user is signed out immediately. Their past changes stay in the audit trail.</p>
         </Form>
       </DialogButton>
     </>
@@ -83,13 +83,13 @@ function UserForm({ user }: { user?: User }) {
   const [{ name, role, isp }, bind] = useFields({ name: "", role: user?.role ?? "noc", isp: user?.isp ?? "" });
   const save = async (once: string) => {
     const body = { role, isp: (role === "isp" && isp) || null };
-    if (!user) return shownLink(name, (await call("POST /users", { body: { ...body, name } })).link);
+    if (!user) return oneTimeLink(name, (await call("POST /users", { body: { ...body, name } })).link);
     await call("PATCH /users/:user", { user: user.name, body, once });
     return `Changed the role of ${user.name}.`;
   };
   return (
     <Form submit={user ? "Save role" : "Add user"} action={save}>
-      {!user && <TextField label="Name" hint="What they sign in with." {...bind("name")} />}
+      {!user && <TextField label="Name" hint="The user name for signing in." {...bind("name")} />}
       <RoleFields roles={USER_ROLES} role={bind("role")} isp={bind("isp")} />
     </Form>
   );

@@ -32,7 +32,10 @@ export function Adjustments({ period, isp }: Scope) {
         paging={paging}
         rowKey={(row) => row.id}
         columns={[
-          { title: "For", cell: (row) => <Detailed detail={row.reason}>{row.line ?? ispName(row.isp)}</Detailed> },
+          {
+            title: "Line or ISP",
+            cell: (row) => <Detailed detail={row.reason}>{row.line ?? ispName(row.isp)}</Detailed>,
+          },
           { title: "Amount", kind: "number", cell: (row) => money(row.amount) },
           { title: "Actions", kind: "actions", cell: withdrawButton },
         ]}
@@ -53,7 +56,7 @@ function withdrawButton({ id, amount }: ItemOf<"GET /adjustments">) {
   );
 }
 
-/** Asked in words, since a forgotten minus would charge an ISP what it was meant to be given. */
+/** The form asks for credit or charge explicitly, because a forgotten minus sign would turn a credit into a charge. */
 const SIGNS = [
   { value: "-", label: "A credit to the ISP" },
   { value: "+", label: "A charge to the ISP" },
@@ -72,10 +75,10 @@ function AdjustmentForm({ period, isp = session().isps[0]?.id ?? "" }: Scope) {
       <Pair>
         <SelectField label="ISP" options={ispOptions()} {...bind("isp")} />
         <TextField label="Line" optional {...bind("line")} />
-        <SelectField label="It is" options={SIGNS} {...bind("sign")} />
-        <TextField label="Amount" placeholder="$25.00" hint="Without a sign." {...bind("amount")} />
+        <SelectField label="Credit or charge" options={SIGNS} {...bind("sign")} />
+        <TextField label="Amount" placeholder="$25.00" hint="No plus or minus sign." {...bind("amount")} />
       </Pair>
-      <TextField label="Reason" hint="The ISP sees it on the statement." {...bind("reason")} />
+      <TextField label="Reason" hint="Shown on the ISP's statement." {...bind("reason")} />
     </Form>
   );
 }

@@ -11,7 +11,7 @@ import { Loaded } from "../../ui/states.tsx";
 import { Callout } from "../../ui/status.tsx";
 import type { Scope, Statement } from "./model.ts";
 
-/** It reviews afresh, since the page behind it may have been open for hours. */
+/** Fetches the review again before closing, because the page behind the dialog may be hours old. */
 export function CloseForm({ period, isp, statements }: Scope & { statements: Statement[] }) {
   const [reviewed, setReviewed] = useState(false);
   const review = useResource("GET /periods/:period/review", { period, query: { isp, limit: 1 } });
@@ -29,15 +29,19 @@ export function CloseForm({ period, isp, statements }: Scope & { statements: Sta
     return `Closed ${periodTitle(period)} at ${money(sumMoney(closed.map(({ amount }) => amount)))}.`;
   };
   return (
-    <Form submit="Close for good" disabled={reviews.length === 0} action={close}>
+    <Form submit="Close permanently" disabled={reviews.length === 0} action={close}>
       <p>
         Closing freezes the records. <strong>A closed period cannot be reopened</strong>; later corrections become
-        adjustments in the next open one.
+        adjustments in the next open period.
       </p>
       <Loaded from={review}>
         {() => (
           <div class="quote">
-            {totals.length > 0 ? <FactList facts={Object.fromEntries(totals)} /> : "It has been closed meanwhile."}
+            {totals.length > 0 ? (
+              <FactList facts={Object.fromEntries(totals)} />
+            ) : (
+              "This period has already been closed."
+            )}
           </div>
         )}
       </Loaded>

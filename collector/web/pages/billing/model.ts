@@ -2,7 +2,7 @@ import type { Answer, ItemOf } from "../../data/client.ts";
 
 export type Statement = Answer<"GET /periods/:period">["statements"][number];
 
-/** One period, of one ISP or of all. */
+/** The period being viewed, for one ISP or (when `isp` is undefined) for all. */
 export interface Scope {
   period: string;
   isp: string | undefined;

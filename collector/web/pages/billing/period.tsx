@@ -23,7 +23,7 @@ export function PeriodPage({ id: period }: { id: string }) {
   const [view] = useView();
   const isp = session().isp ?? view.isp;
   const resource = useResource("GET /periods/:period", { period, query: { isp } });
-  // One ISP's figures must not stand under another's name while the new ones are worked out.
+  // After the ISP filter changes, hide the old totals until the new ones load, or they would show under the wrong name.
   const statements = resource.current ? resource.data?.statements : undefined;
   const only = statements?.length === 1 ? statements[0] : undefined;
   return (
@@ -83,15 +83,15 @@ function Actions({ period, isp, statements }: Scope & { statements: Statement[] 
 function Body({ statements, ...scope }: Scope & { statements: Statement[] }) {
   const [first] = statements;
   if (!first) return <Empty title="No ISP is billed in this period" />;
-  const reviewed = statements.some(({ status }) => status === "open");
+  const anyOpen = statements.some(({ status }) => status === "open");
   return (
     <>
-      {statements.length === 1 && <Standing statement={first} />}
+      {statements.length === 1 && <StatusBanner statement={first} />}
       <div class="columns top">
         <Totals statements={statements} />
         {may("GET /adjustments") && (
           <div class="stack">
-            {reviewed && <Review {...scope} />}
+            {anyOpen && <Review {...scope} />}
             <Adjustments {...scope} />
             <Waivers {...scope} />
           </div>
@@ -102,11 +102,11 @@ function Body({ statements, ...scope }: Scope & { statements: Statement[] }) {
   );
 }
 
-function Standing({ statement: { closed, ended } }: { statement: Statement }) {
+function StatusBanner({ statement: { closed, ended } }: { statement: Statement }) {
   if (!closed) {
     return (
       <Callout tone="info">
-        This is a preview. {ended ? "It can still change until the period is closed." : "The period is still running."}
+        This is a preview. {ended ? "It can still change until the period is closed." : "The period has not ended yet."}
       </Callout>
     );
   }

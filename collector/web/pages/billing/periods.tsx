@@ -17,7 +17,7 @@ import { periodStatus } from "./kinds.ts";
 
 type Row = ItemOf<"GET /periods">;
 
-const pageOf = ({ period, isp }: Row) => withQuery(`/billing/${period.name}`, { isp });
+const periodUrl = ({ period, isp }: Row) => withQuery(`/billing/${period.name}`, { isp });
 
 export function PeriodsPage() {
   const [{ isp }] = useView();
@@ -28,22 +28,22 @@ export function PeriodsPage() {
   return (
     <Page
       title="Billing"
-      about="A closed period never changes. What is learned later becomes an adjustment in the next open one."
+      about="A closed period never changes. Later corrections become adjustments in the next open period."
       actions={<IspPicker />}
     >
-      {may("POST /periods/:period/close") && <Due rows={rows} isp={isp} />}
+      {may("POST /periods/:period/close") && <CloseReminder rows={rows} isp={isp} />}
       <div class="card">
         <PagedTable
           label="Periods"
           from={periods}
           paging={paging}
-          rowKey={pageOf}
+          rowKey={periodUrl}
           columns={[
             {
               title: "Period",
               cell: (row) => (
                 <Detailed detail={`${day(row.period.first)} to ${day(row.period.last)}`}>
-                  <a href={pageOf(row)}>{periodTitle(row.period.name)}</a>
+                  <a href={periodUrl(row)}>{periodTitle(row.period.name)}</a>
                 </Detailed>
               ),
             },
@@ -71,11 +71,11 @@ export function PeriodsPage() {
               cell: ({ totals }) =>
                 totals && <Detailed detail={counted(totals.count, "record")}>{money(totals.amount)}</Detailed>,
             },
-            { title: "Actions", kind: "actions", cell: (row) => <NextStep row={row} /> },
+            { title: "Actions", kind: "actions", cell: (row) => <OpenButton row={row} /> },
           ]}
           empty={
             <Empty icon={ReceiptText} title="Nothing to bill yet">
-              Periods appear once the settings name an ISP.
+              Periods appear after you add an ISP to the settings.
             </Empty>
           }
         />
@@ -84,8 +84,8 @@ export function PeriodsPage() {
   );
 }
 
-/** The oldest period that waits to be closed. */
-function Due({ rows, isp }: { rows: Row[]; isp: string | undefined }) {
+/** Prompts the user to close the oldest listed period that has ended and is still open. */
+function CloseReminder({ rows, isp }: { rows: Row[]; isp: string | undefined }) {
   const waiting = rows.filter((row) => row.ended && !row.closed);
   const name = waiting.at(-1)?.period.name;
   if (!name) return null;
@@ -104,10 +104,14 @@ function Due({ rows, isp }: { rows: Row[]; isp: string | undefined }) {
   );
 }
 
-function NextStep({ row }: { row: Row }) {
+function OpenButton({ row }: { row: Row }) {
   const step = row.closed ? "View" : row.ended && isStaff() ? "Review" : "Preview";
   return (
-    <LinkButton look="small" href={pageOf(row)} label={`${step} ${periodTitle(row.period.name)} for ${row.isp_name}`}>
+    <LinkButton
+      look="small"
+      href={periodUrl(row)}
+      label={`${step} ${periodTitle(row.period.name)} for ${row.isp_name}`}
+    >
       {step}
     </LinkButton>
   );

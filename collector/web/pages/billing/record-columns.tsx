@@ -23,12 +23,12 @@ export function recordColumns({ withLine }: { withLine: boolean }): (Column<Bill
       ),
     },
     {
-      title: "Working",
+      title: "Calculation",
       kind: "prose",
       cell: ({ kind, quantity, note }) =>
         kind === "transfer" && quantity ? `${groupDigits(quantity)} bytes used. ${note}` : note,
     },
-    { title: "Clause", cell: ({ clause }) => clause && <span class="detail">{clause}</span> },
+    { title: "Tariff clause", cell: ({ clause }) => clause && <span class="detail">{clause}</span> },
     {
       title: "Amount",
       kind: "number",

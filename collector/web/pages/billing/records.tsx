@@ -11,14 +11,14 @@ import { KIND_NAMES } from "./kinds.ts";
 import type { Scope, Statement } from "./model.ts";
 import { recordColumns } from "./record-columns.tsx";
 
-/** Transfer records are two in three, and never cost anything. */
-const PRICED = RECORD_KINDS.filter((kind) => kind !== "transfer").join(",");
+/** The default filter hides transfer records, which make up two thirds of all records and never carry a charge. */
+const PRICED_KINDS = RECORD_KINDS.filter((kind) => kind !== "transfer").join(",");
 const PAGE_SIZE = 25;
 
 export function Records({ period, isp, statements }: Scope & { statements: Statement[] }) {
   const [{ kind = "", line = "" }, change] = useView();
   const paging = usePaging("page", PAGE_SIZE);
-  const query = { isp, line: line.trim(), kind: kind === "all" ? null : kind || PRICED, ...paging };
+  const query = { isp, line: line.trim(), kind: kind === "all" ? null : kind || PRICED_KINDS, ...paging };
   const present = new Set(statements.flatMap(({ totals }) => totals.kinds.map((total) => total.kind)));
   const kinds = [
     { value: "", label: "Charges and credits" },
@@ -33,7 +33,7 @@ export function Records({ period, isp, statements }: Scope & { statements: State
       title="Records"
       actions={
         <>
-          <SearchBox label="A line's whole id" value={line} onChange={(line) => change({ line }, "replace")} />
+          <SearchBox label="Exact line id" value={line} onChange={(line) => change({ line }, "replace")} />
           <Picker label="Kind of record" value={kind} options={kinds} onChange={(kind) => change({ kind })} />
         </>
       }
@@ -44,7 +44,7 @@ export function Records({ period, isp, statements }: Scope & { statements: State
         paging={paging}
         columns={recordColumns({ withLine: true })}
         rowKey={(record) => record.id}
-        empty={<Empty icon={SearchX} title="No such records in this period" />}
+        empty={<Empty icon={SearchX} title="No matching records in this period" />}
       />
     </Card>
   );

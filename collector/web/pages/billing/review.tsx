@@ -11,7 +11,7 @@ import type { Scope } from "./model.ts";
 
 type Group = Answer<"GET /periods/:period/review">["reviews"][number]["groups"][number];
 
-const OPEN_UP_TO = 5;
+const MAX_EXPANDED_CONCERNS = 5;
 
 export function Review({ period, isp }: Scope) {
   const review = useResource("GET /periods/:period/review", { period, query: { isp } });
@@ -47,7 +47,7 @@ function Concerns({ group, period, isp }: { group: Group; period: string; isp: s
   const { title, count, remedy, concerns } = group;
   return (
     <Item tone="warn">
-      <details class="concerns" open={count <= OPEN_UP_TO}>
+      <details class="concerns" open={count <= MAX_EXPANDED_CONCERNS}>
         <summary>
           <strong>{title}</strong> <span class="muted">({groupDigits(count)})</span> {isp && `· ${ispName(isp)}`}
         </summary>

@@ -7,7 +7,7 @@ import { Table } from "../../ui/table.tsx";
 import { KIND_NAMES, periodStatus } from "./kinds.ts";
 import type { Statement } from "./model.ts";
 
-/** By kind for one ISP, and by ISP for several. */
+/** Shows totals by record kind for a single ISP, or by ISP when there are several. */
 export function Totals({ statements }: { statements: Statement[] }) {
   const [first, second] = statements;
   const count = statements.reduce((sum, { totals }) => sum + totals.count, 0);

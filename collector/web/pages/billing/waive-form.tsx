@@ -24,7 +24,7 @@ export function WaiveForm({ record }: { record: BillingRecord }) {
       <TextField
         label="Amount to waive"
         optional
-        hint="Leave it empty to waive the whole charge, whatever it comes to."
+        hint="Leave empty to waive the whole charge, even if its amount changes later."
         value={amount}
         onChange={setAmount}
       />

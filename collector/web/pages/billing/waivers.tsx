@@ -17,7 +17,7 @@ export function Waivers({ period, isp }: Scope) {
   return (
     <Card
       title="Waivers"
-      about={waivers.data?.total === 0 && "None. Each charge in the records has a button to waive it."}
+      about={waivers.data?.total === 0 && "None. To waive a charge, choose Waive beside it under Records."}
     >
       <PagedTable
         label="Waivers"
@@ -26,7 +26,10 @@ export function Waivers({ period, isp }: Scope) {
         paging={paging}
         rowKey={(row) => row.record}
         columns={[
-          { title: "For", cell: (row) => <Detailed detail={row.reason}>{row.line ?? ispName(row.isp)}</Detailed> },
+          {
+            title: "Line or ISP",
+            cell: (row) => <Detailed detail={row.reason}>{row.line ?? ispName(row.isp)}</Detailed>,
+          },
           { title: "Charge", cell: (row) => KIND_NAMES[row.kind] },
           { title: "Waived", kind: "number", cell: ({ amount }) => (amount === null ? "In full" : money(amount)) },
           { title: "Actions", kind: "actions", cell: withdrawButton },
@@ -40,7 +43,7 @@ function withdrawButton({ period, isp, line, record, kind }: ItemOf<"GET /period
   const withdraw = async (reason: string, once: string) => {
     const body = { isp, line: line ?? undefined, record, kind, reason };
     await call("POST /periods/:period/waivers/withdraw", { period, body, once });
-    return "Withdrew the waiver. The charge stands again.";
+    return "Withdrew the waiver. The charge applies again.";
   };
   return (
     <DialogButton look="small" text="Withdraw" title={`Withdraw the waiver on ${line ?? ispName(isp)}`}>

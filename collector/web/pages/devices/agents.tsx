@@ -10,15 +10,16 @@ import { Empty } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 
-const IN_STEP_MS = 2000;
+const CLOCK_TOLERANCE_MS = 2000;
 
 const COLUMNS: Column<ItemOf<"GET /agents">>[] = [
   { title: "Agent", cell: ({ name, address }) => <Detailed detail={address}>{name}</Detailed> },
   {
     title: "State",
-    cell: ({ silent }) => (silent ? <Badge tone="bad" label="Silent" /> : <Badge tone="good" label="Reporting" />),
+    cell: ({ silent }) =>
+      silent ? <Badge tone="bad" label="Not reporting" /> : <Badge tone="good" label="Reporting" />,
   },
-  { title: "Last heard", kind: "short", cell: ({ last_seen: seen }) => seen && ago(seen) },
+  { title: "Last contact", kind: "short", cell: ({ last_seen: seen }) => seen && ago(seen) },
   { title: "Delivered through", kind: "short", cell: ({ delivered_through: time }) => time && moment(time) },
   {
     title: "Spool",
@@ -32,7 +33,7 @@ const COLUMNS: Column<ItemOf<"GET /agents">>[] = [
     title: "Clock",
     kind: "short",
     cell: ({ clock_skew_ms: ms }) =>
-      Math.abs(ms) < IN_STEP_MS ? "In step" : `${duration(Math.abs(ms))} ${ms > 0 ? "ahead" : "behind"}`,
+      Math.abs(ms) < CLOCK_TOLERANCE_MS ? "In sync" : `${duration(Math.abs(ms))} ${ms > 0 ? "ahead" : "behind"}`,
   },
   { title: "Version", kind: "number", cell: (agent) => agent.version },
 ];
@@ -50,7 +51,8 @@ export function Agents() {
         rowKey={(agent) => agent.name}
         empty={
           <Empty icon={RadioTower} title="No agent has reported">
-            <code>linemeter run</code> has one built in. A remote one needs a token, and <code>linemeter agent</code>.
+            <code>linemeter run</code> has a built-in agent. For a remote agent, create a token and run{" "}
+            <code>linemeter agent</code>.
           </Empty>
         }
       />

@@ -22,7 +22,7 @@ const STATES: Record<Device["state"], Status> = {
   unreachable: { tone: "bad", label: "Unreachable" },
   stale: { tone: "bad", label: "No recent poll" },
   failing: { tone: "warn", label: "Missed a poll" },
-  partial: { tone: "warn", label: "Read in part" },
+  partial: { tone: "warn", label: "Partial poll" },
   unpolled: { tone: "plain", label: "Not polled" },
   ok: { tone: "good", label: "Answering" },
 };
@@ -39,12 +39,12 @@ const COLUMNS: Column<Device>[] = [
   },
   { title: "Agent", cell: ({ poll }) => poll?.agent },
   {
-    title: "Last answer",
+    title: "Last response",
     kind: "short",
     cell: ({ poll }) => poll && (poll.last_answer ? ago(poll.last_answer) : "Never"),
   },
   { title: "Ports", kind: "number", cell: ({ poll }) => poll && groupDigits(poll.ports) },
-  { title: "Poll time", kind: "number", cell: ({ poll }) => poll && formatDuration(poll.duration_ms) },
+  { title: "Poll duration", kind: "number", cell: ({ poll }) => poll && formatDuration(poll.duration_ms) },
   {
     title: "Failed polls",
     kind: "number",
@@ -61,7 +61,7 @@ export function DevicesPage() {
       <Agents />
       <Card
         title="Devices"
-        about="The worst off come first."
+        about="Devices with problems are listed first."
         actions={<SearchBox label="Search devices" value={q} onChange={(q) => change({ q }, "replace")} />}
       >
         <PagedTable
@@ -72,8 +72,8 @@ export function DevicesPage() {
           rowKey={(row) => row.device}
           empty={
             <Empty icon={Server} title={q ? "No device matches" : "No device has been polled"}>
-              Devices are listed under <code>devices</code> in an agent's settings. <code>linemeter check</code> tries
-              each of them.
+              Devices are listed under <code>devices</code> in an agent's settings. Run <code>linemeter check</code> to
+              test them.
             </Empty>
           }
         />

@@ -11,7 +11,7 @@ export function DevicesFrame({ children }: { children: ComponentChildren }) {
   return (
     <Page
       title="Devices and agents"
-      about="Agents read every port that has counters, sold or not."
+      about="Agents poll every port that has counters, whether or not a line is assigned to it."
       actions={
         <DialogButton icon={Plus} text="Add a line">
           <AddLineForm />

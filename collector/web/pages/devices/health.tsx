@@ -22,11 +22,7 @@ export function Health() {
               value={healthy ? "Healthy" : "Not healthy"}
               detail={concerns.total > 0 ? counted(concerns.total, "concern") : "Nothing needs attention"}
             />
-            <Stat
-              label="Refused steps"
-              value={groupDigits(refused_steps)}
-              detail="Counter jumps that were not counted"
-            />
+            <Stat label="Refused steps" value={groupDigits(refused_steps)} detail="Counter jumps left out of usage" />
             <Stat label="Ledger" value={size(disk.ledger_bytes)} detail={`${size(disk.free_bytes)} free on its disk`} />
             <Stat
               label="InfluxDB"

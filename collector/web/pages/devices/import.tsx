@@ -19,7 +19,7 @@ const COLUMNS: Record<UploadKind, string> = {
 };
 
 const DATE_ORDERS = [
-  { value: "", label: "As the settings say" },
+  { value: "", label: "Use the site's setting" },
   { value: "month-first", label: "Month first: 03/31/2026" },
   { value: "day-first", label: "Day first: 31/03/2026" },
 ];
@@ -30,10 +30,10 @@ export function ImportPage() {
     order: "",
     sheet: "",
   });
-  const [tried, setTried] = useState<{ choice: object; result: Answer<"POST /imports/:kind"> }>();
+  const [dryRun, setDryRun] = useState<{ choice: object; result: Answer<"POST /imports/:kind"> }>();
   const { kind, order, sheet, file } = choice;
-  // A preview holds only for the very file and choices that it was made with.
-  const preview = tried?.choice === choice ? tried.result : undefined;
+  // A preview is valid only for the file and options that produced it. Any change discards it.
+  const preview = dryRun?.choice === choice ? dryRun.result : undefined;
   const isWorkbook = /\.xlsx$/i.test(file?.name ?? "");
   const kinds = (Object.keys(COLUMNS) as UploadKind[]).filter((name) => importRoles(name).includes(session().role));
 
@@ -43,30 +43,30 @@ export function ImportPage() {
       body: file,
       query: { name: file?.name, date_order: order, sheet: isWorkbook ? sheet : null, dry_run },
     });
-  const tryOut = async () => {
-    setTried(undefined);
-    setTried({ choice, result: await send(true) });
+  const runPreview = async () => {
+    setDryRun(undefined);
+    setDryRun({ choice, result: await send(true) });
     return null;
   };
   const apply = async () => {
     const { added, changed, rows } = await send(false);
-    setTried(undefined);
+    setDryRun(undefined);
     return `Imported ${counted(rows, "row")}: ${added} added, ${changed} changed.`;
   };
 
   return (
     <DevicesFrame>
       <div class="columns top">
-        <Card title="Choose a file" about="CSV or Excel, as your spreadsheet saved it.">
+        <Card title="Choose a file" about="A CSV or Excel (.xlsx) file.">
           <div class="card-body">
-            <Form submit="Preview" action={tryOut}>
+            <Form submit="Preview" action={runPreview}>
               <Pair>
                 <SelectField
-                  label="It holds"
+                  label="File contains"
                   options={kinds.map((value) => ({ value, label: words(value) }))}
                   {...bind("kind")}
                 />
-                <SelectField label="Dates with slashes" options={DATE_ORDERS} {...bind("order")} />
+                <SelectField label="Date format" options={DATE_ORDERS} {...bind("order")} />
               </Pair>
               <Field label="File" hint={`Columns: ${COLUMNS[kind]}.`}>
                 {(control) => (
@@ -76,7 +76,8 @@ export function ImportPage() {
                     required
                     accept=".csv,.tsv,.txt,.xlsx"
                     onClick={(event) => {
-                      // Otherwise a corrected file of the same name would not count as a change.
+                      // Clear the selection, or choosing a corrected file with the same name would fire no change
+                      // event.
                       event.currentTarget.value = "";
                     }}
                     onChange={(event) => bind("file").onChange(event.currentTarget.files?.[0])}
@@ -84,12 +85,17 @@ export function ImportPage() {
                 )}
               </Field>
               {isWorkbook && (
-                <TextField label="Sheet" optional hint="Where the workbook has several." {...bind("sheet")} />
+                <TextField
+                  label="Sheet"
+                  optional
+                  hint="The sheet's name, if the workbook has more than one."
+                  {...bind("sheet")}
+                />
               )}
             </Form>
           </div>
         </Card>
-        <Card title="What it would change" about="A file is imported whole or not at all.">
+        <Card title="Changes to import" about="If any row has an error, nothing is imported.">
           {preview ? (
             <ImportPreview preview={preview} apply={apply} />
           ) : (

@@ -21,7 +21,7 @@ export function PortsPage({ id: device }: { id: string }) {
       title={device}
       back={{ title: "Devices and agents", href: "/devices" }}
       about={ports.data && counted(ports.data.total, "port")}
-      actions={<LinkButton href={withQuery("/lines", { device })}>Use of its lines</LinkButton>}
+      actions={<LinkButton href={withQuery("/lines", { device })}>Line usage on this device</LinkButton>}
     >
       <div class="card">
         <PagedTable
@@ -56,7 +56,7 @@ export function PortsPage({ id: device }: { id: string }) {
               cell: ({ line, port }) => line === null && <AddLineOnPort device={device} port={port} />,
             },
           ]}
-          empty={<Empty title="No port of this device has been read" />}
+          empty={<Empty title="No ports have been polled on this device" />}
         />
       </div>
     </Page>

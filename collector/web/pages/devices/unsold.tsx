@@ -19,7 +19,7 @@ export function UnsoldPage() {
     <DevicesFrame>
       <Card
         title="Ports and lines that do not match"
-        about="Nobody is billed for traffic on a port with no line. Uplinks are listed too, and need none."
+        about="Nobody is billed for traffic on a port with no line. Uplink ports are listed too, but need no line."
         actions={<MonthPicker />}
       >
         <PagedTable
@@ -31,13 +31,13 @@ export function UnsoldPage() {
             { title: "Port", cell: (row) => row.port },
             { title: "Device", cell: ({ device }) => <DeviceLink device={device} /> },
             {
-              title: "Finding",
+              title: "Problem",
               cell: ({ line }) =>
                 line === null ? (
-                  <Badge tone="warn" label="Traffic, no line" />
+                  <Badge tone="warn" label="Traffic with no line" />
                 ) : (
                   <>
-                    <Badge tone="bad" label="Never read" /> <LineLink line={line} />
+                    <Badge tone="bad" label="Line with no readings" /> <LineLink line={line} />
                   </>
                 ),
             },

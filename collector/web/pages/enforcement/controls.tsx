@@ -25,22 +25,25 @@ export function Controls({ enforcement: { brake: braked, measures, isps } }: { e
     <>
       {["queued", "sent", "applied"].some((state) => measures[state]) && (
         <DialogButton icon={Undo2} text="Lift all restrictions">
-          <ReasonForm submit="Lift them all" action={liftAll}>
-            <p>Each agent puts back the value that it replaced.</p>
+          <ReasonForm submit="Lift restrictions" action={liftAll}>
+            <p>Agents restore each restricted port to its previous setting.</p>
           </ReasonForm>
         </DialogButton>
       )}
       {braked && (
         <DialogButton icon={Play} text="Release the brake">
-          <ReasonForm danger submit="Release it" action={release}>
-            <p>The measures that it has held go ahead, however many they are. Look through them first.</p>
+          <ReasonForm danger submit="Release brake" action={release}>
+            <p>All measures held by the brake will go ahead, with no limit on their number. Review them first.</p>
           </ReasonForm>
         </DialogButton>
       )}
       {!braked && isps.length > 0 && (
         <DialogButton icon={OctagonPause} text="Pull the brake">
           <ReasonForm submit="Stop new measures" action={brake}>
-            <p>Nothing new is restricted or ordered until it is released. Restrictions in force stay.</p>
+            <p>
+              No new restrictions or automatic orders are made until the brake is released. Existing restrictions stay
+              in force.
+            </p>
           </ReasonForm>
         </DialogButton>
       )}

@@ -55,15 +55,15 @@ function ApproveForm({ measure }: { measure: Measure }) {
           facts={{
             Measure: describeMeasure(measure),
             Port: `${device}, ${port}`,
-            Use: `${size(measure.used_bytes)} of ${size(measure.limit_bytes)}`,
-            "Until, at the latest": kind === "restriction" && moment(until),
+            Usage: `${size(measure.used_bytes)} of ${size(measure.limit_bytes)}`,
+            "Ends no later than": kind === "restriction" && moment(until),
           }}
         />
       </div>
       {shuts && (
         <>
           <Callout tone="warn">
-            This takes the port out of service, with any telephone and emergency calls that it carries.
+            This takes the port out of service, including any telephone service and emergency calls that it carries.
           </Callout>
           <CheckField
             required
@@ -85,13 +85,13 @@ function LiftForm({ measure: { id, line, replaced } }: { measure: Measure }) {
   };
   return (
     <ReasonForm submit="Lift restriction" action={lift}>
-      <p>The agent puts back what it replaced, and the line is left alone for the rest of the period.</p>
+      <p>The agent restores the port's previous setting. No further measure is taken on this line in this period.</p>
       {replaced && (
         <p class="detail">
-          It saved: <code>{replaced}</code>
+          Previous setting: <code>{replaced}</code>
         </p>
       )}
-      <CheckField label="The port has already been restored by hand" value={byHand} onChange={setByHand} />
+      <CheckField label="The port has already been restored manually" value={byHand} onChange={setByHand} />
     </ReasonForm>
   );
 }

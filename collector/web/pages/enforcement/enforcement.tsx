@@ -19,7 +19,7 @@ export function EnforcementPage() {
   return (
     <Page
       title="Enforcement"
-      about="What is done about lines that pass their limits, beyond charging for it."
+      about="Restrictions and automatic capacity orders for lines that exceed their transfer limits."
       actions={data && may("POST /enforcement/brake") && <Controls enforcement={data} />}
     >
       <Loaded from={enforcement}>
@@ -54,12 +54,12 @@ function Policies({ isps }: Pick<Enforcement, "isps">) {
         columns={[
           { title: "ISP", cell: (row) => ispName(row.isp) },
           { title: "Mode", cell: (row) => words(row.mode) },
-          { title: "Over the limit", kind: "prose", cell: describePolicy },
+          { title: "When over the limit", kind: "prose", cell: describePolicy },
         ]}
         empty={
           <Empty icon={ShieldOff} title="Enforcement is off">
-            Overage is only charged. To do more, set an ISP's <code>overage</code> to <code>order</code> or{" "}
-            <code>restrict</code> in the settings.
+            Overage is billed, and no other action is taken. To turn enforcement on, set an ISP's <code>overage</code>{" "}
+            to <code>order</code> or <code>restrict</code> in the settings.
           </Empty>
         }
       />
@@ -69,6 +69,6 @@ function Policies({ isps }: Pick<Enforcement, "isps">) {
 
 function describePolicy({ kind, action, grace_ms, ceiling, spent }: Enforcement["isps"][number]): string {
   if (kind === "restriction")
-    return `Run “${action}” ${grace_ms ? duration(grace_ms) : "at once"} after a delivered notice`;
+    return `Run “${action}” ${grace_ms ? duration(grace_ms) : "immediately"} after the notice is delivered`;
   return `Order capacity: ${money(spent ?? "0")} spent${ceiling ? ` of ${money(ceiling)}` : ""}`;
 }

@@ -14,13 +14,13 @@ import { Detailed } from "../../ui/table.tsx";
 
 export function Exemptions() {
   const [{ after }] = useView();
-  const decides = may("PUT /lines/:line/exemption");
+  const mayExempt = may("PUT /lines/:line/exemption");
   return (
     <Card
       title="Exempt lines"
-      about="No measure is ever taken on these."
+      about="These lines are never restricted and get no automatic orders."
       actions={
-        decides && (
+        mayExempt && (
           <DialogButton look="small" text="Exempt a line">
             <ExemptForm />
           </DialogButton>
@@ -39,7 +39,7 @@ export function Exemptions() {
             kind: "prose",
             cell: (row) => <Detailed detail={`${row.by}, ${day(row.since)}`}>{row.reason}</Detailed>,
           },
-          decides && { title: "Actions", kind: "actions", cell: ({ line }) => endButton(line) },
+          mayExempt && { title: "Actions", kind: "actions", cell: ({ line }) => endButton(line) },
         ]}
       />
     </Card>
@@ -54,7 +54,7 @@ function ExemptForm() {
   };
   return (
     <ReasonForm submit="Exempt line" action={exempt}>
-      <TextField label="Line" hint="Any restriction on it is lifted." value={line} onChange={setLine} />
+      <TextField label="Line" hint="Any current restriction on the line is lifted." value={line} onChange={setLine} />
     </ReasonForm>
   );
 }
@@ -67,7 +67,7 @@ function endButton(line: string) {
   return (
     <DialogButton look="small" text="End" title={`End the exemption of ${line}`}>
       <Form danger submit="End exemption" action={end}>
-        <p>Its ISP's policy applies to it again.</p>
+        <p>The ISP's enforcement policy will apply to this line again.</p>
       </Form>
     </DialogButton>
   );

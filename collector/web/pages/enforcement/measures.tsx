@@ -42,7 +42,7 @@ const columns = (): (Column<Measure> | false)[] => [
     ),
   },
   {
-    title: "Use",
+    title: "Usage",
     kind: "short",
     cell: (row) => (
       <Detailed detail={DIRECTION_NAMES[row.direction]}>
@@ -82,7 +82,7 @@ export function Approvals() {
         {({ items, next }) => (
           <>
             <Table label="Waiting for approval" columns={columns()} rows={items} rowKey={(row) => row.id} />
-            {next && <p class="pager">More will appear as these are decided.</p>}
+            {next && <p class="pager">More will appear as you approve or reject these.</p>}
           </>
         )}
       </Loaded>
@@ -90,7 +90,7 @@ export function Approvals() {
   );
 }
 
-const SHOWN = [
+const FILTERS = [
   { value: "", label: "All" },
   { value: "applied", label: "In force" },
   { value: "withheld", label: "Withheld" },
@@ -104,7 +104,7 @@ export function Measures() {
       title="Measures"
       about="Restrictions and automatic orders, newest first."
       actions={
-        <Segments label="Measures shown" value={state} options={SHOWN} onChange={(state) => change({ state })} />
+        <Segments label="Measures shown" value={state} options={FILTERS} onChange={(state) => change({ state })} />
       }
     >
       <RunTable
@@ -113,7 +113,7 @@ export function Measures() {
         columns={columns()}
         rowKey={(row) => row.id}
         empty={
-          <Empty icon={ShieldCheck} title={state ? "No such measures" : "No measure has been taken or proposed"} />
+          <Empty icon={ShieldCheck} title={state ? "No matching measures" : "No measure has been taken or proposed"} />
         }
       />
     </Card>

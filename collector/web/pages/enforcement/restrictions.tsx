@@ -9,7 +9,10 @@ import { Badge } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { RESTRICTED } from "./measures.tsx";
 
-/** What an ISP may know of enforcement: the restrictions that took effect. Most have none, and see nothing. */
+/**
+ * The restrictions that took effect, which is all that an ISP may see of enforcement. Renders nothing if there are
+ * none.
+ */
 export function Restrictions({ isp, line }: { isp?: string; line?: string }) {
   const [{ restrictions: before }] = useView();
   const restrictions = useResource("GET /restrictions", { query: { isp, line, before, limit: 10 } }, LIVE_MS);
@@ -17,7 +20,7 @@ export function Restrictions({ isp, line }: { isp?: string; line?: string }) {
   return (
     <Card
       title="Restrictions"
-      about="For passing a limit. One ends when enough capacity is ordered, or the period turns."
+      about="Applied to lines over a transfer limit. A restriction ends when enough capacity is ordered or the billing period ends."
     >
       <RunTable
         label="Restrictions"
@@ -26,7 +29,7 @@ export function Restrictions({ isp, line }: { isp?: string; line?: string }) {
         rowKey={(row) => row.id}
         columns={[
           { title: "Line", cell: (row) => <LineLink line={row.line} period={row.period} /> },
-          { title: "Use", cell: (row) => `${size(row.used_bytes)} of ${size(row.limit_bytes)}` },
+          { title: "Usage", cell: (row) => `${size(row.used_bytes)} of ${size(row.limit_bytes)}` },
           { title: "Effect", cell: ({ shuts }) => (shuts ? "Port shut" : "Service limited") },
           { title: "From", kind: "short", cell: ({ applied }) => applied && moment(applied) },
           {

@@ -18,7 +18,7 @@ export function Attempts({ delivery }: { delivery: string }) {
             ))}
           </ol>
         ) : (
-          <Empty title="It has not been tried yet" />
+          <Empty title="No delivery attempts yet" />
         )
       }
     </Loaded>

@@ -18,7 +18,7 @@ const STATES: Record<Notice["state"], Status> = {
   failed: { tone: "bad", label: "Failed" },
 };
 
-export const audienceOf = ({ isp }: { isp: string | null }) => (isp === null ? "NOC" : ispName(isp));
+export const recipientName = ({ isp }: { isp: string | null }) => (isp === null ? "NOC" : ispName(isp));
 
 export const NOTICE_COLUMNS = {
   kind: {
@@ -28,7 +28,7 @@ export const NOTICE_COLUMNS = {
       <Detailed detail={moment(time)}>{kind === "threshold" ? `${threshold}% of limit` : words(kind)}</Detailed>
     ),
   },
-  audience: { title: "To", cell: audienceOf },
+  audience: { title: "To", cell: recipientName },
   line: {
     title: "Line",
     kind: "short",

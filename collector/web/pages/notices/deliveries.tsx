@@ -13,7 +13,7 @@ import { Empty } from "../../ui/states.tsx";
 import { Badge, type Status } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 import { Attempts } from "./attempts.tsx";
-import { audienceOf } from "./columns.tsx";
+import { recipientName } from "./columns.tsx";
 import { NoticesFrame } from "./frame.tsx";
 
 type Delivery = ItemOf<"GET /deliveries">;
@@ -24,14 +24,17 @@ const STATES: Record<Delivery["state"], Status> = {
   delivered: { tone: "good", label: "Delivered" },
 };
 
-const SHOWN = [{ value: "", label: "All" }, ...Object.entries(STATES).map(([value, { label }]) => ({ value, label }))];
+const FILTERS = [
+  { value: "", label: "All" },
+  ...Object.entries(STATES).map(([value, { label }]) => ({ value, label })),
+];
 
 const COLUMNS: Column<Delivery>[] = [
   {
     title: "To",
     cell: (row) => (
       <Detailed detail={`${row.channel === "email" ? "E-mail" : "Webhook"} · ${row.recipient}`}>
-        {audienceOf(row)}
+        {recipientName(row)}
       </Detailed>
     ),
   },
@@ -46,13 +49,13 @@ const COLUMNS: Column<Delivery>[] = [
     title: "State",
     kind: "short",
     cell: ({ state, tries, delivered, next_try }) => (
-      <Detailed detail={delivered ? moment(delivered) : next_try && `Next try ${moment(next_try)}`}>
+      <Detailed detail={delivered ? moment(delivered) : next_try && `Next attempt ${moment(next_try)}`}>
         <Badge {...(state === "pending" && tries > 0 ? { tone: "warn", label: "Retrying" } : STATES[state])} />
       </Detailed>
     ),
   },
   { title: "Last reply", cell: ({ last_reply: reply }) => reply && <span class="detail">{reply}</span> },
-  { title: "Tries", kind: "number", cell: (row) => row.tries },
+  { title: "Attempts", kind: "number", cell: (row) => row.tries },
   { title: "Actions", kind: "actions", cell: (row) => <Actions delivery={row} /> },
 ];
 
@@ -62,11 +65,16 @@ export function DeliveriesPage() {
     <NoticesFrame>
       <Card
         title="E-mails and webhooks"
-        about="Notices go out as one digest for each ISP. What fails is tried again by itself."
+        about="Notices go out as one digest for each ISP. Failed attempts are retried automatically."
         actions={
           <>
             <LinkedFilter name="digest" prefix="Digest " />
-            <Segments label="Deliveries shown" value={state} options={SHOWN} onChange={(state) => change({ state })} />
+            <Segments
+              label="Deliveries shown"
+              value={state}
+              options={FILTERS}
+              onChange={(state) => change({ state })}
+            />
           </>
         }
       >
@@ -76,9 +84,9 @@ export function DeliveriesPage() {
           columns={COLUMNS}
           rowKey={(row) => row.id}
           empty={
-            <Empty icon={Send} title={state ? `Nothing is ${state}` : "Nothing has been sent"}>
+            <Empty icon={Send} title={state ? `No ${state} deliveries` : "Nothing has been sent"}>
               {!state &&
-                "Notices are sent once the settings give an ISP an e-mail address or a webhook. Until then they are kept here."}
+                "To send notices, give the ISP an e-mail address or a webhook in the settings. Until then they appear only on the Notices tab."}
             </Empty>
           }
         />
@@ -99,7 +107,7 @@ function Actions({ delivery: { id, recipient, subject } }: { delivery: Delivery 
       </DialogButton>
       <DialogButton look="small" text="Resend" title={`Resend to ${recipient}`}>
         <Form submit="Send again" action={resend}>
-          <p>“{subject}” is sent again, as it was written then.</p>
+          <p>“{subject}” will be sent again with its original content.</p>
         </Form>
       </DialogButton>
     </>

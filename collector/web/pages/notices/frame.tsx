@@ -8,13 +8,13 @@ const TABS = { Notices: "/notices", Deliveries: "/notices/deliveries" };
 export function NoticesFrame({ children }: { children: ComponentChildren }) {
   if (!isStaff()) {
     return (
-      <Page title="Notices" about="What the carrier has told you about your lines.">
+      <Page title="Notices" about="Notices from the carrier about your lines.">
         {children}
       </Page>
     );
   }
   return (
-    <Page title="Notices" about="What each ISP and the NOC were told, and the proof of it.">
+    <Page title="Notices" about="Notices to each ISP and to the NOC, with a record of their delivery.">
       <Tabs label="Notices" links={TABS} />
       {children}
     </Page>

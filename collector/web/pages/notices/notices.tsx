@@ -10,13 +10,13 @@ import { Restrictions } from "../enforcement/restrictions.tsx";
 import { NOTICE_COLUMNS } from "./columns.tsx";
 import { NoticesFrame } from "./frame.tsx";
 
-/** No ISP's id has a space in it. */
+/** The picker's value for the NOC. It contains a space, so it cannot collide with an ISP id. */
 const NOC = "the NOC";
 
 export function NoticesPage() {
   const [{ isp, noc, before }, change] = useView();
   const { kind, audience, line, text, state } = NOTICE_COLUMNS;
-  const audiences = [{ value: "", label: "To anyone" }, { value: NOC, label: "To the NOC" }, ...ispOptions()];
+  const audiences = [{ value: "", label: "All recipients" }, { value: NOC, label: "To the NOC" }, ...ispOptions()];
   const choose = (to: string) => change({ isp: to === NOC ? null : to, noc: to === NOC || null });
   return (
     <NoticesFrame>
@@ -34,7 +34,8 @@ export function NoticesPage() {
           rowKey={(notice) => notice.id}
           empty={
             <Empty icon={Bell} title="No notices">
-              One is raised when a line nears or passes its limit, an outage is restored, or a statement is closed.
+              A notice is created when a line nears or passes its limit, an outage is restored, or a statement is
+              closed.
             </Empty>
           }
         />

@@ -18,7 +18,7 @@ export function AvailabilityPage() {
     <OutagesFrame>
       <Card
         title="Availability"
-        about="Time up, as a share of time up and down. The times are summed over lines, and unknown time counts as neither."
+        about="Uptime as a percentage of uptime plus downtime. Times are summed over all lines. Unknown time counts as neither."
         actions={<MonthPicker />}
       >
         <Loaded from={useResource("GET /availability", { query: { period: month } })}>
@@ -35,7 +35,7 @@ export function AvailabilityPage() {
                   cell: ({ available_percent: share }) => <strong>{share === null ? NONE : percent(share, 3)}</strong>,
                 },
                 { title: "Lines", kind: "number", cell: (row) => groupDigits(row.lines) },
-                { title: "Syncing slowly", kind: "number", cell: (row) => groupDigits(row.slow_lines) },
+                { title: "Low sync rate", kind: "number", cell: (row) => groupDigits(row.slow_lines) },
                 { title: "Down", kind: "number", cell: ({ seconds }) => time(seconds.down) },
                 { title: "Maintenance", kind: "number", cell: ({ seconds }) => time(seconds.maintenance) },
                 { title: "Disabled", kind: "number", cell: ({ seconds }) => time(seconds.disabled) },

@@ -19,15 +19,15 @@ export function FileReports({ incident, look }: { incident: Incident; look: "sma
 }
 
 function ReportsForm({ incident }: { incident: Incident }) {
-  const likely = incident.maintenance ? "maintenance" : incident.kind === "power" ? "third-party" : "company";
-  // Filing again must not undo the causes that staff have since found for single lines.
-  const again = incident.reports > 0;
-  const causes: Option<Cause | "">[] = again
-    ? [{ value: "", label: "As already filed" }, ...KNOWN_CAUSES]
+  const likelyCause = incident.maintenance ? "maintenance" : incident.kind === "power" ? "third-party" : "company";
+  // When filing again, default to keeping each report's cause, because staff may have corrected it on some lines.
+  const alreadyFiled = incident.reports > 0;
+  const causes: Option<Cause | "">[] = alreadyFiled
+    ? [{ value: "", label: "Keep the existing causes" }, ...KNOWN_CAUSES]
     : KNOWN_CAUSES;
   const [{ isp, cause, reported }, bind] = useFields<{ isp: string; cause: Cause | ""; reported: string }>({
     isp: "",
-    cause: again ? "" : likely,
+    cause: alreadyFiled ? "" : likelyCause,
     reported: "",
   });
   const file = async (once: string) => {
@@ -49,17 +49,17 @@ function ReportsForm({ incident }: { incident: Incident }) {
       </p>
       {incident.kind === "power" && (
         <Callout tone="info">
-          These lines said that their own power had failed, so the network was probably sound.
+          These lines signalled a power loss at the subscriber's end, so this is probably not a network fault.
         </Callout>
       )}
       <Pair>
         <SelectField label="Cause" options={causes} {...bind("cause")} />
-        <SelectField label="Lines of" options={[{ value: "", label: "Every ISP" }, ...ispOptions()]} {...bind("isp")} />
+        <SelectField label="ISP" options={[{ value: "", label: "All ISPs" }, ...ispOptions()]} {...bind("isp")} />
       </Pair>
       <TimeField
         label="Reported"
         optional
-        hint="Leave it empty to use the time at which each line was seen down."
+        hint="Leave empty to use the time at which each line was seen down."
         {...bind("reported")}
       />
     </Form>

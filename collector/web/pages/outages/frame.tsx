@@ -11,7 +11,10 @@ export function OutagesFrame({ children }: { children: ComponentChildren }) {
     Availability: "/outages/availability",
   };
   return (
-    <Page title="Outages" about="What the readings show is evidence. Only a reported outage earns credit.">
+    <Page
+      title="Outages"
+      about="An outage earns credit only if it is reported. Downtime seen by polling is supporting evidence."
+    >
       <Tabs label="Outages" links={links} />
       {children}
     </Page>

@@ -11,7 +11,7 @@ import { Loaded } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";
 import { FileReports } from "./file-reports.tsx";
-import { kindOf, placeOf, statusOf } from "./incidents.tsx";
+import { incidentKind, incidentLocation, incidentStatus } from "./incidents.tsx";
 
 export function IncidentPage({ id }: { id: string }) {
   const paging = usePaging();
@@ -21,8 +21,8 @@ export function IncidentPage({ id }: { id: string }) {
     <Page
       title={`Incident ${id}`}
       back={{ title: "Outages", href: "/outages" }}
-      badges={data && <Badge {...statusOf(data)} />}
-      about={data && `${kindOf(data)} · ${placeOf(data)}`}
+      badges={data && <Badge {...incidentStatus(data)} />}
+      about={data && `${incidentKind(data)} · ${incidentLocation(data)}`}
       actions={data && <FileReports incident={data} look="primary" />}
     >
       <Loaded from={resource}>
@@ -30,11 +30,11 @@ export function IncidentPage({ id }: { id: string }) {
           <>
             <div class="stats">
               <Stat label="Began" value={moment(began)} />
-              <Stat label={ended ? "Lasted" : "So far"} value={lasted(began, ended)} />
+              <Stat label={ended ? "Duration" : "Duration so far"} value={lasted(began, ended)} />
               <Stat label="Lines" value={groupDigits(lines)} />
               <Stat label="Reports filed" value={groupDigits(reports)} href={withQuery("/outages", { id: outage })} />
             </div>
-            <Card title="Its lines">
+            <Card title="Affected lines">
               <Table
                 label="Lines of the incident"
                 rows={members.items}
@@ -43,10 +43,10 @@ export function IncidentPage({ id }: { id: string }) {
                   { title: "Line", cell: ({ line }) => <LineLink line={line} /> },
                   { title: "ISP", cell: (row) => ispName(row.isp) },
                   { title: "Port", cell: (row) => row.port },
-                  { title: "The device said", cell: (row) => row.status },
-                  { title: "Down", kind: "short", cell: (row) => moment(row.down) },
+                  { title: "Port status", cell: (row) => row.status },
+                  { title: "Went down", kind: "short", cell: (row) => moment(row.down) },
                   {
-                    title: "Up",
+                    title: "Came up",
                     kind: "short",
                     cell: ({ up }) => (up ? moment(up) : <Badge tone="bad" label="Still down" />),
                   },

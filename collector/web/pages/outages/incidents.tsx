@@ -12,16 +12,16 @@ import { type Column, Detailed } from "../../ui/table.tsx";
 import { FileReports } from "./file-reports.tsx";
 import type { Incident } from "./model.ts";
 
-export function placeOf({ device, card }: Incident): string {
+export function incidentLocation({ device, card }: Incident): string {
   return card ? `${device}, card ${card}` : device;
 }
 
-export function kindOf({ kind, maintenance }: Incident): string {
+export function incidentKind({ kind, maintenance }: Incident): string {
   if (maintenance) return "Planned maintenance";
   return kind === "power" ? "Subscribers lost power" : "Network fault";
 }
 
-export function statusOf({ ended, lines_down, kind, maintenance }: Incident): Status {
+export function incidentStatus({ ended, lines_down, kind, maintenance }: Incident): Status {
   if (ended) return { tone: "good", label: "Restored" };
   const label = `${counted(lines_down, "line")} down`;
   if (maintenance) return { tone: "info", label, icon: Wrench };
@@ -30,25 +30,25 @@ export function statusOf({ ended, lines_down, kind, maintenance }: Incident): St
 
 const COLUMNS: Column<Incident>[] = [
   {
-    title: "Where",
+    title: "Location",
     cell: (row) => (
-      <Detailed detail={kindOf(row)}>
-        <a href={`/outages/incidents/${row.id}`}>{placeOf(row)}</a>
+      <Detailed detail={incidentKind(row)}>
+        <a href={`/outages/incidents/${row.id}`}>{incidentLocation(row)}</a>
       </Detailed>
     ),
   },
-  { title: "State", cell: (row) => <Badge {...statusOf(row)} /> },
+  { title: "State", cell: (row) => <Badge {...incidentStatus(row)} /> },
   { title: "Began", kind: "short", cell: (row) => moment(row.began) },
-  { title: "Lasted", kind: "short", cell: ({ began, ended }) => `${lasted(began, ended)}${ended ? "" : " so far"}` },
+  { title: "Duration", kind: "short", cell: ({ began, ended }) => `${lasted(began, ended)}${ended ? "" : " so far"}` },
   { title: "Lines", kind: "number", cell: (row) => groupDigits(row.lines) },
-  { title: "Filed from it", kind: "number", cell: ({ reports }) => (reports > 0 ? groupDigits(reports) : "None") },
+  { title: "Reports filed", kind: "number", cell: ({ reports }) => (reports > 0 ? groupDigits(reports) : "None") },
   { title: "Actions", kind: "actions", cell: (row) => <FileReports incident={row} look="small" /> },
 ];
 
 export function Incidents() {
   const paging = usePaging("incidents", 8);
   return (
-    <Card title="Incidents" about="Lines that fell together on one device or card.">
+    <Card title="Incidents" about="Groups of lines that went down together on one device or card.">
       <PagedTable
         label="Incidents"
         name="incidents"
@@ -56,7 +56,7 @@ export function Incidents() {
         paging={paging}
         columns={COLUMNS}
         rowKey={(row) => row.id}
-        empty={<Empty icon={CircleCheck} title="No incident has been seen" />}
+        empty={<Empty icon={CircleCheck} title="No incidents detected" />}
       />
     </Card>
   );

@@ -15,25 +15,25 @@ import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { OutagesFrame } from "./frame.tsx";
 
-type Planned = ItemOf<"GET /maintenance">;
+type MaintenanceWindow = ItemOf<"GET /maintenance">;
 
-const SHOWN = [
-  { value: "", label: "Coming" },
+const FILTERS = [
+  { value: "", label: "Current and upcoming" },
   { value: "all", label: "All" },
 ];
 
 export function MaintenancePage() {
   const [{ show = "" }, change] = useView();
   const paging = usePaging();
-  const plans = may("PUT /maintenance/:maintenance");
+  const mayPlan = may("PUT /maintenance/:maintenance");
   return (
     <OutagesFrame>
       <Card
         title="Maintenance windows"
         actions={
           <>
-            <Segments label="Windows shown" value={show} options={SHOWN} onChange={(show) => change({ show })} />
-            {plans && (
+            <Segments label="Windows shown" value={show} options={FILTERS} onChange={(show) => change({ show })} />
+            {mayPlan && (
               <DialogButton look="primary" icon={Plus} text="Plan a window">
                 <WindowForm />
               </DialogButton>
@@ -52,11 +52,11 @@ export function MaintenancePage() {
             { title: "From", kind: "short", cell: (row) => moment(row.from) },
             { title: "Until", kind: "short", cell: (row) => moment(row.until) },
             { title: "Reason", kind: "prose", cell: (row) => row.reason },
-            plans && { title: "Actions", kind: "actions", cell: (row) => <Actions planned={row} /> },
+            mayPlan && { title: "Actions", kind: "actions", cell: (row) => <Actions planned={row} /> },
           ]}
           empty={
             <Empty icon={Wrench} title="No maintenance is planned">
-              Enter a window ahead of the work, and what falls within it is told apart from a fault.
+              Enter a window before planned work, so that downtime during it counts as maintenance and not as a fault.
             </Empty>
           }
         />
@@ -65,7 +65,7 @@ export function MaintenancePage() {
   );
 }
 
-function Actions({ planned }: { planned: Planned }) {
+function Actions({ planned }: { planned: MaintenanceWindow }) {
   const remove = async (once: string) => {
     await call("DELETE /maintenance/:maintenance", { maintenance: planned.id, once });
     return `Removed window ${planned.id}.`;
@@ -77,14 +77,14 @@ function Actions({ planned }: { planned: Planned }) {
       </DialogButton>
       <DialogButton look="small" text="Remove" title={`Remove window ${planned.id}`}>
         <Form danger submit="Remove window" action={remove}>
-          <p>Lines that are down at that time will count as down by a fault.</p>
+          <p>Downtime during this window will count as a fault instead of maintenance.</p>
         </Form>
       </DialogButton>
     </>
   );
 }
 
-function WindowForm({ planned }: { planned?: Planned }) {
+function WindowForm({ planned }: { planned?: MaintenanceWindow }) {
   const [{ id, ...body }, bind] = useFields({
     id: planned?.id ?? "",
     device: planned?.device ?? "",
@@ -99,11 +99,15 @@ function WindowForm({ planned }: { planned?: Planned }) {
   return (
     <Form submit="Save window" action={save}>
       {!planned && (
-        <TextField label="Name" hint="Such as its ticket. A window of the same name is replaced." {...bind("id")} />
+        <TextField
+          label="Name"
+          hint="For example, the change ticket number. An existing window with this name is replaced."
+          {...bind("id")}
+        />
       )}
       <TextField label="Device" {...bind("device")} />
       <Pair>
-        <TimeField label="From" hint={`In ${siteZone()}.`} {...bind("from")} />
+        <TimeField label="From" hint={`Time zone: ${siteZone()}.`} {...bind("from")} />
         <TimeField label="Until" {...bind("until")} />
       </Pair>
       <TextField label="Reason" {...bind("reason")} />

@@ -10,7 +10,7 @@ export const OUTCOMES: Record<Credit["outcome"], Status> = {
   credited: { tone: "good", label: "Credited" },
   pending: { tone: "warn", label: "Awaits a cause", icon: Clock },
   denied: { tone: "plain", label: "Denied", icon: Ban },
-  nothing: { tone: "plain", label: "Earns nothing" },
+  nothing: { tone: "plain", label: "No credit" },
 };
 
 export type Incident = ItemOf<"GET /incidents">;

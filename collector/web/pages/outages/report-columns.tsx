@@ -50,7 +50,7 @@ function Actions({ report }: { report: Report }) {
       </DialogButton>
       <DialogButton look="small" text="Withdraw" title={`Withdraw outage ${id} on ${line}`}>
         <ReasonForm danger submit="Withdraw report" action={withdraw}>
-          <p>For a report that was entered wrongly. Any credit that it earned is taken back.</p>
+          <p>Withdraw a report that was entered by mistake. Any credit that it earned is reversed.</p>
         </ReasonForm>
       </DialogButton>
     </>

@@ -12,9 +12,9 @@ import { Badge, Sentence } from "../../ui/status.tsx";
 import { CAUSE_OPTIONS } from "./causes.ts";
 import { type Credit, OUTCOMES, type Report } from "./model.ts";
 
-type Known = Api["POST /lines/:line/outages/preview"]["body"];
+type ReportChanges = Api["POST /lines/:line/outages/preview"]["body"];
 
-/** Reports an outage, or updates a `report`. */
+/** Reports a new outage, or updates `report` if it is given. */
 export function ReportForm({ line, report }: { line: string; report?: Report }) {
   return isStaff() ? <StaffForm line={line} report={report} /> : <IspForm line={line} />;
 }
@@ -23,13 +23,15 @@ function IspForm({ line }: { line: string }) {
   const send = async (once: string) => {
     const { outcome, report } = await call("POST /lines/:line/outages", { line, body: {}, once });
     const when = moment(report.reported);
-    return outcome === "added" ? `Outage reported at ${when}.` : `Your report of ${when} is still open, and stands.`;
+    return outcome === "added"
+      ? `Outage reported at ${when}.`
+      : `Your report of ${when} is still open, so no new report was added.`;
   };
   return (
-    <Form submit="Report it now" action={send}>
+    <Form submit="Report outage" action={send}>
       <p>
         This tells the carrier that the line is out of service now, and starts the clock for any credit. The carrier
-        then enters the cause and the restoration.
+        then records the cause and the time of restoration.
       </p>
     </Form>
   );
@@ -47,26 +49,31 @@ function StaffForm({ line, report }: { line: string; report?: Report }) {
   const [everyLine, setEveryLine] = useState(false);
 
   const save = async (once: string) => {
-    const known = changes(values, report && initial);
+    const edited = changes(values, report && initial);
     if (!report) {
-      const saved = await call("POST /lines/:line/outages", { line, body: known, once });
+      const saved = await call("POST /lines/:line/outages", { line, body: edited, once });
       const { id } = saved.report;
       return saved.outcome === "unchanged"
         ? `Outage ${id} is already open on ${line}.`
         : `Saved outage ${id} on ${line}.`;
     }
-    const body = { ...known, line: everyLine ? undefined : line };
+    const body = { ...edited, line: everyLine ? undefined : line };
     await call("PATCH /outages/:outage", { outage: report.id, body, once });
     return `Updated outage ${report.id}.`;
   };
   return (
     <Form submit="Save report" action={save}>
-      <p class="muted">Times are in {siteZone()}. Leave empty what is not known yet.</p>
+      <p class="muted">Times are in {siteZone()}. Leave a field empty if you do not know it yet.</p>
       <Pair>
         <TimeField label="Reported" hint="The credit clock starts here." {...bind("reported")} />
         <TimeField label="Began" optional {...bind("began")} />
         <TimeField label="Restored" optional {...bind("restored")} />
-        <TimeField label="ISP notified" hint="When it was told of the restoration." optional {...bind("notified")} />
+        <TimeField
+          label="ISP notified"
+          hint="When the ISP was told that service was restored."
+          optional
+          {...bind("notified")}
+        />
       </Pair>
       <SelectField label="Cause" options={CAUSE_OPTIONS} {...bind("cause")} />
       {report && (
@@ -81,8 +88,10 @@ interface Values extends Record<"began" | "reported" | "restored" | "notified", 
   cause: Cause | "";
 }
 
-/** What was left alone is not sent, so it keeps its exact value. What was emptied is cleared. */
-function changes(values: Values, stored: Values | undefined): Known {
+/**
+ * The edited fields. An unedited field is not sent, so it keeps its exact stored value; an emptied one is sent as null.
+ */
+function changes(values: Values, stored: Values | undefined): ReportChanges {
   const changed = (name: keyof Values) => (values[name] === (stored?.[name] ?? "") ? undefined : values[name] || null);
   const cause = values.cause === (stored?.cause ?? "") ? undefined : values.cause || null;
   const times = { began: changed("began"), restored: changed("restored"), notified: changed("notified") };
@@ -97,19 +106,19 @@ interface PreviewProps {
 }
 
 function CreditPreview({ line, id, values, stored }: PreviewProps) {
-  const settled = useSettled(values);
-  const [credit, setCredit] = useState<Credit | string>("Working out the credit");
+  const debounced = useSettled(values);
+  const [credit, setCredit] = useState<Credit | string>("Calculating the credit");
   useEffect(() => {
-    const leaving = new AbortController();
-    const body = { id, ...changes(settled, stored) };
-    void call("POST /lines/:line/outages/preview", { line, body, signal: leaving.signal })
+    const cleanup = new AbortController();
+    const body = { id, ...changes(debounced, stored) };
+    void call("POST /lines/:line/outages/preview", { line, body, signal: cleanup.signal })
       .then(
-        (judged) => judged.credit ?? "No tariff can price this report",
+        (preview) => preview.credit ?? "No tariff can price this report",
         (error) => problemsOf(error)[0]?.cause ?? "",
       )
-      .then((result) => leaving.signal.aborted || setCredit(result));
-    return () => leaving.abort();
-  }, [settled]);
+      .then((result) => cleanup.signal.aborted || setCredit(result));
+    return () => cleanup.abort();
+  }, [debounced]);
   return (
     <div class="quote" aria-live="polite">
       {typeof credit === "string" ? (

@@ -17,7 +17,7 @@ import { Incidents } from "./incidents.tsx";
 import { type Credit, OUTCOMES } from "./model.ts";
 import { REPORT_COLUMNS, reportActions } from "./report-columns.tsx";
 
-const SHOWN = [
+const FILTERS = [
   { value: "", label: "All" },
   { value: "open", label: "Open" },
 ];
@@ -31,11 +31,11 @@ export function ReportsPage() {
       {may("GET /incidents") && !id && <Incidents />}
       <Card
         title="Reports"
-        about="One for each line, with the credit that it earns."
+        about="One report per affected line, with the credit that it earns."
         actions={
           <>
             <LinkedFilter name="id" />
-            <Segments label="Reports shown" value={show} options={SHOWN} onChange={(show) => change({ show })} />
+            <Segments label="Reports shown" value={show} options={FILTERS} onChange={(show) => change({ show })} />
             <IspPicker />
           </>
         }
@@ -55,7 +55,7 @@ export function ReportsPage() {
               ),
             },
             ...REPORT_COLUMNS,
-            { title: "Verdict", cell: ({ credit }) => credit && <Verdict credit={credit} /> },
+            { title: "Credit decision", cell: ({ credit }) => credit && <CreditDecision credit={credit} /> },
             {
               title: "Credit",
               kind: "number",
@@ -74,9 +74,9 @@ export function ReportsPage() {
   );
 }
 
-function Verdict({ credit }: { credit: Credit }) {
+function CreditDecision({ credit }: { credit: Credit }) {
   return (
-    <details class="why">
+    <details class="credit-reason">
       <summary>
         <Badge {...OUTCOMES[credit.outcome]} /> Why?
       </summary>

@@ -5,12 +5,12 @@ import { ago, lasted } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
 import { Item } from "../../ui/status.tsx";
 import { Concern } from "../devices/concern.tsx";
-import { kindOf, placeOf, statusOf } from "../outages/incidents.tsx";
+import { incidentKind, incidentLocation, incidentStatus } from "../outages/incidents.tsx";
 import type { Incident } from "../outages/model.ts";
 import type { Overview } from "./model.ts";
 
-const MOST_INCIDENTS = 3;
-const MOST_CONCERNS = 4;
+const MAX_INCIDENTS = 3;
+const MAX_CONCERNS = 4;
 
 export function Attention({ overview, isp }: { overview: Overview; isp?: string }) {
   const {
@@ -25,12 +25,12 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
   return (
     <Card title="Right now" about={reading && `Latest reading ${ago(reading)}`}>
       <ul>
-        {incidents.slice(0, MOST_INCIDENTS).map((incident) => (
+        {incidents.slice(0, MAX_INCIDENTS).map((incident) => (
           <OpenIncident key={incident.id} incident={incident} />
         ))}
-        {open_incidents > MOST_INCIDENTS && (
+        {open_incidents > MAX_INCIDENTS && (
           <Item tone="bad">
-            <a href="/outages">{counted(open_incidents - MOST_INCIDENTS, "more incident")}</a>
+            <a href="/outages">{counted(open_incidents - MAX_INCIDENTS, "more incident")}</a>
           </Item>
         )}
         {health && open_incidents === 0 && <Item tone="good">No open incidents</Item>}
@@ -40,7 +40,7 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
           {reports > 0 ? (
             <>
               <a href={withQuery("/outages", { show: "open", isp })}>{counted(reports, "open outage report")}</a>
-              <span class="detail">Waiting for a restoration or a cause</span>
+              <span class="detail">Not yet restored, or no cause entered</span>
             </>
           ) : (
             "No open outage reports"
@@ -48,9 +48,9 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
         </Item>
         {outbox && outbox.failed + outbox.retrying > 0 && (
           <Item tone="warn">
-            <a href="/notices/deliveries">Notices are not getting through</a>
+            <a href="/notices/deliveries">Notices are not being delivered</a>
             <span class="detail">
-              {outbox.failed} failed, {outbox.retrying} being tried again
+              {outbox.failed} failed, {outbox.retrying} being retried
             </span>
           </Item>
         )}
@@ -61,21 +61,21 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
 }
 
 function OpenIncident({ incident }: { incident: Incident }) {
-  const { label, ...look } = statusOf(incident);
+  const { label, ...look } = incidentStatus(incident);
   return (
     <Item {...look}>
       <a href={`/outages/incidents/${incident.id}`}>
-        {label} on {placeOf(incident)}
+        {label} on {incidentLocation(incident)}
       </a>
       <span class="detail">
-        {kindOf(incident)}, for {lasted(incident.began, null)}
+        {incidentKind(incident)}, for {lasted(incident.began, null)}
       </span>
     </Item>
   );
 }
 
 function OwnLinesDown({ count }: { count: number }) {
-  if (count === 0) return <Item tone="good">No line is seen to be down</Item>;
+  if (count === 0) return <Item tone="good">No lines detected as down</Item>;
   return (
     <Item tone="bad">
       <a href="/lines?state=down">{counted(count, "line")} down</a>
@@ -85,14 +85,14 @@ function OwnLinesDown({ count }: { count: number }) {
 }
 
 function Enforcement({ approvals, restricted, brake_on }: NonNullable<Overview["enforcement"]>) {
-  const news = [
+  const messages = [
     brake_on && "The enforcement brake is on",
     approvals > 0 && `${counted(approvals, "measure")} to approve`,
     restricted > 0 && `${counted(restricted, "line")} restricted`,
   ];
   return (
     <>
-      {news.map(
+      {messages.map(
         (text) =>
           text && (
             <Item key={text} tone="warn" icon={ShieldAlert}>
@@ -107,7 +107,7 @@ function Enforcement({ approvals, restricted, brake_on }: NonNullable<Overview["
 function Health({ health }: { health: NonNullable<Overview["health"]> }) {
   const { agents, silent_agents, devices, silent_devices, concerns, concern_count } = health;
   const tone = silent_agents + silent_devices > 0 ? "bad" : agents > 0 ? "good" : "plain";
-  const more = concern_count - MOST_CONCERNS;
+  const more = concern_count - MAX_CONCERNS;
   return (
     <>
       <Item tone={tone}>
@@ -122,7 +122,7 @@ function Health({ health }: { health: NonNullable<Overview["health"]> }) {
           </span>
         )}
       </Item>
-      {concerns.slice(0, MOST_CONCERNS).map((concern) => (
+      {concerns.slice(0, MAX_CONCERNS).map((concern) => (
         <Concern key={`${concern.kind} ${concern.subject}`} concern={concern} />
       ))}
       {more > 0 && (

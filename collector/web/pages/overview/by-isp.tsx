@@ -16,8 +16,8 @@ export function ByIsp({ isps }: Pick<Overview, "isps">) {
         columns={[
           { title: "ISP", cell: ({ isp }) => <a href={withQuery("/lines", { isp })}>{ispName(isp)}</a> },
           { title: "Lines", kind: "number", cell: (row) => groupDigits(row.lines) },
-          { title: "Over", kind: "number", cell: (row) => groupDigits(row.levels.over) },
-          { title: "Near", kind: "number", cell: (row) => groupDigits(row.levels.near) },
+          { title: "Over limit", kind: "number", cell: (row) => groupDigits(row.levels.over) },
+          { title: "Near limit", kind: "number", cell: (row) => groupDigits(row.levels.near) },
           { title: "Down", kind: "number", cell: (row) => groupDigits(row.lines_down) },
           { title: "Overage", kind: "number", cell: (row) => money(row.overage) },
           { title: "Credits", kind: "number", cell: (row) => money(row.credit) },

@@ -6,7 +6,7 @@ import { Stat } from "../../ui/card.tsx";
 import { LEVELS, PORT_STATES } from "../lines/levels.ts";
 import type { Overview } from "./model.ts";
 
-const WATCHED = [
+const WARNING_LEVELS = [
   { level: "over", icon: CircleAlert, detail: "Past a transfer limit" },
   { level: "near", icon: TriangleAlert, detail: "At 80% or more" },
   { level: "heading", icon: TrendingUp, detail: "By the period's end" },
@@ -16,7 +16,7 @@ export function Figures({ overview, isp }: { overview: Overview; isp?: string })
   const lines = (query: Record<string, string>) => withQuery("/lines", { ...query, isp });
   return (
     <div class="stats">
-      {WATCHED.map(({ level, ...look }) => (
+      {WARNING_LEVELS.map(({ level, ...look }) => (
         <Stat
           key={level}
           {...LEVELS[level]}

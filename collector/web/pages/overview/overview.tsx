@@ -16,8 +16,8 @@ import type { Overview } from "./model.ts";
 import { TopUsers } from "./top-users.tsx";
 import { WatchList } from "./watch-list.tsx";
 
-/** Polls may be set far apart, but not this far. */
-const OLD_READINGS_MS = HOUR_MS;
+/** Warn when the latest reading is older than this, which is well beyond a normal poll interval. */
+const MAX_READING_AGE_MS = HOUR_MS;
 
 export function OverviewPage() {
   const [{ isp }] = useView();
@@ -26,11 +26,11 @@ export function OverviewPage() {
   return (
     <Page
       title="Overview"
-      about={aboutOf(data, isp)}
+      about={subtitle(data, isp)}
       actions={
         <>
           {data && !overview.problems && (
-            <span class="pulse detail figure">Updated {local(data.now).toFormat("HH:mm:ss")}</span>
+            <span class="live-indicator detail figure">Updated {local(data.now).toFormat("HH:mm:ss")}</span>
           )}
           <IspPicker />
         </>
@@ -39,7 +39,7 @@ export function OverviewPage() {
       <Loaded from={overview}>
         {(overview) => (
           <>
-            {overview.health && <OldReadings overview={overview} />}
+            {overview.health && <NoReadingsWarning overview={overview} />}
             <StaleStandings of={overview} />
             <Figures overview={overview} isp={isp} />
             <div class="with-aside">
@@ -59,7 +59,7 @@ export function OverviewPage() {
   );
 }
 
-function aboutOf(overview: Overview | undefined, chosen: string | undefined): string {
+function subtitle(overview: Overview | undefined, chosen: string | undefined): string {
   const { isps, isp: own, carrier } = session();
   const isp = own ?? chosen;
   const periods = isps.filter(({ id }) => !isp || id === isp).map(({ period }) => period);
@@ -67,19 +67,23 @@ function aboutOf(overview: Overview | undefined, chosen: string | undefined): st
   return [
     isp ? ispName(isp) : carrier,
     overview && `${counted(overview.lines, "line")} in service`,
-    others.length > 0 ? "each ISP's present period" : days,
+    others.length > 0 ? "each ISP's current period" : days,
   ]
     .filter(Boolean)
     .join(" · ");
 }
 
-/** An ISP is not told of the network as a whole. Its lines show as unknown when they are not read. */
-function OldReadings({ overview: { last_reading: last, now, lines } }: { overview: Overview }) {
-  if (lines === 0 || (last && Date.parse(now) - Date.parse(last) < OLD_READINGS_MS)) return null;
+/**
+ * Warns staff that readings have stopped. An ISP does not see network-wide health; its unpolled lines show as unknown.
+ */
+function NoReadingsWarning({ overview: { last_reading: last, now, lines } }: { overview: Overview }) {
+  if (lines === 0 || (last && Date.parse(now) - Date.parse(last) < MAX_READING_AGE_MS)) return null;
   return (
     <Callout tone="warn">
       <strong>No readings are arriving.</strong>{" "}
-      {last ? `The latest is from ${moment(last)}, ${ago(last)}, so use since then is not shown.` : "None has yet."}
+      {last
+        ? `The latest is from ${moment(last)}, ${ago(last)}, so usage since then is not shown.`
+        : "None has been received yet."}
     </Callout>
   );
 }

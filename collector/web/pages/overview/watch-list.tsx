@@ -8,20 +8,20 @@ import { COLUMNS } from "../lines/columns.tsx";
 import { NoLines } from "../lines/no-lines.tsx";
 import type { Overview } from "./model.ts";
 
-const MOST_OF_A_LEVEL = 4;
+const MAX_PER_LEVEL = 4;
 
 export function WatchList({ overview, isp }: { overview: Overview; isp?: string }) {
   const { over, near, heading, levels } = overview;
   const count = levels.over + levels.near + levels.heading;
-  const calm = (
+  const allOnTrack = (
     <Empty icon={CircleCheck} title="Every line is on track">
-      None is over a limit, near one, or projected to pass one.
+      No line is over, near or projected to exceed its limit.
     </Empty>
   );
   return (
     <Card
       title="Lines to watch"
-      about="Hatching shows where the present rate leads by the period's end."
+      about="The hatched part of a bar is the usage projected by the end of the period."
       actions={
         count > 0 && <a href={withQuery("/lines", { level: "over,near,heading", isp })}>See all {groupDigits(count)}</a>
       }
@@ -29,9 +29,9 @@ export function WatchList({ overview, isp }: { overview: Overview; isp?: string 
       <Table
         label="Lines to watch"
         columns={[COLUMNS.line, COLUMNS.level, COLUMNS.down, COLUMNS.up, { ...COLUMNS.overage, spare: true }]}
-        rows={[over, near, heading].flatMap((lines) => lines.slice(0, MOST_OF_A_LEVEL))}
+        rows={[over, near, heading].flatMap((lines) => lines.slice(0, MAX_PER_LEVEL))}
         rowKey={(row) => row.line}
-        empty={overview.lines > 0 ? calm : <NoLines />}
+        empty={overview.lines > 0 ? allOnTrack : <NoLines />}
       />
     </Card>
   );

@@ -2,17 +2,17 @@ import type { ComponentChildren } from "preact";
 import { Brand } from "../../ui/brand.tsx";
 import { useTitle } from "../../ui/page.tsx";
 
-interface DoorProps {
+interface SignInFrameProps {
   title: string;
   footnote?: ComponentChildren;
   children: ComponentChildren;
 }
 
-/** The frame of the pages that come before signing in. */
-export function Door({ title, footnote, children }: DoorProps) {
+/** The layout of the pages that are shown before sign-in. */
+export function SignInFrame({ title, footnote, children }: SignInFrameProps) {
   useTitle(title);
   return (
-    <main class="door">
+    <main class="sign-in">
       <Brand />
       <div class="card">
         <h1>{title}</h1>

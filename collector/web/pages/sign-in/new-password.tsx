@@ -2,7 +2,7 @@ import { Failure } from "../../../../common/failure.ts";
 import { MIN_PASSWORD_LENGTH } from "../../../rules/access.ts";
 import { TextField, useFields } from "../../ui/fields.tsx";
 
-/** Two fields for a new password, and `read`, which gives it if they agree. */
+/** The fields for a new password and its confirmation. `read` returns the password, or throws if the two differ. */
 export function useNewPassword() {
   const [{ password, again }, bind] = useFields({ password: "", again: "" });
   const kind = { type: "password", autocomplete: "new-password", minLength: MIN_PASSWORD_LENGTH } as const;
@@ -15,7 +15,7 @@ export function useNewPassword() {
           {...kind}
           {...bind("password")}
         />
-        <TextField label="Repeat it" {...kind} {...bind("again")} />
+        <TextField label="Confirm new password" {...kind} {...bind("again")} />
       </>
     ),
     read(): string {

@@ -1,4 +1,4 @@
-// Where a one-time link leads. Its token follows the #, so it reaches no server's log.
+// The page that a one-time link opens. The token is in the URL fragment, so it never appears in a server's access log.
 import { useEffect, useState } from "preact/hooks";
 import type { Problem } from "../../../../common/failure.ts";
 import { type Answer, call, problemsOf } from "../../data/client.ts";
@@ -8,7 +8,7 @@ import { LinkButton } from "../../ui/button.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Loading, Problems } from "../../ui/states.tsx";
-import { Door } from "./frame.tsx";
+import { SignInFrame } from "./frame.tsx";
 import { useNewPassword } from "./new-password.tsx";
 
 type Link = Answer<"POST /links/check">;
@@ -29,14 +29,14 @@ export function WelcomePage({ token }: { token: string }) {
 
   if (link) return <ChoosePassword token={token} link={link} />;
   return problems ? (
-    <Door title="This link does not work">
+    <SignInFrame title="This link does not work">
       <Problems problems={problems} />
       <LinkButton href="/">Go to the dashboard</LinkButton>
-    </Door>
+    </SignInFrame>
   ) : (
-    <Door title="Signing you in">
+    <SignInFrame title="Signing you in">
       <Loading />
-    </Door>
+    </SignInFrame>
   );
 }
 
@@ -45,7 +45,7 @@ function ChoosePassword({ token, link }: { token: string; link: Link }) {
   const password = useNewPassword();
   const first = link.purpose === "setup";
   return (
-    <Door title={first ? "Set up linemeter" : "Choose a password"} footnote="This link works only once.">
+    <SignInFrame title={first ? "Set up linemeter" : "Choose a password"} footnote="This link works only once.">
       <p class="muted">
         {first
           ? "Create the first administrator, who can then add everyone else."
@@ -58,6 +58,6 @@ function ChoosePassword({ token, link }: { token: string; link: Link }) {
         {first && <TextField label="Name" autocomplete="username" value={name} onChange={setName} />}
         {password.fields}
       </Form>
-    </Door>
+    </SignInFrame>
   );
 }
