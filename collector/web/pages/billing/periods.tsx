@@ -13,7 +13,7 @@ import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
-import { periodStatus } from "./kinds.ts";
+import { periodStatus } from "./period-status.ts";
 
 type Row = ItemOf<"GET /periods">;
 

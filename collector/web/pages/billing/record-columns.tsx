@@ -1,11 +1,11 @@
 import { Exact, groupDigits } from "../../../../common/units.ts";
+import { KIND_NAMES } from "../../../rules/record.ts";
 import { ispName, may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
-import { KIND_NAMES } from "./kinds.ts";
 import type { BillingRecord } from "./model.ts";
 import { WaiveForm } from "./waive-form.tsx";
 

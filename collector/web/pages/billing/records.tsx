@@ -1,5 +1,5 @@
 import { SearchX } from "lucide-preact";
-import { RECORD_KINDS } from "../../../rules/record.ts";
+import { KIND_NAMES, RECORD_KINDS } from "../../../rules/record.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
@@ -7,7 +7,6 @@ import { Picker, SearchBox } from "../../ui/filters.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
-import { KIND_NAMES } from "./kinds.ts";
 import type { Scope, Statement } from "./model.ts";
 import { recordColumns } from "./record-columns.tsx";
 

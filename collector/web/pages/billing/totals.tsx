@@ -1,11 +1,12 @@
 import { groupDigits } from "../../../../common/units.ts";
+import { KIND_NAMES } from "../../../rules/record.ts";
 import { withQuery } from "../../data/router.ts";
 import { counted, money, sumMoney } from "../../format/figures.ts";
 import { Card } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";
-import { KIND_NAMES, periodStatus } from "./kinds.ts";
 import type { Statement } from "./model.ts";
+import { periodStatus } from "./period-status.ts";
 
 /** Shows totals by record kind for a single ISP, or by ISP when there are several. */
 export function Totals({ statements }: { statements: Statement[] }) {

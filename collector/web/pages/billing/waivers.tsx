@@ -1,3 +1,4 @@
+import { KIND_NAMES } from "../../../rules/record.ts";
 import { call, type ItemOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { ispName } from "../../data/session.ts";
@@ -8,7 +9,6 @@ import { ReasonForm } from "../../ui/form.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Detailed } from "../../ui/table.tsx";
-import { KIND_NAMES } from "./kinds.ts";
 import type { Scope } from "./model.ts";
 
 export function Waivers({ period, isp }: Scope) {
