@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { dayAt } from "../../collector/rules/calendar.ts";
-import { parsePeriodName, periodNamed } from "../../collector/rules/periods.ts";
+import { calendarMonth } from "../../collector/rules/calendar-month.ts";
 import { type Unmatched, unmatched, unmatchedOn } from "../../collector/usage/unmatched.ts";
 import { formatSize } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
@@ -31,11 +30,7 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action((options: { period?: string; device?: string; format: Format }) =>
       withSite(command, (site) => {
-        const month = periodNamed(
-          parsePeriodName(options.period ?? dayAt(Date.now(), site.zone).slice(0, 7)),
-          1,
-          site.zone,
-        );
+        const month = calendarMonth(options.period, site.zone, Date.now());
         const rows = options.device === undefined ? unmatched(site, month) : unmatchedOn(site, options.device, month);
         return printListing(options.format, COLUMNS, rows);
       }),

@@ -1,12 +1,13 @@
 import { type Command, Option } from "commander";
-import { ispsBilled } from "../../collector/billing/statements.ts";
+import { listWaivers } from "../../collector/billing/waiver-listing.ts";
+import { money } from "../../collector/imports/values/figures.ts";
+import { fromFlag } from "../entries.ts";
 import { type Charges, waive, withdrawWaivers } from "../../collector/billing/waivers.ts";
-import { type Waiver, waiversOf } from "../../collector/ledger/waivers.ts";
+import type { Waiver } from "../../collector/ledger/waivers.ts";
 import { DIRECTIONS } from "../../collector/rules/facts.ts";
-import { parsePeriodName } from "../../collector/rules/periods.ts";
 import { RECORD_KINDS } from "../../collector/rules/record.ts";
 import { Figure } from "../../common/csv.ts";
-import { formatMoney, parseMoney } from "../../common/units.ts";
+import { formatMoney } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -52,21 +53,11 @@ export function define(command: Command): void {
       withSite(command, async (site) => {
         const request = { ...picks, line, reason };
         if (list) {
-          const period = parsePeriodName(picks.period);
-          const all = ispsBilled(site, picks.isp).flatMap((isp) => [...waiversOf(site.ledger, isp, period).values()]);
-          await printListing(
-            format,
-            COLUMNS,
-            all.filter((waiver) => line === undefined || waiver.line === line),
-          );
+          await printListing(format, COLUMNS, listWaivers(site, request));
         } else if (withdraw) {
           for (const { record } of withdrawWaivers(site, request, author())) say(`Withdrew the waiver of ${record}.`);
         } else {
-          const outcomes = await waive(
-            site,
-            { ...request, amount: amount === undefined ? undefined : parseMoney(amount) },
-            author(),
-          );
+          const outcomes = await waive(site, { ...request, amount: fromFlag(site, "amount", amount, money) }, author());
           for (const { waiver, waived, shownIn } of outcomes) {
             say(`Waived ${formatMoney(waived)} of ${waiver.record}, as an adjustment in ${shownIn}.`);
           }

@@ -1,8 +1,8 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { Failure } from "../../../common/failure.ts";
+import { MIN_PASSWORD_LENGTH } from "../../rules/access.ts";
 import { createWorkQueue } from "./work-queue.ts";
 
-const MIN_LENGTH = 12;
 const MIN_DISTINCT_CHARACTERS = 5;
 /** These scrypt parameters use 32 MB for each hash. Each stored hash records its parameters, so they can be raised. */
 const COST = { N: 2 ** 15, r: 8, p: 3 };
@@ -24,7 +24,7 @@ function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buff
 }
 
 function weakness(password: string, name: string): string | undefined {
-  if ([...password].length < MIN_LENGTH) return `has fewer than ${MIN_LENGTH} characters`;
+  if ([...password].length < MIN_PASSWORD_LENGTH) return `has fewer than ${MIN_PASSWORD_LENGTH} characters`;
   if (new Set(password).size < MIN_DISTINCT_CHARACTERS) return "only repeats a few characters";
   return password.toLowerCase() === name.toLowerCase() ? "is the user's name" : undefined;
 }
