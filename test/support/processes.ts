@@ -69,21 +69,38 @@ export async function linemeter(cwd, ...words) {
   return stdout;
 }
 
+/**
+ * Ports come from below the range that the kernel assigns, starting at a place that depends on the process. Otherwise
+ * a test running in parallel could be given a port between the check here and its use.
+ */
+const PORTS = { first: 10_000, count: 22_000 };
+let portOffset = process.pid * 101;
+
+/** A loopback port on which nothing listens. */
 export async function freePort(protocol = "tcp") {
-  const probe = protocol === "tcp" ? createServer().listen(0, "127.0.0.1") : createSocket("udp4").bind(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await new Promise((closed) => probe.close(closed));
-  return port;
+  for (;;) {
+    const port = PORTS.first + (portOffset++ % PORTS.count);
+    const probe =
+      protocol === "tcp" ? createServer().listen(port, "127.0.0.1") : createSocket("udp4").bind(port, "127.0.0.1");
+    const error = await once(probe, "listening").then(
+      () => undefined,
+      (cause) => cause,
+    );
+    await new Promise((closed) => probe.close(closed));
+    if (!error) return port;
+    if (error.code !== "EADDRINUSE") throw error;
+  }
 }
 
-/** Tries `check` until it stops throwing, and gives its result. */
+/** Retries `check` until it stops throwing, and returns its result. The timeout holds under a fake `Date` too. */
 export async function eventually(check, timeoutMs = 60_000) {
-  for (const deadline = Date.now() + timeoutMs; ; await sleep(100)) {
+  const deadlineMs = performance.now() + timeoutMs;
+  for (let pauseMs = 20; ; pauseMs = Math.min(pauseMs * 1.5, 200)) {
     try {
       return await check();
     } catch (error) {
-      if (Date.now() > deadline) throw error;
+      if (performance.now() > deadlineMs) throw error;
     }
+    await sleep(pauseMs);
   }
 }

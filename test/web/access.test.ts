@@ -1,11 +1,22 @@
-import { describe, expect, test } from "vitest";
-import { eventually, missing } from "../support/processes.ts";
-import { accessibilityFaults, fill, follow, menuOf, openBrowser, press, row, shows, submit } from "./browser.ts";
+import { expect, test } from "vitest";
+import { eventually } from "../support/processes.ts";
+import {
+  accessibilityFaults,
+  describeInBrowser,
+  fill,
+  follow,
+  menuOf,
+  openBrowser,
+  press,
+  row,
+  shows,
+  submit,
+} from "./browser.ts";
 import { startCarrier } from "./carrier.ts";
 
 const PASSWORD = "twelve or more letters";
 
-describe.skipIf(missing("chromium"))("access", { timeout: 300_000 }, () => {
+describeInBrowser("access", () => {
   test("the first link makes an administrator, who adds a user and a token", async () => {
     const { url, program } = await startCarrier({ lines: [] });
     const { page, tolerate } = await openBrowser(url);

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { shipped } from "../../common/shipped.ts";
-import { missing } from "../support/processes.ts";
 import {
   accessibilityFaults,
+  describeInBrowser,
   follow,
   menuOf,
   press,
@@ -32,7 +32,7 @@ const DIALOGS = {
 /** Read from the menu's own table, so that a new page cannot be missed. */
 const PAGES = readFileSync(shipped("collector/web/shell/sections.tsx"), "utf8").match(/(?<=")\/[^"]*(?=": \w+Page)/g);
 
-describe.skipIf(missing("chromium"))("every page", { timeout: 600_000 }, () => {
+describeInBrowser("every page", () => {
   test("passes axe-core in both themes, and fits a phone", async () => {
     const { page } = await signedInAs(await startCarrier(), "admin");
     await follow(menuOf(page), "Outages");

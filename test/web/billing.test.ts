@@ -1,9 +1,20 @@
-import { describe, expect, test } from "vitest";
-import { missing } from "../support/processes.ts";
-import { card, download, fill, follow, menuOf, press, row, shows, signedInAs, submit } from "./browser.ts";
+import { expect, test } from "vitest";
+import {
+  card,
+  describeInBrowser,
+  download,
+  fill,
+  follow,
+  menuOf,
+  press,
+  row,
+  shows,
+  signedInAs,
+  submit,
+} from "./browser.ts";
 import { HTML_LINE, startCarrier } from "./carrier.ts";
 
-describe.skipIf(missing("chromium"))("a billing user", { timeout: 300_000 }, () => {
+describeInBrowser("a billing user", () => {
   test("reviews March, waives, adjusts, closes, downloads and prints it", async () => {
     const { page } = await signedInAs(await startCarrier(), "billing");
     const [main, total] = [page.getByRole("main"), card(page, "Total")];

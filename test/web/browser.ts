@@ -2,19 +2,31 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
-import { expect, onTestFinished } from "vitest";
-import { eventually } from "../support/processes.ts";
+import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
+import { eventually, missing } from "../support/processes.ts";
 
 const OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
 const PATIENCE_MS = 60_000;
+
+let browser;
+
+/** A suite whose tests share one Chromium. Each page still has its own cookies and storage. */
+export function describeInBrowser(name, defineTests) {
+  describe.skipIf(missing("chromium"))(name, { timeout: 600_000 }, () => {
+    beforeAll(async () => {
+      const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+      browser = await chromium.launch({ executablePath, args: OFFLINE });
+    });
+    afterAll(() => browser?.close());
+    defineTests();
+  });
+}
 
 /**
  * A page in a browser whose zone is not the site's. The test fails on any console error, policy violation, script
  * dialog or request to another origin. The browser logs each refused request, so `tolerate` names those expected.
  */
 export async function openBrowser(url) {
-  const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
-  const browser = await chromium.launch({ executablePath, args: OFFLINE });
   const context = await browser.newContext({
     baseURL: url,
     timezoneId: "Asia/Tokyo",
@@ -31,7 +43,7 @@ export async function openBrowser(url) {
     addEventListener("securitypolicyviolation", (event) => console.error(`Policy: ${event.violatedDirective}`)),
   );
   onTestFinished(async () => {
-    await browser.close();
+    await context.close();
     expect(errors.filter((error) => !tolerated.some((pattern) => pattern.test(error)))).toEqual([]);
   });
   return { page: await context.newPage(), tolerate: (pattern) => tolerated.push(pattern) };

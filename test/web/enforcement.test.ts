@@ -1,9 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { hookServer } from "../support/notices.ts";
-import { missing } from "../support/processes.ts";
 import {
   accessibilityFaults,
   card,
+  describeInBrowser,
   follow,
   menuOf,
   press,
@@ -15,7 +15,7 @@ import {
 } from "./browser.ts";
 import { HTML_LINE, startCarrier } from "./carrier.ts";
 
-describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
+describeInBrowser("a NOC user", () => {
   test("resends a notice, decides on measures, and sees a line named with HTML only as text", async () => {
     const hook = await hookServer();
     const enforcement = { mode: "approval", ceiling: "5000" };

@@ -1,8 +1,8 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { saveOrder } from "../../collector/inventory/orders.ts";
-import { missing } from "../support/processes.ts";
 import {
   card,
+  describeInBrowser,
   download,
   fill,
   follow,
@@ -16,7 +16,7 @@ import {
 } from "./browser.ts";
 import { startCarrier } from "./carrier.ts";
 
-describe.skipIf(missing("chromium"))("an ISP", { timeout: 300_000 }, () => {
+describeInBrowser("an ISP", () => {
   test("orders capacity, reports an outage and reads its bill, and sees nothing of its rival", async () => {
     const carrier = await startCarrier();
     const { page, tolerate } = await signedInAs(carrier, "isp");

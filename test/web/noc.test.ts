@@ -1,7 +1,7 @@
-import { describe, expect, test } from "vitest";
-import { missing } from "../support/processes.ts";
+import { expect, test } from "vitest";
 import {
   card,
+  describeInBrowser,
   download,
   fill,
   follow,
@@ -15,7 +15,7 @@ import {
 } from "./browser.ts";
 import { startCarrier } from "./carrier.ts";
 
-describe.skipIf(missing("chromium"))("a NOC user", { timeout: 300_000 }, () => {
+describeInBrowser("a NOC user", () => {
   test("finds a line that is over, orders capacity, and turns an incident into credits", async () => {
     const { page } = await signedInAs(await startCarrier(), "noc");
     const main = page.getByRole("main");
