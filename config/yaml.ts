@@ -3,7 +3,7 @@ import type { z } from "zod";
 import { Failure, type Problem } from "../common/failure.ts";
 import { readText } from "../common/text-file.ts";
 import { type SchemaError, schemaErrorsOf, UnsetVariable } from "./schema-errors.ts";
-import { firstInCurlyQuotes, explainSyntaxError, withPlainSpaces } from "./yaml-syntax.ts";
+import { explainSyntaxError, firstInCurlyQuotes, withPlainSpaces } from "./yaml-syntax.ts";
 
 const MAX_BYTES = 8_000_000;
 const MAX_DEPTH = 32;

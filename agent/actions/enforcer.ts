@@ -14,9 +14,16 @@ import {
 } from "../protocol.ts";
 import { offersOf, readConfiguredActions } from "./configured-actions.ts";
 import { createRowFinder } from "./rows.ts";
-import { deleteRestriction, type SavedRestriction, hasEnded, loadRestrictions, outcomeOf, saveRestriction } from "./saved-restrictions.ts";
+import {
+  deleteRestriction,
+  hasEnded,
+  loadRestrictions,
+  outcomeOf,
+  type SavedRestriction,
+  saveRestriction,
+} from "./saved-restrictions.ts";
 import { type ActionSettings, restrictionsFolder } from "./settings.ts";
-import { restrict, resume, type ActionContext } from "./steps.ts";
+import { type ActionContext, restrict, resume } from "./steps.ts";
 
 const TICK_MS = 1000;
 const MAX_CONCURRENT_DEVICES = 16;
@@ -63,7 +70,9 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
       [...restrictions.values()].some((it) => !hasEnded(it) && it.device === device && it.port === port),
     save: (restriction) => saveRestriction(folder, restriction).then(() => remember(restriction)),
     async trySave(restriction) {
-      await saveRestriction(folder, restriction).catch((err) => log.error({ err }, "a restriction's record could not be saved"));
+      await saveRestriction(folder, restriction).catch((err) =>
+        log.error({ err }, "a restriction's record could not be saved"),
+      );
       return remember(restriction);
     },
   };
@@ -82,7 +91,8 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
       else retries.set(restriction.id, { at: performance.now() + backoffMs, backoffMs });
     }
     const command = [...accepted.values()].find((each) => each.device === device);
-    if (command && !stopping.signal.aborted) await restrict(context, command).finally(() => accepted.delete(command.id));
+    if (command && !stopping.signal.aborted)
+      await restrict(context, command).finally(() => accepted.delete(command.id));
   }
 
   function tick(): void {
@@ -112,7 +122,9 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
     unreported.delete(id);
     if (!hasEnded(outcome) || !restrictions.delete(id)) return;
     restoreRequested.delete(id);
-    await deleteRestriction(folder, id).catch((err) => log.warn({ err }, "an ended restriction's record was not deleted"));
+    await deleteRestriction(folder, id).catch((err) =>
+      log.warn({ err }, "an ended restriction's record was not deleted"),
+    );
   }
 
   return {
@@ -130,7 +142,8 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
       // Report nothing until the saved restrictions are loaded, or the agent would answer `unknown` for real ones.
       if (!ticker) return deliver({ report, batches }, signal);
       const isFullReport = performance.now() >= fullReportAt;
-      if (isFullReport) for (const restriction of restrictions.values()) unreported.set(restriction.id, outcomeOf(restriction));
+      if (isFullReport)
+        for (const restriction of restrictions.values()) unreported.set(restriction.id, outcomeOf(restriction));
       const outcomes = [...unreported.values()].slice(0, MAX_COMMANDS);
       const offers = isFullReport ? offersOf(actions) : undefined;
       const receipt = await deliver({ report: { ...report, actions: { offers, outcomes } }, batches }, signal);

@@ -85,7 +85,10 @@ export function snmpDriver(device: Device, write: Credentials, set: Assignment[]
 export function webhookDriver(webhook: Webhook): PortDriver {
   const closing = new AbortController();
 
-  async function post(type: "restrict" | "restore", { id, action, device, port, untilMs }: SavedRestriction): Promise<null> {
+  async function post(
+    type: "restrict" | "restore",
+    { id, action, device, port, untilMs }: SavedRestriction,
+  ): Promise<null> {
     const until = new Date(untilMs).toISOString();
     const body = Buffer.from(JSON.stringify({ type, restriction: id, action, device, port, until }));
     const problem = { place: `the webhook of action ${quote(action)}`, remedy: "Check the provisioning system" };

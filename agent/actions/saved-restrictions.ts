@@ -60,7 +60,8 @@ export async function loadRestrictions(folder: string, log: Log): Promise<SavedR
   for (const file of names.map((name) => join(folder, name))) {
     try {
       if (file.endsWith(".draft")) await rm(file);
-      else if (file.endsWith(".json")) restrictions.push(savedRestriction.parse(JSON.parse(await readFile(file, "utf8"))));
+      else if (file.endsWith(".json"))
+        restrictions.push(savedRestriction.parse(JSON.parse(await readFile(file, "utf8"))));
     } catch {
       log.error({ file }, "a restriction's record cannot be read, so its port must be restored by hand");
     }

@@ -21,7 +21,8 @@ const action = z
   })
   .superRefine(({ write, set, webhook, shuts }, context) => {
     const refuse = (cause: string, remedy: string) => context.addIssue(problem(cause, remedy));
-    if (!webhook && !write) refuse("this action has no way to change a port", "Give it `write` credentials, or a `webhook`");
+    if (!webhook && !write)
+      refuse("this action has no way to change a port", "Give it `write` credentials, or a `webhook`");
     if (webhook && (write || set)) refuse("an action is either a webhook or an SNMP SET", "Remove one of them");
     if (webhook && shuts === undefined) {
       refuse("the agent cannot see what a webhook does", "Add `shuts: yes` if it ends service, and `shuts: no` if not");

@@ -2,7 +2,7 @@
 import { Failure, messageOf, quote } from "../../common/failure.ts";
 import type { RestrictCommand } from "../protocol.ts";
 import type { Action } from "./configured-actions.ts";
-import { snmpDriver, webhookDriver, Declined, type PortDriver } from "./port-drivers.ts";
+import { Declined, type PortDriver, snmpDriver, webhookDriver } from "./port-drivers.ts";
 import type { FindRow } from "./rows.ts";
 import type { SavedRestriction } from "./saved-restrictions.ts";
 
@@ -36,22 +36,33 @@ async function withDriver(driver: PortDriver, { stopping }: ActionContext, work:
 }
 
 async function driverToApply(context: ActionContext, restriction: SavedRestriction): Promise<PortDriver> {
-  const action = context.actions.find(({ name, device }) => name === restriction.action && device.id === restriction.device);
+  const action = context.actions.find(
+    ({ name, device }) => name === restriction.action && device.id === restriction.device,
+  );
   if (!action) {
-    throw refusal(`device ${quote(restriction.device)} has no action ${quote(restriction.action)}`, "Add it to the agent's actions");
+    throw refusal(
+      `device ${quote(restriction.device)} has no action ${quote(restriction.action)}`,
+      "Add it to the agent's actions",
+    );
   }
   if (action.shuts && !restriction.mayShut) {
     throw refusal(`action ${quote(action.name)} shuts the port, and nobody has approved that`, "Approve it first");
   }
-  if (context.isPortRestricted(restriction)) throw refusal("an earlier restriction is still active on this port", "Have that one lifted first");
+  if (context.isPortRestricted(restriction))
+    throw refusal("an earlier restriction is still active on this port", "Have that one lifted first");
   const columns = "set" in action ? action.set.map(({ column }) => column) : [];
   const index = await context.findRow(action.device, restriction.port, columns);
   return "set" in action ? snmpDriver(action.device, action.write, action.set, index) : webhookDriver(action.webhook);
 }
 
 /** The record has the values to restore, so if its action was removed, any write credentials for the device will do. */
-async function driverToRestore(context: ActionContext, { action: name, device, port, changes }: SavedRestriction): Promise<PortDriver> {
-  const candidates = context.actions.filter((each) => each.device.id === device && (changes ? "set" : "webhook") in each);
+async function driverToRestore(
+  context: ActionContext,
+  { action: name, device, port, changes }: SavedRestriction,
+): Promise<PortDriver> {
+  const candidates = context.actions.filter(
+    (each) => each.device.id === device && (changes ? "set" : "webhook") in each,
+  );
   const action = candidates.find((each) => each.name === name) ?? (changes ? candidates[0] : undefined);
   if (!action) {
     throw refusal(
@@ -66,7 +77,14 @@ async function driverToRestore(context: ActionContext, { action: name, device, p
 
 /** Leaves the state `applied`, `failed`, or `restoring` if a write may have happened and needs a rollback. */
 export async function restrict(context: ActionContext, { verb: _, ...command }: RestrictCommand): Promise<void> {
-  let restriction: SavedRestriction = { ...command, state: "applying", appliedMs: null, endedMs: null, trouble: null, changes: null };
+  let restriction: SavedRestriction = {
+    ...command,
+    state: "applying",
+    appliedMs: null,
+    endedMs: null,
+    trouble: null,
+    changes: null,
+  };
   let isWriting = false;
   try {
     const driver = await driverToApply(context, restriction);
@@ -81,7 +99,8 @@ export async function restrict(context: ActionContext, { verb: _, ...command }: 
     // On shutdown, record nothing: the next start checks the port, and the collector resends a command with no record.
     if (context.stopping.aborted) return;
     const trouble = messageOf(error);
-    if (isWriting && !(error instanceof Declined)) await context.trySave({ ...restriction, state: "restoring", trouble });
+    if (isWriting && !(error instanceof Declined))
+      await context.trySave({ ...restriction, state: "restoring", trouble });
     else await context.trySave({ ...restriction, state: "failed", endedMs: Date.now(), trouble });
   }
 }
@@ -100,13 +119,19 @@ export async function resume(context: ActionContext, from: SavedRestriction): Pr
       const remark = await driver.restore(restriction);
       const ended = { ...restriction, endedMs: Date.now() };
       if (restriction.appliedMs !== null) await context.trySave({ ...ended, state: "restored", trouble: remark });
-      else await context.trySave({ ...ended, state: "failed", trouble: restriction.trouble ?? "The agent stopped in mid-action." });
+      else
+        await context.trySave({
+          ...ended,
+          state: "failed",
+          trouble: restriction.trouble ?? "The agent stopped in mid-action.",
+        });
     });
     return true;
   } catch (error) {
     // If the restriction never took effect, keep that first error. It is more useful than the rollback's error.
     const trouble = (restriction.appliedMs === null && restriction.trouble) || messageOf(error);
-    if (!context.stopping.aborted && trouble !== restriction.trouble) await context.trySave({ ...restriction, trouble });
+    if (!context.stopping.aborted && trouble !== restriction.trouble)
+      await context.trySave({ ...restriction, trouble });
     return false;
   }
 }

@@ -5,7 +5,7 @@ import { takeLock } from "../../common/lock.ts";
 import type { Log } from "../../common/log.ts";
 import type { Poll, SpoolState } from "../protocol.ts";
 import { createBatcher } from "./batcher.ts";
-import { createSender, type SenderOptions, type LinkState } from "./sender.ts";
+import { createSender, type LinkState, type SenderOptions } from "./sender.ts";
 import { Spool } from "./spool.ts";
 import { spoolPaths } from "./spool-files.ts";
 

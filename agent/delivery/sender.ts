@@ -105,7 +105,8 @@ export function createSender(options: SenderOptions, log: Log): Sender {
   async function attempt(): Promise<number> {
     try {
       await sendOldest();
-      if (link.fault !== null) log.info({ waiting: spool.state().readings }, "the collector is accepting readings again");
+      if (link.fault !== null)
+        log.info({ waiting: spool.state().readings }, "the collector is accepting readings again");
       Object.assign(link, { deliveredMs: Date.now(), fault: null });
       backoffMs = 0;
       return 0;

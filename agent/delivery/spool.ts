@@ -6,15 +6,15 @@ import { codeOf, messageOf } from "../../common/failure.ts";
 import { writeAtomically } from "../../common/files.ts";
 import type { Log } from "../../common/log.ts";
 import { checkBatchHeader, MAX_DELIVERY_BYTES, Malformed, type SpoolState } from "../protocol.ts";
-import { type SetAside, openSetAside } from "./set-aside.ts";
+import { openSetAside, type SetAside } from "./set-aside.ts";
 import {
+  type BatchMetadata,
   checkSpoolFormat,
-  fileName,
   diskUsage,
   diskUsageOf,
-  type BatchMetadata,
-  parseFileName,
+  fileName,
   namesIn,
+  parseFileName,
   readNote,
   type SpoolPaths,
 } from "./spool-files.ts";

@@ -97,7 +97,11 @@ interface MergedBatch {
 }
 
 /** Rewrites the entries without their droppable polls, merging small ones. Returns the number of readings dropped. */
-async function rewrite(spool: Spool, droppable: Map<Entry, Map<number, number>>, stopping: AbortSignal): Promise<number> {
+async function rewrite(
+  spool: Spool,
+  droppable: Map<Entry, Map<number, number>>,
+  stopping: AbortSignal,
+): Promise<number> {
   const fresh = (): MergedBatch => ({ sources: [], packed: [], bytes: 0, droppedPolls: 0, droppedReadings: 0 });
   let [group, thinned] = [fresh(), 0];
   const flush = async () => {

@@ -3,7 +3,7 @@ import { counterColumns } from "../profiles/profile.ts";
 import { compareOids } from "../snmp/oid.ts";
 import { getRows } from "../snmp/rows.ts";
 import { isNamedAsBefore } from "./names.ts";
-import type { TablePoll, PollContext } from "./sweep.ts";
+import type { PollContext, TablePoll } from "./sweep.ts";
 import { columnsOf, type Port, type Row, rowOf, type Table } from "./table.ts";
 
 const HALF_RANGE_BITS = 2 ** 31 * 8;
@@ -25,7 +25,11 @@ export function wrapDueMs({ ports }: Table, maxSpeedBps: number | undefined): nu
 }
 
 /** Reads the ports that are due or nearly due. `changed` is set if an index no longer has the same port name. */
-export async function readBeforeWrap(context: PollContext, table: Table, maxSpeedBps: number | undefined): Promise<TablePoll> {
+export async function readBeforeWrap(
+  context: PollContext,
+  table: Table,
+  maxSpeedBps: number | undefined,
+): Promise<TablePoll> {
   const askedMs = Math.floor(performance.now());
   const due = [...table.ports.values()]
     .filter((port) => askedMs - port.askedMs >= MARGIN * safeMs(port, maxSpeedBps))

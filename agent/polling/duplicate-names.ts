@@ -52,7 +52,8 @@ export function openDuplicateNames(dataDir: string, device: string): DuplicateNa
         changed = duplicates.delete(keyOf(table, rank, name)) || changed;
       },
       forgetHolders() {
-        for (const each of duplicates.values()) if (each.table === table && each.holder) mark(each.rank, each.name, null);
+        for (const each of duplicates.values())
+          if (each.table === table && each.holder) mark(each.rank, each.name, null);
       },
     };
   }

@@ -89,13 +89,19 @@ function sameLabels(a: Labels, b: Labels | undefined): boolean {
 function indexByText(labels: Labels[]): IndexesByText {
   return labels.map(({ indexes, texts }) => {
     const indexesByText = new Map<string, string>();
-    for (const [at, text] of texts.entries()) indexesByText.set(text, indexesByText.has(text) ? SHARED : (indexes[at] ?? ""));
+    for (const [at, text] of texts.entries())
+      indexesByText.set(text, indexesByText.has(text) ? SHARED : (indexes[at] ?? ""));
     return indexesByText;
   });
 }
 
 /** Whether any name has moved from one index to another. */
-function wasRenumbered(profile: Profile, labels: Labels[], indexesByText: IndexesByText, { owners, duplicates }: NameCache): boolean {
+function wasRenumbered(
+  profile: Profile,
+  labels: Labels[],
+  indexesByText: IndexesByText,
+  { owners, duplicates }: NameCache,
+): boolean {
   const shows = (index: string, text: string) => labels.some((each) => each.texts[positionOf(each, index)] === text);
   return labels.some((column, rank) =>
     [...(indexesByText[rank] ?? [])].some(([text, index]) => {
@@ -126,7 +132,8 @@ function nameRow(
     if (!text) continue;
     const name = prefixed(profile, text);
     const [shared, owner] = [indexesByText[rank]?.get(text) === SHARED, owners.get(name)];
-    if (shared && duplicates.holderOf(rank, name) === undefined) duplicates.mark(rank, name, (sawAllNames && owner) || null);
+    if (shared && duplicates.holderOf(rank, name) === undefined)
+      duplicates.mark(rank, name, (sawAllNames && owner) || null);
     const holder = duplicates.holderOf(rank, name);
     if (holder === undefined) {
       // The port that had this name may be beyond the end of a partial walk, so do not reassign the name yet.

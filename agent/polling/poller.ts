@@ -33,7 +33,8 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
   const catalog = loadCatalog(settings);
   const readers = devices.map((device) => ({ device, reader: createReader(settings, catalog, device) }));
   const schedules = new Map<Device, Schedule>();
-  const listener = traps && createTrapListener(traps.listen, devices, log, (device) => schedules.get(device)?.pollEarly());
+  const listener =
+    traps && createTrapListener(traps.listen, devices, log, (device) => schedules.get(device)?.pollEarly());
   let redetection: ReturnType<typeof createTask> | undefined;
 
   return {

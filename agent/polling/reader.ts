@@ -9,12 +9,12 @@ import type { Reading } from "../protocol.ts";
 import { restartedBetween, type Stamp } from "../snmp/column.ts";
 import { SnmpFault } from "../snmp/fault.ts";
 import { type Link, openLink } from "../snmp/link.ts";
-import { wrapDueMs, readBeforeWrap } from "./counter-wraps.ts";
+import { readBeforeWrap, wrapDueMs } from "./counter-wraps.ts";
 import { invalidateDetails } from "./details.ts";
-import { openDuplicateNames, type DuplicateNamesFile } from "./duplicate-names.ts";
+import { type DuplicateNamesFile, openDuplicateNames } from "./duplicate-names.ts";
 import { forgetIndexes } from "./names.ts";
 import type { Device, PollingSettings } from "./settings.ts";
-import { type TablePoll, pollTable, type PollContext } from "./sweep.ts";
+import { type PollContext, pollTable, type TablePoll } from "./sweep.ts";
 import { newTable, readingOf, type Table } from "./table.ts";
 
 /**
@@ -69,7 +69,11 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
 
   async function detectTables(): Promise<void> {
     // Keep every profile once detected. If one were dropped while its card is out, other ports could change names.
-    const found = await detectProfiles(link, named ? [] : catalog.detectable, named ?? tables.map(({ profile }) => profile));
+    const found = await detectProfiles(
+      link,
+      named ? [] : catalog.detectable,
+      named ?? tables.map(({ profile }) => profile),
+    );
     description = found.description;
     tables = found.profiles.map((profile) => {
       const inverted = device.inverted ?? profile.inverted ?? false;

@@ -38,7 +38,11 @@ export function loadCatalog(settings: { file: string; profiles?: string[] }): Ca
     let profile = loaded.get(file);
     if (!profile) {
       const written = readYaml(file, profileFile);
-      profile = inherit(file, written, written.extends ? find(written.extends, file, [...descendants, file]) : undefined);
+      profile = inherit(
+        file,
+        written,
+        written.extends ? find(written.extends, file, [...descendants, file]) : undefined,
+      );
       loaded.set(file, profile);
     }
     return profile;

@@ -73,7 +73,10 @@ export interface SizedRequest {
  * Sends requests from `next` until there are none, retrying on loss and shrinking them on size errors. Returns the
  * fault that stopped it, if any.
  */
-export async function sendRequests(link: Link, next: (budgetBytes: number) => SizedRequest | undefined): Promise<SnmpFault | null> {
+export async function sendRequests(
+  link: Link,
+  next: (budgetBytes: number) => SizedRequest | undefined,
+): Promise<SnmpFault | null> {
   const { timeout, retries } = link.target;
   raiseLimitHourly(link);
   let budgetBytes = link.limitBytes;

@@ -1,6 +1,6 @@
 import { addCell, emptyColumn, SYS_UPTIME, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
-import { sendRequests, envelopeBytes, type Link, valueBytes } from "./link.ts";
+import { envelopeBytes, type Link, sendRequests, valueBytes } from "./link.ts";
 
 /** Reads chosen rows of some columns with GET, and gives them as a walk would. `indexes` must be in order. */
 export async function getRows(link: Link, oids: string[], indexes: string[]): Promise<Walk> {

@@ -2,7 +2,7 @@ import type { Varbind } from "net-snmp";
 import type { Secret } from "../../common/secret.ts";
 import type { Credentials } from "./credentials.ts";
 import { snmp, userOf } from "./library.ts";
-import { SocketProxy, type Peer } from "./socket.ts";
+import { type Peer, SocketProxy } from "./socket.ts";
 
 const TRAP_OID = "1.3.6.1.6.3.1.1.4.1.0";
 const STANDARD_TRAPS = "1.3.6.1.6.3.1.1.5";

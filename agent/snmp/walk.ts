@@ -4,7 +4,7 @@ import type { Reply, Varbind } from "./client.ts";
 import { addCell, type Column, emptyColumn, type Stamp, SYS_UPTIME, same, stampReply, type Walk } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
 import { snmp } from "./library.ts";
-import { type SizedRequest, sendRequests, envelopeBytes, type Link, valueBytes } from "./link.ts";
+import { envelopeBytes, type Link, type SizedRequest, sendRequests, valueBytes } from "./link.ts";
 import { compareOids } from "./oid.ts";
 
 const MAX_ROWS = 100_000;

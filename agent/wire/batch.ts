@@ -30,7 +30,8 @@ export function checkBatchHeader(batch: Buffer): void {
   if (batch.length < HEADER_BYTES) throw new Malformed("the batch is cut short");
   if (MAGIC.compare(batch, 0, 3, 0, 3) !== 0) throw new Malformed("this is not a batch");
   if (batch[3] !== MAGIC[3]) throw new Malformed(`the batch has format ${batch[3]}, which this release cannot read`);
-  if (batch.readUInt32LE(4) !== batch.length - HEADER_BYTES) throw new Malformed("the batch's length does not match its header");
+  if (batch.readUInt32LE(4) !== batch.length - HEADER_BYTES)
+    throw new Malformed("the batch's length does not match its header");
   if (expandedBytes(batch) > MAX_EXPANDED_BYTES) throw new Malformed("the batch expands past the limit");
 }
 

@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
 import { listWaivers } from "../../collector/billing/waiver-listing.ts";
-import { money } from "../../collector/imports/values/figures.ts";
-import { fromFlag } from "../entries.ts";
 import { type Charges, waive, withdrawWaivers } from "../../collector/billing/waivers.ts";
+import { money } from "../../collector/imports/values/figures.ts";
 import type { Waiver } from "../../collector/ledger/waivers.ts";
 import { DIRECTIONS } from "../../collector/rules/facts.ts";
 import { RECORD_KINDS } from "../../collector/rules/record.ts";
 import { Figure } from "../../common/csv.ts";
 import { formatMoney } from "../../common/units.ts";
+import { fromFlag } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 

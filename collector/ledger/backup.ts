@@ -32,7 +32,11 @@ function verify(copy: string, original: string): void {
     db?.close();
   }
   if (cause)
-    throw new Failure({ place: original, cause, remedy: "Restore the latest undamaged file that `linemeter backup` made" });
+    throw new Failure({
+      place: original,
+      cause,
+      remedy: "Restore the latest undamaged file that `linemeter backup` made",
+    });
 }
 
 /** Runs `work` with a temporary folder in `parent`, and then deletes that folder and its contents. */

@@ -1,10 +1,10 @@
 // The one way that readings enter the ledger, from agents and from files alike.
 import type { Poll, Reading } from "../../agent/protocol.ts";
 import { DAY_MS, MINUTE_MS } from "../../common/units.ts";
+import { LedgerFindings } from "../ledger/meter-output.ts";
 import { addPort, claimDevice, metersOf, orderedSpeeds, saveMeters } from "../ledger/ports.ts";
 import { appendToJournal, archiveJournal, noteImport } from "../ledger/readings.ts";
 import { ReadingsWriter } from "../ledger/readings-format.ts";
-import { LedgerFindings } from "../ledger/review-rows.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
 import { fixTimezone } from "../ledger/timezone.ts";
 import { meterPort, newPortMeter } from "../metering/port.ts";

@@ -9,7 +9,7 @@ import { writeAtomically, writeWhole } from "../../common/files.ts";
 import { scratch } from "../support/scratch.ts";
 
 /** Each sync and rename made on the real file system. A sync of the path in `failing` throws. */
-let disk;
+let disk = { calls: [], failing: null };
 beforeEach(() => {
   disk = { calls: [], failing: null };
   const { open, rename } = fs;

@@ -8,7 +8,7 @@ import { eventually, missing } from "../support/processes.ts";
 const OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
 const PATIENCE_MS = 60_000;
 
-let browser;
+let browser = null;
 
 /** A suite whose tests share one Chromium. Each page still has its own cookies and storage. */
 export function describeInBrowser(name, defineTests) {

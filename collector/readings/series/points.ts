@@ -60,5 +60,5 @@ function addPoints(points: IPoint[], raw: RawReading, tags: Tags): void {
 
 function exactPart(bytes: bigint): bigint {
   if (bytes > MAX_POINT_BYTES) return MAX_POINT_BYTES;
-  return bytes < -MOST_IN_A_POINT ? -MOST_IN_A_POINT : bytes;
+  return bytes < -MAX_POINT_BYTES ? -MAX_POINT_BYTES : bytes;
 }

@@ -10,7 +10,8 @@ import { eventually } from "../../support/processes.ts";
 import { poll, reading, testSite } from "../../support/site.ts";
 
 const fromMs = Date.now() - 3_600_000;
-const steadyPolls = (count, more = {}) => Array.from({ length: count }, (_, turn) => steadyPoll(turn, { fromMs, ...more }));
+const steadyPolls = (count, more = {}) =>
+  Array.from({ length: count }, (_, turn) => steadyPoll(turn, { fromMs, ...more }));
 const unreachable = async () => {
   throw new Error("connect ECONNREFUSED");
 };
@@ -109,7 +110,11 @@ describe("delivery", () => {
   });
 
   test("a request that is too large is split, and only a batch too large alone is set aside", async () => {
-    const { home } = await backlog([...steadyPolls(4), steadyPoll(4, { fromMs, ports: 500 }), steadyPoll(5, { fromMs })]);
+    const { home } = await backlog([
+      ...steadyPolls(4),
+      steadyPoll(4, { fromMs, ports: 500 }),
+      steadyPoll(5, { fromMs }),
+    ]);
     const collector = recorder(({ batches }) => {
       if (Buffer.concat(batches).length > 600) throw new Refusal(413, "Too large.");
       return [];
@@ -195,10 +200,13 @@ describe("the spool on disk", () => {
       (file) => writeFileSync(`${file}.part`, "half"),
       (file) => writeFileSync(`${file}.copy.batch`, readFileSync(file)),
     ];
-    const damagedFiles = fc.uniqueArray(fc.tuple(fc.integer({ min: 1, max: 4 }), fc.constantFrom(...corruptions), fc.nat()), {
-      minLength: 1,
-      selector: ([which]) => which,
-    });
+    const damagedFiles = fc.uniqueArray(
+      fc.tuple(fc.integer({ min: 1, max: 4 }), fc.constantFrom(...corruptions), fc.nat()),
+      {
+        minLength: 1,
+        selector: ([which]) => which,
+      },
+    );
     const property = fc.asyncProperty(damagedFiles, async (chosen) => {
       const [site, { home, paths }] = [testSite(), await backlog(steadyPolls(6))];
       const names = namesIn(paths.queue);

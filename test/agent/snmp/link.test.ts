@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { SnmpFault } from "../../../agent/snmp/fault.ts";
-import { sendRequests, openLink } from "../../../agent/snmp/link.ts";
+import { openLink, sendRequests } from "../../../agent/snmp/link.ts";
 
 const LOST = Number.POSITIVE_INFINITY;
 
