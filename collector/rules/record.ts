@@ -21,7 +21,7 @@ export type RecordKind = (typeof RECORD_KINDS)[number];
 export const KIND_NAMES: Record<RecordKind, string> = {
   transfer: "Data transfer",
   capacity: "Ordered capacity",
-  overage: "Use above the limit",
+  overage: "Overage",
   credit: "Outage credit",
   line: "Monthly line charge",
   installation: "Installation",

@@ -8,7 +8,7 @@ const filesIn = (folder) =>
   readdirSync(shipped(folder), { recursive: true })
     .map((name) => `${folder}/${name}`)
     .filter((path) => statSync(shipped(path)).isFile());
-const sources = ["agent", "cli", "collector", "config"]
+const sources = ["agent", "cli", "collector", "common", "config"]
   .flatMap(filesIn)
   .filter((path) => !path.startsWith("collector/web/"));
 const code = sources.filter((path) => path.endsWith(".ts"));

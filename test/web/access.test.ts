@@ -23,11 +23,11 @@ describeInBrowser("access", () => {
     const [main, dialog] = [page.getByRole("main"), page.getByRole("dialog")];
     const first = await eventually(() => /http\S+\/welcome#[\w-]+/.exec(program.stdout + program.stderr)[0]);
     await page.goto(first);
-    await fill(page, { Name: "root", "New password": PASSWORD, "Repeat it": `${PASSWORD}!` });
+    await fill(page, { Name: "root", "New password": PASSWORD, "Confirm new password": `${PASSWORD}!` });
     await press(page, "Save and sign in");
     await shows(page.getByRole("alert"), "The two passwords differ");
     expect(await accessibilityFaults(page)).toEqual([]);
-    await fill(page, { "Repeat it": PASSWORD });
+    await fill(page, { "Confirm new password": PASSWORD });
     await press(page, "Save and sign in");
     await shows(main, "No lines in service", "No agent has reported yet");
     expect(page.url()).toBe(`${url}/`);
@@ -57,7 +57,7 @@ describeInBrowser("access", () => {
     await page.goto(first);
     await shows(main, "This link does not work");
     await page.goto(link);
-    await fill(page, { "New password": PASSWORD, "Repeat it": PASSWORD });
+    await fill(page, { "New password": PASSWORD, "Confirm new password": PASSWORD });
     await press(page, "Save and sign in");
     await shows(main, "Acme Net · 0 lines in service");
 
@@ -75,9 +75,9 @@ describeInBrowser("access", () => {
 
     await page.getByRole("link", { name: /^desk/ }).click();
     await fill(page, {
-      "Present password": PASSWORD,
+      "Current password": PASSWORD,
       "New password": `new ${PASSWORD}`,
-      "Repeat it": `new ${PASSWORD}`,
+      "Confirm new password": `new ${PASSWORD}`,
     });
     await press(page, "Save password");
     await shows(main, "Your password is changed");

@@ -37,7 +37,7 @@ describeInBrowser("a billing user", () => {
     const dialog = page.getByRole("dialog");
     await shows(dialog, "$8,300.01", "The review still lists 2 concerns");
     await dialog.getByRole("checkbox").check();
-    await submit(page, {}, "Close for good", "Closed March 2026 at $8,300.01");
+    await submit(page, {}, "Close permanently", "Closed March 2026 at $8,300.01");
     await shows(main, "by billing-user. These records no longer change");
     expect(await page.getByRole("button", { name: "Close period" }).count()).toBe(0);
 
@@ -53,7 +53,7 @@ describeInBrowser("a billing user", () => {
     const waiver = { "Amount to waive (optional)": "72.50", Reason: "Disputed" };
     await submit(page, waiver, "Waive charge", "Waived $72.50, shown in April 2026");
     await press(page, "Withdraw the waiver on a-near");
-    await submit(page, { Reason: "Settled" }, "Withdraw waiver", "The charge stands again");
+    await submit(page, { Reason: "Settled" }, "Withdraw waiver", "The charge applies again");
     await press(page, "Withdraw the adjustment of −$8.85");
     await submit(page, { Reason: "Twice" }, "Withdraw adjustment", "None in this period");
     await follow(menuOf(page), "Billing");

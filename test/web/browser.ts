@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
 import { eventually, missing } from "../support/processes.ts";
 
 const OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 let browser = null;
 
@@ -33,7 +33,7 @@ export async function openBrowser(url) {
     viewport: { width: 1440, height: 900 },
     reducedMotion: "reduce",
   });
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   const [errors, tolerated] = [[], []];
   context.on("console", (note) => note.type() === "error" && errors.push(`${note.location().url} ${note.text()}`));
   context.on("weberror", (thrown) => errors.push(thrown.error().stack));
@@ -61,7 +61,7 @@ export function shows(part, ...texts) {
   return eventually(async () => {
     const said = (await part.allInnerTexts()).join(" ").replace(/\s+/g, " ");
     for (const text of texts) expect(said).toMatch(text);
-  }, PATIENCE_MS);
+  }, TIMEOUT_MS);
 }
 
 /** For what a background job brings about, which the page would otherwise show only at its next refresh. */
@@ -70,12 +70,12 @@ export function showsOnReload(page, part, text) {
     await page.reload();
     await settled(page);
     expect((await part.allInnerTexts()).join(" ").replace(/\s+/g, " ")).toMatch(text);
-  }, PATIENCE_MS);
+  }, TIMEOUT_MS);
 }
 
 export async function settled(page) {
   await page.locator("h1").waitFor();
-  await eventually(async () => expect(await page.locator("[aria-busy]").count()).toBe(0), PATIENCE_MS);
+  await eventually(async () => expect(await page.locator("[aria-busy]").count()).toBe(0), TIMEOUT_MS);
 }
 
 export const card = (page, name) => page.getByRole("region", { name, exact: true });

@@ -56,7 +56,7 @@ describeInBrowser("a NOC user", () => {
     await press(page, "Pull the brake");
     await submit(page, { Reason: "Ask `Pat`" }, "Stop new measures", /The brake is on, so no new .* Ask `Pat`/);
     await press(page, "Release the brake");
-    await submit(page, { Reason: "Checked" }, "Release it", /Pull the brake .* Released the brake/);
+    await submit(page, { Reason: "Checked" }, "Release brake", /Pull the brake .* Released the brake/);
 
     await follow(card(page, "Exempt lines"), HTML_LINE);
     await shows(card(page, "Downstream use"), "38.28 GB");

@@ -42,7 +42,7 @@ describeInBrowser("an ISP", () => {
 
     await press(page, "Report an outage");
     expect(await dialog.locator("input, select").count()).toBe(0);
-    await submit(page, {}, "Report it now", "Outage reported at Apr 15, 12:");
+    await submit(page, {}, "Report outage", "Outage reported at Apr 15, 12:");
     await shows(card(page, "Reported outages"), "Still out", "Awaits a cause");
     expect(await page.getByRole("button", { name: /Waive|Withdraw|Update|Change/ }).count()).toBe(0);
 

@@ -128,7 +128,7 @@ describeInBrowser("a NOC user", () => {
     await preview("10");
     await shows(page.getByRole("alert"), "new.csv:2", "has no unit");
     await preview("10 Mbps");
-    await shows(card(page, "What it would change"), "Added 1", "b-1");
+    await shows(card(page, "Changes to import"), "Added 1", "b-1");
     expect(await isKnown()).toBe(false);
     await press(page, "Import 1 row");
     await shows(main, "Imported 1 row: 1 added");
@@ -170,7 +170,7 @@ describeInBrowser("a NOC user", () => {
     tolerate(/net::ERR_/);
     await carrier.program.stop();
     await page.clock.fastForward("00:20");
-    await shows(page.getByRole("alert"), "This page is out of date. It shows how things stood at Apr 15, 12:");
+    await shows(page.getByRole("alert"), "This page is out of date. It shows data from Apr 15, 12:");
     await shows(page.getByRole("main"), "Lines to watch");
     expect(await page.getByRole("main").innerText()).not.toContain("Updated");
     await follow(menuOf(page), "Lines");
