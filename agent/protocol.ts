@@ -44,6 +44,11 @@ export interface Reading {
   speedBps: number | null;
   downSyncBps: number | null;
   upSyncBps: number | null;
+  /** Packet counters, modulo 2^32. They tell a wrap of a 32-bit octet counter from a clearing. */
+  downPackets?: number;
+  upPackets?: number;
+  /** The serial number of the port's ONT. It need not come with every reading. */
+  serial?: string;
 }
 
 /** One poll of one device. A failed poll has no readings, but is still sent as evidence of the failure. */
