@@ -1,4 +1,4 @@
-// How the dashboard's answers grow with the number of lines, and how long readings wait meanwhile. See docs/api.md.
+// How the dashboard's answers grow with the number of lines, and how long readings wait meanwhile. See docs/benchmarks.md.
 import { setTimeout as sleep } from "node:timers/promises";
 import { boardAsOfMs } from "../../dist/collector/ledger/standings.js";
 import { ingestHistory, ingestPolls } from "../../dist/collector/readings/ingest.js";
