@@ -37,6 +37,11 @@ test.each(pages)("every relative link and anchor in $name resolves", (page) => {
   expect(page.links.filter((link) => isBroken(link, page))).toEqual([]);
 });
 
+test.each(pages)("every source path in $name exists", ({ spans }) => {
+  const paths = spans.filter((span) => /^(?:agent|cli|collector|common|config|deploy|docs|test)\/[\w./-]*$/.test(span));
+  expect(paths.filter((path) => !existsSync(shipped(path)))).toEqual([]);
+});
+
 test.each(pages)("$name speaks only of what its reader has", ({ text }) => {
   const found = Object.entries(PRIVATE).flatMap(([what, pattern]) =>
     pattern.test(text) ? `${what}: ${pattern.exec(text)[0]}` : [],
