@@ -6,7 +6,7 @@ export interface Problem {
 }
 
 /** Lets the HTTP API choose a status without reading the message. */
-export type FailureKind = "invalid" | "missing" | "conflict" | "unavailable";
+export type FailureKind = "invalid" | "forbidden" | "missing" | "conflict" | "unavailable";
 
 /** An expected failure. It is shown without a stack trace, so its problems must say everything. */
 export class Failure extends Error {

@@ -1,11 +1,12 @@
 import type { Command } from "commander";
 import { readAdjustment } from "../../collector/imports/kinds/adjustments.ts";
 import type { Fields } from "../../collector/imports/typed.ts";
+import { readField, readFields } from "../../collector/imports/typed.ts";
 import { period } from "../../collector/imports/values/dates.ts";
 import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
 import { type ListedAdjustment, listAdjustments } from "../../collector/ledger/listings.ts";
 import { Figure } from "../../common/csv.ts";
-import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
+import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -25,9 +26,9 @@ export function define(command: Command): void {
     .option("--period <period>", "only this period's")
     .action((options: ListOptions & { period?: string }) =>
       withSite(command, (site) => {
-        // An adjustment outlives a withdrawn line.
+        // The line is not checked, because its adjustments remain after it is withdrawn.
         checkOwners(site, { isp: options.isp });
-        const filter = { ...options, period: fromFlag(site, "period", options.period, period) };
+        const filter = { ...options, period: readField(site, "period", options.period, period) };
         return printListing(options.format, COLUMNS, listAdjustments(site.ledger, filter));
       }),
     );
@@ -43,7 +44,7 @@ export function define(command: Command): void {
     .requiredOption("--reason <text>", "why; the ISP will read it")
     .action((adjustment: string, options: Fields) =>
       withSite(command, (site) => {
-        const entered = fromFlags(site, { ...options, adjustment }, readAdjustment);
+        const entered = readFields(site, { ...options, adjustment }, readAdjustment);
         saySaved(site, "Adjustment", saveAdjustment(site, entered, author()));
       }),
     );

@@ -1,10 +1,11 @@
 import type { Command } from "commander";
+import { readField } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
 import { count } from "../../collector/imports/values/figures.ts";
 import { describeChange } from "../../collector/inventory/describe.ts";
 import { type AuditFilter, type ListedChange, listAudit } from "../../collector/ledger/listings.ts";
 import { startOfDay } from "../../collector/rules/calendar.ts";
-import { fromFlag, timeColumn } from "../entries.ts";
+import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { withSite } from "../site.ts";
 
@@ -44,8 +45,8 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action((options: AuditFilter & { since?: string; limit: string; format: Format }) =>
       withSite(command, async (site) => {
-        const since = fromFlag(site, "since", options.since, day);
-        const limit = fromFlag(site, "limit", options.limit, count(Number.MAX_SAFE_INTEGER));
+        const since = readField(site, "since", options.since, day);
+        const limit = readField(site, "limit", options.limit, count(Number.MAX_SAFE_INTEGER));
         const filter = { ...options, sinceMs: since === undefined ? undefined : startOfDay(since, site.zone) };
         let [listed, more] = [0, false];
         function* entries() {

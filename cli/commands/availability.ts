@@ -1,14 +1,15 @@
 import { type Command, Option } from "commander";
 import { lineNamed } from "../../collector/inventory/lines.ts";
-import { periodAt, periodOf } from "../../collector/site/isps.ts";
+import { periodOrCurrent } from "../../collector/site/isps.ts";
 import { ispNamed, type Site } from "../../collector/site/site.ts";
 import {
+  AvailabilitySums,
   availabilities,
   availablePercent,
   type IspAvailability,
   type LineAvailability,
   lineAvailability,
-  sumByIsp,
+  periodsAsked,
   TIME_KINDS,
   type Times,
 } from "../../collector/usage/outages/availability.ts";
@@ -77,15 +78,13 @@ const BY_ISP: Column<IspAvailability>[] = [
 
 function linesAsked(site: Site, lineId: string | undefined, { period, isp }: Options): Iterable<LineAvailability> {
   const nowMs = Date.now();
-  const periodFor = (id: string) =>
-    period === undefined ? periodAt(site, ispNamed(site, id), nowMs) : periodOf(site, ispNamed(site, id), period);
   if (lineId !== undefined) {
     const line = lineNamed(site, lineId);
     if (isp !== undefined && ispNamed(site, isp).id !== line.isp) return [];
-    return [lineAvailability(site, line, periodFor(line.isp), nowMs)];
+    return [lineAvailability(site, line, periodOrCurrent(site, ispNamed(site, line.isp), period, nowMs), nowMs)];
   }
-  const ids = isp === undefined ? [...site.isps.keys()] : [isp];
-  return availabilities(site, new Map(ids.map((id) => [id, periodFor(id)])), nowMs);
+  const isps = isp === undefined ? site.isps.values() : [ispNamed(site, isp)];
+  return availabilities(site, periodsAsked(site, isps, period, nowMs), nowMs);
 }
 
 function* onlySlow(lines: Iterable<LineAvailability>): Generator<LineAvailability> {
@@ -108,7 +107,7 @@ export function define(command: Command): void {
         const asked = linesAsked(site, line, options);
         const lines = options.slow ? onlySlow(asked) : asked;
         return options.by === "isp"
-          ? printListing(options.format, BY_ISP, sumByIsp(lines))
+          ? printListing(options.format, BY_ISP, new AvailabilitySums().add(lines).byIsp())
           : printListing(options.format, BY_LINE, lines);
       }),
     );

@@ -10,13 +10,14 @@ import {
 } from "../../collector/enforcement/decisions.ts";
 import { enforcementStatus, listExemptions, listMeasures, measureNamed } from "../../collector/enforcement/listing.ts";
 import { type EnforcingSite, enforcingSections } from "../../collector/enforcement/policy.ts";
+import { readField } from "../../collector/imports/typed.ts";
 import { prose } from "../../collector/imports/values/names.ts";
 import type { Exemption } from "../../collector/ledger/enforcement.ts";
 import { MEASURE_STATES, type MeasureFilter } from "../../collector/ledger/measures.ts";
 import { counted } from "../../collector/rules/wording.ts";
 import { Failure } from "../../common/failure.ts";
 import { toJson } from "../../common/json.ts";
-import { checkOwners, fromFlag, type ListOptions, listCommand, timeColumn } from "../entries.ts";
+import { checkOwners, type ListOptions, listCommand, timeColumn } from "../entries.ts";
 import { measureColumns, measureScreen, statusDocument, statusScreen } from "../measures.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, siteSettings, withSiteOn } from "../site.ts";
@@ -95,7 +96,7 @@ function defineDecisions(command: Command): void {
   const commandWithReason = (name: string, description: string) =>
     command.command(name).description(description).requiredOption("--reason <text>", "why, for the audit trail");
   const decide = ({ reason }: ReasonOption, work: (site: EnforcingSite, reason: string) => string) =>
-    withPolicies(command, (site) => say(work(site, fromFlag(site, "reason", reason, prose))));
+    withPolicies(command, (site) => say(work(site, readField(site, "reason", reason, prose))));
 
   command
     .command("approve")

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { cause } from "../../collector/imports/kinds/outages.ts";
+import { readField } from "../../collector/imports/typed.ts";
 import { time } from "../../collector/imports/values/dates.ts";
 import { type Incident, listIncidents } from "../../collector/ledger/incidents.ts";
 import { CAUSES } from "../../collector/rules/facts.ts";
@@ -7,14 +8,13 @@ import { counted } from "../../collector/rules/wording.ts";
 import type { Site } from "../../collector/site/site.ts";
 import {
   type IncidentLine,
-  incidentNumbered,
+  incidentNamed,
   linesOf,
   outageIdOf,
   reportIncident,
 } from "../../collector/usage/outages/incidents.ts";
 import { watchStates } from "../../collector/usage/outages/watch.ts";
-import { Failure, quote } from "../../common/failure.ts";
-import { fromFlag, timeColumn } from "../entries.ts";
+import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -39,23 +39,15 @@ const lineColumns = (zone: string): Column<IncidentLine>[] => [
   timeColumn("up", zone, (row) => row.upMs),
 ];
 
-function numberOf(text: string): number {
-  if (/^\d{1,15}$/.test(text)) return Number(text);
-  throw new Failure({
-    cause: `${quote(text)} is not an incident's number`,
-    remedy: "`linemeter incidents` lists them",
-  });
-}
-
 export function define(command: Command): void {
-  // No collector may be running to have done this.
+  // Group the latest port states into incidents first, in case no collector is running.
   const caughtUp = (work: (site: Site) => void | Promise<void>) =>
     withSite(command, (site) => {
       while (watchStates(site, Date.now()));
       return work(site);
     });
 
-  command.description("list lines that fell together, and turn them into outage reports");
+  command.description("list lines that went down together, and turn them into outage reports");
 
   command
     .command("list", { isDefault: true })
@@ -75,9 +67,7 @@ export function define(command: Command): void {
     .argument("<incident>")
     .addOption(formatOption())
     .action((id: string, { format }: { format: Format }) =>
-      caughtUp((site) =>
-        printListing(format, lineColumns(site.zone), linesOf(site, incidentNumbered(site, numberOf(id)))),
-      ),
+      caughtUp((site) => printListing(format, lineColumns(site.zone), linesOf(site, incidentNamed(site, id)))),
     );
 
   command
@@ -91,13 +81,14 @@ export function define(command: Command): void {
       caughtUp((site) => {
         const reporting = {
           isp: options.isp,
-          cause: fromFlag(site, "cause", options.cause, cause),
-          reportedMs: fromFlag(site, "reported", options.reported, time),
+          cause: readField(site, "cause", options.cause, cause),
+          reportedMs: readField(site, "reported", options.reported, time),
         };
-        const saved = reportIncident(site, numberOf(id), reporting, author());
+        const incident = incidentNamed(site, id);
+        const saved = reportIncident(site, incident.id, reporting, author());
         const changed = saved.filter(({ outcome }) => outcome !== "unchanged").length;
         say(
-          `Outage ${outageIdOf(numberOf(id))} is reported for ${counted(saved.length, "line")}; ${changed} new or changed.`,
+          `Outage ${outageIdOf(incident.id)} is reported for ${counted(saved.length, "line")}; ${changed} new or changed.`,
         );
       }),
     );

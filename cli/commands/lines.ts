@@ -1,13 +1,16 @@
 import type { Command } from "commander";
 import { readLine } from "../../collector/imports/kinds/lines.ts";
+import { readLineChange, type TypedLineChange } from "../../collector/imports/line-change.ts";
 import type { Fields } from "../../collector/imports/typed.ts";
+import { readField, readFields } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
-import { addLine, endLine } from "../../collector/inventory/lines.ts";
+import { changeLine } from "../../collector/inventory/line-changes.ts";
+import { addLine, endLine, lineNamed } from "../../collector/inventory/lines.ts";
 import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
 import { plainDollars } from "../../collector/rules/figures.ts";
 import { Figure } from "../../common/csv.ts";
 import { Exact, formatSpeed } from "../../common/units.ts";
-import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
+import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -30,15 +33,16 @@ const COLUMNS: Column<ListedSpan>[] = [
 ];
 
 export function define(command: Command): void {
-  command.description("list, add and end lines");
+  command.description("list, add, change and end lines");
 
   listCommand(command, "list lines, a row for each speed and port")
     .option("--device <id>", "only the rows on this device")
     .option("--on <date>", "only the rows in service on this day")
     .action((options: ListOptions & { device?: string; on?: string }) =>
       withSite(command, (site) => {
-        checkOwners(site, options);
-        const on = fromFlag(site, "on", options.on, day);
+        checkOwners(site, { isp: options.isp });
+        if (options.line !== undefined) lineNamed(site, options.line);
+        const on = readField(site, "on", options.on, day);
         return printListing(options.format, COLUMNS, listSpans(site.ledger, { ...options, on }));
       }),
     );
@@ -58,7 +62,27 @@ export function define(command: Command): void {
     .action((line: string, options: Fields) =>
       withSite(command, (site) => {
         const fields = { ...options, line, monthly_charge: options.monthlyCharge };
-        saySaved(site, "Line", addLine(site, fromFlags(site, fields, readLine), author()));
+        saySaved(site, "Line", addLine(site, readFields(site, fields, readLine), author()));
+      }),
+    );
+
+  command
+    .command("change")
+    .description("change a line's speed, port or monthly charge from a day on")
+    .argument("<line>")
+    .requiredOption("--from <date>", "the first day with the new values")
+    .option("--down <speed>", "the new ordered speed, such as 20Mbps")
+    .option("--up <speed>", "the new ordered speed, such as 2Mbps")
+    .option("--device <id>", "the new device")
+    .option("--port <name>", "the new port")
+    .option("--monthly-charge <amount>", "an individual rate, or none for the tariff's rate")
+    .option("--moved", "this is a move within the building, which a tariff may charge for")
+    .option("--resume", "put the line in service, if it is not in service on that day")
+    .option("--reason <text>", "why, for the audit trail")
+    .action((line: string, options: TypedLineChange & { monthlyCharge?: string; reason?: string }) =>
+      withSite(command, (site) => {
+        const change = readLineChange(site, { ...options, monthly_charge: options.monthlyCharge });
+        saySaved(site, "Line", changeLine(site, line, change, author(), options.reason));
       }),
     );
 
@@ -70,7 +94,7 @@ export function define(command: Command): void {
     .option("--reason <text>", "why, for the audit trail")
     .action((line: string, { on, reason }: { on: string; reason?: string }) =>
       withSite(command, (site) =>
-        saySaved(site, "Line", endLine(site, line, fromFlag(site, "on", on, day), author(), reason)),
+        saySaved(site, "Line", endLine(site, line, readField(site, "on", on, day), author(), reason)),
       ),
     );
 }

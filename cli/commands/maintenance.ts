@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { time } from "../../collector/imports/values/dates.ts";
-import { name, prose } from "../../collector/imports/values/names.ts";
+import { readMaintenance } from "../../collector/imports/maintenance.ts";
+import { readFields } from "../../collector/imports/typed.ts";
 import { type MaintenanceWindow, windowsAfter } from "../../collector/ledger/maintenance.ts";
 import { cancelMaintenance, planMaintenance } from "../../collector/usage/outages/maintenance.ts";
-import { fromFlags, timeColumn } from "../entries.ts";
+import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -37,17 +37,9 @@ export function define(command: Command): void {
     .requiredOption("--from <time>", "such as '2027-03-10 02:00'")
     .requiredOption("--until <time>")
     .requiredOption("--reason <text>", "what the work is")
-    .action((maintenance: string, options: Record<string, string>) =>
+    .action((id: string, options: Record<string, string>) =>
       withSite(command, (site) => {
-        const window = fromFlags(site, { maintenance, ...options }, (row) => {
-          const [id, device, reason] = [
-            row.need("maintenance", name),
-            row.need("device", name),
-            row.need("reason", prose),
-          ];
-          const [fromMs, untilMs] = [row.need("from", time), row.need("until", time)];
-          return id && device && reason && fromMs && untilMs ? { id, device, fromMs, untilMs, reason } : undefined;
-        });
+        const window = readFields(site, { ...options, id }, readMaintenance);
         planMaintenance(site, window, author());
         say(`Maintenance ${window.id} is planned.`);
       }),

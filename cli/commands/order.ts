@@ -1,11 +1,13 @@
 import type { Command } from "commander";
+import { enterOrder, enterOrderEnd } from "../../collector/billing/orders.ts";
 import { readOrder } from "../../collector/imports/kinds/orders.ts";
 import type { Fields } from "../../collector/imports/typed.ts";
+import { readField, readFields } from "../../collector/imports/typed.ts";
 import { period } from "../../collector/imports/values/dates.ts";
-import { endOrder, priceOf, saveOrder } from "../../collector/inventory/orders.ts";
+import { money } from "../../collector/imports/values/figures.ts";
 import { type ListedOrder, listOrders } from "../../collector/ledger/listings.ts";
 import { formatExactSize, formatMoney } from "../../common/units.ts";
-import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved } from "../entries.ts";
+import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -27,7 +29,7 @@ export function define(command: Command): void {
     .action((options: ListOptions & { period?: string }) =>
       withSite(command, (site) => {
         checkOwners(site, options);
-        const filter = { ...options, period: fromFlag(site, "period", options.period, period) };
+        const filter = { ...options, period: readField(site, "period", options.period, period) };
         return printListing(options.format, COLUMNS, listOrders(site.ledger, filter));
       }),
     );
@@ -41,13 +43,17 @@ export function define(command: Command): void {
     .requiredOption("--amount <size>", "such as 5GB")
     .requiredOption("--from <period>", "the first period, such as 2026-03")
     .option("--through <period>", "the last period; without it, the order runs on")
+    .option("--price <dollars>", "refuse the order unless this is its price for a period")
     .option("--reason <text>", "why, for the audit trail")
     .action((order: string, options: Fields) =>
       withSite(command, (site) => {
-        const saved = saveOrder(site, fromFlags(site, { ...options, order }, readOrder), author(), options.reason);
+        const entered = readFields(site, { ...options, order }, readOrder);
+        const agreedPrice = readField(site, "price", options.price, money);
+        const saved = enterOrder(site, entered, author(), { agreedPrice, reason: options.reason });
         saySaved(site, "Order", saved);
-        const price = priceOf(site, saved.fact);
-        if (price) say(`It costs ${formatMoney(price)} in each period that it covers.`);
+        if (saved.price)
+          say(`It costs ${formatMoney(saved.price)} in each period that it covers, while the line is in service.`);
+        for (const note of saved.notes) say(note);
       }),
     );
 
@@ -57,8 +63,10 @@ export function define(command: Command): void {
     .argument("<order>")
     .requiredOption("--through <period>", "the last period, which is included")
     .action((order: string, { through }: { through: string }) =>
-      withSite(command, (site) =>
-        saySaved(site, "Order", endOrder(site, order, fromFlag(site, "through", through, period), author())),
-      ),
+      withSite(command, (site) => {
+        const saved = enterOrderEnd(site, order, readField(site, "through", through, period), author());
+        saySaved(site, "Order", saved);
+        for (const note of saved.notes) say(note);
+      }),
     );
 }

@@ -1,13 +1,14 @@
 import type { Command } from "commander";
 import { cause, readOutageAmendment } from "../../collector/imports/kinds/outages.ts";
 import type { Fields } from "../../collector/imports/typed.ts";
+import { readField, readFields } from "../../collector/imports/typed.ts";
 import { name } from "../../collector/imports/values/names.ts";
 import type { Saved } from "../../collector/inventory/entry-store.ts";
 import { amendOutage, reportOutage, restoreOutage } from "../../collector/inventory/outages.ts";
 import { type ListedOutage, listOutages } from "../../collector/ledger/listings.ts";
 import { CAUSES, type OutageReport } from "../../collector/rules/facts.ts";
 import type { Site } from "../../collector/site/site.ts";
-import { checkOwners, fromFlag, fromFlags, type ListOptions, listCommand, saySaved, timeColumn } from "../entries.ts";
+import { checkOwners, type ListOptions, listCommand, saySaved, timeColumn } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -49,7 +50,7 @@ export function define(command: Command): void {
   command
     .command("report")
     .description("enter an ISP's report of an outage, or correct what is given of a known one")
-    .argument("<outage>", "its id, such as the ticket's number")
+    .argument("[outage]", "its id, such as the ticket's number (default: the line's open report, or a new id)")
     .requiredOption("--line <id...>", "the lines that are out")
     .option("--reported <time>", "when the ISP reported it (default: now)")
     .option("--began <time>", "when it began")
@@ -57,10 +58,10 @@ export function define(command: Command): void {
     .option("--notified <time>", "when the ISP was told of the restoration")
     .option("--cause <cause>", CAUSES.join(", "))
     .option("--reason <text>", "why, for the audit trail")
-    .action((outage: string, { line: lines, reason, ...fields }: ReportOptions) =>
+    .action((outage: string | undefined, { line: lines, reason, ...fields }: ReportOptions) =>
       withSite(command, (site) => {
-        const outageOn = { id: fromFlag(site, "outage", outage, name), lines };
-        const known = fromFlags(site, fields, readOutageAmendment);
+        const outageOn = { id: readField(site, "outage", outage, name), lines };
+        const known = readFields(site, fields, readOutageAmendment);
         sayReports(site, reportOutage(site, outageOn, known, author(), reason));
       }),
     );
@@ -75,7 +76,7 @@ export function define(command: Command): void {
     .option("--cause <cause>", CAUSES.join(", "))
     .action((id: string, options: Fields) =>
       withSite(command, (site) => {
-        const known = fromFlags(site, { ...options, restored: options.at }, readOutageAmendment);
+        const known = readFields(site, { ...options, restored: options.at }, readOutageAmendment);
         sayReports(site, restoreOutage(site, { id, line: options.line }, known, author()));
       }),
     );
@@ -91,7 +92,7 @@ export function define(command: Command): void {
       withSite(command, (site) =>
         sayReports(
           site,
-          amendOutage(site, { id, line }, { cause: fromFlag(site, "cause", word, cause) }, author(), reason),
+          amendOutage(site, { id, line }, { cause: readField(site, "cause", word, cause) }, author(), reason),
         ),
       ),
     );

@@ -3,10 +3,11 @@ import { ispBilledIn } from "../../collector/billing/frozen-terms.ts";
 import { lineNamed } from "../../collector/inventory/lines.ts";
 import { findLineFacts } from "../../collector/ledger/inventory.ts";
 import { DIRECTIONS, type Direction } from "../../collector/rules/facts.ts";
+import { LEVELS, type Level } from "../../collector/rules/levels.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
-import { periodAt, periodOf } from "../../collector/site/isps.ts";
+import { periodOrCurrent } from "../../collector/site/isps.ts";
 import { ispNamed, type Site } from "../../collector/site/site.ts";
-import { LEVELS, type Level, type Standing, standingOf, standingsOf } from "../../collector/usage/standing.ts";
+import { type Standing, standingOf, standingsOf } from "../../collector/usage/standing.ts";
 import { Figure } from "../../common/csv.ts";
 import { formatMoney, formatSize } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
@@ -84,7 +85,7 @@ function standings(site: Site, lineId: string | undefined, options: Options): It
   const worst = LEVELS.indexOf(options.level ?? "ok");
   return (function* () {
     for (const isp of isps) {
-      const period = name === undefined ? periodAt(site, isp, nowMs) : periodOf(site, isp, name);
+      const period = periodOrCurrent(site, isp, name, nowMs);
       const rows = facts ? [standingOf(site, isp, period, facts, nowMs)] : standingsOf(site, isp, period, nowMs);
       for (const row of rows) if (row && LEVELS.indexOf(row.level) <= worst) yield row;
     }

@@ -1,8 +1,9 @@
 import { Argument, type Command, Option } from "commander";
 import { allUsers, type User } from "../../collector/ledger/users.ts";
+import { USER_ROLES } from "../../collector/rules/access.ts";
 import { formatLocalTime } from "../../collector/rules/calendar.ts";
 import { passwordLink, signInLink } from "../../collector/server/access/links.ts";
-import { addUser, changeRole, removeUser, USER_ROLES } from "../../collector/server/access/users.ts";
+import { addUser, changeRole, removeUser } from "../../collector/server/access/users.ts";
 import { apiSections, dashboardUrl } from "../../collector/site/sections/api.ts";
 import { intakeSections } from "../../collector/site/sections/intake.ts";
 import type { Site } from "../../collector/site/site.ts";

@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
 import { listWaivers } from "../../collector/billing/waiver-listing.ts";
 import { type Charges, waive, withdrawWaivers } from "../../collector/billing/waivers.ts";
+import { readField } from "../../collector/imports/typed.ts";
 import { money } from "../../collector/imports/values/figures.ts";
 import type { Waiver } from "../../collector/ledger/waivers.ts";
 import { DIRECTIONS } from "../../collector/rules/facts.ts";
 import { RECORD_KINDS } from "../../collector/rules/record.ts";
 import { Figure } from "../../common/csv.ts";
 import { formatMoney } from "../../common/units.ts";
-import { fromFlag } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
@@ -57,7 +57,11 @@ export function define(command: Command): void {
         } else if (withdraw) {
           for (const { record } of withdrawWaivers(site, request, author())) say(`Withdrew the waiver of ${record}.`);
         } else {
-          const outcomes = await waive(site, { ...request, amount: fromFlag(site, "amount", amount, money) }, author());
+          const outcomes = await waive(
+            site,
+            { ...request, amount: readField(site, "amount", amount, money) },
+            author(),
+          );
           for (const { waiver, waived, shownIn } of outcomes) {
             say(`Waived ${formatMoney(waived)} of ${waiver.record}, as an adjustment in ${shownIn}.`);
           }

@@ -1,4 +1,5 @@
 // Adds and withdraws waivers, which cancel all or part of a charge.
+
 import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../common/failure.ts";
 import { formatMoney } from "../../common/units.ts";
@@ -9,6 +10,7 @@ import { deleteWaiver, putWaiver, type Waiver, waiversOf } from "../ledger/waive
 import type { Direction, PeriodName } from "../rules/facts.ts";
 import { parsePeriodName } from "../rules/periods.ts";
 import type { BillingRecord, RecordKind } from "../rules/record.ts";
+import { isWaivable } from "../rules/record.ts";
 import { periodOf } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
 import { waivedAmount } from "./adjustments.ts";
@@ -51,7 +53,7 @@ export async function waive(
   const [isp, period] = [ownerOf(site, request), parsePeriodName(request.period)];
   const records = await withSnapshot(site, author, (snapshot) => currentRecords(snapshot, isp, period, request.line));
   const charges = records.filter(
-    (record) => record.amount.gt(0) && isSelected({ ...record, record: record.id }, request),
+    (record) => isWaivable(record) && isSelected({ ...record, record: record.id }, request),
   );
   if (charges.length === 0) {
     const remedy =
@@ -105,7 +107,6 @@ function isSelected(charge: Pick<Waiver, "record" | "line" | "kind" | "direction
   const { line = null, record, direction, kind = record === undefined ? "overage" : undefined } = selection;
   return (
     charge.line === line &&
-    charge.kind !== "adjustment" &&
     (kind === undefined || charge.kind === kind) &&
     (record === undefined || charge.record === record) &&
     (direction === undefined || charge.direction === direction)

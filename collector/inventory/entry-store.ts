@@ -1,4 +1,5 @@
 // The one way in which lines, orders, outage reports and adjustments change: checked, compared, stored and audited.
+import { randomBytes } from "node:crypto";
 import { Failure, type Problem } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import type { Ledger } from "../ledger/ledger.ts";
@@ -28,6 +29,11 @@ export type Outcome = "added" | "changed" | "unchanged";
 export interface Saved<Fact> {
   outcome: Outcome;
   fact: Fact;
+}
+
+/** Generates an id. It is random, so that an ISP cannot tell from it how many entries others have. */
+export function freshId(noun: string): string {
+  return `${noun}-${randomBytes(6).toString("hex")}`;
 }
 
 export function outcomeOf<Fact extends { id: string }>(

@@ -1,14 +1,11 @@
-import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLine, findOrder, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOrder, putOrder } from "../ledger/inventory-writes.ts";
 import type { Direction, Order, PeriodName } from "../rules/facts.ts";
-import { priceOrder } from "../rules/limits.ts";
-import { rulebookOf } from "../rules/rulebook.ts";
-import { ispNamed, type Site } from "../site/site.ts";
+import type { Site } from "../site/site.ts";
 import { type Register, type Saved, save } from "./entry-store.ts";
-import { lineNamed, noSuchLine } from "./lines.ts";
+import { noSuchLine } from "./lines.ts";
 import { orderProblems } from "./tariff-checks.ts";
 
 export const orderRegister: Register<Order> = {
@@ -48,10 +45,4 @@ export function saveOrder(site: Site, order: Order, author: Author, reason?: str
 /** Sets the last period that an order covers. */
 export function endOrder(site: Site, id: string, through: PeriodName, author: Author): Saved<Order> {
   return site.ledger.write(() => saveOrder(site, { ...orderNamed(site, id), through }, author));
-}
-
-/** What an order costs in its first period, or null under a tariff that sells no capacity. */
-export function priceOf(site: Site, order: Order): Decimal | null {
-  const { terms } = ispNamed(site, lineNamed(site, order.line).isp);
-  return priceOrder(rulebookOf(terms, order.from), order.bytes)?.amount ?? null;
 }

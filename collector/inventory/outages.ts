@@ -1,12 +1,14 @@
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findOutage, findOutageReport, ispOfLine } from "../ledger/inventory.ts";
+import { findLineFacts, findOutage, findOutageReport, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOutage, putOutage } from "../ledger/inventory-writes.ts";
 import { MOST_AHEAD_MS } from "../readings/ingest.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { OutageReport } from "../rules/facts.ts";
+import { creditForReport } from "../rules/verdicts.ts";
 import type { Site } from "../site/site.ts";
-import { type Register, type Saved, save } from "./entry-store.ts";
+import { ispNamed } from "../site/site.ts";
+import { freshId, type Register, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
 
 export const outageRegister: Register<OutageReport> = {
@@ -65,7 +67,12 @@ export function saveOutage(site: Site, report: OutageReport, author: Author, rea
 
 export type OutageAmendment = Partial<Omit<OutageReport, "id" | "line">>;
 
-/** Changes some of an outage's times, or its cause, on all of its lines or on one. */
+/**
+ * Changes some of an outage's times, or its cause, on all of its lines or on one.
+ *
+ * A restoration time ends the outage. A line that came back earlier must not be credited for the rest of it, so that
+ * line keeps its own restoration, notification and cause.
+ */
 export function amendOutage(
   site: Site,
   { id, line }: { id: string; line?: string },
@@ -73,40 +80,104 @@ export function amendOutage(
   author: Author,
   reason?: string,
 ): Saved<OutageReport>[] {
-  return site.ledger.write(() =>
-    outageNamed(site, id, line).map((report) => saveOutage(site, { ...report, ...amendment }, author, reason)),
-  );
+  return site.ledger.write(() => {
+    const reports = outageNamed(site, id, line);
+    const isBackEarlier = backEarlier(reports, amendment.restoredMs ?? null);
+    return reports.map((report) => {
+      const { restoredMs, notifiedMs, cause } = report;
+      const kept = isBackEarlier(report) && { restoredMs, notifiedMs, cause: cause ?? amendment.cause ?? null };
+      return saveOutage(site, { ...report, ...amendment, ...kept }, author, reason);
+    });
+  });
 }
 
-/** Reports an outage on some lines, as of now unless `known` says when. A report already there keeps what is not given. */
-export function reportOutage(
-  site: Site,
-  { id, lines }: { id: string; lines: string[] },
-  known: OutageAmendment,
-  author: Author,
-  reason?: string,
-): Saved<OutageReport>[] {
-  const fresh = { beganMs: null, reportedMs: author.nowMs, restoredMs: null, notifiedMs: null, cause: null };
-  return site.ledger.write(() =>
-    lines.map((line) => {
-      const report = findOutageReport(site.ledger, id, line) ?? { id, line, ...fresh };
-      return saveOutage(site, { ...report, ...known }, author, reason);
-    }),
-  );
+/**
+ * Tells which reports a new end of the outage does not apply to. While some lines are out, it applies only to those.
+ * After that it is a correction: it applies to the lines that came back last, and to any that came back after it.
+ */
+function backEarlier(reports: OutageReport[], endMs: number | null): (report: OutageReport) => boolean {
+  if (endMs === null) return () => false;
+  if (reports.some(({ restoredMs }) => restoredMs === null)) return ({ restoredMs }) => restoredMs !== null;
+  const lastMs = reports.reduce((latest, { restoredMs }) => Math.max(latest, restoredMs ?? 0), 0);
+  return ({ restoredMs }) => (restoredMs ?? 0) < Math.min(lastMs, endMs);
 }
 
-/** Ends an outage on the lines that are still out, now unless `known` says when. With none out, it corrects them all. */
+/** Like `amendOutage`, but lines that are still out are restored now unless `known` says when. */
 export function restoreOutage(
   site: Site,
-  { id, line }: { id: string; line?: string },
+  outage: { id: string; line?: string },
   known: OutageAmendment,
   author: Author,
 ): Saved<OutageReport>[] {
   return site.ledger.write(() => {
-    const reports = outageNamed(site, id, line);
-    const open = reports.filter((report) => report.restoredMs === null);
-    return (open.length > 0 ? open : reports).map((report) =>
-      saveOutage(site, { ...report, restoredMs: report.restoredMs ?? author.nowMs, ...known }, author),
-    );
+    const isOpen = outageNamed(site, outage.id, outage.line).some((report) => report.restoredMs === null);
+    return amendOutage(site, outage, isOpen ? { restoredMs: author.nowMs, ...known } : known, author);
   });
+}
+
+/** Identifies the report to add or correct on a line. */
+interface ReportTarget {
+  line: string;
+  /**
+   * Without an id, the line's report with the same reported time is corrected, or if no time is given, its report that
+   * is not yet restored. If there is none, the new report gets `newId`, or else a random id.
+   */
+  id?: string;
+  newId?: string;
+}
+
+function draftReport(
+  { ledger }: Site,
+  { line, id, newId }: ReportTarget,
+  known: OutageAmendment,
+  nowMs: number,
+): OutageReport {
+  const existing = findLineFacts(ledger, line)?.outages.find((report) => {
+    if (id !== undefined) return report.id === id;
+    return known.reportedMs === undefined ? report.restoredMs === null : report.reportedMs === known.reportedMs;
+  });
+  const blank = { beganMs: null, reportedMs: nowMs, restoredMs: null, notifiedMs: null, cause: null };
+  return { ...(existing ?? { id: id ?? newId ?? freshId("outage"), line, ...blank }), ...known };
+}
+
+/** Reports an outage on a line, as of now unless `known` says when. An existing report keeps what is not given. */
+export function reportOnLine(
+  site: Site,
+  target: ReportTarget,
+  known: OutageAmendment,
+  author: Author,
+  reason?: string,
+): Saved<OutageReport> {
+  return site.ledger.write(() => saveOutage(site, draftReport(site, target, known, author.nowMs), author, reason));
+}
+
+/** Reports one outage on several lines: on all of them, or on none. */
+export function reportOutage(
+  site: Site,
+  { id, lines }: { id?: string; lines: string[] },
+  known: OutageAmendment,
+  author: Author,
+  reason?: string,
+): Saved<OutageReport>[] {
+  const newId = freshId("outage");
+  return site.ledger.write(() => lines.map((line) => reportOnLine(site, { line, id, newId }, known, author, reason)));
+}
+
+/** The report that `reportOnLine` would store. Throws if it would be refused. */
+export function previewReport(site: Site, target: ReportTarget, known: OutageAmendment, nowMs: number): OutageReport {
+  const report = draftReport(site, target, known, nowMs);
+  const problems = outageRegister.problems(site, report, undefined, nowMs);
+  if (problems.length > 0) throw new Failure(problems);
+  return report;
+}
+
+/** The credit that a report earns, or null if no rate covers its line. `bill` reports such a line. */
+export function creditOfReport(site: Site, report: OutageReport, nowMs: number) {
+  const facts = findLineFacts(site.ledger, report.line);
+  try {
+    return facts ? creditForReport(ispNamed(site, facts.line.isp).terms, facts, report, nowMs) : null;
+  } catch (error) {
+    if (error instanceof Failure) return null;
+    throw error;
+  }
 }

@@ -1,4 +1,5 @@
 // Access rules that the server enforces and the dashboard also needs, to offer only what will be accepted.
+import type { Order, PeriodName } from "./facts.ts";
 
 /** The roles that a person can have. A token can also have the role `agent`. */
 export const USER_ROLES = ["admin", "noc", "billing", "isp"] as const;
@@ -19,4 +20,14 @@ export type UploadKind = keyof typeof IMPORT_ROLES;
 /** The roles that may import this kind of file through the API. */
 export function importRoles(kind: UploadKind): readonly string[] {
   return IMPORT_ROLES[kind];
+}
+
+/** An ISP may order capacity for the current period or a later one. Only staff may change a period that has ended. */
+export function ispMayOrderFrom(from: PeriodName, current: PeriodName): boolean {
+  return from >= current;
+}
+
+/** An ISP may shorten an order but not extend it, and must still pay for the current period. */
+export function ispMayEndOrder(order: Pick<Order, "through">, through: PeriodName, current: PeriodName): boolean {
+  return through >= current && through <= (order.through ?? through);
 }

@@ -116,3 +116,8 @@ export const RECORD_FIELDS = [
   "reference",
   "note",
 ] as const;
+
+/** Any charge can be waived. An adjustment cannot: it is withdrawn, or the record that it corrects is waived. */
+export function isWaivable({ kind, amount }: Pick<BillingRecord, "kind" | "amount">): boolean {
+  return kind !== "adjustment" && amount.gt(0);
+}

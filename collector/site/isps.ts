@@ -63,13 +63,10 @@ export function ispFromTerms(terms: Terms): Isp {
   return { id: terms.isp, name: terms.name, billDay: terms.billDay, terms };
 }
 
-function agreementProblems({ since, until, stages }: Terms, place: string): Problem[] {
+function agreementProblems({ stages }: Terms, place: string): Problem[] {
   const problems = new Map<string, Problem>();
   const add = (key: string, cause: string, remedy: string) =>
     problems.set(cause, { place: `${place}.${key}`, cause, remedy });
-  if (since !== null && until !== null && until < since) {
-    add("until", `${until} is before since, ${since}`, "Give the agreement's last day");
-  }
   for (const { tariff, agreement } of stages) {
     const offered = new Set(tariff.rates?.rows.flatMap((row) => Object.keys(row.monthly)));
     if (offered.size === 0 || offered.has(agreement.term) || agreement.rates) continue;
@@ -131,6 +128,10 @@ export function periodOf(site: { zone: string }, isp: Isp, name: string): Period
 
 export function periodAt(site: { zone: string }, isp: Isp, timeMs: number): Period {
   return periodNamed(periodNameOn(dayAt(timeMs, site.zone), isp.billDay), isp.billDay, site.zone);
+}
+
+export function periodOrCurrent(site: { zone: string }, isp: Isp, name: string | undefined, nowMs: number): Period {
+  return name === undefined ? periodAt(site, isp, nowMs) : periodOf(site, isp, name);
 }
 
 /** The tariff and agreement that apply to a period, in the form that collector/rules takes. */

@@ -6,14 +6,10 @@ import { latestImportId, latestJournalId } from "../ledger/readings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
 import { refreshBoard, refreshLines } from "./summary.ts";
+import { boardPauseMs } from "./summary-figures.ts";
 
 const MOST_SINGLE_CHANGES = 100;
 const RETRY_MS = 5000;
-
-/** The wait between passes grows with the site, so that they take a steady, small share of a core. */
-export function boardPauseMs(lines: number): number {
-  return Math.min(Math.max(lines * 15, 2000), 15 * MINUTE_MS);
-}
 
 export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[] {
   const { ledger } = site;

@@ -1,25 +1,23 @@
 // Where a line stands against its limits.
+
 import type { Decimal } from "decimal.js";
 import { Exact, HOUR_MS } from "../../common/units.ts";
 import { eachLine } from "../ledger/inventory.ts";
 import { lineUsage, tenures } from "../ledger/usage.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
 import type { Direction, Line, LineFacts, LineSpan } from "../rules/facts.ts";
-import { blocksOver, limitOf, overageCost } from "../rules/limits.ts";
+import { LEVELS, type Level, levelOf, percentOfLimit } from "../rules/levels.ts";
+import { blocksOver, type Capacity, capacityNeeded, limitOf, overageCost } from "../rules/limits.ts";
 import type { Period } from "../rules/periods.ts";
+import type { Rulebook } from "../rules/rulebook.ts";
 import { spanNearest, spansIn } from "../rules/service.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
-
-/** Worst first. `near` runs from 80% through the limit itself; `heading` is projected to pass it. */
-export const LEVELS = ["over", "near", "heading", "ok"] as const;
-export type Level = (typeof LEVELS)[number];
 
 export interface DirectionStanding {
   usedBytes: bigint;
   /** Null when the tariff sets no limit. */
   limitBytes: bigint | null;
-  /** To a tenth, rounded down, so that 100 means that the limit is reached. */
   percent: number | null;
   /** Use by the period's end at the average rate so far. Null until an hour has been metered. It is never billed. */
   projectedBytes: bigint | null;
@@ -42,7 +40,6 @@ export interface Standing extends Record<Direction, DirectionStanding> {
   restsOn32Bits: boolean;
 }
 
-const NEAR_PERCENT = 80n;
 const LEAST_FOR_PROJECTION_MS = HOUR_MS;
 const NOTHING = new Exact(0);
 
@@ -68,7 +65,7 @@ export function standingOf(
     return {
       usedBytes,
       limitBytes,
-      percent: limitBytes ? Number((usedBytes * 1000n) / limitBytes) / 10 : null,
+      percent: percentOfLimit(usedBytes, limitBytes),
       projectedBytes,
       overage: limitBytes === null ? NOTHING : overageCost(book, blocksOver(book, usedBytes, limitBytes)),
       level: levelOf(usedBytes, projectedBytes, limitBytes),
@@ -114,9 +111,10 @@ function project(usedBytes: bigint, meteredMs: number, comingMs: number): bigint
   return usedBytes + (usedBytes * BigInt(comingMs)) / BigInt(meteredMs);
 }
 
-function levelOf(usedBytes: bigint, projectedBytes: bigint | null, limitBytes: bigint | null): Level {
-  if (limitBytes === null) return "ok";
-  if (usedBytes > limitBytes) return "over";
-  if (usedBytes * 100n >= limitBytes * NEAR_PERCENT) return "near";
-  return projectedBytes !== null && projectedBytes > limitBytes ? "heading" : "ok";
+/** The capacity to order so that the limit covers the projected usage, or the usage so far if there is no projection. */
+export function capacityToOrder(
+  book: Rulebook,
+  { usedBytes, projectedBytes, limitBytes }: DirectionStanding,
+): Capacity | null {
+  return limitBytes === null ? null : capacityNeeded(book, projectedBytes ?? usedBytes, limitBytes);
 }

@@ -1,6 +1,6 @@
 // Where the inventory and the network disagree: either way, something goes unbilled.
-import { linesNeverSeen, meteredDevices, type PortName } from "../ledger/ports.ts";
-import { soldDevices } from "../ledger/standings.ts";
+import { knownDevices } from "../ledger/pages.ts";
+import { linesNeverSeen, type PortName } from "../ledger/ports.ts";
 import { type Days, unsoldUsage } from "../ledger/usage.ts";
 import type { Site } from "../site/site.ts";
 
@@ -20,6 +20,5 @@ export function unmatchedOn({ ledger }: Site, device: string, days: Days): Unmat
 }
 
 export function* unmatched(site: Site, days: Days): Generator<Unmatched> {
-  const devices = new Set([...meteredDevices(site.ledger), ...soldDevices(site.ledger)]);
-  for (const device of [...devices].sort()) yield* unmatchedOn(site, device, days);
+  for (const device of knownDevices(site.ledger)) yield* unmatchedOn(site, device, days);
 }

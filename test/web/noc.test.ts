@@ -106,7 +106,12 @@ describeInBrowser("a NOC user", () => {
     await submit(page, { "Speed down": "10 Mbps" }, "Add line", "Added line a-new");
 
     await press(page, "Change the speed or port of a-new");
-    await submit(page, { "Speed down": "20 Mbps", From: "2026-04-20", Reason: "Upgrade" }, "Change line", "Changed");
+    await submit(
+      page,
+      { "Speed down (optional)": "20 Mbps", From: "2026-04-20", Reason: "Upgrade" },
+      "Change line",
+      "Changed",
+    );
     await press(page, "End line a-new");
     await submit(page, { "Last day in service": "2026-05-31" }, "End line", "ends on May 31");
     await shows(card(page, "Service"), /Apr 20 May 31 .* 20 \/ 1 Mbps .* Apr 15 Apr 19 .* 10 \/ 1 Mbps/);

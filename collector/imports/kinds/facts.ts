@@ -73,6 +73,8 @@ interface RowFacts<Fact extends { id: string }> {
   key(fact: Fact): string;
   /** Fills in what the ledger knows and the row leaves unsaid. */
   merge?(site: Site, fact: Fact): Fact;
+  /** A note for the summary, about facts that are valid but probably incomplete. */
+  warning?: { appliesTo(fact: Fact): boolean; text(count: number): string };
 }
 
 /** A kind of file in which each row is a whole fact. */
@@ -99,18 +101,20 @@ export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): 
 
 function* review<Fact extends { id: string }>(
   site: Site,
-  { register, merge }: RowFacts<Fact>,
+  { register, merge, warning }: RowFacts<Fact>,
   stage: Stage,
   changes: Changes<Fact>,
   faults: Faults,
 ): Review {
   const effect = changes.restart();
-  let [first, done] = [{ key: "", at: 0, body: "" }, 0];
+  let [first, done, warned] = [{ key: "", at: 0, body: "" }, 0, 0];
   for (const staged of stage.sorted()) {
     const fact = register.unpack(staged.body);
     if (staged.key !== first.key) {
       first = staged;
-      changes.consider({ fact: merge?.(site, fact) ?? fact, at: staged.at }, faults);
+      const merged = merge?.(site, fact) ?? fact;
+      changes.consider({ fact: merged, at: staged.at }, faults);
+      if (warning?.appliesTo(merged)) warned++;
     } else if (staged.body === first.body) effect.repeated++;
     else {
       const cause = `${register.noun} ${quote(fact.id)} is also on line ${first.at} of the file, with other values`;
@@ -118,5 +122,6 @@ function* review<Fact extends { id: string }>(
     }
     yield ++done;
   }
+  if (warning && warned > 0) effect.notes.push(warning.text(warned));
   return effect;
 }

@@ -1,5 +1,6 @@
 import { type OutageAmendment, outageRegister } from "../../inventory/outages.ts";
 import { CAUSES } from "../../rules/facts.ts";
+import { counted } from "../../rules/wording.ts";
 import type { Row } from "../row.ts";
 import { time } from "../values/dates.ts";
 import { choice, name } from "../values/names.ts";
@@ -43,12 +44,20 @@ export const outages = factPerRow({
       reportedMs: row.need("reported", time),
       restoredMs: row.may("restored", time),
       notifiedMs: row.may("notified", time),
-      cause: row.need("cause", cause),
+      cause: row.may("cause", cause),
     }),
   key: ({ id, line }) => id + KEY_BREAK + line,
   merge(site, report) {
+    const stored = outageRegister.stored(site.ledger, report);
+    // Staff may have entered the cause since the file was made, and clearing it would take the credit back.
+    const cause = report.cause ?? stored?.cause ?? null;
     // Delivering the notice of a restoration fills `notified`, and importing the same file again must not erase it.
-    const stored = report.notifiedMs === null ? outageRegister.stored(site.ledger, report) : undefined;
-    return stored?.restoredMs === report.restoredMs ? { ...report, notifiedMs: stored.notifiedMs } : report;
+    const notifiedMs = report.notifiedMs ?? (stored?.restoredMs === report.restoredMs ? stored.notifiedMs : null);
+    return { ...report, cause, notifiedMs };
+  },
+  warning: {
+    appliesTo: (report) => report.cause === null,
+    text: (count) =>
+      `No cause is given for ${counted(count, "report")}. A report earns no credit until \`linemeter outage cause\` sets one.`,
   },
 });

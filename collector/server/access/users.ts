@@ -13,8 +13,6 @@ import {
 import type { Site } from "../../site/site.ts";
 import { checkedRights } from "./rights.ts";
 
-export { USER_ROLES } from "../../rules/access.ts";
-
 /** Brackets are not allowed, so that a user cannot look like `name (token)` in the audit trail. */
 const USABLE_NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._@+'-]{0,99}$/u;
 

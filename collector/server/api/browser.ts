@@ -1,8 +1,9 @@
 // Identifies where a request came from: the client's address behind proxies, its session cookie, and its origin.
+
 import { BlockList, isIP } from "node:net";
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { forbidden } from "../../site/forbidden.ts";
 import type { ApiSettings } from "../../site/sections/api.ts";
-import { HttpError } from "../access/http-error.ts";
 
 /** An IPv6 subscriber has a whole /64, so limits treat the /64 as one address. */
 function networkOf(address: string): string {
@@ -67,9 +68,9 @@ function isOwnPage({ headers }: FastifyRequest, { public_url }: ApiSettings): bo
 export function refuseCrossSite(request: FastifyRequest, settings: ApiSettings): void {
   if (request.headers["x-requested-with"] === undefined) {
     const remedy = "Send a bearer token, or the header X-Requested-With: linemeter";
-    throw new HttpError(403, { cause: "this request could have come from another site", remedy });
+    throw forbidden("this request could have come from another site", remedy);
   }
   if (isOwnPage(request, settings)) return;
   const remedy = "Use the dashboard itself. Behind a proxy, set api.public_url";
-  throw new HttpError(403, { cause: "this request came from another site", remedy });
+  throw forbidden("this request came from another site", remedy);
 }

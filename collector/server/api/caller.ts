@@ -1,8 +1,10 @@
 // Authenticates the caller of an API request, and checks their role against the route.
+
 import type { FastifyRequest } from "fastify";
 import { quote } from "../../../common/failure.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
 import { markTokenUsed, type Token } from "../../ledger/tokens.ts";
+import { forbidden } from "../../site/forbidden.ts";
 import type { CollectorSettings } from "../../site/settings.ts";
 import type { Site } from "../../site/site.ts";
 import { HttpError } from "../access/http-error.ts";
@@ -60,10 +62,6 @@ export function callerReader(site: Site<CollectorSettings>): (request: FastifyRe
     const session = secret ? sessionOf(site, secret, nowMs) : undefined;
     return session ? signedIn(session, address) : anonymous;
   };
-}
-
-export function forbidden(cause: string, remedy = "Ask the carrier's staff"): HttpError {
-  return new HttpError(403, { cause, remedy });
 }
 
 /** Refuses the users and tokens of an ISP that has been removed from the settings. */

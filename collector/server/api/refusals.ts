@@ -10,7 +10,13 @@ export const MAX_UPLOAD_BYTES = 20_000_000;
 const MAX_PROBLEMS = 50;
 const RETRY_MS = 2000;
 
-const STATUSES: Record<FailureKind, number> = { invalid: 400, missing: 404, conflict: 409, unavailable: 503 };
+const STATUSES: Record<FailureKind, number> = {
+  invalid: 400,
+  forbidden: 403,
+  missing: 404,
+  conflict: 409,
+  unavailable: 503,
+};
 const ERROR_NAMES: Record<number, string> = {
   400: "invalid",
   401: "unauthorized",

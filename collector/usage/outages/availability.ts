@@ -1,4 +1,5 @@
 // How much of the time lines were up. Time that was not seen is shown apart, and counts neither way.
+
 import { Exact } from "../../../common/units.ts";
 import { findLine } from "../../ledger/inventory.ts";
 import { isRestricted } from "../../ledger/measures.ts";
@@ -8,6 +9,7 @@ import { dayAt } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
 import { spanOn, spansIn } from "../../rules/service.ts";
+import { type Isp, periodOrCurrent } from "../../site/isps.ts";
 import type { Site } from "../../site/site.ts";
 import { lineStates, sightings } from "./states.ts";
 
@@ -83,14 +85,32 @@ export function* availabilities(site: Site, periods: Map<string, Period>, nowMs:
   }
 }
 
-export function sumByIsp(lines: Iterable<LineAvailability>): IspAvailability[] {
-  const sums = new Map<string, IspAvailability>();
-  for (const { isp, period, times, slowSync } of lines) {
-    const sum = sums.get(isp) ?? { isp, period, lines: 0, slowLines: 0, times: noTime() };
-    sum.lines++;
-    sum.slowLines += Number(slowSync);
-    for (const kind of TIME_KINDS) sum.times[kind] += times[kind];
-    sums.set(isp, sum);
+/** Each ISP's period with this name, or by default its current one. */
+export function periodsAsked(
+  site: Site,
+  isps: Iterable<Isp>,
+  name: string | undefined,
+  nowMs: number,
+): Map<string, Period> {
+  return new Map([...isps].map((isp) => [isp.id, periodOrCurrent(site, isp, name, nowMs)]));
+}
+
+/** Adds up lines by ISP. The lines can be added in several parts. */
+export class AvailabilitySums {
+  readonly #sums = new Map<string, IspAvailability>();
+
+  add(lines: Iterable<LineAvailability>): this {
+    for (const { isp, period, times, slowSync } of lines) {
+      const sum = this.#sums.get(isp) ?? { isp, period, lines: 0, slowLines: 0, times: noTime() };
+      sum.lines++;
+      sum.slowLines += Number(slowSync);
+      for (const kind of TIME_KINDS) sum.times[kind] += times[kind];
+      this.#sums.set(isp, sum);
+    }
+    return this;
   }
-  return [...sums.values()].sort((a, b) => a.isp.localeCompare(b.isp));
+
+  byIsp(): IspAvailability[] {
+    return [...this.#sums.values()].sort((a, b) => a.isp.localeCompare(b.isp));
+  }
 }

@@ -1,5 +1,6 @@
 // An incident is evidence. It earns credit only once staff turn it into outage reports.
-import { Failure } from "../../../common/failure.ts";
+
+import { Failure, quote } from "../../../common/failure.ts";
 import type { Saved } from "../../inventory/entry-store.ts";
 import { saveOutage } from "../../inventory/outages.ts";
 import type { Author } from "../../ledger/audit.ts";
@@ -8,6 +9,7 @@ import { findOutage, findOutageReport } from "../../ledger/inventory.ts";
 import { fallsOf, holderOf, type PortOutage } from "../../ledger/line-down-events.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Cause, OutageReport } from "../../rules/facts.ts";
+import { likelyCause } from "../../rules/incident-cause.ts";
 import { ispNamed, type Site } from "../../site/site.ts";
 
 export interface IncidentLine extends PortOutage {
@@ -27,6 +29,13 @@ export interface Reporting {
 /** The id of the reports made from an incident. */
 export function outageIdOf(incidentId: number): string {
   return `incident-${incidentId}`;
+}
+
+/** Finds an incident by its number as typed. */
+export function incidentNamed(site: Site, text: string): Incident {
+  if (/^\d{1,15}$/.test(text)) return incidentNumbered(site, Number(text));
+  const remedy = "Give its number; `linemeter incidents` lists them";
+  throw new Failure({ cause: `there is no incident ${quote(text)}`, remedy }, "missing");
 }
 
 export function incidentNumbered({ ledger }: Site, id: number): Incident {
@@ -71,16 +80,17 @@ export function reportIncident(
           reportedMs === undefined ? (before?.reportedMs ?? downMs) : Math.max(reportedMs, before?.beganMs ?? downMs),
         restoredMs: before?.restoredMs ?? upMs,
         notifiedMs: before?.notifiedMs ?? null,
-        cause: cause ?? before?.cause ?? likelyCause(incident),
+        cause: cause ?? before?.cause ?? defaultCause(incident),
       };
       return saveOutage(site, report, author, `incident ${id}`);
     });
   });
 }
 
-function likelyCause({ id, kind, maintenance }: Incident): Cause {
-  if (kind === "network") return maintenance === null ? "company" : "maintenance";
-  const cause = `incident ${id} is a loss of power at the subscribers' end, so the fault may not be the carrier's`;
+function defaultCause(incident: Incident): Cause {
+  const likely = likelyCause(incident);
+  if (likely) return likely;
+  const cause = `incident ${incident.id} is a loss of power at the subscribers' end, so the fault may not be the carrier's`;
   throw new Failure({ cause, remedy: "Give the cause, such as third-party or force-majeure" });
 }
 

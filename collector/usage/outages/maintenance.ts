@@ -1,11 +1,11 @@
 // Planned work. Some tariffs credit nothing for it, so a window cannot be made to cover the past.
+
 import { isDeepStrictEqual } from "node:util";
 import { Failure, quote } from "../../../common/failure.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
 import { type Author, audit } from "../../ledger/audit.ts";
 import { deleteWindow, findWindow, type MaintenanceWindow, putWindow } from "../../ledger/maintenance.ts";
-import { meteredDevices } from "../../ledger/ports.ts";
-import { soldDevices } from "../../ledger/standings.ts";
+import { knownDevices } from "../../ledger/pages.ts";
 import type { Site } from "../../site/site.ts";
 
 const GRACE_MS = 5 * MINUTE_MS;
@@ -19,7 +19,7 @@ export function planMaintenance({ ledger }: Site, window: MaintenanceWindow, aut
     if (isDeepStrictEqual(before, { id, device, fromMs, untilMs, reason })) return;
     if (reason.trim() === "") throw refuse("it has no reason", "Say what the work is");
     if (untilMs <= fromMs) throw refuse("it ends before it begins", "Correct the times");
-    if (![...soldDevices(ledger), ...meteredDevices(ledger)].includes(device)) {
+    if (!knownDevices(ledger).includes(device)) {
       throw refuse(`no line or reading names the device ${quote(device)}`, "Check its id");
     }
     // Work that is under way may be given a new end.

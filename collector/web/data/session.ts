@@ -24,6 +24,11 @@ export function may(route: RouteKey): boolean {
   return session().may.includes(route);
 }
 
+/** The name of the current billing period of a signed-in ISP. */
+export function ownPeriod(): string {
+  return session().isps[0]?.period.name ?? "";
+}
+
 export function isStaff(): boolean {
   return session().role !== "isp";
 }

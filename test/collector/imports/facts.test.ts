@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { amendOutage } from "../../../collector/inventory/outages.ts";
 import { findAdjustment, findOrder, findOutage } from "../../../collector/ledger/inventory.ts";
 import { CLERK, load, refusal, trail } from "../../support/imports.ts";
+import { linemeter } from "../../support/processes.ts";
 import { putLine, testSite } from "../../support/site.ts";
 
 const HEADERS = {
@@ -50,6 +51,20 @@ test("importing an outage again keeps the time at which its notice was delivered
   expect(await site.take("outages", row("09:00"))).toMatchObject({ unchanged: 1 });
   await site.take("outages", row("11:00"));
   expect(findOutage(site.ledger, "t1")).toMatchObject([{ notifiedMs: null }]);
+});
+
+test("an outage listed without a cause is imported again from that listing, which never clears a later cause", async () => {
+  const [site, other] = [siteWithLines(), siteWithLines()];
+  await linemeter(site.folder, "outage", "report", "t1", "--line", "a", "--reported", "2026-06-10 08:00");
+  const listing = await linemeter(site.folder, "outage", "list", "--format", "csv");
+  expect(await load(site, "outages", listing)).toMatchObject({ unchanged: 1 });
+  const { added, notes } = await load(other, "outages", listing);
+  expect([added, findOutage(other.ledger, "t1")]).toEqual([1, findOutage(site.ledger, "t1")]);
+  expect(notes).toContainEqual(expect.stringContaining("No cause is given for 1 report."));
+
+  amendOutage(site, { id: "t1" }, { cause: "company" }, CLERK);
+  expect(await load(site, "outages", listing)).toMatchObject({ unchanged: 1 });
+  expect(findOutage(site.ledger, "t1")).toMatchObject([{ cause: "company" }]);
 });
 
 test("an adjustment keeps its sign and its reason, and needs no line", async () => {

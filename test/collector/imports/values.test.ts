@@ -3,7 +3,7 @@ import { DateTime } from "luxon";
 import { describe, expect, test } from "vitest";
 import { cause } from "../../../collector/imports/kinds/outages.ts";
 import { Row } from "../../../collector/imports/row.ts";
-import { readTyped } from "../../../collector/imports/typed.ts";
+import { readFields } from "../../../collector/imports/typed.ts";
 import { day, period, time } from "../../../collector/imports/values/dates.ts";
 import { money, size, speed, whole } from "../../../collector/imports/values/figures.ts";
 import { flag, name, port } from "../../../collector/imports/values/names.ts";
@@ -12,7 +12,7 @@ const counter = whole(2n ** 64n - 1n);
 const PARSERS = { day, period, time, money, size, speed, counter, flag, name, port, cause };
 
 function read(kind, text, zone = "America/New_York") {
-  return readTyped({ zone, settings: {} }, { cell: text }, (row) => row.need("cell", PARSERS[kind]), 0);
+  return readFields({ zone, settings: {} }, { cell: text }, (row) => row.need("cell", PARSERS[kind]));
 }
 
 const each = (kind, value, ...texts) => texts.map((text) => [kind, text, value]);

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { enterOrder } from "../../../collector/billing/orders.ts";
 import { describeChange } from "../../../collector/inventory/describe.ts";
 import { addLine, endLine } from "../../../collector/inventory/lines.ts";
-import { endOrder, priceOf, saveOrder } from "../../../collector/inventory/orders.ts";
+import { endOrder, saveOrder } from "../../../collector/inventory/orders.ts";
 import { reportOutage, restoreOutage } from "../../../collector/inventory/outages.ts";
 import { withdrawEntry } from "../../../collector/inventory/withdrawal.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
@@ -51,7 +52,7 @@ test("ending a line frees its port, and the audit trail says who, why and what c
 
 test("an order is priced in whole blocks, and covers no period after it is ended", () => {
   const site = stocked();
-  expect(priceOf(site, saveOrder(site, ORDER, CLERK).fact).toFixed(2)).toBe("0.20");
+  expect(enterOrder(site, ORDER, CLERK, {}).price.toFixed(2)).toBe("0.20");
   endOrder(site, "o1", "2026-04", CLERK);
   expect(["2026-04", "2026-05"].map((period) => [...listOrders(site.ledger, { period })].length)).toEqual([1, 0]);
 });

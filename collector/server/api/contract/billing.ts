@@ -13,7 +13,7 @@ import {
   pageOf,
   paging,
   period,
-  periodName,
+  periodCell,
   problem,
   reason,
   record,
@@ -175,7 +175,7 @@ export const correctionEndpoints = {
   "GET /adjustments": {
     summary: "List manual adjustments",
     roles: BILLING,
-    query: z.strictObject({ isp, line: name.optional(), period: periodName.optional(), ...paging }),
+    query: z.strictObject({ isp, line: name.optional(), period: periodCell.optional(), ...paging }),
     response: pageOf(adjustment),
   },
   "POST /adjustments": {
@@ -185,7 +185,7 @@ export const correctionEndpoints = {
       id: cell.optional(),
       isp: name,
       line: name.nullish(),
-      period: periodName,
+      period: periodCell,
       amount: cell.describe("Negative when it is owed to the ISP"),
       reason,
     }),

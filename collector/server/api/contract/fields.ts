@@ -1,7 +1,9 @@
 // Values that many routes share. Those of answers turn the collector's own types into JSON's.
+
 import type { Decimal } from "decimal.js";
 import { z } from "zod";
 import { DIRECTIONS } from "../../../rules/facts.ts";
+import { parsePeriodName } from "../../../rules/periods.ts";
 import { RECORD_KINDS } from "../../../rules/record.ts";
 
 export const time = z
@@ -56,9 +58,18 @@ export const name = z.string().min(1).max(200);
 export const cell = z.string().max(200);
 export const reason = z.string().trim().min(1).max(2000);
 
-const YEAR = "(19[7-9][0-9]|2[0-9]{3})";
-export const periodName = z.string().regex(RegExp(`^${YEAR}-(0[1-9]|1[0-2])$`), "write year and month, as in 2026-03");
-export const dayName = z.iso.date().regex(RegExp(`^${YEAR}-`), "give a year from 1970 to 2999");
+/** A period that is read as a cell is, so `Mar-26` is accepted too. */
+export const periodCell = cell.describe("As 2026-03");
+
+export const periodName = periodCell.transform((text, context) => {
+  try {
+    return parsePeriodName(text);
+  } catch {
+    context.addIssue("write year and month, as in 2026-03");
+    return z.NEVER;
+  }
+});
+export const dayName = z.iso.date().regex(/^(19[7-9][0-9]|2[0-9]{3})-/, "give a year from 1970 to 2999");
 
 /** In a query, where everything arrives as text. */
 export function whole(least: number, most: number) {
@@ -75,7 +86,7 @@ export function listOf<Word extends string>(word: z.ZodType<Word, string>) {
   return z
     .string()
     .describe("Separated by commas")
-    .transform((text) => [...new Set(text.split(","))])
+    .transform((text) => [...new Set(text.split(",").map((each) => each.trim().toLowerCase()))])
     .pipe(z.array(word));
 }
 

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { type Endpoints, NOC, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import { availability, cell, count, done, flag, name, pageOf, paging, periodName, reason, time } from "./fields.ts";
-import { cause, moment } from "./outages.ts";
+import { causeCell, moment } from "./outages.ts";
 
 export const incident = z.object({
   id: count,
@@ -47,7 +47,7 @@ export const incidentEndpoints = {
     roles: STAFF,
     body: z.strictObject({
       isp: name.optional().describe("Only this ISP's lines"),
-      cause: cause
+      cause: causeCell
         .optional()
         .describe(
           "Without it, filed reports keep theirs; new ones get company, or maintenance in a planned window. A loss of power needs it",

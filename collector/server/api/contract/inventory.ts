@@ -49,9 +49,25 @@ export const inventoryEndpoints = {
     response: savedLine,
   },
   "PUT /lines/:line/spans": {
-    summary: "Replace a line's history, as for a change of speed or port",
+    summary: "Replace a line's history, to correct it",
     roles: STAFF,
     body: z.strictObject({ spans: z.array(typedSpan).min(1).max(200), reason: reason.optional() }),
+    response: savedLine,
+  },
+  "POST /lines/:line/change": {
+    summary: "Change a line's speed, port or monthly charge from a day on. What is left out stays as it is",
+    roles: STAFF,
+    body: z.strictObject({
+      from: cell.describe("The first day with the new values"),
+      device: cell.optional(),
+      port: cell.optional(),
+      down: cell.optional().describe("With its unit, as 10 Mbps"),
+      up: cell.optional(),
+      monthly_charge: cell.nullish().describe("Null returns the line to the tariff's rate"),
+      moved: z.boolean().optional().describe("This is a move within the building, which a tariff may charge for"),
+      resume: z.boolean().optional().describe("Put the line in service, if it is not in service on that day"),
+      reason: reason.optional(),
+    }),
     response: savedLine,
   },
   "POST /lines/:line/end": {

@@ -9,7 +9,7 @@ import {
   outcome,
   pageOf,
   paging,
-  periodName,
+  periodCell,
   reason,
   withdrawal,
   withdrawn,
@@ -25,9 +25,9 @@ export const order = z.object({
 });
 
 const wanted = {
-  direction,
+  direction: cell.describe("down or up"),
   amount: cell.describe("With its unit, as 5 GB"),
-  from: periodName.optional().describe("By default, the present period. An ISP cannot name an earlier one"),
+  from: periodCell.optional().describe("By default, the present period. An ISP cannot name an earlier one"),
 };
 
 const quote = z.object({
@@ -41,13 +41,18 @@ const quote = z.object({
   overage_after: money,
 });
 
-const savedOrder = z.object({ outcome, order, price: money.nullable() });
+const savedOrder = z.object({
+  outcome,
+  order,
+  price: money.nullable(),
+  notes: z.array(z.string()).describe("Effects that may not have been intended, each with its remedy"),
+});
 
 export const orderEndpoints = {
   "GET /orders": {
     summary: "List orders of capacity",
     roles: STAFF_OR_ISP,
-    query: z.strictObject({ isp: name.optional(), line: name.optional(), period: periodName.optional(), ...paging }),
+    query: z.strictObject({ isp: name.optional(), line: name.optional(), period: periodCell.optional(), ...paging }),
     response: pageOf(order.extend({ isp: z.string() })),
   },
   "GET /lines/:line/quote": {
@@ -61,9 +66,9 @@ export const orderEndpoints = {
     roles: STAFF_OR_ISP,
     body: z.strictObject({
       ...wanted,
-      through: periodName.nullish().describe("Without it, the order runs on"),
+      through: periodCell.nullish().describe("Without it, the order runs on"),
       price: cell.optional().describe("The quoted price, which must still hold. An ISP must give it"),
-      id: cell.optional().describe("Staff only. A known order of this line is corrected"),
+      id: cell.optional().describe("Staff only. A known order is corrected, and moves here if it was on another line"),
       reason: reason.optional(),
     }),
     response: savedOrder,
@@ -71,7 +76,7 @@ export const orderEndpoints = {
   "POST /lines/:line/orders/:order/end": {
     summary: "Set the last period of an order. An ISP can only shorten one, and not into the past",
     roles: STAFF_OR_ISP,
-    body: z.strictObject({ through: periodName }),
+    body: z.strictObject({ through: periodCell }),
     response: savedOrder,
   },
   "POST /lines/:line/orders/:order/withdraw": {

@@ -16,7 +16,8 @@ import {
   withdrawn,
 } from "./fields.ts";
 
-export const cause = z.enum(CAUSES);
+/** A cause that is read as a cell is, so `Third party` is accepted too. */
+export const causeCell = cell.describe(CAUSES.join(", "));
 
 export const report = z.object({
   id: z.string(),
@@ -25,7 +26,7 @@ export const report = z.object({
   reported: time,
   restored: time.nullable(),
   notified: time.nullable(),
-  cause: cause.nullable().describe("Null until staff find it"),
+  cause: z.enum(CAUSES).nullable().describe("Null until staff find it"),
 });
 
 export const verdict = z.object({
@@ -46,7 +47,7 @@ const known = {
   reported: moment.optional(),
   restored: moment.nullish(),
   notified: moment.nullish(),
-  cause: cause.nullish(),
+  cause: causeCell.nullish(),
 };
 
 const oneLine = { line: name.optional().describe("Only this line's report") };
@@ -66,7 +67,7 @@ export const outageEndpoints = {
   },
   "POST /lines/:line/outages": {
     summary:
-      "Report an outage. An ISP sends {}: it is reported now, with no cause. Without an id, an open report stands",
+      "Report an outage. An ISP sends {}: it is reported now, with no cause. Without an id, an open report is reused",
     roles: STAFF_OR_ISP,
     body: z.strictObject({ id: cell.optional(), ...known, reason: reason.optional() }),
     response: z.object({ outcome, report: judged }),
@@ -79,7 +80,8 @@ export const outageEndpoints = {
     preview: true,
   },
   "PATCH /outages/:outage": {
-    summary: "Set an outage's cause, restoration or other times",
+    summary:
+      "Set an outage's cause, restoration or other times. A line that was restored earlier keeps its restoration and cause",
     roles: STAFF,
     body: z.strictObject({ ...oneLine, ...known, reason: reason.optional() }),
     response: z.object({ changed: count, unchanged: count }),

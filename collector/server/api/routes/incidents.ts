@@ -1,18 +1,17 @@
-import { Failure, quote } from "../../../../common/failure.ts";
 import { inSlices } from "../../../billing/snapshot.ts";
+import { cause } from "../../../imports/kinds/outages.ts";
+import { readMaintenance } from "../../../imports/maintenance.ts";
+import { readField, readFields } from "../../../imports/typed.ts";
 import { time } from "../../../imports/values/dates.ts";
-import { name, prose } from "../../../imports/values/names.ts";
 import { type Incident, listIncidents } from "../../../ledger/incidents.ts";
 import { type MaintenanceWindow, windowsAfter } from "../../../ledger/maintenance.ts";
 import { countIncidents, countReports } from "../../../ledger/pages.ts";
-import { periodAt, periodOf } from "../../../site/isps.ts";
 import type { Site } from "../../../site/site.ts";
-import { availabilities, type IspAvailability, sumByIsp, TIME_KINDS } from "../../../usage/outages/availability.ts";
-import { incidentNumbered, linesOf, outageIdOf, reportIncident } from "../../../usage/outages/incidents.ts";
+import { AvailabilitySums, availabilities, periodsAsked } from "../../../usage/outages/availability.ts";
+import { incidentNamed, linesOf, outageIdOf, reportIncident } from "../../../usage/outages/incidents.ts";
 import { cancelMaintenance, planMaintenance } from "../../../usage/outages/maintenance.ts";
 import { type Handlers, inSnapshot, paged, sliced } from "../call.ts";
 import type { incidentEndpoints } from "../contract/incidents.ts";
-import { fromField, fromFields } from "./entries.ts";
 import { savingReports } from "./outages.ts";
 import { showTimes } from "./shapes.ts";
 
@@ -30,20 +29,6 @@ export function showIncident({ ledger }: Site, { beganMs, endedMs, linesDown, ..
 
 function showWindow({ fromMs, untilMs, ...window }: MaintenanceWindow) {
   return { ...window, from: fromMs, until: untilMs };
-}
-
-function incidentNamed(site: Site, text: string): Incident {
-  if (/^\d{1,15}$/.test(text)) return incidentNumbered(site, Number(text));
-  throw new Failure({ cause: `there is no incident ${quote(text)}`, remedy: "Give its number" }, "missing");
-}
-
-function addUp(sums: Map<string, IspAvailability>, more: IspAvailability): void {
-  const sum = sums.get(more.isp);
-  sums.set(more.isp, more);
-  if (!sum) return;
-  more.lines += sum.lines;
-  more.slowLines += sum.slowLines;
-  for (const kind of TIME_KINDS) more.times[kind] += sum.times[kind];
 }
 
 export const incidentHandlers: Handlers<typeof incidentEndpoints> = {
@@ -70,10 +55,14 @@ export const incidentHandlers: Handlers<typeof incidentEndpoints> = {
   "POST /incidents/:incident/report": (call) => {
     const { site, params, body, author } = call;
     const { id } = incidentNamed(site, params.incident);
-    const reportedMs = body.reported === undefined ? undefined : fromField(call, "reported", body.reported, time);
+    const reporting = {
+      isp: body.isp,
+      cause: readField(site, "cause", body.cause, cause),
+      reportedMs: readField(site, "reported", body.reported, time),
+    };
     return {
       outage: outageIdOf(id),
-      ...savingReports(call, () => reportIncident(site, id, { ...body, reportedMs }, author)),
+      ...savingReports(call, () => reportIncident(site, id, reporting, author)),
     };
   },
 
@@ -81,15 +70,7 @@ export const incidentHandlers: Handlers<typeof incidentEndpoints> = {
     sliced(windowsAfter(site.ledger, query.all ? 0 : nowMs), query, showWindow),
 
   "PUT /maintenance/:maintenance": (call) => {
-    const window = fromFields(call, { ...call.body, id: call.params.maintenance }, (row) =>
-      row.complete({
-        id: row.need("id", name),
-        device: row.need("device", name),
-        fromMs: row.need("from", time),
-        untilMs: row.need("until", time),
-        reason: row.need("reason", prose),
-      }),
-    );
+    const window = readFields(call.site, { ...call.body, id: call.params.maintenance }, readMaintenance);
     planMaintenance(call.site, window, call.author);
     return showWindow(window);
   },
@@ -102,20 +83,14 @@ export const incidentHandlers: Handlers<typeof incidentEndpoints> = {
   "GET /availability": (call) =>
     inSnapshot(call, async (snapshot) => {
       const { nowMs, query } = call;
-      const periods = new Map(
-        [...snapshot.isps].map(([id, isp]) => [
-          id,
-          query.period ? periodOf(snapshot, isp, query.period) : periodAt(snapshot, isp, nowMs),
-        ]),
-      );
-      // Every ISP's lines are gone through, since skipping a long run of others' would leave no chance to pause.
+      const periods = periodsAsked(snapshot, snapshot.isps.values(), query.period, nowMs);
+      // Yield for other ISPs' lines too. Skipping a long run of them would block the event loop.
       const steps = function* () {
         for (const line of availabilities(snapshot, periods, nowMs))
           yield line.isp === (call.isp ?? line.isp) ? [line] : [];
       };
-      const sums = new Map<string, IspAvailability>();
-      for await (const slice of inSlices(snapshot, steps())) for (const sum of sumByIsp(slice)) addUp(sums, sum);
-      const isps = [...sums.values()].sort((a, b) => a.isp.localeCompare(b.isp));
-      return { isps: isps.map((sum) => ({ ...sum, slow_lines: sum.slowLines, ...showTimes(sum.times) })) };
+      const sums = new AvailabilitySums();
+      for await (const slice of inSlices(snapshot, steps())) sums.add(slice);
+      return { isps: sums.byIsp().map((sum) => ({ ...sum, slow_lines: sum.slowLines, ...showTimes(sum.times) })) };
     }),
 };

@@ -2,25 +2,20 @@ import { Failure, quote } from "../../../../common/failure.ts";
 import { groupDigits } from "../../../../common/units.ts";
 import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../../imports/import.ts";
 import { readLine } from "../../../imports/kinds/lines.ts";
+import { readLineChange } from "../../../imports/line-change.ts";
+import { readField, readFields } from "../../../imports/typed.ts";
 import { day } from "../../../imports/values/dates.ts";
 import { describeChange } from "../../../inventory/describe.ts";
 import type { Saved } from "../../../inventory/entry-store.ts";
+import { changeLine } from "../../../inventory/line-changes.ts";
 import { addLine, endLine, saveLine } from "../../../inventory/lines.ts";
+import { importRoles } from "../../../rules/access.ts";
 import type { Line } from "../../../rules/facts.ts";
+import { forbidden } from "../../../site/forbidden.ts";
 import { type Context, type Handlers, lineOf } from "../call.ts";
-import { forbidden } from "../caller.ts";
-import { BILLING, type CallerRole, NOC, STAFF } from "../contract/endpoint.ts";
 import type { inventoryEndpoints } from "../contract/inventory.ts";
-import { changing, fromField, fromFields, withdrawing } from "./entries.ts";
+import { changing, withdrawing } from "./entries.ts";
 import { showSpan } from "./shapes.ts";
-
-const IMPORTERS: Record<ImportKind, readonly CallerRole[]> = {
-  lines: STAFF,
-  orders: STAFF,
-  outages: STAFF,
-  readings: NOC,
-  adjustments: BILLING,
-};
 
 /** Readings are not audited one by one, so they are quicker to store. */
 const READINGS_A_CHANGE = 10;
@@ -37,8 +32,9 @@ function importKind({ caller }: Context, word: string): ImportKind {
       { cause: `${quote(word)} cannot be imported`, remedy: `Use ${IMPORT_KINDS.join(", ")}` },
       "missing",
     );
-  if (IMPORTERS[kind].includes(caller.role)) return kind;
-  throw forbidden(`the role ${caller.role} may not import ${kind}`, `It needs one of: ${IMPORTERS[kind].join(", ")}`);
+  const roles = importRoles(kind);
+  if (roles.includes(caller.role)) return kind;
+  throw forbidden(`the role ${caller.role} may not import ${kind}`, `It needs one of: ${roles.join(", ")}`);
 }
 
 /** A file is stored in one transaction, and readings wait for as long as that takes. */
@@ -53,21 +49,26 @@ function checkSize({ site }: Context, { kind, added, changed }: ImportSummary): 
 
 export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
   "POST /lines": (call) =>
-    savingLine(call, () => addLine(call.site, fromFields(call, call.body, readLine), call.author)),
+    savingLine(call, () => addLine(call.site, readFields(call.site, call.body, readLine), call.author)),
 
   "PUT /lines/:line/spans": (call) => {
     const { line } = lineOf(call);
     // Only the spans are read from this, so the line's own id need not pass as a cell.
     const spans = call.body.spans.flatMap(
-      (span) => fromFields(call, { ...span, line: "line", isp: line.isp }, readLine).spans,
+      (span) => readFields(call.site, { ...span, line: "line", isp: line.isp }, readLine).spans,
     );
     return savingLine(call, () => saveLine(call.site, { ...line, spans }, call.author, call.body.reason));
+  },
+
+  "POST /lines/:line/change": (call) => {
+    const { site, params, body, author } = call;
+    return savingLine(call, () => changeLine(site, params.line, readLineChange(site, body), author, body.reason));
   },
 
   "POST /lines/:line/end": (call) => {
     const { site, params, body, author } = call;
     return savingLine(call, () =>
-      endLine(site, params.line, fromField(call, "end", body.end, day), author, body.reason),
+      endLine(site, params.line, readField(call.site, "end", body.end, day), author, body.reason),
     );
   },
 

@@ -10,21 +10,21 @@ import { isRestricted } from "../../../ledger/measures.ts";
 import { orderTimes } from "../../../ledger/pages.ts";
 import { type Days, lineDailyUsage, tenures } from "../../../ledger/usage.ts";
 import { presentState } from "../../../metering/state.ts";
-import { lineDoubts } from "../../../readings/doubts.ts";
+import { type LineDoubt, lineDoubts } from "../../../readings/doubts.ts";
 import { lineHistory } from "../../../readings/series/history.ts";
 import { addDays, countDays, dayAt, startOfDay } from "../../../rules/calendar.ts";
 import type { Direction } from "../../../rules/facts.ts";
-import { capacityNeeded, limitWorking, ordersIn, priceOrder } from "../../../rules/limits.ts";
+import { limitWorking, ordersIn, priceOrder } from "../../../rules/limits.ts";
 import type { LineWorking } from "../../../rules/line.ts";
 import { spanOn } from "../../../rules/service.ts";
 import { rulebookFor } from "../../../site/isps.ts";
+import { doubtForIsp } from "../../../usage/doubts-for-isps.ts";
 import { lineAvailability } from "../../../usage/outages/availability.ts";
 import { contradictions } from "../../../usage/outages/contradictions.ts";
 import { lineStates, sightings } from "../../../usage/outages/states.ts";
-import { standingOf } from "../../../usage/standing.ts";
+import { capacityToOrder, standingOf } from "../../../usage/standing.ts";
 import type { Context, Handlers } from "../call.ts";
 import type { lineEndpoints } from "../contract/line.ts";
-import { showDoubt } from "./doubts.ts";
 import { showPeriod, showReport, showSpan, showTimes } from "./shapes.ts";
 
 const DOUBTS_SHOWN = 200;
@@ -47,7 +47,7 @@ function standingIn({ site, nowMs }: Context, { facts, isp, period }: Subject, {
       base_limit_bytes: limit?.baseBytes ?? null,
       limit_working: limit && limitWorking(book, limit),
       projected_bytes: projectedBytes,
-      needed_bytes: (limit && capacityNeeded(book, projectedBytes ?? usedBytes, limit.bytes)?.bytes) ?? null,
+      needed_bytes: capacityToOrder(book, standing[direction])?.bytes ?? null,
     };
   };
   const metering = { metered_percent: standing.meteredPercent, rests_on_32_bits: standing.restsOn32Bits };
@@ -72,6 +72,10 @@ function outagesOf({ site }: Context, { facts, period }: Subject, { outages }: L
     verdict,
     bytes_during: contradicted.find(({ outage }) => outage === report)?.bytes ?? null,
   }));
+}
+
+function showDoubt(doubt: LineDoubt) {
+  return { ...doubt, from: doubt.fromMs, to: doubt.toMs };
 }
 
 function daysAsked(from: string | undefined, to: string | undefined): Days | undefined {
@@ -121,7 +125,9 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       outages: outagesOf(call, subject, working),
       availability: { ...showTimes(times), slow_sync: slowSync },
       right_to_cancel: right && { ...right, earned: right.earnedMs },
-      doubts: doubts.slice(-DOUBTS_SHOWN).map((doubt) => showDoubt(call.caller, doubt)),
+      doubts: doubts
+        .slice(-DOUBTS_SHOWN)
+        .map((doubt) => showDoubt(call.caller.isp === null ? doubt : doubtForIsp(doubt))),
       doubt_count: doubts.length,
     };
   },

@@ -5,7 +5,7 @@ import { knownDevices } from "../../../ledger/pages.ts";
 import { metersOf } from "../../../ledger/ports.ts";
 import { presentState } from "../../../metering/state.ts";
 import { dayAt } from "../../../rules/calendar.ts";
-import { periodNamed } from "../../../rules/periods.ts";
+import { calendarMonth } from "../../../rules/calendar-month.ts";
 import { coversDay } from "../../../rules/service.ts";
 import { type Unmatched, unmatchedOn } from "../../../usage/unmatched.ts";
 import { healthDocument } from "../../health/document.ts";
@@ -76,8 +76,8 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
 
   "GET /unmatched": (call) =>
     inSnapshot(call, async (snapshot) => {
-      const { month = dayAt(call.nowMs, snapshot.zone).slice(0, 7), device } = call.query;
-      const { first, last } = periodNamed(month, 1, snapshot.zone);
+      const { month, device } = call.query;
+      const { first, last } = calendarMonth(month, snapshot.zone, call.nowMs);
       const byDevice = function* () {
         for (const name of device ? [device] : knownDevices(snapshot.ledger))
           yield unmatchedOn(snapshot, name, { first, last });

@@ -1,8 +1,8 @@
 import type { Delivery } from "../../../ledger/deliveries.ts";
 import { deliveryNamed, listDeliveries, listNotices, outboxCounts, resendDelivery } from "../../../notices/listing.ts";
 import { noticeDocument } from "../../../notices/notice.ts";
+import { forbidden } from "../../../site/forbidden.ts";
 import type { Context, Handlers } from "../call.ts";
-import { forbidden } from "../caller.ts";
 import type { noticeEndpoints } from "../contract/notices.ts";
 import { namedCursor, nextAfter, numberedCursor } from "./cursors.ts";
 

@@ -10,6 +10,7 @@ import {
   standingsIn,
 } from "../../../ledger/summary-view.ts";
 import { outboxCounts } from "../../../notices/listing.ts";
+import { sumLevels } from "../../../usage/summary-figures.ts";
 import { healthOf } from "../../health/health.ts";
 import type { Context } from "../call.ts";
 import { showIncident } from "./incidents.ts";
@@ -18,21 +19,18 @@ import { dollars, freshness, showStanding } from "./standings.ts";
 const ROWS_SHOWN = 10;
 const CONCERNS_SHOWN = 20;
 
-function sum(totals: LevelTotal[]) {
-  const levels = { over: 0, near: 0, heading: 0, ok: 0, idle: 0 };
-  for (const { level, lines } of totals) levels[level] += Number(lines);
-  const add = (field: "lines" | "linesDown" | "overageCents" | "creditCents") =>
-    totals.reduce((sum, total) => sum + total[field], 0n);
+function showTotals(totals: LevelTotal[]) {
+  const { linesInService, levels, linesDown, overageCents, creditCents } = sumLevels(totals);
   return {
-    lines: Number(add("lines")) - levels.idle,
+    lines: linesInService,
     levels,
-    lines_down: Number(add("linesDown")),
-    overage: dollars(add("overageCents")),
-    credit: dollars(add("creditCents")),
+    lines_down: linesDown,
+    overage: dollars(overageCents),
+    credit: dollars(creditCents),
   };
 }
 
-/** The network serves every ISP, so its troubles are for staff. */
+/** The network serves every ISP, so only staff see its health and incidents. */
 const NO_NETWORK = {
   health: null,
   last_reading: null,
@@ -77,8 +75,8 @@ export function overviewOf(call: Context) {
   return {
     now: nowMs,
     ...freshness(call),
-    ...sum(totals),
-    isps: isps.map((id) => ({ isp: id, ...sum(totals.filter((total) => total.isp === id)) })),
+    ...showTotals(totals),
+    isps: isps.map((id) => ({ isp: id, ...showTotals(totals.filter((total) => total.isp === id)) })),
     over: first({ sort: "percent", levels: ["over"] }),
     near: first({ sort: "percent", levels: ["near"] }),
     heading: first({ sort: "percent", levels: ["heading"] }),

@@ -1,10 +1,11 @@
 import { packageVersion } from "../../../../common/shipped.ts";
 import { deleteSession, type User } from "../../../ledger/users.ts";
+import { forbidden } from "../../../site/forbidden.ts";
 import { periodAt } from "../../../site/isps.ts";
 import { checkLink, redeemLink } from "../../access/links.ts";
 import { changePassword, checkPassword, openSession } from "../../access/sessions.ts";
 import type { Context, Handlers } from "../call.ts";
-import { type Caller, forbidden, requireKnownIsp, signedIn } from "../caller.ts";
+import { type Caller, requireKnownIsp, signedIn } from "../caller.ts";
 import { ENDPOINTS } from "../contract/index.ts";
 import type { sessionEndpoints } from "../contract/session.ts";
 import { showPeriod } from "./shapes.ts";

@@ -1,21 +1,19 @@
 // The board's rows, as lists and files show them.
 
 import { type Cell, Figure } from "../../../../common/csv.ts";
-import { Exact, MINUTE_MS } from "../../../../common/units.ts";
-import { boardAsOfMs } from "../../../ledger/standings.ts";
-import { countByLevel, type ListedStanding } from "../../../ledger/summary-view.ts";
-import { boardPauseMs } from "../../../usage/jobs.ts";
+import { Exact } from "../../../../common/units.ts";
+import type { ListedStanding } from "../../../ledger/summary-view.ts";
+import { percentOfLimit } from "../../../rules/levels.ts";
+import { summaryAge } from "../../../usage/summary-figures.ts";
 import type { Context } from "../call.ts";
 
 export function dollars(cents: bigint): string {
   return new Exact(cents.toString()).dividedBy(100).toFixed(2);
 }
 
-/** Stale means that a whole pass has been missed. */
-export function freshness({ site: { ledger }, nowMs }: Context) {
-  const asOfMs = boardAsOfMs(ledger);
-  const dueMs = 2 * (boardPauseMs(countByLevel(ledger, {})) + MINUTE_MS);
-  return { as_of: asOfMs ?? null, stale: asOfMs === undefined || nowMs - asOfMs > dueMs };
+export function freshness({ site, nowMs }: Context) {
+  const { asOfMs, stale } = summaryAge(site.ledger, nowMs);
+  return { as_of: asOfMs, stale };
 }
 
 function side(row: ListedStanding, direction: "down" | "up") {
@@ -26,7 +24,7 @@ function side(row: ListedStanding, direction: "down" | "up") {
     used_bytes: used,
     limit_bytes: limit,
     projected_bytes: row[`${direction}Projected`],
-    percent: limit ? Number((used * 1000n) / limit) / 10 : null,
+    percent: percentOfLimit(used, limit),
   };
 }
 

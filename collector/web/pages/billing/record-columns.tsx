@@ -1,5 +1,5 @@
 import { Exact, groupDigits } from "../../../../common/units.ts";
-import { KIND_NAMES } from "../../../rules/record.ts";
+import { isWaivable, KIND_NAMES } from "../../../rules/record.ts";
 import { ispName, may } from "../../data/session.ts";
 import { isZero, money } from "../../format/figures.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
@@ -40,7 +40,7 @@ export function recordColumns({ withLine }: { withLine: boolean }): (Column<Bill
 
 function waiveButton(record: BillingRecord) {
   const { kind, direction, line, isp, amount } = record;
-  if (kind === "adjustment" || new Exact(amount).lte(0)) return null;
+  if (!isWaivable({ kind, amount: new Exact(amount) })) return null;
   const charge = [direction && DIRECTION_NAMES[direction], KIND_NAMES[kind]].join(" ").trim().toLowerCase();
   return (
     <DialogButton look="small" text="Waive" title={`Waive ${charge} on ${line ?? ispName(isp)}`}>

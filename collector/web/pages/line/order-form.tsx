@@ -1,9 +1,10 @@
+import { ispMayOrderFrom } from "../../../rules/access.ts";
 import type { Direction } from "../../../rules/facts.ts";
 import { addPeriods } from "../../../rules/periods.ts";
 import { type Answer, call } from "../../data/client.ts";
 import { useSettled } from "../../data/debounced.ts";
 import { useResource } from "../../data/resource.ts";
-import { isStaff } from "../../data/session.ts";
+import { isStaff, ownPeriod } from "../../data/session.ts";
 import { isZero, money, size } from "../../format/figures.ts";
 import { nowMs, periodOption, periodTitle } from "../../format/time.ts";
 import { FactList } from "../../ui/card.tsx";
@@ -26,9 +27,9 @@ interface Wanted extends Record<"amount" | "from" | "term", string> {
 export function OrderForm({ line, period, standing }: { line: string; period: Line["period"]; standing: Standing }) {
   const ended = Date.parse(period.end) <= nowMs();
   const present = { value: "", label: "The present period" };
-  // Only staff may order for a period that has ended.
+  const mayOrder = isStaff() || ispMayOrderFrom(period.name, ownPeriod());
   const starts = ended
-    ? [present, ...(isStaff() ? [periodOption(period.name)] : [])]
+    ? [present, ...(mayOrder ? [periodOption(period.name)] : [])]
     : [period.name, addPeriods(period.name, 1)].map(periodOption);
   const busier = (standing.up.percent ?? 0) > (standing.down.percent ?? 0) ? "up" : "down";
   const [{ direction, amount, from, term }, bind] = useFields<Wanted>({

@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
+import { ispMayEndOrder } from "../../../rules/access.ts";
 import { addPeriods } from "../../../rules/periods.ts";
 import { call } from "../../data/client.ts";
-import { isStaff, may, session } from "../../data/session.ts";
+import { isStaff, may, ownPeriod } from "../../data/session.ts";
 import { size } from "../../format/figures.ts";
 import { moment, periodOption, periodTitle } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
@@ -20,8 +21,7 @@ function covers({ from, through }: Order): string {
 }
 
 export function Orders({ line }: { line: Line }) {
-  // Only staff may end an order in a period that has passed.
-  const { name: period } = (!isStaff() && session().isps[0]?.period) || line.period;
+  const period = isStaff() ? line.period.name : ownPeriod();
   return (
     <Card title="Ordered capacity">
       <Table
@@ -53,12 +53,12 @@ function Actions({ order, period }: { order: Order; period: string }) {
     });
     return `Withdrew order ${order.id}.`;
   };
-  const earliest = order.from > period ? order.from : period;
+  const periods = lastPeriodChoices(order, period);
   return (
     <>
-      {(order.through === null || order.through > earliest) && (
+      {periods.length > 0 && (
         <DialogButton look="small" text="End" title={`End order ${order.id}`}>
-          <EndForm order={order} earliest={earliest} />
+          <EndForm order={order} periods={periods} />
         </DialogButton>
       )}
       {may("POST /lines/:line/orders/:order/withdraw") && (
@@ -74,11 +74,16 @@ function Actions({ order, period }: { order: Order; period: string }) {
 
 const PERIODS_OFFERED = 12;
 
-function EndForm({ order, earliest }: { order: Order; earliest: string }) {
-  const [through, setThrough] = useState(earliest);
-  const periods = Array.from({ length: PERIODS_OFFERED }, (_, months) => addPeriods(earliest, months))
-    .filter((name) => order.through === null || name < order.through)
-    .map(periodOption);
+/** The periods with which the order can be made to end, from `period` on. */
+function lastPeriodChoices(order: Order, period: string): string[] {
+  const earliest = order.from > period ? order.from : period;
+  return Array.from({ length: PERIODS_OFFERED }, (_, months) => addPeriods(earliest, months)).filter(
+    (name) => name !== order.through && ispMayEndOrder(order, name, period),
+  );
+}
+
+function EndForm({ order, periods }: { order: Order; periods: string[] }) {
+  const [through, setThrough] = useState(periods[0] ?? "");
   const end = async (once: string) => {
     await call("POST /lines/:line/orders/:order/end", { line: order.line, order: order.id, body: { through }, once });
     return `Order ${order.id} ends with ${periodTitle(through)}.`;
@@ -88,7 +93,7 @@ function EndForm({ order, earliest }: { order: Order; earliest: string }) {
       <SelectField
         label="Last period"
         hint="It is charged in full up to and including this one."
-        options={periods}
+        options={periods.map(periodOption)}
         value={through}
         onChange={setThrough}
       />

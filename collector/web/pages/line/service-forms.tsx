@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { formatSpeed } from "../../../../common/units.ts";
-import { addDays } from "../../../rules/calendar.ts";
+import { coversDay } from "../../../rules/service.ts";
 import { call } from "../../data/client.ts";
 import { navigate } from "../../data/router.ts";
 import { day, today } from "../../format/time.ts";
@@ -10,35 +10,41 @@ import type { Line } from "./model.ts";
 
 type Span = Line["spans"][number];
 
-function typed({ down_bps, up_bps, ...span }: Span) {
-  return { ...span, down: formatSpeed(down_bps), up: formatSpeed(up_bps) };
-}
-
 export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; latest: Span }) {
-  const { device, port, down, up, monthly_charge } = typed(latest);
-  const initial = { device, port, down, up, charge: monthly_charge ?? "", start: today(), moved: false };
-  const [{ charge, ...next }, bind] = useFields(initial);
+  const initial = { down: "", up: "", device: "", port: "", charge: latest.monthly_charge ?? "" };
+  const [{ from, charge, moved, resume, ...values }, bind] = useFields({
+    ...initial,
+    from: today(),
+    moved: false,
+    resume: false,
+  });
+  const current = spans.find((span) => coversDay(span, from));
+  const shown = current ?? latest;
   const change = async (reason: string, once: string) => {
-    const earlier = spans
-      .filter(({ start }) => start < next.start)
-      .map((span) => typed(span.end && span.end < next.start ? span : { ...span, end: addDays(next.start, -1) }));
-    // A last day that is already set still holds.
-    const end = latest.end && latest.end >= next.start ? latest.end : null;
-    const body = { spans: [...earlier, { ...next, end, monthly_charge: charge || null }], reason };
-    await call("PUT /lines/:line/spans", { line, body, once });
-    return `Changed line ${line} from ${day(next.start)}.`;
+    const body = {
+      ...Object.fromEntries(Object.entries(values).filter(([, text]) => text !== "")),
+      monthly_charge: charge === initial.charge ? undefined : charge || null,
+      from,
+      moved: moved || undefined,
+      resume: resume && !current,
+      reason,
+    };
+    await call("POST /lines/:line/change", { line, body, once });
+    return `Changed line ${line} from ${day(from)}.`;
   };
   return (
     <ReasonForm submit="Change line" action={change}>
+      <p class="muted">Leave a speed, device or port empty to keep it.</p>
       <Pair>
-        <TextField label="Speed down" {...bind("down")} />
-        <TextField label="Speed up" {...bind("up")} />
-        <TextField label="Device" {...bind("device")} />
-        <TextField label="Port" {...bind("port")} />
-        <TextField label="From" type="date" hint="It replaces all from this day on." {...bind("start")} />
-        <TextField label="Monthly charge" optional hint="In place of the tariff's rate." {...bind("charge")} />
+        <TextField label="Speed down" optional placeholder={formatSpeed(shown.down_bps)} {...bind("down")} />
+        <TextField label="Speed up" optional placeholder={formatSpeed(shown.up_bps)} {...bind("up")} />
+        <TextField label="Device" optional placeholder={shown.device} {...bind("device")} />
+        <TextField label="Port" optional placeholder={shown.port} {...bind("port")} />
+        <TextField label="From" type="date" hint="The new values apply from this day on." {...bind("from")} />
+        <TextField label="Monthly charge" optional hint="Empty for the tariff's rate." {...bind("charge")} />
       </Pair>
       <CheckField label="This is a move within the building, which is charged for" {...bind("moved")} />
+      {from && !current && <CheckField label="Resume service, and its charges, from this day" {...bind("resume")} />}
     </ReasonForm>
   );
 }

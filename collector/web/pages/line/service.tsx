@@ -12,7 +12,7 @@ import { ChangeLineForm, EndLineForm, WithdrawLineForm } from "./service-forms.t
 
 export function Service({ line }: { line: Line }) {
   return (
-    <Card title="Service" actions={may("PUT /lines/:line/spans") && <Actions line={line} />}>
+    <Card title="Service" actions={may("POST /lines/:line/change") && <Actions line={line} />}>
       <Table
         label="Service history"
         rows={line.spans.toReversed()}

@@ -1,9 +1,10 @@
+import { type Level, levelOf } from "../../../rules/levels.ts";
 import { percent, size } from "../../format/figures.ts";
 import type { ListedLine } from "./levels.ts";
 
 type Side = Pick<ListedLine["down"], "used_bytes" | "limit_bytes" | "projected_bytes" | "percent">;
 
-const NEAR_PERCENT = 80;
+const TONES: Record<Level, string> = { over: "bad", near: "warn", heading: "info", ok: "plain" };
 
 /** Use against the limit. The hatched part is where the present rate leads by the period's end. */
 export function Meter({ side }: { side: Side }) {
@@ -16,8 +17,7 @@ export function Meter({ side }: { side: Side }) {
       </div>
     );
   }
-  const passes = (bytes: string | null) => bytes !== null && BigInt(bytes) > BigInt(limit);
-  const tone = passes(used) ? "bad" : share >= NEAR_PERCENT ? "warn" : passes(projected) ? "info" : "plain";
+  const tone = TONES[levelOf(BigInt(used), projected === null ? null : BigInt(projected), BigInt(limit))];
   const width = (bytes: string) => ({ width: `${Math.min(100, (100 * Number(bytes)) / Number(limit))}%` });
   return (
     <div class={`tone-${tone}`} title={projected ? `Projected: ${size(projected)}` : undefined}>

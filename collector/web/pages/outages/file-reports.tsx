@@ -1,4 +1,5 @@
 import type { Cause } from "../../../rules/facts.ts";
+import { likelyCause } from "../../../rules/incident-cause.ts";
 import { call } from "../../data/client.ts";
 import { ispOptions } from "../../data/session.ts";
 import { counted } from "../../format/figures.ts";
@@ -19,7 +20,6 @@ export function FileReports({ incident, look }: { incident: Incident; look: "sma
 }
 
 function ReportsForm({ incident }: { incident: Incident }) {
-  const likelyCause = incident.maintenance ? "maintenance" : incident.kind === "power" ? "third-party" : "company";
   // When filing again, default to keeping each report's cause, because staff may have corrected it on some lines.
   const alreadyFiled = incident.reports > 0;
   const causes: Option<Cause | "">[] = alreadyFiled
@@ -27,7 +27,7 @@ function ReportsForm({ incident }: { incident: Incident }) {
     : KNOWN_CAUSES;
   const [{ isp, cause, reported }, bind] = useFields<{ isp: string; cause: Cause | ""; reported: string }>({
     isp: "",
-    cause: alreadyFiled ? "" : likelyCause,
+    cause: alreadyFiled ? "" : (likelyCause(incident) ?? "third-party"),
     reported: "",
   });
   const file = async (once: string) => {

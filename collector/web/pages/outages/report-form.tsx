@@ -79,6 +79,9 @@ function StaffForm({ line, report }: { line: string; report?: Report }) {
       {report && (
         <CheckField label="Make these changes on every line of this outage" value={everyLine} onChange={setEveryLine} />
       )}
+      {everyLine && values.restored !== initial.restored && (
+        <p class="muted">A line that was restored earlier keeps its own restoration time and cause.</p>
+      )}
       <CreditPreview line={line} id={report?.id} values={values} stored={report && initial} />
     </Form>
   );

@@ -211,6 +211,7 @@ export function cases({
     ["POST /outages/:outage/withdraw", STAFF, `/outages/${outage}/withdraw`, { reason }],
     ["POST /lines", STAFF, undefined, { ...span, line: "added", isp, port: "new" }],
     ofLine("PUT /lines/:line/spans", STAFF, { spans: [span] }),
+    ofLine("POST /lines/:line/change", STAFF, { from: "2026-04-20", down: "20 Mbps" }),
     ofLine("POST /lines/:line/end", STAFF, { end: "2026-04-30" }),
     ofLine("POST /lines/:line/withdraw", STAFF, { reason, all: true }),
     ["POST /imports/:kind", STAFF, "/imports/orders", file],

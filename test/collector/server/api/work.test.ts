@@ -89,7 +89,8 @@ describe("an ISP's order", () => {
     expect([await end("old", "2026-04"), await end("running", "2026-03"), await end("running", "2026-04")]).toEqual([
       403, 403, 200,
     ]);
-    expect((await as("noc")("POST /lines/a-ok/orders", { ...wanted, id: "old" })).status).toBe(409);
+    const moved = await as("noc")("POST /lines/a-ok/orders", { ...wanted, id: "old" });
+    expect(moved.json.notes).toEqual([expect.stringContaining('moved from line "a-over"')]);
   });
 });
 

@@ -1,10 +1,9 @@
-import type { DoubtKind } from "../../../metering/doubts.ts";
-import type { LineDoubt } from "../../../readings/doubts.ts";
-import type { Caller } from "../caller.ts";
+import type { DoubtKind } from "../metering/doubts.ts";
+import type { LineDoubt } from "../readings/doubts.ts";
 
 /**
- * A raw counter also holds what a port carried for its earlier holders, so an ISP is told of these doubts without
- * their figures. Null marks the kinds that give none.
+ * A raw counter includes the traffic of the port's earlier lines, which may be another ISP's. An ISP therefore sees
+ * these texts in place of a doubt's figures. Null marks the kinds that show no counter.
  */
 const WITHOUT_COUNTERS: Record<DoubtKind, string | null> = {
   held: "A reading did not follow from the last good one. It was held, and counts nothing.",
@@ -19,7 +18,7 @@ const WITHOUT_COUNTERS: Record<DoubtKind, string | null> = {
   "may-have-lapped": null,
 };
 
-export function showDoubt({ isp }: Caller, doubt: LineDoubt) {
-  const plain = isp === null ? null : WITHOUT_COUNTERS[doubt.kind];
-  return { ...doubt, from: doubt.fromMs, to: doubt.toMs, ...(plain && { detail: plain, bytes: null }) };
+export function doubtForIsp(doubt: LineDoubt): LineDoubt {
+  const detail = WITHOUT_COUNTERS[doubt.kind];
+  return detail === null ? doubt : { ...doubt, detail, bytes: null };
 }
