@@ -50,7 +50,7 @@ export function measureColumns(zone: string): Column<Measure>[] {
   ];
 }
 
-export function measureScreen(measure: Measure, zone: string): string[] {
+export function measureText(measure: Measure, zone: string): string[] {
   return measureColumns(zone).flatMap(({ name, heading, value, shown }) => {
     const cell = value(measure);
     if (cell === null || typeof cell === "boolean") return [];
@@ -77,7 +77,7 @@ const POLICY_COLUMNS: Column<Status["isps"][number]>[] = [
   { name: "ceiling", value: (row) => row.ceiling, right: true },
 ];
 
-export function* statusScreen({ brake, counts, isps }: Status, zone: string): Generator<string> {
+export function* statusText({ brake, counts, isps }: Status, zone: string): Generator<string> {
   const on = brake && `ON since ${formatLocalTime(brake.sinceMs, zone)} (${brake.actor}): ${brake.reason}`;
   yield `The brake is ${printable(on ?? "off.")}\n`;
   const open = counts.filter(({ measures }) => measures > 0).map(({ state, measures }) => `${measures} ${state}`);

@@ -116,15 +116,15 @@ function pollCallbacks(device: Device, reader: DeviceReader, everyMs: number, lo
   };
 }
 
-async function saveDuplicateNames({ twins }: DeviceReader, log: Log): Promise<void> {
+async function saveDuplicateNames({ duplicateNames }: DeviceReader, log: Log): Promise<void> {
   try {
-    const names = await twins.save();
+    const names = await duplicateNames.save();
     if (names.length === 0) return;
     log.warn(
-      { names: names.slice(0, 10), file: twins.path },
+      { names: names.slice(0, 10), file: duplicateNames.path },
       "ports share a name; `discover` shows what each is called",
     );
   } catch (err) {
-    log.error({ err, file: twins.path }, "the record of repeated port names could not be written");
+    log.error({ err, file: duplicateNames.path }, "the record of repeated port names could not be written");
   }
 }

@@ -35,7 +35,7 @@ export interface PollResult {
 
 export interface DeviceReader {
   link: Link;
-  twins: DuplicateNamesFile;
+  duplicateNames: DuplicateNamesFile;
   description(): string;
   profiles(): Profile[];
   readAll(): Promise<PollResult>;
@@ -48,7 +48,7 @@ export interface DeviceReader {
 
 export function createReader(settings: PollingSettings, catalog: Catalog, device: Device): DeviceReader {
   const named = device.profile?.map((name) => catalog.find(name, `${settings.file}: device ${device.id}`));
-  const twins = openDuplicateNames(pathFrom(settings, settings.data_dir), device.id);
+  const duplicateNames = openDuplicateNames(pathFrom(settings, settings.data_dir), device.id);
   const link = openLink(device);
   const context: PollContext = { link, wants: portFilter(device), checkRestart };
   let tables: Table[] = [];
@@ -78,7 +78,7 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
     tables = found.profiles.map((profile) => {
       const inverted = device.inverted ?? profile.inverted ?? false;
       const table = tables.find((each) => each.profile === profile);
-      return Object.assign(table ?? newTable(profile, inverted, twins.of(profile.counters.down)), {
+      return Object.assign(table ?? newTable(profile, inverted, duplicateNames.of(profile.counters.down)), {
         absent: found.absent,
       });
     });
@@ -125,7 +125,7 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
 
   return {
     link,
-    twins,
+    duplicateNames,
     readAll,
     description: () => description,
     profiles: () => tables.map(({ profile }) => profile),

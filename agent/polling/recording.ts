@@ -13,7 +13,7 @@ import type { Device, PollingSettings } from "./settings.ts";
 /** sysDescr, sysObjectID, sysUpTime, ifNumber, ifIndex and ifType. */
 const CONTEXT = ["1.1", "1.2", "1.3", "2.1", "2.2.1.1", "2.2.1.3"].map((oid) => `1.3.6.1.2.1.${oid}`);
 
-export interface Recording {
+interface Recording {
   lines: string[];
   /** Why it is incomplete, if it is. */
   fault: string | null;

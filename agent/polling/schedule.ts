@@ -1,6 +1,6 @@
 // Schedules one device's polls, one at a time. Each device has its own timer, so none waits for another.
 
-export interface ScheduleOptions {
+interface ScheduleOptions {
   everyMs: number;
   /** The delay before the first poll, and the offset of the regular schedule that later polls follow. */
   firstMs: number;

@@ -9,7 +9,7 @@ import { allColumns, type Profile } from "./profile.ts";
 const SYS_DESCR = "1.3.6.1.2.1.1.1";
 const SYS_OBJECT_ID = "1.3.6.1.2.1.1.2";
 
-export interface Detection {
+interface Detection {
   description: string;
   profiles: Profile[];
   /** Columns that the device was seen to lack. */

@@ -1,7 +1,7 @@
 // Decodes indexes that encode a port's position in the chassis (frame, slot and port).
 import type { Layout, Profile } from "./profile.ts";
 
-export interface Place {
+interface Place {
   /** Null for a channel, which is part of a line and not a port. */
   name: string | null;
   /** A key shared by a line and its channels. */

@@ -2,7 +2,7 @@
 import { codeOf } from "../../common/failure.ts";
 import { snmp } from "./library.ts";
 
-export type FaultKind =
+type FaultKind =
   | "timeout"
   | "unreachable"
   | "denied"

@@ -17,12 +17,11 @@ import { MEASURE_STATES, type MeasureFilter } from "../../collector/ledger/measu
 import { counted } from "../../collector/rules/wording.ts";
 import { Failure } from "../../common/failure.ts";
 import { toJson } from "../../common/json.ts";
+import { everyItem } from "../../common/paging.ts";
 import { checkOwners, type ListOptions, listCommand, timeColumn } from "../entries.ts";
-import { measureColumns, measureScreen, statusDocument, statusScreen } from "../measures.ts";
+import { measureColumns, measureText, statusDocument, statusText } from "../measures.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, siteSettings, withSiteOn } from "../site.ts";
-
-const PAGE = 1000;
 
 type ReasonOption = { reason: string };
 
@@ -32,13 +31,6 @@ const exemptionColumns = (zone: string): Column<Exemption>[] => [
   { name: "by", value: (row) => row.actor },
   { name: "reason", value: (row) => row.reason },
 ];
-
-function* allPages<Item, Cursor>(read: (cursor?: Cursor) => { items: Item[]; next: Cursor | null }): Generator<Item> {
-  for (let page = read(); ; page = read(page.next)) {
-    yield* page.items;
-    if (page.next === null) return;
-  }
-}
 
 async function withPolicies(command: Command, work: (site: EnforcingSite) => unknown): Promise<void> {
   await withSiteOn(siteSettings(command, enforcingSections), work);
@@ -57,8 +49,10 @@ function defineListings(command: Command): void {
     .action(({ format, all, ...filter }: ListOptions & MeasureFilter & { all?: boolean }) =>
       withPolicies(command, (site) => {
         checkOwners(site, { isp: filter.isp });
-        const query = { ...filter, open: !all && !filter.state, limit: PAGE };
-        const measures = allPages((before?: number) => listMeasures(site, { ...query, before }));
+        const query = { ...filter, open: !all && !filter.state };
+        const measures = everyItem((before: number | undefined, limit) =>
+          listMeasures(site, { ...query, before, limit }),
+        );
         return printListing(format, measureColumns(site.zone), measures);
       }),
     );
@@ -67,7 +61,7 @@ function defineListings(command: Command): void {
     .command("show")
     .description("show one measure in full")
     .argument("<measure>")
-    .action((id: string) => withPolicies(command, (site) => print(measureScreen(measureNamed(site, id), site.zone))));
+    .action((id: string) => withPolicies(command, (site) => print(measureText(measureNamed(site, id), site.zone))));
 
   command
     .command("status")
@@ -76,7 +70,7 @@ function defineListings(command: Command): void {
     .action(({ format }: { format: Format }) =>
       withPolicies(command, (site) => {
         const status = enforcementStatus(site, Date.now());
-        return print(format === "json" ? [toJson(statusDocument(status), 2), "\n"] : statusScreen(status, site.zone));
+        return print(format === "json" ? [toJson(statusDocument(status), 2), "\n"] : statusText(status, site.zone));
       }),
     );
 
@@ -86,7 +80,7 @@ function defineListings(command: Command): void {
     .addOption(formatOption())
     .action(({ format }: { format: Format }) =>
       withPolicies(command, (site) => {
-        const exemptions = allPages((after?: string) => listExemptions(site, { after, limit: PAGE }));
+        const exemptions = everyItem((after: string | undefined, limit) => listExemptions(site, { after, limit }));
         return printListing(format, exemptionColumns(site.zone), exemptions);
       }),
     );

@@ -5,7 +5,6 @@ import type { Mail } from "../../collector/notices/compose.ts";
 import { storedBody } from "../../collector/notices/digests.ts";
 import {
   deliveryNamed,
-  everyItem,
   listDeliveries,
   listNotices,
   resendDelivery,
@@ -16,6 +15,7 @@ import { parsePeriodName } from "../../collector/rules/periods.ts";
 import { collectorSections } from "../../collector/site/settings.ts";
 import { ispNamed, type Site } from "../../collector/site/site.ts";
 import { Failure } from "../../common/failure.ts";
+import { everyItem } from "../../common/paging.ts";
 import { attemptColumns, deliveryColumns, noticeColumns } from "../notice-columns.ts";
 import { type Format, formatOption, print, printListing, say } from "../output.ts";
 import { author, siteSettings, withSite, withSiteOn } from "../site.ts";
@@ -76,7 +76,10 @@ function defineListings(command: Command): void {
     .action((options: Listing & { line?: string; kind?: string; period?: string; digest?: number }) =>
       withSite(command, (site) => {
         const filter = { ...options, isp: audienceOf(site, options) };
-        const rows = everyItem((paging) => listNotices(site, { ...filter, ...paging }, Date.now()), options.limit);
+        const rows = everyItem(
+          (before: number | undefined, limit) => listNotices(site, { ...filter, before, limit }, Date.now()),
+          options.limit,
+        );
         return printListing(options.format, noticeColumns(site.zone), rows);
       }),
     );
@@ -87,7 +90,10 @@ function defineListings(command: Command): void {
     .action((options: Listing & { state?: DeliveryState; digest?: number }) =>
       withSite(command, (site) => {
         const filter = { ...options, isp: audienceOf(site, options) };
-        const rows = everyItem((paging) => listDeliveries(site, { ...filter, ...paging }), options.limit);
+        const rows = everyItem(
+          (before: number | undefined, limit) => listDeliveries(site, { ...filter, before, limit }),
+          options.limit,
+        );
         return printListing(options.format, deliveryColumns(site.zone), rows);
       }),
     );

@@ -16,7 +16,7 @@ import { type Column, type Format, formatOption, print, printListing, say } from
 import { isForCollector } from "../roles.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 import { author, withSite, withSiteOn } from "../site.ts";
-import { agentScreen, statusScreen } from "../status-screen.ts";
+import { agentStatusText, statusText } from "../status-text.ts";
 
 const COLUMNS = (["severity", "kind", "subject", "cause", "remedy"] as const).map(
   (name): Column<Alarm> => ({ name, value: (concern) => concern[name] }),
@@ -33,7 +33,7 @@ const STOPPED: Alarm = {
 interface StatusReport {
   healthy: boolean;
   concerns: Alarm[];
-  screen: string;
+  text: string;
   document: object;
 }
 
@@ -45,13 +45,13 @@ function collectorReport(file: string): Promise<StatusReport> {
     if (!isLocked(collectorLock(site.settings))) {
       health = { ...health, healthy: false, concerns: [STOPPED, ...health.concerns] };
     }
-    return { ...health, screen: statusScreen(health), document: healthDocument(health) };
+    return { ...health, text: statusText(health), document: healthDocument(health) };
   });
 }
 
 function agentReport(file: string): StatusReport {
   const status = agentStatus(spoolPaths(readSettings(file, commonSections)), Date.now());
-  return { ...status, screen: agentScreen(status), document: status };
+  return { ...status, text: agentStatusText(status), document: status };
 }
 
 export function define(command: Command): void {
@@ -60,11 +60,11 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action(async ({ format }: { format: Format }) => {
       const file = settingsFile(command);
-      const { healthy, concerns, screen, document } = isForCollector(file)
+      const { healthy, concerns, text, document } = isForCollector(file)
         ? await collectorReport(file)
         : agentReport(file);
       if (format === "csv") await printListing(format, COLUMNS, concerns);
-      else await print([format === "json" ? `${toJson(document, 2)}\n` : screen]);
+      else await print([format === "json" ? `${toJson(document, 2)}\n` : text]);
       if (!healthy) process.exitCode = 1;
     });
 

@@ -1,6 +1,6 @@
 // The checks that run in the review before a period is closed.
 import { formatMoney, formatSize, groupDigits } from "../../common/units.ts";
-import { agentsHoldingReadings } from "../ledger/agents.ts";
+import { agentsWithQueuedReadings } from "../ledger/agents.ts";
 import { findStatement } from "../ledger/statements.ts";
 import type { Waiver } from "../ledger/waivers.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
@@ -44,7 +44,7 @@ export function boundaryConcerns({ ledger }: Snapshot, isp: string, period: Peri
 
 export function agentConcerns({ ledger, settings, zone, nowMs }: Snapshot, period: Period): Concern[] {
   // The period's last bytes arrive with the first poll after midnight, so wait for that poll too.
-  return agentsHoldingReadings(ledger, Math.min(nowMs, period.endMs + settings.poll.every)).map(
+  return agentsWithQueuedReadings(ledger, Math.min(nowMs, period.endMs + settings.poll.every)).map(
     ({ name, spool, seenMs }) => ({
       kind: "agent-backlog",
       line: null,

@@ -5,17 +5,17 @@ import { findAdjustment, ispOfLine } from "../ledger/inventory.ts";
 import { deleteAdjustment, putAdjustment } from "../ledger/inventory-writes.ts";
 import type { ManualAdjustment } from "../rules/facts.ts";
 import { ispNamed, type Site } from "../site/site.ts";
-import { type Register, type Saved, save } from "./entry-store.ts";
+import { type EntryStore, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
 
-export const adjustmentRegister: Register<ManualAdjustment> = {
+export const adjustmentStore: EntryStore<ManualAdjustment> = {
   noun: "adjustment",
   stored: (ledger, { id }) => findAdjustment(ledger, id),
   problems(site, { isp, line, amount, reason }) {
     const problems: Problem[] = [];
-    const holder = line === null ? isp : ispOfLine(site.ledger, line);
-    if (line !== null && holder === undefined) problems.push(noSuchLine(line));
-    else if (line !== null && holder !== isp) {
+    const lineIsp = line === null ? isp : ispOfLine(site.ledger, line);
+    if (line !== null && lineIsp === undefined) problems.push(noSuchLine(line));
+    else if (line !== null && lineIsp !== isp) {
       problems.push({
         cause: `line ${quote(line)} is not a line of ${quote(isp)}`,
         remedy: "Correct the ISP or the line",
@@ -47,5 +47,5 @@ export function adjustmentNamed(site: Site, id: string): ManualAdjustment {
 /** Adds a manual adjustment, or corrects the one with its id. */
 export function saveAdjustment(site: Site, adjustment: ManualAdjustment, author: Author): Saved<ManualAdjustment> {
   ispNamed(site, adjustment.isp);
-  return save(site, adjustmentRegister, adjustment, author, adjustment.reason);
+  return save(site, adjustmentStore, adjustment, author, adjustment.reason);
 }

@@ -1,8 +1,8 @@
-// Puts a change into words. It takes any JSON, since the audit trail also holds what other parts changed.
+// Describes a change for the audit trail. It accepts any JSON, since the trail also covers users, waivers and more.
 import { formatSpeed, groupDigits } from "../../common/units.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 
-/** A nested field bears its parent's name, so that it cannot be taken for a namesake. */
+/** Prefixes nested fields with their parent's name, to tell them from other fields of the same name. */
 function under(parent: string, fields: [string, string][]): [string, string][] {
   return fields.map(([key, text]) => [`${parent} ${key}`.trim(), text]);
 }
@@ -10,7 +10,7 @@ function under(parent: string, fields: [string, string][]): [string, string][] {
 function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
   if (value === null || value === undefined) return [];
   if (Array.isArray(value)) {
-    // A line's spans are its rows. The first is not numbered, so that gaining a second leaves it unchanged.
+    // Each of a line's spans is a row. The first has no number, so that adding a second does not show it as changed.
     const prefix = (at: number) => (name !== "spans" ? `${name} ${at + 1}` : at === 0 ? "" : `row ${at + 1}`);
     return value.flatMap((item, at) => under(prefix(at), fieldsOf(item, zone)));
   }

@@ -1,4 +1,4 @@
-// The one way in which lines, orders, outage reports and adjustments change: checked, compared, stored and audited.
+// Every change to a line, order, outage report or adjustment is checked, stored and audited here.
 import { randomBytes } from "node:crypto";
 import { Failure, type Problem } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
@@ -10,8 +10,8 @@ interface Owner {
   line: string | null;
 }
 
-/** How one kind of fact is kept. */
-export interface Register<Fact extends { id: string }> {
+/** How to find, check and store one kind of entry. */
+export interface EntryStore<Fact extends { id: string }> {
   noun: "line" | "order" | "outage" | "adjustment";
   /** The stored fact that this one would replace. */
   stored(ledger: Ledger, fact: Fact): Fact | undefined;
@@ -19,7 +19,7 @@ export interface Register<Fact extends { id: string }> {
   owner(ledger: Ledger, fact: Fact): Owner;
   put(ledger: Ledger, fact: Fact): void;
   remove(ledger: Ledger, fact: Fact): void;
-  /** Equal facts give equal text. */
+  /** Serializes a fact. Equal facts must give equal text, because the text is compared to detect a change. */
   pack(fact: Fact): string;
   unpack(text: string): Fact;
 }
@@ -37,29 +37,29 @@ export function freshId(noun: string): string {
 }
 
 export function outcomeOf<Fact extends { id: string }>(
-  register: Register<Fact>,
+  entries: EntryStore<Fact>,
   before: Fact | undefined,
   after: Fact,
 ): Outcome {
   if (!before) return "added";
-  return register.pack(before) === register.pack(after) ? "unchanged" : "changed";
+  return entries.pack(before) === entries.pack(after) ? "unchanged" : "changed";
 }
 
 /** Checks and stores one fact. A repeat changes nothing and leaves no audit entry. */
 export function save<Fact extends { id: string }>(
   site: Site,
-  register: Register<Fact>,
+  entries: EntryStore<Fact>,
   fact: Fact,
   author: Author,
   reason?: string,
 ): Saved<Fact> {
   return site.ledger.write(() => {
-    const before = register.stored(site.ledger, fact);
-    const outcome = outcomeOf(register, before, fact);
+    const before = entries.stored(site.ledger, fact);
+    const outcome = outcomeOf(entries, before, fact);
     if (outcome === "unchanged") return { outcome, fact };
-    const problems = register.problems(site, fact, before, author.nowMs);
+    const problems = entries.problems(site, fact, before, author.nowMs);
     if (problems.length > 0) throw new Failure(problems);
-    store(site.ledger, register, before, fact, author, reason);
+    store(site.ledger, entries, before, fact, author, reason);
     return { outcome, fact };
   });
 }
@@ -67,31 +67,31 @@ export function save<Fact extends { id: string }>(
 /** Stores a fact that has been checked. Call it inside `ledger.write`. */
 export function store<Fact extends { id: string }>(
   ledger: Ledger,
-  register: Register<Fact>,
+  entries: EntryStore<Fact>,
   before: Fact | undefined,
   after: Fact,
   author: Author,
   reason?: string,
 ): void {
-  const owner = register.owner(ledger, after);
-  const former = before && register.owner(ledger, before);
+  const owner = entries.owner(ledger, after);
+  const former = before && entries.owner(ledger, before);
   const stays = former?.isp === owner.isp && former.line === owner.line;
-  // A fact that passes to another line changes two bills, so each line's trail gets an entry.
-  if (before && !stays) withdraw(ledger, register, before, author, reason);
-  register.put(ledger, after);
-  const action = `${register.noun}.${stays ? "changed" : "added"}`;
+  // Moving a fact to another line changes two bills, so both lines' audit trails get an entry.
+  if (before && !stays) withdraw(ledger, entries, before, author, reason);
+  entries.put(ledger, after);
+  const action = `${entries.noun}.${stays ? "changed" : "added"}`;
   audit(ledger, author, { action, subject: after.id, ...owner, reason, before: stays ? before : null, after });
 }
 
 /** Call it inside `ledger.write`. */
 export function withdraw<Fact extends { id: string }>(
   ledger: Ledger,
-  register: Register<Fact>,
+  entries: EntryStore<Fact>,
   before: Fact,
   author: Author,
   reason?: string,
 ): void {
-  const owner = register.owner(ledger, before);
-  audit(ledger, author, { action: `${register.noun}.withdrawn`, subject: before.id, ...owner, reason, before });
-  register.remove(ledger, before);
+  const owner = entries.owner(ledger, before);
+  audit(ledger, author, { action: `${entries.noun}.withdrawn`, subject: before.id, ...owner, reason, before });
+  entries.remove(ledger, before);
 }

@@ -1,18 +1,18 @@
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findLine, type Holding, portHolders } from "../ledger/inventory.ts";
+import { findLine, overlappingAssignments, type PortAssignment } from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Line, LineSpan } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
-import { type Register, type Saved, save } from "./entry-store.ts";
+import { type EntryStore, type Saved, save } from "./entry-store.ts";
 import { lineProblems } from "./tariff-checks.ts";
 
 type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean];
 
-/** Its problems leave out clashes over ports, which a file must judge on all of its lines together. */
-export const lineRegister: Register<Line> = {
+/** `problems` does not check for port clashes, because an import must check those across all of its lines. */
+export const lineStore: EntryStore<Line> = {
   noun: "line",
   stored: (ledger, { id }) => findLine(ledger, id),
   problems(site, line, before) {
@@ -59,10 +59,14 @@ export function spanProblems(line: string, { start, end }: LineSpan, previous?: 
   ];
 }
 
-export function portClash(span: Pick<LineSpan, "device" | "port" | "start">, line: string, holder: Holding): Problem {
-  const day = [holder.start, span.start].sort()[1];
+export function portClash(
+  span: Pick<LineSpan, "device" | "port" | "start">,
+  line: string,
+  other: PortAssignment,
+): Problem {
+  const day = [other.start, span.start].sort()[1];
   return {
-    cause: `lines ${quote(line)} and ${quote(holder.line)} are both on port ${quote(span.port)} of ${quote(span.device)} on ${day}`,
+    cause: `lines ${quote(line)} and ${quote(other.line)} are both on port ${quote(span.port)} of ${quote(span.device)} on ${day}`,
     remedy: "End one before the day on which the other starts, or correct the port",
   };
 }
@@ -84,13 +88,13 @@ export function lineNamed(site: Site, id: string): Line {
 export function saveLine(site: Site, line: Line, author: Author, reason?: string): Saved<Line> {
   return site.ledger.write(() => {
     const clashes = line.spans.flatMap((span) =>
-      portHolders(site.ledger, span)
-        .filter((holder) => holder.line !== line.id)
-        .map((holder) => portClash(span, line.id, holder)),
+      overlappingAssignments(site.ledger, span)
+        .filter((other) => other.line !== line.id)
+        .map((other) => portClash(span, line.id, other)),
     );
     if (clashes.length > 0) throw new Failure(clashes, "conflict");
     const spans = line.spans.toSorted((a, b) => a.start.localeCompare(b.start));
-    return save(site, lineRegister, { ...line, spans }, author, reason);
+    return save(site, lineStore, { ...line, spans }, author, reason);
   });
 }
 
@@ -98,7 +102,7 @@ export function saveLine(site: Site, line: Line, author: Author, reason?: string
 export function addLine(site: Site, line: Line, author: Author): Saved<Line> {
   return site.ledger.write(() => {
     const before = findLine(site.ledger, line.id);
-    if (!before || lineRegister.pack(before) === lineRegister.pack(line)) return saveLine(site, line, author);
+    if (!before || lineStore.pack(before) === lineStore.pack(line)) return saveLine(site, line, author);
     const remedy = "Choose another id, or import all of its rows to correct it";
     throw new Failure({ cause: `there is already a line ${quote(line.id)}`, remedy }, "conflict");
   });

@@ -4,11 +4,11 @@ import { findLine, findOrder, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOrder, putOrder } from "../ledger/inventory-writes.ts";
 import type { Direction, Order, PeriodName } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
-import { type Register, type Saved, save } from "./entry-store.ts";
+import { type EntryStore, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
 import { orderProblems } from "./tariff-checks.ts";
 
-export const orderRegister: Register<Order> = {
+export const orderStore: EntryStore<Order> = {
   noun: "order",
   stored: (ledger, { id }) => findOrder(ledger, id),
   problems(site, order) {
@@ -39,7 +39,7 @@ export function orderNamed(site: Site, id: string): Order {
 
 /** Adds an order, or corrects the one with its id. */
 export function saveOrder(site: Site, order: Order, author: Author, reason?: string): Saved<Order> {
-  return save(site, orderRegister, order, author, reason);
+  return save(site, orderStore, order, author, reason);
 }
 
 /** Sets the last period that an order covers. */

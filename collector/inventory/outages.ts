@@ -8,10 +8,10 @@ import type { OutageReport } from "../rules/facts.ts";
 import { creditForReport } from "../rules/verdicts.ts";
 import type { Site } from "../site/site.ts";
 import { ispNamed } from "../site/site.ts";
-import { freshId, type Register, type Saved, save } from "./entry-store.ts";
+import { type EntryStore, freshId, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
 
-export const outageRegister: Register<OutageReport> = {
+export const outageStore: EntryStore<OutageReport> = {
   noun: "outage",
   stored: (ledger, { id, line }) => findOutageReport(ledger, id, line),
   problems(site, report, _, nowMs) {
@@ -31,7 +31,7 @@ function timeProblems(report: OutageReport, zone: string, nowMs: number): Proble
   const times = { began, reported, restored, notified };
   type Name = keyof typeof times;
   const shown = (name: Name) => `${name} (${formatLocalTime(times[name] ?? 0, zone)})`;
-  // A line may be back before the ISP reports it, but only `began` can show that this is no slip.
+  // A line can be back before the ISP reports it. That is accepted only with `began`, since it is otherwise a typo.
   const opening = began === null ? "reported" : "began";
   const sequence: [Name, Name][] = [
     ["began", "reported"],
@@ -62,7 +62,7 @@ export function outageNamed(site: Site, id: string, line?: string): OutageReport
 
 /** Adds a report, or corrects the one with its id and line. */
 export function saveOutage(site: Site, report: OutageReport, author: Author, reason?: string): Saved<OutageReport> {
-  return save(site, outageRegister, report, author, reason);
+  return save(site, outageStore, report, author, reason);
 }
 
 export type OutageAmendment = Partial<Omit<OutageReport, "id" | "line">>;
@@ -166,7 +166,7 @@ export function reportOutage(
 /** The report that `reportOnLine` would store. Throws if it would be refused. */
 export function previewReport(site: Site, target: ReportTarget, known: OutageAmendment, nowMs: number): OutageReport {
   const report = draftReport(site, target, known, nowMs);
-  const problems = outageRegister.problems(site, report, undefined, nowMs);
+  const problems = outageStore.problems(site, report, undefined, nowMs);
   if (problems.length > 0) throw new Failure(problems);
   return report;
 }

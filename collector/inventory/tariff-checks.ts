@@ -1,4 +1,4 @@
-// What a tariff refuses, found when a line or an order is entered rather than when it is billed.
+// Checks lines and orders against the tariff when they are entered, so that errors do not wait until billing.
 import { type Problem, quote } from "../../common/failure.ts";
 import type { Terms } from "../rules/agreement.ts";
 import { tariffName } from "../rules/agreement.ts";
@@ -15,8 +15,8 @@ function unknownIsp(line: Line): Problem[] {
 
 /** The span's first period, and each later one in which other terms take effect. */
 function booksOver(terms: Terms, { start, end }: LineSpan): Rulebook[] {
-  const turns = [terms.since, terms.until && addDays(terms.until, 1), ...terms.stages.map((stage) => stage.from)];
-  const later = turns
+  const changeDays = [terms.since, terms.until && addDays(terms.until, 1), ...terms.stages.map((stage) => stage.from)];
+  const later = changeDays
     .filter((day): day is Day => day !== null)
     .map((day) => rulebookOf(terms, addPeriods(periodNameOn(addDays(day, -1), terms.billDay), 1)))
     .filter(({ period }) => period.first > start && (end === null || period.first <= end));

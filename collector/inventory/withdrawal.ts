@@ -1,13 +1,13 @@
-// Takes back what was entered wrongly. The audit trail keeps what it held.
+// Removes an entry that was made by mistake. Its values remain in the audit trail.
 import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Site } from "../site/site.ts";
-import { adjustmentNamed, adjustmentRegister } from "./adjustments.ts";
-import { type Register, withdraw } from "./entry-store.ts";
-import { lineRegister, noSuchLine } from "./lines.ts";
-import { orderNamed, orderRegister } from "./orders.ts";
-import { outageNamed, outageRegister } from "./outages.ts";
+import { adjustmentNamed, adjustmentStore } from "./adjustments.ts";
+import { type EntryStore, withdraw } from "./entry-store.ts";
+import { lineStore, noSuchLine } from "./lines.ts";
+import { orderNamed, orderStore } from "./orders.ts";
+import { outageNamed, outageStore } from "./outages.ts";
 
 export const WITHDRAWABLE = ["line", "order", "outage", "adjustment"] as const;
 
@@ -33,16 +33,16 @@ export function withdrawEntry(site: Site, { kind, id, reason, line, all }: Withd
   if (line !== undefined && kind !== "outage") {
     throw new Failure({ cause: "only an outage can be withdrawn for one line", remedy: "Leave the line out" });
   }
-  function take<Fact extends { id: string }>(register: Register<Fact>, facts: Fact[]): Withdrawn[] {
+  function take<Fact extends { id: string }>(entries: EntryStore<Fact>, facts: Fact[]): Withdrawn[] {
     return facts.map((fact) => {
-      withdraw(ledger, register, fact, author, reason);
-      return { kind: register.noun, id: fact.id, line: register.owner(ledger, fact).line };
+      withdraw(ledger, entries, fact, author, reason);
+      return { kind: entries.noun, id: fact.id, line: entries.owner(ledger, fact).line };
     });
   }
   return ledger.write(() => {
-    if (kind === "order") return take(orderRegister, [orderNamed(site, id)]);
-    if (kind === "outage") return take(outageRegister, outageNamed(site, id, line));
-    if (kind === "adjustment") return take(adjustmentRegister, [adjustmentNamed(site, id)]);
+    if (kind === "order") return take(orderStore, [orderNamed(site, id)]);
+    if (kind === "outage") return take(outageStore, outageNamed(site, id, line));
+    if (kind === "adjustment") return take(adjustmentStore, [adjustmentNamed(site, id)]);
     const facts = findLineFacts(ledger, id);
     if (!facts) throw new Failure(noSuchLine(id), "missing");
     const { orders, outages } = facts;
@@ -52,6 +52,6 @@ export function withdrawEntry(site: Site, { kind, id, reason, line, all }: Withd
       const remedy = "Add --all to withdraw them with it; or end the line instead, if it was ever in service";
       throw new Failure({ cause, remedy }, "conflict");
     }
-    return [...take(orderRegister, orders), ...take(outageRegister, outages), ...take(lineRegister, [facts.line])];
+    return [...take(orderStore, orders), ...take(outageStore, outages), ...take(lineStore, [facts.line])];
   });
 }

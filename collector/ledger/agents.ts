@@ -49,7 +49,7 @@ export function findAgent(ledger: Ledger, name: string): AgentRecord | undefined
  * The agents that may still deliver readings from before `beforeMs`: they have some spooled, or have not reported
  * since.
  */
-export function agentsHoldingReadings(ledger: Ledger, beforeMs: number): AgentRecord[] {
+export function agentsWithQueuedReadings(ledger: Ledger, beforeMs: number): AgentRecord[] {
   return ledger.sql<AgentRow>(`${AGENTS} WHERE delivered_through_ms < ? ORDER BY name`).all(beforeMs).map(toAgent);
 }
 

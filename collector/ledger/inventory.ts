@@ -107,12 +107,12 @@ export function ispOfLine(ledger: Ledger, id: string): string | undefined {
 }
 
 /** The dates on which a line is assigned to a port. */
-export type Holding = { line: string } & Pick<LineSpan, "start" | "end">;
+export type PortAssignment = { line: string } & Pick<LineSpan, "start" | "end">;
 
 /** The lines assigned to a span's port on any day of the span. */
-export function portHolders(ledger: Ledger, { device, port, start, end }: LineSpan): Holding[] {
+export function overlappingAssignments(ledger: Ledger, { device, port, start, end }: LineSpan): PortAssignment[] {
   return ledger
-    .sql<Holding>(
+    .sql<PortAssignment>(
       `SELECT line, first_day AS start, last_day AS end FROM line_spans
        WHERE device = ? AND port = ? AND first_day <= ? AND (last_day IS NULL OR last_day >= ?)`,
     )
@@ -122,11 +122,11 @@ export function portHolders(ledger: Ledger, { device, port, start, end }: LineSp
 /**
  * Every past and present port assignment on a device. This runs for each poll, so it uses raw rows, which are faster.
  */
-export function holdingsOn(ledger: Ledger, device: string): (Holding & { port: string; isp: string })[] {
+export function assignmentsOn(ledger: Ledger, device: string): (PortAssignment & { port: string; isp: string })[] {
   const query = `SELECT s.port, l.id, l.isp, s.first_day, s.last_day FROM line_spans s JOIN lines l ON l.id = s.line
     WHERE s.device = ?`;
   return ledger
-    .sql<[string, string, string, Holding["start"], Holding["end"]]>(query)
+    .sql<[string, string, string, PortAssignment["start"], PortAssignment["end"]]>(query)
     .raw()
     .all(device)
     .map(([port, line, isp, start, end]) => ({ port, line, isp, start, end }));

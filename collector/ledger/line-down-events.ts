@@ -8,7 +8,7 @@ import type { PortName } from "./ports.ts";
 
 const ASSIGNED_ON_DAY = "first_day <= @day AND coalesce(last_day, @day) >= @day";
 
-export function holderOf(
+export function lineOnPort(
   ledger: Ledger,
   { device, port }: PortName,
   day: Day,
@@ -34,7 +34,7 @@ export function wasLastUp(ledger: Ledger, { portId, sinceMs }: NumberedStateChan
   return ledger.sql<string>(query).pluck().get(portId, sinceMs) === "up";
 }
 
-export function addFall(ledger: Ledger, change: NumberedStateChange, kind: IncidentKind, nowMs: number): void {
+export function addDownEvent(ledger: Ledger, change: NumberedStateChange, kind: IncidentKind, nowMs: number): void {
   const { device, sinceMs, port, word } = change;
   ledger
     .sql("INSERT OR IGNORE INTO falls VALUES (?,?,?,NULL,?,?,NULL,?)")
@@ -42,14 +42,20 @@ export function addFall(ledger: Ledger, change: NumberedStateChange, kind: Incid
 }
 
 /** Ends the port's open line-down event, if there is one, and returns the id of the event's incident. */
-export function endFall(ledger: Ledger, { device, port }: PortName, upMs: number): number | null {
+export function endDownEvent(ledger: Ledger, { device, port }: PortName, upMs: number): number | null {
   const query = `UPDATE falls INDEXED BY falls_still_down SET up_ms = ? WHERE device = ? AND port = ? AND up_ms IS NULL
     RETURNING incident`;
   return ledger.sql<number | null>(query).pluck().get(upMs, device, port) ?? null;
 }
 
 /** Line-down events that belong to no incident, oldest first. */
-export function looseFalls(ledger: Ledger, device: string, kind: IncidentKind, fromMs: number, toMs: number): Fall[] {
+export function ungroupedDownEvents(
+  ledger: Ledger,
+  device: string,
+  kind: IncidentKind,
+  fromMs: number,
+  toMs: number,
+): Fall[] {
   return ledger
     .sql<Fall>(
       `SELECT port, down_ms AS downMs FROM falls WHERE device = ? AND down_ms BETWEEN ? AND ? AND kind = ? AND +incident IS NULL
@@ -58,7 +64,7 @@ export function looseFalls(ledger: Ledger, device: string, kind: IncidentKind, f
     .all(device, fromMs, toMs, kind);
 }
 
-export function assignFall(ledger: Ledger, device: string, { port, downMs }: Fall, incident: number): void {
+export function assignDownEvent(ledger: Ledger, device: string, { port, downMs }: Fall, incident: number): void {
   ledger
     .sql("UPDATE falls SET incident = ? WHERE device = ? AND down_ms = ? AND port = ?")
     .run(incident, device, downMs, port);
@@ -73,7 +79,7 @@ export interface PortOutage extends Fall {
  * An incident's outages, one for each port. If a port went down more than once, the outage runs from the first failure
  * to the last recovery.
  */
-export function fallsOf(ledger: Ledger, incident: number): PortOutage[] {
+export function portOutagesOf(ledger: Ledger, incident: number): PortOutage[] {
   return ledger
     .sql<PortOutage>(
       `SELECT port, min(down_ms) AS downMs, iif(count(up_ms) = count(*), max(up_ms), NULL) AS upMs, min(word) AS word
@@ -82,6 +88,6 @@ export function fallsOf(ledger: Ledger, incident: number): PortOutage[] {
     .all(incident);
 }
 
-export function dropLooseFalls(ledger: Ledger, notedBeforeMs: number): void {
+export function dropUngroupedDownEvents(ledger: Ledger, notedBeforeMs: number): void {
   ledger.sql("DELETE FROM falls WHERE incident IS NULL AND noted_ms < ?").run(notedBeforeMs);
 }

@@ -1,9 +1,9 @@
 // Queries from which notices are raised: usage figures for thresholds, and the state of NOC alerts.
 import type { Ledger } from "./ledger.ts";
-import type { BoardRow } from "./standings.ts";
+import type { SummaryRow } from "./standings.ts";
 
 export type UsageFigures = Pick<
-  BoardRow,
+  SummaryRow,
   "line" | "isp" | "period" | `${"down" | "up"}${"Used" | "Limit" | "Projected"}`
 >;
 

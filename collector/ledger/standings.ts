@@ -3,7 +3,7 @@ import type { PortState } from "../metering/state.ts";
 import { columnOf, type Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 
-export interface BoardRow {
+export interface SummaryRow {
   line: string;
   isp: string;
   period: string;
@@ -67,8 +67,8 @@ const UPDATE_VOLATILE = `UPDATE standings SET ${VOLATILE_FIELDS.map((field) => `
   WHERE ${STABLE_FIELDS.map((field) => (field === "line" ? "line = ?" : `+${columnOf(field)} IS ?`)).join(" AND ")}`;
 const MAX_INT64 = 2n ** 63n - 1n;
 
-export function putStanding(ledger: Ledger, row: BoardRow): void {
-  const clamp = (value: BoardRow[keyof BoardRow]) =>
+export function putStanding(ledger: Ledger, row: SummaryRow): void {
+  const clamp = (value: SummaryRow[keyof SummaryRow]) =>
     typeof value === "bigint" && value > MAX_INT64 ? MAX_INT64 : value;
   const values = FIELDS.map((field) => clamp(row[field]));
   if (ledger.sql(UPDATE_VOLATILE).run(...values).changes === 0) ledger.sql(UPSERT).run(...values);
@@ -79,13 +79,13 @@ export function dropStanding(ledger: Ledger, line: string): void {
 }
 
 /** Ends a full refresh: deletes the rows that were not refreshed or whose line is gone, and records the start time. */
-export function finishBoard(ledger: Ledger, startedMs: number): void {
+export function finishSummary(ledger: Ledger, startedMs: number): void {
   ledger.sql("DELETE FROM standings WHERE as_of_ms < ? OR line NOT IN (SELECT id FROM lines)").run(startedMs);
   writeMark(ledger, "standings.as_of", String(startedMs));
 }
 
 /** When the last complete refresh started. No row is older. Undefined before the first refresh. */
-export function boardAsOfMs(ledger: Ledger): number | undefined {
+export function summaryAsOfMs(ledger: Ledger): number | undefined {
   const mark = readMark(ledger, "standings.as_of");
   return mark === undefined ? undefined : Number(mark);
 }

@@ -2,7 +2,7 @@
 // combines them.
 import type { PortState } from "../metering/state.ts";
 import type { Ledger } from "./ledger.ts";
-import type { BoardRow } from "./standings.ts";
+import type { SummaryRow } from "./standings.ts";
 
 interface SummaryFilter {
   q?: string;
@@ -13,7 +13,7 @@ interface SummaryFilter {
   slowSync?: boolean;
 }
 
-export interface BoardView extends SummaryFilter {
+export interface SummaryView extends SummaryFilter {
   sort: keyof typeof SORTS;
   descending: boolean;
   /** Only the lines that sort after this one. */
@@ -56,19 +56,19 @@ function matching({ q, isp, device, levels, state, slowSync }: SummaryFilter): s
   return conditions.filter(Boolean).join(" AND ") || "true";
 }
 
-function pastCursor({ sort, descending, after }: BoardView): string {
+function pastCursor({ sort, descending, after }: SummaryView): string {
   if (after === undefined) return "true";
   // Without the unary pluses, SQLite seeks by the first column alone.
   const values = SORTS[sort].map((column) => `+${column}`);
   return `(${SORTS[sort]}) ${descending ? "<" : ">"} (SELECT ${values} FROM standings WHERE line = @after)`;
 }
 
-function ordering({ sort, descending }: BoardView): string {
+function ordering({ sort, descending }: SummaryView): string {
   return `ORDER BY ${SORTS[sort].map((column) => (descending ? `${column} DESC` : column))}`;
 }
 
 /** The ids of the first rows in the view's order. Filters only by ISP and, when sorting by percent, by level. */
-export function leadingRows(ledger: Ledger, view: BoardView, limit: number): number[] {
+export function leadingRows(ledger: Ledger, view: SummaryView, limit: number): number[] {
   const levels = view.levels ? OF_LEVELS : "level IN (SELECT level FROM standing_totals)";
   const query = `SELECT id FROM standings INDEXED BY standings_by_${view.sort} WHERE ${OF_ISPS}
     ${view.sort === "device" ? "" : `AND ${ALL_PARTITIONS}`} ${view.sort === "percent" ? `AND ${levels}` : ""}
@@ -119,7 +119,7 @@ function matchingIn(filter: SummaryFilter & { after?: string }, { ids = [], from
 }
 
 /** The ids of the first `limit` of `rows` that match the view, in the view's order. */
-export function rankRows(ledger: Ledger, view: BoardView, rows: RowSet, limit: number): number[] {
+export function rankRows(ledger: Ledger, view: SummaryView, rows: RowSet, limit: number): number[] {
   const { source, values } = matchingIn(view, rows);
   const query = `SELECT id FROM (SELECT id, ${SORTS[view.sort]} ${source} AND ${pastCursor(view)}) ${ordering(view)} LIMIT @limit`;
   return ledger
@@ -137,11 +137,11 @@ export function lastRow(ledger: Ledger): number {
   return ledger.sql<number | null>("SELECT max(id) FROM standings").pluck().get() ?? 0;
 }
 
-export function isOnBoard(ledger: Ledger, line: string, isp: string | undefined): boolean {
+export function isInSummary(ledger: Ledger, line: string, isp: string | undefined): boolean {
   return ledger.sql("SELECT 1 FROM standings WHERE line = ? AND isp = coalesce(?, isp)").get(line, isp) !== undefined;
 }
 
-export type ListedStanding = Omit<BoardRow, "level" | "percent" | "asOfMs"> & { level: SummaryLevel };
+export type ListedStanding = Omit<SummaryRow, "level" | "percent" | "asOfMs"> & { level: SummaryLevel };
 
 /** The summary rows with these ids, in the order given. */
 export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {

@@ -5,7 +5,7 @@ import { closing } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import type { Alarm } from "../ledger/alarms.ts";
 import { makeDeliveriesDue, nextRetryMs } from "../ledger/deliveries.ts";
-import { boardAsOfMs } from "../ledger/standings.ts";
+import { summaryAsOfMs } from "../ledger/standings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
@@ -38,7 +38,7 @@ export function noticeJobs(
     try {
       while (!stopping.aborted && followUpRestorations(site, Date.now())) await nextTurn();
       while (!stopping.aborted && followTrail(site, Date.now())) await nextTurn();
-      const summaryMs = boardAsOfMs(ledger);
+      const summaryMs = summaryAsOfMs(ledger);
       if (summaryMs !== checkedSummaryMs) await raiseCrossings(site, Date.now, stopping);
       checkedSummaryMs = summaryMs;
     } finally {

@@ -1,6 +1,8 @@
 // Lists notices and deliveries, and resends deliveries.
+
 import { randomUUID } from "node:crypto";
 import { Failure, quote } from "../../common/failure.ts";
+import { everyItem } from "../../common/paging.ts";
 import { DAY_MS } from "../../common/units.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import {
@@ -19,7 +21,6 @@ import {
 import { type NoticeFilter, noticesBefore, type StoredNotice } from "../ledger/notices.ts";
 import type { Site } from "../site/site.ts";
 
-const PAGE = 1000;
 const FAILURES_COUNTED_MS = 30 * DAY_MS;
 
 export interface Paging {
@@ -120,21 +121,12 @@ export function resendDelivery(site: Site, id: string, author: Author, address?:
 /** Resends every failed delivery of the last 30 days, and returns the count. */
 export function resendFailed(site: Site, isp: string | null | undefined, author: Author): number {
   return site.ledger.write(() => {
-    const failed = [...everyItem((paging) => listDeliveries(site, { isp, state: "failed", ...paging }))].filter(
-      ({ queuedMs }) => queuedMs >= author.nowMs - FAILURES_COUNTED_MS,
-    );
+    const failed = [
+      ...everyItem((before: number | undefined, limit) =>
+        listDeliveries(site, { isp, state: "failed", before, limit }),
+      ),
+    ].filter(({ queuedMs }) => queuedMs >= author.nowMs - FAILURES_COUNTED_MS);
     for (const { id } of failed) resendDelivery(site, id, author);
     return failed.length;
   });
-}
-
-/** Iterates over a paged listing, up to `maxItems`. */
-export function* everyItem<Item>(list: (paging: Paging) => Page<Item>, maxItems = Infinity): Generator<Item> {
-  let before: number | undefined;
-  for (let left = maxItems; left > 0; left -= PAGE) {
-    const { items, next } = list({ before, limit: Math.min(left, PAGE) });
-    yield* items;
-    if (next === null) return;
-    before = next;
-  }
 }

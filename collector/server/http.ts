@@ -21,7 +21,7 @@ const BAD_PATH = {
   remedy: "Percent-encode each id in UTF-8",
 };
 
-export interface Certificate {
+interface Certificate {
   cert: Buffer;
   key: Buffer;
 }

@@ -1,4 +1,4 @@
-// Where a line stands against its limits.
+// A line's usage, compared with its transfer limits.
 
 import type { Decimal } from "decimal.js";
 import { Exact, HOUR_MS } from "../../common/units.ts";
@@ -14,7 +14,7 @@ import { spanNearest, spansIn } from "../rules/service.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 
-export interface DirectionStanding {
+interface DirectionStanding {
   usedBytes: bigint;
   /** Null when the tariff sets no limit. */
   limitBytes: bigint | null;
@@ -40,7 +40,7 @@ export interface Standing extends Record<Direction, DirectionStanding> {
   restsOn32Bits: boolean;
 }
 
-const LEAST_FOR_PROJECTION_MS = HOUR_MS;
+const MIN_FOR_PROJECTION_MS = HOUR_MS;
 const NOTHING = new Exact(0);
 
 /** Undefined when the line is not in service in the period. */
@@ -107,7 +107,7 @@ export function timeInService(line: Line, period: Period, zone: string, nowMs: n
 /** The rate is taken over the metered time alone, so that a gap does not lower it. */
 function project(usedBytes: bigint, meteredMs: number, comingMs: number): bigint | null {
   if (comingMs === 0) return usedBytes;
-  if (meteredMs < LEAST_FOR_PROJECTION_MS) return null;
+  if (meteredMs < MIN_FOR_PROJECTION_MS) return null;
   return usedBytes + (usedBytes * BigInt(comingMs)) / BigInt(meteredMs);
 }
 

@@ -1,18 +1,18 @@
 // The figures that describe the usage summary as a whole: its totals by level, and its age.
 import { MINUTE_MS } from "../../common/units.ts";
 import type { Ledger } from "../ledger/ledger.ts";
-import { boardAsOfMs } from "../ledger/standings.ts";
+import { summaryAsOfMs } from "../ledger/standings.ts";
 import { countByLevel, type LevelTotal } from "../ledger/summary-view.ts";
 
 /** The pause between refreshes grows with the number of lines, so that they use a small, steady share of a core. */
-export function boardPauseMs(lines: number): number {
+export function refreshPauseMs(lines: number): number {
   return Math.min(Math.max(lines * 15, 2000), 15 * MINUTE_MS);
 }
 
 /** The summary is stale once a whole refresh has been missed. */
 export function summaryAge(ledger: Ledger, nowMs: number): { asOfMs: number | null; stale: boolean } {
-  const asOfMs = boardAsOfMs(ledger) ?? null;
-  const dueMs = 2 * (boardPauseMs(countByLevel(ledger, {})) + MINUTE_MS);
+  const asOfMs = summaryAsOfMs(ledger) ?? null;
+  const dueMs = 2 * (refreshPauseMs(countByLevel(ledger, {})) + MINUTE_MS);
   return { asOfMs, stale: asOfMs === null || nowMs - asOfMs > dueMs };
 }
 

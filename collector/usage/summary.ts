@@ -1,4 +1,4 @@
-// Keeps the board of standings fresh.
+// Refreshes the usage summary: a stored row for each line, which the dashboard lists and sorts.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../common/failure.ts";
@@ -6,11 +6,11 @@ import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { metersOf } from "../ledger/ports.ts";
 import {
-  type BoardRow,
   dropStanding,
-  finishBoard,
+  finishSummary,
   lineIdsOnDevice,
   putStanding,
+  type SummaryRow,
   soldDevices,
 } from "../ledger/standings.ts";
 import type { PortMeter } from "../metering/port.ts";
@@ -28,8 +28,8 @@ import { standingOf } from "./standing.ts";
 const LINES_IN_A_SLICE = 250;
 const UNSEEN = { kind: "ports-unseen", subject: "lines", severity: "warning" } as const;
 
-/** Works out every line, a device at a time, yielding between slices. Gives the number of lines. */
-export async function refreshBoard(
+/** Refreshes every line, a device at a time, and yields between slices. Returns the number of lines. */
+export async function refreshSummary(
   site: Site,
   clock: () => number = Date.now,
   stopping?: AbortSignal,
@@ -40,21 +40,21 @@ export async function refreshBoard(
   const unseen = { lines: 0, example: "" };
   for (const device of soldDevices(ledger)) {
     const ids = lineIdsOnDevice(ledger, device);
-    // One moment for the whole device, so that its meters are unpacked once.
-    const board = boardAt(site, clock());
+    // Use one refresher for the whole device, so that its meters are decoded once.
+    const refresher = refresherAt(site, clock());
     for (let at = 0; at < ids.length; at += LINES_IN_A_SLICE) {
       if (stopping?.aborted) return lines;
       ledger.write(() => {
-        for (const id of ids.slice(at, at + LINES_IN_A_SLICE)) board.put(id, device);
+        for (const id of ids.slice(at, at + LINES_IN_A_SLICE)) refresher.put(id, device);
       });
       await nextTurn();
     }
     lines += ids.length;
-    unseen.lines += board.unseen.length;
-    unseen.example ||= board.unseen[0] ?? "";
+    unseen.lines += refresher.unseen.length;
+    unseen.example ||= refresher.unseen[0] ?? "";
   }
   ledger.write(() => {
-    finishBoard(ledger, startedMs);
+    finishSummary(ledger, startedMs);
     if (unseen.lines === 0) return clearAlarm(ledger, UNSEEN.kind, UNSEEN.subject);
     const cause = `The device answers, but has never shown the port of ${counted(unseen.lines, "line")}, such as ${quote(unseen.example)}`;
     raiseAlarm(
@@ -68,13 +68,13 @@ export async function refreshBoard(
 
 /** Brings a few lines up to date at once, as after an order. */
 export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): void {
-  const board = boardAt(site, nowMs);
+  const refresher = refresherAt(site, nowMs);
   site.ledger.write(() => {
-    for (const id of ids) board.put(id);
+    for (const id of ids) refresher.put(id);
   });
 }
 
-function boardAt(site: Site, nowMs: number) {
+function refresherAt(site: Site, nowMs: number) {
   const today = dayAt(nowMs, site.zone);
   const periods = new Map<Isp, Period>();
   /** Lines in service on a device that has been read, and has never shown their port. */
@@ -86,16 +86,16 @@ function boardAt(site: Site, nowMs: number) {
     return loaded.meters.get(port);
   }
 
-  function rowOf(isp: Isp, facts: LineFacts, span: LineSpan): BoardRow {
+  function rowOf(isp: Isp, facts: LineFacts, span: LineSpan): SummaryRow {
     const period = periods.get(isp) ?? periodAt(site, isp, nowMs);
     periods.set(isp, period);
     const standing = standingOf(site, isp, period, facts, nowMs);
     const { down, up } = standing ?? {};
-    // Once a line has left its port, what the port does is another's business.
-    const holdsPort = spanOn(facts.line, today) === span;
-    const seen = holdsPort ? meterOf(span)?.seen : undefined;
-    if (holdsPort && !seen && loaded?.meters.size) unseen.push(facts.line.id);
-    const state = holdsPort ? presentState(seen, nowMs) : null;
+    // Show no port state once the line has left its port, because another line may have the port now.
+    const isOnPort = spanOn(facts.line, today) === span;
+    const seen = isOnPort ? meterOf(span)?.seen : undefined;
+    if (isOnPort && !seen && loaded?.meters.size) unseen.push(facts.line.id);
+    const state = isOnPort ? presentState(seen, nowMs) : null;
     return {
       line: facts.line.id,
       isp: isp.id,
@@ -122,7 +122,7 @@ function boardAt(site: Site, nowMs: number) {
     };
   }
 
-  /** With `device`, a line that has moved to another is left for that one's turn. */
+  /** With `device`, skips a line that has moved to another device. It is refreshed with that device. */
   function put(id: string, device?: string): void {
     const facts = findLineFacts(site.ledger, id);
     const isp = facts && site.isps.get(facts.line.isp);
@@ -145,7 +145,7 @@ function creditCents(isp: Isp, period: Period, facts: LineFacts, nowMs: number):
       0n,
     );
   } catch (error) {
-    // A line that no rate covers is for `bill` to report; it must not stop the others being watched.
+    // `bill` reports a line that no rate covers. Here it must not stop the refresh of the other lines.
     if (error instanceof Failure) return 0n;
     throw error;
   }

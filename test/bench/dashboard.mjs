@@ -1,6 +1,6 @@
 // How the dashboard's answers grow with the number of lines, and how long readings wait meanwhile. See docs/benchmarks.md.
 import { setTimeout as sleep } from "node:timers/promises";
-import { boardAsOfMs } from "../../dist/collector/ledger/standings.js";
+import { summaryAsOfMs } from "../../dist/collector/ledger/standings.js";
 import { ingestHistory, ingestPolls } from "../../dist/collector/readings/ingest.js";
 import { addPeriods, periodNamed } from "../../dist/collector/rules/periods.js";
 import { openLedgerOf } from "./rig/ledger.mjs";
@@ -36,7 +36,7 @@ const QUICK = {
   "search that all match, as an ISP": ["isp", "/lines?q=dslam"],
   "a line's month": ["admin", `/lines/L0-0?${inMonth}`, `/lines/L0-0/series?${inMonth}`],
 };
-/** No index helps this, so it goes through the board in slices. */
+/** No index helps this, so it scans the usage summary in slices. */
 const SCANS = {
   "two letters that none match": ["admin", "/lines?q=zz"],
 };
@@ -109,7 +109,7 @@ async function measure(lines) {
     async () => {
       const before = cpuSeconds(collector);
       await sleep(2000);
-      return boardAsOfMs(opened.ledger) && cpuSeconds(collector) - before < 0.3;
+      return summaryAsOfMs(opened.ledger) && cpuSeconds(collector) - before < 0.3;
     },
     1800,
   );

@@ -1,5 +1,5 @@
 // How each task grows with the number of lines, given a month of daily usage. See docs/benchmarks.md.
-import { boardAsOfMs } from "../../dist/collector/ledger/standings.js";
+import { summaryAsOfMs } from "../../dist/collector/ledger/standings.js";
 import { ingestPolls } from "../../dist/collector/readings/ingest.js";
 import { addPeriods, periodNamed } from "../../dist/collector/rules/periods.js";
 import { openLedgerOf } from "./rig/ledger.mjs";
@@ -52,7 +52,7 @@ async function measureService(site, opened, port, devices) {
     collector = site.serve("collector");
     await answers(`http://127.0.0.1:${port}/healthz`);
     return costOf(() =>
-      until("the board", async () => boardAsOfMs(opened.ledger) > startedMs && (await isIdle()), 1800),
+      until("the usage summary", async () => summaryAsOfMs(opened.ledger) > startedMs && (await isIdle()), 1800),
     );
   };
   const first = await pass();

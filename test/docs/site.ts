@@ -9,7 +9,7 @@ import { trafficOn } from "../support/traffic.ts";
 
 export const NOW_MS = Date.parse("2026-04-02T12:00-04:00");
 const LINE_ID = /\b(?:L|DSL|PON|line)-\d+\b/g;
-const FALLEN = ["F-1", "F-2", "F-3", "F-4"];
+const OUT_LINES = ["F-1", "F-2", "F-3", "F-4"];
 
 /** The lines that a page's commands name without having made them. */
 function linesAssumed({ blocks }) {
@@ -19,11 +19,11 @@ function linesAssumed({ blocks }) {
   return [...new Set(named("sh"))].filter((id) => !isMade(id));
 }
 
-/** Every line is new in March and goes over its limit. Four of them fall together on the 10th. */
+/** Every line is new in March and goes over its limit. Four of them go down together on the 10th. */
 const POLLS = [
   { time: "2026-03-02T12:00Z", used: 0n },
   { time: "2026-03-10T12:00Z", used: GB },
-  { time: "2026-03-10T12:05Z", used: GB, fallen: FALLEN },
+  { time: "2026-03-10T12:05Z", used: GB, down: OUT_LINES },
   { time: "2026-03-10T13:00Z", used: GB },
   { time: "2026-03-29T12:00Z", used: 40n * GB, notified: true },
   { time: "2026-04-02T12:00Z", used: 41n * GB },
@@ -32,10 +32,9 @@ const POLLS = [
 async function liveThroughMarch(site, lines, withNotices) {
   const portOf = (line) => `dsl 9/${lines.indexOf(line) + 1}`;
   for (const line of lines) putLine(site, line, { port: portOf(line), start: "2026-03-02" });
-  for (const { time, used, fallen = [], notified } of POLLS) {
+  for (const { time, used, down = [], notified } of POLLS) {
     const timeMs = Date.parse(time);
-    const read = (line) =>
-      reading(portOf(line), timeMs, 1n + used, 1, { status: fallen.includes(line) ? "down" : "up" });
+    const read = (line) => reading(portOf(line), timeMs, 1n + used, 1, { status: down.includes(line) ? "down" : "up" });
     ingestPolls(site, [poll(lines.map(read))], timeMs);
     while (watchStates(site, timeMs));
     if (notified && withNotices) await raise(site, timeMs).then(() => deliver(site, timeMs));
@@ -56,6 +55,6 @@ export async function siteFor(page) {
     influx,
   });
   mkdirSync(site.path("backups"));
-  await liveThroughMarch(site, [...FALLEN, ...linesAssumed(page)], /linemeter notices/.test(commands));
+  await liveThroughMarch(site, [...OUT_LINES, ...linesAssumed(page)], /linemeter notices/.test(commands));
   return site;
 }

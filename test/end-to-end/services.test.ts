@@ -53,7 +53,7 @@ describe("run", () => {
     expect(await linemeter(site.folder, "spool", "list", "--format", "json")).toBe("[]\n");
   });
 
-  test("lets status and backup work beside it, and refuses a twin or a restore until it has gone", async () => {
+  test("lets status and backup work beside it, and refuses a second collector or a restore until it has gone", async () => {
     const { site, service } = await running((await trafficOn(["a"])).devices);
     await nextPollOf(site, "a");
     const status = async () => JSON.parse((await attempt(site.folder, ["status", "--format", "json"])).stdout);

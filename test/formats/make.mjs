@@ -46,7 +46,7 @@ const steady = Array.from({ length: 120 }, (_, n) => {
 });
 load("readings", READINGS, ...steady.flat());
 linemeter("close --period 2026-03");
-// These stay in the journal, make a correction, and leave one meter holding a reading and the other fallen.
+// These stay in the journal, make a correction, and leave one meter with a held reading and the other after a decrease.
 load(
   "readings",
   READINGS,

@@ -5,7 +5,7 @@ import { signInLink } from "../../collector/server/access/links.ts";
 import { addUser } from "../../collector/server/access/users.ts";
 import { registerApi } from "../../collector/server/api/api.ts";
 import { createApp, listening } from "../../collector/server/http.ts";
-import { refreshBoard } from "../../collector/usage/summary.ts";
+import { refreshSummary } from "../../collector/usage/summary.ts";
 import { memoryLog, newToken } from "./delivery.ts";
 import { putLine, reading, testSite } from "./site.ts";
 
@@ -91,5 +91,5 @@ export async function putTwoIsps(site) {
   for (const [port, perDay] of Object.entries({ p1: 2.4e9, p2: 2.4e8, "rival-port": 4.8e9 })) {
     meter(site, "dslam-1", port, "2026-03-01T05:00:00Z", "2026-04-15T16:00:00Z", perDay);
   }
-  await refreshBoard(site);
+  await refreshSummary(site);
 }

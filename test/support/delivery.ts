@@ -63,7 +63,7 @@ export function testClient(url, token, more = {}) {
   return client;
 }
 
-/** A spool and its courier. Pass the same `home` again for a restart. */
+/** A spool and its sender. Pass the same `home` again for a restart. */
 export async function testOutbound(
   deliver,
   { home = scratch(), limit = 1e9, agent = "east", devices = ["dslam-1"] } = {},

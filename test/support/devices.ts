@@ -130,11 +130,11 @@ export function readerOf(settings) {
   onTestFinished(reader.link.client.close);
   /** One poll, with its readings by name and each name's index. */
   async function poll() {
-    const visit = await reader.readAll();
-    await reader.twins.save();
-    const ports = Object.fromEntries(visit.readings.map((reading) => [reading.port, reading]));
-    const names = Object.fromEntries(visit.readings.map(({ port }, at) => [visit.indexes[at], port]));
-    return { ...visit, ports, names };
+    const poll = await reader.readAll();
+    await reader.duplicateNames.save();
+    const ports = Object.fromEntries(poll.readings.map((reading) => [reading.port, reading]));
+    const names = Object.fromEntries(poll.readings.map(({ port }, at) => [poll.indexes[at], port]));
+    return { ...poll, ports, names };
   }
   return { ...reader, poll, settings };
 }

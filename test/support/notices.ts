@@ -8,12 +8,13 @@ import { SMTPServer } from "smtp-server";
 import { onTestFinished } from "vitest";
 import { raiseCrossings } from "../../collector/notices/crossings.ts";
 import { makeDigests } from "../../collector/notices/digests.ts";
-import { everyItem, listNotices } from "../../collector/notices/listing.ts";
+import { listNotices } from "../../collector/notices/listing.ts";
 import { createOutbox } from "../../collector/notices/outbox.ts";
 import { followUpRestorations } from "../../collector/notices/restorations.ts";
 import { followTrail } from "../../collector/notices/trail.ts";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
-import { refreshBoard } from "../../collector/usage/summary.ts";
+import { refreshSummary } from "../../collector/usage/summary.ts";
+import { everyItem } from "../../common/paging.ts";
 import { memoryLog } from "./delivery.ts";
 import { scratch } from "./scratch.ts";
 import { poll, putLine, reading, testSite } from "./site.ts";
@@ -42,7 +43,7 @@ export function use(site, bytesByLine, { fromMs = START, toMs = NOW, up = 0n, ..
 
 /** What the collector's jobs would raise at this time. */
 export async function raise(site, nowMs = NOW) {
-  await refreshBoard(site, () => nowMs);
+  await refreshSummary(site, () => nowMs);
   while (followUpRestorations(site, nowMs) || followTrail(site, nowMs));
   await raiseCrossings(site, () => nowMs);
 }
@@ -55,7 +56,7 @@ export async function deliver(site, nowMs = NOW, log = memoryLog()) {
 
 /** Oldest first. */
 export function noticesOf(site, filter = {}, nowMs = NOW) {
-  return [...everyItem((paging) => listNotices(site, { ...filter, ...paging }, nowMs))].reverse();
+  return [...everyItem((before, limit) => listNotices(site, { ...filter, before, limit }, nowMs))].reverse();
 }
 
 /** A webhook's receiver. `answer` gives the status for the nth request, or nothing to leave it hanging. */

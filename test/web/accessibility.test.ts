@@ -5,9 +5,9 @@ import {
   accessibilityFaults,
   describeInBrowser,
   follow,
+  loaded,
   menuOf,
   press,
-  settled,
   shows,
   showsOnReload,
   signedInAs,
@@ -62,7 +62,7 @@ describeInBrowser("every page", () => {
     const { page } = await signedInAs(await startCarrier({ lines: [] }), "noc");
     const focused = page.locator(":focus");
     await page.goto("/lines");
-    await settled(page);
+    await loaded(page);
     await page.keyboard.press("Tab");
     await shows(focused, "Skip to content");
     for (const key of ["Enter", "Tab", "Tab"]) await page.keyboard.press(key);
@@ -77,7 +77,7 @@ describeInBrowser("every page", () => {
     const light = await background();
     await press(page, "Dark theme");
     await page.reload();
-    await settled(page);
+    await loaded(page);
     expect(await background()).not.toBe(light);
   });
 });

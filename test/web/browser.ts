@@ -68,12 +68,12 @@ export function shows(part, ...texts) {
 export function showsOnReload(page, part, text) {
   return eventually(async () => {
     await page.reload();
-    await settled(page);
+    await loaded(page);
     expect((await part.allInnerTexts()).join(" ").replace(/\s+/g, " ")).toMatch(text);
   }, TIMEOUT_MS);
 }
 
-export async function settled(page) {
+export async function loaded(page) {
   await page.locator("h1").waitFor();
   await eventually(async () => expect(await page.locator("[aria-busy]").count()).toBe(0), TIMEOUT_MS);
 }
@@ -107,7 +107,7 @@ export async function download(page, name) {
 
 /** What axe-core finds wrong with the page as it stands, in both themes. */
 export async function accessibilityFaults(page) {
-  await settled(page);
+  await loaded(page);
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
   const faults = [];
   // Only colours differ between the themes.

@@ -6,9 +6,9 @@ import {
   download,
   fill,
   follow,
+  loaded,
   menuOf,
   press,
-  settled,
   shows,
   showsOnReload,
   signedInAs,
@@ -72,7 +72,7 @@ describeInBrowser("an ISP", () => {
       "/notices",
     ]) {
       await page.goto(path);
-      await settled(page);
+      await loaded(page);
       expect(await page.content()).not.toMatch(/rival/i);
     }
     for (const path of ["/devices", "/outages/maintenance", "/notices/deliveries"]) {

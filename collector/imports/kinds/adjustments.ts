@@ -1,4 +1,4 @@
-import { adjustmentRegister } from "../../inventory/adjustments.ts";
+import { adjustmentStore } from "../../inventory/adjustments.ts";
 import type { ManualAdjustment } from "../../rules/facts.ts";
 import type { Row } from "../row.ts";
 import { period } from "../values/dates.ts";
@@ -24,7 +24,7 @@ export const adjustments = factPerRow({
     optional: ["line"],
     aliases: { adjustmentid: "adjustment", lineid: "line" },
   },
-  register: adjustmentRegister,
+  entries: adjustmentStore,
   read: readAdjustment,
   key: (adjustment) => adjustment.id,
 });

@@ -1,6 +1,6 @@
-// What files of lines, orders, outages and adjustments share: each row, or run of rows, is a fact in a register.
+// The import of lines, orders, outages and adjustments: compares rows with the ledger, and stores what differs.
 import { quote } from "../../../common/failure.ts";
-import { outcomeOf, type Register, store } from "../../inventory/entry-store.ts";
+import { type EntryStore, outcomeOf, store } from "../../inventory/entry-store.ts";
 import type { Author } from "../../ledger/audit.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { Site } from "../../site/site.ts";
@@ -9,7 +9,7 @@ import type { Columns } from "../files/header.ts";
 import type { Row } from "../row.ts";
 import { type Batch, type Effect, type Kind, noEffect, type Review } from "./kind.ts";
 
-const MOST_CHANGES_SHOWN = 100;
+const MAX_CHANGES_SHOWN = 100;
 
 interface Located<Fact> {
   fact: Fact;
@@ -18,7 +18,7 @@ interface Located<Fact> {
 
 /** The facts of a file that differ from the ledger's. */
 export interface Changes<Fact> {
-  /** Starts a review, and gives the effect that `consider` adds to. */
+  /** Starts a review, and returns the counts that `consider` adds to. */
   restart(): Effect;
   /** True when the fact is new or different. */
   consider(located: Located<Fact>, faults: Faults): boolean;
@@ -28,7 +28,7 @@ export interface Changes<Fact> {
 
 export function trackChanges<Fact extends { id: string }>(
   site: Site,
-  register: Register<Fact>,
+  entries: EntryStore<Fact>,
   author: Author,
 ): Changes<Fact> {
   const { ledger } = site;
@@ -40,14 +40,14 @@ export function trackChanges<Fact extends { id: string }>(
       return effect;
     },
     consider({ fact, at }, faults) {
-      const before = register.stored(ledger, fact);
-      const outcome = outcomeOf(register, before, fact);
+      const before = entries.stored(ledger, fact);
+      const outcome = outcomeOf(entries, before, fact);
       effect[outcome]++;
       if (outcome === "unchanged") return false;
-      for (const problem of register.problems(site, fact, before, author.nowMs)) faults.add(at, problem);
-      pending.add(fact.id, Number(outcome === "changed"), at, register.pack(fact));
-      if (effect.changes.length < MOST_CHANGES_SHOWN) {
-        const { line } = register.owner(ledger, fact);
+      for (const problem of entries.problems(site, fact, before, author.nowMs)) faults.add(at, problem);
+      pending.add(fact.id, Number(outcome === "changed"), at, entries.pack(fact));
+      if (effect.changes.length < MAX_CHANGES_SHOWN) {
+        const { line } = entries.owner(ledger, fact);
         effect.changes.push({ outcome, id: fact.id, line, before: before ?? null, after: fact });
       }
       return true;
@@ -55,8 +55,8 @@ export function trackChanges<Fact extends { id: string }>(
     apply(reviewed, reason, onRows) {
       let done = 0;
       for (const { rank: replaces, body } of pending.sorted()) {
-        const fact = register.unpack(body);
-        store(ledger, register, replaces ? register.stored(ledger, fact) : undefined, fact, author, reason);
+        const fact = entries.unpack(body);
+        store(ledger, entries, replaces ? entries.stored(ledger, fact) : undefined, fact, author, reason);
         onRows(++done);
       }
       return reviewed;
@@ -67,11 +67,11 @@ export function trackChanges<Fact extends { id: string }>(
 
 interface RowFacts<Fact extends { id: string }> {
   columns: Columns;
-  register: Register<Fact>;
+  entries: EntryStore<Fact>;
   read(row: Row): Fact | undefined;
-  /** Rows with one key speak of the same fact. */
+  /** Rows with the same key describe the same fact. */
   key(fact: Fact): string;
-  /** Fills in what the ledger knows and the row leaves unsaid. */
+  /** Fills in values that the row leaves empty from the stored fact. */
   merge?(site: Site, fact: Fact): Fact;
   /** A note for the summary, about facts that are valid but probably incomplete. */
   warning?: { appliesTo(fact: Fact): boolean; text(count: number): string };
@@ -82,11 +82,11 @@ export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): 
   return {
     columns: facts.columns,
     begin(site, author) {
-      const [stage, changes] = [openStage(), trackChanges(site, facts.register, author)];
+      const [stage, changes] = [openStage(), trackChanges(site, facts.entries, author)];
       return {
         take(row, at) {
           const fact = facts.read(row);
-          if (fact) stage.add(facts.key(fact), 0, at, facts.register.pack(fact));
+          if (fact) stage.add(facts.key(fact), 0, at, facts.entries.pack(fact));
         },
         review: (faults) => review(site, facts, stage, changes, faults),
         apply: changes.apply,
@@ -101,7 +101,7 @@ export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): 
 
 function* review<Fact extends { id: string }>(
   site: Site,
-  { register, merge, warning }: RowFacts<Fact>,
+  { entries, merge, warning }: RowFacts<Fact>,
   stage: Stage,
   changes: Changes<Fact>,
   faults: Faults,
@@ -109,7 +109,7 @@ function* review<Fact extends { id: string }>(
   const effect = changes.restart();
   let [first, done, warned] = [{ key: "", at: 0, body: "" }, 0, 0];
   for (const staged of stage.sorted()) {
-    const fact = register.unpack(staged.body);
+    const fact = entries.unpack(staged.body);
     if (staged.key !== first.key) {
       first = staged;
       const merged = merge?.(site, fact) ?? fact;
@@ -117,7 +117,7 @@ function* review<Fact extends { id: string }>(
       if (warning?.appliesTo(merged)) warned++;
     } else if (staged.body === first.body) effect.repeated++;
     else {
-      const cause = `${register.noun} ${quote(fact.id)} is also on line ${first.at} of the file, with other values`;
+      const cause = `${entries.noun} ${quote(fact.id)} is also on line ${first.at} of the file, with other values`;
       faults.add(staged.at, { cause, remedy: "Keep one of the two rows, or give each its own id" });
     }
     yield ++done;

@@ -14,17 +14,17 @@ interface ImportChange {
 }
 
 export interface Effect {
-  /** Lines, readings and so on, by what became of them. A line with several rows counts once. */
+  /** The numbers of lines, readings and so on, by outcome. A line with several rows counts once. */
   added: number;
   changed: number;
   unchanged: number;
   /** Readings no later than their port's latest. */
   skipped: number;
-  /** Rows that say exactly what another row of the file says. */
+  /** Rows that are identical to another row of the file. */
   repeated: number;
   /** The first of the changes, for a preview. */
   changes: ImportChange[];
-  /** What the person should know of how the file was read. */
+  /** Notes for the user on how the file was read. */
   notes: string[];
 }
 
@@ -32,14 +32,14 @@ export function noEffect(): Effect {
   return { added: 0, changed: 0, unchanged: 0, skipped: 0, repeated: 0, changes: [], notes: [] };
 }
 
-/** Yields, after each row, how many it has gone through. */
+/** Yields the number of rows checked so far, after each row. */
 export type Review = Generator<number, Effect>;
 
-/** One file's rows on their way into the ledger. */
+/** The import of one file's rows. */
 export interface Batch {
   /** Stages the row, unless it has problems. */
   take(row: Row, at: number): void;
-  /** Judges the rows together and against the ledger, writing nothing. */
+  /** Checks the rows against each other and against the ledger, without writing. */
   review(faults: Faults): Review;
   /** Makes the changes that the last review found, inside `ledger.write`. */
   apply(reviewed: Effect, reason: string, onRows: (rows: number) => void): Effect;

@@ -1,5 +1,5 @@
-import { lineRegister, otherIsp, portClash, spanProblems } from "../../inventory/lines.ts";
-import { type Holding, portHolders } from "../../ledger/inventory.ts";
+import { lineStore, otherIsp, portClash, spanProblems } from "../../inventory/lines.ts";
+import { overlappingAssignments, type PortAssignment } from "../../ledger/inventory.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import { dayNumber } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
@@ -13,7 +13,7 @@ import { type Changes, trackChanges } from "./facts.ts";
 import { KEY_BREAK, type Kind, type Review } from "./kind.ts";
 
 /** Far more changes of speed or port than any line has, and few enough to hold in memory. */
-const MOST_ROWS_FOR_A_LINE = 10_000;
+const MAX_ROWS_FOR_A_LINE = 10_000;
 
 /** A line with the one span that the row gives. */
 export function readLine(row: Row): Line | undefined {
@@ -47,14 +47,14 @@ export const lines: Kind = {
     },
   },
   begin(site, author) {
-    const [byLine, byPort, changes] = [openStage(), openStage(), trackChanges(site, lineRegister, author)];
+    const [byLine, byPort, changes] = [openStage(), openStage(), trackChanges(site, lineStore, author)];
     return {
       take(row, at) {
         const line = readLine(row);
         const span = line?.spans[0];
         if (!line || !span) return;
         const { device, port, start, end } = span;
-        byLine.add(line.id, dayNumber(start), at, lineRegister.pack(line));
+        byLine.add(line.id, dayNumber(start), at, lineStore.pack(line));
         byPort.add(device + KEY_BREAK + port, dayNumber(start), at, JSON.stringify({ line: line.id, start, end }));
       },
       *review(faults) {
@@ -71,14 +71,14 @@ export const lines: Kind = {
 
 function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults: Faults): Review {
   const effect = changes.restart();
-  // The line whose rows are being gathered, and where each of its spans stands in the file.
+  // The line whose rows are being collected, and each span's row number in the file.
   let [line, places]: [Line | undefined, number[]] = [undefined, []];
   const finish = () => {
     if (!line || !changes.consider({ fact: line, at: places[0] ?? 0 }, faults)) return;
     for (const [index, span] of line.spans.entries()) {
-      for (const holder of portHolders(site.ledger, span)) {
-        // A line that is in the file loses its earlier rows, which is what lets two lines swap ports.
-        if (!byLine.has(holder.line)) faults.add(places[index] ?? 0, portClash(span, line.id, holder));
+      for (const other of overlappingAssignments(site.ledger, span)) {
+        // A line in the file has all of its stored spans replaced, so two lines can swap ports.
+        if (!byLine.has(other.line)) faults.add(places[index] ?? 0, portClash(span, line.id, other));
       }
     }
   };
@@ -94,7 +94,7 @@ function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults:
       finish();
       [line, places] = [undefined, []];
     }
-    const row = lineRegister.unpack(body);
+    const row = lineStore.unpack(body);
     const problems = rowProblems(row, line);
     for (const problem of problems) faults.add(at, problem);
     if (problems.length > 0) continue;
@@ -109,24 +109,24 @@ function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults:
 /** `line` holds the line's earlier rows. */
 function rowProblems(row: Line, line: Line | undefined) {
   if (line && line.isp !== row.isp) return [otherIsp(line, row.isp)];
-  if (line?.spans.length === MOST_ROWS_FOR_A_LINE) {
-    return [{ cause: `this line has over ${MOST_ROWS_FOR_A_LINE} rows`, remedy: "Check the column of ids" }];
+  if (line?.spans.length === MAX_ROWS_FOR_A_LINE) {
+    return [{ cause: `this line has over ${MAX_ROWS_FOR_A_LINE} rows`, remedy: "Check the column of ids" }];
   }
   return row.spans.flatMap((span) => spanProblems(row.id, span, line?.spans.at(-1)));
 }
 
 /** Finds the file's own lines that share a port, in one pass along each port's days. */
 function* reviewPorts(byPort: Stage, faults: Faults): Generator<number> {
-  let longest: (Holding & { key: string; at: number }) | undefined;
+  let longest: (PortAssignment & { key: string; at: number }) | undefined;
   for (const { key, at, body } of byPort.sorted()) {
     yield 0;
-    const holding: Holding = JSON.parse(body);
-    if (longest?.key === key && (longest.end === null || longest.end >= holding.start)) {
+    const assignment: PortAssignment = JSON.parse(body);
+    if (longest?.key === key && (longest.end === null || longest.end >= assignment.start)) {
       const [device = "", port = ""] = key.split(KEY_BREAK);
-      const { cause, remedy } = portClash({ device, port, start: holding.start }, holding.line, longest);
-      if (longest.line !== holding.line) faults.add(at, { cause: `${cause} (see line ${longest.at})`, remedy });
-      if (longest.end === null || (holding.end !== null && holding.end <= longest.end)) continue;
+      const { cause, remedy } = portClash({ device, port, start: assignment.start }, assignment.line, longest);
+      if (longest.line !== assignment.line) faults.add(at, { cause: `${cause} (see line ${longest.at})`, remedy });
+      if (longest.end === null || (assignment.end !== null && assignment.end <= longest.end)) continue;
     }
-    longest = { ...holding, key, at };
+    longest = { ...assignment, key, at };
   }
 }

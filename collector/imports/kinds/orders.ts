@@ -1,4 +1,4 @@
-import { orderRegister } from "../../inventory/orders.ts";
+import { orderStore } from "../../inventory/orders.ts";
 import { DIRECTIONS, type Order } from "../../rules/facts.ts";
 import type { Row } from "../row.ts";
 import { period } from "../values/dates.ts";
@@ -26,7 +26,7 @@ export const orders = factPerRow({
     optional: ["through"],
     aliases: { orderid: "order", lineid: "line", thru: "through", to: "through" },
   },
-  register: orderRegister,
+  entries: orderStore,
   read: readOrder,
   key: (order) => order.id,
 });

@@ -1,4 +1,4 @@
-import { type OutageAmendment, outageRegister } from "../../inventory/outages.ts";
+import { type OutageAmendment, outageStore } from "../../inventory/outages.ts";
 import { CAUSES } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
 import type { Row } from "../row.ts";
@@ -9,7 +9,7 @@ import { KEY_BREAK } from "./kind.ts";
 
 export const cause = choice(CAUSES, { "3rdparty": "third-party" });
 
-/** Only what the row gives. */
+/** Reads an outage's times and cause, leaving out those that the row does not give. */
 export function readOutageAmendment(row: Row): OutageAmendment | undefined {
   const read = row.complete({
     beganMs: row.may("began", time),
@@ -35,7 +35,7 @@ export const outages = factPerRow({
       notifiedat: "notified",
     },
   },
-  register: outageRegister,
+  entries: outageStore,
   read: (row) =>
     row.complete({
       id: row.need("outage", name),
@@ -48,7 +48,7 @@ export const outages = factPerRow({
     }),
   key: ({ id, line }) => id + KEY_BREAK + line,
   merge(site, report) {
-    const stored = outageRegister.stored(site.ledger, report);
+    const stored = outageStore.stored(site.ledger, report);
     // Staff may have entered the cause since the file was made, and clearing it would take the credit back.
     const cause = report.cause ?? stored?.cause ?? null;
     // Delivering the notice of a restoration fills `notified`, and importing the same file again must not erase it.

@@ -17,7 +17,7 @@ import { KEY_BREAK, type Kind, noEffect, type Review } from "./kind.ts";
 const ALL_ONES = { 32: 2n ** 32n - 1n, 64: 2n ** 64n - 1n };
 const OCTETS = { 32: whole(ALL_ONES[32]), 64: whole(ALL_ONES[64]) };
 const ticks = count(2 ** 32 - 1);
-/** A device may claim any speed. Metering judges the claim. */
+/** Any speed that a device reports is accepted here. Metering decides whether to believe it. */
 const claimedSpeed = count(Number.MAX_SAFE_INTEGER, true);
 const knownSpeed = count(MAX_SPEED_BPS, true);
 const width = choice(["32", "64"], { "32bit": "32", "64bit": "64", counter32: "32", counter64: "64" });
@@ -123,7 +123,7 @@ export const readings: Kind = {
   },
 };
 
-/** Foretells which readings metering will take, so that neither a dry run nor a repeat needs the lock. */
+/** Predicts which readings metering will accept, so that a dry run or a repeated import needs no write lock. */
 function* review(site: Site, stage: Stage): Review {
   const effect = noEffect();
   let [device, meters] = ["", new Map<string, PortMeter>()];
@@ -157,7 +157,7 @@ function* review(site: Site, stage: Stage): Review {
   return effect;
 }
 
-/** Each device's readings must be used up before the next device is asked for. */
+/** The caller must consume each device's readings before it asks for the next device. */
 function* byDevice(
   stage: Stage,
   maxSpeeds: Map<string, number | undefined>,

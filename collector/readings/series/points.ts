@@ -1,7 +1,7 @@
 // Turns raw readings into InfluxDB points.
 import type { IPoint } from "influx";
 import { PORT_STATUSES } from "../../../agent/protocol.ts";
-import { type Holding, holdingsOn } from "../../ledger/inventory.ts";
+import { assignmentsOn, type PortAssignment } from "../../ledger/inventory.ts";
 import { deviceName, portNames } from "../../ledger/ports.ts";
 import type { RawReading } from "../../ledger/readings-format.ts";
 import type { Unsent } from "../../ledger/series-cursor.ts";
@@ -29,8 +29,8 @@ export function pointsFor(site: Site, { devices }: Unsent): IPoint[] {
 function tagger({ ledger, zone }: Site, deviceId: number): (raw: RawReading) => Tags {
   const name = deviceName(ledger, deviceId);
   const [device, ports] = [tagValue(name), portNames(ledger, deviceId)];
-  const sold = new Map<string, { assignment: Holding; tags: Tags }[]>();
-  for (const assignment of holdingsOn(ledger, name)) {
+  const sold = new Map<string, { assignment: PortAssignment; tags: Tags }[]>();
+  for (const assignment of assignmentsOn(ledger, name)) {
     const { isp, line, port } = assignment;
     const tags = { device, isp: tagValue(isp), line: tagValue(line), port: tagValue(port) };
     sold.set(port, [...(sold.get(port) ?? []), { assignment, tags }]);

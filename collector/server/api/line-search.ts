@@ -5,15 +5,15 @@ import { noSuchLine } from "../../inventory/lines.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import type { Page, Paging } from "../../ledger/pages.ts";
 import {
-  type BoardView,
   candidateRows,
   countByLevel,
   countRows,
-  isOnBoard,
+  isInSummary,
   type ListedStanding,
   lastRow,
   leadingRows,
   rankRows,
+  type SummaryView,
   standingsIn,
 } from "../../ledger/summary-view.ts";
 
@@ -28,11 +28,11 @@ const BOUNDS = {
 
 export async function searchLines(
   ledger: Ledger,
-  view: BoardView,
+  view: SummaryView,
   { offset, limit }: Paging,
   bounds = BOUNDS,
 ): Promise<Page<ListedStanding>> {
-  if (view.after !== undefined && !isOnBoard(ledger, view.after, view.isp)) {
+  if (view.after !== undefined && !isInSummary(ledger, view.after, view.isp)) {
     throw new Failure({ ...noSuchLine(view.after), place: "after" }, "missing");
   }
   const wanted = offset + limit;
@@ -77,7 +77,7 @@ const EXPORT_SLICE = 500;
  * Yields every matching line in order, in batches. `ledger` must be a snapshot, so that rows do not move between
  * batches.
  */
-export function* everyLine(ledger: Ledger, view: BoardView): Generator<ListedStanding[]> {
+export function* everyLine(ledger: Ledger, view: SummaryView): Generator<ListedStanding[]> {
   for (let after: string | undefined; ; ) {
     const ids = leadingRows(ledger, { ...view, after }, EXPORT_SLICE);
     yield standingsIn(ledger, rankRows(ledger, view, { ids }, EXPORT_SLICE));

@@ -1,4 +1,4 @@
-// How much of the time lines were up. Time that was not seen is shown apart, and counts neither way.
+// How much of the time lines were up. Time without readings is shown separately, and counts as neither up nor down.
 
 import { Exact } from "../../../common/units.ts";
 import { findLine } from "../../ledger/inventory.ts";
@@ -11,7 +11,7 @@ import type { Period } from "../../rules/periods.ts";
 import { spanOn, spansIn } from "../../rules/service.ts";
 import { type Isp, periodOrCurrent } from "../../site/isps.ts";
 import type { Site } from "../../site/site.ts";
-import { lineStates, sightings } from "./states.ts";
+import { lastPortStates, lineStates } from "./states.ts";
 
 export const TIME_KINDS = ["up", "down", "maintenance", "disabled", "unknown"] as const;
 
@@ -26,7 +26,7 @@ export interface LineAvailability {
   /** The present sync rates of a line that is up; null where the device gives none. */
   downSyncBps: number | null;
   upSyncBps: number | null;
-  /** It syncs below its ordered speed, in either direction. */
+  /** The line syncs below its ordered speed, in either direction. */
   slowSync: boolean;
 }
 
@@ -55,15 +55,15 @@ export function lineAvailability(
   line: Line,
   period: Period,
   nowMs: number,
-  seenAt = sightings(site),
+  lastStateOf = lastPortStates(site),
 ): LineAvailability {
   const times = noTime();
-  for (const { state, fromMs, toMs, plannedMs } of lineStates(site, line, period, nowMs, seenAt)) {
+  for (const { state, fromMs, toMs, plannedMs } of lineStates(site, line, period, nowMs, lastStateOf)) {
     times[state] += toMs - fromMs - plannedMs;
     times.maintenance += plannedMs;
   }
   const span = spanOn(line, dayAt(nowMs, site.zone));
-  const seen = span && seenAt(span);
+  const seen = span && lastStateOf(span);
   const inSync = presentState(seen, nowMs) === "up" ? seen : undefined;
   const [downSyncBps, upSyncBps] = [inSync?.downSyncBps || null, inSync?.upSyncBps || null];
   const isBelow = !!span && ((downSyncBps ?? span.downBps) < span.downBps || (upSyncBps ?? span.upBps) < span.upBps);
@@ -74,13 +74,13 @@ export function lineAvailability(
 
 /** Every line in service in its ISP's period, a device at a time. ISPs that `periods` lacks are left out. */
 export function* availabilities(site: Site, periods: Map<string, Period>, nowMs: number): Generator<LineAvailability> {
-  const seenAt = sightings(site);
+  const lastStateOf = lastPortStates(site);
   for (const device of soldDevices(site.ledger)) {
     for (const id of lineIdsOnDevice(site.ledger, device).sort()) {
       const line = findLine(site.ledger, id);
       const period = line && periods.get(line.isp);
       if (period && spansIn(line, period).at(-1)?.device === device)
-        yield lineAvailability(site, line, period, nowMs, seenAt);
+        yield lineAvailability(site, line, period, nowMs, lastStateOf);
     }
   }
 }

@@ -8,16 +8,16 @@ import type { Site } from "../../site/site.ts";
 /** A report of an outage during which the subscriber was sending traffic. */
 interface Contradiction {
   outage: OutageReport;
-  /** What passed, both ways, between readings that both lie well inside the outage. */
+  /** The bytes, in both directions, between readings that are both well inside the outage. */
   bytes: bigint;
   fromMs: number;
   toMs: number;
 }
 
-/** Reported times are rough, and devices cache their counters. */
+/** The margin ignored at each end of an outage, because reported times are rough and devices cache their counters. */
 const EDGE_MS = 5 * MINUTE_MS;
-/** A dead line still sees keep-alives and retries. */
-const LEAST_BYTES = 1_000_000n;
+/** Less traffic than this proves nothing, because a dead line still counts keep-alives and retries. */
+const MIN_BYTES = 1_000_000n;
 
 /** The line's reports that the readings of these days contradict. */
 export function contradictions(site: Site, { line, outages }: LineFacts, days: Days): Contradiction[] {
@@ -26,13 +26,13 @@ export function contradictions(site: Site, { line, outages }: LineFacts, days: D
 
 function contradictionOf(site: Site, line: Line, outage: OutageReport, days: Days): Contradiction | undefined {
   const found = { outage, bytes: 0n, fromMs: Number.POSITIVE_INFINITY, toMs: 0 };
-  for (const { key, ...tenure } of tenuresOf(site, line, days)) {
-    const fromMs = Math.max(tenure.fromMs, outage.reportedMs + EDGE_MS);
-    const toMs = Math.min(tenure.toMs, (outage.restoredMs ?? Number.POSITIVE_INFINITY) - EDGE_MS);
+  for (const { key, ...assignment } of tenuresOf(site, line, days)) {
+    const fromMs = Math.max(assignment.fromMs, outage.reportedMs + EDGE_MS);
+    const toMs = Math.min(assignment.toMs, (outage.restoredMs ?? Number.POSITIVE_INFINITY) - EDGE_MS);
     if (!key || fromMs >= toMs) continue;
     let sinceMs: number | undefined;
     for (const raw of portReadings(site.ledger, key, fromMs, toMs)) {
-      // A step counts from the last reading that moved, which may lie before the outage; so the first is left out.
+      // Skip the first step: it counts from the last reading that changed, which may be before the outage.
       // A device may also count what it sends into a dead line, so only steps with upstream traffic are proof.
       if (raw.upAdded <= 0n) continue;
       if (sinceMs !== undefined) {
@@ -43,5 +43,5 @@ function contradictionOf(site: Site, line: Line, outage: OutageReport, days: Day
       sinceMs = raw.timeMs;
     }
   }
-  return found.bytes >= LEAST_BYTES ? found : undefined;
+  return found.bytes >= MIN_BYTES ? found : undefined;
 }

@@ -6,7 +6,7 @@ import { saveOutage } from "../../inventory/outages.ts";
 import type { Author } from "../../ledger/audit.ts";
 import { findIncident, type Incident } from "../../ledger/incidents.ts";
 import { findOutage, findOutageReport } from "../../ledger/inventory.ts";
-import { fallsOf, holderOf, type PortOutage } from "../../ledger/line-down-events.ts";
+import { lineOnPort, type PortOutage, portOutagesOf } from "../../ledger/line-down-events.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Cause, OutageReport } from "../../rules/facts.ts";
 import { likelyCause } from "../../rules/incident-cause.ts";
@@ -38,17 +38,17 @@ export function incidentNamed(site: Site, text: string): Incident {
   throw new Failure({ cause: `there is no incident ${quote(text)}`, remedy }, "missing");
 }
 
-export function incidentNumbered({ ledger }: Site, id: number): Incident {
+function incidentNumbered({ ledger }: Site, id: number): Incident {
   const incident = findIncident(ledger, id);
   if (incident) return incident;
   throw new Failure({ cause: `there is no incident ${id}`, remedy: "`linemeter incidents` lists them" }, "missing");
 }
 
-/** Ports are joined to lines on asking, so that a corrected inventory is heeded. */
+/** Ports are matched to lines on each call, so that corrections to the inventory take effect. */
 export function linesOf({ ledger, zone }: Site, { id, device }: Incident): IncidentLine[] {
-  return fallsOf(ledger, id).flatMap((fall) => {
-    const holder = holderOf(ledger, { device, port: fall.port }, dayAt(fall.downMs, zone));
-    return holder ? [{ ...fall, ...holder }] : [];
+  return portOutagesOf(ledger, id).flatMap((event) => {
+    const line = lineOnPort(ledger, { device, port: event.port }, dayAt(event.downMs, zone));
+    return line ? [{ ...event, ...line }] : [];
   });
 }
 
@@ -75,7 +75,7 @@ export function reportIncident(
         id: outageIdOf(id),
         line,
         beganMs: before?.beganMs ?? downMs,
-        // A line may have been seen down a poll later than the ISP rang.
+        // Polling may see a line down only after the ISP's report, and a report cannot precede the outage's start.
         reportedMs:
           reportedMs === undefined ? (before?.reportedMs ?? downMs) : Math.max(reportedMs, before?.beganMs ?? downMs),
         restoredMs: before?.restoredMs ?? upMs,
@@ -94,7 +94,7 @@ function defaultCause(incident: Incident): Cause {
   throw new Failure({ cause, remedy: "Give the cause, such as third-party or force-majeure" });
 }
 
-/** Ends the open reports made from an incident as their lines come back, so that no credit runs on unattended. */
+/** Restores an incident's open reports as their lines come back, so that credit does not keep growing. */
 export function restoreReports(site: Site, id: number, nowMs: number): void {
   const open = findOutage(site.ledger, outageIdOf(id)).filter((report) => report.restoredMs === null);
   if (open.length === 0) return;

@@ -1,4 +1,4 @@
-// Planned work. Some tariffs credit nothing for it, so a window cannot be made to cover the past.
+// Maintenance windows. Some tariffs give no credit for maintenance, so a window cannot be entered for past time.
 
 import { isDeepStrictEqual } from "node:util";
 import { Failure, quote } from "../../../common/failure.ts";

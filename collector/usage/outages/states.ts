@@ -1,4 +1,4 @@
-// A line's states over time, for the days that it held each port.
+// A line's port states over time, for the days on which it was assigned to each port.
 import { windowsAfter } from "../../ledger/maintenance.ts";
 import { portStateChanges } from "../../ledger/port-states.ts";
 import { metersOf, type PortName } from "../../ledger/ports.ts";
@@ -18,12 +18,12 @@ interface StateStretch {
   plannedMs: number;
 }
 
-type Sightings = (port: PortName) => PortMeter["seen"];
+type LastPortStates = (port: PortName) => PortMeter["seen"];
 
 const DEVICES_REMEMBERED = 8;
 
-/** The last that was seen of each port. Share one among many lines, so that a device is unpacked once. */
-export function sightings({ ledger }: Site): Sightings {
+/** Looks up each port's last known state. Reuse the result for many lines, so that each device is decoded once. */
+export function lastPortStates({ ledger }: Site): LastPortStates {
   const devices = new Map<string, Map<string, PortMeter>>();
   return ({ device, port }) => {
     if (!devices.has(device)) {
@@ -40,22 +40,28 @@ export function lineStates(
   line: Line,
   days: Days,
   nowMs: number,
-  seenAt = sightings(site),
+  lastStateOf = lastPortStates(site),
 ): StateStretch[] {
-  return tenuresOf(site, line, days).flatMap((tenure) => {
-    const endMs = Math.min(tenure.toMs, nowMs);
+  return tenuresOf(site, line, days).flatMap((assignment) => {
+    const endMs = Math.min(assignment.toMs, nowMs);
     const unknownFrom = (sinceMs: number) => ({ sinceMs, state: "unknown" as const, word: NOT_READ });
-    const seen = seenAt(tenure);
+    const seen = lastStateOf(assignment);
     const changes = [
-      unknownFrom(tenure.fromMs),
-      ...(tenure.key ? portStateChanges(site.ledger, tenure.key.portId, tenure.fromMs, endMs) : []),
+      unknownFrom(assignment.fromMs),
+      ...(assignment.key ? portStateChanges(site.ledger, assignment.key.portId, assignment.fromMs, endMs) : []),
       ...(seen && isGap(seen, nowMs) ? [unknownFrom(gapStart(seen))] : []),
     ];
     return changes.flatMap(({ sinceMs, state, word }, at) => {
-      const [fromMs, toMs] = [Math.max(sinceMs, tenure.fromMs), Math.min(changes[at + 1]?.sinceMs ?? endMs, endMs)];
+      const [fromMs, toMs] = [Math.max(sinceMs, assignment.fromMs), Math.min(changes[at + 1]?.sinceMs ?? endMs, endMs)];
       if (fromMs >= toMs) return [];
       return [
-        { fromMs, toMs, state, word, plannedMs: state === "down" ? plannedMs(site, tenure.device, fromMs, toMs) : 0 },
+        {
+          fromMs,
+          toMs,
+          state,
+          word,
+          plannedMs: state === "down" ? plannedMs(site, assignment.device, fromMs, toMs) : 0,
+        },
       ];
     });
   });

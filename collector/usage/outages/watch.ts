@@ -1,16 +1,16 @@
-// Follows the ports' changes of state, and gathers lines that fall together into incidents.
+// Reads changes of port state, and groups lines that go down together into incidents.
 import { DAY_MS } from "../../../common/units.ts";
 import { addIncident, incidentNear, updateIncident } from "../../ledger/incidents.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import {
-  addFall,
-  assignFall,
-  dropLooseFalls,
-  endFall,
-  fallsOf,
-  holderOf,
-  looseFalls,
+  addDownEvent,
+  assignDownEvent,
+  dropUngroupedDownEvents,
+  endDownEvent,
+  lineOnPort,
+  portOutagesOf,
   soldPorts,
+  ungroupedDownEvents,
   wasLastUp,
 } from "../../ledger/line-down-events.ts";
 import { readMark, writeMark } from "../../ledger/marks.ts";
@@ -23,74 +23,78 @@ import { restoreReports } from "./incidents.ts";
 const MARK = "incidents.cursor";
 const CHANGES_AT_A_TIME = 2000;
 
-/** Where new falls lie. */
-interface Stir {
+/** The time range of a device's new line-down events of one kind. */
+interface EventRange {
   device: string;
   kind: IncidentKind;
   fromMs: number;
   toMs: number;
 }
 
-/** Takes in one slice of changes. Gives false when there were none. */
+/** Processes one batch of state changes. Returns false if there were none. */
 export function watchStates(site: Site, nowMs: number): boolean {
   const { ledger, zone } = site;
   const unseen = (limit: number) => stateChangesSince(ledger, Number(readMark(ledger, MARK) ?? 0), limit);
   if (unseen(1).length === 0) return false;
   ledger.write(() => {
-    const [stirs, touched] = [new Map<string, Stir>(), new Set<number>()];
+    const [ranges, touched] = [new Map<string, EventRange>(), new Set<number>()];
     const changes = unseen(CHANGES_AT_A_TIME);
     for (const change of changes) {
       const { device, sinceMs, state } = change;
       if (change.previous === null) continue;
-      // A port that is shut for the repair is still out.
+      // Only `up` ends an event: a port that is disabled for the repair is still out.
       if (state === "up") {
-        const incident = endFall(ledger, change, sinceMs);
+        const incident = endDownEvent(ledger, change, sinceMs);
         if (incident) touched.add(incident);
-      } else if (state === "down" && wasLastUp(ledger, change) && holderOf(ledger, change, dayAt(sinceMs, zone))) {
+      } else if (state === "down" && wasLastUp(ledger, change) && lineOnPort(ledger, change, dayAt(sinceMs, zone))) {
         const kind = change.word === "dyingGasp" ? "power" : "network";
-        addFall(ledger, change, kind, nowMs);
-        const { fromMs = sinceMs, toMs = sinceMs } = stirs.get(kind + device) ?? {};
-        stirs.set(kind + device, { device, kind, fromMs: Math.min(fromMs, sinceMs), toMs: Math.max(toMs, sinceMs) });
+        addDownEvent(ledger, change, kind, nowMs);
+        const { fromMs = sinceMs, toMs = sinceMs } = ranges.get(kind + device) ?? {};
+        ranges.set(kind + device, { device, kind, fromMs: Math.min(fromMs, sinceMs), toMs: Math.max(toMs, sinceMs) });
       }
     }
-    for (const stir of stirs.values()) gather(site, stir, touched);
+    for (const range of ranges.values()) gather(site, range, touched);
     for (const id of touched) {
       sumUp(ledger, id);
       restoreReports(site, id, nowMs);
     }
-    dropLooseFalls(ledger, nowMs - DAY_MS);
+    dropUngroupedDownEvents(ledger, nowMs - DAY_MS);
     const last = changes.at(-1);
     if (last) writeMark(ledger, MARK, String(last.id));
   });
   return true;
 }
 
-function gather({ ledger, zone, settings }: Site, { device, kind, fromMs, toMs }: Stir, touched: Set<number>): void {
+function gather(
+  { ledger, zone, settings }: Site,
+  { device, kind, fromMs, toMs }: EventRange,
+  touched: Set<number>,
+): void {
   const rule = settings.incidents;
-  const alone = looseFalls(ledger, device, kind, fromMs - rule.within, toMs + rule.within).filter((fall) => {
-    const id = incidentNear(ledger, device, kind, fall.downMs, rule.within);
+  const alone = ungroupedDownEvents(ledger, device, kind, fromMs - rule.within, toMs + rule.within).filter((event) => {
+    const id = incidentNear(ledger, device, kind, event.downMs, rule.within);
     if (id === undefined) return true;
-    assignFall(ledger, device, fall, id);
+    assignDownEvent(ledger, device, event, id);
     touched.add(id);
     return false;
   });
   if (alone.length < rule.least_lines) return;
-  for (const falls of groupFalls(alone, soldPorts(ledger, device, dayAt(toMs, zone)), rule)) {
-    const id = addIncident(ledger, device, kind, falls[0]?.downMs ?? fromMs);
-    for (const fall of falls) assignFall(ledger, device, fall, id);
+  for (const events of groupFalls(alone, soldPorts(ledger, device, dayAt(toMs, zone)), rule)) {
+    const id = addIncident(ledger, device, kind, events[0]?.downMs ?? fromMs);
+    for (const event of events) assignDownEvent(ledger, device, event, id);
     touched.add(id);
   }
 }
 
 function sumUp(ledger: Ledger, id: number): void {
-  const falls = fallsOf(ledger, id);
-  const [card, another] = new Set(falls.map((fall) => cardOf(fall.port)));
+  const events = portOutagesOf(ledger, id);
+  const [card, another] = new Set(events.map((event) => cardOf(event.port)));
   updateIncident(ledger, {
     id,
     card: another === undefined && card ? card : null,
-    beganMs: Math.min(...falls.map((fall) => fall.downMs)),
-    endedMs: incidentEnd(falls.map((fall) => fall.upMs)),
-    lines: falls.length,
-    linesDown: falls.filter((fall) => fall.upMs === null).length,
+    beganMs: Math.min(...events.map((event) => event.downMs)),
+    endedMs: incidentEnd(events.map((event) => event.upMs)),
+    lines: events.length,
+    linesDown: events.filter((event) => event.upMs === null).length,
   });
 }

@@ -18,7 +18,7 @@ export type Target<Key extends RouteKey> = Api[Key]["params"] & {
 type Request<Key extends RouteKey> = Target<Key> & {
   body?: Api[Key]["body"] | File;
   /** Lets the collector recognize a retried write and apply it only one time. */
-  once?: string;
+  idempotencyKey?: string;
   signal?: AbortSignal;
 };
 
@@ -32,10 +32,10 @@ export function urlOf<Key extends RouteKey>(route: Key, target: Target<Key>): st
 }
 
 export async function call<Key extends RouteKey>(route: Key, request: Request<Key>): Promise<Answer<Key>> {
-  const { body, once, signal } = request;
+  const { body, idempotencyKey, signal } = request;
   const headers = new Headers({ Accept: "application/json", "X-Requested-With": "linemeter" });
   if (body) headers.set("Content-Type", body instanceof File ? "application/octet-stream" : "application/json");
-  if (once) headers.set("Idempotency-Key", once);
+  if (idempotencyKey) headers.set("Idempotency-Key", idempotencyKey);
   const response = await fetch(urlOf(route, request), {
     method: route.split(" ")[0],
     headers,

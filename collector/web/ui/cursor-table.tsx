@@ -11,7 +11,7 @@ interface CursorTableProps<Row> extends Omit<TableProps<Row>, "rows"> {
 }
 
 /** A table with cursor pagination, for lists where new rows arrive at the top and would shift offsets. */
-export function RunTable<Row>({ from, cursor = "before", ...table }: CursorTableProps<Row>) {
+export function CursorTable<Row>({ from, cursor = "before", ...table }: CursorTableProps<Row>) {
   const [{ [cursor]: position }, change] = useView();
   return (
     <Loaded from={from}>

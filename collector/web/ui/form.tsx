@@ -12,7 +12,7 @@ import { showToast } from "./toast.tsx";
 interface FormProps {
   submit: string;
   /** Submits the form. A returned string is shown as a toast; a returned element replaces the form. */
-  action: (once: string) => Promise<string | VNode | null>;
+  action: (idempotencyKey: string) => Promise<string | VNode | null>;
   danger?: boolean;
   disabled?: boolean;
   children?: ComponentChildren;
@@ -23,13 +23,13 @@ const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 export function Form({ submit, action, danger, disabled, children }: FormProps) {
   const close = useContext(CloseDialog);
-  const [once, setIdempotencyKey] = useState(newKey);
+  const [idempotencyKey, setIdempotencyKey] = useState(newKey);
   const [state, setState] = useState<{ busy?: true; problems?: Problem[]; result?: VNode }>({});
 
   const send = async () => {
     setState({ busy: true });
     try {
-      const result = await action(once);
+      const result = await action(idempotencyKey);
       setIdempotencyKey(newKey());
       reloadAll();
       if (typeof result === "object") return setState({ result: result ?? undefined });
@@ -67,14 +67,14 @@ export function Form({ submit, action, danger, disabled, children }: FormProps) 
 }
 
 interface ReasonFormProps extends Omit<FormProps, "action"> {
-  action: (reason: string, once: string) => Promise<string>;
+  action: (reason: string, idempotencyKey: string) => Promise<string>;
 }
 
 /** A form that also asks for the reason for the change. */
 export function ReasonForm({ action, children, ...form }: ReasonFormProps) {
   const [reason, setReason] = useState("");
   return (
-    <Form {...form} action={(once) => action(reason, once)}>
+    <Form {...form} action={(idempotencyKey) => action(reason, idempotencyKey)}>
       {children}
       <TextField label="Reason" hint="Recorded in the audit trail." value={reason} onChange={setReason} />
     </Form>

@@ -29,7 +29,7 @@ describe("a port's name", () => {
     await reader.poll();
     device.rows[2] = row("x", "x");
     expect((await reader.poll()).names).toEqual({ 2: "2", 5: "x", 9: "y" });
-    await reader.twins.save();
+    await reader.duplicateNames.save();
     expect((await readerOf(reader.settings).poll()).names).toEqual({ 2: "2", 5: "x", 9: "y" });
     delete device.rows[5];
     expect((await reader.poll()).names).toEqual({ 2: "2", 9: "y" });

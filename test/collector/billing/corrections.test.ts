@@ -3,10 +3,10 @@ import { expect, test } from "vitest";
 import { computeLine } from "../../../collector/billing/compute.ts";
 import { explainLine } from "../../../collector/billing/explain/explain.ts";
 import { waive, withdrawWaivers } from "../../../collector/billing/waivers.ts";
-import { adjustmentRegister } from "../../../collector/inventory/adjustments.ts";
-import { lineRegister } from "../../../collector/inventory/lines.ts";
-import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
-import { outageRegister } from "../../../collector/inventory/outages.ts";
+import { adjustmentStore } from "../../../collector/inventory/adjustments.ts";
+import { lineStore } from "../../../collector/inventory/lines.ts";
+import { orderStore, saveOrder } from "../../../collector/inventory/orders.ts";
+import { outageStore } from "../../../collector/inventory/outages.ts";
 import { adjustmentsOf, eachLine, findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
 import { waiversOf } from "../../../collector/ledger/waivers.ts";
 import { ispRecords } from "../../../collector/rules/commitment.ts";
@@ -109,7 +109,7 @@ test("a backdated line also corrects the discount and the minimum", async () => 
 
 test("a withdrawn line has each of its charges reversed", async () => {
   const site = await closedMarch();
-  takeBack(site, lineRegister, findLine(site.ledger, "a"));
+  takeBack(site, lineStore, findLine(site.ledger, "a"));
   expect(await adjustments(site, "2025-04")).toEqual([`${OVERAGE} -0.30`, "2025-03/acme/line/a -70.42"]);
 });
 
@@ -134,7 +134,7 @@ test("a manual adjustment that is entered, changed or withdrawn after closing re
   adjust(site, "early", "2025-03", "-6", "a");
   const late = adjust(site, "late", "2025-03", "12.50");
   await close(site, "2025-04");
-  takeBack(site, adjustmentRegister, late);
+  takeBack(site, adjustmentStore, late);
   expect(await adjustments(site, "2025-04")).toEqual([
     "2025-03/acme/adjustment/a/early -1.00",
     "2025-03/acme/adjustment/late 12.50",
@@ -167,9 +167,9 @@ const CHANGES = {
   },
   dropLine(site, { line }) {
     const facts = findLineFacts(site.ledger, line);
-    for (const order of facts?.orders ?? []) takeBack(site, orderRegister, order);
-    for (const outage of facts?.outages ?? []) takeBack(site, outageRegister, outage);
-    if (facts) takeBack(site, lineRegister, facts.line);
+    for (const order of facts?.orders ?? []) takeBack(site, orderStore, order);
+    for (const outage of facts?.outages ?? []) takeBack(site, outageStore, outage);
+    if (facts) takeBack(site, lineStore, facts.line);
   },
   reading(site, { line, size }, ports) {
     ports[line] = { day: (ports[line]?.day ?? 0) + size, octets: (ports[line]?.octets ?? 1) + size * 2e9 };
@@ -179,7 +179,7 @@ const CHANGES = {
     report(site, `t${size % 2}`, line, timeOf(day), flip ? null : timeOf(day, size * 13)),
   dropOutage(site, { line }) {
     for (const outage of findLineFacts(site.ledger, line)?.outages.slice(0, 1) ?? [])
-      takeBack(site, outageRegister, outage);
+      takeBack(site, outageStore, outage);
   },
   order(site, { line, period, size, flip }) {
     const bytes = BigInt(size * 1e8);
@@ -192,7 +192,7 @@ const CHANGES = {
   adjust: (site, { line, period, size, flip }) => adjust(site, `m${size % 2}`, period, -size, flip ? line : null),
   dropAdjustment(site) {
     for (const adjustment of adjustmentsOf(site.ledger, "acme").slice(0, 1))
-      takeBack(site, adjustmentRegister, adjustment);
+      takeBack(site, adjustmentStore, adjustment);
   },
   waive(site, { line, period, size, flip }) {
     const charge = size > 7 ? { isp: "acme", kind: "minimum" } : { line, kind: size % 2 ? "line" : "overage" };

@@ -116,7 +116,7 @@ describe("day and month", () => {
   test.each([
     ["1/31/2025", "2025-03-04"],
     ["31/1/2025", "2025-04-03"],
-  ])("are settled for the whole file by a later %s", async (start, expected) => {
+  ])("are decided for the whole file by a later %s", async (start, expected) => {
     const site = testSite();
     await load(site, "lines", file(ambiguous, lineRow("b", { start })));
     expect(starts(site, "a", "b")).toEqual([expected, "2025-01-31"]);

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { withdraw } from "../../../collector/inventory/entry-store.ts";
-import { orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
+import { orderStore, saveOrder } from "../../../collector/inventory/orders.ts";
 import { raiseCrossings } from "../../../collector/notices/crossings.ts";
-import { refreshBoard } from "../../../collector/usage/summary.ts";
+import { refreshSummary } from "../../../collector/usage/summary.ts";
 import { DAY_MS } from "../../../common/units.ts";
 import { acme, GB, NOW, noticeSite, noticesOf, raise, START, use } from "../../support/notices.ts";
 import { testSite } from "../../support/site.ts";
@@ -78,7 +78,7 @@ test("an order arms the thresholds again, and withdrawing it repeats nothing", a
   expect(crossed(site)).toHaveLength(2);
   use(site, { a: 40n * GB }, { toMs: NOW + DAY_MS });
   await raise(site, NOW + DAY_MS);
-  site.ledger.write(() => withdraw(site.ledger, orderRegister, ORDER, CLERK));
+  site.ledger.write(() => withdraw(site.ledger, orderStore, ORDER, CLERK));
   await raise(site, NOW + DAY_MS);
   expect(crossed(site)).toEqual(["a down 100% of 30", "a down 100% of 40", "a down 80% of 30", "a down 80% of 40"]);
 });
@@ -96,7 +96,7 @@ test("a new period arms the thresholds again", async () => {
 test("a stale usage summary raises no notice that exact usage does not support", async () => {
   const site = noticeSite({ projection: "no" });
   use(site, { a: 30n * GB });
-  await refreshBoard(site, () => NOW);
+  await refreshSummary(site, () => NOW);
   await raiseCrossings(site, () => NOW + 21 * DAY_MS);
   saveOrder(site, ORDER, CLERK);
   await raiseCrossings(site, () => NOW);

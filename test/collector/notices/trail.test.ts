@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { closePeriod } from "../../../collector/billing/close.ts";
 import { withdraw } from "../../../collector/inventory/entry-store.ts";
-import { endOrder, orderRegister, saveOrder } from "../../../collector/inventory/orders.ts";
+import { endOrder, orderStore, saveOrder } from "../../../collector/inventory/orders.ts";
 import { amendOutage, saveOutage } from "../../../collector/inventory/outages.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { findOutageReport } from "../../../collector/ledger/inventory.ts";
@@ -32,7 +32,7 @@ test("an order is confirmed, and so are its change and its withdrawal", async ()
   const site = withLine();
   saveOrder(site, ORDER, CLERK);
   const { fact } = endOrder(site, "o1", "2026-07", CLERK);
-  site.ledger.write(() => withdraw(site.ledger, orderRegister, fact, CLERK));
+  site.ledger.write(() => withdraw(site.ledger, orderStore, fact, CLERK));
   await raise(site);
   await raise(site);
   expect(noticesOf(site).map(({ kind, text }) => `${kind}: ${text}`)).toEqual([

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
-import { boardAsOfMs } from "../../../collector/ledger/standings.ts";
+import { summaryAsOfMs } from "../../../collector/ledger/standings.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { periodOf } from "../../../collector/site/isps.ts";
 import { standingsOf } from "../../../collector/usage/standing.ts";
-import { refreshBoard, refreshLines } from "../../../collector/usage/summary.ts";
+import { refreshLines, refreshSummary } from "../../../collector/usage/summary.ts";
 import { linemeter } from "../../support/processes.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 
@@ -50,48 +50,48 @@ test("unmetered time lowers the share metered but not the projected rate", () =>
   expect(rows["never-read"]).toMatchObject({ meteredPercent: 0, down: { projectedBytes: null } });
 });
 
-test("the board follows the lines, and shows no state for a port that a line has left", async () => {
+test("the usage summary follows the lines, and shows no state for a port that a line has left", async () => {
   const site = tenDaysIn({ a: 31n * GB, b: GB, gone: GB });
   putLine(site, "b", { end: "2026-06-05" });
-  const board = () =>
+  const summary = () =>
     site.ledger.sql("SELECT line, level, state, overage_cents FROM standings ORDER BY line").raw().all();
-  await refreshBoard(site, () => NOW);
+  await refreshSummary(site, () => NOW);
   site.ledger.sql("DELETE FROM lines WHERE id = 'gone'").run();
   refreshLines(site, ["gone"], NOW);
-  expect(board()).toEqual([
+  expect(summary()).toEqual([
     ["a", "over", "up", 10_000],
     ["b", "ok", null, 0],
   ]);
   const july = Date.parse("2026-07-02T00:00Z");
-  await refreshBoard(site, () => july);
-  expect(board()).toEqual([
+  await refreshSummary(site, () => july);
+  expect(summary()).toEqual([
     ["a", "ok", "unknown", 0],
     ["b", "idle", null, 0],
   ]);
-  expect(boardAsOfMs(site.ledger)).toBe(july);
+  expect(summaryAsOfMs(site.ledger)).toBe(july);
 });
 
 test("a pass moves a line's figures whether or not its level changes, and the totals follow", async () => {
   const site = tenDaysIn({ a: GB });
-  const board = async (used, nowMs) => {
+  const summary = async (used, nowMs) => {
     ingestPolls(site, [poll([reading("a", nowMs, 1n + used, 1n, { status: "up", downSyncBps: 9e6 })])], nowMs);
-    await refreshBoard(site, () => nowMs);
+    await refreshSummary(site, () => nowMs);
     const query = "SELECT down_used, percent, as_of_ms, t.level FROM standings, standing_totals t WHERE t.lines = 1";
     return site.ledger.sql(query).raw().all();
   };
-  expect(await board(2n * GB, NOW + 3_600_000)).toEqual([[2e9, 6.6, NOW + 3_600_000, "ok"]]);
-  expect(await board(3n * GB, NOW + 7_200_000)).toEqual([[3e9, 10, NOW + 7_200_000, "ok"]]);
-  expect(await board(27n * GB, NOW + 86_400_000)).toEqual([[27e9, 90, NOW + 86_400_000, "near"]]);
+  expect(await summary(2n * GB, NOW + 3_600_000)).toEqual([[2e9, 6.6, NOW + 3_600_000, "ok"]]);
+  expect(await summary(3n * GB, NOW + 7_200_000)).toEqual([[3e9, 10, NOW + 7_200_000, "ok"]]);
+  expect(await summary(27n * GB, NOW + 86_400_000)).toEqual([[27e9, 90, NOW + 86_400_000, "near"]]);
 });
 
 test("a line on a port that its device has never shown raises a warning until it is corrected", async () => {
   const site = tenDaysIn({ lo: GB });
   putLine(site, "lo", { port: "Lo" });
   putLine(site, "elsewhere", { device: "not-yet-polled" });
-  await refreshBoard(site, () => NOW);
+  await refreshSummary(site, () => NOW);
   expect(raisedAlarms(site.ledger, NOW)).toMatchObject([{ cause: expect.stringContaining('1 line, such as "lo"') }]);
   putLine(site, "lo");
-  await refreshBoard(site, () => NOW);
+  await refreshSummary(site, () => NOW);
   expect(raisedAlarms(site.ledger, NOW)).toEqual([]);
 });
 

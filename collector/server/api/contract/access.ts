@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ADMIN, type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
-import { count, done, name, newestFirst, pageOf, paging, runOf, time } from "./fields.ts";
+import { count, cursorPageOf, done, name, newestFirst, pageOf, paging, time } from "./fields.ts";
 
 const userRole = z.enum([...STAFF_OR_ISP]);
 const tokenRole = z.enum([...STAFF_OR_ISP, "agent"]);
@@ -79,6 +79,6 @@ export const accessEndpoints = {
     summary: "The audit trail, newest first",
     roles: STAFF,
     query: z.strictObject({ line: name.optional(), ...newestFirst }),
-    response: runOf(change),
+    response: cursorPageOf(change),
   },
 } as const satisfies Endpoints;

@@ -1,4 +1,4 @@
-// What is declared of each route. This folder imports little, so that the pages can take their types from it.
+// The declaration of a route. This folder has few imports, so that the dashboard can use its types.
 import type { z } from "zod";
 
 export type CallerRole = "admin" | "noc" | "billing" | "isp" | "agent" | "anonymous";
@@ -16,17 +16,17 @@ export interface Endpoint {
   roles: readonly CallerRole[];
   query?: z.ZodObject;
   body?: z.ZodType;
-  /** The body is a file, as it is. */
+  /** The request body is a raw file, not JSON. */
   upload?: true;
-  /** Only what this names is sent. */
+  /** Fields that this schema does not name are left out of the response. */
   response?: z.ZodType;
   /** In place of `response`: the media types of the file that it gives. */
   download?: readonly string[];
-  /** It visits every line, so it waits its turn among others that do. */
+  /** The route reads every line, so its requests are queued. */
   slow?: true;
-  /** It changes nothing, though it is no GET. */
+  /** The route is not a GET, but changes nothing. */
   preview?: true;
-  /** The request or the answer holds a secret, so neither is kept for a repeat. */
+  /** The request or the response contains a secret, so neither is stored for an idempotent retry. */
   secret?: true;
 }
 

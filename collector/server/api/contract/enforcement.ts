@@ -3,6 +3,7 @@ import { type Endpoints, NOC, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import {
   bytes,
   count,
+  cursorPageOf,
   direction,
   done,
   flag,
@@ -11,7 +12,6 @@ import {
   newestFirst,
   paging,
   reason,
-  runOf,
   time,
 } from "./fields.ts";
 
@@ -105,7 +105,7 @@ export const enforcementEndpoints = {
       open: flag.optional().describe("Only those that have not ended"),
       ...newestFirst,
     }),
-    response: runOf(measure),
+    response: cursorPageOf(measure),
   },
   "POST /measures/:measure/approve": { summary: "Approve a proposed measure", roles: NOC, response: measure },
   "POST /measures/:measure/reject": {
@@ -128,13 +128,13 @@ export const enforcementEndpoints = {
       line: name.optional(),
       ...newestFirst,
     }),
-    response: runOf(restriction),
+    response: cursorPageOf(restriction),
   },
   "GET /exemptions": {
     summary: "List the lines that are exempt from enforcement",
     roles: STAFF,
     query: z.strictObject({ limit: paging.limit, after: name.optional().describe("The `next` of the page before") }),
-    response: runOf(exemption),
+    response: cursorPageOf(exemption),
   },
   "PUT /lines/:line/exemption": {
     summary: "Exempt a line from enforcement, and lift any restriction on it",

@@ -1,4 +1,4 @@
-// Values that many routes share. Those of answers turn the collector's own types into JSON's.
+// Schemas that many routes share. Those for responses convert the collector's types to JSON types.
 
 import type { Decimal } from "decimal.js";
 import { z } from "zod";
@@ -54,11 +54,11 @@ export const problem = z.object({ place: z.string().optional(), cause: z.string(
 export const refusal = z.object({ error: z.string(), message: z.string(), problems: z.array(problem) });
 
 export const name = z.string().min(1).max(200);
-/** Text that is read as a cell of an imported file is, such as `10 Mbps`, `5 GB` or `$12.50`. */
+/** Text that is parsed like a cell of an imported file, such as `10 Mbps`, `5 GB` or `$12.50`. */
 export const cell = z.string().max(200);
 export const reason = z.string().trim().min(1).max(2000);
 
-/** A period that is read as a cell is, so `Mar-26` is accepted too. */
+/** A period that is parsed like a cell, so `Mar-26` is accepted too. */
 export const periodCell = cell.describe("As 2026-03");
 
 export const periodName = periodCell.transform((text, context) => {
@@ -71,7 +71,7 @@ export const periodName = periodCell.transform((text, context) => {
 });
 export const dayName = z.iso.date().regex(/^(19[7-9][0-9]|2[0-9]{3})-/, "give a year from 1970 to 2999");
 
-/** In a query, where everything arrives as text. */
+/** A whole number in a query string, where every value is text. */
 export function whole(least: number, most: number) {
   return z.coerce.number<number>().int().min(least).max(most);
 }
@@ -100,10 +100,10 @@ export function pageOf<Item extends z.ZodType>(item: Item) {
   });
 }
 
-/** For a list that grows at its head, where offsets would shift. */
+/** Cursor paging, for a list whose new items come first and would shift any offset. */
 export const newestFirst = { limit: paging.limit, before: name.optional().describe("The `next` of the page before") };
 
-export function runOf<Item extends z.ZodType>(item: Item) {
+export function cursorPageOf<Item extends z.ZodType>(item: Item) {
   return z.object({ items: z.array(item), next: z.string().nullable().describe("Null on the last page") });
 }
 

@@ -1,4 +1,4 @@
-// What the readings show of outages. An incident spans ISPs, so only staff see it.
+// Incidents, maintenance windows and availability. An incident covers several ISPs' lines, so only staff see it.
 import { z } from "zod";
 import { type Endpoints, NOC, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import { availability, cell, count, done, flag, name, pageOf, paging, periodName, reason, time } from "./fields.ts";
@@ -31,7 +31,7 @@ const window = z.object({ id: z.string(), device: z.string(), from: time, until:
 
 export const incidentEndpoints = {
   "GET /incidents": {
-    summary: "List incidents, in which lines fell together, newest first",
+    summary: "List incidents, in which lines went down together, newest first",
     roles: STAFF,
     query: z.strictObject({ open: flag.optional(), ...paging }),
     response: pageOf(incident),

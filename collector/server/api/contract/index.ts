@@ -12,7 +12,7 @@ import { noticeEndpoints } from "./notices.ts";
 import { orderEndpoints } from "./orders.ts";
 import { outageEndpoints } from "./outages.ts";
 import { sessionEndpoints } from "./session.ts";
-import { boardEndpoints } from "./usage-summary.ts";
+import { summaryEndpoints } from "./usage-summary.ts";
 
 export const API_PREFIX = "/api/v1";
 
@@ -23,7 +23,7 @@ const descriptionEndpoints = {
 /** The whole API, under the headings of its OpenAPI document. */
 const TOPICS = {
   Session: sessionEndpoints,
-  Lines: { ...boardEndpoints, ...lineEndpoints },
+  Lines: { ...summaryEndpoints, ...lineEndpoints },
   Inventory: inventoryEndpoints,
   Orders: orderEndpoints,
   Outages: { ...outageEndpoints, ...incidentEndpoints },

@@ -124,7 +124,8 @@ export const lineEndpoints = {
     response: series,
   },
   "GET /lines/:line/readings.csv": {
-    summary: "The raw readings behind a line's bytes. Those at the edges may be from another holder's days",
+    summary:
+      "The raw readings behind a line's bytes. Those at the edges may be from days when another line had the port",
     roles: STAFF,
     query: z.strictObject(inPeriod),
     download: ["text/csv"],

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
-import { count, direction, flag, name, newestFirst, periodName, runOf, time, whole } from "./fields.ts";
+import { count, cursorPageOf, direction, flag, name, newestFirst, periodName, time, whole } from "./fields.ts";
 
 const detail = z.string().optional();
 
-/** As a webhook carries it, and what became of it. */
+/** A notice's webhook fields, with its delivery state. */
 const notice = z.object({
   id: z.string(),
   isp: z.string().nullable().describe("Null when it is for the NOC"),
@@ -78,13 +78,13 @@ export const noticeEndpoints = {
       period: periodName.optional(),
       ...newestFirst,
     }),
-    response: runOf(notice),
+    response: cursorPageOf(notice),
   },
   "GET /deliveries": {
     summary: "List e-mails and webhooks, newest first",
     roles: STAFF,
     query: z.strictObject({ ...audience, state: deliveryState.optional(), ...newestFirst }),
-    response: runOf(delivery).extend({ outbox }),
+    response: cursorPageOf(delivery).extend({ outbox }),
   },
   "GET /deliveries/:delivery": {
     summary: "A delivery, with every attempt",

@@ -16,7 +16,7 @@ import {
   withdrawn,
 } from "./fields.ts";
 
-/** A cause that is read as a cell is, so `Third party` is accepted too. */
+/** A cause that is parsed like a cell, so `Third party` is accepted too. */
 export const causeCell = cell.describe(CAUSES.join(", "));
 
 export const report = z.object({

@@ -47,7 +47,7 @@ const view = {
   state: portState.optional(),
   slow_sync: flag.optional().describe("Only lines that now sync below their ordered speed"),
   sort: z.enum(["percent", "line", "device", "down", "up", "overage"]).default("percent"),
-  order: z.enum(["asc", "desc"]).optional().describe("By default, names rise and figures fall"),
+  order: z.enum(["asc", "desc"]).optional().describe("By default, asc for names and desc for figures"),
 };
 
 const totals = {
@@ -90,7 +90,7 @@ const overview = z.object({
     .describe("Null for an ISP"),
 });
 
-export const boardEndpoints = {
+export const summaryEndpoints = {
   "GET /overview": {
     summary: "What needs attention now",
     roles: STAFF_OR_ISP,

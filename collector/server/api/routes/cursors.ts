@@ -1,4 +1,4 @@
-// What `before` and `next` hold in lists that run newest first.
+// The `before` and `next` cursors of lists that are ordered newest first.
 import { Failure } from "../../../../common/failure.ts";
 import { numberOf } from "../../../ledger/pages.ts";
 import type { Context } from "../call.ts";
@@ -12,7 +12,7 @@ export function numberedCursor(before: string | undefined): number | undefined {
   return checked(ROW_NUMBER, before, "before");
 }
 
-/** Rows are numbered across ISPs, so here the cursor is an id: a number would show how many the others have. */
+/** The cursor is an id, because a row number would reveal how many rows other ISPs have. */
 export function namedCursor({ site, isp }: Context, table: "notices" | "measures", id: string | undefined) {
   if (id === undefined) return undefined;
   const number = numberOf(site.ledger, table, id, isp);

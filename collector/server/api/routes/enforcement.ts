@@ -16,8 +16,8 @@ import { namedCursor, nextAfter } from "./cursors.ts";
 import { changing } from "./entries.ts";
 
 /** A brake or an exemption. */
-function showHold<Hold extends { actor: string; sinceMs: number }>(hold: Hold) {
-  return { ...hold, by: hold.actor, since: hold.sinceMs };
+function showSince<Shown extends { actor: string; sinceMs: number }>(shown: Shown) {
+  return { ...shown, by: shown.actor, since: shown.sinceMs };
 }
 
 function showRestriction<Shown extends Pick<Measure, "usedBytes" | "limitBytes" | "appliedMs" | "untilMs">>(
@@ -42,13 +42,13 @@ export const enforcementHandlers: Handlers<typeof enforcementEndpoints> = {
   "GET /enforcement": ({ site, nowMs }) => {
     const { brake, counts, isps } = enforcementStatus(site, nowMs);
     return {
-      brake: brake ? showHold(brake) : null,
+      brake: brake ? showSince(brake) : null,
       measures: Object.fromEntries(counts.map(({ state, measures }) => [state, measures])),
       isps: isps.map((policy) => ({ ...policy, action: policy.action ?? null, grace_ms: policy.graceMs })),
     };
   },
 
-  "POST /enforcement/brake": ({ site, body, author }) => showHold(pullBrake(site, body.reason, author)),
+  "POST /enforcement/brake": ({ site, body, author }) => showSince(pullBrake(site, body.reason, author)),
 
   "POST /enforcement/release": ({ site, body, author }) => ({ released: releaseBrake(site, body.reason, author) }),
 
@@ -85,11 +85,11 @@ export const enforcementHandlers: Handlers<typeof enforcementEndpoints> = {
 
   "GET /exemptions": ({ site, query }) => {
     const { items, next } = listExemptions(site, query);
-    return { items: items.map(showHold), next };
+    return { items: items.map(showSince), next };
   },
 
   "PUT /lines/:line/exemption": ({ site, params, body, author }) =>
-    showHold(exemptLine(site, params.line, body.reason, author)),
+    showSince(exemptLine(site, params.line, body.reason, author)),
 
   "DELETE /lines/:line/exemption": ({ site, params, author }) => {
     endExemption(site, params.line, author);

@@ -5,7 +5,7 @@ import type { Context } from "../call.ts";
 /** Above this many lines, the background job refreshes the usage summary. */
 const MAX_REFRESHED_AT_ONCE = 100;
 
-/** Makes a change and updates the board in one transaction, so that the next list shows it. */
+/** Makes a change and refreshes the usage summary in one transaction, so that the next list shows the change. */
 export function changing<Result>(
   { site, nowMs }: Context,
   change: () => Result,

@@ -13,14 +13,14 @@ import { noticeHandlers } from "./notices.ts";
 import { orderHandlers } from "./orders.ts";
 import { outageHandlers } from "./outages.ts";
 import { sessionHandlers } from "./session.ts";
-import { boardHandlers } from "./usage-summary.ts";
+import { summaryHandlers } from "./usage-summary.ts";
 
 let described: ReturnType<typeof openApiDocument> | undefined;
 
-/** The compiler sees to it that each declared route has a handler that fits its schemas. */
+/** The compiler checks that each declared route has a handler that fits its schemas. */
 const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...sessionHandlers,
-  ...boardHandlers,
+  ...summaryHandlers,
   ...lineHandlers,
   ...inventoryHandlers,
   ...orderHandlers,

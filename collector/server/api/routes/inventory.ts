@@ -37,7 +37,7 @@ function importKind({ caller }: Context, word: string): ImportKind {
   throw forbidden(`the role ${caller.role} may not import ${kind}`, `It needs one of: ${roles.join(", ")}`);
 }
 
-/** A file is stored in one transaction, and readings wait for as long as that takes. */
+/** Limits an upload's size. It is stored in one transaction, which blocks incoming readings until it ends. */
 function checkSize({ site }: Context, { kind, added, changed }: ImportSummary): void {
   const most = site.settings.api.upload_changes * (kind === "readings" ? READINGS_A_CHANGE : 1);
   if (added + changed <= most) return;
@@ -53,7 +53,7 @@ export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
 
   "PUT /lines/:line/spans": (call) => {
     const { line } = lineOf(call);
-    // Only the spans are read from this, so the line's own id need not pass as a cell.
+    // Only the spans are used, so the line's own id need not be valid as a cell.
     const spans = call.body.spans.flatMap(
       (span) => readFields(call.site, { ...span, line: "line", isp: line.isp }, readLine).spans,
     );

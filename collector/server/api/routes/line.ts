@@ -21,14 +21,14 @@ import { rulebookFor } from "../../../site/isps.ts";
 import { doubtForIsp } from "../../../usage/doubts-for-isps.ts";
 import { lineAvailability } from "../../../usage/outages/availability.ts";
 import { contradictions } from "../../../usage/outages/contradictions.ts";
-import { lineStates, sightings } from "../../../usage/outages/states.ts";
+import { lastPortStates, lineStates } from "../../../usage/outages/states.ts";
 import { capacityToOrder, standingOf } from "../../../usage/standing.ts";
 import type { Context, Handlers } from "../call.ts";
 import type { lineEndpoints } from "../contract/line.ts";
 import { showPeriod, showReport, showSpan, showTimes } from "./shapes.ts";
 
 const DOUBTS_SHOWN = 200;
-const MOST_DAYS = 31;
+const MAX_DAYS = 31;
 
 function subjectOf(call: Context & { params: { line: string }; query: { period?: string } }): Subject {
   return findSubject(call.site, { line: call.params.line, period: call.query.period, isp: call.isp }, call.nowMs);
@@ -80,8 +80,8 @@ function showDoubt(doubt: LineDoubt) {
 
 function daysAsked(from: string | undefined, to: string | undefined): Days | undefined {
   if (from === undefined && to === undefined) return undefined;
-  if (from && to && from <= to && countDays(from, to) <= MOST_DAYS) return { first: from, last: to };
-  const remedy = `Give from and to, in order, at most ${MOST_DAYS} days in all`;
+  if (from && to && from <= to && countDays(from, to) <= MAX_DAYS) return { first: from, last: to };
+  const remedy = `Give from and to, in order, at most ${MAX_DAYS} days in all`;
   throw new Failure({ place: "from", cause: "these days cannot be shown", remedy });
 }
 
@@ -92,10 +92,10 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
     const { facts, isp, period, statement } = subject;
     const working = computeLine(site, isp, period, facts, nowMs);
     const { records, corrections } = billedFor(site, subject, working.records, nowMs);
-    const seenAt = sightings(site);
-    const { times, slowSync } = lineAvailability(site, facts.line, period, nowMs, seenAt);
+    const lastStateOf = lastPortStates(site);
+    const { times, slowSync } = lineAvailability(site, facts.line, period, nowMs, lastStateOf);
     const doubts = lineDoubts(site, facts.line, period);
-    const [held, right] = [spanOn(facts.line, dayAt(nowMs, site.zone)), working.rightToCancel];
+    const [assigned, right] = [spanOn(facts.line, dayAt(nowMs, site.zone)), working.rightToCancel];
     return {
       line: facts.line.id,
       isp: isp.id,
@@ -103,8 +103,8 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       period: showPeriod(period),
       status: statement ? "closed" : "open",
       spans: facts.line.spans.map(showSpan),
-      state: held ? presentState(seenAt(held), nowMs) : null,
-      restricted: held !== undefined && isRestricted(site.ledger, facts.line.id),
+      state: assigned ? presentState(lastStateOf(assigned), nowMs) : null,
+      restricted: assigned !== undefined && isRestricted(site.ledger, facts.line.id),
       exempt: call.caller.isp === null ? findExemption(site.ledger, facts.line.id) !== undefined : null,
       standing: standingIn(call, subject, working),
       days: lineDailyUsage(site.ledger, facts.line, period).map(({ day, down, up, meteredMs }) => ({
@@ -152,8 +152,8 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       up_sync_bps: steps.map((step) => step.upSyncBps),
       down_95th_bps: down95thBps,
       up_95th_bps: up95thBps,
-      ordered: tenures(facts.line, days).map(({ span, ...held }) => ({
-        ...times(held),
+      ordered: tenures(facts.line, days).map(({ span, ...assigned }) => ({
+        ...times(assigned),
         down_bps: span.downBps,
         up_bps: span.upBps,
       })),

@@ -1,6 +1,6 @@
 import { Failure, quote } from "../../../../common/failure.ts";
 import { inSlices } from "../../../billing/snapshot.ts";
-import { holdingsOn } from "../../../ledger/inventory.ts";
+import { assignmentsOn } from "../../../ledger/inventory.ts";
 import { knownDevices } from "../../../ledger/pages.ts";
 import { metersOf } from "../../../ledger/ports.ts";
 import { presentState } from "../../../metering/state.ts";
@@ -53,14 +53,14 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
     const { site, nowMs, params } = call;
     const meters = metersOf(site.ledger, params.device);
     const today = dayAt(nowMs, site.zone);
-    const held = holdingsOn(site.ledger, params.device).filter((holding) => coversDay(holding, today));
-    const holders = new Map(held.map((holding) => [holding.port, holding]));
-    const ports = [...new Set([...meters.keys(), ...holders.keys()])];
+    const current = assignmentsOn(site.ledger, params.device).filter((assignment) => coversDay(assignment, today));
+    const assignments = new Map(current.map((assignment) => [assignment.port, assignment]));
+    const ports = [...new Set([...meters.keys(), ...assignments.keys()])];
     if (ports.length === 0 && !devicesOf(call).some(({ device }) => device === params.device)) {
       throw new Failure({ cause: `there is no device ${quote(params.device)}`, remedy: "Check its id" }, "missing");
     }
     return sliced(ports.sort(natural), call.query, (port) => {
-      const [seen, holder] = [meters.get(port)?.seen, holders.get(port)];
+      const [seen, assigned] = [meters.get(port)?.seen, assignments.get(port)];
       return {
         port,
         state: presentState(seen, nowMs),
@@ -68,8 +68,8 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
         last_reading: seen?.timeMs ?? null,
         down_sync_bps: seen?.downSyncBps || null,
         up_sync_bps: seen?.upSyncBps || null,
-        line: holder?.line ?? null,
-        isp: holder?.isp ?? null,
+        line: assigned?.line ?? null,
+        isp: assigned?.isp ?? null,
       };
     });
   },

@@ -29,7 +29,7 @@ function withCredit({ site, nowMs }: Context, isp: string, report: OutageReport)
   return { ...showReport(report), isp, credit: creditOfReport(site, report, nowMs) };
 }
 
-/** How many of some reports changed, with the board brought up to date. */
+/** Saves reports, refreshes the usage summary, and counts the reports that changed. */
 export function savingReports(call: Context, save: () => Saved<OutageReport>[]) {
   const saved = changing(call, save, (all) => all.map(({ fact }) => fact.line));
   const unchanged = saved.filter(({ outcome }) => outcome === "unchanged").length;

@@ -3,10 +3,10 @@ import { listIncidents } from "../../../ledger/incidents.ts";
 import { countMeasures } from "../../../ledger/measures.ts";
 import { countIncidents, countOpenReports } from "../../../ledger/pages.ts";
 import {
-  type BoardView,
   type LevelTotal,
   leadingRows,
   levelTotals,
+  type SummaryView,
   standingsIn,
 } from "../../../ledger/summary-view.ts";
 import { outboxCounts } from "../../../notices/listing.ts";
@@ -68,7 +68,7 @@ function networkOf({ site, nowMs }: Context) {
 export function overviewOf(call: Context) {
   const { site, caller, isp, nowMs } = call;
   const { ledger } = site;
-  const first = (view: Pick<BoardView, "sort" | "levels">) =>
+  const first = (view: Pick<SummaryView, "sort" | "levels">) =>
     standingsIn(ledger, leadingRows(ledger, { ...view, isp, descending: true }, ROWS_SHOWN)).map(showStanding);
   const totals = levelTotals(ledger, isp);
   const isps = isp === undefined ? [...site.isps.keys()] : [isp];

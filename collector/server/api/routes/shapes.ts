@@ -1,4 +1,4 @@
-// The collector's facts under the API's names, where several routes show them.
+// Converts values that several routes return to the API's field names.
 
 import type { LineSpan, OutageReport } from "../../../rules/facts.ts";
 import type { Period } from "../../../rules/periods.ts";

@@ -1,4 +1,4 @@
-// The board's rows, as lists and files show them.
+// The rows of the usage summary, as JSON and as CSV.
 
 import { type Cell, Figure } from "../../../../common/csv.ts";
 import { Exact } from "../../../../common/units.ts";

@@ -1,23 +1,23 @@
 import type { z } from "zod";
 import { csvRows } from "../../../../common/csv.ts";
 import { inSlices } from "../../../billing/snapshot.ts";
-import type { BoardView } from "../../../ledger/summary-view.ts";
+import type { SummaryView } from "../../../ledger/summary-view.ts";
 import { dayAt } from "../../../rules/calendar.ts";
 import { type Context, type Handlers, paged, spooled } from "../call.ts";
-import type { boardEndpoints } from "../contract/usage-summary.ts";
+import type { summaryEndpoints } from "../contract/usage-summary.ts";
 import { everyLine, searchLines } from "../line-search.ts";
 import { overviewOf } from "./overview.ts";
 import { freshness, STANDING_COLUMNS, showStanding, standingCells } from "./standings.ts";
 
-type ViewQuery = z.output<(typeof boardEndpoints)["GET /lines.csv"]["query"]>;
+type ViewQuery = z.output<(typeof summaryEndpoints)["GET /lines.csv"]["query"]>;
 
-function viewOf({ isp, query }: Context & { query: ViewQuery }): BoardView {
+function viewOf({ isp, query }: Context & { query: ViewQuery }): SummaryView {
   const { q, device, level, state, slow_sync, sort, order } = query;
   const descending = order ? order === "desc" : sort !== "line" && sort !== "device";
   return { q, isp, device, levels: level, state, slowSync: slow_sync, sort, descending };
 }
 
-export const boardHandlers: Handlers<typeof boardEndpoints> = {
+export const summaryHandlers: Handlers<typeof summaryEndpoints> = {
   "GET /overview": overviewOf,
 
   "GET /lines": async (call) => {

@@ -4,7 +4,7 @@ import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { words } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { LinkedFilter } from "../../ui/filters.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { Page } from "../../ui/page.tsx";
@@ -34,7 +34,7 @@ export function AuditPage() {
       actions={<LinkedFilter name="line" />}
     >
       <div class="card">
-        <RunTable
+        <CursorTable
           label="Audit trail"
           from={useResource("GET /audit", { query: { line, before } })}
           columns={COLUMNS}

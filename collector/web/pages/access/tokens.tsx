@@ -52,8 +52,8 @@ export function Tokens() {
 }
 
 function revokeButton({ id, name }: ItemOf<"GET /tokens">) {
-  const revoke = async (once: string) => {
-    await call("DELETE /tokens/:token", { token: String(id), once });
+  const revoke = async (idempotencyKey: string) => {
+    await call("DELETE /tokens/:token", { token: String(id), idempotencyKey });
     return `Revoked ${name}.`;
   };
   return (

@@ -56,8 +56,8 @@ function oneTimeLink(name: string, { url, expires }: Answer<"POST /users/:user/l
 function Actions({ user }: { user: User }) {
   const { name } = user;
   const makeLink = async () => oneTimeLink(name, await call("POST /users/:user/link", { user: name }));
-  const remove = async (once: string) => {
-    await call("DELETE /users/:user", { user: name, once });
+  const remove = async (idempotencyKey: string) => {
+    await call("DELETE /users/:user", { user: name, idempotencyKey });
     return `Removed ${name}.`;
   };
   return (
@@ -81,10 +81,10 @@ function Actions({ user }: { user: User }) {
 
 function UserForm({ user }: { user?: User }) {
   const [{ name, role, isp }, bind] = useFields({ name: "", role: user?.role ?? "noc", isp: user?.isp ?? "" });
-  const save = async (once: string) => {
+  const save = async (idempotencyKey: string) => {
     const body = { role, isp: (role === "isp" && isp) || null };
     if (!user) return oneTimeLink(name, (await call("POST /users", { body: { ...body, name } })).link);
-    await call("PATCH /users/:user", { user: user.name, body, once });
+    await call("PATCH /users/:user", { user: user.name, body, idempotencyKey });
     return `Changed the role of ${user.name}.`;
   };
   return (

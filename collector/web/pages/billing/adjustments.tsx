@@ -45,8 +45,8 @@ export function Adjustments({ period, isp }: Scope) {
 }
 
 function withdrawButton({ id, amount }: ItemOf<"GET /adjustments">) {
-  const withdraw = async (reason: string, once: string) => {
-    await call("POST /adjustments/:adjustment/withdraw", { adjustment: id, body: { reason }, once });
+  const withdraw = async (reason: string, idempotencyKey: string) => {
+    await call("POST /adjustments/:adjustment/withdraw", { adjustment: id, body: { reason }, idempotencyKey });
     return `Withdrew the adjustment of ${money(amount)}.`;
   };
   return (
@@ -64,10 +64,10 @@ const SIGNS = [
 
 function AdjustmentForm({ period, isp = session().isps[0]?.id ?? "" }: Scope) {
   const [values, bind] = useFields({ isp, line: "", sign: "-", amount: "", reason: "" });
-  const add = async (once: string) => {
+  const add = async (idempotencyKey: string) => {
     const { sign, amount, line, ...rest } = values;
     const body = { ...rest, period, line: line || null, amount: `${sign}${amount.trim()}` };
-    const { adjustment, shown_in } = await call("POST /adjustments", { body, once });
+    const { adjustment, shown_in } = await call("POST /adjustments", { body, idempotencyKey });
     return `Added ${money(adjustment.amount)}, shown in ${periodTitle(shown_in)}.`;
   };
   return (

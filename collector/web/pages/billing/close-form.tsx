@@ -23,8 +23,8 @@ export function CloseForm({ period, isp, statements }: Scope & { statements: Sta
     `${counted(total.count, "record")}, ${money(total.amount)}`,
   ]);
 
-  const close = async (once: string) => {
-    const { closed } = await call("POST /periods/:period/close", { period, body: { isp }, once });
+  const close = async (idempotencyKey: string) => {
+    const { closed } = await call("POST /periods/:period/close", { period, body: { isp }, idempotencyKey });
     if (closed.length === 0) return `${periodTitle(period)} was already closed.`;
     return `Closed ${periodTitle(period)} at ${money(sumMoney(closed.map(({ amount }) => amount)))}.`;
   };

@@ -9,9 +9,9 @@ import type { BillingRecord } from "./model.ts";
 export function WaiveForm({ record }: { record: BillingRecord }) {
   const [amount, setAmount] = useState("");
   const { id, period, isp, line, kind } = record;
-  const waive = async (reason: string, once: string) => {
+  const waive = async (reason: string, idempotencyKey: string) => {
     const body = { isp, line: line ?? undefined, record: id, kind, amount: amount || undefined, reason };
-    const { waivers } = await call("POST /periods/:period/waivers", { period, body, once });
+    const { waivers } = await call("POST /periods/:period/waivers", { period, body, idempotencyKey });
     const waived = money(sumMoney(waivers.map((waiver) => waiver.waived)));
     return `Waived ${waived}, shown in ${periodTitle(waivers[0]?.shown_in ?? period)}.`;
   };

@@ -40,9 +40,9 @@ export function Waivers({ period, isp }: Scope) {
 }
 
 function withdrawButton({ period, isp, line, record, kind }: ItemOf<"GET /periods/:period/waivers">) {
-  const withdraw = async (reason: string, once: string) => {
+  const withdraw = async (reason: string, idempotencyKey: string) => {
     const body = { isp, line: line ?? undefined, record, kind, reason };
-    await call("POST /periods/:period/waivers/withdraw", { period, body, once });
+    await call("POST /periods/:period/waivers/withdraw", { period, body, idempotencyKey });
     return "Withdrew the waiver. The charge applies again.";
   };
   return (

@@ -5,18 +5,18 @@ import { DialogButton } from "../../ui/dialog.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
 import type { Enforcement } from "./model.ts";
 
-async function brake(reason: string, once: string): Promise<string> {
-  await call("POST /enforcement/brake", { body: { reason }, once });
+async function brake(reason: string, idempotencyKey: string): Promise<string> {
+  await call("POST /enforcement/brake", { body: { reason }, idempotencyKey });
   return "The brake is on.";
 }
 
-async function release(reason: string, once: string): Promise<string> {
-  const { released } = await call("POST /enforcement/release", { body: { reason }, once });
+async function release(reason: string, idempotencyKey: string): Promise<string> {
+  const { released } = await call("POST /enforcement/release", { body: { reason }, idempotencyKey });
   return `Released the brake, and the ${counted(released, "measure")} that it held.`;
 }
 
-async function liftAll(reason: string, once: string): Promise<string> {
-  const { lifted } = await call("POST /enforcement/lift", { body: { reason }, once });
+async function liftAll(reason: string, idempotencyKey: string): Promise<string> {
+  const { lifted } = await call("POST /enforcement/lift", { body: { reason }, idempotencyKey });
   return `Lifting ${counted(lifted, "restriction")}.`;
 }
 

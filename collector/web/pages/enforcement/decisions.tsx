@@ -16,8 +16,8 @@ export function describeMeasure({ kind, action, shuts, order_bytes, amount }: Me
 
 export function Decisions({ measure }: { measure: Measure }) {
   const { id, line, state } = measure;
-  const reject = async (reason: string, once: string) => {
-    await call("POST /measures/:measure/reject", { measure: id, body: { reason }, once });
+  const reject = async (reason: string, idempotencyKey: string) => {
+    await call("POST /measures/:measure/reject", { measure: id, body: { reason }, idempotencyKey });
     return `Rejected the measure on ${line}.`;
   };
   return (
@@ -44,8 +44,8 @@ export function Decisions({ measure }: { measure: Measure }) {
 function ApproveForm({ measure }: { measure: Measure }) {
   const [understood, setUnderstood] = useState(false);
   const { id, line, kind, shuts, device, port, until } = measure;
-  const approve = async (once: string) => {
-    await call("POST /measures/:measure/approve", { measure: id, once });
+  const approve = async (idempotencyKey: string) => {
+    await call("POST /measures/:measure/approve", { measure: id, idempotencyKey });
     return `Approved the measure on ${line}.`;
   };
   return (
@@ -79,8 +79,8 @@ function ApproveForm({ measure }: { measure: Measure }) {
 
 function LiftForm({ measure: { id, line, replaced } }: { measure: Measure }) {
   const [byHand, setByHand] = useState(false);
-  const lift = async (reason: string, once: string) => {
-    await call("POST /measures/:measure/lift", { measure: id, body: { reason, by_hand: byHand }, once });
+  const lift = async (reason: string, idempotencyKey: string) => {
+    await call("POST /measures/:measure/lift", { measure: id, body: { reason, by_hand: byHand }, idempotencyKey });
     return `Lifting the restriction on ${line}.`;
   };
   return (

@@ -5,7 +5,7 @@ import { useView } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { day } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { TextField } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
@@ -27,7 +27,7 @@ export function Exemptions() {
         )
       }
     >
-      <RunTable
+      <CursorTable
         label="Exempt lines"
         cursor="after"
         from={useResource("GET /exemptions", { query: { after } })}
@@ -48,8 +48,8 @@ export function Exemptions() {
 
 function ExemptForm() {
   const [line, setLine] = useState("");
-  const exempt = async (reason: string, once: string) => {
-    await call("PUT /lines/:line/exemption", { line: line.trim(), body: { reason }, once });
+  const exempt = async (reason: string, idempotencyKey: string) => {
+    await call("PUT /lines/:line/exemption", { line: line.trim(), body: { reason }, idempotencyKey });
     return `Line ${line} is exempt.`;
   };
   return (
@@ -60,8 +60,8 @@ function ExemptForm() {
 }
 
 function endButton(line: string) {
-  const end = async (once: string) => {
-    await call("DELETE /lines/:line/exemption", { line, once });
+  const end = async (idempotencyKey: string) => {
+    await call("DELETE /lines/:line/exemption", { line, idempotencyKey });
     return `Line ${line} is no longer exempt.`;
   };
   return (

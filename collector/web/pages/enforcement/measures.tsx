@@ -5,7 +5,7 @@ import { ispName, may } from "../../data/session.ts";
 import { size } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
@@ -107,7 +107,7 @@ export function Measures() {
         <Segments label="Measures shown" value={state} options={FILTERS} onChange={(state) => change({ state })} />
       }
     >
-      <RunTable
+      <CursorTable
         label="Measures"
         from={useResource("GET /measures", { query: { state, before, limit: 25 } }, LIVE_MS)}
         columns={columns()}

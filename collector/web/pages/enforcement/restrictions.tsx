@@ -3,7 +3,7 @@ import { useView } from "../../data/router.ts";
 import { size } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
@@ -22,7 +22,7 @@ export function Restrictions({ isp, line }: { isp?: string; line?: string }) {
       title="Restrictions"
       about="Applied to lines over a transfer limit. A restriction ends when enough capacity is ordered or the billing period ends."
     >
-      <RunTable
+      <CursorTable
         label="Restrictions"
         cursor="restrictions"
         from={restrictions}

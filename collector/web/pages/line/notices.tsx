@@ -2,7 +2,7 @@ import { MINUTE_MS } from "../../../../common/units.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { NOTICE_COLUMNS } from "../notices/columns.tsx";
 import type { Line } from "./model.ts";
 
@@ -12,7 +12,7 @@ export function LineNotices({ line: { line, period } }: { line: Line }) {
   const { kind, text, state } = NOTICE_COLUMNS;
   return (
     <Card title="Notices" about={notices.data?.items.length === 0 && "None has been raised in this period."}>
-      <RunTable label="Notices" from={notices} columns={[kind, text, state]} rowKey={(notice) => notice.id} />
+      <CursorTable label="Notices" from={notices} columns={[kind, text, state]} rowKey={(notice) => notice.id} />
     </Card>
   );
 }

@@ -2,7 +2,7 @@ import { ispMayOrderFrom } from "../../../rules/access.ts";
 import type { Direction } from "../../../rules/facts.ts";
 import { addPeriods } from "../../../rules/periods.ts";
 import { type Answer, call } from "../../data/client.ts";
-import { useSettled } from "../../data/debounced.ts";
+import { useDebounced } from "../../data/debounced.ts";
 import { useResource } from "../../data/resource.ts";
 import { isStaff, ownPeriod } from "../../data/session.ts";
 import { isZero, money, size } from "../../format/figures.ts";
@@ -39,20 +39,20 @@ export function OrderForm({ line, period, standing }: { line: string; period: Li
     term: "once",
   });
 
-  const settled = useSettled(amount);
-  const quoted = useResource(settled ? "GET /lines/:line/quote" : null, {
+  const debounced = useDebounced(amount);
+  const quoted = useResource(debounced ? "GET /lines/:line/quote" : null, {
     line,
-    query: { direction, amount: settled, from },
+    query: { direction, amount: debounced, from },
   });
   // Only the price of exactly what the fields say is ever shown or ordered.
-  const quote = quoted.current && settled === amount ? quoted.data : undefined;
+  const quote = quoted.current && debounced === amount ? quoted.data : undefined;
   const needed = BigInt(standing[direction].needed_bytes ?? 0);
 
-  const order = async (once: string) => {
+  const order = async (idempotencyKey: string) => {
     if (!quote) return null;
     const through = term === "once" ? quote.from : null;
     const body = { direction, amount, from: quote.from, through, price: quote.price };
-    await call("POST /lines/:line/orders", { line, body, once });
+    await call("POST /lines/:line/orders", { line, body, idempotencyKey });
     return `Ordered ${size(quote.bytes)} more for ${line}, at ${money(quote.price)}.`;
   };
   return (
@@ -68,7 +68,7 @@ export function OrderForm({ line, period, standing }: { line: string; period: Li
         <SelectField label="Starting in" options={starts} {...bind("from")} />
         <SelectField label="For" options={TERMS} {...bind("term")} />
       </Pair>
-      {quoted.problems && settled === amount ? (
+      {quoted.problems && debounced === amount ? (
         <Problems problems={quoted.problems} />
       ) : (
         <div class="quote" aria-live="polite">

@@ -44,12 +44,12 @@ export function Orders({ line }: { line: Line }) {
 }
 
 function Actions({ order, period }: { order: Order; period: string }) {
-  const withdraw = async (reason: string, once: string) => {
+  const withdraw = async (reason: string, idempotencyKey: string) => {
     await call("POST /lines/:line/orders/:order/withdraw", {
       line: order.line,
       order: order.id,
       body: { reason },
-      once,
+      idempotencyKey,
     });
     return `Withdrew order ${order.id}.`;
   };
@@ -84,8 +84,13 @@ function lastPeriodChoices(order: Order, period: string): string[] {
 
 function EndForm({ order, periods }: { order: Order; periods: string[] }) {
   const [through, setThrough] = useState(periods[0] ?? "");
-  const end = async (once: string) => {
-    await call("POST /lines/:line/orders/:order/end", { line: order.line, order: order.id, body: { through }, once });
+  const end = async (idempotencyKey: string) => {
+    await call("POST /lines/:line/orders/:order/end", {
+      line: order.line,
+      order: order.id,
+      body: { through },
+      idempotencyKey,
+    });
     return `Order ${order.id} ends with ${periodTitle(through)}.`;
   };
   return (

@@ -20,7 +20,7 @@ export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; 
   });
   const current = spans.find((span) => coversDay(span, from));
   const shown = current ?? latest;
-  const change = async (reason: string, once: string) => {
+  const change = async (reason: string, idempotencyKey: string) => {
     const body = {
       ...Object.fromEntries(Object.entries(values).filter(([, text]) => text !== "")),
       monthly_charge: charge === initial.charge ? undefined : charge || null,
@@ -29,7 +29,7 @@ export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; 
       resume: resume && !current,
       reason,
     };
-    await call("POST /lines/:line/change", { line, body, once });
+    await call("POST /lines/:line/change", { line, body, idempotencyKey });
     return `Changed line ${line} from ${day(from)}.`;
   };
   return (
@@ -51,8 +51,8 @@ export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; 
 
 export function EndLineForm({ line }: { line: string }) {
   const [{ end, reason }, bind] = useFields({ end: today(), reason: "" });
-  const save = async (once: string) => {
-    await call("POST /lines/:line/end", { line, body: { end, reason: reason || undefined }, once });
+  const save = async (idempotencyKey: string) => {
+    await call("POST /lines/:line/end", { line, body: { end, reason: reason || undefined }, idempotencyKey });
     return `Line ${line} ends on ${day(end)}.`;
   };
   return (
@@ -65,8 +65,8 @@ export function EndLineForm({ line }: { line: string }) {
 
 export function WithdrawLineForm({ line }: { line: string }) {
   const [all, setAll] = useState(false);
-  const withdraw = async (reason: string, once: string) => {
-    await call("POST /lines/:line/withdraw", { line, body: { reason, all }, once });
+  const withdraw = async (reason: string, idempotencyKey: string) => {
+    await call("POST /lines/:line/withdraw", { line, body: { reason, all }, idempotencyKey });
     navigate("/lines");
     return `Withdrew line ${line}.`;
   };

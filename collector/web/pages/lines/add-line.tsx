@@ -9,9 +9,9 @@ import { Form } from "../../ui/form.tsx";
 export function AddLineForm({ device = "", port = "" }: { device?: string; port?: string }) {
   const isp = session().isps[0]?.id ?? "";
   const [values, bind] = useFields({ line: "", isp, device, port, down: "", up: "", start: today(), charge: "" });
-  const add = async (once: string) => {
+  const add = async (idempotencyKey: string) => {
     const { charge, ...line } = values;
-    const saved = await call("POST /lines", { body: { ...line, monthly_charge: charge || null }, once });
+    const saved = await call("POST /lines", { body: { ...line, monthly_charge: charge || null }, idempotencyKey });
     navigate(path`/lines/${saved.line}`);
     return `Added line ${saved.line}.`;
   };

@@ -18,7 +18,7 @@ import { LEVELS, PORT_STATES } from "./levels.ts";
 import { NoLines } from "./no-lines.tsx";
 import { StaleStandings } from "./stale-standings.tsx";
 
-const DEEPEST_OFFSET = 10_000;
+const MAX_OFFSET = 10_000;
 
 const optionsOf = (statuses: Record<string, { label: string }>) =>
   Object.entries(statuses).map(([value, { label }]) => ({ value, label }));
@@ -76,7 +76,7 @@ export function LinesPage() {
           label="Lines"
           from={lines}
           paging={paging}
-          deepest={DEEPEST_OFFSET}
+          deepest={MAX_OFFSET}
           columns={Object.values(COLUMNS)}
           rowKey={(row) => row.line}
           sorting={{ by: sort, onSort: (sort) => change({ sort }) }}

@@ -5,7 +5,7 @@ import { useView } from "../../data/router.ts";
 import { counted } from "../../format/figures.ts";
 import { moment } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { LinkedFilter, Segments } from "../../ui/filters.tsx";
 import { Form } from "../../ui/form.tsx";
@@ -78,7 +78,7 @@ export function DeliveriesPage() {
           </>
         }
       >
-        <RunTable
+        <CursorTable
           label="Deliveries"
           from={useResource("GET /deliveries", { query: { state, digest, before } }, LIVE_MS)}
           columns={COLUMNS}
@@ -96,8 +96,8 @@ export function DeliveriesPage() {
 }
 
 function Actions({ delivery: { id, recipient, subject } }: { delivery: Delivery }) {
-  const resend = async (once: string) => {
-    await call("POST /deliveries/:delivery/resend", { delivery: id, body: {}, once });
+  const resend = async (idempotencyKey: string) => {
+    await call("POST /deliveries/:delivery/resend", { delivery: id, body: {}, idempotencyKey });
     return `Sending it to ${recipient} again.`;
   };
   return (

@@ -3,7 +3,7 @@ import { LIVE_MS, useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { ispOptions, isStaff } from "../../data/session.ts";
 import { Card } from "../../ui/card.tsx";
-import { RunTable } from "../../ui/cursor-table.tsx";
+import { CursorTable } from "../../ui/cursor-table.tsx";
 import { Picker } from "../../ui/filters.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Restrictions } from "../enforcement/restrictions.tsx";
@@ -27,7 +27,7 @@ export function NoticesPage() {
           isStaff() && <Picker label="Sent to" value={noc ? NOC : (isp ?? "")} options={audiences} onChange={choose} />
         }
       >
-        <RunTable
+        <CursorTable
           label="Notices"
           from={useResource("GET /notices", { query: { isp, noc, before } }, LIVE_MS)}
           columns={[kind, isStaff() && audience, line, text, state]}

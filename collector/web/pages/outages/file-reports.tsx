@@ -30,12 +30,12 @@ function ReportsForm({ incident }: { incident: Incident }) {
     cause: alreadyFiled ? "" : (likelyCause(incident) ?? "third-party"),
     reported: "",
   });
-  const file = async (once: string) => {
+  const file = async (idempotencyKey: string) => {
     const body = { cause: cause || undefined, isp: isp || undefined, reported: reported || undefined };
     const { outage, changed } = await call("POST /incidents/:incident/report", {
       incident: String(incident.id),
       body,
-      once,
+      idempotencyKey,
     });
     return changed > 0
       ? `Filed ${counted(changed, "report")} as ${outage}.`

@@ -66,8 +66,8 @@ export function MaintenancePage() {
 }
 
 function Actions({ planned }: { planned: MaintenanceWindow }) {
-  const remove = async (once: string) => {
-    await call("DELETE /maintenance/:maintenance", { maintenance: planned.id, once });
+  const remove = async (idempotencyKey: string) => {
+    await call("DELETE /maintenance/:maintenance", { maintenance: planned.id, idempotencyKey });
     return `Removed window ${planned.id}.`;
   };
   return (
@@ -92,8 +92,8 @@ function WindowForm({ planned }: { planned?: MaintenanceWindow }) {
     until: typedTime(planned?.until ?? null),
     reason: planned?.reason ?? "",
   });
-  const save = async (once: string) => {
-    await call("PUT /maintenance/:maintenance", { maintenance: id, body, once });
+  const save = async (idempotencyKey: string) => {
+    await call("PUT /maintenance/:maintenance", { maintenance: id, body, idempotencyKey });
     return `Saved window ${id}.`;
   };
   return (

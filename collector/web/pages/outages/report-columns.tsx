@@ -39,8 +39,8 @@ export function reportActions(): Column<Report> | false {
 
 function Actions({ report }: { report: Report }) {
   const { id, line } = report;
-  const withdraw = async (reason: string, once: string) => {
-    await call("POST /outages/:outage/withdraw", { outage: id, body: { line, reason }, once });
+  const withdraw = async (reason: string, idempotencyKey: string) => {
+    await call("POST /outages/:outage/withdraw", { outage: id, body: { line, reason }, idempotencyKey });
     return `Withdrew outage ${id} on ${line}.`;
   };
   return (

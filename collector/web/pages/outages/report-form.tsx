@@ -2,7 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import type { Cause } from "../../../rules/facts.ts";
 import type { Api } from "../../../server/api/contract/index.ts";
 import { call, problemsOf } from "../../data/client.ts";
-import { useSettled } from "../../data/debounced.ts";
+import { useDebounced } from "../../data/debounced.ts";
 import { isStaff } from "../../data/session.ts";
 import { money } from "../../format/figures.ts";
 import { moment, nowMs, siteZone, typedTime } from "../../format/time.ts";
@@ -20,8 +20,8 @@ export function ReportForm({ line, report }: { line: string; report?: Report }) 
 }
 
 function IspForm({ line }: { line: string }) {
-  const send = async (once: string) => {
-    const { outcome, report } = await call("POST /lines/:line/outages", { line, body: {}, once });
+  const send = async (idempotencyKey: string) => {
+    const { outcome, report } = await call("POST /lines/:line/outages", { line, body: {}, idempotencyKey });
     const when = moment(report.reported);
     return outcome === "added"
       ? `Outage reported at ${when}.`
@@ -48,17 +48,17 @@ function StaffForm({ line, report }: { line: string; report?: Report }) {
   const [values, bind] = useFields(initial);
   const [everyLine, setEveryLine] = useState(false);
 
-  const save = async (once: string) => {
+  const save = async (idempotencyKey: string) => {
     const edited = changes(values, report && initial);
     if (!report) {
-      const saved = await call("POST /lines/:line/outages", { line, body: edited, once });
+      const saved = await call("POST /lines/:line/outages", { line, body: edited, idempotencyKey });
       const { id } = saved.report;
       return saved.outcome === "unchanged"
         ? `Outage ${id} is already open on ${line}.`
         : `Saved outage ${id} on ${line}.`;
     }
     const body = { ...edited, line: everyLine ? undefined : line };
-    await call("PATCH /outages/:outage", { outage: report.id, body, once });
+    await call("PATCH /outages/:outage", { outage: report.id, body, idempotencyKey });
     return `Updated outage ${report.id}.`;
   };
   return (
@@ -109,7 +109,7 @@ interface PreviewProps {
 }
 
 function CreditPreview({ line, id, values, stored }: PreviewProps) {
-  const debounced = useSettled(values);
+  const debounced = useDebounced(values);
   const [credit, setCredit] = useState<Credit | string>("Calculating the credit");
   useEffect(() => {
     const cleanup = new AbortController();

@@ -16,7 +16,7 @@ import { passwordLink } from "../../../../collector/server/access/links.ts";
 import { createToken } from "../../../../collector/server/access/tokens.ts";
 import { addUser } from "../../../../collector/server/access/users.ts";
 import { watchStates } from "../../../../collector/usage/outages/watch.ts";
-import { refreshBoard } from "../../../../collector/usage/summary.ts";
+import { refreshSummary } from "../../../../collector/usage/summary.ts";
 import { Exact } from "../../../../common/units.ts";
 import { ISPS, meter, NOW, staff, tokenIn } from "../../../support/api.ts";
 import { poll, putLine, reading } from "../../../support/site.ts";
@@ -38,7 +38,7 @@ function putRestriction({ ledger }, isp, line, state) {
 }
 
 /** Gives an ISP some of everything, under ids that begin with its own. Both ISPs share a device and an incident. */
-export function putHoldings(site, isp) {
+export function putIspData(site, isp) {
   const [line, others] = [`${isp}-1`, [2, 3, 4].map((at) => `${isp}-${at}`)];
   for (const id of [line, ...others]) putLine(site, id, { isp });
   meter(site, "dslam-1", line, "2026-03-30T00:00:00Z", "2026-04-03T00:00:00Z", 24e9);
@@ -84,8 +84,8 @@ export function putHoldings(site, isp) {
 }
 
 export async function putEverything({ site, url }) {
-  const [rival, own] = [putHoldings(site, "rival"), putHoldings(site, "acme")];
-  await refreshBoard(site);
+  const [rival, own] = [putIspData(site, "rival"), putIspData(site, "acme")];
+  await refreshSummary(site);
   await runEnforcement(site);
   addUser(site, staff(), { name: "newcomer", role: "noc", isp: null });
   const link = tokenIn(passwordLink(site, url, "newcomer", staff()).url);

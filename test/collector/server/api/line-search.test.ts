@@ -55,10 +55,10 @@ const KEYS = {
   overage: ["overageCents"],
 };
 
-function expected(board, view) {
+function expected(summary, view) {
   const compare = (a, b) =>
     [...KEYS[view.sort], "line"].map((key) => (a[key] < b[key] ? -1 : +(a[key] > b[key]))).find(Boolean);
-  return [...board.values()]
+  return [...summary.values()]
     .filter((row) =>
       [row.line, row.device, row.port].some((text) => text.toLowerCase().includes(view.q?.toLowerCase() ?? "")),
     )
@@ -68,29 +68,29 @@ function expected(board, view) {
     .map(({ line }) => line);
 }
 
-/** A board whose lines have been added, changed and dropped many times. */
-function churnedBoard() {
-  const [{ ledger }, board] = [testSite(), new Map()];
+/** A usage summary whose lines have been added, changed and dropped many times. */
+function churnedSummary() {
+  const [{ ledger }, summary] = [testSite(), new Map()];
   const rest = { period: "2026-04", downBps: 10, upBps: 1, asOfMs: 0 };
   ledger.write(() => {
     for (const device of ["east-1", "west"]) claimDevice(ledger, device);
     for (const [at, row] of fc.sample(rows, { numRuns: 600, seed: 1 }).entries()) {
       if (at % 5 === 0) dropStanding(ledger, row.line);
       else putStanding(ledger, { ...rest, ...row });
-      if (at % 5 === 0) board.delete(row.line);
-      else board.set(row.line, row);
+      if (at % 5 === 0) summary.delete(row.line);
+      else summary.set(row.line, row);
     }
   });
-  return { ledger, board };
+  return { ledger, summary };
 }
 
 test("every way of searching gives what filtering and sorting all the lines would", async () => {
-  const { ledger, board } = churnedBoard();
+  const { ledger, summary } = churnedSummary();
   const bounds = fc.record({ few: some(0, 20, 1000), leading: some(1, 40), slice: some(25, 1000) });
   const paging = fc.record({ offset: fc.nat(6), limit: fc.integer({ min: 1, max: 6 }) });
   const lines = (rows) => rows.map(({ line }) => line);
   const property = fc.asyncProperty(sparseViews, paging, bounds, async (view, { offset, limit }, bound) => {
-    const all = expected(board, view);
+    const all = expected(summary, view);
     const page = await searchLines(ledger, view, { offset, limit }, bound);
     expect(lines(page.items)).toEqual(all.slice(offset, offset + limit));
     if (page.exact) expect([page.total, page.exact]).toEqual([all.length, true]);
@@ -103,10 +103,10 @@ test("every way of searching gives what filtering and sorting all the lines woul
   await fc.assert(property, { seed: 6, numRuns: 400 });
 });
 
-test("the totals and the search index stay equal to the board as it changes", () => {
-  const { ledger, board } = churnedBoard();
+test("the totals and the search index stay equal to the usage summary as it changes", () => {
+  const { ledger, summary } = churnedSummary();
   for (const total of levelTotals(ledger)) {
-    const own = [...board.values()].filter(({ isp, level }) => isp === total.isp && level === total.level);
+    const own = [...summary.values()].filter(({ isp, level }) => isp === total.isp && level === total.level);
     const sum = (of) => own.reduce((all, row) => all + BigInt(of(row)), 0n);
     expect(total).toMatchObject({
       lines: sum(() => 1),

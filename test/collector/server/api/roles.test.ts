@@ -2,10 +2,10 @@ import { describe, expect, test } from "vitest";
 import { closePeriod } from "../../../../collector/billing/close.ts";
 import { latestAuditId } from "../../../../collector/ledger/audit.ts";
 import { ingestPolls } from "../../../../collector/readings/ingest.ts";
-import { refreshBoard } from "../../../../collector/usage/summary.ts";
+import { refreshSummary } from "../../../../collector/usage/summary.ts";
 import { fresh, meter, NOW, staff, testApi } from "../../../support/api.ts";
 import { poll, putLine, reading } from "../../../support/site.ts";
-import { cases, ENFORCING, putEverything, putHoldings } from "./cases.ts";
+import { cases, ENFORCING, putEverything, putIspData } from "./cases.ts";
 
 test("every route of the server has a case", async () => {
   const { routes } = await testApi();
@@ -64,10 +64,10 @@ describe("an ISP", () => {
     async function answers(withRival) {
       const acme = { id: "acme", name: "Acme Net", tariff: "randolph-2020" };
       const api = await testApi(withRival ? {} : { isps: [acme] });
-      if (withRival) putHoldings(api.site, "rival");
-      const own = putHoldings(api.site, "acme");
+      if (withRival) putIspData(api.site, "rival");
+      const own = putIspData(api.site, "acme");
       await closePeriod(api.site, { period: "2026-03" }, staff());
-      await refreshBoard(api.site);
+      await refreshSummary(api.site);
       const reads = cases(own).flatMap(({ request }) => (request.startsWith("GET") ? [request] : []));
       const more = [
         "/lines?q=rival",
@@ -95,7 +95,7 @@ describe("an ISP", () => {
     putLine(site, "mine", { port: "p", start: "2026-04-05", end: "2026-04-09" });
     putLine(site, "after", { isp: "rival", port: "p", start: "2026-04-10" });
     meter(site, "dslam-1", "p", "2026-04-01T04:00:00Z", "2026-04-15T16:00:00Z", 24e6);
-    await refreshBoard(site);
+    await refreshSummary(site);
     const ask = as("isp");
 
     const line = (await ask("GET /lines/mine")).json;
@@ -110,7 +110,7 @@ describe("an ISP", () => {
     expect((await ask("POST /lines/mine/outages", {})).status).toBe(409);
   });
 
-  test("is shown no raw counter, which would give away what a port's earlier holder used", async () => {
+  test("is shown no raw counter, which would give away what a port's earlier line used", async () => {
     const { site, as } = await testApi();
     putLine(site, "mine", { start: "2026-04-15" });
     const counters = [777_000_000_000, 777_000_001_000, 5000, 6000, 777_000_002_000];

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { refreshBoard } from "../../../../collector/usage/summary.ts";
+import { refreshSummary } from "../../../../collector/usage/summary.ts";
 import { fresh, NOW, putTwoIsps, setNow, testApi } from "../../../support/api.ts";
 import { putLine } from "../../../support/site.ts";
 import { ENFORCING, putEverything } from "./cases.ts";
@@ -36,7 +36,7 @@ test("the overview and a line agree on what is over, and the overview says when 
 test("the export of lines holds the view, with no formula", async () => {
   const { site, as } = await twoIsps();
   putLine(site, "=cmd()");
-  await refreshBoard(site);
+  await refreshSummary(site);
   const { text } = await as("noc")("GET /lines.csv?level=ok&sort=line");
   expect(
     text

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { statusScreen } from "../../../../cli/status-screen.ts";
+import { statusText } from "../../../../cli/status-text.ts";
 import { revokeTokens } from "../../../../collector/server/access/tokens.ts";
 import { diskConcerns } from "../../../../collector/server/health/concerns.ts";
 import { healthOf } from "../../../../collector/server/health/health.ts";
@@ -126,7 +126,7 @@ describe("health", () => {
     const site = testSite();
     const names = Array.from({ length: 1000 }, (_, number) => `d${number}\n\u001b[2J`);
     await deliver(site, "east", 5, [...names.map((name) => failed(0, name)), ...names.map((name) => failed(5, name))]);
-    const screen = statusScreen(healthOf(site, at(5)));
+    const screen = statusText(healthOf(site, at(5)));
     expect(screen).toMatch(/^Metering is NOT healthy.*more concerns.*1,000 unreachable/s);
     expect(screen.split("\n").length).toBeLessThanOrEqual(25);
     expect(screen).not.toContain("\u001b");

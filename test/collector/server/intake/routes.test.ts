@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DELIVERY_PATH, DELIVERY_TYPE, writeDelivery } from "../../../../agent/protocol.ts";
-import { agentsHoldingReadings, allAgents } from "../../../../collector/ledger/agents.ts";
+import { agentsWithQueuedReadings, allAgents } from "../../../../collector/ledger/agents.ts";
 import { raisedAlarms } from "../../../../collector/ledger/alarms.ts";
 import { revokeTokens } from "../../../../collector/server/access/tokens.ts";
 import { createCollector } from "../../../../collector/service.ts";
@@ -96,11 +96,11 @@ describe("a delivery", () => {
 
   test("says which agents still hold readings, or have been silent, from before a moment", async () => {
     const { site, send } = await startCollector();
-    const holding = (beforeMs) => agentsHoldingReadings(site.ledger, beforeMs).map((agent) => agent.name);
+    const waitedFor = (beforeMs) => agentsWithQueuedReadings(site.ledger, beforeMs).map((agent) => agent.name);
     await send([], {}, { batches: 1, oldestMs: fromMs });
-    expect([holding(fromMs), holding(fromMs + 1)]).toEqual([[], ["east"]]);
+    expect([waitedFor(fromMs), waitedFor(fromMs + 1)]).toEqual([[], ["east"]]);
     await send([]);
-    expect([holding(fromMs + 1), holding(Date.now() + 1000)]).toEqual([[], ["east"]]);
+    expect([waitedFor(fromMs + 1), waitedFor(Date.now() + 1000)]).toEqual([[], ["east"]]);
   });
 
   test("is filed under its token's name, whatever it claims", async () => {

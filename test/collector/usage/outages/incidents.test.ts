@@ -32,13 +32,13 @@ function network() {
   return { site, see, incidents: () => listIncidents(site.ledger, { limit: 10 }) };
 }
 
-test("a couple of modems going off is no incident, nor are falls far apart", () => {
+test("a couple of modems going off is no incident, nor are lines that go down far apart", () => {
   const { see, incidents } = network();
   for (let polls = 1; polls < 9; polls++) see(polls, PORTS.slice(0, Math.ceil(polls / 2) * 2));
   expect(incidents()).toEqual([]);
 });
 
-test("lines that fall over two polls are one incident, which ends when they are back", () => {
+test("lines that go down over two polls are one incident, which ends when they are back", () => {
   const { see, incidents } = network();
   see(1, CARD_1.slice(0, 3));
   see(2, CARD_1);
@@ -50,7 +50,7 @@ test("lines that fall over two polls are one incident, which ends when they are 
   expect(incidents()).toMatchObject([{ endedMs: at(4), linesDown: 0 }]);
 });
 
-test("lines that are down when a silent device returns have fallen; silence alone is no incident", () => {
+test("lines that are down when a silent device returns count as an incident; silence alone is no incident", () => {
   const { see, incidents } = network();
   see(20);
   expect(incidents()).toEqual([]);

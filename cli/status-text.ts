@@ -41,7 +41,7 @@ function omittedNote(count: number, what: string): string[] {
   return count > 0 ? [`... and ${groupDigits(count)} more ${what}; see --format json.`] : [];
 }
 
-function screen(what: string, { healthy, concerns }: Pick<Health, "healthy" | "concerns">, ...details: string[][]) {
+function healthText(what: string, { healthy, concerns }: Pick<Health, "healthy" | "concerns">, ...details: string[][]) {
   const verdict = healthy ? `healthy${concerns.length > 0 ? ", with warnings" : ""}` : "NOT healthy";
   const worst = concerns.slice(0, MAX_CONCERNS);
   const attention = [
@@ -52,12 +52,12 @@ function screen(what: string, { healthy, concerns }: Pick<Health, "healthy" | "c
   return `${paragraphs.map((lines) => lines.map(printable).join("\n")).join("\n\n")}\n`;
 }
 
-export function statusScreen(health: Health): string {
+export function statusText(health: Health): string {
   const { series, disk } = health;
   const lag = series && (series.lagMs < 1000 ? "up to date" : `${formatDuration(series.lagMs)} behind`);
   const agents = health.agents.toSorted((a, b) => Number(b.silent) - Number(a.silent));
   const table = [...tablePieces(agentColumns(health), agents.slice(0, MAX_AGENTS))].join("").trimEnd().split("\n");
-  return screen(
+  return healthText(
     "Metering",
     health,
     agents.length > 0
@@ -72,9 +72,9 @@ export function statusScreen(health: Health): string {
   );
 }
 
-export function agentScreen(status: AgentStatus): string {
+export function agentStatusText(status: AgentStatus): string {
   const { readings, bytes, set_aside } = status.spool;
-  return screen("This agent", status, [
+  return healthText("This agent", status, [
     `Readings waiting   ${groupDigits(readings)} (${size(bytes)})`,
     `Batches set aside  ${groupDigits(set_aside)}`,
   ]);
