@@ -13,11 +13,18 @@ import type { BillingRecord } from "../rules/record.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 import { manualRecord, withWaivers } from "./adjustments.ts";
+import { rulebooksOf } from "./frozen-terms.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** One line's records, with the figures behind them. */
 export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFacts, nowMs: number): LineWorking {
-  return workLine(rulebookFor(isp, period), facts, lineUsage(site.ledger, facts.line, period), nowMs);
+  return workLine(
+    rulebookFor(isp, period),
+    facts,
+    lineUsage(site.ledger, facts.line, period),
+    nowMs,
+    rulebooksOf(site, isp),
+  );
 }
 
 /**

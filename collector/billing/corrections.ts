@@ -9,6 +9,7 @@ import {
   carriedCorrections,
   carriedLineCharges,
   changedLines,
+  shortLines,
 } from "../ledger/corrections.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
@@ -16,9 +17,10 @@ import { frozenByScope, ISP_SCOPE, type Scope } from "../ledger/statement-pages.
 import { type ClosedStatement, findStatement } from "../ledger/statements.ts";
 import { lateUsageRevision, linesWithLateUsage } from "../ledger/usage.ts";
 import { waiversOf } from "../ledger/waivers.ts";
+import type { Day } from "../rules/calendar.ts";
 import { ispRecords } from "../rules/commitment.ts";
 import type { LineFacts, PeriodName } from "../rules/facts.ts";
-import { addPeriods, type Period } from "../rules/periods.ts";
+import { addMonths, addPeriods, type Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import { correctionRecord, differences, withWaivers } from "./adjustments.ts";
@@ -48,7 +50,9 @@ export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodNa
   const { ledger } = snapshot;
   // Reuse the changed lines between statements. Most share one cursor, since closing advances all that it corrects.
   let changed = { since: -1, lines: new Set<string | null>() };
-  for (const statement of statementsCorrectedIn(ledger, isp, period)) {
+  const corrected = statementsCorrectedIn(ledger, isp, period);
+  const short = corrected.length > 0 ? shortLines(ledger, isp) : [];
+  for (const statement of corrected) {
     const { auditId, usageRevision } = statement.cursor;
     if (changed.since !== auditId) {
       changed = { since: auditId, lines: new Set() };
@@ -59,12 +63,26 @@ export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodNa
     }
     const late =
       usageRevision < lateUsageRevision(ledger) ? linesWithLateUsage(ledger, statement.period, usageRevision) : [];
-    if (changed.lines.size + late.length === 0) continue;
-    const lines = [...changed.lines, ...late.filter((line) => !changed.lines.has(line))].filter(
-      (line) => line !== null,
-    );
-    yield* correctionsOf(snapshot, statement, lines.sort(), period);
+    const lines = new Set([...changed.lines, ...late, ...dependOnNeighbours(snapshot, statement, short)]);
+    if (lines.size === 0) continue;
+    yield* correctionsOf(snapshot, statement, [...lines].filter((line) => line !== null).sort(), period);
   }
+}
+
+/**
+ * The short lines that a statement may have charged, on the assumption that the periods around it would charge them as
+ * its own terms said. A change of count day in the settings breaks that assumption, and leaves no audit entry.
+ */
+function dependOnNeighbours(
+  snapshot: Snapshot,
+  statement: ClosedStatement,
+  short: { id: string; end: Day }[],
+): string[] {
+  const { period } = statement;
+  const { interpretation, countDate } = rulebookFor(frozenIsp(snapshot, statement), period);
+  if (interpretation.short_line !== "once") return [];
+  const from = countDate !== null && countDate < period.first ? countDate : period.first;
+  return short.filter(({ end }) => from <= end && end <= addMonths(period.last, 1)).map(({ id }) => id);
 }
 
 /** Yields the corrections of each of `lines`, and then those of the ISP as a whole. */

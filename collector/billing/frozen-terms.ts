@@ -1,5 +1,6 @@
 import { type ClosedStatement, findStatement, frozenTerms } from "../ledger/statements.ts";
 import type { PeriodName } from "../rules/facts.ts";
+import { type Rulebooks, rulebookOf } from "../rules/rulebook.ts";
 import { type Isp, ispFromTerms } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
 
@@ -12,4 +13,12 @@ export function frozenIsp(site: Site, statement: ClosedStatement): Isp {
 export function ispBilledIn(site: Site, id: string, period: PeriodName): Isp {
   const closed = findStatement(site.ledger, id, period);
   return closed ? frozenIsp(site, closed) : ispNamed(site, id);
+}
+
+/** The rulebook that bills each of an ISP's periods. `isp` stands in for the settings if the ISP has left them. */
+export function rulebooksOf(site: Site, isp: Isp): Rulebooks {
+  return (name) => {
+    const closed = findStatement(site.ledger, isp.id, name);
+    return rulebookOf((closed ? frozenIsp(site, closed) : (site.isps.get(isp.id) ?? isp)).terms, name);
+  };
 }

@@ -29,8 +29,10 @@ function volumeWarning(book: Rulebook): string | undefined {
   return `${commits}, which earns no discount under ${agreement.tariff}.`;
 }
 
-function termWarning({ isp, terms, agreement, tariff, monthlyMinimum }: Rulebook): string | undefined {
-  const undated = terms.since === null && agreement.term === terms.stages[0].agreement.term;
+function termWarning({ isp, terms, period, agreement, tariff, monthlyMinimum }: Rulebook): string | undefined {
+  const undated =
+    terms.since === null &&
+    !terms.stages.some(({ from, signsTerm }) => signsTerm && from !== null && from <= period.first);
   if (!undated || agreement.term === NO_TERM || !tariff.termination || !monthlyMinimum) return undefined;
   return `${isp} has a ${agreement.term} term and no since, so leaving early would cost it no termination charge.`;
 }

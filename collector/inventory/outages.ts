@@ -5,9 +5,7 @@ import { deleteOutage, putOutage } from "../ledger/inventory-writes.ts";
 import { MOST_AHEAD_MS } from "../readings/ingest.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { OutageReport } from "../rules/facts.ts";
-import { creditForReport } from "../rules/verdicts.ts";
 import type { Site } from "../site/site.ts";
-import { ispNamed } from "../site/site.ts";
 import { type EntryStore, freshId, type Saved, save } from "./entry-store.ts";
 import { noSuchLine } from "./lines.ts";
 
@@ -169,15 +167,4 @@ export function previewReport(site: Site, target: ReportTarget, known: OutageAme
   const problems = outageStore.problems(site, report, undefined, nowMs);
   if (problems.length > 0) throw new Failure(problems);
   return report;
-}
-
-/** The credit that a report earns, or null if no rate covers its line. `bill` reports such a line. */
-export function creditOfReport(site: Site, report: OutageReport, nowMs: number) {
-  const facts = findLineFacts(site.ledger, report.line);
-  try {
-    return facts ? creditForReport(ispNamed(site, facts.line.isp).terms, facts, report, nowMs) : null;
-  } catch (error) {
-    if (error instanceof Failure) return null;
-    throw error;
-  }
 }

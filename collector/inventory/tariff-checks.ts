@@ -18,7 +18,9 @@ function booksOver(terms: Terms, { start, end }: LineSpan): Rulebook[] {
   const changeDays = [terms.since, terms.until && addDays(terms.until, 1), ...terms.stages.map((stage) => stage.from)];
   const later = changeDays
     .filter((day): day is Day => day !== null)
-    .map((day) => rulebookOf(terms, addPeriods(periodNameOn(addDays(day, -1), terms.billDay), 1)))
+    // Rates that follow the count date take effect up to two periods later.
+    .flatMap((day) => [1, 2, 3].map((later) => addPeriods(periodNameOn(addDays(day, -1), terms.billDay), later)))
+    .map((name) => rulebookOf(terms, name))
     .filter(({ period }) => period.first > start && (end === null || period.first <= end));
   return [rulebookOn(terms, start), ...later];
 }

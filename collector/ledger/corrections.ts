@@ -1,6 +1,7 @@
 // Queries for correcting closed statements: what has already been corrected, and which lines have changed.
 import type { Decimal } from "decimal.js";
 import { Exact } from "../../common/units.ts";
+import type { Day } from "../rules/calendar.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
@@ -61,4 +62,17 @@ export function* changedLines(
   for (let after = afterId; after < throughId; after += AUDIT_PAGE) {
     yield changes.pluck().all({ isp, after, through: Math.min(throughId, after + AUDIT_PAGE) });
   }
+}
+
+/** No two count dates are further apart than this, so a line with more days in service has always paid for a month. */
+const SHORT_LINE_DAYS = 62;
+
+/** An ISP's lines that have ended after so few days that a minimum period may apply, each with its last day. */
+export function shortLines(ledger: Ledger, isp: string): { id: string; end: Day }[] {
+  return ledger
+    .sql<{ id: string; end: Day }>(
+      `SELECT l.id, max(last_day) AS end FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.isp = ? GROUP BY l.id
+       HAVING count(last_day) = count(*) AND sum(julianday(last_day) - julianday(first_day) + 1) <= ${SHORT_LINE_DAYS}`,
+    )
+    .all(isp);
 }

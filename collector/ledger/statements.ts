@@ -1,8 +1,9 @@
 import type { Terms } from "../rules/agreement.ts";
-import type { Day } from "../rules/calendar.ts";
+import { type Day, remembered } from "../rules/calendar.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import type { RecordKind } from "../rules/record.ts";
+import { parseFrozenTerms } from "../rules/versions.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** A statement's header fields. */
@@ -68,9 +69,12 @@ export function ispsWithStatements(ledger: Ledger): string[] {
   return ledger.sql<string>("SELECT DISTINCT isp FROM statements").pluck().all();
 }
 
+/** Equal text gives the same object, so that the rulebooks calculated from it are reused. */
+const termsFrom = remembered(parseFrozenTerms);
+
 /** The tariff and agreement as they were at closing. */
 export function frozenTerms(ledger: Ledger, statement: number): Terms {
-  return JSON.parse(ledger.sql<string>("SELECT terms FROM statements WHERE id = ?").pluck().get(statement) ?? "");
+  return termsFrom(ledger.sql<string>("SELECT terms FROM statements WHERE id = ?").pluck().get(statement) ?? "");
 }
 
 /** Returns the new statement's id. */

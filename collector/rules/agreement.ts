@@ -37,10 +37,14 @@ export interface Stage {
   interpretation: Interpretation;
   /** A regulator ordered the revision that begins this stage. */
   byRegulator: boolean;
+  /** The change that begins this stage states a term, which starts on `from` even if its length is the same. */
+  signsTerm: boolean;
 }
 
 /** Everything that the rules need about an ISP, apart from ledger data. It is stored as JSON when a period closes. */
 export interface Terms {
+  /** The version of the rules that these terms are billed by. See versions.ts. */
+  version: number;
   isp: string;
   name: string;
   zone: string;
@@ -98,6 +102,7 @@ function stageFrom(from: Day | null, dated: DatedAgreement, sourceOf: (tariff: s
       ...[...filed.filter(begun), amendment, ...added.filter(begun), ...agreed].map((layer) => layer?.interpretation),
     ]),
     byRegulator: revisions.some((revision) => revision.from === from && revision.by_regulator),
+    signsTerm: changes.some((change) => change.from === from && change.term !== undefined),
   };
 }
 

@@ -72,3 +72,10 @@ export function dayAt(timeMs: number, zone: string): Day {
 export function formatLocalTime(timeMs: number, zone: string): string {
   return DateTime.fromMillis(timeMs, { zone }).toFormat("yyyy-MM-dd HH:mm", { locale: "en-US" });
 }
+
+/** The `count`th Monday to Friday after a day. Holidays are not known, so they count too. */
+export function addBusinessDays(day: Day, count: number): Day {
+  if (count === 0) return day;
+  const next = addDays(day, 1);
+  return addBusinessDays(next, DateTime.fromISO(next, { zone: "utc" }).weekday <= 5 ? count - 1 : count);
+}

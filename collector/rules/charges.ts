@@ -4,10 +4,10 @@ import { Exact } from "../../common/units.ts";
 import { countDays, type Day } from "./calendar.ts";
 import type { Line } from "./facts.ts";
 import { NO_TERM, plainDollars } from "./figures.ts";
-import { addPeriods, periodNameOn } from "./periods.ts";
+import { addMonths, addPeriods, periodNameOn } from "./periods.ts";
 import { type MonthlyCharge, monthlyCharge, pricingBook } from "./rates.ts";
 import { type BillingRecord, makeRecord, toCents } from "./record.ts";
-import { individualClause, type Rulebook, rulebookOf } from "./rulebook.ts";
+import { individualClause, type Rulebook, type Rulebooks, rulebookOf } from "./rulebook.ts";
 import { daysIn, periodContains, spanOn, spansIn } from "./service.ts";
 import { MONTH_DAYS } from "./tariff.ts";
 import { counted, dollars } from "./wording.ts";
@@ -53,8 +53,8 @@ function byDaysInService(book: Rulebook, line: Line): BillingRecord | null {
   if (!last) return null;
   const days = parts.reduce((sum, part) => sum + part.days, 0);
   const whole = days === countDays(period.first, period.last);
-  // A change of bill day can make a period longer than 30 days. Part of it must not cost more than a whole month.
-  const oneMonth = whole || days > MONTH_DAYS || !interpretation.prorate_parts;
+  // Where a stretched period is charged as one month, part of it must not cost more than the whole.
+  const oneMonth = book.chargedDays === null && (whole || days > MONTH_DAYS || !interpretation.prorate_parts);
   if (oneMonth && parts.length === 1) {
     return wholeMonth(book, line, last.charge, whole ? "In service all period" : `In service ${counted(days, "day")}`);
   }
@@ -71,10 +71,22 @@ function byDaysInService(book: Rulebook, line: Line): BillingRecord | null {
   });
 }
 
-export function lineRecord(book: Rulebook, line: Line): BillingRecord | null {
+/** A change of count day or bill day can put two count dates within the service of a line that lasts a month or less. */
+function paidItsOneMonth({ interpretation, period }: Rulebook, line: Line, books: Rulebooks): boolean {
+  const [start, end] = [line.spans[0]?.start, line.spans.at(-1)?.end];
+  if (!start || !end || interpretation.short_line !== "once" || end >= addMonths(start, 1)) return false;
+  const { countDate } = books(addPeriods(period.name, -1));
+  return countDate !== null && spanOn(line, countDate) !== undefined;
+}
+
+export function lineRecord(
+  book: Rulebook,
+  line: Line,
+  books: Rulebooks = (name) => rulebookOf(book.terms, name),
+): BillingRecord | null {
   if (book.countDate === null) return byDaysInService(book, line);
   const span = spanOn(line, book.countDate);
-  if (!span) return null;
+  if (!span || paidItsOneMonth(book, line, books)) return null;
   const why = `In service on the count date, ${book.countDate} (${book.tariff.charging.clause})`;
   return wholeMonth(book, line, monthlyCharge(book, line, span), why);
 }
@@ -123,12 +135,12 @@ function moveRecord(book: Rulebook, line: Line): BillingRecord | null {
 }
 
 /** The sum of the line's `line` records over all periods, or null if they cover a month or more. */
-function chargedShortOfMonth({ terms, period }: Rulebook, line: Line, firstDay: Day): Decimal | null {
+function chargedShortOfMonth({ terms, period }: Rulebook, line: Line, firstDay: Day, books: Rulebooks): Decimal | null {
   let [charged, days] = [new Exact(0), 0];
   // Look beyond the periods in service: a count date can be two periods before the period it charges, or one day after.
   const last = addPeriods(period.name, 2);
   for (let name = addPeriods(periodNameOn(firstDay, terms.billDay), -1); name <= last; name = addPeriods(name, 1)) {
-    const record = lineRecord(rulebookOf(terms, name), line);
+    const record = lineRecord(books(name), line, books);
     if (!record) continue;
     days += record.unit === "days" ? Number(record.quantity) : MONTH_DAYS;
     if (days >= MONTH_DAYS) return null;
@@ -137,13 +149,13 @@ function chargedShortOfMonth({ terms, period }: Rulebook, line: Line, firstDay: 
   return charged;
 }
 
-function minimumPeriodRecord(book: Rulebook, line: Line): BillingRecord | null {
+function minimumPeriodRecord(book: Rulebook, line: Line, books: Rulebooks): BillingRecord | null {
   const [first, last, rule] = [line.spans[0], line.spans.at(-1), book.tariff.minimum_period];
   if (!first || !last?.end || !periodContains(book.period, last.end) || !rule || !book.interpretation.minimum_period)
     return null;
   const { term, volume } = pricingBook(book, line).agreement;
   if (rule.only_uncommitted && (term !== NO_TERM || volume > 0)) return null;
-  const charged = chargedShortOfMonth(book, line, first.start);
+  const charged = chargedShortOfMonth(book, line, first.start, books);
   if (!charged) return null;
   const { monthly } = monthlyCharge(book, line, last);
   const amount = toCents(monthly.minus(charged));
@@ -155,7 +167,7 @@ function minimumPeriodRecord(book: Rulebook, line: Line): BillingRecord | null {
   });
 }
 
-export function oneTimeRecords(book: Rulebook, line: Line): BillingRecord[] {
-  const records = [installationRecord(book, line), moveRecord(book, line), minimumPeriodRecord(book, line)];
+export function oneTimeRecords(book: Rulebook, line: Line, books: Rulebooks): BillingRecord[] {
+  const records = [installationRecord(book, line), moveRecord(book, line), minimumPeriodRecord(book, line, books)];
   return records.filter((record) => record !== null);
 }

@@ -6,8 +6,17 @@ import { addDays, type Day } from "./calendar.ts";
 import { monthsOf, NO_TERM, plainDollars } from "./figures.ts";
 import { addMonths } from "./periods.ts";
 import { type BillingRecord, makeRecord, toCents } from "./record.ts";
-import { individualClause, monthlyMinimumOf, type Rate, type Rulebook, ratesOf } from "./rulebook.ts";
+import {
+  forPeriod,
+  individualClause,
+  monthlyMinimumOf,
+  type Rate,
+  type Rulebook,
+  ratesOf,
+  volumeTier,
+} from "./rulebook.ts";
 import { periodContains } from "./service.ts";
+import { MONTH_DAYS } from "./tariff.ts";
 import { counted, dollars } from "./wording.ts";
 
 interface CurrentTerm {
@@ -21,10 +30,7 @@ interface CurrentTerm {
  */
 export function termOn(terms: Terms, day: Day): CurrentTerm | null {
   const name = stageOn(terms, day).agreement.term;
-  const change = terms.stages.findLast(
-    ({ from, agreement }, at) =>
-      from !== null && from <= day && agreement.term !== terms.stages[at - 1]?.agreement.term,
-  );
+  const change = terms.stages.findLast(({ from, signsTerm }) => signsTerm && from !== null && from <= day);
   const start = [terms.since, change?.from ?? null]
     .filter((known) => known !== null)
     .sort()
@@ -54,19 +60,44 @@ function releasedByRateIncrease({ stages }: Terms, term: CurrentTerm, day: Day):
   });
 }
 
-/** A day on which a term may have ended early. `newTerm` is null when the agreement itself ends. */
+/** A day on which a term may have ended early. */
 interface Exit {
   day: Day;
   lastServed: Day;
-  newTerm: string | null;
+  /** The last day to which the ISP is still committed as before. */
+  committedThrough: Day;
+  kind: "end" | "term" | "volume";
+  event: string;
+}
+
+function lowersVolume(before: Stage, after: Stage): boolean {
+  const { volume_lowered } = before.interpretation;
+  if (volume_lowered === "free" || after.agreement.volume >= before.agreement.volume) return false;
+  return volume_lowered === "charged" || volumeTier({ ...before, agreement: after.agreement }) !== volumeTier(before);
+}
+
+function exitAt(day: Day, before: Stage, after: Stage): Exit[] {
+  const lastServed = addDays(day, -1);
+  const { term, volume } = after.agreement;
+  if (lowersVolume(before, after)) {
+    const event = `The commitment fell from ${groupDigits(before.agreement.volume)} lines to ${groupDigits(volume)}`;
+    return [{ day, lastServed, committedThrough: lastServed, kind: "volume", event }];
+  }
+  if (!after.signsTerm) return [];
+  const committedThrough = addDays(addMonths(day, monthsOf(term)), -1);
+  return [{ day, lastServed, committedThrough, kind: "term", event: `The term changed to ${term}` }];
 }
 
 function exitsOf({ stages, until }: Terms): Exit[] {
-  const changes = stages.flatMap(({ from, agreement: { term } }, at): Exit[] => {
-    const changed = from !== null && term !== stages[at - 1]?.agreement.term && from <= (until ?? from);
-    return changed ? [{ day: from, lastServed: addDays(from, -1), newTerm: term }] : [];
+  const changes = stages.flatMap((stage, at) => {
+    const [{ from }, before] = [stage, stages[at - 1]];
+    return before && from !== null && from <= (until ?? from) ? exitAt(from, before, stage) : [];
   });
-  return until === null ? changes : [...changes, { day: until, lastServed: until, newTerm: null }];
+  if (until === null) return changes;
+  return [
+    ...changes,
+    { day: until, lastServed: until, committedThrough: until, kind: "end", event: "The agreement ended" },
+  ];
 }
 
 function monthsRoundedUp(first: Day, last: Day): number {
@@ -75,29 +106,30 @@ function monthsRoundedUp(first: Day, last: Day): number {
   return months;
 }
 
-function terminationRecord(book: Rulebook, { day, lastServed, newTerm }: Exit): BillingRecord | null {
+function terminationRecord(
+  book: Rulebook,
+  { day, lastServed, committedThrough, kind, event }: Exit,
+): BillingRecord | null {
   const { terms } = book;
   const [stage, term] = [stageOn(terms, lastServed), termOn(terms, lastServed)];
   const [rule, minimum] = [stage.tariff.termination, monthlyMinimumOf(stage)];
   if (!term || !rule || !minimum || minimum.isZero()) return null;
-  const committedThrough = newTerm === null ? day : addDays(addMonths(day, monthsOf(newTerm)), -1);
   if (committedThrough >= term.last || releasedByRateIncrease(terms, term, day)) return null;
   const months =
     stage.interpretation.termination_months === "one" ? 1 : monthsRoundedUp(addDays(lastServed, 1), term.last);
-  const event = newTerm === null ? "The agreement ended" : `The term changed to ${newTerm}`;
-  return makeRecord(book, "termination", null, newTerm === null ? null : day, {
+  return makeRecord(book, "termination", null, kind === "end" ? null : day, {
     quantity: String(months),
     unit: "months",
     rate: plainDollars(minimum),
     amount: toCents(minimum.times(months)),
-    clause: newTerm === null ? rule.clause : (rule.change_clause ?? rule.clause),
+    clause: kind === "term" ? (rule.change_clause ?? rule.clause) : rule.clause,
     note: `${event} on ${day}, but its ${term.name} term ran through ${term.last}: ${counted(months, "monthly minimum")} of ${dollars(minimum)}.`,
   });
 }
 
 /** The `discount`, `minimum` and `termination` records, given the sum of the period's `line` records. */
 export function ispRecords(book: Rulebook, lineCharges: Decimal): BillingRecord[] {
-  const { tariff, agreement, discountPercent, monthlyMinimum } = book;
+  const { tariff, commitment: agreement, discountPercent, monthlyMinimum, chargedDays } = book;
   const records: (BillingRecord | null)[] = [];
   const discount = toCents(lineCharges.times(discountPercent).dividedBy(100));
   const commitment = agreement.volume > 0 ? `A commitment of ${groupDigits(agreement.volume)} lines` : "The agreement";
@@ -114,12 +146,14 @@ export function ispRecords(book: Rulebook, lineCharges: Decimal): BillingRecord[
     );
   }
   const remaining = lineCharges.minus(discount);
-  if (monthlyMinimum?.gt(remaining)) {
+  const shortfall = monthlyMinimum && toCents(forPeriod(book, monthlyMinimum).minus(remaining));
+  if (monthlyMinimum && shortfall?.gt(0)) {
+    const share = chargedDays === null ? "" : ` × ${chargedDays}/${MONTH_DAYS} days`;
     records.push(
       makeRecord(book, "minimum", null, null, {
-        amount: toCents(monthlyMinimum.minus(remaining)),
+        amount: shortfall,
         clause: tariff.volumes?.minimum_clause ?? individualClause(tariff),
-        note: `${commitment} has a monthly minimum: ${dollars(monthlyMinimum)} - ${dollars(remaining)} in line charges after the discount.`,
+        note: `${commitment} has a monthly minimum: ${dollars(monthlyMinimum)}${share} - ${dollars(remaining)} in line charges after the discount.`,
       }),
     );
   }

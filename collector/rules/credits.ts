@@ -3,10 +3,11 @@ import type { Decimal } from "decimal.js";
 import { DAY_MS, Exact } from "../../common/units.ts";
 import { dayAt, formatLocalTime } from "./calendar.ts";
 import { lineRecord } from "./charges.ts";
+import { type CreditCap, creditableMsBy, creditCap } from "./credit-cap.ts";
 import type { LineFacts } from "./facts.ts";
-import { continuousInterruptions, durationBy, groupInterruptions, type Interruption } from "./interruptions.ts";
+import { continuousInterruptions, groupInterruptions, type Interruption } from "./interruptions.ts";
 import { ordersIn, priceOrder } from "./limits.ts";
-import { monthlyCharge } from "./rates.ts";
+import { monthlyCharge, pricingBook } from "./rates.ts";
 import { type BillingRecord, makeRecord, toCents } from "./record.ts";
 import { type Rulebook, rulebookOn } from "./rulebook.ts";
 import { bandFor, earnedMs } from "./schedule.ts";
@@ -32,9 +33,11 @@ function creditBase(book: Rulebook, facts: LineFacts, { first }: Interruption): 
   const [then, span] = [rulebookOn(book.terms, day), spanNearest(facts.line, day)];
   let base = span ? monthlyCharge(then, facts.line, span).monthly : ZERO;
   let baseText = dollars(base);
-  if (credit_discounted && !then.discountPercent.isZero()) {
-    base = base.times(new Exact(100).minus(then.discountPercent)).dividedBy(100);
-    baseText = `(${baseText} less ${then.discountPercent.toFixed()}%)`;
+  // A line that began after the count date is priced by another agreement than the period's discount.
+  const { discountPercent } = then.commitment === then.agreement ? then : pricingBook(then, facts.line);
+  if (credit_discounted && !discountPercent.isZero()) {
+    base = base.times(new Exact(100).minus(discountPercent)).dividedBy(100);
+    baseText = `(${baseText} less ${discountPercent.toFixed()}%)`;
   }
   const orders = credit_capacity ? ordersIn(then, facts.orders) : [];
   const capacity = orders.reduce((sum, order) => sum.plus(priceOrder(then, order.bytes)?.amount ?? 0), ZERO);
@@ -42,14 +45,8 @@ function creditBase(book: Rulebook, facts: LineFacts, { first }: Interruption): 
   return { base: base.plus(capacity), baseText: `(${baseText} + ${dollars(capacity)} of capacity)` };
 }
 
-/** The interruption's creditable duration up to `timeMs`, which is the start or end of a period. */
-function creditableMsBy({ interpretation }: Rulebook, interruption: Interruption, timeMs: number): number {
-  if (interpretation.credit_period === "earned") return durationBy(interruption, timeMs);
-  return !interruption.open && interruption.untilMs <= timeMs ? durationBy(interruption) : 0;
-}
-
 function describe({ terms, period, tariff }: Rulebook, interruption: Interruption, durationMs: number): string {
-  const { fromMs, untilMs, open, grouped, reports, ranges } = interruption;
+  const { fromMs, untilMs, open, grouped, reports, deductions, ranges } = interruption;
   const at = (timeMs: number) => formatLocalTime(timeMs, terms.zone);
   let end = `to ${at(untilMs)}`;
   if (untilMs > period.endMs) end = "to the period's end";
@@ -57,7 +54,8 @@ function describe({ terms, period, tariff }: Rulebook, interruption: Interruptio
   const remarks = [
     reports.length > 1 && `reports ${reports.map((report) => report.id).join(", ")}`,
     grouped && `counted as one under ${tariff.credits?.grouped?.clause}`,
-    !grouped && ranges.length > 1 && "less time restricted or out of service",
+    deductions.length > 0 && `less ${deductions.map(({ cause, id }) => `${cause} report ${id}`).join(", ")}`,
+    !grouped && ranges.length > deductions.length + 1 && "less time restricted or out of service",
     tariff.credits?.until_notified &&
       reports.some((report) => report.notifiedMs === untilMs && report.restoredMs !== untilMs) &&
       `until notified, ${tariff.credits.until_notified.clause}`,
@@ -67,7 +65,7 @@ function describe({ terms, period, tariff }: Rulebook, interruption: Interruptio
 
 /** The credit that the line can still receive in the period. Earlier interruptions use it up first. */
 interface Allowance {
-  ms: Decimal;
+  days: CreditCap;
   /** Null when only days are capped. */
   dollars: Decimal | null;
 }
@@ -77,13 +75,12 @@ function creditFor(book: Rulebook, rules: CreditRules, facts: LineFacts, interru
   const byEnd = earnedMs(book, durationMs);
   const byStart = earnedMs(book, creditableMsBy(book, interruption, book.period.startMs));
   const dueMs = Exact.max(0, byEnd.minus(byStart));
-  const creditedMs = Exact.min(dueMs, left.ms);
-  left.ms = left.ms.minus(creditedMs);
+  const creditedMs = left.days.take(interruption, dueMs);
 
   let clause = bandFor(book, durationMs)?.clause ?? rules.clause;
   let working = `${describe(book, interruption, durationMs)} earns ${counted(asDays(byEnd), "day")}`;
   if (!byStart.isZero()) working += `, less ${asDays(byStart)} earned before this period`;
-  if (creditedMs.lt(dueMs)) working += `, cut to ${asDays(creditedMs)} by the most of ${rules.most_days} in a period`;
+  if (creditedMs.lt(dueMs)) working += `, cut to ${asDays(creditedMs)} by the most of ${left.days.text}`;
   if (creditedMs.isZero()) return { interruption, record: null, clause, working: `${working}.` };
 
   const { base, baseText } = creditBase(book, facts, interruption);
@@ -97,12 +94,13 @@ function creditFor(book: Rulebook, rules: CreditRules, facts: LineFacts, interru
   }
   working += ".";
   if (amount.isZero() && !full.isZero()) return { interruption, record: null, clause, working };
-  const record = makeRecord(book, "credit", facts.line.id, interruption.first.id, {
+  const { first, part } = interruption;
+  const record = makeRecord(book, "credit", facts.line.id, part === 1 ? first.id : `${first.id} part ${part}`, {
     quantity: asDays(creditedMs),
     unit: "days",
     amount: toCents(amount.negated()),
     clause,
-    reference: interruption.first.id,
+    reference: first.id,
     note: working,
   });
   return { interruption, record, clause, working };
@@ -113,13 +111,12 @@ export function creditsOf(book: Rulebook, facts: LineFacts, nowMs: number): Cred
   const { period, tariff, interpretation } = book;
   const rules = tariff.credits;
   if (!rules || facts.outages.length === 0) return [];
-  const interruptions = groupInterruptions(book, facts, continuousInterruptions(book, facts, nowMs)).filter(
-    ({ fromMs, untilMs }) => fromMs < period.endMs && untilMs > period.startMs,
-  );
+  const all = groupInterruptions(book, facts, continuousInterruptions(book, facts, nowMs));
+  const interruptions = all.filter(({ fromMs, untilMs }) => fromMs < period.endMs && untilMs > period.startMs);
   if (interruptions.length === 0) return [];
   const capped = rules.capped_by_line_charge && interpretation.credit_capped;
   const left = {
-    ms: new Exact(rules.most_days).times(DAY_MS),
+    days: creditCap(book, rules, all),
     dollars: capped ? (lineRecord(book, facts.line)?.amount ?? ZERO) : null,
   };
   return interruptions.map((interruption) => creditFor(book, rules, facts, interruption, left));

@@ -47,6 +47,7 @@ export const CAUSES = [
   "third-party",
   "force-majeure",
   "no-access",
+  "impaired",
   "suspension",
 ] as const;
 export type Cause = (typeof CAUSES)[number];

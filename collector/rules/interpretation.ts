@@ -1,10 +1,18 @@
 // Settings for the points that the tariff texts leave open, since a carrier's lawyers may read them differently.
 import { z } from "zod";
 import { duration, flag, whole } from "../../config/fields.ts";
-import { bytes, price } from "./figures.ts";
+import { bytes, days, price } from "./figures.ts";
 
 /** These override figures in the tariff, so they have no default. */
-const figures = z.strictObject({ limit_per_kbps: bytes, block_size: bytes, overage_price: price }).partial();
+const figures = z
+  .strictObject({
+    limit_per_kbps: bytes,
+    block_size: bytes,
+    overage_price: price,
+    credit_most_days: days,
+    dispute_receipt_days: whole(0, 365),
+  })
+  .partial();
 
 const choices = z.strictObject({
   overage_blocks: z.enum(["begun", "full"]),
@@ -27,7 +35,15 @@ const choices = z.strictObject({
   installation_waived_from: whole(0, 100_000_000),
   minimum_period: flag,
   termination_months: z.enum(["one", "remaining"]),
-  dispute_receipt_days: whole(0, 365),
+  volume_lowered: z.enum(["charged", "charged-across-tiers", "free"]),
+  commitment_on: z.enum(["count-date", "first-day"]),
+  short_line: z.enum(["once", "each-count"]),
+  uneven_charge: z.enum(["thirtieths", "one-month"]),
+  uneven_limit: z.enum(["stretched", "thirtieths", "one-month"]),
+  credit_remainder: z.enum(["one", "separate"]),
+  credit_most_in: z.enum(["period", "30-days"]),
+  credit_force_majeure: flag,
+  credit_incidents_from: z.enum(["detection", "report"]),
 });
 
 export const interpretationSchema = figures.extend(choices.partial().shape);
@@ -55,5 +71,13 @@ export const DEFAULT_INTERPRETATION: Interpretation = {
   installation_waived_from: 0,
   minimum_period: true,
   termination_months: "one",
-  dispute_receipt_days: 0,
+  volume_lowered: "charged",
+  commitment_on: "count-date",
+  short_line: "once",
+  uneven_charge: "thirtieths",
+  uneven_limit: "stretched",
+  credit_remainder: "one",
+  credit_most_in: "period",
+  credit_force_majeure: false,
+  credit_incidents_from: "detection",
 };

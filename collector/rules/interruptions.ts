@@ -1,9 +1,8 @@
 // Turns outage reports into the interruptions that a tariff credits.
 import { DAY_MS, formatDuration } from "../../common/units.ts";
 import { addDays, dayAt, startOfDay } from "./calendar.ts";
-import type { LineFacts, OutageReport } from "./facts.ts";
+import type { Cause, LineFacts, OutageReport } from "./facts.ts";
 import type { Rulebook } from "./rulebook.ts";
-import type { CreditRules } from "./tariff.ts";
 
 interface TimeRange {
   fromMs: number;
@@ -14,7 +13,11 @@ interface TimeRange {
 export interface Interruption {
   /** The earliest report. Its id identifies the interruption, even after later reports extend it. */
   first: OutageReport;
+  /** From 1. Above 1 only where deducted time splits an outage into separate interruptions. */
+  part: number;
   reports: OutageReport[];
+  /** Reports whose time the tariff takes off this interruption. */
+  deductions: OutageReport[];
   /** The creditable time ranges: at least one, in order, and not overlapping. */
   ranges: TimeRange[];
   fromMs: number;
@@ -30,13 +33,28 @@ interface CreditDenial {
   reason: string;
 }
 
+/** The clause under which a cause earns credit, if it does. */
+export function grantOf({ tariff: { credits }, interpretation }: Rulebook, cause: Cause): string | undefined {
+  const conceded = cause === "force-majeure" && interpretation.credit_force_majeure;
+  return credits?.granted[cause] ?? (conceded ? credits?.clause : undefined);
+}
+
+function isDeducted(book: Rulebook, cause: Cause | null): boolean {
+  return cause !== null && !grantOf(book, cause) && (book.tariff.credits?.deducted?.includes(cause) ?? false);
+}
+
 /** Why a report earns no credit regardless of its length, or null if it is creditable. */
-export function denialOf(credits: CreditRules | undefined, report: OutageReport): CreditDenial | null {
+export function denialOf(book: Rulebook, report: OutageReport): CreditDenial | null {
+  const { credits } = book.tariff;
   const { cause, beganMs, reportedMs } = report;
   if (!credits) return { clause: null, reason: "The tariff gives no credit for outages." };
   if (cause === null) return { clause: null, reason: "It earns nothing until its cause is known." };
-  if (!credits.granted[cause]) {
-    return { clause: credits.denied[cause] ?? credits.clause, reason: `The cause, ${cause}, earns no credit.` };
+  if (!grantOf(book, cause)) {
+    const effect = isDeducted(book, cause) ? ", and its time comes off any outage that it overlaps" : "";
+    return {
+      clause: credits.denied[cause] ?? credits.clause,
+      reason: `The cause, ${cause}, earns no credit${effect}.`,
+    };
   }
   const deadline = credits.report_within;
   if (!deadline || beganMs === null || reportedMs - beganMs <= deadline.time) return null;
@@ -64,6 +82,14 @@ function excludedTimes({ line, restrictions = [] }: LineFacts, zone: string): Ti
   return [...excluded, { fromMs, untilMs: Infinity }].filter(isNonEmpty);
 }
 
+/** The times during which, for example, the carrier had no access. They count from when they began, reported or not. */
+function deductedTimes(book: Rulebook, { outages }: LineFacts): (TimeRange & { report: OutageReport })[] {
+  return outages
+    .filter(({ cause }) => isDeducted(book, cause))
+    .map((report) => ({ report, fromMs: report.beganMs ?? report.reportedMs, untilMs: report.restoredMs ?? Infinity }))
+    .filter(isNonEmpty);
+}
+
 function isNonEmpty({ fromMs, untilMs }: TimeRange): boolean {
   return fromMs < untilMs;
 }
@@ -89,7 +115,7 @@ export function durationBy({ ranges }: Pick<Interruption, "ranges">, timeMs = In
 /** Merges the line's creditable reports where they overlap or touch. Earliest first. */
 export function continuousInterruptions(book: Rulebook, facts: LineFacts, nowMs: number): Interruption[] {
   const timed = facts.outages
-    .filter((report) => denialOf(book.tariff.credits, report) === null)
+    .filter((report) => denialOf(book, report) === null)
     .map((report) => ({ report, ...reportedRange(book, report, nowMs) }))
     .filter(isNonEmpty)
     .sort((a, b) => a.fromMs - b.fromMs || (a.report.id < b.report.id ? -1 : 1));
@@ -102,12 +128,19 @@ export function continuousInterruptions(book: Rulebook, facts: LineFacts, nowMs:
     } else joined.push({ first: report, reports: [report], fromMs, untilMs });
   }
   const excluded = excludedTimes(facts, book.terms.zone);
+  const deducted = deductedTimes(book, facts);
   return joined.flatMap(({ first, reports, ...whole }) => {
-    const ranges = without([whole], excluded);
-    const [fromMs, untilMs] = [ranges[0]?.fromMs, ranges.at(-1)?.untilMs];
-    if (fromMs === undefined || untilMs === undefined) return [];
-    const open = untilMs >= nowMs && reports.some((report) => report.restoredMs === null);
-    return [{ first, reports, ranges, fromMs, untilMs, open, grouped: false }];
+    const overlapping = deducted.filter(({ fromMs, untilMs }) => fromMs < whole.untilMs && untilMs > whole.fromMs);
+    const deductions = overlapping.map(({ report }) => report);
+    const left = without([whole], overlapping);
+    const parts = book.interpretation.credit_remainder === "one" ? [left] : left.map((range) => [range]);
+    return parts.flatMap((part, at) => {
+      const ranges = without(part, excluded);
+      const [fromMs, untilMs] = [ranges[0]?.fromMs, ranges.at(-1)?.untilMs];
+      if (fromMs === undefined || untilMs === undefined) return [];
+      const open = untilMs >= nowMs && reports.some((report) => report.restoredMs === null);
+      return [{ first, part: at + 1, reports, deductions, ranges, fromMs, untilMs, open, grouped: false }];
+    });
   });
 }
 
@@ -125,12 +158,22 @@ export function groupInterruptions(book: Rulebook, facts: LineFacts, separate: I
   for (const next of separate) {
     if (durationBy(next) < rule.from) all.push(next);
     else if (group && next.fromMs < windowEnd(group.fromMs)) {
-      const { reports, untilMs, open } = next;
+      const { reports, deductions, untilMs, open } = next;
       const ranges =
         interpretation.credit_grouping === "added"
           ? [...group.ranges, ...next.ranges]
-          : without([{ fromMs: group.fromMs, untilMs }], excludedTimes(facts, terms.zone));
-      Object.assign(group, { reports: [...group.reports, ...reports], ranges, untilMs, open, grouped: true });
+          : without(
+              [{ fromMs: group.fromMs, untilMs }],
+              [...excludedTimes(facts, terms.zone), ...deductedTimes(book, facts)],
+            );
+      Object.assign(group, {
+        reports: [...group.reports, ...reports],
+        deductions: [...group.deductions, ...deductions],
+        ranges,
+        untilMs,
+        open,
+        grouped: true,
+      });
     } else {
       group = { ...next };
       all.push(group);

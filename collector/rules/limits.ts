@@ -18,7 +18,7 @@ export interface Limit {
   bytes: bigint;
   /** The ordered speed that sets the limit. */
   speedBps: number;
-  /** The days in service, when the limit is prorated by them. */
+  /** The days in service or in the period, when the limit is prorated by them. */
   proratedDays: number | null;
   baseBytes: bigint;
   orderedBytes: bigint;
@@ -45,10 +45,14 @@ function governingSpeed(book: Rulebook, spans: LineSpan[], direction: Direction)
   return book.interpretation.limit_speed === "highest" ? Math.max(...speeds) : Math.min(...speeds);
 }
 
-function proratedDays({ interpretation, period }: Rulebook, spans: LineSpan[]): number | null {
-  if (!interpretation.limit_prorated) return null;
+/** The days of which the line gets thirtieths of a month's limit, or null if it gets one month's. */
+function proratedDays({ interpretation, period, unevenDays }: Rulebook, spans: LineSpan[]): number | null {
+  const { uneven_limit, limit_prorated } = interpretation;
+  const scales = uneven_limit === "thirtieths" || (uneven_limit === "stretched" && (unevenDays ?? 0) > MONTH_DAYS);
+  const ofWholePeriod = scales ? unevenDays : null;
+  if (!limit_prorated) return ofWholePeriod;
   const days = spans.reduce((sum, span) => sum + daysIn(span, period), 0);
-  return days <= MONTH_DAYS && days < countDays(period.first, period.last) ? days : null;
+  return days <= (ofWholePeriod ?? MONTH_DAYS) && days < countDays(period.first, period.last) ? days : ofWholePeriod;
 }
 
 /** Null when the tariff has no transfer limit, or the line is not in service in the period. */

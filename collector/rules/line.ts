@@ -6,7 +6,7 @@ import type { Direction, Line, LineFacts, Usage } from "./facts.ts";
 import { type Limit, limitOf, usageRecords } from "./limits.ts";
 import { findMonthlyCharge } from "./rates.ts";
 import type { BillingRecord } from "./record.ts";
-import type { Rulebook } from "./rulebook.ts";
+import { type Rulebook, type Rulebooks, rulebookOf } from "./rulebook.ts";
 import { spansIn } from "./service.ts";
 import { type RightToCancel, rightToCancel, type Verdict, verdictsOf } from "./verdicts.ts";
 
@@ -28,16 +28,30 @@ function monthlyChargeIn(book: Rulebook, line: Line): Decimal | null {
   return (span && findMonthlyCharge(book, line, span)?.monthly) ?? null;
 }
 
-export function workLine(book: Rulebook, facts: LineFacts, usage: Usage, nowMs: number): LineWorking {
+/**
+ * A short line pays for one month, so its records depend on what the neighbouring periods charge it. `billedBy` gives
+ * their rulebooks, if they are billed under other terms than `book`.
+ */
+export function workLine(
+  book: Rulebook,
+  facts: LineFacts,
+  usage: Usage,
+  nowMs: number,
+  billedBy?: Rulebooks,
+): LineWorking {
   const { line } = facts;
+  const books: Rulebooks = (name) =>
+    billedBy && name !== book.period.name && book.interpretation.short_line === "once"
+      ? billedBy(name)
+      : rulebookOf(book.terms, name);
   const inService = spansIn(line, book.period).length > 0;
   const limits = { down: limitOf(book, facts, "down"), up: limitOf(book, facts, "up") };
   const records = inService ? usageRecords(book, facts, usage, limits) : [];
   const credits = creditsOf(book, facts, nowMs);
   for (const { record } of credits) if (record) records.push(record);
-  const monthly = lineRecord(book, line);
+  const monthly = lineRecord(book, line, books);
   if (monthly) records.push(monthly);
-  if (inService) records.push(...oneTimeRecords(book, line));
+  if (inService) records.push(...oneTimeRecords(book, line, books));
   return {
     records,
     inService,

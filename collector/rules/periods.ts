@@ -1,5 +1,5 @@
 import { Failure, quote } from "../../common/failure.ts";
-import { addDays, type Day, startOfDay } from "./calendar.ts";
+import { addDays, countDays, type Day, startOfDay } from "./calendar.ts";
 import type { PeriodName } from "./facts.ts";
 
 /**
@@ -51,9 +51,19 @@ export function addMonths(day: Day, months: number): Day {
  */
 export type BillDay = number | { first: number; changes: { from: PeriodName; day: number }[] };
 
+function billDayIn(name: PeriodName, billDay: BillDay): number {
+  if (typeof billDay === "number") return billDay;
+  return billDay.changes.findLast((change) => change.from <= name)?.day ?? billDay.first;
+}
+
 function firstDayOf(name: PeriodName, billDay: BillDay): Day {
-  if (typeof billDay === "number") return dayOfMonth(name, billDay);
-  return dayOfMonth(name, billDay.changes.findLast((change) => change.from <= name)?.day ?? billDay.first);
+  return dayOfMonth(name, billDayIn(name, billDay));
+}
+
+/** The days in a period that a change of bill day has cut or stretched. Null for a period of one month. */
+export function unevenDays({ name, first, last }: Period, billDay: BillDay): number | null {
+  const monthLater = dayOfMonth(addPeriods(name, 1), billDayIn(name, billDay));
+  return addDays(last, 1) === monthLater ? null : countDays(first, last);
 }
 
 export function periodNamed(name: PeriodName, billDay: BillDay, zone: string): Period {

@@ -20,10 +20,14 @@ export interface MonthlyCharge {
  * the agreement's rates.
  */
 export function pricingBook(book: Rulebook, line: Line): Rulebook {
-  const { terms, period } = book;
+  const { terms, period, countDate } = book;
   const { since, until } = terms;
   if (since !== null && period.first < since && line.spans.every((span) => span.start >= since)) {
     return rulebookOf(terms, period.name, since);
+  }
+  if (countDate !== null && book.commitment !== book.agreement) {
+    // The count date's agreement prices only the lines that had begun by then.
+    return line.spans.some((span) => span.start <= countDate) ? book : rulebookOf(terms, period.name, period.first);
   }
   if (until !== null && period.first > until && line.spans.every((span) => span.end !== null && span.end <= until)) {
     return rulebookOf(terms, period.name, until);
@@ -46,10 +50,11 @@ export function findMonthlyCharge(periodBook: Rulebook, line: Line, span: LineSp
 }
 
 export function missingRate(book: Rulebook, line: Line, span: LineSpan): Problem {
-  const { agreement, tariff } = book;
+  const { commitment: agreement, tariff } = pricingBook(book, line);
   let reason = `has no ${agreement.term} rate for ${speedText(ratedSpeed(book, span))}`;
   if (!tariff.rates) reason = "lists no rates";
-  else if (needsOwnRates(book)) reason = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
+  else if (needsOwnRates({ agreement, tariff }))
+    reason = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
   return {
     cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${tariffName(agreement)} ${reason}`,
     remedy: `Give the line a monthly_charge, or give ISP ${quote(book.isp)} its own rates in the settings`,

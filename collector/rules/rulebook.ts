@@ -6,8 +6,8 @@ import { addDays, type Day } from "./calendar.ts";
 import type { PeriodName } from "./facts.ts";
 import { NO_TERM } from "./figures.ts";
 import type { Interpretation } from "./interpretation.ts";
-import { addPeriods, dayOfMonth, type Period, periodNamed, periodNameOn } from "./periods.ts";
-import type { Tariff } from "./tariff.ts";
+import { addPeriods, dayOfMonth, type Period, periodNamed, periodNameOn, unevenDays } from "./periods.ts";
+import { MONTH_DAYS, type Tariff } from "./tariff.ts";
 
 export interface Rate {
   upToBps: number;
@@ -33,7 +33,13 @@ export interface Rulebook {
   period: Period;
   tariff: Tariff;
   agreement: Agreement;
+  /** The agreement that sets `rates`, `discountPercent` and `monthlyMinimum`. It can be that of the count date. */
+  commitment: Agreement;
   interpretation: Interpretation;
+  /** The period's length, if a change of bill day cut or stretched it. */
+  unevenDays: number | null;
+  /** That length, if the period is charged by it and not as one month. */
+  chargedDays: number | null;
   /** Null when the tariff has no transfer limit. */
   limits: LimitRules | null;
   /** A line pays the first rate whose `upToBps` is at least its speed. */
@@ -103,25 +109,54 @@ function uncommitted(stage: Stage): Stage {
   return { ...stage, agreement: stage.tariff.rates ? { ...agreement, rates: undefined } : agreement };
 }
 
+function agreedOn(terms: Terms, day: Day): Stage {
+  const agreed = (terms.since ?? day) <= day && day <= (terms.until ?? day);
+  return agreed ? stageOn(terms, day) : uncommitted(stageOn(terms, day));
+}
+
+/**
+ * Lines that are counted in the month before their bill are priced by the agreement of that day, so that a one-year
+ * term gives twelve like bills. A revision of the tariff still applies from the first period after its date.
+ */
+function pricedAtCount(terms: Terms, stage: Stage, countDate: Day | null): Stage {
+  const follows = stage.tariff.charging.by === "count-day" && stage.interpretation.commitment_on === "count-date";
+  if (!follows || countDate === null) return stage;
+  const { agreement } = agreedOn(terms, countDate);
+  return agreement.tariff === stage.agreement.tariff ? { ...stage, agreement } : stage;
+}
+
 function compile(terms: Terms, name: PeriodName, inForceOn: Day | undefined): Rulebook {
   const period = periodNamed(name, terms.billDay, terms.zone);
-  const day = inForceOn ?? period.first;
-  const agreed = (terms.since ?? day) <= day && day <= (terms.until ?? day);
-  const stage = agreed ? stageOn(terms, day) : uncommitted(stageOn(terms, day));
+  const stage = agreedOn(terms, inForceOn ?? period.first);
+  const countDate = countDateOf(stage, period);
+  const priced = inForceOn === undefined ? pricedAtCount(terms, stage, countDate) : stage;
+  const uneven = unevenDays(period, terms.billDay);
+  const { uneven_charge, prorate_parts } = stage.interpretation;
   return {
     isp: terms.isp,
     terms,
     period,
     tariff: stage.tariff,
     agreement: stage.agreement,
+    commitment: priced.agreement,
     interpretation: stage.interpretation,
+    unevenDays: uneven,
+    chargedDays: countDate === null && uneven_charge === "thirtieths" && prorate_parts ? uneven : null,
     limits: limitRulesOf(stage),
-    rates: ratesOf(stage),
-    countDate: countDateOf(stage, period),
-    discountPercent: new Exact(stage.agreement.discount ?? volumeTier(stage)?.discount ?? 0),
-    monthlyMinimum: monthlyMinimumOf(stage),
+    rates: ratesOf(priced),
+    countDate,
+    discountPercent: new Exact(priced.agreement.discount ?? volumeTier(priced)?.discount ?? 0),
+    monthlyMinimum: monthlyMinimumOf(priced),
   };
 }
+
+/** A month's amount or allowance, scaled to a period that is charged by its days. */
+export function forPeriod({ chargedDays }: Rulebook, monthly: Decimal): Decimal {
+  return chargedDays === null ? monthly : monthly.times(chargedDays).dividedBy(MONTH_DAYS);
+}
+
+/** Gives the rulebook by which each of an ISP's periods is billed. Closed periods may each have their own terms. */
+export type Rulebooks = (name: PeriodName) => Rulebook;
 
 const compiled = new WeakMap<Terms, Map<string, Rulebook>>();
 

@@ -49,6 +49,7 @@ const credits = z.strictObject({
   clause,
   granted: clauseByCause,
   denied: clauseByCause.default({}),
+  deducted: z.array(z.enum(CAUSES)).optional(),
   until_notified: z.strictObject({ clause }).optional(),
   report_within: z.strictObject({ clause, time: duration() }).optional(),
   grouped: z.strictObject({ clause, from: duration(), within: duration(1000) }).optional(),
@@ -91,7 +92,14 @@ const sections = z.strictObject({
   cancellation: z
     .strictObject({ clause, outage: duration(1000), credits: duration(1000), within_months: whole(1, 120) })
     .optional(),
-  disputes: z.strictObject({ clause, days: whole(1, 3650), after_days: whole(0, 365).default(0) }).optional(),
+  disputes: z
+    .strictObject({
+      clause,
+      days: whole(1, 3650),
+      after_days: whole(0, 365).default(0),
+      after_business_days: whole(0, 365).optional(),
+    })
+    .optional(),
   interpretation: interpretationSchema.optional(),
 });
 

@@ -5,9 +5,9 @@ import type { Terms } from "./agreement.ts";
 import { dayAt } from "./calendar.ts";
 import { type Credit, creditsOf } from "./credits.ts";
 import type { LineFacts, OutageReport } from "./facts.ts";
-import { continuousInterruptions, denialOf, durationBy, groupInterruptions } from "./interruptions.ts";
-import { addMonths, addPeriods } from "./periods.ts";
-import { type Rulebook, rulebookOf, rulebookOn } from "./rulebook.ts";
+import { continuousInterruptions, denialOf, durationBy, grantOf, groupInterruptions } from "./interruptions.ts";
+import { addMonths, addPeriods, periodNameOn } from "./periods.ts";
+import { type Rulebook, type Rulebooks, rulebookOf } from "./rulebook.ts";
 import { earnedMs } from "./schedule.ts";
 import { exactDuration } from "./wording.ts";
 
@@ -26,11 +26,11 @@ export interface Verdict {
 }
 
 function verdictOn(book: Rulebook, report: OutageReport, credit: Credit | undefined): Verdict {
-  const denial = denialOf(book.tariff.credits, report);
+  const denial = denialOf(book, report);
   if (denial) return { report, outcome: report.cause === null ? "pending" : "denied", ...denial, record: null };
   if (credit) {
     const { record, clause, working } = credit;
-    const reason = `The cause, ${report.cause}, is creditable (${report.cause && book.tariff.credits?.granted[report.cause]}). ${working}`;
+    const reason = `The cause, ${report.cause}, is creditable (${report.cause && grantOf(book, report.cause)}). ${working}`;
     return { report, outcome: record ? "credited" : "nothing", clause, reason, record: record?.id ?? null };
   }
   const reason =
@@ -45,7 +45,9 @@ function reportEndMs({ reportedMs, restoredMs, notifiedMs }: OutageReport, nowMs
 /** A verdict for each report that affects the period. */
 export function verdictsOf(book: Rulebook, facts: LineFacts, credits: Credit[], nowMs: number): Verdict[] {
   const { startMs, endMs } = book.period;
-  const creditOf = new Map(credits.flatMap((credit) => credit.interruption.reports.map((report) => [report, credit])));
+  // A report can be in several interruptions. One that earns credit goes last, so that the map keeps it.
+  const ranked = credits.toSorted((a, b) => Number(a.record !== null) - Number(b.record !== null));
+  const creditOf = new Map(ranked.flatMap((credit) => credit.interruption.reports.map((report) => [report, credit])));
   const touches = (report: OutageReport) =>
     report.reportedMs < endMs && (report.reportedMs >= startMs || reportEndMs(report, nowMs) > startMs);
   return facts.outages
@@ -53,30 +55,74 @@ export function verdictsOf(book: Rulebook, facts: LineFacts, credits: Credit[], 
     .map((report) => verdictOn(book, report, creditOf.get(report)));
 }
 
+export type ReportCredit = Omit<Verdict, "report" | "record"> & { amount: Decimal };
+
 /**
- * The credit that a report adds to its line over all periods, as a negative amount or zero. The report replaces any in
- * `facts` with the same id. Time that other reports already cover adds nothing.
+ * What a report adds to its line's credits over all periods: negative if it earns credit, and positive if its time comes
+ * off another report's. The report replaces any in `facts` with the same id. Time that others cover adds nothing.
  */
 export function creditForReport(
   terms: Terms,
   facts: LineFacts,
   report: OutageReport,
   nowMs: number,
-): Omit<Verdict, "report" | "record"> & { amount: Decimal } {
-  const others = { ...facts, outages: facts.outages.filter((other) => other.id !== report.id) };
-  const all = { ...facts, outages: [...others.outages, report] };
-  const bookAt = (timeMs: number) => rulebookOn(terms, dayAt(timeMs, terms.zone));
-  const total = (credits: Credit[]) => credits.reduce((sum, { record }) => sum.plus(record?.amount ?? 0), new Exact(0));
-  const firstBook = bookAt(Math.min(report.beganMs ?? Infinity, report.reportedMs));
-  // Go up to the end of the latest report, since this report may extend an interruption that continues after it.
-  const last = bookAt(Math.max(...all.outages.map((other) => reportEndMs(other, nowMs)))).period.name;
-  let [amount, verdict] = [new Exact(0), verdictOn(bookAt(report.reportedMs), report, undefined)];
-  for (let name = firstBook.period.name; name <= last; name = addPeriods(name, 1)) {
-    const book = rulebookOf(terms, name);
-    const credits = creditsOf(book, all, nowMs);
-    amount = amount.plus(total(credits)).minus(total(creditsOf(book, others, nowMs)));
-    const credit = credits.find(({ interruption }) => interruption.reports.includes(report));
-    if (credit && verdict.outcome !== "credited") verdict = verdictOn(book, report, credit);
+  books: Rulebooks = (name) => rulebookOf(terms, name),
+): ReportCredit {
+  const others = facts.outages.filter((other) => other.id !== report.id);
+  return creditAdded(terms, books, { ...facts, outages: [...others, report] }, others, report, nowMs);
+}
+
+/**
+ * A stored report's share of its line's credits. Each report gets what it adds to those reported before it, so the
+ * shares of overlapping reports add up to what is billed. Deducted time lowers the share of the report that it overlaps.
+ */
+export function shareOfCredit(
+  terms: Terms,
+  facts: LineFacts,
+  report: OutageReport,
+  nowMs: number,
+  books: Rulebooks = (name) => rulebookOf(terms, name),
+): ReportCredit {
+  const others = facts.outages.filter((other) => other.id !== report.id);
+  const isDenied = (each: OutageReport) => denialOf(bookAt(terms, books, each.reportedMs), each) !== null;
+  const isEarlier = (other: OutageReport) =>
+    (other.reportedMs - report.reportedMs || (other.id < report.id ? -1 : 1)) < 0;
+  const before = others.filter((other) => isDenied(other) || isEarlier(other));
+  const share = creditAdded(terms, books, { ...facts, outages: [...others, report] }, before, report, nowMs);
+  return isDenied(report) ? { ...share, amount: new Exact(0) } : share;
+}
+
+function bookAt(terms: Terms, books: Rulebooks, timeMs: number): Rulebook {
+  return books(periodNameOn(dayAt(timeMs, terms.zone), terms.billDay));
+}
+
+/** The amount is what `report` adds to `before`. The verdict is the one that it gets among all the reports in `facts`. */
+function creditAdded(
+  terms: Terms,
+  books: Rulebooks,
+  facts: LineFacts,
+  before: OutageReport[],
+  report: OutageReport,
+  nowMs: number,
+) {
+  const total = (book: Rulebook, outages: OutageReport[]) =>
+    Exact.sum(0, ...creditsOf(book, { ...facts, outages }, nowMs).map(({ record }) => record?.amount ?? 0));
+  const own = bookAt(terms, books, report.reportedMs);
+  // The report may extend an interruption that began before it or goes on after it, and move that one's credit.
+  const joined = groupInterruptions(own, facts, continuousInterruptions(own, facts, nowMs)).find(
+    ({ reports, deductions }) => reports.includes(report) || deductions.includes(report),
+  );
+  const first = bookAt(terms, books, Math.min(joined?.fromMs ?? Infinity, report.beganMs ?? report.reportedMs)).period
+    .name;
+  const last = bookAt(terms, books, Math.max(...facts.outages.map((each) => reportEndMs(each, nowMs)))).period.name;
+  let [amount, verdict] = [new Exact(0), verdictOn(own, report, undefined)];
+  for (let name = first; name <= last; name = addPeriods(name, 1)) {
+    const book = books(name);
+    amount = amount.plus(total(book, [...before, report])).minus(total(book, before));
+    for (const credit of verdict.outcome === "credited" ? [] : creditsOf(book, facts, nowMs)) {
+      if (verdict.outcome !== "credited" && credit.interruption.reports.includes(report))
+        verdict = verdictOn(book, report, credit);
+    }
   }
   return { outcome: verdict.outcome, clause: verdict.clause, reason: verdict.reason, amount };
 }

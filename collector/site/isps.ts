@@ -7,6 +7,7 @@ import { addDays, dayAt } from "../rules/calendar.ts";
 import { addPeriods, type BillDay, type Period, parsePeriodName, periodNamed, periodNameOn } from "../rules/periods.ts";
 import { type Rulebook, rulebookOf } from "../rules/rulebook.ts";
 import { ascendingBy } from "../rules/tariff.ts";
+import { RULES_VERSION } from "../rules/versions.ts";
 import { amendmentsSchema, shippedTariffs, type TariffSettings, tariffName, tariffReader } from "./tariffs.ts";
 
 const change = z.strictObject({
@@ -106,6 +107,7 @@ export function loadIsps(settings: TariffSettings & { timezone: string; isps: Is
     const agreed = { tariff, term, volume, count_day, overage, rates, discount, monthly_minimum, installation };
     const changes = isp.changes.map(({ bill_day: _, ...change }) => change);
     return {
+      version: RULES_VERSION,
       isp: isp.id,
       name: isp.name ?? isp.id,
       zone: settings.timezone,

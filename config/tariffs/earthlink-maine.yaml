@@ -14,7 +14,9 @@ credits:
     third-party: 2.7.2.B
     force-majeure: 2.7.2.C
     no-access: 2.7.2.D
+    impaired: 2.7.2.E
     maintenance: 2.7.2.F
+  deducted: [no-access, impaired, maintenance]
   report_within: { clause: 2.7.2.H, time: 30d }
   grouped: { clause: 2.7.4.C, from: 15m, within: 24h }
   schedule:

@@ -16,12 +16,14 @@ credits:
     suspension: 2.6.1.A
     third-party: 2.6.1.B
     no-access: 2.6.1.D
+    impaired: 2.6.1.E
     maintenance: 2.6.1.F
     force-majeure: 2.6.1.G
+  deducted: [no-access, impaired, maintenance]
   # 2.6 gives neither a formula nor a cap. Credit is pro rata, and at most what the line was charged.
   schedule:
     - { from: 0s, plus: 1, each: 24h, count: exact }
   capped_by_line_charge: { clause: "2.6" }
 
-# The days run from the invoice's receipt: see dispute_receipt_days under interpretation in docs/tariffs.md.
-disputes: { clause: 2.5.2, days: 90 }
+# The days run from the invoice's receipt. A mailed bill counts as received on the third business day (2.8.3).
+disputes: { clause: 2.5.2, days: 90, after_business_days: 3 }

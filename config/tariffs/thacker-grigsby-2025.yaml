@@ -38,6 +38,7 @@ credits:
     third-party: 2.6.F(2)
     force-majeure: 2.3.B
     no-access: 2.6.E(1)
+    impaired: 2.6.E(1)
     suspension: 2.6.E(1)
   until_notified: { clause: 2.6.E(2) }
   schedule:

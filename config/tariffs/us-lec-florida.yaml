@@ -12,8 +12,10 @@ credits:
     customer: 2.6.2.A
     third-party: 2.6.2.B
     no-access: 2.6.2.D
+    impaired: 2.6.2.E
     maintenance: 2.6.2.F
     force-majeure: 2.6.2.G
+  deducted: [no-access, impaired, maintenance]
   schedule:
     - { from: 0s, plus: 1, each: 24h, count: full }
   capped_by_line_charge: { clause: 2.6.1.A }

@@ -19,6 +19,8 @@ interface RawCell {
   type: string;
   style: number;
   value: string;
+  /** Inline text. Some programs write a value as well, and then the cell's type says which of the two counts. */
+  inline: string;
   formula?: string;
 }
 
@@ -37,14 +39,14 @@ export async function* sheetRows(
 ): AsyncGenerator<TableRow[]> {
   let rows: TableRow[] = [];
   let row: TableRow = { at: 0, cells: [] };
-  let raw: RawCell = { type: "n", style: 0, value: "" };
+  let raw: RawCell = { type: "n", style: 0, value: "", inline: "" };
   let [column, characters, inside, inPhonetics] = [-1, 0, "", false];
   const scanning = archive.scan(sheet.part, MAX_SHEET_BYTES, {
     open(tag, { r, t = "n", s, ref = "" }) {
       inside = tag;
       if (tag === "c") {
         column = r ? columnOf(r) : column + 1;
-        raw = { type: t, style: Number(s ?? 0), value: "" };
+        raw = { type: t, style: Number(s ?? 0), value: "", inline: "" };
       } else if (tag === "row") [row, column, characters] = [{ at: Number(r) || row.at + 1, cells: [] }, -1, 0];
       else if (tag === "f") raw.formula = "";
       else if (tag === "rPh") inPhonetics = true;
@@ -55,15 +57,16 @@ export async function* sheetRows(
       }
     },
     text(text) {
-      if (inside === "v" || (inside === "t" && !inPhonetics)) raw.value += text;
+      if (inside === "v") raw.value += text;
+      else if (inside === "t" && !inPhonetics) raw.inline += text;
       else if (inside === "f") raw.formula += text;
-      if (raw.value.length > MAX_ROW_CHARACTERS) throw tooLong(row.at);
+      if (raw.value.length + raw.inline.length > MAX_ROW_CHARACTERS) throw tooLong(row.at);
     },
     close(tag) {
       inside = "";
       if (tag === "rPh") inPhonetics = false;
       else if (tag === "row" && row.cells.length > 0) rows.push(row);
-      else if (tag === "c" && (raw.value !== "" || raw.formula !== undefined)) {
+      else if (tag === "c" && (raw.value !== "" || raw.inline !== "" || raw.formula !== undefined)) {
         const cell = cellOf(raw, workbook);
         characters += textOf(cell).length;
         if (characters > MAX_ROW_CHARACTERS || column >= MAX_COLUMNS) throw tooLong(row.at);
@@ -82,7 +85,8 @@ function tooLong(at: number): BrokenRow {
   return new BrokenRow(at, `this row is longer than ${groupDigits(MAX_ROW_CHARACTERS)} characters`, "Shorten it");
 }
 
-function cellOf({ type, style, value, formula }: RawCell, { strings, styles, epochSerial }: Workbook): Cell {
+function cellOf({ type, style, value, inline, formula }: RawCell, { strings, styles, epochSerial }: Workbook): Cell {
+  if (inline !== "" && (type === "inlineStr" || value === "")) return unescapeText(inline);
   if (value === "" && type !== "str") return { type: "uncomputed", text: `=${formula}` };
   if (type === "s") return strings[Number(value)] ?? "#REF!";
   if (type === "b") return value === "1" ? "TRUE" : "FALSE";

@@ -10,6 +10,7 @@ import { lineOnPort, type PortOutage, portOutagesOf } from "../../ledger/line-do
 import { dayAt } from "../../rules/calendar.ts";
 import type { Cause, OutageReport } from "../../rules/facts.ts";
 import { likelyCause } from "../../rules/incident-cause.ts";
+import { rulebookOn } from "../../rules/rulebook.ts";
 import { ispNamed, type Site } from "../../site/site.ts";
 
 export interface IncidentLine extends PortOutage {
@@ -69,8 +70,9 @@ export function reportIncident(
         remedy: `\`linemeter incidents show ${id}\` lists its lines`,
       });
     }
-    return lines.map(({ line, downMs, upMs }) => {
+    return lines.map(({ line, isp: holder, downMs, upMs }) => {
       const before = findOutageReport(site.ledger, outageIdOf(id), line);
+      if (!before && reportedMs === undefined) checkCreditedFromDetection(site, holder, downMs);
       const report = {
         id: outageIdOf(id),
         line,
@@ -84,6 +86,17 @@ export function reportIncident(
       };
       return saveOutage(site, report, author, `incident ${id}`);
     });
+  });
+}
+
+function checkCreditedFromDetection(site: Site, id: string, downMs: number): void {
+  const terms = site.isps.get(id)?.terms;
+  if (!terms || rulebookOn(terms, dayAt(downMs, site.zone)).interpretation.credit_incidents_from === "detection")
+    return;
+  throw new Failure({
+    place: "reported",
+    cause: `${quote(id)} is credited only from its own report, as credit_incidents_from says`,
+    remedy: "Give the time of its report, or file the reports of another ISP only",
   });
 }
 

@@ -68,15 +68,22 @@ export function Form({ submit, action, danger, disabled, children }: FormProps) 
 
 interface ReasonFormProps extends Omit<FormProps, "action"> {
   action: (reason: string, idempotencyKey: string) => Promise<string>;
+  /** The reason is printed on the ISP's statement. */
+  readByIsp?: boolean;
 }
 
 /** A form that also asks for the reason for the change. */
-export function ReasonForm({ action, children, ...form }: ReasonFormProps) {
+export function ReasonForm({ action, readByIsp, children, ...form }: ReasonFormProps) {
   const [reason, setReason] = useState("");
   return (
     <Form {...form} action={(idempotencyKey) => action(reason, idempotencyKey)}>
       {children}
-      <TextField label="Reason" hint="Recorded in the audit trail." value={reason} onChange={setReason} />
+      <TextField
+        label="Reason"
+        hint={readByIsp ? "The ISP will read this: it is printed on its statement." : "Recorded in the audit trail."}
+        value={reason}
+        onChange={setReason}
+      />
     </Form>
   );
 }

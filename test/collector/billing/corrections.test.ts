@@ -285,3 +285,21 @@ test.each(["randolph-2020", "earthlink-maine"])(
     expect(corrections).toBeGreaterThan(100);
   },
 );
+
+test.each([
+  [31, 15, ["2025-03/acme/minimum-period/a -70.42"], 1],
+  [15, 31, ["2025-03/acme/minimum-period/a 70.42"], 0],
+])(
+  "a short line pays one month, though the count day goes from %i to %i after its period closed",
+  async (count_day, later, corrections, counted) => {
+    const acme = { id: "acme", tariff: "randolph-2020", count_day };
+    const site = testSite({ isps: [acme] });
+    sell(site, "a", { start: "2025-03-05", end: "2025-03-20" });
+    await close(site, "2025-03");
+    const changed = resettled(site, { isps: [{ ...acme, changes: [{ from: "2025-04-01", count_day: later }] }] });
+    expect(await adjustments(changed, "2025-04")).toEqual(corrections);
+    expect((await billed(changed, "2025-04", { kinds: ["line"] })).records).toHaveLength(counted);
+    await close(changed, "2025-04");
+    expect(await adjustments(changed, "2025-05")).toEqual([]);
+  },
+);

@@ -104,3 +104,11 @@ test.each([
 ])("a workbook that %s is refused", async (_, content, message) => {
   expect((await refusal(testSite(), "lines", content()))[0]).toMatch(message);
 });
+
+test("a cell with both inline text and a value is read once", async () => {
+  const site = testSite();
+  const line = { attributes: 't="inlineStr"', xml: "<v>0</v><is><t>a</t></is>" };
+  const charge = { xml: "<v>25</v><is><t>25</t></is>" };
+  await load(site, "lines", workbook({ Sheet1: [HEADER, row({ line, charge })] }));
+  expect(spans(site)).toMatchObject([{ line: "a", monthlyCharge: "25" }]);
+});

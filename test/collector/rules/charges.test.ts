@@ -104,10 +104,10 @@ describe("days in service", () => {
     expect(charged({ ...EARTHLINK, interpretation }, "line", spans, period)).toBe(amount);
   });
 
-  test("a part of a period stretched by a new bill day costs no more than the whole", () => {
+  test("a part of a period stretched by a new bill day costs its days", () => {
     const isp = { ...EARTHLINK, changes: [{ from: "2026-04-15", bill_day: 15 }] };
     const from = (start) => charged(isp, "line", [{ charge: 300, start }]);
-    expect(["2026-03-01", "2026-03-02", "2026-03-17"].map(from)).toEqual(["300.00", "300.00", "290.00"]);
+    expect(["2026-03-01", "2026-03-02", "2026-03-17"].map(from)).toEqual(["450.00", "440.00", "290.00"]);
   });
 });
 

@@ -3,7 +3,7 @@ import { ispRecords, termOn } from "../../../collector/rules/commitment.ts";
 import { disputeDeadline } from "../../../collector/rules/disputes.ts";
 import { rulebookOf } from "../../../collector/rules/rulebook.ts";
 import { Exact } from "../../../common/units.ts";
-import { amounts, termsFor, work } from "../../support/rules.ts";
+import { amounts, lineOf, termsFor, work } from "../../support/rules.ts";
 
 const THACKER = { tariff: "thacker-grigsby-2025" };
 const recordsOf = (terms, lineCharges, period = "2026-03") => ({
@@ -39,7 +39,17 @@ test.each([
   [{ ...THACKER, volume: 1500 }, "100", "-5.00", "45905.00"],
   [{ ...THACKER, volume: 1500, term: "3-year" }, "0", "", "18000.00"],
   [{ volume: 1000, since: "2026-03-02" }, "100", "", ""],
-  [{ volume: 1000, until: "2026-02-28" }, "100", "", ""],
+  [{ volume: 1000, until: "2026-02-27" }, "100", "", ""],
+  [{ volume: 1000, until: "2026-02-28" }, "100", "-5.00", "66804.00"],
+  [{ volume: 1000, since: "2026-03-01" }, "100", "", ""],
+  [{ volume: 1000, since: "2026-03-01", interpretation: { commitment_on: "first-day" } }, "100", "-5.00", "66804.00"],
+  [{ ...THACKER, volume: 500, since: "2026-03-01" }, "100", "-5.00", "45905.00"],
+  [
+    { tariff: "us-lec-florida", monthly_minimum: 900, changes: [{ from: "2026-04-25", bill_day: 25 }] },
+    "100",
+    "",
+    "1550.00",
+  ],
   [{ volume: 1000, until: "2026-03-01" }, "100", "-5.00", "66804.00"],
 ])("under %j, line charges of %s give a discount of '%s' and a minimum of '%s'", (isp, sum, discount, minimum) => {
   const working = recordsOf(termsFor(isp), sum);
@@ -76,6 +86,22 @@ test.each([
   [{ changes: [{ from: "2026-04-01", term: "3-year" }] }, ""],
   [{ changes: [{ from: "2026-04-01", volume: 4000 }], until: "2026-06-30" }, ""],
   [{ changes: [{ from: "2026-04-01", volume: 4000 }], until: "2026-06-15" }, "2026-06 133518.00"],
+  [{ changes: [{ from: "2026-04-01", term: "1-year" }], until: "2027-03-31" }, ""],
+  [{ changes: [{ from: "2026-04-01", term: "1-year" }], until: "2026-06-30" }, "2026-06 37306.50"],
+  [{ changes: [{ from: "2026-04-01", volume: 0 }], until: "2026-04-30" }, "2026-04 37306.50"],
+  [{ volume: 4000, changes: [{ from: "2026-04-01", volume: 1000, term: "3-year" }] }, "2026-04 133518.00"],
+  [{ changes: [{ from: "2026-04-01", volume: 0, term: "month-to-month" }] }, "2026-04 37306.50"],
+  [{ changes: [{ from: "2026-07-01", volume: 0 }] }, ""],
+  [{ changes: [{ from: "2026-04-01", volume: 0 }], interpretation: { volume_lowered: "free" } }, ""],
+  [{ volume: 2000, changes: [{ from: "2026-04-01", volume: 1000 }] }, "2026-04 37306.50"],
+  [
+    {
+      volume: 2000,
+      changes: [{ from: "2026-04-01", volume: 1000 }],
+      interpretation: { volume_lowered: "charged-across-tiers" },
+    },
+    "",
+  ],
   [{ term: "3-year", changes: [{ from: "2027-06-30", term: "1-year" }] }, "2027-06 26068.00"],
   [{ term: "3-year", changes: [{ from: "2027-07-01", term: "1-year" }] }, ""],
 ])("a year's commitment from July 2025 with %j costs '%s' in termination", (isp, due) => {
@@ -109,8 +135,27 @@ test.each([
   [THACKER, "2026-05-01", "2.8"],
   [{ tariff: "us-lec-florida" }, "2026-05-21", "2.5.2.F"],
   [{ tariff: "earthlink-maine" }, "2026-07-05", "2.6.3.A"],
-  [{ tariff: "talk-america-washington" }, "2026-06-30", "2.5.2"],
+  [{ tariff: "talk-america-washington" }, "2026-07-05", "2.5.2"],
   [{ tariff: "talk-america-washington", interpretation: { dispute_receipt_days: 3 } }, "2026-07-03", "2.5.2"],
 ])("under %j, a bill of April 1 may be disputed through %s", (isp, lastDay, clause) => {
   expect(disputeDeadline(rulebookOf(termsFor(isp), "2026-03"), "2026-04-01")).toEqual({ lastDay, clause });
+});
+
+test("a year's term is twelve like bills, though lines are counted a month before each", () => {
+  const terms = termsFor({ ...COMMITTED, until: "2026-06-30" });
+  const bills = (line) =>
+    ["2025-07", "2025-08", "2026-07", "2026-08"].map((period) => {
+      const [charge = "0"] = amounts(work(terms, period, { line }), "line");
+      return [charge, ...recordsOf(terms, charge, period).records.map(({ amount }) => amount.toFixed(2))].join(" ");
+    });
+  const committed = "39.27 -1.96 37269.19";
+  expect(bills(lineOf({ start: "2025-07-01", end: "2026-06-30" }))).toEqual(["0", committed, committed, "0"]);
+  expect(bills(lineOf())).toEqual(["70.42", committed, committed, "70.42"]);
+});
+
+test("a line sold after the agreement ended pays the month-to-month minimum period", () => {
+  const line = lineOf({ start: "2026-07-05", end: "2026-07-20" });
+  expect(amounts(work(termsFor({ ...COMMITTED, until: "2026-06-30" }), "2026-07", { line }), "minimum-period")).toEqual(
+    ["70.42"],
+  );
 });

@@ -71,12 +71,12 @@ test.each([
   expect(limitsOf(work(termsFor({ interpretation }), "2026-03", { line }))).toEqual(bytes);
 });
 
-test("a prorated part of a period stretched by a new bill day allows no more than the whole", () => {
+test("a prorated part of a period stretched by a new bill day allows its days", () => {
   const terms = termsFor({
     interpretation: { limit_prorated: "yes" },
     changes: [{ from: "2026-04-15", bill_day: 15 }],
   });
-  expect(limitsOf(work(terms, "2026-03", { line: lineOf({ start: "2026-03-02" }) }))).toEqual([30n * GB, 3n * GB]);
+  expect(limitsOf(work(terms, "2026-03", { line: lineOf({ start: "2026-03-06" }) }))).toEqual([40n * GB, 4n * GB]);
 });
 
 test.each([

@@ -35,7 +35,9 @@ export const verdict = z.object({
   reason: z.string(),
 });
 
-const credit = verdict.extend({ amount: money.describe("What the report adds to the line's credits, in all periods") });
+const credit = verdict.extend({
+  amount: money.describe("Its share of the line's credits in all periods; in a preview, what it would add to them"),
+});
 
 const judged = report.extend({ isp: z.string(), credit: credit.nullable().describe("Null if no tariff can price it") });
 

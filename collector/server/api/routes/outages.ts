@@ -1,15 +1,10 @@
+import { creditOfReport } from "../../../billing/outage-credits.ts";
 import { readOutageAmendment } from "../../../imports/kinds/outages.ts";
 import { readField, readFields } from "../../../imports/typed.ts";
 import { name } from "../../../imports/values/names.ts";
 import type { Saved } from "../../../inventory/entry-store.ts";
 import { checkIspReport } from "../../../inventory/isp-requests.ts";
-import {
-  amendOutage,
-  creditOfReport,
-  type OutageAmendment,
-  previewReport,
-  reportOnLine,
-} from "../../../inventory/outages.ts";
+import { amendOutage, type OutageAmendment, previewReport, reportOnLine } from "../../../inventory/outages.ts";
 import { outagesPage } from "../../../ledger/pages.ts";
 import type { OutageReport } from "../../../rules/facts.ts";
 import { type Context, type Handlers, lineOf, paged } from "../call.ts";
@@ -25,8 +20,13 @@ function amendmentOf(call: Context, { began, reported, restored, notified, cause
   return { ...cleared, ...readFields(call.site, { began, reported, restored, notified, cause }, readOutageAmendment) };
 }
 
-function withCredit({ site, nowMs }: Context, isp: string, report: OutageReport) {
-  return { ...showReport(report), isp, credit: creditOfReport(site, report, nowMs) };
+function withCredit(
+  { site, nowMs }: Context,
+  isp: string,
+  report: OutageReport,
+  state: "stored" | "previewed" = "stored",
+) {
+  return { ...showReport(report), isp, credit: creditOfReport(site, report, state, nowMs) };
 }
 
 /** Saves reports, refreshes the usage summary, and counts the reports that changed. */
@@ -56,7 +56,7 @@ export const outageHandlers: Handlers<typeof outageEndpoints> = {
     const { site, body, nowMs } = call;
     const { line } = lineOf(call);
     const outage = { id: readField(site, "id", body.id, name), line: line.id };
-    return withCredit(call, line.isp, previewReport(site, outage, amendmentOf(call, body), nowMs));
+    return withCredit(call, line.isp, previewReport(site, outage, amendmentOf(call, body), nowMs), "previewed");
   },
 
   "PATCH /outages/:outage": (call) => {

@@ -16,7 +16,7 @@ export function WaiveForm({ record }: { record: BillingRecord }) {
     return `Waived ${waived}, shown in ${periodTitle(waivers[0]?.shown_in ?? period)}.`;
   };
   return (
-    <ReasonForm submit="Waive charge" action={waive}>
+    <ReasonForm submit="Waive charge" action={waive} readByIsp>
       <p class="quote">
         <span class="quote-amount">{money(record.amount)}</span> in {periodTitle(period)}
         <span class="detail">{record.note}</span>

@@ -8,6 +8,7 @@ export const CAUSE_NAMES: Record<Cause, string> = {
   "third-party": "Third party",
   "force-majeure": "Force majeure",
   "no-access": "No access given",
+  impaired: "Used while impaired",
   suspension: "Suspension",
 };
 

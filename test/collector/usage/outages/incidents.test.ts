@@ -17,8 +17,8 @@ const PORTS = ["1", "2"].flatMap((card) => Array.from({ length: 12 }, (_, n) => 
 const CARD_1 = PORTS.slice(0, 4);
 
 /** Two cards of twelve lines, named after their ports; even ports are the rival's. */
-function network() {
-  const site = testSite({ isps: ["acme", "rival"].map((id) => ({ id, tariff: "randolph-2020" })) });
+function network(interpretation = {}) {
+  const site = testSite({ isps: ["acme", "rival"].map((id) => ({ id, tariff: "randolph-2020", interpretation })) });
   for (const [n, port] of PORTS.entries()) putLine(site, port, { isp: n % 2 ? "rival" : "acme" });
   const see = (polls, down = [], word = "down") => {
     const more = (port) => ({
@@ -154,4 +154,11 @@ test("the commands take an incident through to a credit", async () => {
   });
   await linemeter(site.folder, ...plan("dslam-1"));
   expect(await json("maintenance")).toMatchObject([{ maintenance: "w2", reason: "Upgrade" }]);
+});
+
+test("where credit runs only from the ISP's report, an incident is not filed without its time", () => {
+  const { site, see } = network({ credit_incidents_from: "report" });
+  see(1, CARD_1);
+  expect(() => reportIncident(site, 1, {}, by(2))).toThrow(/credited only from its own report/);
+  expect(reportIncident(site, 1, { reportedMs: at(2) }, by(2))[0].fact.reportedMs).toBe(at(2));
 });
