@@ -3,33 +3,21 @@
 import { z } from "zod";
 import { MAX_SPEED_BPS } from "../common/units.ts";
 import { MAX_NAME_LENGTH } from "../config/fields.ts";
-import { Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
+import { type HealthReading, packExtras, type ReadingExtras, unpackExtras } from "./wire/extras.ts";
+import { MAX_PORT_LENGTH, Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
+import { PORT_STATUSES, type PortStatus } from "./wire/statuses.ts";
 
 export * from "./wire/actions.ts";
 export * from "./wire/batch.ts";
 export * from "./wire/delivery.ts";
+export { MAX_HEALTH_READINGS } from "./wire/extras.ts";
 export * from "./wire/metrics.ts";
-export { Malformed };
-
-/**
- * A port's state as the device reports it. `disabled` is ifAdminStatus down. Stored data refers to these by position.
- */
-export const PORT_STATUSES = [
-  "up",
-  "down",
-  "testing",
-  "unknown",
-  "dormant",
-  "notPresent",
-  "lowerLayerDown",
-  "disabled",
-  "dyingGasp",
-] as const;
-
-export type PortStatus = (typeof PORT_STATUSES)[number];
+export * from "./wire/sources.ts";
+export * from "./wire/statuses.ts";
+export { type HealthReading, Malformed };
 
 /** One port's raw counters at one moment. A value that the device omitted, or reported as all ones, is null. */
-export interface Reading {
+export interface Reading extends ReadingExtras {
   /** The port's stable name, never its index. */
   port: string;
   /** When the reply that held the counters arrived. */
@@ -44,11 +32,6 @@ export interface Reading {
   speedBps: number | null;
   downSyncBps: number | null;
   upSyncBps: number | null;
-  /** Packet counters, modulo 2^32. They tell a wrap of a 32-bit octet counter from a clearing. */
-  downPackets?: number;
-  upPackets?: number;
-  /** The serial number of the port's ONT. It need not come with every reading. */
-  serial?: string;
 }
 
 /** One poll of one device. A failed poll has no readings, but is still sent as evidence of the failure. */
@@ -64,10 +47,11 @@ export interface Poll {
   /** The device's `max_speed` setting, which overrides every other speed in judging what a port could carry. */
   maxSpeedBps: number | null;
   readings: Reading[];
+  /** The line health that was read since the poll before. */
+  lineHealth?: HealthReading[];
 }
 
 const MAX_POLL_READINGS = 100_000;
-const MAX_PORT_LENGTH = 1000;
 const MAX_ERROR_LENGTH = 500;
 const MAX_HEAD_BYTES = 8000;
 const MAX_TICKS = 2 ** 32 - 1;
@@ -83,6 +67,7 @@ const pollHead = z.object({
   error: z.string().max(MAX_ERROR_LENGTH).nullable(),
   maxSpeedBps: quantity.max(MAX_SPEED_BPS).nullable(),
   count: quantity.max(MAX_POLL_READINGS),
+  extraBytes: quantity.default(0),
 });
 
 // A column's byte offset is its constant times the number of readings. Storing by column makes the data compress well.
@@ -90,10 +75,13 @@ const [DOWN, UP, TIME, UPTIME, DISCONTINUITY, SPEED, DOWN_SYNC, UP_SYNC] = [0, 8
 const [NAME_LENGTH, FLAGS, STATUS, NAMES] = [64, 66, 67, 68];
 const [HAS_DOWN, HAS_UP, NARROW] = [1, 2, 4];
 
-/** Packs a poll as a JSON header, fixed-width columns and the port names. An out-of-range value becomes null. */
-export function packPoll({ readings, ...poll }: Poll): Buffer {
+/**
+ * Packs a poll as a JSON header, fixed-width columns, the port names and any extras. An out-of-range value becomes null.
+ */
+export function packPoll({ readings, lineHealth, ...poll }: Poll): Buffer {
   const count = readings.length;
   if (count > MAX_POLL_READINGS) throw new Malformed(`a poll has over ${MAX_POLL_READINGS} readings`);
+  const extras = packExtras(readings, lineHealth);
   const head = JSON.stringify({
     ...poll,
     startedMs: Math.round(poll.startedMs),
@@ -102,13 +90,14 @@ export function packPoll({ readings, ...poll }: Poll): Buffer {
     intervalMs: Math.round(poll.intervalMs),
     error: poll.error?.slice(0, MAX_ERROR_LENGTH) ?? null,
     count,
+    extraBytes: Buffer.byteLength(extras) || undefined,
   });
-  const names = readings.map((reading) => reading.port).join("");
+  const text = readings.map((reading) => reading.port).join("") + extras;
   const start = 4 + Buffer.byteLength(head);
-  const packed = Buffer.alloc(start + count * NAMES + Buffer.byteLength(names));
+  const packed = Buffer.alloc(start + count * NAMES + Buffer.byteLength(text));
   packed.writeUInt32LE(start - 4);
   packed.write(head, 4);
-  packed.write(names, start + count * NAMES);
+  packed.write(text, start + count * NAMES);
 
   const view = new DataView(packed.buffer, packed.byteOffset + start, count * NAMES);
   let row = 0;
@@ -143,11 +132,12 @@ export function packPoll({ readings, ...poll }: Poll): Buffer {
 export function unpackPoll(packed: Buffer): Poll {
   const start = packed.length < 4 ? Number.POSITIVE_INFINITY : 4 + packed.readUInt32LE();
   if (start > Math.min(packed.length, MAX_HEAD_BYTES)) throw new Malformed("a poll's head is cut short or too long");
-  const { count, ...poll } = parseJson(packed.subarray(4, start), pollHead, "a poll's head");
-  if (start + count * NAMES > packed.length) throw new Malformed("a poll's columns are cut short");
+  const { count, extraBytes, ...poll } = parseJson(packed.subarray(4, start), pollHead, "a poll's head");
+  const end = packed.length - extraBytes;
+  if (start + count * NAMES > end) throw new Malformed("a poll's columns are cut short");
 
   const view = new DataView(packed.buffer, packed.byteOffset + start, count * NAMES);
-  const names = packed.toString("utf8", start + count * NAMES);
+  const names = packed.toString("utf8", start + count * NAMES, end);
   const readings: Reading[] = [];
   let [row, nameAt] = [0, 0];
   const figure = (column: number, max: number) => {
@@ -186,5 +176,6 @@ export function unpackPoll(packed: Buffer): Poll {
     nameAt += length;
   }
   if (nameAt !== names.length) throw new Malformed("a poll's names do not match its readings");
-  return { ...poll, readings };
+  const lineHealth = extraBytes > 0 && unpackExtras(packed.subarray(end), readings);
+  return lineHealth ? { ...poll, readings, lineHealth } : { ...poll, readings };
 }

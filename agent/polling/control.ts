@@ -25,7 +25,7 @@ const TYPES = { integer: Integer, gauge: Gauge, text: OctetString, oid: OID };
 
 /** The methods throw `Failure`. A SET that timed out may still have taken effect, so read the value back. */
 export function openControl(device: Device, login: Credentials): Control {
-  const client = createClient(device.address, login);
+  const client = createClient(device, login);
 
   async function exchange(oid: string, send: (timeoutMs: number) => Promise<Reply>): Promise<Varbind> {
     for (let tries = 1; ; tries++) {

@@ -1,10 +1,13 @@
 // A fast port's 32-bit counters can wrap between polls, so such ports get extra reads in between.
-import { counterColumns } from "../profiles/profile.ts";
+import { packetColumns } from "../profiles/columns.ts";
+import { distinct } from "../profiles/fields.ts";
 import { compareOids } from "../snmp/oid.ts";
 import { getRows } from "../snmp/rows.ts";
 import { isNamedAsBefore } from "./names.ts";
+import { addPackets } from "./packets.ts";
 import type { PollContext, TablePoll } from "./sweep.ts";
-import { columnsOf, type Port, type Row, rowOf, type Table } from "./table.ts";
+import { type Port, type Row, rowOf, type Table } from "./table.ts";
+import { columnsOf, neededColumns } from "./table-columns.ts";
 
 const HALF_RANGE_BITS = 2 ** 31 * 8;
 /** Leaves time for a slow reply or a retry. */
@@ -34,7 +37,10 @@ export async function readBeforeWrap(
   const due = [...table.ports.values()]
     .filter((port) => askedMs - port.askedMs >= MARGIN * safeMs(port, maxSpeedBps))
     .sort((a, b) => compareOids(a.index, b.index));
-  const oids = counterColumns(table.profile).filter((oid) => !table.absent.has(oid) && !table.skipped.has(oid));
+  const oids = distinct([
+    ...neededColumns(table),
+    ...packetColumns(table.profile).filter((oid) => !table.absent.has(oid)),
+  ]);
   const indexes = due.map(({ index }) => index);
   const read = await getRows(context.link, oids, indexes);
   context.checkRestart(read.stamp);
@@ -43,10 +49,12 @@ export async function readBeforeWrap(
   let changed = false;
   for (const [at, port] of due.entries()) {
     port.askedMs = askedMs;
+    port.serial = null;
     const isSame = table.ports.has(port.index) && isNamedAsBefore(columns.names, port.index, port.rank, table.names);
     const row = isSame && rowOf(table, columns, port, at);
     if (row) rows.push(row);
     changed ||= !isSame && !read.fault;
   }
+  await addPackets(context.link, table, rows, read);
   return { rows, changed, fault: read.fault };
 }

@@ -1,11 +1,7 @@
 // Names that several ports of one device have had at the same time. They are saved to disk so that, when the original
 // port disappears, its name and its bill do not pass to the duplicate, even after the agent restarts.
-import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { z } from "zod";
-import { codeOf, Failure, messageOf } from "../../common/failure.ts";
-import { writeAtomically } from "../../common/files.ts";
+import { deviceFilePath, loadList, saveList } from "./device-file.ts";
 
 export interface DuplicateNames {
   /**
@@ -28,13 +24,19 @@ export interface DuplicateNamesFile {
 const saved = z.array(
   z.object({ table: z.string(), rank: z.number(), name: z.string(), holder: z.string().nullable() }),
 );
-type Duplicate = z.output<typeof saved>[number];
+
+const DAMAGED = {
+  cause: "this record of repeated port names is damaged",
+  remedy: "Restore the file, or delete it to name the ports afresh",
+};
 
 const keyOf = (table: string, rank: number, name: string) => `${table} ${rank} ${name}`;
 
 export function openDuplicateNames(dataDir: string, device: string): DuplicateNamesFile {
-  const path = join(dataDir, "twins", `${fileName(device)}.json`);
-  const duplicates = new Map(load(path).map((each) => [keyOf(each.table, each.rank, each.name), each]));
+  const path = deviceFilePath(dataDir, "twins", device);
+  const duplicates = new Map(
+    loadList(path, saved, DAMAGED).map((each) => [keyOf(each.table, each.rank, each.name), each]),
+  );
   const unreported = new Set<string>();
   let changed = false;
   let writing: Promise<unknown> = Promise.resolve();
@@ -60,11 +62,10 @@ export function openDuplicateNames(dataDir: string, device: string): DuplicateNa
 
   async function write(): Promise<string[]> {
     if (!changed) return [];
-    const content = `${JSON.stringify([...duplicates.values()], null, 1)}\n`;
     const names = [...unreported];
     changed = false;
     try {
-      await writeAtomically(path, content, { partial: `${path}.new`, createFolder: true });
+      await saveList(path, [...duplicates.values()]);
     } catch (error) {
       changed = true;
       throw error;
@@ -81,20 +82,4 @@ export function openDuplicateNames(dataDir: string, device: string): DuplicateNa
   }
 
   return { path, of, save };
-}
-
-function fileName(device: string): string {
-  if (/^[a-z\d][a-z\d._-]*$/.test(device)) return device;
-  const digest = createHash("sha256").update(device).digest("hex").slice(0, 12);
-  return `${device.replace(/[^\w-]/g, "_")}+${digest}`;
-}
-
-function load(path: string): Duplicate[] {
-  try {
-    return saved.parse(JSON.parse(readFileSync(path, "utf8")));
-  } catch (error) {
-    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return [];
-    const cause = codeOf(error) ? messageOf(error) : "this record of repeated port names is damaged";
-    throw new Failure({ place: path, cause, remedy: "Restore the file, or delete it to name the ports afresh" });
-  }
 }

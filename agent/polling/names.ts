@@ -1,7 +1,7 @@
 // Assigns port names to rows. Customers are billed by port name, so a name must never move to another port.
 import { MAX_NAME_LENGTH } from "../../config/fields.ts";
 import { placeOf } from "../profiles/layout.ts";
-import type { Profile } from "../profiles/profile.ts";
+import type { NamingRules } from "../profiles/profile.ts";
 import { type Column, cellAt, covers, positionOf, same } from "../snmp/column.ts";
 import { textOf, type Value } from "../snmp/values.ts";
 import type { DuplicateNames } from "./duplicate-names.ts";
@@ -39,7 +39,7 @@ export interface NameCache {
 type IndexesByText = Map<string, string>[];
 const SHARED = "";
 
-export function nameRows(profile: Profile, columns: Column[], indexes: string[], cache: NameCache): Namings {
+export function nameRows(profile: NamingRules, columns: Column[], indexes: string[], cache: NameCache): Namings {
   const labels = columns.map((column) => ({ ...column, cells: [], stamps: [], texts: column.cells.map(labelOf) }));
   const { last } = cache;
   if (last && same(last.indexes, indexes) && labels.every((each, rank) => sameLabels(each, last.labels[rank]))) {
@@ -83,6 +83,7 @@ function labelOf(cell: Value | undefined): string {
 }
 
 function sameLabels(a: Labels, b: Labels | undefined): boolean {
+  if (a.lost || a.gaps || b?.lost || b?.gaps) return false;
   return a.whole === b?.whole && same(a.indexes, b.indexes) && same(a.texts, b.texts);
 }
 
@@ -97,7 +98,7 @@ function indexByText(labels: Labels[]): IndexesByText {
 
 /** Whether any name has moved from one index to another. */
 function wasRenumbered(
-  profile: Profile,
+  profile: NamingRules,
   labels: Labels[],
   indexesByText: IndexesByText,
   { owners, duplicates }: NameCache,
@@ -108,26 +109,37 @@ function wasRenumbered(
       const name = prefixed(profile, text);
       const owner = owners.get(name);
       if (!owner || owner === index || index === SHARED || duplicates.holderOf(rank, name) !== undefined) return false;
-      return covers(column, owner) && !shows(owner, text);
+      return isRead(column, owner) && !shows(owner, text);
     }),
   );
 }
 
-function prefixed({ name_prefix }: Profile, text: string): string {
+/** Whether the walk shows what the row is called, or that it has no name. */
+function isRead(column: Column, index: string): boolean {
+  return covers(column, index) && !column.lost?.has(index);
+}
+
+function prefixed({ name_prefix }: NamingRules, text: string): string {
   return name_prefix ? `${name_prefix} ${text}` : text;
 }
 
 function nameRow(
-  profile: Profile,
+  profile: NamingRules,
   index: string,
   labels: Labels[],
   indexesByText: IndexesByText,
-  { duplicates, owners, sawAllNames }: NameCache,
+  { duplicates, owners, sawAllNames, last }: NameCache,
 ): Namings[number] {
   const place = placeOf(profile, index);
   if (place) return place.name === null ? null : { name: place.name, rank: -1 };
   for (const [rank, column] of labels.entries()) {
     if (!covers(column, index)) return undefined;
+    // A name that can no longer be read stays the row's, unless another row shows it.
+    const before = column.lost?.has(index) ? last?.namings[last.indexes.indexOf(index)] : undefined;
+    if (!before && column.lost?.has(index) && [...owners.values()].includes(index)) return undefined;
+    if (before?.rank === rank) {
+      return column.texts.some((text) => prefixed(profile, text) === before.name) ? undefined : before;
+    }
     const text = column.texts[positionOf(column, index)];
     if (!text) continue;
     const name = prefixed(profile, text);
@@ -137,12 +149,13 @@ function nameRow(
     const holder = duplicates.holderOf(rank, name);
     if (holder === undefined) {
       // The port that had this name may be beyond the end of a partial walk, so do not reassign the name yet.
-      return owner && owner !== index && !covers(column, owner) ? undefined : { name, rank };
+      return owner && owner !== index && !isRead(column, owner) ? undefined : { name, rank };
     }
     if (holder !== index) continue;
     if (!shared && column.whole) duplicates.release(rank, name);
     return { name, rank };
   }
+  if (labels.some(({ lost }) => lost?.has(index))) return undefined;
   const byIndex = [prefixed(profile, index), prefixed(profile, `index ${index}`)];
   return byIndex
     .map((name, at) => ({ name, rank: labels.length + at }))

@@ -83,13 +83,27 @@ function hourly(log: Log, work: () => void) {
 
 function pollCallbacks(device: Device, reader: DeviceReader, everyMs: number, log: Log, onPoll: (poll: Poll) => void) {
   let lastError: string | null = null;
+  const loggedTopics = new Set<string>();
+
+  function logNewNotes(): void {
+    for (const [topic, note] of reader.notes()) {
+      if (!loggedTopics.has(topic))
+        log.info({ workaround: note }, "the device has a fault that is being worked around");
+      loggedTopics.add(topic);
+    }
+  }
 
   async function runPoll(read: () => Promise<PollResult>, isPoll: boolean): Promise<boolean> {
     const [startedMs, beganMs] = [Date.now(), performance.now()];
     try {
-      const { readings, fault, changed } = await read();
+      const { readings: current, formerReadings, fault, changed } = await read();
+      const readings = formerReadings.length > 0 ? current.concat(formerReadings) : current;
       const durationMs = Math.round(performance.now() - beganMs);
       await saveDuplicateNames(reader, log);
+      await reader.binTotals.save().catch((err: unknown) => {
+        log.error({ err, file: reader.binTotals.path }, "the totals of its bins could not be written");
+      });
+      logNewNotes();
       if (readings.length === 0 && (!isPoll || fault?.kind === "stopped")) return changed;
       const outcome = !fault ? "complete" : readings.length > 0 ? "partial" : "failed";
       const error = fault?.message ?? null;

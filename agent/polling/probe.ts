@@ -41,8 +41,8 @@ export async function probeDevice(settings: PollingSettings, device: Device): Pr
   const { readings, indexes, fault } = await reader.readAll().finally(reader.link.client.close);
   if (fault && readings.length === 0) throw deviceFailure(device, fault);
   const ports = readings.map((reading, at) => ({ ...reading, index: indexes[at] ?? "" }));
-  const profiles = reader.profiles();
-  const warnings = [...profiles.flatMap(profileWarnings), ...portWarnings(ports)];
+  const profiles = reader.tables().map(({ profile }) => profile);
+  const warnings = [...reader.notes().values(), ...profiles.flatMap(profileWarnings), ...portWarnings(ports)];
   if (fault) warnings.unshift(`The device was read only in part: ${fault.message}. ${fault.remedy}.`);
   return { description: reader.description(), profiles, ports, partial: fault, warnings };
 }

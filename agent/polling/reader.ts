@@ -4,14 +4,16 @@ import { MINUTE_MS } from "../../common/units.ts";
 import { pathFrom } from "../../config/settings.ts";
 import type { Catalog } from "../profiles/catalog.ts";
 import { detectProfiles } from "../profiles/detect.ts";
-import type { Profile } from "../profiles/profile.ts";
 import type { Reading } from "../protocol.ts";
 import { restartedBetween, type Stamp } from "../snmp/column.ts";
 import { SnmpFault } from "../snmp/fault.ts";
 import { type Link, openLink } from "../snmp/link.ts";
+import { forgetOldQuirks } from "../snmp/quirks.ts";
+import { type BinTotals, openBinTotals } from "./bin-totals.ts";
 import { readBeforeWrap, wrapDueMs } from "./counter-wraps.ts";
 import { invalidateDetails } from "./details.ts";
 import { type DuplicateNamesFile, openDuplicateNames } from "./duplicate-names.ts";
+import { underFormerName } from "./former-names.ts";
 import { forgetIndexes } from "./names.ts";
 import type { Device, PollingSettings } from "./settings.ts";
 import { type PollContext, pollTable, type TablePoll } from "./sweep.ts";
@@ -23,11 +25,14 @@ import { newTable, readingOf, type Table } from "./table.ts";
  */
 const STARTING_TICKS = (10 * MINUTE_MS) / 10;
 const MAX_PORTS = 100_000;
+const STUCK_NOTE = "Some of its 64-bit counters stand still while the 32-bit ones count, so those ports use 32 bits.";
 
 export interface PollResult {
   readings: Reading[];
   /** The SNMP index of each reading. */
   indexes: string[];
+  /** More readings, under the names that an earlier release gave to the ports. */
+  formerReadings: Reading[];
   fault: SnmpFault | null;
   /** Whether ports were added or renamed since the last poll. */
   changed: boolean;
@@ -36,8 +41,11 @@ export interface PollResult {
 export interface DeviceReader {
   link: Link;
   duplicateNames: DuplicateNamesFile;
+  binTotals: BinTotals;
   description(): string;
-  profiles(): Profile[];
+  tables(): Table[];
+  /** What has had to be done to read the device, as a sentence for each topic. */
+  notes(): Map<string, string>;
   readAll(): Promise<PollResult>;
   /** Reads only the 32-bit ports whose counters could wrap before the next poll. */
   readBeforeWrap(): Promise<PollResult>;
@@ -48,9 +56,11 @@ export interface DeviceReader {
 
 export function createReader(settings: PollingSettings, catalog: Catalog, device: Device): DeviceReader {
   const named = device.profile?.map((name) => catalog.find(name, `${settings.file}: device ${device.id}`));
-  const duplicateNames = openDuplicateNames(pathFrom(settings, settings.data_dir), device.id);
+  const dataDir = pathFrom(settings, settings.data_dir);
+  const duplicateNames = openDuplicateNames(dataDir, device.id);
+  const binTotals = openBinTotals(dataDir, device.id);
   const link = openLink(device);
-  const context: PollContext = { link, wants: portFilter(device), checkRestart };
+  const context: PollContext = { link, binTotals, wants: portFilter(device), checkRestart };
   let tables: Table[] = [];
   let description = "";
   let detected = false;
@@ -60,8 +70,11 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
     if (restartedBetween(lastStamp, stamp)) {
       for (const table of tables) {
         forgetIndexes(table.names);
+        if (table.profile.formerly) forgetIndexes(table.formerNames);
         table.ports.clear();
       }
+      forgetOldQuirks(link.quirks);
+      link.quirks.bulkTestMs = 0;
       detected = false;
     }
     lastStamp = stamp ?? lastStamp;
@@ -78,8 +91,9 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
     tables = found.profiles.map((profile) => {
       const inverted = device.inverted ?? profile.inverted ?? false;
       const table = tables.find((each) => each.profile === profile);
-      return Object.assign(table ?? newTable(profile, inverted, duplicateNames.of(profile.counters.down)), {
+      return Object.assign(table ?? newTable(profile, inverted, duplicateNames), {
         absent: found.absent,
+        isNewlyDetected: true,
       });
     });
     for (const table of tables) invalidateDetails(table);
@@ -87,10 +101,10 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
   }
 
   async function readTables(read: (table: Table) => Promise<TablePoll>): Promise<PollResult> {
-    const result: PollResult = { readings: [], indexes: [], fault: null, changed: false };
+    const result: PollResult = noReadings(null);
     const taken = new Set<string>();
     for (const table of tables) {
-      const { rows, fault, changed } = await read(table);
+      const { rows, parts = [], fault, changed } = await read(table);
       result.fault ??= fault;
       result.changed ||= changed;
       for (const row of rows) {
@@ -98,9 +112,13 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
           result.fault ??= new SnmpFault("clash", `the ${table.profile.name} profile's ports could not all be named`);
           continue;
         }
-        result.readings.push(readingOf(table, row));
+        const reading = readingOf(table, row);
+        result.readings.push(reading);
         result.indexes.push(row.port.index);
+        if (row.port.formerName) result.formerReadings.push(underFormerName(row.port, reading));
+        if (row.port.wideIsStuck) link.quirks.notes.set("stuck", STUCK_NOTE);
       }
+      result.formerReadings = result.formerReadings.concat(parts);
       if (table !== tables.at(-1)) for (const port of table.ports.values()) taken.add(port.name);
       if (fault?.isFatal && rows.length === 0) break;
     }
@@ -114,7 +132,7 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
     } catch (error) {
       if (!(error instanceof SnmpFault)) throw error;
       // If detection fails, poll the previously detected tables, unless the device is not responding at all.
-      if (tables.length === 0 || error.isFatal) return { readings: [], indexes: [], fault: error, changed: false };
+      if (tables.length === 0 || error.isFatal) return noReadings(error);
     }
     const result = await readTables((table) => pollTable(context, table));
     const isStarting = Boolean(lastStamp?.uptimeTicks) && (lastStamp?.uptimeTicks ?? 0) < STARTING_TICKS;
@@ -126,9 +144,11 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
   return {
     link,
     duplicateNames,
+    binTotals,
     readAll,
     description: () => description,
-    profiles: () => tables.map(({ profile }) => profile),
+    tables: () => tables,
+    notes: () => link.quirks.notes,
     readBeforeWrap: () => readTables((table) => readBeforeWrap(context, table, device.max_speed)),
     wrapDueMs: () => Math.min(...tables.map((table) => wrapDueMs(table, device.max_speed))),
     redetect() {
@@ -137,9 +157,14 @@ export function createReader(settings: PollingSettings, catalog: Catalog, device
   };
 }
 
-function portFilter({ ports, skip_ports = [] }: Device): (port: string) => boolean {
-  const fits = (patterns: string[], port: string) => patterns.some((pattern) => matches(pattern, port));
-  return (port) => (!ports || fits(ports, port)) && !fits(skip_ports, port);
+function noReadings(fault: SnmpFault | null): PollResult {
+  return { readings: [], indexes: [], formerReadings: [], fault, changed: false };
+}
+
+function portFilter({ ports, skip_ports = [] }: Device): (names: string[]) => boolean {
+  const fits = (patterns: string[], names: string[]) =>
+    patterns.some((pattern) => names.some((name) => matches(pattern, name)));
+  return (names) => (!ports || fits(ports, names)) && !fits(skip_ports, names);
 }
 
 /** `*` matches any run of characters. Case is ignored. */

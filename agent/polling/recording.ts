@@ -1,7 +1,7 @@
 // Records a walk for a bug report, in snmpsim's format. Only listed columns are read, to leave out anything that
 // identifies a subscriber or the network: aliases, addresses, serial numbers, host names and contacts.
 import { loadCatalog } from "../profiles/catalog.ts";
-import { allColumns } from "../profiles/profile.ts";
+import { allColumns } from "../profiles/columns.ts";
 import type { Column } from "../snmp/column.ts";
 import { snmp } from "../snmp/library.ts";
 import { openLink } from "../snmp/link.ts";

@@ -1,4 +1,6 @@
+import { isIP } from "node:net";
 import { z } from "zod";
+import { refuse } from "../../common/failure.ts";
 import { DAY_MS, MINUTE_MS } from "../../common/units.ts";
 import {
   distinctIds,
@@ -7,6 +9,7 @@ import {
   flag,
   id,
   oneOrMore,
+  parsed,
   problem,
   secret,
   speed,
@@ -17,6 +20,9 @@ import type { commonSections, Settings } from "../../config/settings.ts";
 import { checkCredentials, credentialFields } from "../snmp/credentials.ts";
 
 const texts = oneOrMore(z.array(text).min(1));
+const ipAddress = parsed((value) =>
+  isIP(value.trim()) ? value.trim() : refuse(value, "is not an IP address", "Write one with no port, as in 192.0.2.10"),
+);
 
 const device = z
   .strictObject({
@@ -24,6 +30,7 @@ const device = z
     address: endpoint(161).superRefine(({ port }, context) => {
       if (port === 0) context.addIssue(problem("no device listens on port 0", "Give its port, usually 161"));
     }),
+    reply_from: oneOrMore(z.array(ipAddress).min(1).max(100)).optional(),
     ...credentialFields,
     trap_community: secret.optional(),
     profile: texts.optional(),

@@ -10,9 +10,10 @@ export interface Rates {
 }
 
 const NO_RATES: Rates = { downSyncBps: null, upSyncBps: null };
+const OUT_OF_SYNC: Rates = { downSyncBps: 0, upSyncBps: 0 };
 
 /** Returns a function that maps a row's index to its rates. */
-export function ratesFrom(profile: Profile, columns: Column[]): (index: string, guess: number) => Rates {
+export function ratesFrom(profile: Profile, columns: Column[]): (index: string, guess: number, isUp: boolean) => Rates {
   const find = (oid: string | undefined) => columns.find((column) => column.oid === oid);
   const mibs = Object.entries(profile.sync ?? {}).flatMap(([name, mib]) => {
     const [down, up] = profile.swap_sync?.includes(name) ? [mib.up, mib.down] : [mib.down, mib.up];
@@ -23,26 +24,27 @@ export function ratesFrom(profile: Profile, columns: Column[]): (index: string, 
         return rate === null || rate === ONES_32 ? null : rate * (mib.unit === "kbps" ? 1000 : 1);
       };
     };
-    return find(down.oid) || find(up.oid) ? [{ down: rateAt(down), up: rateAt(up) }] : [];
+    return find(down.oid) || find(up.oid) ? [{ down: rateAt(down), up: rateAt(up), onlyWhenUp: mib.only_when_up }] : [];
   });
 
-  function ownRates(index: string, guess: number): Rates | undefined {
+  function ownRates(index: string, guess: number, isUp: boolean): Rates | undefined {
     let found: Rates | undefined;
-    for (const { down, up } of mibs) {
+    for (const { down, up, onlyWhenUp } of mibs) {
       const rates = { downSyncBps: down(index, guess), upSyncBps: up(index, guess) };
-      if (isInSync(rates)) return rates;
-      if (rates.downSyncBps !== null || rates.upSyncBps !== null) found = rates;
+      if (rates.downSyncBps === null && rates.upSyncBps === null) continue;
+      found = onlyWhenUp && !isUp ? OUT_OF_SYNC : rates;
+      if (isInSync(found)) break;
     }
     return found;
   }
 
   const relatives = relativesOf(profile, find(profile.stack), columns);
 
-  return (index, guess) => {
-    let found = ownRates(index, guess) ?? NO_RATES;
+  return (index, guess, isUp) => {
+    let found = ownRates(index, guess, isUp) ?? NO_RATES;
     if (isInSync(found)) return found;
     for (const rows of relatives(index)) {
-      found = total(rows.map((row) => ownRates(row, 0))) ?? found;
+      found = total(rows.map((row) => ownRates(row, 0, isUp))) ?? found;
       if (isInSync(found)) break;
     }
     return found;
@@ -66,7 +68,11 @@ function total(all: (Rates | undefined)[]): Rates | undefined {
 }
 
 /** Where else a row's sync rates may be, best first: its channels, then the layers that it runs over. */
-function relativesOf(profile: Profile, stack: Column | undefined, columns: Column[]): (index: string) => string[][] {
+export function relativesOf(
+  profile: Profile,
+  stack: Column | undefined,
+  columns: Column[],
+): (index: string) => string[][] {
   const [above, below, channels] = [
     new Map<string, string[]>(),
     new Map<string, string[]>(),

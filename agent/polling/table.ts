@@ -1,22 +1,17 @@
 // The cached state of one profile's ports on one device, and the conversion of walked rows into readings.
 import type { Profile } from "../profiles/profile.ts";
 import type { PortStatus, Reading } from "../protocol.ts";
-import { type Column, cellAt, emptyColumn, type Walk } from "../snmp/column.ts";
+import { cellAt } from "../snmp/column.ts";
 import { numberOf } from "../snmp/values.ts";
-import {
-  areCounting,
-  type CounterColumns,
-  type Counts,
-  chooseCounts,
-  countsAt,
-  use64Bit,
-  type Width,
-} from "./counters.ts";
-import type { DuplicateNames } from "./duplicate-names.ts";
+import { areCounting, type Counts, chooseCounts, countsAt, type StillWatch, use64Bit, type Width } from "./counters.ts";
+import type { DuplicateNamesFile } from "./duplicate-names.ts";
 import type { NameCache, Naming } from "./names.ts";
 import type { Rates } from "./sync.ts";
+import type { ColumnChoice, Columns } from "./table-columns.ts";
 
-export interface Port extends Naming, Width, Rates {
+export interface Port extends Naming, Width, StillWatch, Rates {
+  /** The name that an earlier release gave it, if that differs. */
+  formerName: string | undefined;
   index: string;
   /** Whether the device's `ports` and `skip_ports` settings include this port. */
   wanted: boolean;
@@ -24,6 +19,9 @@ export interface Port extends Naming, Width, Rates {
   speedBps: number | null;
   /** Whether its speed may have changed since it was read. */
   speedIsStale: boolean;
+  /** The serial number of its ONT, in the poll that has read it. */
+  serial: string | null;
+  serialIsStale: boolean;
   disabled: boolean;
   dyingGasp: boolean;
   /** The counter width of the last reading, and the monotonic time at which it was requested. */
@@ -31,14 +29,14 @@ export interface Port extends Naming, Width, Rates {
   askedMs: number;
 }
 
-export interface Table {
-  profile: Profile;
+export interface Table extends ColumnChoice {
   inverted: boolean;
-  absent: Set<string>;
-  /** Columns that no port needed in the last poll. They are skipped until a port needs them. */
-  skipped: Set<string>;
+  isNewlyDetected: boolean;
   names: NameCache;
+  formerNames: NameCache;
   ports: Map<string, Port>;
+  /** The wanted ports that had no counters in the last poll. */
+  uncounted: Port[];
   detailsMs: number;
 }
 
@@ -46,37 +44,58 @@ export interface Table {
 export interface Row {
   port: Port;
   counts: Counts;
+  /** The profile's first choice of counters, unless the row was given others because those are missing or 0. */
+  wide?: Counts;
+  /** Whether `counts` are a sum, a total of bins, or from `other_counters`. */
+  isDerived?: boolean;
   status: PortStatus | null;
   discontinuityTicks: number | null;
+  downPackets?: number;
+  upPackets?: number;
 }
 
-export interface Columns {
-  names: Column[];
-  wide: CounterColumns;
-  narrow: CounterColumns | undefined;
-  status: Column | undefined;
-  discontinuity: Column | undefined;
+export function newTable(profile: Profile, inverted: boolean, duplicates: DuplicateNamesFile): Table {
+  const { counters, formerly, status, other_status = [] } = profile;
+  // The record of repeated names that an earlier release kept for this table applies to the former names.
+  const formerKey = formerly?.counters?.down ?? counters.down;
+  const key = formerly && !formerly.counters ? `${counters.down} ${profile.name}` : counters.down;
+  return {
+    profile,
+    statuses: [...other_status, ...(status ? [status] : [])],
+    inverted,
+    absent: new Set(),
+    isNewlyDetected: true,
+    skipped: new Set(),
+    walksPackets: false,
+    names: { duplicates: duplicates.of(key), owners: new Map() },
+    formerNames: { duplicates: duplicates.of(formerKey), owners: new Map() },
+    ports: new Map(),
+    uncounted: [],
+    detailsMs: Number.NEGATIVE_INFINITY,
+  };
 }
 
-export function newTable(profile: Profile, inverted: boolean, duplicates: DuplicateNames): Table {
-  const [absent, skipped] = [new Set<string>(), new Set<string>()];
-  const names = { duplicates, owners: new Map() };
-  return { profile, inverted, absent, skipped, names, ports: new Map(), detailsMs: Number.NEGATIVE_INFINITY };
-}
-
-export function newPort(index: string, { name, rank }: Naming, wanted: boolean): Port {
+export function newPort(index: string, { name, rank }: Naming, formerName: string | undefined, wanted: boolean): Port {
   return {
     name,
     rank,
+    formerName,
     index,
     wanted,
     bits: null,
     gracePolls: 0,
+    lastDown: Number.NaN,
+    lastUp: Number.NaN,
+    wideIsStuck: false,
+    movingPolls: 0,
+    check: null,
     status: null,
     downSyncBps: null,
     upSyncBps: null,
     speedBps: null,
     speedIsStale: true,
+    serial: null,
+    serialIsStale: true,
     disabled: false,
     dyingGasp: false,
     lastBits: null,
@@ -84,42 +103,74 @@ export function newPort(index: string, { name, rank }: Naming, wanted: boolean):
   };
 }
 
-/** Groups a walk's columns by role. A column that was not walked counts as complete only if the device lacks it. */
-export function columnsOf({ profile, absent }: Table, walk: Walk): Columns {
-  const find = (oid: string) =>
-    walk.columns.find((column) => column.oid === oid) ?? { ...emptyColumn(oid), whole: absent.has(oid) };
-  const { names = [], counters, counters32, status, discontinuity } = profile;
-  return {
-    names: names.map(find),
-    wide: { down: find(counters.down), up: find(counters.up) },
-    narrow: counters32 && { down: find(counters32.down), up: find(counters32.up) },
-    status: status && find(status.oid),
-    discontinuity: discontinuity === undefined ? undefined : find(discontinuity),
-  };
+export function mayBeUp({ status }: Port): boolean {
+  return status === "up" || status === "unknown" || status === null;
 }
 
 /** Undefined when the walk lacks something that the row needs, and null when the row has no counters. */
-export function rowOf({ profile }: Table, columns: Columns, port: Port, guess: number): Row | null | undefined {
+export function rowOf(table: Table, columns: Columns, port: Port, guess: number): Row | null | undefined {
   const { index } = port;
   const wide = countsAt(columns.wide, index, guess);
   if (wide === undefined) return undefined;
-  let counts: Counts | null;
-  if (wide && areCounting(wide)) {
-    counts = use64Bit(wide, port);
-  } else {
-    const narrow = columns.narrow ? countsAt(columns.narrow, index, guess) : null;
-    if (narrow === undefined) return undefined;
-    counts = chooseCounts(wide, narrow, port);
+  const isCounting = wide !== null && areCounting(wide);
+  let counts =
+    isCounting && !port.wideIsStuck && port.bits !== null
+      ? use64Bit(wide, port)
+      : interfaceCounts(columns, port, wide, guess);
+  if (counts === undefined) return undefined;
+  let source = columns.wide;
+  for (const other of columns.others) {
+    if (areCounting(counts)) break;
+    const its = countsAt(other, index, guess);
+    if (its === undefined) return undefined;
+    if (its && (!counts || areCounting(its))) [counts, source] = [its, other];
   }
   if (!counts) return null;
-  const code = numberOf(cellAt(columns.status, index, guess));
-  const status = code === null || !profile.status ? null : (profile.status.values[code] ?? profile.status.otherwise);
-  return { port, counts, status, discontinuityTicks: numberOf(cellAt(columns.discontinuity, index, guess)) };
+  return {
+    port,
+    counts,
+    wide: isCounting ? wide : undefined,
+    isDerived: source.sourceTicks !== undefined,
+    status: statusOf(table, columns, index, guess),
+    discontinuityTicks: source.sourceTicks?.(index) ?? numberOf(cellAt(columns.discontinuity, index, guess)),
+  };
 }
 
-export function readingOf({ inverted }: Table, { port, counts, status, discontinuityTicks }: Row): Reading {
-  const cause = port.disabled ? "disabled" : port.dyingGasp && status === "down" ? "dyingGasp" : status;
-  return {
+/** Chooses between the two widths, for a new port or one whose 64-bit counters are in doubt. */
+function interfaceCounts(columns: Columns, port: Port, wide: Counts | null, guess: number): Counts | null | undefined {
+  const narrow = columns.narrow ? countsAt(columns.narrow, port.index, guess) : null;
+  if (!wide || !areCounting(wide)) return narrow === undefined ? undefined : chooseCounts(wide, narrow, port);
+  // A 64-bit counter that is 0 may be stuck, which only the 32-bit one can tell.
+  if (narrow === undefined && (port.wideIsStuck || wide.down === 0n || wide.up === 0n)) return undefined;
+  port.wideIsStuck ||= hasNeverCounted(wide, narrow);
+  if (!port.wideIsStuck || !narrow) return use64Bit(wide, port);
+  port.bits = narrow.bits;
+  return narrow;
+}
+
+/** Whether a 64-bit counter has never counted, though the 32-bit one has. */
+function hasNeverCounted(wide: Counts, narrow: Counts | null | undefined): boolean {
+  if (wide.bits !== 64 || !narrow?.paired) return false;
+  return (wide.down === 0n && Boolean(narrow.down)) || (wide.up === 0n && Boolean(narrow.up));
+}
+
+export function statusOf({ statuses }: Table, columns: Columns, index: string, guess: number): PortStatus | null {
+  for (let at = 0; at < statuses.length; at++) {
+    const code = numberOf(cellAt(columns.statuses[at], index, guess));
+    if (code !== null) return statuses[at]?.values[code] ?? statuses[at]?.otherwise ?? null;
+  }
+  return null;
+}
+
+/** A status with its cause, if the port is not up and the cause is known. */
+export function withCause({ disabled, dyingGasp }: Port, status: PortStatus | null): PortStatus | null {
+  if (status === "up") return status;
+  return disabled ? "disabled" : dyingGasp && status === "down" ? "dyingGasp" : status;
+}
+
+export function readingOf({ inverted }: Table, row: Row): Reading {
+  const { port, counts, status, discontinuityTicks } = row;
+  const reading: Reading = {
     port: port.name,
     timeMs: counts.stamp.timeMs,
     downOctets: inverted ? counts.up : counts.down,
@@ -127,9 +178,13 @@ export function readingOf({ inverted }: Table, { port, counts, status, discontin
     bits: counts.bits,
     uptimeTicks: counts.stamp.uptimeTicks,
     discontinuityTicks,
-    status: status === "up" ? status : cause,
+    status: withCause(port, status),
     speedBps: port.speedBps,
     downSyncBps: port.downSyncBps,
     upSyncBps: port.upSyncBps,
   };
+  if (row.downPackets !== undefined) reading[inverted ? "upPackets" : "downPackets"] = row.downPackets;
+  if (row.upPackets !== undefined) reading[inverted ? "downPackets" : "upPackets"] = row.upPackets;
+  if (port.serial !== null) reading.serial = port.serial;
+  return reading;
 }

@@ -36,7 +36,7 @@ export function createTrapListener(
 
   async function lookUp(device: Device): Promise<void> {
     const found = await lookup(device.address.host, { all: true }).catch(() => []);
-    for (const { address } of found) {
+    for (const address of [...found.map((each) => each.address), ...(device.reply_from ?? [])]) {
       const source = sources.get(address) ?? { devices: new Set(), second: 0, datagrams: 0 };
       sources.set(address, source);
       source.devices.add(device);

@@ -38,11 +38,8 @@ export function loadCatalog(settings: { file: string; profiles?: string[] }): Ca
     let profile = loaded.get(file);
     if (!profile) {
       const written = readYaml(file, profileFile);
-      profile = inherit(
-        file,
-        written,
-        written.extends ? find(written.extends, file, [...descendants, file]) : undefined,
-      );
+      const parent = written.extends ? find(written.extends, file, [...descendants, file]) : undefined;
+      profile = inherit(file, written, parent, own.includes(file));
       loaded.set(file, profile);
     }
     return profile;
@@ -57,10 +54,13 @@ function nameOf(file: string): string {
   return basename(file).replace(YAML, "");
 }
 
-function inherit(file: string, written: ProfileFile, parent: Profile | undefined): Profile {
+function inherit(file: string, written: ProfileFile, parent: Profile | undefined, isOwn: boolean): Profile {
   const given = Object.fromEntries(Object.entries(written).filter(([, value]) => value !== undefined));
   const merged: ProfileFile = { ...written, ...parent, ...given, detect: written.detect };
-  const { counters, sync = {}, swap_sync = [] } = merged;
+  // The packet counters of one table say nothing of the octet counters of another.
+  if (written.counters && written.counters.down !== parent?.counters.down) merged.packets = written.packets;
+  const { counters, swap_sync = [] } = merged;
+  const sync = ownFirst(written.other_sync, merged.sync);
   if (!counters) {
     throw new Failure({ place: file, cause: "it names no counters", remedy: "Add `counters`, or `extends: standard`" });
   }
@@ -69,5 +69,18 @@ function inherit(file: string, written: ProfileFile, parent: Profile | undefined
     const remedy = `Use keys of \`sync\`: ${Object.keys(sync).join(", ")}`;
     throw new Failure({ place: file, cause: `swap_sync names ${quote(unknown)}`, remedy });
   }
-  return { ...merged, counters, name: nameOf(file), depth: parent ? parent.depth + 1 : 0 };
+  if ([merged, ...(merged.other_counters ?? [])].some(({ sum, bins }) => sum && bins)) {
+    throw new Failure({
+      place: file,
+      cause: "the same counters have both `sum` and `bins`",
+      remedy: "Keep one of them",
+    });
+  }
+  const health = ownFirst(written.health, parent?.health);
+  return { ...merged, counters, sync, health, name: nameOf(file), depth: parent ? parent.depth + 1 : 0, isOwn };
+}
+
+/** Merges two sets of MIBs, with the profile's own taking precedence and coming first. */
+function ownFirst<Mib>(own: Record<string, Mib> = {}, inherited: Record<string, Mib> = {}): Record<string, Mib> {
+  return { ...own, ...inherited, ...own };
 }

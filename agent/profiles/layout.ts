@@ -1,5 +1,5 @@
 // Decodes indexes that encode a port's position in the chassis (frame, slot and port).
-import type { Layout, Profile } from "./profile.ts";
+import type { Layout, NamingRules } from "./profile.ts";
 
 interface Place {
   /** Null for a channel, which is part of a line and not a port. */
@@ -8,7 +8,7 @@ interface Place {
   line: string;
 }
 
-export function placeOf({ indexes = [] }: Profile, index: string): Place | undefined {
+export function placeOf({ indexes = [] }: NamingRules, index: string): Place | undefined {
   if (indexes.length === 0) return undefined;
   const [first, ...rest] = index.split(".");
   for (const layout of indexes) {

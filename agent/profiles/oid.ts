@@ -1,7 +1,6 @@
 import { Failure, quote } from "../../common/failure.ts";
 import { parsed } from "../../config/fields.ts";
-
-export const MAX_ARC = 2 ** 32 - 1;
+import { MAX_ARC } from "../snmp/oid.ts";
 
 export function parseOid(value: string): string {
   const bare = value.trim().replace(/^\./, "");

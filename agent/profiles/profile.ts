@@ -1,24 +1,13 @@
 // A profile defines the OIDs of one kind of port's counters, and how its rows are named.
 import { z } from "zod";
-import { Failure, messageOf, quote } from "../../common/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { flag, parsed, problem, text, whole } from "../../config/fields.ts";
 import { PORT_STATUSES } from "../protocol.ts";
+import { MAX_ARC } from "../snmp/oid.ts";
 import { assignments } from "./assignments.ts";
-import { MAX_ARC, oid, parseOid } from "./oid.ts";
-
-/** `COLUMN.{index}`, or `COLUMN.{index}.1` where a line has a row for each of its ends. */
-const syncCell = parsed((value) => {
-  const [, column = value, suffix = ""] = /^(.*)\.\{index\}((?:\.\d+)*)$/.exec(value.trim()) ?? [];
-  return { oid: parseOid(column), suffix };
-});
-
-const pattern = parsed((value) => {
-  try {
-    return new RegExp(value);
-  } catch (error) {
-    throw new Failure({ cause: messageOf(error), remedy: "Write a JavaScript regular expression" });
-  }
-});
+import { cell, condition, pattern } from "./fields.ts";
+import { healthMib } from "./health.ts";
+import { oid } from "./oid.ts";
 
 const base = parsed((value) => {
   if (/^(0x[\da-f]+|\d+)$/i.test(value) && Number(value) <= MAX_ARC) return Number(value);
@@ -51,8 +40,48 @@ const layout = z
   });
 
 const counters = z.strictObject({ down: oid, up: oid });
-const condition = z.strictObject({ oid, values: z.array(whole(0, MAX_ARC)).min(1) });
-const status = z.enum(PORT_STATUSES);
+
+/** How the values in a pair of counter columns become a port's counters. */
+const counting = {
+  encoding: z.enum(["decimal", "binary"]).optional(),
+  sum: z.strictObject({ index_arcs: whole(1, 100), rows: pattern.optional() }).optional(),
+  bins: z.strictObject({ rows: oid, valid: condition.optional() }).optional(),
+};
+const counterSource = counters.extend({ ...counting, enabled: condition.optional() });
+
+const naming = {
+  names: z.array(oid).max(4).optional(),
+  indexes: z.array(layout).optional(),
+  name_prefix: text.optional(),
+};
+
+const portStatus = z.enum(PORT_STATUSES);
+const status = z.strictObject({
+  oid,
+  values: z.record(z.string().regex(/^\d+$/), portStatus),
+  otherwise: portStatus.default("unknown"),
+});
+
+const dyingGasp = z
+  .strictObject({ oid, values: condition.shape.values.optional(), bit: whole(0, 255).optional() })
+  .refine(
+    ({ values, bit }) => !values !== (bit === undefined),
+    problem("this needs one test", "Give `values` or `bit`"),
+  );
+
+const detectRule = z
+  .strictObject({ object_id: oid.optional(), column: oid.optional(), matches: pattern.optional() })
+  .refine(({ column, matches }) => !matches || column, problem("`matches` needs a column", "Add `column`"));
+
+const syncMibs = z.record(
+  z.string(),
+  z.strictObject({
+    down: cell,
+    up: cell,
+    unit: z.enum(["bps", "kbps"]).default("bps"),
+    only_when_up: flag.default(false),
+  }),
+);
 
 /** One profile file. Omitted keys are inherited from the profile that it extends. */
 export const profileFile = z.strictObject({
@@ -60,35 +89,46 @@ export const profileFile = z.strictObject({
   evidence: text,
   verified: flag.default(false),
   extends: text.optional(),
-  detect: z
-    .strictObject({ object_id: oid.optional(), column: oid.optional(), matches: pattern.optional() })
-    .refine(({ column, matches }) => !matches || column, problem("`matches` needs a column", "Add `column`"))
-    .optional(),
+  detect: z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(detectRule).min(1)).optional(),
   layer: z.enum(["packets", "atm", "unknown"]).optional(),
   inverted: flag.optional(),
   counters: counters.optional(),
-  counters32: counters.optional(),
-  discontinuity: oid.optional(),
-  names: z.array(oid).max(4).optional(),
-  indexes: z.array(layout).optional(),
-  name_prefix: text.optional(),
-  status: z
-    .strictObject({ oid, values: z.record(z.string().regex(/^\d+$/), status), otherwise: status.default("unknown") })
+  ...counting,
+  counter_bits: z
+    .literal("32")
+    .transform(() => 32 as const)
     .optional(),
+  counters32: counters.optional(),
+  other_counters: z.array(counterSource).max(4).optional(),
+  packets: counters.optional(),
+  discontinuity: oid.optional(),
+  ...naming,
+  formerly: z.strictObject({ ...naming, counters: counters.optional() }).optional(),
+  serial: oid.optional(),
+  ont_ports: pattern.optional(),
+  unmetered: text.optional(),
+  status: status.optional(),
+  other_status: z.array(status).max(4).optional(),
   disabled: condition.optional(),
-  dying_gasp: condition.optional(),
+  dying_gasp: dyingGasp.optional(),
   speed: oid.optional(),
   high_speed: oid.optional(),
-  sync: z
-    .record(z.string(), z.strictObject({ down: syncCell, up: syncCell, unit: z.enum(["bps", "kbps"]).default("bps") }))
-    .optional(),
+  high_speed_unit: z.enum(["bps", "mbps"]).optional(),
+  sync: syncMibs.optional(),
+  other_sync: syncMibs.optional(),
   swap_sync: z.array(text).optional(),
   stack: oid.optional(),
+  last_change: oid.optional(),
+  health: z.record(z.string(), healthMib).optional(),
   /** What each named action sets. Nothing is set until the agent's settings give that action credentials. */
   actions: z.record(z.string(), assignments).optional(),
 });
 
 export type ProfileFile = z.output<typeof profileFile>;
+export type CounterSource = z.output<typeof counterSource>;
+export type DetectRule = z.output<typeof detectRule>;
+export type StatusColumn = z.output<typeof status>;
+export type NamingRules = Pick<ProfileFile, keyof typeof naming>;
 export type Layout = z.output<typeof layout>;
 
 export interface Profile extends ProfileFile {
@@ -96,32 +136,6 @@ export interface Profile extends ProfileFile {
   counters: z.output<typeof counters>;
   /** The number of ancestors through `extends`. Of the profiles that read the same table, the deepest is used. */
   depth: number;
-}
-
-/** The columns that are read on every poll. */
-export function counterColumns(profile: Profile): string[] {
-  const { names = [], counters, counters32, status, discontinuity } = profile;
-  return distinct([...names, counters.down, counters.up, counters32?.down, counters32?.up, status?.oid, discontinuity]);
-}
-
-export function syncColumns({ sync = {} }: Profile): string[] {
-  return distinct(Object.values(sync).flatMap(({ down, up }) => [down.oid, up.oid]));
-}
-
-export function speedColumns({ speed, high_speed }: Profile): string[] {
-  return distinct([speed, high_speed]);
-}
-
-/** The columns that say why a port is not up. */
-export function causeColumns({ disabled, dying_gasp }: Profile): string[] {
-  return distinct([disabled?.oid, dying_gasp?.oid]);
-}
-
-export function allColumns(profile: Profile): string[] {
-  const groups = [counterColumns, speedColumns, causeColumns, syncColumns];
-  return distinct([...groups.flatMap((columnsOf) => columnsOf(profile)), profile.stack]);
-}
-
-function distinct(oids: (string | undefined)[]): string[] {
-  return [...new Set(oids.filter((item) => item !== undefined))];
+  /** Whether the operator supplied it. */
+  isOwn: boolean;
 }

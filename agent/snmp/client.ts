@@ -1,11 +1,9 @@
 // The only module that makes SNMP requests: one at a time, each sent once, each with a timeout.
-import { createSocket } from "node:dgram";
-import { lookup } from "node:dns/promises";
-import { once } from "node:events";
 import type { Session, Varbind } from "net-snmp";
 import { formatDuration, HOUR_MS } from "../../common/units.ts";
-import type { Endpoint } from "../../config/fields.ts";
+import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
 import type { Credentials } from "./credentials.ts";
+import { type DeviceAddress, openSocket } from "./device-socket.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
 import { snmp, userOf } from "./library.ts";
 import { SocketProxy } from "./socket.ts";
@@ -38,11 +36,14 @@ type Send<Item> = (session: Session, done: (error: Error | null, varbinds?: Item
 /** After a damaged datagram, wait this long for a valid one before failing the request. */
 const GRACE_MS = 100;
 
-export function createClient(address: Endpoint, credentials: Credentials): Client {
+export function createClient(device: DeviceAddress, credentials: Credentials): Client {
   let open: { session: Session; close(): void } | undefined;
   let pending: { fail(fault: SnmpFault): void; suspect(fault: SnmpFault): void } | undefined;
   let bytes = 0;
   let closed = false;
+  /** Every other try after a timeout listens for a reply from elsewhere, so that the operator can be told of it. */
+  let seesStrays = false;
+  let stray: Endpoint | undefined;
 
   function receive(proxy: SocketProxy, datagram: Buffer): void {
     const verdict = validateDatagram(datagram, credentials);
@@ -59,21 +60,18 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
   }
 
   async function connect(): Promise<Session> {
-    const host = await lookup(address.host);
-    // A connected UDP socket receives only its peer's datagrams, and gets an error when the peer's port is closed.
-    const socket = createSocket(host.family === 6 ? "udp6" : "udp4");
-    try {
-      socket.connect(address.port, host.address);
-      await once(socket, "connect");
-      if (closed) throw stopped();
-    } catch (error) {
+    const { socket, host, send, isFromDevice } = await openSocket(device, seesStrays);
+    if (closed) {
       socket.close();
-      throw error;
+      throw stopped();
     }
-    const proxy = new SocketProxy((datagram) => socket.send(datagram));
-    socket.on("message", (datagram) => receive(proxy, datagram));
+    const proxy = new SocketProxy(send);
+    socket.on("message", (datagram, from) => {
+      if (isFromDevice(from)) receive(proxy, datagram);
+      else if (validateDatagram(datagram, credentials) === "valid") stray = { host: from.address, port: from.port };
+    });
     socket.on("error", (error) => pending?.fail(faultOf(error)));
-    const session = createSession(host.address, credentials, proxy);
+    const session = createSession(host, credentials, proxy);
     const close = () => {
       open = undefined;
       session.cancelRequests(stopped());
@@ -86,9 +84,10 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
   async function request<Item>(send: Send<Item>, timeoutMs: number): Promise<Reply<Item>> {
     try {
       if (closed) throw stopped();
+      stray = undefined;
       const session = open?.session ?? (await connect());
       return await new Promise((resolve, reject) => {
-        let timer = setTimeout(() => reject(timedOut(timeoutMs)), timeoutMs);
+        let timer = setTimeout(() => reject(stray ? fromElsewhere(stray) : timedOut(timeoutMs)), timeoutMs);
         const fail = (error: unknown) => {
           clearTimeout(timer);
           reject(error);
@@ -108,7 +107,9 @@ export function createClient(address: Endpoint, credentials: Credentials): Clien
     } catch (error) {
       // Start a new session, to discard late replies, the cached SNMPv3 engine id and time, and the resolved address.
       if (!(error instanceof snmp.RequestFailedError)) open?.close();
-      throw faultOf(error);
+      const fault = faultOf(error);
+      if (fault.kind === "timeout") seesStrays = !seesStrays;
+      throw fault;
     } finally {
       pending = undefined;
     }
@@ -136,5 +137,7 @@ function createSession(host: string, credentials: Credentials, { dgramModule }: 
 }
 
 const timedOut = (timeoutMs: number) => new SnmpFault("timeout", `no reply came within ${formatDuration(timeoutMs)}`);
+const fromElsewhere = (stray: Endpoint) =>
+  new SnmpFault("elsewhere", `the reply came from ${formatEndpoint(stray)}, where the request was not sent`);
 const unreadable = () => new SnmpFault("garbled", "the reply could not be decoded");
 const stopped = () => new SnmpFault("stopped", "the agent is stopping");

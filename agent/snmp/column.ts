@@ -1,9 +1,11 @@
 // The result of a walk, column by column, and lookups in it.
 import type { Varbind } from "./client.ts";
 import { SnmpFault } from "./fault.ts";
+import { snmp } from "./library.ts";
 import { compareOids } from "./oid.ts";
 import { decode, numberOf, type Value } from "./values.ts";
 
+export const SYS_DESCR = "1.3.6.1.2.1.1.1";
 export const SYS_UPTIME = "1.3.6.1.2.1.1.3";
 const UPTIME_INSTANCE = `${SYS_UPTIME}.0`;
 
@@ -23,27 +25,91 @@ export interface Column {
   type: number;
   /** Whether the column was read to its end, in which case a missing row does not exist. */
   whole: boolean;
+  /** Whether its rows were not read in order, so that a partial read says nothing of the rows that are missing. */
+  unordered: boolean;
+  /** The rows that exist but could not be read, and why. */
+  lost: Map<string, SnmpFault> | undefined;
+  gaps: Gap[] | undefined;
+}
+
+/** A range of indexes that the walk had to skip. With `through` null, it runs to the column's end. */
+export interface Gap {
+  after: string;
+  through: string | null;
+  fault: SnmpFault;
 }
 
 export interface Walk {
   columns: Column[];
-  /** The first thing that went wrong. What was read before it is kept. */
+  /** What ended the walk, or else the first loss in a column. What was read is kept. */
   fault: SnmpFault | null;
   /** The stamp of the latest reply, or null if none came. */
   stamp: Stamp | null;
 }
 
 export function emptyColumn(oid: string): Column {
-  return { oid, indexes: [], cells: [], stamps: [], type: 0, whole: false };
+  return {
+    oid,
+    indexes: [],
+    cells: [],
+    stamps: [],
+    type: 0,
+    whole: false,
+    unordered: false,
+    lost: undefined,
+    gaps: undefined,
+  };
 }
 
 export function addCell(column: Column, index: string, cell: Varbind, stamp: Stamp): void {
   const value = decode(cell);
   column.type = cell.type ?? 0;
-  if (value === null) return;
+  if (value === null) {
+    if (cell.type === snmp.ObjectType.Null || snmp.isVarbindError(cell)) return;
+    loseCell(column, index, new SnmpFault("garbled", "its value could not be decoded"));
+    return;
+  }
   column.indexes.push(index);
   column.cells.push(value);
   column.stamps.push(stamp);
+}
+
+export function loseCell(column: Column, index: string, fault: SnmpFault): void {
+  column.lost ??= new Map();
+  column.lost.set(index, fault);
+}
+
+/** A fault that names the first of the cells that could not be read, if there are any. */
+export function lossIn(columns: Column[]): SnmpFault | null {
+  if (!columns.some(({ lost, gaps }) => lost || gaps)) return null;
+  const losses = columns.flatMap(({ oid, lost = [], gaps = [] }) => [
+    ...[...lost].map(([index, fault]) => ({ place: `${oid}.${index}`, fault })),
+    ...gaps.map(({ after, fault }) => ({
+      place: after ? `the row after ${oid}.${after}` : `the first row of ${oid}`,
+      fault,
+    })),
+  ]);
+  const [first, ...rest] = losses;
+  if (!first) return null;
+  const cause = first.fault.message.replace(/ for [\d.]+$/, "");
+  const others = rest.length > 0 ? `, nor could ${rest.length} more ${rest.length > 1 ? "cells" : "cell"}` : "";
+  return new SnmpFault("cell", `${first.place} could not be read (${cause})${others}`);
+}
+
+/** Puts a column's rows in index order. Returns whether they were out of order. */
+export function sortColumn(column: Column): boolean {
+  const { indexes, cells, stamps } = column;
+  if (indexes.every((index, at) => at === 0 || compareOids(indexes[at - 1] ?? "", index) < 0)) return false;
+  const order = [...indexes.keys()].sort((a, b) => compareOids(indexes[a] ?? "", indexes[b] ?? ""));
+  const sorted = <Item>(list: Item[]) => order.flatMap((at) => list[at] ?? []);
+  Object.assign(column, { indexes: sorted(indexes), cells: sorted(cells), stamps: sorted(stamps) });
+  return true;
+}
+
+export function isInGap({ gaps }: Pick<Column, "gaps">, index: string): boolean {
+  const isIn = ({ after, through }: Gap) =>
+    compareOids(after, index) < 0 && (through === null || compareOids(index, through) <= 0);
+  return gaps?.some(isIn) ?? false;
 }
 
 /** The position of a row, or -1. `guess` is tried first, since columns usually have the same rows. */
@@ -66,6 +132,9 @@ export function cellAt(column: Column | undefined, index: string, guess = 0): Va
 
 /** Whether the walk reached this index, so that the row's value or its absence is known. */
 export function covers(column: Column, index: string): boolean {
+  if ((column.gaps && isInGap(column, index)) || (column.unordered && !column.whole)) {
+    return positionOf(column, index) >= 0;
+  }
   return column.whole || (column.indexes.length > 0 && compareOids(index, column.indexes.at(-1) ?? "") <= 0);
 }
 

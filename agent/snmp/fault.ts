@@ -5,11 +5,13 @@ import { snmp } from "./library.ts";
 type FaultKind =
   | "timeout"
   | "unreachable"
+  | "elsewhere"
   | "denied"
   | "tooBig"
   | "noSuchName"
   | "refused"
   | "garbled"
+  | "cell"
   | "disorder"
   | "restarted"
   | "empty"
@@ -19,12 +21,14 @@ type FaultKind =
 const REMEDIES: Record<FaultKind, string> = {
   timeout: "Check its address, version and credentials, and that its access list admits this host",
   unreachable: "Check its address and port, and that SNMP is switched on",
+  elsewhere: "If that address is the device's own, add it to the device's `reply_from` setting",
   denied: "Check the user, and the protocols and passwords under auth and privacy",
   tooBig: "Check the device's limit on the size of SNMP messages",
   noSuchName: "Check the OID, and what these credentials may see and change",
   refused: "Check the device's log, and what these credentials may see and change",
   garbled: "Try another SNMP version, or a lower max_reply_bytes",
-  disorder: "Report it to the device's maker; the rows before the fault are still read",
+  cell: "Report it to the device's maker; every other value is still read",
+  disorder: "Report it to the device's maker; the rows that can be reached are still read",
   restarted: "Try again once it is up",
   empty: "Check what its credentials may see, and its `profile`, `ports` and `skip_ports` settings",
   clash: "Give that profile a name_prefix of its own, or narrow the device's `ports`",
@@ -48,7 +52,7 @@ export class SnmpFault extends Error {
 
   /** Whether the fault ends the whole walk, not just one column. */
   get isFatal(): boolean {
-    return ["timeout", "unreachable", "denied", "restarted", "stopped"].includes(this.kind);
+    return ["timeout", "unreachable", "elsewhere", "denied", "restarted", "stopped"].includes(this.kind);
   }
 }
 

@@ -10,7 +10,8 @@ interface BerReader {
   readonly length: number;
   peek(): number | null;
   readLength(offset: number): number | null;
-  readSequence(): number | null;
+  readSequence(tag?: number): number | null;
+  readString(tag?: number, asBuffer?: boolean): string | Buffer | null;
   readInt(tag?: number): number | null;
   readOID(tag?: number): string | null;
 }
@@ -34,7 +35,9 @@ interface BerModule {
 const fromLibrary = createRequire(createRequire(import.meta.url).resolve("net-snmp"));
 const { Ber }: BerModule = fromLibrary("asn1-ber");
 
-const { Counter, Gauge, TimeTicks, OID } = snmp.ObjectType;
+const { Integer, OctetString, Null, OID, IpAddress, Counter, Gauge, TimeTicks, Opaque, Counter64 } = snmp.ObjectType;
+const { NoSuchObject, NoSuchInstance, EndOfMibView } = snmp.ObjectType;
+const SEQUENCE = 0x30;
 const REQUEST_BYTES = 256;
 const MAX_CACHED_PREFIXES = 4096;
 
@@ -44,7 +47,68 @@ const MAX_CACHED_PREFIXES = 4096;
  */
 const prefixes = new Map<number, { bytes: Uint8Array; text: string }>();
 
+/** Whether the library can read a value of this type and length. */
+function isReadable(type: number | undefined, length: number): boolean {
+  if (type === Counter64 || type === OctetString) return true;
+  if (type === Integer || type === Counter || type === Gauge || type === TimeTicks) return length > 0 && length < 7;
+  if (type === OID) return length > 0;
+  return type === IpAddress && length === 4;
+}
+
+const isValueless = (type: number | undefined) =>
+  type === Null || type === NoSuchObject || type === NoSuchInstance || type === EndOfMibView;
+
 export class Reader extends Ber.Reader {
+  /** Where the contents of the latest sequence start and end. */
+  #sequenceStart = -1;
+  #sequenceEnd = -1;
+  /** Where a value starts that cannot be decoded. */
+  #badValue = -1;
+
+  override readSequence(tag?: number): number | null {
+    const type = super.readSequence(tag);
+    this.#sequenceStart = type === SEQUENCE ? this._offset : -1;
+    this.#sequenceEnd = this._offset + this.length;
+    return type;
+  }
+
+  /**
+   * The library drops a whole reply for one value that it cannot decode, or misreads the values after it. So such a
+   * value is shown to it as an empty Opaque, and skipped.
+   */
+  override peek(): number | null {
+    return this._offset === this.#badValue ? Opaque : (this._buf[this._offset] ?? null);
+  }
+
+  override readString(tag?: number, asBuffer?: boolean): string | Buffer | null {
+    if (this._offset !== this.#badValue) return super.readString(tag, asBuffer);
+    this._offset = this.#sequenceEnd;
+    this.#badValue = -1;
+    return Buffer.alloc(0);
+  }
+
+  override readOID(tag?: number): string | null {
+    const startsVarbind = this._offset === this.#sequenceStart;
+    const oid = this.#readOid(tag);
+    if (startsVarbind && oid !== null) this.#checkValue();
+    return oid;
+  }
+
+  /** A value must fill the rest of its varbind. One that runs past the datagram's end is left to the library. */
+  #checkValue(): void {
+    const [bytes, start, end] = [this._buf, this._offset, this.#sequenceEnd];
+    if (end > bytes.length || end < start) return;
+    let length = bytes[start + 1] ?? 0;
+    let body = start + 2;
+    if (length > 127) {
+      const lengthEnd = body + (length & 127);
+      for (length = lengthEnd > body ? 0 : -1; body < lengthEnd; body++) length = length * 256 + (bytes[body] ?? 0);
+    }
+    const type = bytes[start];
+    const isSound = isValueless(type) ? end === start + 2 : body + length === end && isReadable(type, length);
+    if (!isSound) this.#badValue = start;
+  }
+
   /** Some devices leave out an unsigned value's leading zero, which would turn 50,000 into 4,294,951,760. */
   override readInt(tag?: number): number | null {
     const type = this.peek();
@@ -54,7 +118,7 @@ export class Reader extends Ber.Reader {
   }
 
   /** Uses the prefix cache. Decoding every arc of every OID would take half of a poll's CPU time. */
-  override readOID(tag?: number): string | null {
+  #readOid(tag?: number): string | null {
     const bytes = this._buf;
     const start = this._offset + 2;
     const size = bytes[start - 1] ?? 0;

@@ -1,18 +1,23 @@
 // One device's SNMP client, with retries and the reply size and timing learned from earlier requests.
 
 import { HOUR_MS } from "../../common/units.ts";
-import type { Endpoint } from "../../config/fields.ts";
 import { type Client, createClient } from "./client.ts";
 import type { Credentials } from "./credentials.ts";
+import type { DeviceAddress } from "./device-socket.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
+import { forgetOldQuirks, noQuirks, type Quirks } from "./quirks.ts";
 
 /** On a lossy link, the first try times out after `factor` times the slowest recent reply, and at least `minMs`. */
 const QUICK_WAIT = { factor: 3, minMs: 200, decay: 0.9 };
 /** Reply sizes vary, so when a size fails only sometimes, the limit is lowered to this share of it. */
 const MARGIN = 0.8;
+/**
+ * The most values in one request. Some devices mishandle more (snmpsim loops forever), and a datagram holds about this
+ * many.
+ */
+export const MAX_VALUES = 64;
 
-export interface Target extends Credentials {
-  address: Endpoint;
+export interface Target extends Credentials, DeviceAddress {
   timeout: number;
   retries: number;
   max_reply_bytes: number;
@@ -32,6 +37,7 @@ export interface Link {
   /** Whether any request has needed a retry to get its reply. */
   lossy: boolean;
   columnStats: Map<string, ColumnStats>;
+  quirks: Quirks;
 }
 
 /** A column's size at its last walk, used to fill replies and to avoid requesting far past its end. */
@@ -43,18 +49,19 @@ interface ColumnStats {
 }
 
 export function openLink(target: Target): Link {
-  const client = createClient(target.address, target);
+  const client = createClient(target, target);
   const limitBytes = target.max_reply_bytes;
   return {
     target,
     client,
     limitBytes,
-    limitSetMs: 0,
+    limitSetMs: performance.now(),
     provenBytes: 0,
     lastDelayMs: 0,
     slowestMs: 0,
     lossy: false,
     columnStats: new Map(),
+    quirks: noQuirks(),
   };
 }
 
@@ -65,7 +72,7 @@ export interface SizedRequest {
   isSingleValue: boolean;
   /** Sends the request and processes the reply. Returns the reply's size. */
   send(timeoutMs: number): Promise<number>;
-  /** Skips the value that caused the fault. Returns false if that value cannot be identified. */
+  /** Arranges to get past the fault. Returns false if that needs a smaller request. */
   skipValue(fault: SnmpFault): boolean;
 }
 
@@ -124,6 +131,29 @@ export async function sendRequests(
   }
 }
 
+/** Sends one small request, with the usual retries. Returns the fault that it met, if any. */
+export async function sendOne(
+  link: Link,
+  send: (timeoutMs: number, isLastTry: boolean) => Promise<{ bytes: number }>,
+): Promise<SnmpFault | null> {
+  let outcome: SnmpFault | null | undefined;
+  const request = (budgetBytes: number): SizedRequest => ({
+    bytes: 0,
+    isSingleValue: true,
+    async send(timeoutMs) {
+      const { bytes } = await send(timeoutMs, budgetBytes === 0);
+      outcome = null;
+      return bytes;
+    },
+    skipValue(fault) {
+      outcome = fault;
+      return true;
+    },
+  });
+  const ending = await sendRequests(link, (budgetBytes) => (outcome === undefined ? request(budgetBytes) : undefined));
+  return ending ?? outcome ?? null;
+}
+
 /**
  * The short timeout for a lossy link. Waiting the full timeout for each lost request would make polls many times
  * longer.
@@ -147,13 +177,16 @@ function unanswered(tries: number): SnmpFault {
 function setLimit(link: Link, bytes: number): void {
   link.limitBytes = Math.min(bytes, link.target.max_reply_bytes);
   link.limitSetMs = performance.now();
+  if (bytes >= link.target.max_reply_bytes) return;
+  link.quirks.notes.set("size", `Its larger replies fail, so they are kept to about ${Math.round(bytes)} bytes.`);
 }
 
-/** Every hour, double the size limit and clear `lossy`, in case the problem was temporary. */
+/** Every hour, double the size limit and forget other faults, in case the problem was temporary. */
 function raiseLimitHourly(link: Link): void {
   if (performance.now() - link.limitSetMs <= HOUR_MS) return;
   setLimit(link, Math.max(2 * link.limitBytes, 200));
   link.lossy = false;
+  forgetOldQuirks(link.quirks);
 }
 
 /** The approximate size of a reply without its values: the headers, and the uptime included in each. */

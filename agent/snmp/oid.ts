@@ -1,3 +1,4 @@
+export const MAX_ARC = 2 ** 32 - 1;
 const DOT = 46;
 
 /** Orders dotted OIDs or row indexes as a device does. It runs for every value read, so it allocates nothing. */

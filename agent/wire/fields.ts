@@ -4,6 +4,8 @@ import { z } from "zod";
 /** Bytes that are not in the wire format. The message never quotes them. */
 export class Malformed extends Error {}
 
+export const MAX_PORT_LENGTH = 1000;
+
 export const quantity = z.int().min(0);
 /** Milliseconds since 1970, within what a Date can hold. */
 export const moment = quantity.max(8.64e15);

@@ -14,6 +14,9 @@ counters:
 counters32:
   down: 1.3.6.1.2.1.2.2.1.16 # ifOutOctets
   up: 1.3.6.1.2.1.2.2.1.10 # ifInOctets
+packets:
+  down: 1.3.6.1.2.1.2.2.1.17 # ifOutUcastPkts
+  up: 1.3.6.1.2.1.2.2.1.11 # ifInUcastPkts
 discontinuity: 1.3.6.1.2.1.31.1.1.1.19 # ifCounterDiscontinuityTime
 
 status:

@@ -35,7 +35,9 @@ const anyReading = fc.constantFrom(32, 64).chain((bits) => {
     downSyncBps: speed,
     upSyncBps: speed,
   };
-  return fc.record(fields, plain);
+  const name = fc.string({ unit: "binary", minLength: 1 });
+  const extras = { downPackets: upTo(2 ** 32 - 1), upPackets: upTo(2 ** 32 - 1), serial: name, currentName: name };
+  return fc.record({ ...fields, ...extras }, { ...plain, requiredKeys: Object.keys(fields) });
 });
 
 const anyPoll = fc
@@ -142,5 +144,19 @@ describe("fuzzing", () => {
     });
     fc.assert(property, runs);
     expect(refused).toBeGreaterThan(runs.numRuns / 2);
+  });
+});
+
+describe("a poll's extras", () => {
+  const health = { port: "p", timeMs: 1000, downMarginDb: -1.5, retrains: 3 };
+
+  test("add nothing to a poll that has none, so that it keeps the layout of release 1.0", () => {
+    const packed = packPoll({ ...poll([reading("last", 1000, 1n)]), lineHealth: [] }).toString("latin1");
+    expect([packed.endsWith("last"), packed.includes("extra")]).toEqual([true, false]);
+  });
+
+  test("carry line health, and leave out a figure that would cost the whole poll", () => {
+    const lineHealth = [health, { ...health, receivePowerDbm: Number.NaN }];
+    expect(unpackPoll(packPoll({ ...poll([]), lineHealth })).lineHealth).toEqual([health]);
   });
 });

@@ -5,7 +5,7 @@ import { createPoller } from "../../agent/polling/poller.ts";
 import { createReader } from "../../agent/polling/reader.ts";
 import { pollingSections } from "../../agent/polling/settings.ts";
 import { loadCatalog } from "../../agent/profiles/catalog.ts";
-import { arcsOf, TAG, text, unsigned } from "../../cli/demo/simulator/ber.ts";
+import { arcsOf, objectId, TAG, text, unsigned } from "../../cli/demo/simulator/ber.ts";
 import { ERROR, echo, encodeResponse } from "../../cli/demo/simulator/messages.ts";
 import { column, compareArcs, scalar } from "../../cli/demo/simulator/mib.ts";
 import { serveMib } from "../../cli/demo/simulator/server.ts";
@@ -20,6 +20,8 @@ const COLUMNS = {
   admin: ["2.2.1.7", TAG.integer],
   oper: ["2.2.1.8", TAG.integer],
   up32: ["2.2.1.10", TAG.counter32],
+  upPackets: ["2.2.1.11", TAG.counter32],
+  downPackets: ["2.2.1.17", TAG.counter32],
   down32: ["2.2.1.16", TAG.counter32],
   adslDown: ["10.94.1.1.4.1.2", TAG.gauge],
   adslUp: ["10.94.1.1.5.1.2", TAG.gauge],
@@ -61,6 +63,7 @@ export async function testDevice(rows, more = {}) {
     const cell = (key) => (at) => encodeValue(key, device.rows[indexes[at].join(".")][key]);
     return [
       scalar(`${MIB2}.1.1`, () => text(device.description ?? "Test device")),
+      scalar(`${MIB2}.1.2`, () => objectId(arcsOf(`1.3.6.1.4.1.${device.enterprise ?? 32473}`))),
       scalar(`${MIB2}.1.3`, () => unsigned(TAG.ticks, device.uptime())),
       ...[...keys].map((key) => column(oidOf(key), indexes, cell(key))),
     ].sort((a, b) => compareArcs(a.arcs, b.arcs));
@@ -69,11 +72,16 @@ export async function testDevice(rows, more = {}) {
     device.requests.push(request);
     return device.fault(request, response);
   }
-  const server = await serveMib(mib, { community: "test", latencyMs: more.latencyMs, encode });
+  const server = await serveMib(mib, {
+    community: "test",
+    latencyMs: more.latencyMs,
+    replyFrom: more.replyFrom,
+    encode,
+  });
   onTestFinished(server.close);
   /** Whether any request since `requests` was last emptied named this column. */
   const wasAsked = (key) => device.requests.some(({ asked }) => asked.some(({ arcs }) => isIn(key, arcs)));
-  return Object.assign(device, server, { wasAsked });
+  return Object.assign(device, server, { wasAsked, mib });
 }
 
 export const isIn = (key, arcs) => `${arcs.join(".")}.`.startsWith(`${oidOf(key)}.`);
@@ -93,6 +101,13 @@ export const faults = {
   short: (values) => (request, response) =>
     encodeResponse(request, request.repeats ? { ...response, bindings: response.bindings.slice(0, values) } : response),
   noBulk: (request, response) => encodeResponse(request, request.repeats ? echo(request, ERROR.general, 0) : response),
+  /** Answers genErr to a request that reaches a bad cell. The error names that cell's column, unless `at` is given. */
+  errorAt: (isBad, at) => (request, response) => {
+    const { asked, singles, repeats } = request;
+    const bad = response.bindings.findIndex(({ arcs, value }) => isBad(arcs) && value[0] !== TAG.endOfMib);
+    const position = repeats && bad >= singles ? singles + ((bad - singles) % (asked.length - singles)) : bad;
+    return encodeResponse(request, bad < 0 ? response : echo(request, ERROR.general, at ?? position + 1));
+  },
   dropEvery(nth) {
     let count = 0;
     return (request, response) => (++count % nth === 0 ? undefined : encodeResponse(request, response));

@@ -18,7 +18,10 @@ export async function startSnmpd(lines = []) {
     const files = `${home.path("test.conf")},${state}/snmpd.conf`;
     const env = { MIBS: "", SNMP_PERSISTENT_DIR: state };
     running = start("snmpd", ["-f", "-Le", "-C", "-c", files, "-I", "-smux"], { env });
-    const client = createClient({ host: "127.0.0.1", port }, { version: "2c", community: new Secret("public") });
+    const client = createClient(
+      { address: { host: "127.0.0.1", port } },
+      { version: "2c", community: new Secret("public") },
+    );
     await eventually(() => client.get(["1.3.6.1.2.1.1.3.0"], 1000)).finally(client.close);
   }
 

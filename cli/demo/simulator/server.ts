@@ -10,6 +10,8 @@ export interface ServerOptions {
   /** The UDP port on 127.0.0.1; by default, any free one. */
   udpPort?: number;
   latencyMs?: number;
+  /** Another loopback address to answer from, as a multihomed device does. */
+  replyFrom?: string;
   /** Encodes each reply as a datagram. Return undefined to send no reply. */
   encode?(request: Request, response: Response): Buffer | undefined;
 }
@@ -24,16 +26,18 @@ export interface Server {
 export async function serveMib(mib: () => MibColumn[], options: ServerOptions): Promise<Server> {
   const { community, writeCommunity, udpPort = 0, latencyMs = 0, encode = encodeResponse } = options;
   const socket = createSocket("udp4");
+  const sender = options.replyFrom ? createSocket("udp4").bind(0, options.replyFrom) : socket;
   let closing: Promise<void> | undefined;
   socket.on("message", (datagram, from) => {
     const request = tryDecoding(datagram);
     if (!request || (request.community !== community && request.community !== writeCommunity)) return;
     const reply = encode(request, respond(mib(), request, request.community === writeCommunity));
-    const send = () => reply && !closing && socket.send(reply, from.port, from.address);
+    const send = () => reply && !closing && sender.send(reply, from.port, from.address);
     if (latencyMs > 0) setTimeout(send, latencyMs);
     else send();
   });
   await once(socket.bind(udpPort, "127.0.0.1"), "listening");
+  if (sender !== socket) socket.once("close", () => sender.close());
   return {
     address: `127.0.0.1:${socket.address().port}`,
     close: () => (closing ??= new Promise((closed) => socket.close(closed))),

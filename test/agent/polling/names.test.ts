@@ -70,7 +70,8 @@ describe("a port's name", () => {
     const { names } = await reader.poll();
     device.fault = faults.cycle("name", 10);
     const partial = await reader.poll();
-    expect(partial.names).toEqual(Object.fromEntries(Object.entries(names).slice(0, 10)));
+    expect(names).toMatchObject(partial.names);
+    expect(Object.keys(partial.names).length).toBeGreaterThanOrEqual(10);
     expect(partial.names[2]).toBe("first");
     device.fault = faults.none;
     expect((await reader.poll()).names).toEqual(names);
@@ -92,6 +93,8 @@ describe("a port's name", () => {
     Object.assign(device, { rows: { ...device.rows, 2: row("x") }, fault: faults.cycle("name", 10) });
     for (let polls = 0; polls < 2; polls++) expect((await reader.poll()).names).toEqual({ 1: "a", 3: "b" });
     device.fault = faults.none;
+    // A cell that has failed twice is left out of one poll.
+    await reader.poll();
     expect((await reader.poll()).names).toEqual({ 1: "a", 2: "2", 3: "b", 29: "x" });
   });
 

@@ -31,7 +31,7 @@ describe("the poller", () => {
       error: "nothing listens at its address",
       readings: [],
     });
-    expect([poller.of("d2")[1].outcome, poller.of("d2")[1].readings.length]).toEqual(["partial", 4]);
+    expect([poller.of("d2")[1].outcome, poller.of("d2")[1].readings.length]).toEqual(["partial", 9]);
     expect(poller.logged.filter((line) => line.includes("nothing listens"))).toHaveLength(1);
   });
 });

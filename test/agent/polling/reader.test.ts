@@ -9,7 +9,7 @@ const counted = { down: 9n, up: 1n };
 
 describe("a port's counters", () => {
   it.each([
-    ["64-bit where they count", { down: 9n, up: 0n, down32: 5, up32: 5 }, [64, 9n, 0n]],
+    ["64-bit where they count", { down: 9n, up: 0n, down32: 5, up32: 0 }, [64, 9n, 0n]],
     ["32-bit where there are no others", { down32: 5, up32: 4 }, [32, 5n, 4n]],
     ["32-bit where the 64-bit ones stay 0", { down: 0n, up: 0n, down32: 5, up32: 0 }, [32, 5n, 0n]],
     [

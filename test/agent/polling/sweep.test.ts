@@ -10,6 +10,7 @@ describe("the cached list of columns", () => {
     const reader = readerFor(device);
     await reader.poll();
     device.requests.length = 0;
+    device.rows = plainRows(4, { ...full, down: 9000n, up: 90n });
     expect((await reader.poll()).ports.p1).toMatchObject({ speedBps: 1e7, downSyncBps: 8000, discontinuityTicks: 0 });
     const asked = ["name", "down", "up", "oper", "discontinuity", "descr", "down32", "speed"].filter(device.wasAsked);
     expect(asked).toEqual(["name", "down", "up", "oper", "discontinuity"]);
@@ -149,7 +150,7 @@ describe("polls five minutes apart", () => {
     const { device, next } = await polled(plainRows(8, line));
     Object.assign(device.rows[3], { adslDown: 20_000, speed: 2e7 });
     device.fault = refusing("speed");
-    expect(await next()).toMatchObject({ fault: { kind: "refused" }, ports: { p3: { speedBps: 1e7 } } });
+    expect(await next()).toMatchObject({ fault: { kind: "cell" }, ports: { p3: { speedBps: 1e7 } } });
     device.fault = encodeResponse;
     expect((await next()).ports.p3.speedBps).toBe(2e7);
   });

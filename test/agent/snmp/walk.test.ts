@@ -136,15 +136,15 @@ describe("a walk", () => {
   it.each(["name", "down"])("keeps the rows so far when the OIDs of %s cycle", async (key) => {
     const device = await testDevice(plainRows(40), { fault: faults.cycle(key, 25) });
     const { readings, fault } = await readerFor(device).poll();
-    expect(counts(readings)).toEqual(truth(plainRows(25)));
-    expect(fault.message).toMatch(/repeat or go backwards/);
+    expect(counts(readings).filter(([, down]) => down !== null)).toEqual(truth(plainRows(25)));
+    expect(fault.message).toMatch(/OIDs repeat/);
   });
 
   it("loses only the column in which the device meets an error", async () => {
     const failing = faults.past("oper", 10, (request) => encodeResponse(request, echo(request, ERROR.general, 0)));
     const { readings, fault } = await readerFor(await testDevice(plainRows(30), { fault: failing })).poll();
     expect(counts(readings)).toEqual(truth(plainRows(30)));
-    expect([readings[0].status, readings[29].status, fault.kind]).toEqual(["up", null, "refused"]);
+    expect([readings[0].status, readings[29].status, fault.kind]).toEqual(["up", null, "cell"]);
   });
 
   it("keeps what was read when the device stops answering partway", async () => {
