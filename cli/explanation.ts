@@ -44,21 +44,31 @@ function dailyUsage({ days, metered_percent }: Explanation): string[] {
 }
 
 function doubts(explanation: Explanation, clock: Clock): string[] {
-  if (explanation.days.length > 0 && explanation.doubts.length === 0) return ["None."];
-  return explanation.doubts.flatMap(({ from, to, kind, direction, times, bytes, detail }, at) => {
+  const stated = explanation.counter_facts.map(
+    ({ port, from, until, fact }) =>
+      `From ${clock(from)}${until ? ` to ${clock(until)}` : ""}, staff have stated of port ${port} that ${fact}.`,
+  );
+  if (explanation.days.length > 0 && stated.length + explanation.doubts.length === 0) return ["None."];
+  const listed = explanation.doubts.flatMap(({ from, to, kind, direction, times, bytes, detail }, at) => {
     const about = [kind, direction, times > 1 && `${times} times`, bytes && counted(bytes, "byte")].filter(Boolean);
     const when = `${clock(from)}${from === to ? "" : ` to ${clock(to)}`}: ${about.join(", ")}`;
     // Consecutive doubts with the same detail print it once, after the last of them.
     return detail === explanation.doubts[at + 1]?.detail ? [when] : [when, `  ${detail}`];
   });
+  return [...stated, ...listed];
 }
 
 function transfer(explanation: Explanation): string[] {
-  return explanation.transfer.flatMap(({ direction, used_bytes, blocks_over, working, clause }) => {
+  return explanation.transfer.flatMap(({ direction, used_bytes, proved_bytes, blocks_over, working, clause }) => {
     const used = `${direction}: ${counted(used_bytes, "byte")} used`;
     if (blocks_over === null) return [`${used}; the tariff sets no limit`];
     const standing = blocks_over === "0" ? "no overage" : `${counted(blocks_over, "block")} over`;
-    return [`${used}, ${standing}`, `  Limit${cited(clause)}: ${working}`];
+    const proved = `  ${counted(proved_bytes, "byte")} count toward overage. The rest may belong to another period or line.`;
+    return [
+      `${used}, ${standing}`,
+      ...(proved_bytes === used_bytes ? [] : [proved]),
+      `  Limit${cited(clause)}: ${working}`,
+    ];
   });
 }
 

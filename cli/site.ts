@@ -3,9 +3,12 @@ import { userInfo } from "node:os";
 import type { Command } from "commander";
 import type { z } from "zod";
 import type { Author } from "../collector/ledger/audit.ts";
+import { queueLength } from "../collector/ledger/remeter-queue.ts";
+import { catchUp } from "../collector/readings/catch-up.ts";
 import { type SiteSettings, siteSections } from "../collector/site/settings.ts";
 import { openSite, type Site } from "../collector/site/site.ts";
 import { Failure } from "../common/failure.ts";
+import { progressBar } from "./progress.ts";
 import { isForCollector } from "./roles.ts";
 import { readSettings, settingsFile } from "./settings.ts";
 
@@ -33,6 +36,19 @@ export async function withSite<Result>(
   return withSiteOn(siteSettings(command, siteSections), work);
 }
 
+/** Like `withSite`, for a command that shows usage or money. Ports that wait to be metered again are done first. */
+export function withUsage<Result>(command: Command, work: (site: Site) => Result | Promise<Result>): Promise<Result> {
+  return withSite(command, async (site) => {
+    await catchUpWithProgress(site);
+    return work(site);
+  });
+}
+
+async function catchUpWithProgress(site: Site): Promise<void> {
+  const bar = progressBar();
+  await catchUp(site, { onProgress: (done, total) => bar.show("metering", done / total) }).finally(bar.clear);
+}
+
 /** Like `withSite`, for a command that has read additional sections of the settings. */
 export async function withSiteOn<Settings extends SiteSettings, Result>(
   settings: Settings,
@@ -40,7 +56,11 @@ export async function withSiteOn<Settings extends SiteSettings, Result>(
 ): Promise<Result> {
   const site = openSite(settings);
   try {
-    return await work(site);
+    const queued = queueLength(site.ledger);
+    const result = await work(site);
+    // No collector may be running to meter again the ports that the command has affected.
+    if (queueLength(site.ledger) > queued) await catchUpWithProgress(site);
+    return result;
   } finally {
     site.ledger.close();
   }

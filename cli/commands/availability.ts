@@ -15,7 +15,7 @@ import {
 } from "../../collector/usage/outages/availability.ts";
 import { formatDuration, formatSpeed } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
-import { withSite } from "../site.ts";
+import { withUsage } from "../site.ts";
 
 interface Options {
   period?: string;
@@ -103,7 +103,7 @@ export function define(command: Command): void {
     .option("--slow", "only lines that now sync below their ordered speed")
     .addOption(formatOption())
     .action((line: string | undefined, options: Options) =>
-      withSite(command, (site) => {
+      withUsage(command, (site) => {
         const asked = linesAsked(site, line, options);
         const lines = options.slow ? onlySlow(asked) : asked;
         return options.by === "isp"

@@ -8,7 +8,7 @@ import { RECORD_KINDS, type RecordKind } from "../../collector/rules/record.ts";
 import { quote } from "../../common/failure.ts";
 import { billAsTable, describeTotal, writeOutput } from "../billing.ts";
 import { type Format, formatOption, say } from "../output.ts";
-import { withSite } from "../site.ts";
+import { withUsage } from "../site.ts";
 
 interface Options {
   period?: string;
@@ -46,7 +46,7 @@ export function define(command: Command): void {
     )
     .option("--unmapped", "use the standard columns and kinds, whatever the export settings say")
     .action(({ period, isp, kind: kinds, format: asked, output, unmapped }: Options) =>
-      withSite(command, async (site) => {
+      withUsage(command, async (site) => {
         const format = command.getOptionValueSource("format") === "default" ? formatOfFile(output) : asked;
         const totals = await withSnapshot(site, { nowMs: Date.now() }, async (snapshot) => {
           const bill = billOf(findStatements(snapshot, { period, isp, kinds }));

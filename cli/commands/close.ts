@@ -9,7 +9,7 @@ import { counted } from "../../collector/rules/wording.ts";
 import { describeProblem, Failure } from "../../common/failure.ts";
 import { describeTotal } from "../billing.ts";
 import { type Column, type Format, formatOption, print, printable, printListing, say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withUsage } from "../site.ts";
 
 interface Options {
   period: string;
@@ -35,7 +35,7 @@ export function define(command: Command): void {
     .addOption(new Option("-y, --yes", "do not ask, even on a terminal").conflicts("dryRun"))
     .addOption(formatOption())
     .action(({ period, isp, dryRun, yes, format }: Options) =>
-      withSite(command, async (site) => {
+      withUsage(command, async (site) => {
         const nowMs = Date.now();
         const { due, notEnded, alreadyClosed } = planClosing(site, { period, isp }, nowMs);
         for (const closed of alreadyClosed)

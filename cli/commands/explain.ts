@@ -4,7 +4,7 @@ import { exportReadings } from "../../collector/billing/explain/readings.ts";
 import { toJson } from "../../common/json.ts";
 import { explanationText } from "../explanation.ts";
 import { print, say } from "../output.ts";
-import { withSite } from "../site.ts";
+import { withUsage } from "../site.ts";
 
 interface Options {
   period?: string;
@@ -24,15 +24,19 @@ export function define(command: Command): void {
       new Option("--readings", "print the raw readings instead, as CSV that can be imported").conflicts("format"),
     )
     .action((line: string, { period, isp, format, readings }: Options) =>
-      withSite(command, async (site) => {
+      withUsage(command, async (site) => {
         const query = { line, period, isp };
         if (!readings) {
           const explanation = explainLine(site, query, Date.now());
           return print([format === "json" ? `${toJson(explanation, 2)}\n` : explanationText(explanation)]);
         }
-        const { csv, reproduces } = exportReadings(site, query, Date.now());
+        const { csv, reproduces, hasFacts } = exportReadings(site, query, Date.now());
         await print(csv);
-        if (!reproduces) say("These readings do not add up to the bytes metered: retention has pruned some of them.");
+        if (!reproduces)
+          say(
+            "These readings do not add up to the bytes metered: retention has pruned some of them, or an earlier release metered them.",
+          );
+        if (hasFacts) say("The bytes also depend on facts about the counters, which `linemeter explain` lists.");
       }),
     );
 }

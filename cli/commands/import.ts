@@ -31,7 +31,7 @@ function* summaryLines(summary: ImportSummary, zone: string): Generator<string> 
   }
   const parts =
     kind === "readings"
-      ? [`${would}stored`, `${groupDigits(skipped)} skipped as no later than their port's latest`]
+      ? [`${would}stored`, `${groupDigits(skipped)} skipped`]
       : [`${would}added`, `${groupDigits(changed)} ${would}changed`, `${groupDigits(unchanged)} unchanged`];
   if (repeated > 0) parts.push(`${counted(repeated, "repeated row")} skipped`);
   yield `${file}: ${counted(added, kind.slice(0, -1))} ${parts.join(", ")}.${dryRun ? " This was a dry run: nothing was changed." : ""}`;

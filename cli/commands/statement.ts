@@ -7,7 +7,7 @@ import { findStatements } from "../../collector/billing/statements.ts";
 import { Figure } from "../../common/csv.ts";
 import { writeOutput } from "../billing.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
-import { withSite } from "../site.ts";
+import { withUsage } from "../site.ts";
 
 interface Options {
   period?: string;
@@ -49,7 +49,7 @@ export function define(command: Command): void {
     .addOption(new Option("--list", "list the periods, with status and closed totals").conflicts(PAGE_OPTIONS))
     .addOption(formatOption().conflicts(PAGE_OPTIONS))
     .action(({ period, isp, summary, output, list, format }: Options) =>
-      withSite(command, async (site) => {
+      withUsage(command, async (site) => {
         const nowMs = Date.now();
         if (list || command.getOptionValueSource("format") === "cli") {
           return printListing(format, COLUMNS, listPeriods(site, { isp }, nowMs));

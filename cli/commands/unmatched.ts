@@ -3,7 +3,7 @@ import { calendarMonth } from "../../collector/rules/calendar-month.ts";
 import { type Unmatched, unmatched, unmatchedOn } from "../../collector/usage/unmatched.ts";
 import { formatSize } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
-import { withSite } from "../site.ts";
+import { withUsage } from "../site.ts";
 
 const COLUMNS: Column<Unmatched>[] = [
   { name: "kind", value: (row) => row.kind },
@@ -29,7 +29,7 @@ export function define(command: Command): void {
     .option("--device <id>", "only this device")
     .addOption(formatOption())
     .action((options: { period?: string; device?: string; format: Format }) =>
-      withSite(command, (site) => {
+      withUsage(command, (site) => {
         const month = calendarMonth(options.period, site.zone, Date.now());
         const rows = options.device === undefined ? unmatched(site, month) : unmatchedOn(site, options.device, month);
         return printListing(options.format, COLUMNS, rows);

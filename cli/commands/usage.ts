@@ -11,7 +11,7 @@ import { type Standing, standingOf, standingsOf } from "../../collector/usage/st
 import { Figure } from "../../common/csv.ts";
 import { formatMoney, formatSize } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing } from "../output.ts";
-import { withSite } from "../site.ts";
+import { withUsage } from "../site.ts";
 
 interface Options {
   period?: string;
@@ -71,6 +71,13 @@ const COLUMNS: Column<Standing>[] = [
     right: true,
   },
   { name: "level", value: (row) => row.level },
+  ...DIRECTIONS.map(
+    (direction): Column<Standing> => ({
+      name: `${direction}_proved_bytes`,
+      heading: false,
+      value: (row) => row[direction].provedBytes,
+    }),
+  ),
 ];
 
 /** Checks every name before the first row, so that a mistake prints nothing. */
@@ -101,7 +108,7 @@ export function define(command: Command): void {
     .addOption(new Option("--level <level>", "only lines at this level or a worse one").choices(LEVELS))
     .addOption(formatOption())
     .action((line: string | undefined, options: Options) =>
-      withSite(command, (site) =>
+      withUsage(command, (site) =>
         site.ledger.readSlowly(() => printListing(options.format, COLUMNS, standings(site, line, options))),
       ),
     );

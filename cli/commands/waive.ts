@@ -9,7 +9,7 @@ import { RECORD_KINDS } from "../../collector/rules/record.ts";
 import { Figure } from "../../common/csv.ts";
 import { formatMoney } from "../../common/units.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withUsage } from "../site.ts";
 
 interface Options extends Charges {
   amount?: string;
@@ -50,7 +50,7 @@ export function define(command: Command): void {
     .addOption(new Option("--list", "list the period's waivers").conflicts(["amount", "reason", "withdraw"]))
     .addOption(formatOption())
     .action((line: string | undefined, { amount, reason = "", withdraw, list, format, ...picks }: Options) =>
-      withSite(command, async (site) => {
+      withUsage(command, async (site) => {
         const request = { ...picks, line, reason };
         if (list) {
           await printListing(format, COLUMNS, listWaivers(site, request));

@@ -10,7 +10,8 @@ import {
   moveCursor,
 } from "../ledger/statements.ts";
 import { fixTimezone } from "../ledger/timezone.ts";
-import { lateUsageRevision, watchUsageThrough } from "../ledger/usage.ts";
+import { lateUsageRevision, watchUsageThrough } from "../ledger/usage-writes.ts";
+import { catchUp } from "../readings/catch-up.ts";
 import { dayAt, formatLocalTime } from "../rules/calendar.ts";
 import { disputeDeadline } from "../rules/disputes.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
@@ -86,6 +87,7 @@ export async function closePeriod(
   for (;;) {
     const { due } = planClosing(site, query, Math.min(author.nowMs, query.endedByMs ?? author.nowMs));
     if (due.length === 0) return [];
+    await catchUp(site, { stopping });
     // Start tracking late usage before taking the snapshot, so that a reading that arrives in between is not missed.
     ledger.write(() => {
       for (const { period } of due) watchUsageThrough(ledger, period.last);

@@ -15,7 +15,7 @@ import { findLineFacts } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { frozenByScope, ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement } from "../ledger/statements.ts";
-import { lateUsageRevision, linesWithLateUsage } from "../ledger/usage.ts";
+import { lateUsageRevision, linesWithLateUsage } from "../ledger/usage-writes.ts";
 import { waiversOf } from "../ledger/waivers.ts";
 import type { Day } from "../rules/calendar.ts";
 import { ispRecords } from "../rules/commitment.ts";

@@ -1,6 +1,7 @@
 import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import { isClockInDoubt } from "../readings/clock-jumps.ts";
 import { job } from "../site/job.ts";
 import type { CollectorSettings } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";
@@ -37,6 +38,7 @@ export function automaticClosing(site: Site, log: Log): (nowMs: number, stopping
   }
 
   return async (nowMs, stopping) => {
+    if (isClockInDoubt(site.ledger, nowMs)) return;
     const failures: unknown[] = [];
     const keep = (error: unknown) => failures.push(error);
     for (const id of ispsBilled(site)) {

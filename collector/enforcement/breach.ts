@@ -19,6 +19,7 @@ export interface Breach {
   policy: Policy;
   standing: Standing;
   direction: Direction;
+  /** The proved part of the use. */
   usedBytes: bigint;
   limitBytes: bigint;
   /** When the period ends or the line leaves its port, whichever is first. */
@@ -45,7 +46,7 @@ export function breachesOf(site: EnforcingSite, id: string, nowMs: number): Brea
   const untilMs = end !== null && end < period.last ? startOfDay(addDays(end, 1), site.zone) : period.endMs;
   const breaches = DIRECTIONS.flatMap((direction): Breach[] => {
     if (!standing) return [];
-    const { usedBytes, limitBytes } = standing[direction];
+    const { provedBytes: usedBytes, limitBytes } = standing[direction];
     if (limitBytes === null || usedBytes <= limitBytes) return [];
     return [{ policy, standing, direction, usedBytes, limitBytes, untilMs }];
   });

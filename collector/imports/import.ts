@@ -4,6 +4,7 @@ import { setImmediate as breathe } from "node:timers/promises";
 import { codeOf, Failure, quote } from "../../common/failure.ts";
 import { type Author, latestAuditId } from "../ledger/audit.ts";
 import { writeInBulk } from "../ledger/bulk.ts";
+import { catchUp } from "../readings/catch-up.ts";
 import type { DateOrder } from "../site/sections/imports.ts";
 import type { Site } from "../site/site.ts";
 import { Faults } from "./faults.ts";
@@ -35,7 +36,7 @@ interface ImportOptions {
   /** The reason recorded in the audit trail. The default names the file. */
   reason?: string;
   /** `share` runs from 0 to 1 in each step. */
-  onProgress?(step: "reading" | "checking" | "storing", share: number): void;
+  onProgress?(step: "reading" | "checking" | "storing" | "metering", share: number): void;
 }
 
 export interface ImportSummary extends Effect {
@@ -107,6 +108,7 @@ async function importTable(
           if (done % SLICE_ROWS === 0) onProgress?.("storing", done / (reviewed.added + reviewed.changed));
         });
       });
+      await catchUp(site, { onProgress: (done, total) => onProgress?.("metering", done / total) });
     }
     const notes = [...table.notes, ...dayOrder.notes(), ...ignored(table), ...effect.notes];
     if (rows === 0) notes.push("The file has a header and no rows.");

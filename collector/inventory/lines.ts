@@ -3,6 +3,7 @@ import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLine, overlappingAssignments, type PortAssignment } from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
+import { changingSpans } from "../readings/line-changes.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Line, LineSpan } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
@@ -21,8 +22,9 @@ export const lineStore: EntryStore<Line> = {
     return problems.length > 0 ? problems : lineProblems(site, line);
   },
   owner: (_, { id, isp }) => ({ isp, line: id }),
-  put: putLine,
-  remove: deleteLine,
+  put: (ledger, line) =>
+    changingSpans(ledger, [...(findLine(ledger, line.id)?.spans ?? []), ...line.spans], () => putLine(ledger, line)),
+  remove: (ledger, line) => changingSpans(ledger, line.spans, () => deleteLine(ledger, line)),
   pack: ({ id, isp, spans }) => JSON.stringify([id, isp, spans.map(packSpan)]),
   unpack(text) {
     const [id, isp, spans]: [string, string, PackedSpan[]] = JSON.parse(text);

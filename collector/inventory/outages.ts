@@ -2,7 +2,7 @@ import { Failure, type Problem, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts, findOutage, findOutageReport, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOutage, putOutage } from "../ledger/inventory-writes.ts";
-import { MOST_AHEAD_MS } from "../readings/ingest.ts";
+import { MOST_AHEAD_MS } from "../readings/clock-jumps.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { OutageReport } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";

@@ -70,8 +70,9 @@ export function deleteAgent(ledger: Ledger, name: string): void {
 
 /**
  * Records a poll's outcome. A poll no newer than the stored one is ignored, so that a redelivery is not counted twice.
+ * A stored poll after `latestMs` was dated by a clock that was ahead, and gives way.
  */
-export function savePollHealth(ledger: Ledger, agent: string, poll: Poll): void {
+export function savePollHealth(ledger: Ledger, agent: string, poll: Poll, latestMs: number): void {
   const { device, startedMs, durationMs, intervalMs, outcome, error } = poll;
   const before = ledger
     .sql<PortCount>("SELECT ports, counted_ms AS countedMs FROM device_health WHERE agent = ? AND device = ?")
@@ -85,11 +86,11 @@ export function savePollHealth(ledger: Ledger, agent: string, poll: Poll): void 
          outcome = excluded.outcome, error = excluded.error, ports = excluded.ports, counted_ms = excluded.counted_ms,
          answered_ms = coalesce(excluded.answered_ms, answered_ms), polls = polls + 1,
          failures_in_a_row = iif(excluded.failures, failures_in_a_row + 1, 0), failures = failures + excluded.failures
-       WHERE excluded.polled_ms > polled_ms`,
+       WHERE excluded.polled_ms > polled_ms OR polled_ms > ?`,
     )
     .run(
       [agent, device, startedMs, durationMs, intervalMs, outcome, error],
-      [ports, countedMs, failed ? null : startedMs, failed, failed],
+      [ports, countedMs, failed ? null : startedMs, failed, failed, latestMs],
     );
 }
 

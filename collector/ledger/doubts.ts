@@ -19,7 +19,27 @@ export function recordDoubt(ledger: Ledger, portId: number, slotMs: number, doub
       "INSERT INTO doubts VALUES (?,?,?,?,?,?,1,?,?) ON CONFLICT DO UPDATE SET last_ms = excluded.last_ms, times = times + 1",
     )
     .run(portId, slotMs, direction ?? "", kind, fromMs, toMs, bytes?.toString() ?? null, detail);
-  ledger.sql("INSERT INTO doubt_totals VALUES (?, 1) ON CONFLICT DO UPDATE SET times = times + 1").run(kind);
+}
+
+/** The totals are Prometheus counters, so they never fall. */
+export function countDoubts(ledger: Ledger, kind: string, times: number): void {
+  if (times <= 0) return;
+  ledger
+    .sql("INSERT INTO doubt_totals VALUES (?, ?) ON CONFLICT DO UPDATE SET times = times + excluded.times")
+    .run(kind, times);
+}
+
+/** Deletes a port's doubts from a midnight on, and returns how many there were of each kind. */
+export function deleteDoubtsFrom(ledger: Ledger, portId: number, fromMs: number): Map<string, number> {
+  const counts = doubtCounts(ledger, portId, fromMs, Number.MAX_SAFE_INTEGER);
+  ledger.sql("DELETE FROM doubts WHERE port = ? AND slot_ms >= ?").run(portId, fromMs);
+  return counts;
+}
+
+/** How many doubts of each kind a port has between two midnights. */
+export function doubtCounts(ledger: Ledger, portId: number, fromMs: number, toMs: number): Map<string, number> {
+  const query = "SELECT kind, sum(times) FROM doubts WHERE port = ? AND slot_ms >= ? AND slot_ms < ? GROUP BY kind";
+  return new Map(ledger.sql<[string, number]>(query).raw().all(portId, fromMs, toMs));
 }
 
 /** The doubts that overlap the time from `fromMs` up to `toMs`, oldest first. */

@@ -35,17 +35,19 @@ export function wasLastUp(ledger: Ledger, { portId, sinceMs }: NumberedStateChan
 }
 
 export function addDownEvent(ledger: Ledger, change: NumberedStateChange, kind: IncidentKind, nowMs: number): void {
-  const { device, sinceMs, port, word } = change;
+  // After late readings, the port's return to service may have been recorded before its failure.
+  const backMs =
+    "SELECT min(since_ms) FROM port_states WHERE port = @portId AND since_ms > @sinceMs AND state = 'up' AND id < @id";
   ledger
-    .sql("INSERT OR IGNORE INTO falls VALUES (?,?,?,NULL,?,?,NULL,?)")
-    .run(device, sinceMs, port, kind, word, nowMs);
+    .sql(`INSERT OR IGNORE INTO falls VALUES (@device, @sinceMs, @port, (${backMs}), @kind, @word, NULL, @nowMs)`)
+    .run({ ...change, kind, nowMs });
 }
 
 /** Ends the port's open line-down event, if there is one, and returns the id of the event's incident. */
 export function endDownEvent(ledger: Ledger, { device, port }: PortName, upMs: number): number | null {
   const query = `UPDATE falls INDEXED BY falls_still_down SET up_ms = ? WHERE device = ? AND port = ? AND up_ms IS NULL
-    RETURNING incident`;
-  return ledger.sql<number | null>(query).pluck().get(upMs, device, port) ?? null;
+    AND down_ms <= ? RETURNING incident`;
+  return ledger.sql<number | null>(query).pluck().get(upMs, device, port, upMs) ?? null;
 }
 
 /** Line-down events that belong to no incident, oldest first. */

@@ -12,6 +12,23 @@ export function recordStateChange(
     .run(portId, sinceMs, state, word, previous);
 }
 
+/**
+ * Makes `changes` the port's state changes after `afterMs`. A row that is already right keeps its id, so that those who
+ * follow the table with a cursor see only what is new.
+ */
+export function replaceStateChanges(ledger: Ledger, portId: number, afterMs: number, changes: StateChange[]): void {
+  const keyOf = ({ sinceMs, state, word, previous }: StateChange) => `${sinceMs} ${state} ${word} ${previous}`;
+  const wanted = new Map(changes.map((change) => [keyOf(change), change]));
+  const stored = ledger
+    .sql<StateChange & { id: number }>(
+      "SELECT id, since_ms AS sinceMs, state, word, previous FROM port_states WHERE port = ? AND since_ms > ?",
+    )
+    .all(portId, afterMs);
+  for (const row of stored)
+    if (!wanted.delete(keyOf(row))) ledger.sql("DELETE FROM port_states WHERE id = ?").run(row.id);
+  for (const change of wanted.values()) recordStateChange(ledger, portId, change);
+}
+
 /** The state change in effect at `fromMs`, if any, and each later change before `toMs`. */
 export function portStateChanges(ledger: Ledger, portId: number, fromMs: number, toMs: number): StateChange[] {
   return ledger

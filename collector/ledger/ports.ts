@@ -1,5 +1,6 @@
 // Devices, their ports, and each port's meter.
 import type { PortMeter } from "../metering/port.ts";
+import { portMatches } from "./counter-facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { packMeters, unpackMeters } from "./meters-format.ts";
 
@@ -72,10 +73,42 @@ export function addPort(ledger: Ledger, deviceId: number, name: string, timeMs: 
   );
 }
 
-/** The highest speed ever ordered on each of a device's ports, in either direction. */
-export function orderedSpeeds(ledger: Ledger, device: string): Map<string, number> {
-  const query = "SELECT port, max(max(down_bps, up_bps)) FROM line_spans WHERE device = ? GROUP BY port";
-  return new Map(ledger.sql<[string, number]>(query).raw().all(device));
+export function findDevice(ledger: Ledger, name: string): number | undefined {
+  return ledger.sql<number>("SELECT id FROM devices WHERE name = ?").pluck().get(name);
+}
+
+export interface PortRecord {
+  firstSeenMs: number;
+  /** Retention has deleted the port's readings through this time. */
+  prunedMs: number | null;
+  linesChangedMs: number;
+}
+
+export function portRecord(ledger: Ledger, portId: number): PortRecord {
+  const query =
+    "SELECT first_seen_ms AS firstSeenMs, pruned_ms AS prunedMs, lines_changed_ms AS linesChangedMs FROM ports WHERE id = ?";
+  return ledger.sql<PortRecord>(query).get(portId) as PortRecord;
+}
+
+export function noteEarlierReading(ledger: Ledger, portId: number, timeMs: number): void {
+  ledger.sql("UPDATE ports SET first_seen_ms = min(first_seen_ms, ?) WHERE id = ?").run(timeMs, portId);
+}
+
+export function noteLinesChanged(ledger: Ledger, portId: number, nowMs: number): void {
+  ledger.sql("UPDATE ports SET lines_changed_ms = ? WHERE id = ?").run(nowMs, portId);
+}
+
+/** The names of a device's ports that match a glob, in the order in which they were first read. */
+export function portsMatching(ledger: Ledger, deviceId: number, glob: string): string[] {
+  const query = `SELECT name FROM ports WHERE device = @deviceId AND ${portMatches("name", "@glob")} ORDER BY id`;
+  return ledger.sql<string>(query).pluck().all({ deviceId, glob });
+}
+
+/** The speed ordered on a port, in the faster direction, by each span of its lines. Oldest first. */
+export function orderedSpeeds(ledger: Ledger, { device, port }: PortName): { start: string; bps: number }[] {
+  const query = `SELECT first_day AS start, max(down_bps, up_bps) AS bps FROM line_spans WHERE device = ? AND port = ?
+    ORDER BY first_day`;
+  return ledger.sql<{ start: string; bps: number }>(query).all(device, port);
 }
 
 export function countSeries(ledger: Ledger): { lines: number; ports: number } {

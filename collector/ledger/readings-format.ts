@@ -6,13 +6,18 @@ import type { KnownSpeeds } from "../metering/step.ts";
 import { ByteReader, ByteWriter } from "./bytes.ts";
 
 /** A reading as received, with the speeds used to validate it and the bytes that it added to usage. */
-export interface RawReading extends Omit<Reading, "port">, KnownSpeeds {
+export interface RawReading extends Omit<Reading, "port" | "serial">, KnownSpeeds {
   portId: number;
+  /** How often the port was being read. Null in format 1. */
+  intervalMs: number | null;
+  /** `orderedBps` came in an imported file, so it does not follow the port's lines. */
+  speedGiven: boolean;
   downAdded: bigint;
   upAdded: bigint;
 }
 
-const FORMAT = 1;
+/** Format 1 is the same, except that it never has the flag `EXTRAS`. */
+const FORMAT = 2;
 
 const PORT = 1;
 const DOWN_ADDED = 2;
@@ -21,6 +26,12 @@ const SYNC = 8;
 const SHAPE = 16;
 const SPEEDS = 32;
 const DISCONTINUITY = 64;
+const EXTRAS = 128;
+
+// The extras byte, which the interval follows.
+const SPEED_GIVEN = 1;
+const HAS_DOWN_PACKETS = 2;
+const HAS_UP_PACKETS = 4;
 
 // The shape byte: which values are present, the counter width, and the status's index plus one (0 for no status).
 const HAS_DOWN = 1;
@@ -37,6 +48,10 @@ class Previous {
   up = 0n;
   uptimeTicks = 0;
   shape = 0;
+  extras = 0;
+  intervalMs: number | null = null;
+  downPackets = 0;
+  upPackets = 0;
   discontinuityTicks: number | null = null;
   speedBps: number | null = null;
   orderedBps: number | null = null;
@@ -70,6 +85,10 @@ export class ReadingsWriter {
     const out = this.#out;
     const last = this.#last;
     const shape = shapeOf(raw);
+    const extras =
+      (raw.speedGiven ? SPEED_GIVEN : 0) |
+      (raw.downPackets === undefined ? 0 : HAS_DOWN_PACKETS) |
+      (raw.upPackets === undefined ? 0 : HAS_UP_PACKETS);
     const downRise = (raw.downOctets ?? last.down) - last.down;
     const upRise = (raw.upOctets ?? last.up) - last.up;
     const sameSpeeds =
@@ -81,7 +100,8 @@ export class ReadingsWriter {
       (raw.downSyncBps === last.downSyncBps && raw.upSyncBps === last.upSyncBps ? 0 : SYNC) |
       (shape === last.shape ? 0 : SHAPE) |
       (sameSpeeds ? 0 : SPEEDS) |
-      (raw.discontinuityTicks === last.discontinuityTicks ? 0 : DISCONTINUITY);
+      (raw.discontinuityTicks === last.discontinuityTicks ? 0 : DISCONTINUITY) |
+      (extras === last.extras && raw.intervalMs === last.intervalMs ? 0 : EXTRAS);
     out.byte(flags);
     if (flags & PORT) out.signed(raw.portId - last.portId);
     if (flags & SHAPE) out.byte(shape);
@@ -95,6 +115,12 @@ export class ReadingsWriter {
       last.maxSpeedBps = out.optional(raw.maxSpeedBps);
     }
     if (flags & DISCONTINUITY) last.discontinuityTicks = out.optional(raw.discontinuityTicks);
+    if (flags & EXTRAS) {
+      out.byte(extras);
+      last.intervalMs = out.optional(raw.intervalMs);
+    }
+    if (raw.downPackets !== undefined) out.signed(raw.downPackets - last.downPackets);
+    if (raw.upPackets !== undefined) out.signed(raw.upPackets - last.upPackets);
     const passedMs = raw.timeMs - last.timeMs;
     out.signed(passedMs);
     if (raw.uptimeTicks !== null) out.signed(raw.uptimeTicks - last.uptimeTicks - Math.trunc(passedMs / 10));
@@ -105,6 +131,9 @@ export class ReadingsWriter {
 
     last.portId = raw.portId;
     last.shape = shape;
+    last.extras = extras;
+    last.downPackets = raw.downPackets ?? last.downPackets;
+    last.upPackets = raw.upPackets ?? last.upPackets;
     last.timeMs = raw.timeMs;
     last.uptimeTicks = raw.uptimeTicks ?? last.uptimeTicks;
     last.down = raw.downOctets ?? last.down;
@@ -121,7 +150,7 @@ export class ReadingsWriter {
 
 export function unpackReadings(packed: Uint8Array, onReading: (raw: RawReading) => void): void {
   const from = new ByteReader(packed);
-  if (from.byte() !== FORMAT) throw new Error("the ledger holds readings in a format that this release does not know");
+  if (from.byte() > FORMAT) throw new Error("the ledger holds readings in a format that this release does not know");
   const last = new Previous();
   while (!from.done) {
     const flags = from.byte();
@@ -137,7 +166,13 @@ export function unpackReadings(packed: Uint8Array, onReading: (raw: RawReading) 
       last.maxSpeedBps = from.optional();
     }
     if (flags & DISCONTINUITY) last.discontinuityTicks = from.optional();
-    const { shape } = last;
+    if (flags & EXTRAS) {
+      last.extras = from.byte();
+      last.intervalMs = from.optional();
+    }
+    const { shape, extras } = last;
+    if (extras & HAS_DOWN_PACKETS) last.downPackets += from.signed();
+    if (extras & HAS_UP_PACKETS) last.upPackets += from.signed();
     const passedMs = from.signed();
     last.timeMs += passedMs;
     if (shape & HAS_UPTIME) last.uptimeTicks += from.signed() + Math.trunc(passedMs / 10);
@@ -157,6 +192,10 @@ export function unpackReadings(packed: Uint8Array, onReading: (raw: RawReading) 
       speedBps: last.speedBps,
       downSyncBps: last.downSyncBps,
       upSyncBps: last.upSyncBps,
+      downPackets: extras & HAS_DOWN_PACKETS ? last.downPackets : undefined,
+      upPackets: extras & HAS_UP_PACKETS ? last.upPackets : undefined,
+      intervalMs: last.intervalMs,
+      speedGiven: (extras & SPEED_GIVEN) !== 0,
       orderedBps: last.orderedBps,
       maxSpeedBps: last.maxSpeedBps,
       downAdded: flags & DOWN_ADDED ? from.signedBig() : downRise,

@@ -1,16 +1,11 @@
 // Raw readings: appended to the journal, then moved into a chunk for each port.
 import { DAY_MS } from "../../common/units.ts";
+import { CHUNK_TARGET_READINGS, insertChunk, MAX_CHUNK_READINGS } from "./chunks.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import type { PortKey } from "./ports.ts";
 import { type RawReading, ReadingsWriter, unpackReadings } from "./readings-format.ts";
 
-/**
- * Readings per port to collect before archiving: enough to keep a chunk's overhead small, and the journal quick to
- * search.
- */
-const CHUNK_TARGET_READINGS = 48;
-const MAX_CHUNK_READINGS = 512;
 const MAX_JOURNAL_AGE_MS = DAY_MS;
 
 export function appendToJournal(ledger: Ledger, deviceId: number, readings: ReadingsWriter, nowMs: number): void {
@@ -47,6 +42,12 @@ export function archiveJournal(ledger: Ledger, deviceId: number, sentThrough: nu
   });
 }
 
+/** Moves all of a device's journal into chunks, so that one port's readings can be rewritten. Call in a transaction. */
+export function emptyJournal(ledger: Ledger, deviceId: number, sentThrough: number): void {
+  moveToChunks(ledger, deviceId, sentThrough);
+  moveToChunks(ledger, deviceId, Number.MAX_SAFE_INTEGER);
+}
+
 function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void {
   const rows = ledger
     .sql<{ id: number; storedMs: number }>(
@@ -57,9 +58,7 @@ function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void
   if (!first || !last) return;
   const open = new Map<number, ReadingsWriter>();
   const store = (portId: number, chunk: ReadingsWriter) => {
-    ledger
-      .sql("INSERT INTO chunks (port, first_ms, last_ms, stored_ms, journal_through, packed) VALUES (?,?,?,?,?,?)")
-      .run(portId, chunk.firstMs, chunk.lastMs, first.storedMs, last.id, chunk.finish());
+    insertChunk(ledger, portId, chunk, first.storedMs, last.id);
     open.delete(portId);
   };
   const take = ledger.sql<Buffer>("DELETE FROM journal WHERE id = ? RETURNING packed").pluck();
@@ -72,6 +71,15 @@ function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void
     });
   }
   for (const [portId, chunk] of open) store(portId, chunk);
+}
+
+/** The readings in a device's journal, by port. */
+export function journalReadings(ledger: Ledger, deviceId: number): Map<number, RawReading[]> {
+  const byPort = new Map<number, RawReading[]>();
+  for (const packed of ledger.sql<Buffer>("SELECT packed FROM journal WHERE device = ?").pluck().iterate(deviceId)) {
+    unpackReadings(packed, (raw) => byPort.get(raw.portId)?.push(raw) ?? byPort.set(raw.portId, [raw]));
+  }
+  return byPort;
 }
 
 /** A port's readings from `fromMs` up to `toMs`, oldest first. */
@@ -100,11 +108,11 @@ export function latestJournalId(ledger: Ledger): number {
   return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").pluck().get() ?? 0;
 }
 
-/** The last journal id of the latest import. An import can change a whole month's usage at once. */
-export function latestImportId(ledger: Ledger): number {
-  return Number(readMark(ledger, "readings.imported_through") ?? 0);
+/** Increases with each change that can alter a whole month's usage at once: an import, or metering again. */
+export function bulkChangeCount(ledger: Ledger): number {
+  return Number(readMark(ledger, "readings.bulk_changes") ?? 0);
 }
 
-export function noteImport(ledger: Ledger): void {
-  writeMark(ledger, "readings.imported_through", String(latestJournalId(ledger)));
+export function noteBulkChange(ledger: Ledger): void {
+  writeMark(ledger, "readings.bulk_changes", String(bulkChangeCount(ledger) + 1));
 }

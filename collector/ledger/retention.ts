@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../common/units.ts";
 import type { Ledger } from "./ledger.ts";
 
 const BATCH_PORTS = 200;
@@ -16,10 +17,21 @@ export function pruneReadings(
     .sql<number>(`SELECT id FROM ports WHERE id > ? ORDER BY id LIMIT ${BATCH_PORTS}`)
     .pluck()
     .all(afterPortId);
-  const prune = ledger.sql("DELETE FROM chunks WHERE port = ? AND last_ms < ? AND stored_ms < ? AND id <= ?");
+  const prune = ledger
+    .sql<number>("DELETE FROM chunks WHERE port = ? AND last_ms < ? AND stored_ms < ? AND id <= ? RETURNING last_ms")
+    .pluck();
+  const note = ledger.sql("UPDATE ports SET pruned_ms = max(coalesce(pruned_ms, 0), ?) WHERE id = ?");
+  const pruneCheckpoints = ledger.sql(
+    "DELETE FROM meter_checkpoints WHERE day IN (SELECT day FROM usage_days WHERE day < ?) AND port = ?",
+  );
   // The test of `stored_ms` keeps imported history for the full retention time after its import, however old it is.
   ledger.write(() => {
-    for (const portId of ports) prune.run(portId, beforeMs, beforeMs, sentChunkId);
+    for (const portId of ports) {
+      const prunedMs = prune.all(portId, beforeMs, beforeMs, sentChunkId).reduce((a, b) => Math.max(a, b), 0);
+      if (prunedMs === 0) continue;
+      note.run(prunedMs, portId);
+      pruneCheckpoints.run(Math.floor(prunedMs / DAY_MS), portId);
+    }
   });
   return ports.at(-1);
 }

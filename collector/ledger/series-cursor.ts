@@ -1,6 +1,7 @@
 // Tracks which raw readings InfluxDB has received.
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
+import type { PortName } from "./ports.ts";
 import { type RawReading, unpackReadings } from "./readings-format.ts";
 
 /** All journal rows through `journalId`, and all chunks through `chunkId`, have been sent. */
@@ -64,4 +65,25 @@ export function unsentSinceMs(ledger: Ledger, cursor: SeriesCursor): number | un
     (SELECT stored_ms FROM chunks WHERE id > @chunkId AND journal_through > @journalId ORDER BY id LIMIT 1),
     (SELECT stored_ms FROM journal WHERE id > @journalId ORDER BY id LIMIT 1))`;
   return ledger.sql<number | null>(query).pluck().get(cursor) ?? undefined;
+}
+
+/** A port's points from `firstMs` through `lastMs`. */
+export interface SeriesDeletion extends PortName {
+  firstMs: number;
+  lastMs: number;
+}
+
+/** Has InfluxDB delete points before it is sent any more. Does nothing if no server has ever been written to. */
+export function queueSeriesDeletion(ledger: Ledger, { device, port, firstMs, lastMs }: SeriesDeletion): void {
+  if (seriesCursor(ledger).target === "") return;
+  ledger.sql("INSERT INTO series_deletions VALUES (NULL, ?, ?, ?, ?)").run(device, port, firstMs, lastMs);
+}
+
+export function nextSeriesDeletion(ledger: Ledger): (SeriesDeletion & { id: number }) | undefined {
+  const query = "SELECT id, device, port, first_ms AS firstMs, last_ms AS lastMs FROM series_deletions ORDER BY id";
+  return ledger.sql<SeriesDeletion & { id: number }>(query).get();
+}
+
+export function finishSeriesDeletion(ledger: Ledger, id: number): void {
+  ledger.sql("DELETE FROM series_deletions WHERE id = ?").run(id);
 }

@@ -25,6 +25,8 @@ export interface SummaryRow {
   state: PortState | null;
   downSyncBps: number | null;
   upSyncBps: number | null;
+  /** 1 if the line is in service today and its port is not being metered. */
+  unmetered: 0 | 1;
   asOfMs: number;
 }
 
@@ -54,6 +56,7 @@ const STABLE_FIELDS = [
   "state",
   "downSyncBps",
   "upSyncBps",
+  "unmetered",
 ] as const;
 const FIELDS = [...VOLATILE_FIELDS, ...STABLE_FIELDS];
 const COLUMNS = FIELDS.map(columnOf);

@@ -141,7 +141,7 @@ export function isInSummary(ledger: Ledger, line: string, isp: string | undefine
   return ledger.sql("SELECT 1 FROM standings WHERE line = ? AND isp = coalesce(?, isp)").get(line, isp) !== undefined;
 }
 
-export type ListedStanding = Omit<SummaryRow, "level" | "percent" | "asOfMs"> & { level: SummaryLevel };
+export type ListedStanding = Omit<SummaryRow, "level" | "percent" | "unmetered" | "asOfMs"> & { level: SummaryLevel };
 
 /** The summary rows with these ids, in the order given. */
 export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
@@ -157,7 +157,7 @@ export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
     .all(JSON.stringify(ids));
 }
 
-type SummaryLevel = "over" | "near" | "heading" | "ok" | "idle";
+type SummaryLevel = "over" | "near" | "heading" | "unmetered" | "ok" | "idle";
 
 export interface LevelTotal extends Record<"lines" | "linesDown" | "overageCents" | "creditCents", bigint> {
   isp: string;
@@ -176,4 +176,15 @@ export function levelTotals(ledger: Ledger, isp?: string): LevelTotal[] {
 export function countByLevel(ledger: Ledger, { isp, levels }: Pick<SummaryFilter, "isp" | "levels">): number {
   const wanted = levelTotals(ledger, isp).filter(({ level }) => !levels || levels.includes(level));
   return wanted.reduce((sum, { lines }) => sum + Number(lines), 0);
+}
+
+/** How many lines are in service today, and how many of those are being metered. */
+export function countMetered(ledger: Ledger, isp: string | undefined): { sold: number; metered: number } {
+  const count = (index: string, condition: string) =>
+    ledger
+      .sql<number>(`SELECT count(*) FROM standings INDEXED BY ${index} WHERE ${condition} AND isp = coalesce(?, isp)`)
+      .pluck()
+      .get(isp) ?? 0;
+  const sold = countByLevel(ledger, { isp }) - count("standings_without_port", "state IS NULL");
+  return { sold, metered: sold - count("standings_unmetered", "unmetered") };
 }

@@ -1,31 +1,15 @@
 // Usage is stored for each port and local day, and is joined to lines only here. The column `narrow` is 1 when any of
 // the day's bytes came from a 32-bit counter.
 import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
-import type { Line, LineSpan, Usage } from "../rules/facts.ts";
+import type { Line, Usage } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
-import { readMark, writeMark } from "./marks.ts";
+import { type Days, spansWithin } from "./line-days.ts";
+import { unprovedUsage } from "./unproved.ts";
 
-export interface Days {
-  first: Day;
-  /** Inclusive. */
-  last: Day;
-}
-
-interface DayUsage extends Usage {
+interface DayUsage extends Omit<Usage, "unproved"> {
   day: Day;
   device: string;
   port: string;
-}
-
-/** The part of each of a line's spans that lies within `days`. */
-export function tenures(line: Line, { first, last }: Days): (Days & { span: LineSpan })[] {
-  return line.spans
-    .map((span) => ({
-      span,
-      first: span.start > first ? span.start : first,
-      last: span.end !== null && span.end < last ? span.end : last,
-    }))
-    .filter((part) => part.first <= part.last);
 }
 
 const PORT_DAYS = `FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JOIN usage_days d
@@ -35,9 +19,15 @@ const DAILY = `SELECT d.day, down, up, min(down_ms, up_ms) AS metered, narrow ${
 
 /** A line's total usage on the days when it was assigned to its ports. */
 export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
-  const usage: Usage = { down: 0n, up: 0n, meteredMs: 0, restsOn32Bits: false };
+  const usage: Usage = {
+    down: 0n,
+    up: 0n,
+    meteredMs: 0,
+    restsOn32Bits: false,
+    unproved: unprovedUsage(ledger, line, days),
+  };
   const total = ledger.exact<(bigint | null)[]>(TOTAL).raw();
-  for (const { span, first, last } of tenures(line, days)) {
+  for (const { span, first, last } of spansWithin(line, days)) {
     const [down, up, meteredMs, narrow] = total.get(span.device, span.port, dayNumber(first), dayNumber(last)) ?? [];
     usage.down += down ?? 0n;
     usage.up += up ?? 0n;
@@ -50,7 +40,7 @@ export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
 /** A line's usage for each day. Days on which nothing was metered are left out. */
 export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage[] {
   const daily = ledger.exact<Record<"day" | "down" | "up" | "metered" | "narrow", bigint>>(DAILY);
-  return tenures(line, days).flatMap(({ span: { device, port }, first, last }) =>
+  return spansWithin(line, days).flatMap(({ span: { device, port }, first, last }) =>
     daily.all(device, port, dayNumber(first), dayNumber(last)).map(({ day, down, up, metered, narrow }) => ({
       day: dayFromNumber(Number(day)),
       device,
@@ -61,65 +51,6 @@ export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage
       restsOn32Bits: narrow === 1n,
     })),
   );
-}
-
-/** Starts recording in `late_usage` any change to the bytes of a day through `last`. Called when a period is closed. */
-export function watchUsageThrough(ledger: Ledger, last: Day): void {
-  if (dayNumber(last) > watchedThrough(ledger)) writeMark(ledger, "usage.watched_through", String(dayNumber(last)));
-}
-
-function watchedThrough(ledger: Ledger): number {
-  return Number(readMark(ledger, "usage.watched_through") ?? Number.NEGATIVE_INFINITY);
-}
-
-/** Increases with each late change. Pass a saved value to `linesWithLateUsage` to find what has changed since. */
-export function lateUsageRevision(ledger: Ledger): number {
-  return Number(readMark(ledger, "usage.late_revision") ?? 0);
-}
-
-/** The lines whose bytes on any of `days` have changed since `revision`. */
-export function linesWithLateUsage(ledger: Ledger, days: Days, revision: number): string[] {
-  return ledger
-    .sql<{ line: string }>(
-      `SELECT DISTINCT s.line FROM late_usage u CROSS JOIN ports p ON p.id = u.port CROSS JOIN devices v ON v.id = p.device
-       CROSS JOIN line_spans s ON s.device = v.name AND s.port = p.name
-       WHERE u.day BETWEEN ? AND ? AND u.revision > ? ORDER BY s.line`,
-    )
-    .all(dayNumber(days.first), dayNumber(days.last), revision)
-    .map((row) => row.line);
-}
-
-/** The usage to add to one port's day. */
-export interface PortDay {
-  portId: number;
-  down: bigint;
-  up: bigint;
-  downMs: number;
-  upMs: number;
-  narrow: 0 | 1;
-}
-
-export function addUsage(ledger: Ledger, day: number, rows: PortDay[]): void {
-  ledger.sql("INSERT OR IGNORE INTO usage_days VALUES (?)").run(day);
-  const add = ledger.sql(
-    `INSERT INTO usage VALUES (?,?,?,?,?,?,?) ON CONFLICT DO UPDATE SET down = down + excluded.down, up = up + excluded.up,
-       down_ms = down_ms + excluded.down_ms, up_ms = up_ms + excluded.up_ms, narrow = max(narrow, excluded.narrow)`,
-  );
-  for (const row of rows) add.run(day, row.portId, row.down, row.up, row.downMs, row.upMs, row.narrow);
-  if (day <= watchedThrough(ledger))
-    noteLateUsage(
-      ledger,
-      day,
-      rows.filter((row) => row.down !== 0n || row.up !== 0n),
-    );
-}
-
-function noteLateUsage(ledger: Ledger, day: number, rows: PortDay[]): void {
-  if (rows.length === 0) return;
-  const revision = lateUsageRevision(ledger) + 1;
-  writeMark(ledger, "usage.late_revision", String(revision));
-  for (const row of rows)
-    ledger.sql("INSERT OR REPLACE INTO late_usage VALUES (?, ?, ?)").run(day, row.portId, revision);
 }
 
 /** The usage of each of a device's ports on those of `days` when no line was assigned to it. */

@@ -13,12 +13,15 @@ export const DOUBT_KINDS = [
   "gap",
   "unmetered",
   "may-have-lapped",
+  "cleared",
+  "accepted",
+  "changed-sides",
 ] as const;
 export type DoubtKind = (typeof DOUBT_KINDS)[number];
 
 export interface Doubt {
   kind: DoubtKind;
-  /** The size of what was refused, left out or taken back. */
+  /** The size of what was refused, accepted, left out or taken back. */
   bytes: bigint | null;
   detail: string;
 }
@@ -36,20 +39,33 @@ export function held(good: Sample, sample: Sample, { reason, bytes }: NoStep): D
     width: `it has ${sample.bits} bits and the last good one had ${good.bits}`,
     zero: "a zero proves nothing",
     backwards: "it is lower, with no sign of a wrap or a restart",
+    "not-up": "the port was not up, and nothing came from the subscriber",
     "too-fast": "the step is more than the port could carry",
+    "one-way-jump": "the port had just come back up, and the other direction carried almost nothing",
+    "another-unit": "the uptime does not fit the time that passed, so another unit answered",
   }[reason];
   const detail = `The reading ${figure(sample)} after ${figure(good)} was held and counts nothing: ${why}.`;
-  return { kind: reason === "too-fast" ? "refused" : "held", bytes, detail };
+  return { kind: bytes === null ? "held" : "refused", bytes, detail };
 }
 
 export function released(heldSample: Sample, confirmed: boolean): Doubt {
-  const end = confirmed ? "was borne out, and counting goes on from it" : "was not borne out, and was dropped";
+  const end = confirmed ? "was confirmed, and counting goes on from it" : "was not confirmed, and was dropped";
   return { kind: "released", bytes: null, detail: `The held reading ${figure(heldSample)} ${end}.` };
 }
 
 export function fell(good: Sample, heldSample: Sample): Doubt {
   const detail = `The counter fell from ${figure(good)} to ${figure(heldSample)} and counts on from there.`;
   return { kind: "fell", bytes: null, detail };
+}
+
+export function cleared(heldSample: Sample): Doubt {
+  const detail = `Both counters were cleared at once, so the ${figure(heldSample)} bytes shown since then count.`;
+  return { kind: "cleared", bytes: null, detail };
+}
+
+export function accepted(from: Sample, to: Sample): Doubt {
+  const detail = `The rise from ${figure(from)} to ${figure(to)} counts because staff accepted the port's refused steps.`;
+  return { kind: "accepted", bytes: to.value - from.value, detail };
 }
 
 export function cameBack(sample: Sample, bytes: bigint): Doubt {
@@ -74,8 +90,14 @@ export const UNMETERED: Doubt = {
   detail: "The port answered with no usable counter on this day. It was unmetered then, which is not idle.",
 };
 
-export const MAY_HAVE_LAPPED: Doubt = {
+export const MAY_HAVE_WRAPPED_UNSEEN: Doubt = {
   kind: "may-have-lapped",
   bytes: null,
-  detail: "A 32-bit counter had time to lap between readings on this day, so the count is a lower bound.",
+  detail: "A 32-bit counter had time to wrap unseen between readings on this day, so the count is a lower bound.",
+};
+
+export const CHANGED_SIDES: Doubt = {
+  kind: "changed-sides",
+  bytes: null,
+  detail: "The two counters changed sides. Each is followed on its new side, so the jump counts nothing.",
 };

@@ -13,34 +13,47 @@ export interface StateChange {
 }
 
 /** The last that was seen of a port. */
-export interface Sighting {
+export interface LastSeen {
   timeMs: number;
   status: PortStatus | null;
   /** How often it was being read then. */
   intervalMs: number;
+  downSyncBps: number | null;
+  upSyncBps: number | null;
 }
 
 export const NOT_READ = "not read";
+const OVERDUE_MARGIN_MS = MINUTE_MS;
 
 export function stateOf(status: PortStatus | null): PortState {
   if (status === "up" || status === "disabled") return status;
   return status === null || status === "unknown" ? "unknown" : "down";
 }
 
+/** Whether the device says that the port is out of service. A missing or unknown status does not say so. */
+export function isNotUp(status: PortStatus | null): boolean {
+  return status !== "up" && status !== null && status !== "unknown";
+}
+
 /** One missed poll is no gap; two are. */
-export function isGap(last: Sighting, nowMs: number): boolean {
+export function isGap(last: LastSeen, nowMs: number): boolean {
   return nowMs - last.timeMs > Math.max(2.5 * last.intervalMs, MINUTE_MS);
 }
 
-/** When a gap after this sighting begins: when the next reading was due. */
-export function gapStart(last: Sighting): number {
+/** Whether several polls have been missed since `sinceMs`. The margin allows for a slow poll and its delivery. */
+export function isOverdue({ intervalMs }: Pick<LastSeen, "intervalMs">, sinceMs: number, nowMs: number): boolean {
+  return nowMs - sinceMs > 3 * intervalMs + OVERDUE_MARGIN_MS;
+}
+
+/** When a gap begins: when the next reading was due. */
+export function gapStart(last: LastSeen): number {
   return last.timeMs + last.intervalMs;
 }
 
 const NO_CHANGES: readonly StateChange[] = [];
 
-/** `moved` says whether the counters moved since the last sighting. */
-export function stateChanges(last: Sighting | null, next: Sighting, moved: boolean): readonly StateChange[] {
+/** `moved` says whether the counters moved since the port was last seen. */
+export function stateChanges(last: LastSeen | null, next: LastSeen, moved: boolean): readonly StateChange[] {
   const unseen = last !== null && isGap(last, next.timeMs) && !(moved && last.status === "up" && next.status === "up");
   if (last?.status === next.status && (!unseen || stateOf(next.status) === "unknown")) return NO_CHANGES;
   const previous = last && stateOf(last.status);
@@ -53,6 +66,6 @@ export function stateChanges(last: Sighting | null, next: Sighting, moved: boole
 }
 
 /** A port that has not been read for too long is unknown, whatever it last said. */
-export function presentState(last: Sighting | null | undefined, nowMs: number): PortState {
+export function presentState(last: LastSeen | null | undefined, nowMs: number): PortState {
   return last && !isGap(last, nowMs) ? stateOf(last.status) : "unknown";
 }

@@ -19,6 +19,7 @@ const EXPIRES_AFTER_PERIOD_MS = 2 * DAY_MS;
 
 interface LimitUsage extends LimitKey {
   usedBytes: bigint;
+  provedBytes: bigint;
   projectedBytes: bigint | null;
 }
 
@@ -38,7 +39,11 @@ function newCrossings(
   const { line, direction, period, usedBytes, limitBytes, projectedBytes } = use;
   const key = [line, direction, period, limitBytes.toString()];
   const crossings = thresholds
-    .filter((threshold) => usedBytes > 0n && usedBytes * 1000n >= limitBytes * BigInt(Math.round(threshold * 10)))
+    .filter((threshold) => {
+      // A notice of reaching the limit starts enforcement, so it rests on proved bytes as overage does.
+      const bytes = threshold < 100 ? usedBytes : use.provedBytes;
+      return bytes > 0n && bytes * 1000n >= limitBytes * BigInt(Math.round(threshold * 10));
+    })
     .map((threshold): Crossing => ({ kind: "threshold", threshold, key: [...key, String(threshold)] }));
   if (projection && usedBytes < limitBytes && (projectedBytes ?? 0n) > limitBytes) {
     crossings.push({ kind: "projection", threshold: null, key });
@@ -55,11 +60,11 @@ function describe({ threshold }: Crossing, { direction, usedBytes, limitBytes, p
 
 function noticesOn(site: NoticeSite, isp: Isp, standing: Standing, direction: Direction, nowMs: number): Notice[] {
   const { line, period, meteredMs } = standing;
-  const { usedBytes, limitBytes, overage } = standing[direction];
+  const { usedBytes, provedBytes, limitBytes, overage } = standing[direction];
   if (limitBytes === null) return [];
   const projectedBytes =
     meteredMs >= site.settings.notices.projection_after ? standing[direction].projectedBytes : null;
-  const use = { line, direction, period: period.name, usedBytes, limitBytes, projectedBytes };
+  const use = { line, direction, period: period.name, usedBytes, provedBytes, limitBytes, projectedBytes };
   return newCrossings(site, isp.id, warningsFor(site, isp.id), use).map((crossing) => {
     const book = rulebookFor(isp, period);
     const capacity = capacityNeeded(book, projectedBytes ?? usedBytes, limitBytes);
@@ -95,7 +100,15 @@ function looksDue(site: NoticeSite, warnings: Warnings, row: UsageFigures): bool
   return DIRECTIONS.some((direction) => {
     const [usedBytes, limitBytes] = [row[`${direction}Used`], row[`${direction}Limit`]];
     if (limitBytes === null) return false;
-    const use = { line, direction, period, usedBytes, limitBytes, projectedBytes: row[`${direction}Projected`] };
+    const use = {
+      line,
+      direction,
+      period,
+      usedBytes,
+      provedBytes: usedBytes,
+      limitBytes,
+      projectedBytes: row[`${direction}Projected`],
+    };
     return newCrossings(site, row.isp, warnings, use).length > 0;
   });
 }

@@ -1,15 +1,15 @@
 import { portDoubts, type RecordedDoubt } from "../ledger/doubts.ts";
+import type { Days } from "../ledger/line-days.ts";
 import type { PortName } from "../ledger/ports.ts";
-import type { Days } from "../ledger/usage.ts";
 import type { Line } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
-import { tenuresOf } from "./port-assignments.ts";
+import { portAssignments } from "./port-assignments.ts";
 
 export type LineDoubt = RecordedDoubt & PortName;
 
 /** The doubts on a line's ports while it held them, oldest first. */
 export function lineDoubts(site: Site, line: Line, days: Days): LineDoubt[] {
-  return tenuresOf(site, line, days).flatMap(({ key, device, port, fromMs, toMs }) =>
+  return portAssignments(site, line, days).flatMap(({ key, device, port, fromMs, toMs }) =>
     (key ? portDoubts(site.ledger, key.portId, fromMs, toMs) : []).map((doubt) => ({
       ...doubt,
       device,

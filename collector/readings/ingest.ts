@@ -1,34 +1,40 @@
 // The one way that readings enter the ledger, from agents and from files alike.
 import type { Poll, Reading } from "../../agent/protocol.ts";
-import { DAY_MS, MINUTE_MS } from "../../common/units.ts";
-import { LedgerFindings } from "../ledger/meter-output.ts";
-import { addPort, claimDevice, metersOf, orderedSpeeds, saveMeters } from "../ledger/ports.ts";
-import { appendToJournal, archiveJournal, noteImport } from "../ledger/readings.ts";
+import { DAY_MS } from "../../common/units.ts";
+import { LedgerOutput } from "../ledger/meter-output.ts";
+import { addPort, noteEarlierReading } from "../ledger/ports.ts";
+import { appendToJournal, archiveJournal, noteBulkChange } from "../ledger/readings.ts";
 import { ReadingsWriter } from "../ledger/readings-format.ts";
+import { queuePort } from "../ledger/remeter-queue.ts";
+import { noteSerial } from "../ledger/serials.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
 import { fixTimezone } from "../ledger/timezone.ts";
-import { meterPort, newPortMeter } from "../metering/port.ts";
+import { factsAt } from "../metering/counter-facts.ts";
+import { type Added, meterPort, newPortMeter, type PortMeter } from "../metering/port.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
 import type { Site } from "../site/site.ts";
+import { isMisdated, MOST_AHEAD_MS, mendFutureReadings } from "./clock-jumps.ts";
+import { DeviceMeters } from "./device-meters.ts";
+import { lateReadings } from "./late-readings.ts";
 
 /** A reading with the speeds to judge it by. A null `orderedBps` is filled from the lines. */
 export type Evidence = Reading & KnownSpeeds;
 
 export interface Tally {
   stored: number;
-  /** No later than their port's latest. */
+  /** Stored already, dated by a clock that had gone back, or from days whose readings retention has deleted. */
   skipped: number;
   /** From the future, from an agent's distant past, or on one port too many. */
   refused: number;
 }
 
-/** Accepted, a reading from the future would make every later one look old. */
-export const MOST_AHEAD_MS = 5 * MINUTE_MS;
 /** An agent that booted without a clock would spread a port's first step over decades. */
 const OLDEST_POLL_MS = 366 * DAY_MS;
 const MOST_PORTS_ON_A_DEVICE = 50_000;
 const MOST_READINGS_IN_A_ROW = 4096;
+const NOTHING_YET: Added = { down: 0n, up: 0n };
 
+/** A late reading is stored, and its port is queued for `catchUp` to meter again. */
 export function ingestPolls(site: Site, polls: Poll[], nowMs: number): Tally {
   const byDevice = new Map<string, Poll[]>();
   for (const poll of polls) {
@@ -36,8 +42,11 @@ export function ingestPolls(site: Site, polls: Poll[], nowMs: number): Tally {
   }
   const tally = { stored: 0, skipped: 0, refused: 0 };
   site.ledger.write(() => {
-    for (const [device, itsPolls] of byDevice) {
-      const intake = openDevice(site, device, tally, nowMs, nowMs - OLDEST_POLL_MS);
+    for (const [name, itsPolls] of byDevice) {
+      const device = new DeviceMeters(site, name);
+      const fresh = itsPolls.at(-1)?.readings[0];
+      if (fresh && mendFutureReadings(device, fresh, nowMs)) device.save();
+      const intake = openIntake(device, tally, nowMs, "agent");
       for (const { readings, intervalMs, maxSpeedBps } of itsPolls) {
         for (const reading of readings) intake.take(reading, intervalMs, null, maxSpeedBps);
       }
@@ -47,56 +56,64 @@ export function ingestPolls(site: Site, polls: Poll[], nowMs: number): Tally {
   return tally;
 }
 
-/** Each port's readings must be in order of time. */
-export function ingestHistory(site: Site, device: string, readings: Iterable<Evidence>, nowMs: number): Tally {
+/** Like `ingestPolls`, for readings from a file. Each port's readings must be in order of time. */
+export function ingestHistory(site: Site, name: string, readings: Iterable<Evidence>, nowMs: number): Tally {
+  const { ledger, settings } = site;
   const tally = { stored: 0, skipped: 0, refused: 0 };
-  site.ledger.write(() => {
-    const intake = openDevice(site, device, tally, nowMs, 0);
-    for (const reading of readings)
-      intake.take(reading, site.settings.poll.every, reading.orderedBps, reading.maxSpeedBps);
+  ledger.write(() => {
+    const device = new DeviceMeters(site, name);
+    const intake = openIntake(device, tally, nowMs, "file");
+    for (const reading of readings) intake.take(reading, settings.poll.every, reading.orderedBps, reading.maxSpeedBps);
     intake.finish();
-    if (tally.stored > 0) noteImport(site.ledger);
+    if (tally.stored > 0) noteBulkChange(ledger);
     // No service may be running to do this later.
-    archiveJournal(site.ledger, intake.deviceId, seriesCursor(site.ledger).journalId, nowMs);
+    archiveJournal(ledger, device.id, seriesCursor(ledger).journalId, nowMs);
   });
   return tally;
 }
 
-/** Loads a device's meters. Nothing is cached between transactions, so several processes can share a ledger. */
-function openDevice({ ledger, zone }: Site, device: string, tally: Tally, nowMs: number, oldestMs: number) {
-  const { deviceId, linesChanged } = claimDevice(ledger, device);
-  const meters = metersOf(ledger, device);
-  const findings = new LedgerFindings(ledger, zone);
+function openIntake(device: DeviceMeters, tally: Tally, nowMs: number, source: "agent" | "file") {
+  const { ledger, zone } = device.site;
+  const output = new LedgerOutput(ledger, zone);
+  const judgeLate = lateReadings(ledger, device.id);
+  const earliestLateMs = new Map<number, number>();
+  const oldestMs = source === "agent" ? nowMs - OLDEST_POLL_MS : 0;
   const storedBefore = tally.stored;
   let journal = new ReadingsWriter();
-  let speeds: Map<string, number> | undefined;
 
-  const orderedOn = (port: string) => {
-    speeds ??= orderedSpeeds(ledger, device);
-    return speeds.get(port) ?? null;
-  };
-  if (linesChanged) for (const port of meters.values()) port.orderedBps = orderedOn(port.name);
-
-  function meterFor({ port: name, timeMs }: Reading) {
+  function meterFor({ port: name, timeMs }: Reading): PortMeter | undefined {
     if (timeMs > nowMs + MOST_AHEAD_MS || timeMs <= oldestMs) return undefined;
-    let port = meters.get(name);
-    if (!port && meters.size < MOST_PORTS_ON_A_DEVICE) {
-      port = newPortMeter(addPort(ledger, deviceId, name, timeMs), name, orderedOn(name));
-      meters.set(name, port);
+    let port = device.ports.get(name);
+    if (!port && device.ports.size < MOST_PORTS_ON_A_DEVICE) {
+      port = newPortMeter(addPort(ledger, device.id, name, timeMs), name);
+      device.ports.set(name, port);
     }
     return port;
   }
 
   function take(reading: Reading, intervalMs: number, givenBps: number | null, maxSpeedBps: number | null): void {
+    const { timeMs } = reading;
     const port = meterFor(reading);
-    const orderedBps = givenBps ?? port?.orderedBps ?? null;
-    const added = port && meterPort(port, reading, { zone, intervalMs, orderedBps, maxSpeedBps }, findings);
-    tally[added ? "stored" : port ? "skipped" : "refused"]++;
-    if (!added) return;
-    // Spelt out, because spreading `reading` costs more than metering it.
+    const isLate = timeMs <= (port?.seen?.timeMs ?? 0);
+    if (
+      !port ||
+      (isLate && ((source === "agent" && isMisdated(port, reading, nowMs)) || judgeLate(port, reading) !== "new"))
+    ) {
+      tally[port ? "skipped" : "refused"]++;
+      return;
+    }
+    tally.stored++;
+    if (reading.serial) noteSerial(ledger, port.id, timeMs, reading.serial);
+    if (isLate) earliestLateMs.set(port.id, Math.min(timeMs, earliestLateMs.get(port.id) ?? timeMs));
+    const orderedBps = givenBps ?? (isLate ? null : device.orderedBps(port, timeMs));
+    const facts = factsAt(device.factsOf(port), timeMs);
+    const added = isLate
+      ? NOTHING_YET
+      : meterPort(port, reading, { zone, intervalMs, orderedBps, maxSpeedBps, facts }, output);
+    // The fields are spelt out, because spreading `reading` costs more than metering it.
     journal.add({
       portId: port.id,
-      timeMs: reading.timeMs,
+      timeMs,
       downOctets: reading.downOctets,
       upOctets: reading.upOctets,
       bits: reading.bits,
@@ -106,23 +123,31 @@ function openDevice({ ledger, zone }: Site, device: string, tally: Tally, nowMs:
       speedBps: reading.speedBps,
       downSyncBps: reading.downSyncBps,
       upSyncBps: reading.upSyncBps,
+      downPackets: reading.downPackets,
+      upPackets: reading.upPackets,
+      intervalMs,
+      speedGiven: givenBps !== null,
       orderedBps,
       maxSpeedBps,
       downAdded: added.down,
       upAdded: added.up,
     });
     if (journal.count < MOST_READINGS_IN_A_ROW) return;
-    appendToJournal(ledger, deviceId, journal, nowMs);
+    appendToJournal(ledger, device.id, journal, nowMs);
     journal = new ReadingsWriter();
   }
 
   function finish(): void {
     if (tally.stored > storedBefore) fixTimezone(ledger, zone);
-    else if (!linesChanged) return;
-    appendToJournal(ledger, deviceId, journal, nowMs);
-    findings.flush();
-    saveMeters(ledger, deviceId, meters);
+    else if (!device.linesChanged) return;
+    appendToJournal(ledger, device.id, journal, nowMs);
+    for (const [portId, timeMs] of earliestLateMs) {
+      queuePort(ledger, portId, timeMs);
+      noteEarlierReading(ledger, portId, timeMs);
+    }
+    output.finish();
+    device.save();
   }
 
-  return { deviceId, take, finish };
+  return { take, finish };
 }

@@ -2,15 +2,43 @@ import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { job, type OnChange } from "../site/job.ts";
+import { catchUp } from "./catch-up.ts";
+import { noteClockJump } from "./clock-jumps.ts";
 import { feedSeries } from "./series/feed.ts";
 import type { SeriesSite } from "./series/lag.ts";
 import { applyRetention, archiveReadings } from "./upkeep.ts";
 
 const SERIES_RETRY_MS = 2000;
+const CLOCK_CHECK_MS = 10_000;
+/** Two agents on one device make late readings at every poll. Resting keeps their cost to a small share of a core. */
+const REST_FACTOR = 10;
+
+function watchClock({ ledger }: SeriesSite): () => void {
+  const offset = () => Date.now() - performance.now();
+  let offsetMs = offset();
+  return () => {
+    noteClockJump(ledger, offset() - offsetMs, Date.now());
+    offsetMs = offset();
+  };
+}
+
+function catchUpGently(site: SeriesSite): (stopping: AbortSignal) => Promise<number> {
+  let restUntil = 0;
+  return async (stopping) => {
+    const started = performance.now();
+    if (started < restUntil) return restUntil - started;
+    if ((await catchUp(site, { stopping })) === 0) return MINUTE_MS;
+    const restMs = Math.min(REST_FACTOR * (performance.now() - started), 10 * MINUTE_MS);
+    restUntil = performance.now() + restMs;
+    return restMs;
+  };
+}
 
 export function readingJobs(site: SeriesSite, log: Log, onChange: OnChange): Component[] {
   const { influx } = site.settings;
   const jobs = [
+    job("clock", log, CLOCK_CHECK_MS, watchClock(site)),
+    onChange(job("late readings", log, MINUTE_MS, catchUpGently(site))),
     job("archive", log, 5 * MINUTE_MS, (stopping) => archiveReadings(site, Date.now(), stopping)),
     job("retention", log, 6 * HOUR_MS, (stopping) => applyRetention(site, Date.now(), stopping)),
   ];

@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { archiveJournal, devicesInJournal } from "../ledger/readings.ts";
 import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
+import { isClockInDoubt } from "./clock-jumps.ts";
 import { targetOf } from "./series/influx.ts";
 import type { SeriesSite } from "./series/lag.ts";
 
@@ -20,6 +21,7 @@ export async function applyRetention(
   stopping?: AbortSignal,
 ): Promise<void> {
   const { influx, retention } = settings;
+  if (isClockInDoubt(ledger, nowMs)) return;
   for (let after: number | undefined = 0; after !== undefined && !stopping?.aborted; await nextTurn()) {
     const sentChunkId = influx ? seriesCursor(ledger, targetOf(influx)).chunkId : Number.MAX_SAFE_INTEGER;
     after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId);

@@ -97,4 +97,6 @@ export interface Usage {
   meteredMs: number;
   /** Some of the bytes were counted from 32-bit counters. */
   restsOn32Bits: boolean;
+  /** The part of the bytes that may belong to another period or another line. It never counts toward overage. */
+  unproved: Record<Direction, bigint>;
 }

@@ -1,14 +1,26 @@
 // How near a line is to its transfer limit.
 
-/** Worst first. `near` runs from 80% through the limit itself; `heading` is projected to pass it. */
-export const LEVELS = ["over", "near", "heading", "ok"] as const;
+/**
+ * Worst first. `near` runs from 80% through the limit itself; `heading` is projected to pass it. `unmetered` takes the place of `ok` for a line whose use is not known.
+ */
+export const LEVELS = ["over", "near", "heading", "unmetered", "ok"] as const;
 export type Level = (typeof LEVELS)[number];
 
 const NEAR_PERCENT = 80n;
 
-export function levelOf(usedBytes: bigint, projectedBytes: bigint | null, limitBytes: bigint | null): Level {
+export interface UseAndLimit {
+  usedBytes: bigint;
+  /** The part of the use that counts toward overage. */
+  provedBytes: bigint;
+  /** Use by the period's end at the average rate so far. Null until an hour has been metered. It is never billed. */
+  projectedBytes: bigint | null;
+  /** Null when the tariff sets no limit. */
+  limitBytes: bigint | null;
+}
+
+export function levelOf({ usedBytes, provedBytes, projectedBytes, limitBytes }: UseAndLimit): Level {
   if (limitBytes === null) return "ok";
-  if (usedBytes > limitBytes) return "over";
+  if (provedBytes > limitBytes) return "over";
   if (usedBytes * 100n >= limitBytes * NEAR_PERCENT) return "near";
   return projectedBytes !== null && projectedBytes > limitBytes ? "heading" : "ok";
 }

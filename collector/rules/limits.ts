@@ -70,6 +70,11 @@ export function limitOf(book: Rulebook, facts: Pick<LineFacts, "line" | "orders"
   return { bytes: baseBytes + orderedBytes, speedBps, proratedDays: days, baseBytes, orderedBytes };
 }
 
+/** The bytes that are held against the limit for overage, the notice at 100% and enforcement. */
+export function provedBytes(usage: Usage, direction: Direction): bigint {
+  return usage[direction] - usage.unproved[direction];
+}
+
 export function blocksOver({ limits, interpretation }: Rulebook, usedBytes: bigint, limitBytes: bigint): bigint {
   if (!limits || usedBytes <= limitBytes) return 0n;
   const excess = usedBytes - limitBytes;
@@ -134,11 +139,17 @@ function blocksText(blocks: bigint, limits: LimitRules): string {
   return `${counted(blocks, "block")} of ${limits.blockSize}`;
 }
 
-function overageRecords(book: Rulebook, line: string, direction: Direction, used: bigint, limit: Limit) {
+function overageRecords(book: Rulebook, line: string, direction: Direction, usage: Usage, limit: Limit) {
+  const used = provedBytes(usage, direction);
   const blocks = blocksOver(book, used, limit.bytes);
   if (!book.limits || blocks === 0n) return [];
   const { overagePrice, clause } = book.limits;
   const excess = `${groupDigits(used)} used - ${groupDigits(limit.bytes)} allowed = ${counted(used - limit.bytes, "byte")}`;
+  const unproved = usage.unproved[direction];
+  const leftOut =
+    unproved > 0n
+      ? ` Another ${counted(unproved, "byte")} may belong to another period or line, and are left out.`
+      : "";
   const waived = book.agreement.overage === "waive" ? " Waived under the agreement." : "";
   return [
     makeRecord(book, "overage", line, direction, {
@@ -148,7 +159,7 @@ function overageRecords(book: Rulebook, line: string, direction: Direction, used
       rate: waived ? "0.00" : plainDollars(overagePrice),
       amount: overageCost(book, blocks),
       clause,
-      note: `${excess} over: ${blocksText(blocks, book.limits)} × ${dollars(overagePrice)}.${waived}`,
+      note: `${excess} over: ${blocksText(blocks, book.limits)} × ${dollars(overagePrice)}.${leftOut}${waived}`,
     }),
   ];
 }
@@ -167,7 +178,7 @@ export function usageRecords(
   if (book.limits) records.push(...capacityRecords(book, book.limits, facts));
   for (const direction of DIRECTIONS) {
     const limit = limits[direction];
-    if (limit) records.push(...overageRecords(book, id, direction, usage[direction], limit));
+    if (limit) records.push(...overageRecords(book, id, direction, usage, limit));
   }
   return records;
 }

@@ -2,7 +2,7 @@ import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import { auditSince, latestAuditId } from "../ledger/audit.ts";
-import { latestImportId, latestJournalId } from "../ledger/readings.ts";
+import { bulkChangeCount, latestJournalId } from "../ledger/readings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
 import { refreshLines, refreshSummary } from "./summary.ts";
@@ -13,20 +13,21 @@ const RETRY_MS = 5000;
 
 export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[] {
   const { ledger } = site;
-  let last = { endedMs: 0, lines: 0, journalId: 0 };
+  let last = { endedMs: 0, lines: 0, journalId: 0, bulkChanges: 0 };
   let auditId = 0;
 
   /** Returns the time until the next full refresh. */
   async function refreshDue(stopping: AbortSignal): Promise<number> {
     const changes = auditSince(ledger, auditId, MAX_SINGLE_CHANGES);
     const [journalId, latestId] = [latestJournalId(ledger), latestAuditId(ledger)];
+    const bulkChanges = bulkChangeCount(ledger);
     // Without new readings, only projections and states can change, so refresh less often.
     const pauseMs = Math.max(refreshPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);
     const leftMs = pauseMs - Math.abs(Date.now() - last.endedMs);
-    const muchChanged = changes.length === MAX_SINGLE_CHANGES || latestImportId(ledger) > last.journalId;
+    const muchChanged = changes.length === MAX_SINGLE_CHANGES || bulkChanges !== last.bulkChanges;
     if (muchChanged || leftMs <= 0) {
       const lines = await refreshSummary(site, Date.now, stopping);
-      last = { endedMs: Date.now(), lines, journalId };
+      last = { endedMs: Date.now(), lines, journalId, bulkChanges };
       auditId = latestId;
       return 0;
     }

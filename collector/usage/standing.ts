@@ -3,24 +3,21 @@
 import type { Decimal } from "decimal.js";
 import { Exact, HOUR_MS } from "../../common/units.ts";
 import { eachLine } from "../ledger/inventory.ts";
-import { lineUsage, tenures } from "../ledger/usage.ts";
+import { spansWithin } from "../ledger/line-days.ts";
+import { lineUsage } from "../ledger/usage.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
 import type { Direction, Line, LineFacts, LineSpan } from "../rules/facts.ts";
-import { LEVELS, type Level, levelOf, percentOfLimit } from "../rules/levels.ts";
-import { blocksOver, type Capacity, capacityNeeded, limitOf, overageCost } from "../rules/limits.ts";
+import { LEVELS, type Level, levelOf, percentOfLimit, type UseAndLimit } from "../rules/levels.ts";
+import { blocksOver, type Capacity, capacityNeeded, limitOf, overageCost, provedBytes } from "../rules/limits.ts";
 import type { Period } from "../rules/periods.ts";
 import type { Rulebook } from "../rules/rulebook.ts";
-import { spanNearest, spansIn } from "../rules/service.ts";
+import { coversDay, spanNearest, spansIn } from "../rules/service.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
+import { type MeteredNow, meteredNow } from "./metered-now.ts";
 
-interface DirectionStanding {
-  usedBytes: bigint;
-  /** Null when the tariff sets no limit. */
-  limitBytes: bigint | null;
+interface DirectionStanding extends UseAndLimit {
   percent: number | null;
-  /** Use by the period's end at the average rate so far. Null until an hour has been metered. It is never billed. */
-  projectedBytes: bigint | null;
   /** What the use so far costs, before any waiver. */
   overage: Decimal;
   level: Level;
@@ -50,6 +47,7 @@ export function standingOf(
   period: Period,
   facts: LineFacts,
   nowMs: number,
+  isMetered: MeteredNow = meteredNow(site, nowMs),
 ): Standing | undefined {
   const { line } = facts;
   const span = spanNearest({ ...line, spans: spansIn(line, period) }, dayAt(nowMs, site.zone));
@@ -62,16 +60,18 @@ export function standingOf(
     const usedBytes = usage[direction];
     const limitBytes = limitOf(book, facts, direction)?.bytes ?? null;
     const projectedBytes = project(usedBytes, usage.meteredMs, comingMs);
+    const use = { usedBytes, provedBytes: provedBytes(usage, direction), projectedBytes, limitBytes };
     return {
-      usedBytes,
-      limitBytes,
+      ...use,
       percent: percentOfLimit(usedBytes, limitBytes),
-      projectedBytes,
-      overage: limitBytes === null ? NOTHING : overageCost(book, blocksOver(book, usedBytes, limitBytes)),
-      level: levelOf(usedBytes, projectedBytes, limitBytes),
+      overage: limitBytes === null ? NOTHING : overageCost(book, blocksOver(book, use.provedBytes, limitBytes)),
+      level: levelOf(use),
     };
   };
   const [down, up] = [side("down"), side("up")];
+  const level = LEVELS.indexOf(down.level) < LEVELS.indexOf(up.level) ? down.level : up.level;
+  const isRunning = pastMs > 0 && comingMs > 0 && coversDay(span, dayAt(nowMs, site.zone));
+  const isUnmetered = () => (isRunning ? !isMetered(span) : pastMs > 0 && usage.meteredMs === 0);
   return {
     line: line.id,
     isp: isp.id,
@@ -79,7 +79,7 @@ export function standingOf(
     span,
     down,
     up,
-    level: LEVELS.indexOf(down.level) < LEVELS.indexOf(up.level) ? down.level : up.level,
+    level: level === "ok" && isUnmetered() ? "unmetered" : level,
     meteredMs: usage.meteredMs,
     meteredPercent: pastMs > 0 ? Math.min(100, Math.floor((usage.meteredMs * 1000) / pastMs) / 10) : null,
     restsOn32Bits: usage.restsOn32Bits,
@@ -88,15 +88,16 @@ export function standingOf(
 
 /** An ISP's lines in service in the period, in order of id. */
 export function* standingsOf(site: Site, isp: Isp, period: Period, nowMs: number): Generator<Standing> {
+  const isMetered = meteredNow(site, nowMs);
   for (const facts of eachLine(site.ledger, isp.id)) {
-    const standing = standingOf(site, isp, period, facts, nowMs);
+    const standing = standingOf(site, isp, period, facts, nowMs, isMetered);
     if (standing) yield standing;
   }
 }
 
 export function timeInService(line: Line, period: Period, zone: string, nowMs: number) {
   const time = { pastMs: 0, comingMs: 0 };
-  for (const { first, last } of tenures(line, period)) {
+  for (const { first, last } of spansWithin(line, period)) {
     const [fromMs, toMs] = [startOfDay(first, zone), startOfDay(addDays(last, 1), zone)];
     time.pastMs += Math.max(0, Math.min(toMs, nowMs) - fromMs);
     time.comingMs += Math.max(0, toMs - Math.max(fromMs, nowMs));
@@ -114,7 +115,8 @@ function project(usedBytes: bigint, meteredMs: number, comingMs: number): bigint
 /** The capacity to order so that the limit covers the projected usage, or the usage so far if there is no projection. */
 export function capacityToOrder(
   book: Rulebook,
-  { usedBytes, projectedBytes, limitBytes }: DirectionStanding,
+  { usedBytes, provedBytes, projectedBytes, limitBytes }: DirectionStanding,
 ): Capacity | null {
-  return limitBytes === null ? null : capacityNeeded(book, projectedBytes ?? usedBytes, limitBytes);
+  const toComeBytes = (projectedBytes ?? usedBytes) - usedBytes;
+  return limitBytes === null ? null : capacityNeeded(book, provedBytes + toComeBytes, limitBytes);
 }

@@ -17,7 +17,7 @@ export function summaryAge(ledger: Ledger, nowMs: number): { asOfMs: number | nu
 }
 
 export function sumLevels(totals: LevelTotal[]) {
-  const levels = { over: 0, near: 0, heading: 0, ok: 0, idle: 0 };
+  const levels = { over: 0, near: 0, heading: 0, unmetered: 0, ok: 0, idle: 0 };
   for (const { level, lines } of totals) levels[level] += Number(lines);
   const add = (field: "lines" | "linesDown" | "overageCents" | "creditCents") =>
     totals.reduce((sum, total) => sum + total[field], 0n);

@@ -1,8 +1,7 @@
 // Refreshes the usage summary: a stored row for each line, which the dashboard lists and sorts.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
-import { Failure, quote } from "../../common/failure.ts";
-import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
+import { Failure } from "../../common/failure.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { metersOf } from "../ledger/ports.ts";
 import {
@@ -20,13 +19,12 @@ import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
-import { counted } from "../rules/wording.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
+import { isMeteredAt } from "./metered-now.ts";
 import { standingOf } from "./standing.ts";
 
 const LINES_IN_A_SLICE = 250;
-const UNSEEN = { kind: "ports-unseen", subject: "lines", severity: "warning" } as const;
 
 /** Refreshes every line, a device at a time, and yields between slices. Returns the number of lines. */
 export async function refreshSummary(
@@ -37,7 +35,6 @@ export async function refreshSummary(
   const { ledger } = site;
   const startedMs = clock();
   let lines = 0;
-  const unseen = { lines: 0, example: "" };
   for (const device of soldDevices(ledger)) {
     const ids = lineIdsOnDevice(ledger, device);
     // Use one refresher for the whole device, so that its meters are decoded once.
@@ -50,19 +47,8 @@ export async function refreshSummary(
       await nextTurn();
     }
     lines += ids.length;
-    unseen.lines += refresher.unseen.length;
-    unseen.example ||= refresher.unseen[0] ?? "";
   }
-  ledger.write(() => {
-    finishSummary(ledger, startedMs);
-    if (unseen.lines === 0) return clearAlarm(ledger, UNSEEN.kind, UNSEEN.subject);
-    const cause = `The device answers, but has never shown the port of ${counted(unseen.lines, "line")}, such as ${quote(unseen.example)}`;
-    raiseAlarm(
-      ledger,
-      { ...UNSEEN, cause, remedy: "See `linemeter unmatched`, and correct the ports' names" },
-      clock(),
-    );
-  });
+  ledger.write(() => finishSummary(ledger, startedMs));
   return lines;
 }
 
@@ -77,8 +63,6 @@ export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): 
 function refresherAt(site: Site, nowMs: number) {
   const today = dayAt(nowMs, site.zone);
   const periods = new Map<Isp, Period>();
-  /** Lines in service on a device that has been read, and has never shown their port. */
-  const unseen: string[] = [];
   let loaded: { device: string; meters: Map<string, PortMeter> } | undefined;
 
   function meterOf({ device, port }: LineSpan): PortMeter | undefined {
@@ -89,12 +73,11 @@ function refresherAt(site: Site, nowMs: number) {
   function rowOf(isp: Isp, facts: LineFacts, span: LineSpan): SummaryRow {
     const period = periods.get(isp) ?? periodAt(site, isp, nowMs);
     periods.set(isp, period);
-    const standing = standingOf(site, isp, period, facts, nowMs);
+    const standing = standingOf(site, isp, period, facts, nowMs, () => isMeteredAt(meterOf(span), nowMs));
     const { down, up } = standing ?? {};
     // Show no port state once the line has left its port, because another line may have the port now.
     const isOnPort = spanOn(facts.line, today) === span;
     const seen = isOnPort ? meterOf(span)?.seen : undefined;
-    if (isOnPort && !seen && loaded?.meters.size) unseen.push(facts.line.id);
     const state = isOnPort ? presentState(seen, nowMs) : null;
     return {
       line: facts.line.id,
@@ -118,6 +101,7 @@ function refresherAt(site: Site, nowMs: number) {
       state,
       downSyncBps: (state === "up" && seen?.downSyncBps) || null,
       upSyncBps: (state === "up" && seen?.upSyncBps) || null,
+      unmetered: isOnPort && !isMeteredAt(meterOf(span), nowMs) ? 1 : 0,
       asOfMs: nowMs,
     };
   }
@@ -131,7 +115,7 @@ function refresherAt(site: Site, nowMs: number) {
     else if (span.device === (device ?? span.device)) putStanding(site.ledger, rowOf(isp, facts, span));
   }
 
-  return { put, unseen };
+  return { put };
 }
 
 function cents(amount: Decimal | undefined): bigint {

@@ -1,7 +1,9 @@
 // Where the inventory and the network disagree: either way, something goes unbilled.
+
+import type { Days } from "../ledger/line-days.ts";
 import { knownDevices } from "../ledger/pages.ts";
 import { linesNeverSeen, type PortName } from "../ledger/ports.ts";
-import { type Days, unsoldUsage } from "../ledger/usage.ts";
+import { unsoldUsage } from "../ledger/usage.ts";
 import type { Site } from "../site/site.ts";
 
 export type Unmatched = PortName &

@@ -52,7 +52,7 @@ export function report(reported, restored, { began = null, notified = null, ...m
 }
 
 export function work(terms, period, { line = lineOf(), down = 0n, up = 0n, now = LONG_AFTER, ...facts } = {}) {
-  const usage = { down, up, meteredMs: 0, restsOn32Bits: false };
+  const usage = { down, up, meteredMs: 0, restsOn32Bits: false, unproved: { down: 0n, up: 0n } };
   return workLine(rulebookOf(terms, period), { line, orders: [], outages: [], ...facts }, usage, at(now));
 }
 

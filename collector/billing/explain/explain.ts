@@ -3,7 +3,7 @@ import { Exact } from "../../../common/units.ts";
 import { termOn } from "../../rules/commitment.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";
 import { plainDollars } from "../../rules/figures.ts";
-import { blocksOver, limitWorking, ordersIn, priceOrder } from "../../rules/limits.ts";
+import { blocksOver, limitWorking, ordersIn, priceOrder, provedBytes } from "../../rules/limits.ts";
 import type { LineWorking } from "../../rules/line.ts";
 import type { Rulebook } from "../../rules/rulebook.ts";
 import { rulebookFor } from "../../site/isps.ts";
@@ -14,7 +14,7 @@ import { computeLine } from "../compute.ts";
 import { layoutOf, recordObject } from "../exports/layout.ts";
 import { openHeading } from "../statements.ts";
 import { billedFor } from "./billed.ts";
-import { daysOf, doubtsOf, isoTime, serviceOf } from "./metering.ts";
+import { counterFactsOf, daysOf, doubtsOf, isoTime, serviceOf } from "./metering.ts";
 import { findSubject, type LineQuery, type Subject } from "./subject.ts";
 
 export type Explanation = ReturnType<typeof explanationOf>;
@@ -55,6 +55,7 @@ function explanationOf(site: Site, subject: Subject, nowMs: number) {
     rests_on_32_bits: working.usage.restsOn32Bits,
     days: daysOf(site, subject, nowMs),
     doubts: doubtsOf(site, subject),
+    counter_facts: counterFactsOf(site, subject),
     transfer: working.inService ? transferOf(book, working) : [],
     orders: working.inService ? ordersOf(book, subject) : [],
     outages: outagesOf(site, subject, working),
@@ -73,8 +74,9 @@ function transferOf(book: Rulebook, { usage, limits }: LineWorking) {
     return {
       direction,
       used_bytes: usage[direction].toString(),
+      proved_bytes: provedBytes(usage, direction).toString(),
       limit_bytes: limit?.bytes.toString() ?? null,
-      blocks_over: limit && blocksOver(book, usage[direction], limit.bytes).toString(),
+      blocks_over: limit && blocksOver(book, provedBytes(usage, direction), limit.bytes).toString(),
       working: limit && limitWorking(book, limit),
       clause: book.limits?.clause ?? null,
     };

@@ -1,6 +1,11 @@
 // The metering part of an explanation: the line's ports, each day's bytes, and each doubt.
-import { lineDailyUsage, tenures } from "../../ledger/usage.ts";
+
+import { factsOfPort, inForce } from "../../ledger/counter-facts.ts";
+import { spansWithin } from "../../ledger/line-days.ts";
+import { lineDailyUsage } from "../../ledger/usage.ts";
+import { describeFacts } from "../../metering/counter-facts.ts";
 import { lineDoubts } from "../../readings/doubts.ts";
+import { portAssignments } from "../../readings/port-assignments.ts";
 import { addDays, type Day, startOfDay } from "../../rules/calendar.ts";
 import { plainDollars } from "../../rules/figures.ts";
 import type { Site } from "../../site/site.ts";
@@ -11,7 +16,7 @@ export function isoTime(timeMs: number): string {
 }
 
 export function serviceOf({ facts, period }: Subject) {
-  return tenures(facts.line, period).map(({ first, last, span }) => ({
+  return spansWithin(facts.line, period).map(({ first, last, span }) => ({
     first,
     last,
     device: span.device,
@@ -28,7 +33,7 @@ export function serviceOf({ facts, period }: Subject) {
  */
 export function daysOf({ ledger, zone }: Site, { facts, period }: Subject, nowMs: number) {
   const metered = new Map(lineDailyUsage(ledger, facts.line, period).map((usage) => [usage.day, usage]));
-  return tenures(facts.line, period).flatMap(({ first, last, span: { device, port } }) => {
+  return spansWithin(facts.line, period).flatMap(({ first, last, span: { device, port } }) => {
     const days: Day[] = [];
     for (let day = first; day <= last && startOfDay(day, zone) < nowMs; day = addDays(day, 1)) days.push(day);
     return days.map((day) => {
@@ -59,4 +64,19 @@ export function doubtsOf(site: Site, { facts, period }: Subject) {
     bytes: doubt.bytes?.toString() ?? null,
     detail,
   }));
+}
+
+/** What staff have stated about the counters of the line's ports, for any of its time on them. */
+export function counterFactsOf(site: Site, { facts, period }: Subject) {
+  return portAssignments(site, facts.line, period).flatMap(({ key, device, port, fromMs, toMs }) =>
+    inForce(key ? factsOfPort(site.ledger, key.portId) : [])
+      .filter((stated) => stated.fromMs < toMs && (stated.untilMs ?? toMs) > fromMs)
+      .map((stated) => ({
+        device,
+        port,
+        from: isoTime(stated.fromMs),
+        until: stated.untilMs === null ? null : isoTime(stated.untilMs),
+        fact: describeFacts(stated),
+      })),
+  );
 }

@@ -20,6 +20,8 @@ const COLUMNS: Record<string, (reading: LineEvidence["readings"][number]) => Cel
   up_sync_bps: (reading) => reading.upSyncBps,
   ordered_bps: (reading) => reading.orderedBps,
   max_speed_bps: (reading) => reading.maxSpeedBps,
+  down_packets: (reading) => reading.downPackets ?? null,
+  up_packets: (reading) => reading.upPackets ?? null,
 };
 
 /**
@@ -30,12 +32,12 @@ export function exportReadings(
   site: Site,
   query: LineQuery,
   nowMs: number,
-): { csv: Iterable<string>; reproduces: boolean } {
+): Omit<LineEvidence, "readings"> & { csv: Iterable<string> } {
   const { facts, period } = findSubject(site, query, nowMs);
-  const { readings, reproduces } = lineEvidence(site, facts.line, period);
+  const { readings, ...about } = lineEvidence(site, facts.line, period);
   const cells = Object.values(COLUMNS);
   const rows = function* () {
     for (const reading of readings) yield cells.map((cell) => cell(reading));
   };
-  return { csv: csvPieces(Object.keys(COLUMNS), rows()), reproduces };
+  return { csv: csvPieces(Object.keys(COLUMNS), rows()), ...about };
 }

@@ -1,10 +1,14 @@
 import { PORT_STATUSES, type PortStatus } from "../../../agent/protocol.ts";
 import { Failure, quote, refuse } from "../../../common/failure.ts";
 import { MAX_SPEED_BPS } from "../../../common/units.ts";
-import { metersOf } from "../../ledger/ports.ts";
+import { findDevice, metersOf } from "../../ledger/ports.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { PortMeter } from "../../metering/port.ts";
-import { type Evidence, ingestHistory, MOST_AHEAD_MS } from "../../readings/ingest.ts";
+import { ALL_ONES } from "../../metering/step.ts";
+import { MOST_AHEAD_MS } from "../../readings/clock-jumps.ts";
+import { type Evidence, ingestHistory } from "../../readings/ingest.ts";
+import { lateReadings } from "../../readings/late-readings.ts";
+import { counted } from "../../rules/wording.ts";
 import { readMaxSpeeds } from "../../site/sections/imports.ts";
 import type { Site } from "../../site/site.ts";
 import type { Row } from "../row.ts";
@@ -14,8 +18,8 @@ import { choice, name, port } from "../values/names.ts";
 import type { Parser } from "../values/value.ts";
 import { KEY_BREAK, type Kind, noEffect, type Review } from "./kind.ts";
 
-const ALL_ONES = { 32: 2n ** 32n - 1n, 64: 2n ** 64n - 1n };
 const OCTETS = { 32: whole(ALL_ONES[32]), 64: whole(ALL_ONES[64]) };
+const packets: Parser<number> = (text, context) => Number(OCTETS[64](text, context) % 2n ** 32n);
 const ticks = count(2 ** 32 - 1);
 /** Any speed that a device reports is accepted here. Metering decides whether to believe it. */
 const claimedSpeed = count(Number.MAX_SAFE_INTEGER, true);
@@ -36,14 +40,14 @@ const status = choice(
 const pastTime: Parser<number> = (text, context) => {
   const timeMs = time(text, context);
   if (timeMs > context.file.nowMs + MOST_AHEAD_MS) {
-    refuse(text, "is in the future, and would make every later reading look old", "Check the time and its offset");
+    refuse(text, "is in the future", "Check the time and its offset");
   }
   return timeMs > 0 ? timeMs : refuse(text, "is the time of a clock that was never set", "Remove the row");
 };
 pastTime.units = time.units;
 
 type Figure = number | null;
-type Packed = [string | null, string | null, 32 | 64, Figure, Figure, PortStatus | null, ...Figure[]];
+type Packed = [string | null, string | null, 32 | 64, Figure, Figure, PortStatus | null, string | null, ...Figure[]];
 
 function stageRow(row: Row, at: number, stage: Stage): void {
   const place = { timeMs: row.need("time", pastTime), device: row.need("device", name), port: row.need("port", port) };
@@ -59,19 +63,23 @@ function stageRow(row: Row, at: number, stage: Stage): void {
     row.may("uptime_ticks", ticks),
     row.may("discontinuity_ticks", ticks),
     row.may("status", status),
+    row.may("serial", name),
     row.may("speed_bps", claimedSpeed),
     row.may("down_sync_bps", claimedSpeed),
     row.may("up_sync_bps", claimedSpeed),
     row.may("ordered_bps", knownSpeed),
     row.may("max_speed_bps", knownSpeed),
+    row.may("down_packets", packets),
+    row.may("up_packets", packets),
   ];
   const known = row.complete(place);
   if (known) stage.add(known.device + KEY_BREAK + known.port, known.timeMs, at, JSON.stringify(packed));
 }
 
 function unpack(port: string, timeMs: number, body: string, deviceMaxBps: number | null): Evidence {
-  const [down, up, bits, uptimeTicks, discontinuityTicks, status, ...speeds]: Packed = JSON.parse(body);
-  const [speedBps = null, downSyncBps = null, upSyncBps = null, orderedBps = null, maxSpeedBps = null] = speeds;
+  const [down, up, bits, uptimeTicks, discontinuityTicks, status, serial, ...figures]: Packed = JSON.parse(body);
+  const [speedBps = null, downSyncBps = null, upSyncBps = null, orderedBps = null, maxSpeedBps = null] = figures;
+  const [downPackets, upPackets] = figures.slice(5);
   return {
     port,
     timeMs,
@@ -84,6 +92,9 @@ function unpack(port: string, timeMs: number, body: string, deviceMaxBps: number
     speedBps,
     downSyncBps,
     upSyncBps,
+    downPackets: downPackets ?? undefined,
+    upPackets: upPackets ?? undefined,
+    serial: serial ?? undefined,
     orderedBps,
     maxSpeedBps: maxSpeedBps ?? deviceMaxBps,
   };
@@ -96,6 +107,7 @@ export const readings: Kind = {
     optional: [
       ...["bits", "uptime_ticks", "discontinuity_ticks", "status"],
       ...["speed_bps", "down_sync_bps", "up_sync_bps", "ordered_bps", "max_speed_bps"],
+      ...["down_packets", "up_packets", "serial"],
     ],
     aliases: { timestamp: "time", datetime: "time", downbytes: "down_octets", upbytes: "up_octets" },
   },
@@ -123,36 +135,47 @@ export const readings: Kind = {
   },
 };
 
-/** Predicts which readings metering will accept, so that a dry run or a repeated import needs no write lock. */
-function* review(site: Site, stage: Stage): Review {
+/** Predicts which readings will be stored, so that neither a dry run nor a repeat needs the write lock. */
+function* review({ ledger }: Site, stage: Stage): Review {
   const effect = noEffect();
-  let [device, meters] = ["", new Map<string, PortMeter>()];
+  let device = { name: "", meters: new Map<string, PortMeter>(), judgeLate: lateReadings(ledger, 0) };
   let previous = { key: "", rank: 0, at: 0, body: "" };
-  let [seenMs, countedMs, done, rivals] = [0, 0, 0, 0];
+  let [meter, port, countedMs]: [PortMeter | undefined, string, number] = [undefined, "", 0];
+  let [done, conflicts, pruned] = [0, 0, 0];
   for (const staged of stage.sorted()) {
     const { key, rank: timeMs, body } = staged;
     if (key !== previous.key) {
-      const [itsDevice = "", port = ""] = key.split(KEY_BREAK);
-      if (itsDevice !== device) [device, meters] = [itsDevice, metersOf(site.ledger, itsDevice)];
-      [seenMs, countedMs] = [meters.get(port)?.seen?.timeMs ?? 0, meters.get(port)?.countedMs ?? 0];
+      const [name = "", itsPort = ""] = key.split(KEY_BREAK);
+      if (name !== device.name) {
+        device = {
+          name,
+          meters: metersOf(ledger, name),
+          judgeLate: lateReadings(ledger, findDevice(ledger, name) ?? 0),
+        };
+      }
+      [meter, port, countedMs] = [device.meters.get(itsPort), itsPort, 0];
     }
     const sameMoment = key === previous.key && timeMs === previous.rank;
-    const hasCounters = !body.startsWith("[null,null,");
+    const isCounted = !body.startsWith("[null,null,");
     if (sameMoment && body === previous.body) effect.repeated++;
-    else if (timeMs > (hasCounters ? countedMs : seenMs)) {
-      effect.added++;
-      seenMs = Math.max(seenMs, timeMs);
-      if (hasCounters) countedMs = timeMs;
-    } else {
+    else if (sameMoment && (!isCounted || countedMs === timeMs)) {
       effect.skipped++;
-      if (sameMoment && rivals++ < 5) {
-        effect.notes.push(
-          `Lines ${previous.at} and ${staged.at} read one port at one time, and differ. The first counts.`,
-        );
-      }
+      const note = `Lines ${previous.at} and ${staged.at} read one port at one time, and differ. The first counts.`;
+      if (conflicts++ < 5) effect.notes.push(note);
+    } else {
+      const isLate = timeMs <= (meter?.seen?.timeMs ?? 0);
+      const verdict = meter && isLate ? device.judgeLate(meter, unpack(port, timeMs, body, null)) : "new";
+      effect[verdict === "new" ? "added" : "skipped"]++;
+      if (verdict === "pruned") pruned++;
+      if (isCounted) countedMs = timeMs;
     }
     previous = staged;
     yield ++done;
+  }
+  if (pruned > 0) {
+    effect.notes.push(
+      `${counted(pruned, "reading")} cannot be metered, because retention has deleted later readings of their ports. Those days stay as they are.`,
+    );
   }
   return effect;
 }

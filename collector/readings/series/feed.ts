@@ -1,10 +1,18 @@
 // Feeds InfluxDB from the ledger. The cursor moves only after a write, which is safe because a repeated point
 // overwrites itself.
 import type { Log } from "../../../common/log.ts";
-import { nextUnsent, saveSeriesCursor, seriesCursor } from "../../ledger/series-cursor.ts";
+import { raiseAlarm } from "../../ledger/alarms.ts";
+import {
+  finishSeriesDeletion,
+  nextSeriesDeletion,
+  nextUnsent,
+  type SeriesDeletion,
+  saveSeriesCursor,
+  seriesCursor,
+} from "../../ledger/series-cursor.ts";
 import type { InfluxSettings } from "../../site/sections/series.ts";
 import type { Site } from "../../site/site.ts";
-import { InfluxFailure, targetOf, writePoints } from "./influx.ts";
+import { deletePoints, InfluxFailure, targetOf, writePoints } from "./influx.ts";
 import { recordRefusal } from "./lag.ts";
 import { pointsFor } from "./points.ts";
 
@@ -19,6 +27,8 @@ export async function feedSeries(
   stopping?: AbortSignal,
 ): Promise<boolean> {
   const { ledger } = site;
+  const deletion = nextSeriesDeletion(ledger);
+  if (deletion) return deleteOutdated(site, influx, deletion, log, stopping);
   const cursor = seriesCursor(ledger, targetOf(influx));
   const unsent = nextUnsent(ledger, cursor, BATCH_POINTS);
   if (!unsent) return false;
@@ -41,5 +51,28 @@ export async function feedSeries(
     }
     saveSeriesCursor(ledger, unsent.next);
   });
+  return true;
+}
+
+async function deleteOutdated(
+  { ledger }: Site,
+  influx: InfluxSettings,
+  deletion: SeriesDeletion & { id: number },
+  log: Log,
+  stopping?: AbortSignal,
+): Promise<boolean> {
+  try {
+    await deletePoints(influx, deletion, stopping);
+  } catch (error) {
+    if (stopping?.aborted) return false;
+    // Only InfluxDB 1 and 2 delete by query, and only for a user who may. Waiting for the others would block the feed.
+    if (!(error instanceof InfluxFailure) || !error.answered) throw error;
+    const cause = `InfluxDB would not delete outdated points, so its graphs may show some bytes twice: ${error.problems[0]?.cause}`;
+    const remedy = "Billing is not affected. Empty the database, then run `linemeter series resend`";
+    log.warn({ device: deletion.device, port: deletion.port }, cause);
+    const alarm = { kind: "influx-outdated", subject: "influx", severity: "warning", cause, remedy } as const;
+    ledger.write(() => raiseAlarm(ledger, alarm, Date.now()));
+  }
+  ledger.write(() => finishSeriesDeletion(ledger, deletion.id));
   return true;
 }

@@ -1,10 +1,10 @@
 // A line's readings for graphs: from InfluxDB if it has all of them, and otherwise from the ledger.
 import { MINUTE_MS } from "../../../common/units.ts";
+import type { Days } from "../../ledger/line-days.ts";
 import { portReadings } from "../../ledger/readings.ts";
-import type { Days } from "../../ledger/usage.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { InfluxSettings } from "../../site/sections/series.ts";
-import { type Tenure, tenuresOf } from "../port-assignments.ts";
+import { type AssignedPort, portAssignments } from "../port-assignments.ts";
 import { InfluxFailure, MEASUREMENT, query, tagValue } from "./influx.ts";
 import { type SeriesSite, seriesLag } from "./lag.ts";
 import { type Point, type Throughput, throughput } from "./throughput.ts";
@@ -28,7 +28,7 @@ interface Row {
  * Throughput and sync rates in five-minute steps, covering only the days on which the line was assigned to each port.
  */
 export async function lineHistory(site: SeriesSite, line: Line, days: Days, nowMs: number): Promise<LineHistory> {
-  const assignments = tenuresOf(site, line, days);
+  const assignments = portAssignments(site, line, days);
   const { influx } = site.settings;
   const lag = seriesLag(site, nowMs);
   if (influx?.graphs === "influx" && lag && lag.lagMs <= MAX_LAG_MS && !lag.refused) {
@@ -44,7 +44,7 @@ export async function lineHistory(site: SeriesSite, line: Line, days: Days, nowM
 }
 
 /** Queries by port, because a point's line tag is not updated when the inventory is corrected later. */
-async function fromInflux(influx: InfluxSettings, { device, port, fromMs, toMs }: Tenure): Promise<Point[]> {
+async function fromInflux(influx: InfluxSettings, { device, port, fromMs, toMs }: AssignedPort): Promise<Point[]> {
   const rows = await query<Row>(
     influx,
     `SELECT down_bytes, up_bytes, down_sync_bps, up_sync_bps FROM ${MEASUREMENT} WHERE device = $device AND port = $port
@@ -60,7 +60,7 @@ async function fromInflux(influx: InfluxSettings, { device, port, fromMs, toMs }
   }));
 }
 
-function fromLedger({ ledger }: SeriesSite, { key, fromMs, toMs }: Tenure): Point[] {
+function fromLedger({ ledger }: SeriesSite, { key, fromMs, toMs }: AssignedPort): Point[] {
   return (key ? portReadings(ledger, key, fromMs, toMs) : []).map((raw) => ({
     timeMs: raw.timeMs,
     downBytes: Number(raw.downAdded),

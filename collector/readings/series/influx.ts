@@ -1,6 +1,7 @@
 // The only file that talks to InfluxDB.
-import { FieldType, InfluxDB, type IPoint } from "influx";
+import { FieldType, InfluxDB, type IPoint, ResultError } from "influx";
 import { Failure, messageOf } from "../../../common/failure.ts";
+import type { SeriesDeletion } from "../../ledger/series-cursor.ts";
 import type { InfluxSettings } from "../../site/sections/series.ts";
 
 export const MEASUREMENT = "port";
@@ -76,6 +77,8 @@ async function withClient<Result>(
 export class InfluxFailure extends Failure {
   /** The HTTP status, if the server answered. */
   readonly status: number | undefined;
+  /** The server refused the request itself, so trying again is of no use. */
+  readonly answered: boolean;
 
   constructor(settings: InfluxSettings, error: unknown) {
     const status = error instanceof Error ? Number(/^A (\d{3}) /.exec(error.message)?.[1]) || undefined : undefined;
@@ -88,6 +91,8 @@ export class InfluxFailure extends Failure {
         : "Check that the server runs and that influx.url and influx.database name it";
     super({ place: `InfluxDB at ${settings.url}`, cause, remedy }, "unavailable");
     this.status = status;
+    this.answered =
+      error instanceof ResultError || (status !== undefined && status < 500 && status !== 401 && status !== 429);
   }
 }
 
@@ -104,6 +109,16 @@ export async function writePoints(settings: InfluxSettings, points: IPoint[], st
     );
     await write();
   }
+}
+
+export async function deletePoints(
+  settings: InfluxSettings,
+  { device, port, firstMs, lastMs }: SeriesDeletion,
+  stopping?: AbortSignal,
+): Promise<void> {
+  const text = `DELETE FROM ${MEASUREMENT} WHERE device = $device AND port = $port AND time >= ${firstMs}ms AND time <= ${lastMs}ms`;
+  const placeholders = { device: tagValue(device), port: tagValue(port) };
+  await withClient(settings, WRITE_DEADLINE_MS, (client) => client.query(text, { placeholders }), stopping);
 }
 
 /** Runs a query. Pass untrusted values as placeholders, never in the query text. */

@@ -1,5 +1,4 @@
 // The alarms that a delivery can raise.
-import { MAX_CLOCK_SKEW_MS } from "../../../agent/protocol.ts";
 import { quote } from "../../../common/failure.ts";
 import { formatDuration, groupDigits } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
@@ -41,17 +40,10 @@ interface Outcome {
   refusedReadings: number;
   /** Readings thinned since the agent's previous report. */
   thinned: number;
-  /** How far the collector's clock is behind the time through which the agent had already delivered. */
-  earlierMs: number;
 }
 
 export function* deliveryAlarms(subject: string, outcome: Outcome): Generator<Alarm> {
-  const { claimedName, refusedBatch, refusedReadings, thinned, earlierMs } = outcome;
-  if (earlierMs > MAX_CLOCK_SKEW_MS) {
-    const cause = `The collector's clock went back by ${formatDuration(earlierMs)}, so readings count nothing until it passes their ports' latest`;
-    const remedy = "Wait, and the counters will cover the gap; or restore a backup from before the clock was wrong";
-    yield { kind: "clock-set-back", subject, severity: "fault", cause, remedy };
-  }
+  const { claimedName, refusedBatch, refusedReadings, thinned } = outcome;
   if (refusedBatch !== undefined) {
     const cause = `A batch from agent ${subject} was refused: ${refusedBatch}`;
     const remedy = "Fix the cause, then run `linemeter spool requeue` on the agent";

@@ -1,7 +1,7 @@
 import { MINUTE_MS } from "../../../common/units.ts";
+import type { Days } from "../../ledger/line-days.ts";
 import { portReadings } from "../../ledger/readings.ts";
-import type { Days } from "../../ledger/usage.ts";
-import { tenuresOf } from "../../readings/port-assignments.ts";
+import { portAssignments } from "../../readings/port-assignments.ts";
 import type { Line, LineFacts, OutageReport } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
 
@@ -26,7 +26,7 @@ export function contradictions(site: Site, { line, outages }: LineFacts, days: D
 
 function contradictionOf(site: Site, line: Line, outage: OutageReport, days: Days): Contradiction | undefined {
   const found = { outage, bytes: 0n, fromMs: Number.POSITIVE_INFINITY, toMs: 0 };
-  for (const { key, ...assignment } of tenuresOf(site, line, days)) {
+  for (const { key, ...assignment } of portAssignments(site, line, days)) {
     const fromMs = Math.max(assignment.fromMs, outage.reportedMs + EDGE_MS);
     const toMs = Math.min(assignment.toMs, (outage.restoredMs ?? Number.POSITIVE_INFINITY) - EDGE_MS);
     if (!key || fromMs >= toMs) continue;

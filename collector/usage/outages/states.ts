@@ -1,11 +1,11 @@
 // A line's port states over time, for the days on which it was assigned to each port.
+import type { Days } from "../../ledger/line-days.ts";
 import { windowsAfter } from "../../ledger/maintenance.ts";
 import { portStateChanges } from "../../ledger/port-states.ts";
 import { metersOf, type PortName } from "../../ledger/ports.ts";
-import type { Days } from "../../ledger/usage.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { gapStart, isGap, NOT_READ, type PortState } from "../../metering/state.ts";
-import { tenuresOf } from "../../readings/port-assignments.ts";
+import { portAssignments } from "../../readings/port-assignments.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
 
@@ -42,7 +42,7 @@ export function lineStates(
   nowMs: number,
   lastStateOf = lastPortStates(site),
 ): StateStretch[] {
-  return tenuresOf(site, line, days).flatMap((assignment) => {
+  return portAssignments(site, line, days).flatMap((assignment) => {
     const endMs = Math.min(assignment.toMs, nowMs);
     const unknownFrom = (sinceMs: number) => ({ sinceMs, state: "unknown" as const, word: NOT_READ });
     const seen = lastStateOf(assignment);

@@ -4,13 +4,8 @@ import { PORT_STATUSES } from "../../../agent/protocol.ts";
 import { findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
 import { findPort } from "../../../collector/ledger/ports.ts";
 import { portReadings } from "../../../collector/ledger/readings.ts";
-import {
-  lateUsageRevision,
-  lineDailyUsage,
-  linesWithLateUsage,
-  lineUsage,
-  watchUsageThrough,
-} from "../../../collector/ledger/usage.ts";
+import { lineDailyUsage, lineUsage } from "../../../collector/ledger/usage.ts";
+import { lateUsageRevision, linesWithLateUsage, watchUsageThrough } from "../../../collector/ledger/usage-writes.ts";
 import { lineDoubts } from "../../../collector/readings/doubts.ts";
 import { lineEvidence } from "../../../collector/readings/evidence.ts";
 import { ingestHistory, ingestPolls } from "../../../collector/readings/ingest.ts";

@@ -21,6 +21,7 @@ import { level } from "./usage-summary.ts";
 
 const side = z.object({
   used_bytes: bytes,
+  proved_bytes: bytes.describe("The part of the use that counts toward overage"),
   limit_bytes: bytes.nullable().describe("Orders included; null when the tariff sets no limit"),
   base_limit_bytes: bytes.nullable(),
   limit_working: z.string().nullable(),

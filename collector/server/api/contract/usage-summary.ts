@@ -7,7 +7,7 @@ import { concern } from "./network.ts";
 import { outbox } from "./notices.ts";
 
 export const level = z
-  .enum(["over", "near", "heading", "ok", "idle"])
+  .enum(["over", "near", "heading", "unmetered", "ok", "idle"])
   .describe("near: 80% of a limit or more; heading: projected to pass one; idle: not in service in the period");
 
 const side = z.object({

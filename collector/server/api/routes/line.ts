@@ -6,9 +6,10 @@ import { billedFor } from "../../../billing/explain/billed.ts";
 import { exportReadings } from "../../../billing/explain/readings.ts";
 import { findSubject, type Subject } from "../../../billing/explain/subject.ts";
 import { findExemption } from "../../../ledger/enforcement.ts";
+import { type Days, spansWithin } from "../../../ledger/line-days.ts";
 import { isRestricted } from "../../../ledger/measures.ts";
 import { orderTimes } from "../../../ledger/pages.ts";
-import { type Days, lineDailyUsage, tenures } from "../../../ledger/usage.ts";
+import { lineDailyUsage } from "../../../ledger/usage.ts";
 import { presentState } from "../../../metering/state.ts";
 import { type LineDoubt, lineDoubts } from "../../../readings/doubts.ts";
 import { lineHistory } from "../../../readings/series/history.ts";
@@ -43,6 +44,7 @@ function standingIn({ site, nowMs }: Context, { facts, isp, period }: Subject, {
     return {
       ...rest,
       used_bytes: usedBytes,
+      proved_bytes: rest.provedBytes,
       limit_bytes: rest.limitBytes,
       base_limit_bytes: limit?.baseBytes ?? null,
       limit_working: limit && limitWorking(book, limit),
@@ -152,7 +154,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       up_sync_bps: steps.map((step) => step.upSyncBps),
       down_95th_bps: down95thBps,
       up_95th_bps: up95thBps,
-      ordered: tenures(facts.line, days).map(({ span, ...assigned }) => ({
+      ordered: spansWithin(facts.line, days).map(({ span, ...assigned }) => ({
         ...times(assigned),
         down_bps: span.downBps,
         up_bps: span.upBps,

@@ -3,6 +3,7 @@ import { listIncidents } from "../../../ledger/incidents.ts";
 import { countMeasures } from "../../../ledger/measures.ts";
 import { countIncidents, countOpenReports } from "../../../ledger/pages.ts";
 import {
+  countMetered,
   type LevelTotal,
   leadingRows,
   levelTotals,
@@ -76,6 +77,7 @@ export function overviewOf(call: Context) {
     now: nowMs,
     ...freshness(call),
     ...showTotals(totals),
+    metered_now: countMetered(ledger, isp),
     isps: isps.map((id) => ({ isp: id, ...showTotals(totals.filter((total) => total.isp === id)) })),
     over: first({ sort: "percent", levels: ["over"] }),
     near: first({ sort: "percent", levels: ["near"] }),

@@ -32,6 +32,7 @@ export function Usage({ line, side, direction, series }: UsageProps) {
         <Headline
           facts={{
             Used: size(side.used_bytes),
+            "Counts toward overage": side.proved_bytes !== side.used_bytes && size(side.proved_bytes),
             Limit: limit,
             Projected: running && side.projected_bytes && size(side.projected_bytes),
             Overage: !isZero(side.overage) && <span class="tone-bad toned">{money(side.overage)}</span>,

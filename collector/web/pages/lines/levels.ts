@@ -11,6 +11,7 @@ export const LEVELS = {
   over: { tone: "bad", label: "Over limit" },
   near: { tone: "warn", label: "Near limit" },
   heading: { tone: "info", label: "Heading over", icon: TrendingUp },
+  unmetered: { tone: "warn", label: "Not metered", icon: CircleHelp },
   ok: { tone: "good", label: "On track" },
   idle: { tone: "plain", label: "Not in service" },
 } satisfies Record<ListedLine["level"], Status>;

@@ -1,7 +1,7 @@
-import { CircleAlert, TrendingUp, TriangleAlert } from "lucide-preact";
+import { CircleAlert, Gauge, TrendingUp, TriangleAlert } from "lucide-preact";
 import { groupDigits } from "../../../../common/units.ts";
 import { withQuery } from "../../data/router.ts";
-import { money } from "../../format/figures.ts";
+import { counted, money } from "../../format/figures.ts";
 import { Stat } from "../../ui/card.tsx";
 import { LEVELS, PORT_STATES } from "../lines/levels.ts";
 import type { Overview } from "./model.ts";
@@ -14,8 +14,17 @@ const WARNING_LEVELS = [
 
 export function Figures({ overview, isp }: { overview: Overview; isp?: string }) {
   const lines = (query: Record<string, string>) => withQuery("/lines", { ...query, isp });
+  const { sold, metered } = overview.metered_now;
   return (
     <div class="stats">
+      <Stat
+        label="Metered now"
+        icon={Gauge}
+        tone={metered < sold ? "bad" : "good"}
+        value={groupDigits(metered)}
+        detail={`Of ${counted(sold, "line")} in service`}
+        href={lines(metered < sold ? { level: "unmetered" } : {})}
+      />
       {WARNING_LEVELS.map(({ level, ...look }) => (
         <Stat
           key={level}

@@ -1,0 +1,59 @@
+// Works through the ports that wait to be metered again. Each slice is one short transaction, so polling goes on
+// meanwhile, and whatever a crash interrupts is still in the queue.
+import { setTimeout as sleep } from "node:timers/promises";
+import { emptyJournal } from "../ledger/readings.ts";
+import { queuedDevices, queuedPorts, takeFromQueue } from "../ledger/remeter-queue.ts";
+import { seriesCursor } from "../ledger/series-cursor.ts";
+import type { Site } from "../site/site.ts";
+import { DeviceMeters } from "./device-meters.ts";
+import { meterAgain } from "./replay.ts";
+
+export const SLICE_MS = 150;
+/** Long enough for another process that is waiting for the write lock to get it. */
+export const PAUSE_BETWEEN_SLICES_MS = 15;
+
+export interface CatchUpOptions {
+  stopping?: AbortSignal;
+  onProgress?(done: number, total: number): void;
+}
+
+/** Meters again the ports that are in the queue now. Returns how many there were. */
+export async function catchUp(site: Site, { stopping, onProgress }: CatchUpOptions = {}): Promise<number> {
+  const devices = queuedDevices(site.ledger);
+  const total = devices.reduce((sum, { ports }) => sum + ports, 0);
+  let done = 0;
+  for (const { device } of devices) {
+    const waiting = queuedPorts(site.ledger, device);
+    while (waiting.length > 0 && !stopping?.aborted) {
+      if (done > 0) await sleep(PAUSE_BETWEEN_SLICES_MS);
+      done += waiting.splice(0, meterQueuedPorts(site, device, waiting, SLICE_MS)).length;
+      onProgress?.(Math.min(done, total), total);
+    }
+  }
+  return done;
+}
+
+/** Meters again those of `ports` that are queued, in one transaction. Returns how many it got through in `limitMs`. */
+export function meterQueuedPorts(
+  site: Site,
+  name: string,
+  ports: string[],
+  limitMs = Number.POSITIVE_INFINITY,
+): number {
+  const { ledger } = site;
+  return ledger.write(() => {
+    const [device, nowMs] = [new DeviceMeters(site, name), Date.now()];
+    emptyJournal(ledger, device.id, seriesCursor(ledger).journalId);
+    const stopAt = performance.now() + limitMs;
+    let done = 0;
+    for (const port of ports) {
+      const meter = device.ports.get(port);
+      const fromMs = meter && takeFromQueue(ledger, meter.id);
+      if (meter && fromMs !== undefined) meterAgain(device, meter, fromMs, nowMs);
+      done++;
+      if (performance.now() >= stopAt) break;
+    }
+    device.save();
+    return done;
+  });
+}
