@@ -143,3 +143,13 @@ export function groupDigits(value: bigint | number | string): string {
 export function formatMoney(amount: Decimal): string {
   return `${amount.isNegative() && !amount.isZero() ? "-" : ""}$${groupDigits(amount.abs().toFixed(2))}`;
 }
+
+/** `Math.max` and `Math.min` do not take bigints. */
+export function larger(a: bigint, b: bigint): bigint {
+  if (a > b) return a;
+  return b;
+}
+
+export function smaller(a: bigint, b: bigint): bigint {
+  return a + b - larger(a, b);
+}

@@ -9,6 +9,7 @@ import { clearAlarms, forgetAgent } from "../../collector/server/health/upkeep.t
 import { collectorLock } from "../../collector/site/lock.ts";
 import { seriesSections } from "../../collector/site/sections/series.ts";
 import { siteSections } from "../../collector/site/settings.ts";
+import { refreshFindings } from "../../collector/usage/verify/current.ts";
 import { toJson } from "../../common/json.ts";
 import { isLocked } from "../../common/lock.ts";
 import { commonSections } from "../../config/settings.ts";
@@ -40,9 +41,11 @@ interface StatusReport {
 function collectorReport(file: string): Promise<StatusReport> {
   // Skip the InfluxDB credentials, so that staff without the password can run `status`.
   const influx = z.object(seriesSections.influx.unwrap().shape).omit({ username: true, password: true }).optional();
-  return withSiteOn(readSettings(file, { ...siteSections, influx }), (site) => {
+  return withSiteOn(readSettings(file, { ...siteSections, influx }), async (site) => {
+    const isRunning = isLocked(collectorLock(site.settings));
+    if (!isRunning) await refreshFindings(site);
     let health: Health = healthOf(site, Date.now());
-    if (!isLocked(collectorLock(site.settings))) {
+    if (!isRunning) {
       health = { ...health, healthy: false, concerns: [STOPPED, ...health.concerns] };
     }
     return { ...health, text: statusText(health), document: healthDocument(health) };

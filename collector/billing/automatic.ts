@@ -36,12 +36,15 @@ export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
   return due;
 }
 
+/** The `wait_for` setting cannot leave these out. A finding of `verify` is passed by accepting it. */
+const ALWAYS_HOLD: readonly string[] = ["boundary", "untrusted-counters"];
+
 /** Describes why the period cannot close automatically, or returns null if it can. */
 async function reasonToHold(snapshot: Snapshot, { isp, period }: IspPeriod): Promise<string | null> {
   try {
     const { groups } = await reviewPeriod(snapshot, isp, period, 0);
     const { wait_for } = snapshot.settings.closing;
-    const blocking = groups.filter(({ kind }) => kind === "boundary" || wait_for.includes(kind));
+    const blocking = groups.filter(({ kind }) => ALWAYS_HOLD.includes(kind) || wait_for.includes(kind));
     return blocking.map(describeGroup).join("; ") || null;
   } catch (error) {
     // An error such as a line with no rate needs a person, so hold the period as for any other concern.

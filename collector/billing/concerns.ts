@@ -9,7 +9,6 @@ import type { LineWorking } from "../rules/line.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
 import type { CONCERN_KINDS } from "../site/sections/billing.ts";
 import { contradictions } from "../usage/outages/contradictions.ts";
-import { timeInService } from "../usage/standing.ts";
 import { waivedAmount } from "./adjustments.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -66,7 +65,6 @@ export function lineConcerns(
     concerns.push({ kind, line: facts.line.id, reference, detail });
   checkOverage(working, waivers, addConcern);
   if (facts.outages.length > 0) checkOutages(snapshot, period, facts, working, addConcern);
-  checkMetering(snapshot, period, facts, working, addConcern);
   return concerns;
 }
 
@@ -127,20 +125,4 @@ function checkOutages(
     if (report.restoredMs === null) addConcern("open-outage", report.id, `${reported} is still open`);
     if (report.cause === null) addConcern("no-cause", report.id, `${reported} has no cause`);
   }
-}
-
-function checkMetering(
-  { zone, settings, nowMs }: Snapshot,
-  period: Period,
-  { line }: LineFacts,
-  { usage }: LineWorking,
-  addConcern: AddConcern,
-): void {
-  const inServiceMs = timeInService(line, period, zone, nowMs).pastMs;
-  if (usage.meteredMs * 100 >= inServiceMs * settings.closing.least_metered_percent) return;
-  addConcern(
-    "poorly-metered",
-    null,
-    `${Math.floor((usage.meteredMs * 1000) / inServiceMs) / 10}% of its time in service was metered`,
-  );
 }

@@ -17,6 +17,7 @@ import {
 } from "./concerns.ts";
 import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
 import { type ControlTotal, controlTotal, RunningTotals } from "./exports/totals.ts";
+import { findingConcerns, meteringConcerns } from "./metering-concerns.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
 import { openHeading } from "./statements.ts";
 
@@ -39,6 +40,14 @@ export interface Review {
 const CONCERN_TEXT: Record<ConcernKind, [title: string, remedy: string]> = {
   boundary: ["Days that do not meet a closed period", BOUNDARY_REMEDY],
   "agent-backlog": ["Agents that may still hold readings", "Wait for them, or see `linemeter status`"],
+  "untrusted-counters": [
+    "Counters that cannot be trusted",
+    "Follow each remedy in `linemeter verify`, or accept the finding",
+  ],
+  "unproved-overage": [
+    "Overage that an earlier release metered across a gap or a change of line",
+    "Meter the port again, so that only proved bytes count",
+  ],
   "high-overage": ["Overage above the line's monthly charge", "Check it with `linemeter explain`, or waive it"],
   "32-bit-overage": ["Overage that rests on 32-bit counters", "Check it with `linemeter explain`, or waive it"],
   "late-overage": ["Overage added to a closed period", "Check it with `linemeter explain`, or waive it in that period"],
@@ -77,10 +86,15 @@ function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: Runni
   const { ledger } = snapshot;
   yield [...boundaryConcerns(snapshot, isp.id, period), ...agentConcerns(snapshot, period)];
 
+  const unread = new Map<string, string>();
+  yield* findingConcerns(snapshot, isp.id, period, unread);
+
   const waivers = waiversOf(ledger, isp.id, period.name);
   for (const [{ records, line }] of ownRecords(snapshot, isp, period)) {
     totals.add(records);
-    if (line) yield lineConcerns(snapshot, period, line.facts, line.working, waivers);
+    if (!line) continue;
+    yield lineConcerns(snapshot, period, line.facts, line.working, waivers);
+    yield meteringConcerns(snapshot, period, line.facts, line.working, unread.get(line.facts.line.id));
   }
 
   const corrected = statementsCorrectedIn(ledger, isp.id, period.name);

@@ -9,6 +9,7 @@ import { addDays, dayAt, formatLocalTime, startOfDay } from "../rules/calendar.t
 import { DIRECTIONS, type Direction, type Line, type LineSpan } from "../rules/facts.ts";
 import { spanOn } from "../rules/service.ts";
 import { type Standing, standingOf } from "../usage/standing.ts";
+import { openFindingOn } from "../usage/verify/current.ts";
 import { type EnforcingSite, type Policy, policyOf } from "./policy.ts";
 
 /** Doubts that suggest a faulty counter. Restarts and gaps are left out, because they can only undercount. */
@@ -58,7 +59,8 @@ function lastOnPort(line: Line, span: LineSpan): LineSpan {
   return next?.device === span.device && next.port === span.port ? lastOnPort(line, next) : span;
 }
 
-export function meteringDoubt({ ledger, zone }: EnforcingSite, breach: Breach, nowMs: number): Obstacle | undefined {
+export function meteringDoubt(site: EnforcingSite, breach: Breach, nowMs: number): Obstacle | undefined {
+  const { ledger, zone } = site;
   const { standing, policy, direction } = breach;
   if (standing.restsOn32Bits) {
     return { rule: "32-bit", reason: "Some of its use was counted from 32-bit counters." };
@@ -70,7 +72,14 @@ export function meteringDoubt({ ledger, zone }: EnforcingSite, breach: Breach, n
   const doubt = (
     port ? portDoubts(ledger, port.portId, nowMs - policy.doubt_window, Number.MAX_SAFE_INTEGER) : []
   ).find((each) => SUSPECT_STEPS.includes(each.kind) && (each.direction ?? direction) === direction);
-  if (!doubt) return undefined;
+  if (!doubt) return openFinding(site, standing, nowMs);
   const when = `${formatLocalTime(doubt.toMs, zone)}, within the last ${formatDuration(policy.doubt_window)}`;
   return { rule: "doubtful-steps", reason: `Its counter gave a doubtful step (${doubt.kind}) at ${when}.` };
+}
+
+function openFinding(site: EnforcingSite, { line, span, period }: Standing, nowMs: number): Obstacle | undefined {
+  const finding = openFindingOn(site, line, span.device, period, nowMs);
+  return (
+    finding && { rule: "open-finding", reason: `\`linemeter verify\` has an open finding on it (${finding.kind}).` }
+  );
 }

@@ -3,7 +3,7 @@ import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLine, overlappingAssignments, type PortAssignment } from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
-import { changingSpans } from "../readings/line-changes.ts";
+import { changingSpans } from "../readings/span-changes.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Line, LineSpan } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";

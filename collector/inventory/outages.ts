@@ -2,7 +2,7 @@ import { Failure, type Problem, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts, findOutage, findOutageReport, ispOfLine } from "../ledger/inventory.ts";
 import { deleteOutage, putOutage } from "../ledger/inventory-writes.ts";
-import { MOST_AHEAD_MS } from "../readings/clock-jumps.ts";
+import { MAX_AHEAD_MS } from "../readings/clock-jumps.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { OutageReport } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
@@ -40,7 +40,7 @@ function timeProblems(report: OutageReport, zone: string, nowMs: number): Proble
     .filter(([first, then]) => (times[then] ?? Number.POSITIVE_INFINITY) < (times[first] ?? 0))
     .map(([first, then]) => ({ cause: `${shown(then)} is before ${shown(first)}`, remedy: "Correct the times" }));
   for (const name of ["reported", "restored", "notified"] as const) {
-    if ((times[name] ?? 0) <= nowMs + MOST_AHEAD_MS) continue;
+    if ((times[name] ?? 0) <= nowMs + MAX_AHEAD_MS) continue;
     problems.push({ cause: `${shown(name)} is in the future`, remedy: "Correct it, or enter it once it has happened" });
   }
   if (notified !== null && restored === null) {

@@ -53,6 +53,11 @@ export function agentsWithQueuedReadings(ledger: Ledger, beforeMs: number): Agen
   return ledger.sql<AgentRow>(`${AGENTS} WHERE delivered_through_ms < ? ORDER BY name`).all(beforeMs).map(toAgent);
 }
 
+export function agentsPolling(ledger: Ledger, device: string): AgentRecord[] {
+  const polls = "EXISTS (SELECT 1 FROM device_health WHERE agent = name AND device = ?)";
+  return ledger.sql<AgentRow>(`${AGENTS} WHERE ${polls} ORDER BY name`).all(device).map(toAgent);
+}
+
 export function saveAgent(ledger: Ledger, agent: AgentRecord): void {
   ledger
     .sql(

@@ -51,6 +51,20 @@ export class Ledger {
     }
   }
 
+  /** Runs `work` in a write transaction, and then undoes all that it wrote. */
+  tryOut<Result>(work: () => Result): Result {
+    let outcome: { result: Result } | undefined;
+    try {
+      this.write(() => {
+        outcome = { result: work() };
+        throw outcome;
+      });
+    } catch (thrown) {
+      if (thrown !== outcome) throw thrown;
+    }
+    return (outcome as { result: Result }).result;
+  }
+
   /** A counter that increases whenever any process changes the database. */
   revision(): number {
     const count = (query: string) => this.sql<number>(query).pluck().get() ?? 0;

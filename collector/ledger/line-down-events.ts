@@ -1,6 +1,6 @@
 // Line-down events, from which incidents are built. Each row of the table `falls` is one event: a sold port going from
 // up to down, and the time when it came back. The column `word` holds the status that the device reported.
-import type { Fall, IncidentKind } from "../metering/incident-grouping.ts";
+import type { DownEvent, IncidentKind } from "../metering/incident-grouping.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { Ledger } from "./ledger.ts";
 import type { NumberedStateChange } from "./port-states.ts";
@@ -57,22 +57,22 @@ export function ungroupedDownEvents(
   kind: IncidentKind,
   fromMs: number,
   toMs: number,
-): Fall[] {
+): DownEvent[] {
   return ledger
-    .sql<Fall>(
+    .sql<DownEvent>(
       `SELECT port, down_ms AS downMs FROM falls WHERE device = ? AND down_ms BETWEEN ? AND ? AND kind = ? AND +incident IS NULL
        ORDER BY down_ms`,
     )
     .all(device, fromMs, toMs, kind);
 }
 
-export function assignDownEvent(ledger: Ledger, device: string, { port, downMs }: Fall, incident: number): void {
+export function assignDownEvent(ledger: Ledger, device: string, { port, downMs }: DownEvent, incident: number): void {
   ledger
     .sql("UPDATE falls SET incident = ? WHERE device = ? AND down_ms = ? AND port = ?")
     .run(incident, device, downMs, port);
 }
 
-export interface PortOutage extends Fall {
+export interface PortOutage extends DownEvent {
   upMs: number | null;
   word: string;
 }

@@ -16,6 +16,7 @@ const RULES = [
   "32-bit",
   "poorly-metered",
   "doubtful-steps",
+  "open-finding",
   "no-notice",
   "grace",
   "ending",

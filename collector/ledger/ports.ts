@@ -22,11 +22,6 @@ export function findPort(ledger: Ledger, { device, port }: PortName): PortKey | 
     .get(device, port);
 }
 
-/** Every device that has ever been read. */
-export function meteredDevices(ledger: Ledger): string[] {
-  return ledger.sql<string>("SELECT name FROM devices ORDER BY name").pluck().all();
-}
-
 export function deviceName(ledger: Ledger, deviceId: number): string {
   return ledger.sql<string>("SELECT name FROM devices WHERE id = ?").pluck().get(deviceId) ?? "";
 }
@@ -102,6 +97,21 @@ export function noteLinesChanged(ledger: Ledger, portId: number, nowMs: number):
 export function portsMatching(ledger: Ledger, deviceId: number, glob: string): string[] {
   const query = `SELECT name FROM ports WHERE device = @deviceId AND ${portMatches("name", "@glob")} ORDER BY id`;
   return ledger.sql<string>(query).pluck().all({ deviceId, glob });
+}
+
+/** The devices that have ports with these names on which no line was ever sold, those with the most first. */
+export function devicesWithUnsoldPorts(
+  ledger: Ledger,
+  names: string[],
+): { device: string; ports: number; firstSeenMs: number }[] {
+  return ledger
+    .sql<{ device: string; ports: number; firstSeenMs: number }>(
+      `SELECT v.name AS device, count(*) AS ports, min(p.first_seen_ms) AS firstSeenMs
+       FROM devices v CROSS JOIN json_each(?) j CROSS JOIN ports p ON p.device = v.id AND p.name = j.value
+       WHERE NOT EXISTS (SELECT 1 FROM line_spans s WHERE s.device = v.name AND s.port = p.name)
+       GROUP BY v.name ORDER BY ports DESC, firstSeenMs DESC`,
+    )
+    .all(JSON.stringify(names));
 }
 
 /** The speed ordered on a port, in the faster direction, by each span of its lines. Oldest first. */

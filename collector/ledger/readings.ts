@@ -1,6 +1,6 @@
 // Raw readings: appended to the journal, then moved into a chunk for each port.
 import { DAY_MS } from "../../common/units.ts";
-import { CHUNK_TARGET_READINGS, insertChunk, MAX_CHUNK_READINGS } from "./chunks.ts";
+import { CHUNK_TARGET_READINGS, chunkRanges, chunkReadings, insertChunk, MAX_CHUNK_READINGS } from "./chunks.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import type { PortKey } from "./ports.ts";
@@ -82,6 +82,25 @@ export function journalReadings(ledger: Ledger, deviceId: number): Map<number, R
   return byPort;
 }
 
+/** Like `portReadings`, for many ports of one device. The device's journal is unpacked only once. */
+export function portReader(
+  ledger: Ledger,
+  deviceId: number,
+): (portId: number, fromMs: number, toMs: number) => RawReading[] {
+  let journal: Map<number, RawReading[]> | undefined;
+  return (portId, fromMs, toMs) => {
+    journal ??= journalReadings(ledger, deviceId);
+    const found: RawReading[] = [];
+    for (const { id, firstMs } of chunkRanges(ledger, portId, fromMs))
+      if (firstMs < toMs) chunkReadings(ledger, id, found);
+    // The journal may have been moved into chunks since it was read, so a time can occur twice.
+    return [...found, ...(journal.get(portId) ?? [])]
+      .filter(({ timeMs }) => timeMs >= fromMs && timeMs < toMs)
+      .sort((a, b) => a.timeMs - b.timeMs)
+      .filter((raw, at, all) => raw.timeMs !== all[at - 1]?.timeMs);
+  };
+}
+
 /** A port's readings from `fromMs` up to `toMs`, oldest first. */
 export function portReadings(
   ledger: Ledger,
@@ -108,7 +127,7 @@ export function latestJournalId(ledger: Ledger): number {
   return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").pluck().get() ?? 0;
 }
 
-/** Increases with each change that can alter a whole month's usage at once: an import, or metering again. */
+/** Increases with each change that can alter a whole month's usage at once, or what `verify` finds: an import, a new fact or a rename. */
 export function bulkChangeCount(ledger: Ledger): number {
   return Number(readMark(ledger, "readings.bulk_changes") ?? 0);
 }

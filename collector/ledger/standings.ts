@@ -98,6 +98,12 @@ export function soldDevices(ledger: Ledger): string[] {
   return ledger.sql<string>("SELECT DISTINCT device FROM line_spans ORDER BY device").pluck().all();
 }
 
+export function devicesOfIsp(ledger: Ledger, isp: string): string[] {
+  const query =
+    "SELECT DISTINCT device FROM lines l CROSS JOIN line_spans ON line = l.id WHERE isp = ? ORDER BY device";
+  return ledger.sql<string>(query).pluck().all(isp);
+}
+
 export function lineIdsOnDevice(ledger: Ledger, device: string): string[] {
   return ledger.sql<string>("SELECT DISTINCT line FROM line_spans WHERE device = ?").pluck().all(device);
 }

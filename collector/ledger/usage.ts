@@ -1,7 +1,7 @@
 // Usage is stored for each port and local day, and is joined to lines only here. The column `narrow` is 1 when any of
 // the day's bytes came from a 32-bit counter.
 import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
-import type { Line, Usage } from "../rules/facts.ts";
+import type { Direction, Line, Usage } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { type Days, spansWithin } from "./line-days.ts";
 import { unprovedUsage } from "./unproved.ts";
@@ -51,6 +51,22 @@ export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage
       restsOn32Bits: narrow === 1n,
     })),
   );
+}
+
+export interface PortDayUsage extends Record<Direction, bigint> {
+  day: number;
+  /** The time metered in the direction that has more of it. */
+  longerMs: number;
+}
+
+/** A port's usage for each day on which something was metered, oldest first. */
+export function portDailyUsage(ledger: Ledger, portId: number, { first, last }: Days): PortDayUsage[] {
+  return ledger
+    .exact<PortDayUsage>(
+      `SELECT d.day * 1.0 AS day, down, up, max(down_ms, up_ms) * 1.0 AS longerMs FROM usage_days d
+       CROSS JOIN usage u ON u.day = d.day AND u.port = ? WHERE d.day BETWEEN ? AND ? ORDER BY d.day`,
+    )
+    .all(portId, dayNumber(first), dayNumber(last));
 }
 
 /** The usage of each of a device's ports on those of `days` when no line was assigned to it. */

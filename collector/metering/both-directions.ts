@@ -11,7 +11,7 @@ export interface Side {
 }
 
 /** Acknowledgements alone make the other direction carry far more than one part in a thousand. */
-const MOST_ONE_WAY_RATIO = 1000n;
+const MAX_ONE_WAY_RATIO = 1000n;
 
 /**
  * Whether the port was out of service for the whole time since it was last seen. A port that is not up at two polls may
@@ -79,7 +79,7 @@ function couldWrap({ counter, sample }: ReadSide, syncBps: number | null, known:
  */
 export function mostOnReturn(other: Side): bigint | null {
   const rise = isRead(other) ? other.sample.value - other.counter.good.value : 0n;
-  return rise > 0n ? rise * MOST_ONE_WAY_RATIO : null;
+  return rise > 0n ? rise * MAX_ONE_WAY_RATIO : null;
 }
 
 /** Whether each counter carries on from the other's value, as when a profile's two directions are corrected. */

@@ -1,5 +1,5 @@
 // Meters one direction of one port: it counts the least that the readings prove. See docs/metering.md.
-import { DAY_MS, HOUR_MS } from "../../common/units.ts";
+import { DAY_MS, HOUR_MS, larger, smaller } from "../../common/units.ts";
 import { accepted, cameBack, cleared, type Doubt, fell, held, released, restarted, takenBack } from "./doubts.ts";
 import {
   type Circumstances,
@@ -139,13 +139,7 @@ function count(counter: Counter, from: Sample, sample: Sample, step: Step, known
   if (from.value < good.value) {
     const by = good.value - from.value;
     // After two falls, either count may come back.
-    fall = fall
-      ? {
-          value: fall.value > good.value ? fall.value : good.value,
-          by: fall.by < by ? fall.by : by,
-          timeMs: sample.timeMs,
-        }
-      : { value: good.value, by, timeMs: sample.timeMs };
+    fall = { value: larger(fall?.value ?? 0n, good.value), by: smaller(fall?.by ?? by, by), timeMs: sample.timeMs };
     doubts = [...doubts, fell(good, from)];
   }
   if (fall && sample.value >= fall.value) {

@@ -1,9 +1,9 @@
-// Decides which falls make an incident. Subscribers switch modems off all day, so a few at once is not enough.
+// Decides which line-down events make an incident. Subscribers switch modems off all day, so a few at once is not enough.
 
-/** A dying gasp says that the subscriber's power failed; any other fall may be the network's fault. */
+/** A dying gasp says that the subscriber's power failed; any other event may be the network's fault. */
 export type IncidentKind = "network" | "power";
 
-export interface Fall {
+export interface DownEvent {
   port: string;
   downMs: number;
 }
@@ -22,27 +22,27 @@ function countByCard(ports: string[]): Map<string, number> {
   return counts;
 }
 
-/** `falls` are one device's, in order of time; `soldPorts` are all of its lines' ports. */
-export function groupFalls(
-  falls: Fall[],
+/** `events` are one device's, in order of time; `soldPorts` are all of its lines' ports. */
+export function groupDownEvents(
+  events: DownEvent[],
   soldPorts: string[],
   rule: { least_lines: number; within: number },
-): Fall[][] {
+): DownEvent[][] {
   const sold = countByCard(soldPorts);
-  const isIncident = (together: Fall[]) => {
-    const ports = [...new Set(together.map((fall) => fall.port))];
+  const isIncident = (together: DownEvent[]) => {
+    const ports = [...new Set(together.map((event) => event.port))];
     const enough = (count: number, of: number, share: number) => count >= Math.max(rule.least_lines, of * share);
     // A device with one card is judged as a card.
     if (sold.size > 1 && enough(ports.length, soldPorts.length, SHARE_OF_A_DEVICE)) return true;
     return [...countByCard(ports)].some(([card, count]) => enough(count, sold.get(card) ?? 0, SHARE_OF_A_CARD));
   };
-  const groups: Fall[][] = [];
-  for (let [start, end] = [0, 0]; start < falls.length; ) {
-    const [lastMs, endBefore] = [(falls[start]?.downMs ?? 0) + rule.within, end];
-    while ((falls[end]?.downMs ?? Number.POSITIVE_INFINITY) <= lastMs) end++;
-    // A window that has only lost falls since the last try cannot do better.
-    if (end > endBefore && isIncident(falls.slice(start, end))) {
-      groups.push(falls.slice(start, end));
+  const groups: DownEvent[][] = [];
+  for (let [start, end] = [0, 0]; start < events.length; ) {
+    const [lastMs, endBefore] = [(events[start]?.downMs ?? 0) + rule.within, end];
+    while ((events[end]?.downMs ?? Number.POSITIVE_INFINITY) <= lastMs) end++;
+    // A window that has only lost events since the last try cannot do better.
+    if (end > endBefore && isIncident(events.slice(start, end))) {
+      groups.push(events.slice(start, end));
       start = end;
     } else start++;
   }

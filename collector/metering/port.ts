@@ -67,7 +67,7 @@ export interface Added {
 type PortReading = Omit<Reading, "port">;
 
 /** A step over more polls than this, and over `SHORTEST_LONG_STEP_MS`, does not show on which day its bytes passed. */
-const MOST_POLLS_IN_A_SHORT_STEP = 3.5;
+const MAX_POLLS_IN_A_SHORT_STEP = 3.5;
 const SHORTEST_LONG_STEP_MS = 15 * MINUTE_MS;
 
 export function newPortMeter(id: number, name: string): PortMeter {
@@ -226,7 +226,7 @@ function reportIfLong(
   { zone, intervalMs }: Conditions,
   output: MeterOutput,
 ): void {
-  if (step.toMs - step.fromMs <= Math.max(MOST_POLLS_IN_A_SHORT_STEP * intervalMs, SHORTEST_LONG_STEP_MS)) return;
+  if (step.toMs - step.fromMs <= Math.max(MAX_POLLS_IN_A_SHORT_STEP * intervalMs, SHORTEST_LONG_STEP_MS)) return;
   const [firstDay, lastDay] = [dayNumberAt(step.fromMs, zone), dayNumberAt(step.toMs - 1, zone)];
   if (firstDay === lastDay || step.bytes === 0n) return;
   shareByDay(step, zone, (day, bytes) => output.longStep(port, day, direction, sign * bytes, firstDay, lastDay));

@@ -56,7 +56,7 @@ export const LONGEST_CACHE_MS = 15 * MINUTE_MS;
 export const COUNTER_RANGE = { 32: 1n << 32n, 64: 1n << 64n };
 /** Devices use all ones for "no value". */
 export const ALL_ONES = { 32: COUNTER_RANGE[32] - 1n, 64: COUNTER_RANGE[64] - 1n };
-const UNKNOWN_SPEED_BPS = 10e9;
+export const UNKNOWN_SPEED_BPS = 10e9;
 /** An Ethernet frame with room for tags and ATM cell headers. */
 const LARGEST_PACKET_BYTES = 1800n;
 const STILL: Step = { kind: "still", bytes: 0n };

@@ -17,7 +17,7 @@ import type { DeviceMeters } from "./device-meters.ts";
 import { meterAgain } from "./replay.ts";
 
 /** How far ahead of the collector's clock a reading may be. */
-export const MOST_AHEAD_MS = 5 * MINUTE_MS;
+export const MAX_AHEAD_MS = 5 * MINUTE_MS;
 const UPTIME_JITTER_MS = 15_000;
 /** With no earlier reading to go by, a clock that has gone back is believed once it has stayed there this long. */
 const BELIEVED_AFTER_MS = HOUR_MS;
@@ -30,7 +30,7 @@ const SUBJECT = "collector";
  * its bytes could be counted a second time.
  */
 export function isMisdated(port: PortMeter, reading: Reading, nowMs: number): boolean {
-  if ((port.seen?.timeMs ?? 0) > nowMs && nowMs - reading.timeMs <= MOST_AHEAD_MS) return true;
+  if ((port.seen?.timeMs ?? 0) > nowMs && nowMs - reading.timeMs <= MAX_AHEAD_MS) return true;
   const counter = port.down ?? port.up;
   const latest = counter && lastShown(counter);
   if (!latest?.keepsTime || !latest.uptimeTicks || rebooted(reading, latest)) return false;
@@ -44,9 +44,9 @@ export function isMisdated(port: PortMeter, reading: Reading, nowMs: number): bo
  */
 export function mendFutureReadings(device: DeviceMeters, fresh: Reading, nowMs: number): boolean {
   const { ledger } = device.site;
-  const ahead = [...device.ports.values()].filter((port) => (port.seen?.timeMs ?? 0) > nowMs + MOST_AHEAD_MS);
+  const ahead = [...device.ports.values()].filter((port) => (port.seen?.timeMs ?? 0) > nowMs + MAX_AHEAD_MS);
   const [oldest] = ahead;
-  if (!oldest?.seen || nowMs - fresh.timeMs > MOST_AHEAD_MS) return false;
+  if (!oldest?.seen || nowMs - fresh.timeMs > MAX_AHEAD_MS) return false;
   const offBy = formatDuration(oldest.seen.timeMs - nowMs);
   if (!clockWasAhead(device, oldest, nowMs)) {
     const cause = `The collector's clock is ${offBy} behind its latest readings, so new readings are passed over`;
@@ -108,13 +108,13 @@ function redate(
     rewriteChunks(ledger, port.id, ids, kept, nowMs);
   }
   noteEarlierReading(ledger, port.id, earliestMs);
-  queueSeriesDeletion(ledger, { device: device.name, port: port.name, firstMs: nowMs + MOST_AHEAD_MS, lastMs });
+  queueSeriesDeletion(ledger, { device: device.name, port: port.name, firstMs: nowMs + MAX_AHEAD_MS, lastMs });
   meterAgain(device, port, earliestMs, nowMs);
 }
 
 /** Call it with how far the wall clock has just moved against the monotonic clock. */
 export function noteClockJump(ledger: Ledger, jumpMs: number, nowMs: number): void {
-  if (Math.abs(jumpMs) <= MOST_AHEAD_MS) return;
+  if (Math.abs(jumpMs) <= MAX_AHEAD_MS) return;
   ledger.write(() => {
     const wasBehind = raisedAlarms(ledger, 0).some(({ kind }) => kind === BEHIND);
     clearAlarm(ledger, jumpMs > 0 ? BEHIND : JUMPED, SUBJECT);

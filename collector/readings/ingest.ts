@@ -13,7 +13,7 @@ import { factsAt } from "../metering/counter-facts.ts";
 import { type Added, meterPort, newPortMeter, type PortMeter } from "../metering/port.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
 import type { Site } from "../site/site.ts";
-import { isMisdated, MOST_AHEAD_MS, mendFutureReadings } from "./clock-jumps.ts";
+import { isMisdated, MAX_AHEAD_MS, mendFutureReadings } from "./clock-jumps.ts";
 import { DeviceMeters } from "./device-meters.ts";
 import { lateReadings } from "./late-readings.ts";
 
@@ -30,8 +30,8 @@ export interface Tally {
 
 /** An agent that booted without a clock would spread a port's first step over decades. */
 const OLDEST_POLL_MS = 366 * DAY_MS;
-const MOST_PORTS_ON_A_DEVICE = 50_000;
-const MOST_READINGS_IN_A_ROW = 4096;
+const MAX_PORTS_ON_A_DEVICE = 50_000;
+const MAX_READINGS_IN_A_ROW = 4096;
 const NOTHING_YET: Added = { down: 0n, up: 0n };
 
 /** A late reading is stored, and its port is queued for `catchUp` to meter again. */
@@ -82,9 +82,9 @@ function openIntake(device: DeviceMeters, tally: Tally, nowMs: number, source: "
   let journal = new ReadingsWriter();
 
   function meterFor({ port: name, timeMs }: Reading): PortMeter | undefined {
-    if (timeMs > nowMs + MOST_AHEAD_MS || timeMs <= oldestMs) return undefined;
+    if (timeMs > nowMs + MAX_AHEAD_MS || timeMs <= oldestMs) return undefined;
     let port = device.ports.get(name);
-    if (!port && device.ports.size < MOST_PORTS_ON_A_DEVICE) {
+    if (!port && device.ports.size < MAX_PORTS_ON_A_DEVICE) {
       port = newPortMeter(addPort(ledger, device.id, name, timeMs), name);
       device.ports.set(name, port);
     }
@@ -132,7 +132,7 @@ function openIntake(device: DeviceMeters, tally: Tally, nowMs: number, source: "
       downAdded: added.down,
       upAdded: added.up,
     });
-    if (journal.count < MOST_READINGS_IN_A_ROW) return;
+    if (journal.count < MAX_READINGS_IN_A_ROW) return;
     appendToJournal(ledger, device.id, journal, nowMs);
     journal = new ReadingsWriter();
   }

@@ -11,6 +11,7 @@ import { intakeSections } from "./sections/intake.ts";
 import { ispNoticeKeys, noticeSections } from "./sections/notices.ts";
 import { outageSections } from "./sections/outages.ts";
 import { retentionSections, seriesSections } from "./sections/series.ts";
+import { uplinkSections } from "./sections/uplinks.ts";
 
 /**
  * The sections needed to work with the ledger. They hold no secrets, so billing staff need none in their environment.
@@ -22,6 +23,7 @@ export const siteSections = {
   ...importSections,
   ...outageSections,
   ...retentionSections,
+  ...uplinkSections,
   timezone,
   isps: ispList(z.object(ispKeys)),
 };

@@ -7,6 +7,7 @@ import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
 import { refreshLines, refreshSummary } from "./summary.ts";
 import { refreshPauseMs } from "./summary-figures.ts";
+import { refreshFindings } from "./verify/current.ts";
 
 const MAX_SINGLE_CHANGES = 100;
 const RETRY_MS = 5000;
@@ -37,5 +38,10 @@ export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[]
     return leftMs;
   }
 
-  return [onChange(job("standings", log, RETRY_MS, refreshDue))];
+  // No device has been read when the service starts, so findings wait for the first few polls.
+  const firstPassAt = performance.now() + 2 * Math.min(site.settings.poll.every, 10 * MINUTE_MS);
+  const verify = (stopping: AbortSignal) =>
+    performance.now() < firstPassAt ? firstPassAt - performance.now() : refreshFindings(site, Date.now, stopping);
+
+  return [onChange(job("standings", log, RETRY_MS, refreshDue)), onChange(job("verify", log, RETRY_MS, verify))];
 }

@@ -5,7 +5,7 @@ import { findDevice, metersOf } from "../../ledger/ports.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { ALL_ONES } from "../../metering/step.ts";
-import { MOST_AHEAD_MS } from "../../readings/clock-jumps.ts";
+import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
 import { type Evidence, ingestHistory } from "../../readings/ingest.ts";
 import { lateReadings } from "../../readings/late-readings.ts";
 import { counted } from "../../rules/wording.ts";
@@ -39,7 +39,7 @@ const status = choice(
 
 const pastTime: Parser<number> = (text, context) => {
   const timeMs = time(text, context);
-  if (timeMs > context.file.nowMs + MOST_AHEAD_MS) {
+  if (timeMs > context.file.nowMs + MAX_AHEAD_MS) {
     refuse(text, "is in the future", "Check the time and its offset");
   }
   return timeMs > 0 ? timeMs : refuse(text, "is the time of a clock that was never set", "Remove the row");

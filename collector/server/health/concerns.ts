@@ -1,4 +1,5 @@
 // Turns health facts into concerns: what needs attention, and what to do about it.
+import { quote } from "../../../common/failure.ts";
 import { formatDuration, formatSize, groupDigits, MINUTE_MS } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
 import { describeSkew, WRONG_CLOCK } from "../intake/alarms.ts";
@@ -62,6 +63,16 @@ function* deviceConcerns(health: DeviceHealth, nowMs: number, accountedFor: Set<
   }
 }
 
+function* findingConcerns({ findings, devices }: HealthFacts): Generator<Alarm> {
+  const polled = new Set(devices.map(({ device }) => device));
+  for (const { device, kind, detail, remedy, count } of findings) {
+    // The state of a polled device, and of its agent, already has its own concerns.
+    if (kind === "agent-clock" || (kind === "unread-device" && polled.has(device))) continue;
+    const more = count > 1 ? `. \`linemeter verify\` lists ${groupDigits(count - 1)} more like it` : "";
+    yield fault(kind, device, `${detail.includes(quote(device)) ? "" : `${device}: `}${detail}${more}`, remedy);
+  }
+}
+
 function* seriesConcerns({ series }: HealthFacts): Generator<Alarm> {
   if (series && series.lagMs > BEHIND_MS) {
     const cause = `InfluxDB is ${formatDuration(series.lagMs)} behind; billing is not affected`;
@@ -97,6 +108,7 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
         "Start it, or revoke the token",
       ),
     ),
+    ...findingConcerns(facts),
     ...seriesConcerns(facts),
     ...facts.enforcement,
     ...devices.flatMap((device) => [...deviceConcerns(device, nowMs, accountedFor)]),

@@ -1,6 +1,7 @@
 // The facts from which health is judged.
 import type { AgentRecord, DeviceRecord } from "../../ledger/agents.ts";
 import type { Alarm, RaisedAlarm } from "../../ledger/alarms.ts";
+import type { findingGroups } from "../../ledger/findings.ts";
 import type { SeriesLag } from "../../readings/series/lag.ts";
 
 /** Ordered from best to worst. `stale` means that no recent poll has arrived, so the device's state is unknown. */
@@ -37,6 +38,8 @@ export interface HealthFacts {
   /** The number of doubts ever recorded, by kind. */
   doubts: { kind: string; times: number }[];
   refusedSteps: number;
+  /** The open findings of `verify`, one for each device and kind. */
+  findings: ReturnType<typeof findingGroups>;
   enforcement: Alarm[];
   disk: Disk;
 }

@@ -8,6 +8,7 @@ import { enforcementConcerns } from "../../enforcement/concerns.ts";
 import { allAgents, allDeviceRecords, type DeviceRecord } from "../../ledger/agents.ts";
 import { type Alarm, raisedAlarms } from "../../ledger/alarms.ts";
 import { doubtTotals } from "../../ledger/doubts.ts";
+import { findingGroups } from "../../ledger/findings.ts";
 import { LEDGER_FILE } from "../../ledger/ledger.ts";
 import { type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
 import { activeTokens } from "../access/tokens.ts";
@@ -71,6 +72,7 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       devices: bestOfEachDevice(polls),
       polls,
       alarms: raisedAlarms(ledger, nowMs),
+      findings: findingGroups(ledger),
       enforcement: [...enforcementConcerns(site, nowMs)],
       series: seriesLag(site, nowMs),
       doubts,

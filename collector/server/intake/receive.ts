@@ -16,7 +16,7 @@ import { formatDuration } from "../../../common/units.ts";
 import { findAgent, keepOnlyDevices, saveAgent, savePollHealth } from "../../ledger/agents.ts";
 import { clearAlarm, raiseAlarm } from "../../ledger/alarms.ts";
 import { markTokenUsed } from "../../ledger/tokens.ts";
-import { MOST_AHEAD_MS } from "../../readings/clock-jumps.ts";
+import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
 import { ingestPolls } from "../../readings/ingest.ts";
 import type { Site } from "../../site/site.ts";
 import { clockAlarm, deliveryAlarms, WRONG_CLOCK } from "./alarms.ts";
@@ -108,7 +108,7 @@ export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: n
     const refused = opened.flatMap(({ cause }, batch) => (cause === undefined ? [] : [{ batch, cause }]));
     saveAgent(ledger, agent);
     for (const poll of opened.flatMap((batch) => batch.polls)) {
-      if (poll.startedMs <= nowMs + MOST_AHEAD_MS) savePollHealth(ledger, agent.name, poll, nowMs + MOST_AHEAD_MS);
+      if (poll.startedMs <= nowMs + MAX_AHEAD_MS) savePollHealth(ledger, agent.name, poll, nowMs + MAX_AHEAD_MS);
     }
     if (report.devices) keepOnlyDevices(ledger, agent.name, report.devices);
     if (sender.tokenId !== null) markTokenUsed(ledger, sender.tokenId, nowMs);

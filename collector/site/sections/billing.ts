@@ -7,6 +7,8 @@ import { RECORD_FIELDS, RECORD_KINDS } from "../../rules/record.ts";
 export const CONCERN_KINDS = [
   "boundary",
   "agent-backlog",
+  "untrusted-counters",
+  "unproved-overage",
   "high-overage",
   "32-bit-overage",
   "late-overage",

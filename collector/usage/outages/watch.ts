@@ -15,7 +15,7 @@ import {
 } from "../../ledger/line-down-events.ts";
 import { readMark, writeMark } from "../../ledger/marks.ts";
 import { stateChangesSince } from "../../ledger/port-states.ts";
-import { cardOf, groupFalls, type IncidentKind, incidentEnd } from "../../metering/incident-grouping.ts";
+import { cardOf, groupDownEvents, type IncidentKind, incidentEnd } from "../../metering/incident-grouping.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Site } from "../../site/site.ts";
 import { restoreReports } from "./incidents.ts";
@@ -79,7 +79,7 @@ function gather(
     return false;
   });
   if (alone.length < rule.least_lines) return;
-  for (const events of groupFalls(alone, soldPorts(ledger, device, dayAt(toMs, zone)), rule)) {
+  for (const events of groupDownEvents(alone, soldPorts(ledger, device, dayAt(toMs, zone)), rule)) {
     const id = addIncident(ledger, device, kind, events[0]?.downMs ?? fromMs);
     for (const event of events) assignDownEvent(ledger, device, event, id);
     touched.add(id);

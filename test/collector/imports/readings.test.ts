@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { findLine } from "../../../collector/ledger/inventory.ts";
-import { meteredDevices, metersOf } from "../../../collector/ledger/ports.ts";
+import { metersOf } from "../../../collector/ledger/ports.ts";
 import { lineUsage } from "../../../collector/ledger/usage.ts";
 import { load, refusal } from "../../support/imports.ts";
 import { putLine, testSite } from "../../support/site.ts";
@@ -82,7 +82,7 @@ test.each([
 ])("a reading %s stops the whole file", async (_, bad, message) => {
   const site = testSite();
   expect((await refusal(site, "readings", file(row(0, 1), bad)))[0]).toMatch(message);
-  expect(meteredDevices(site.ledger)).toEqual([]);
+  expect(site.ledger.sql("SELECT name FROM devices").all()).toEqual([]);
 });
 
 test("a dry run predicts exactly what metering then stores and skips", async () => {

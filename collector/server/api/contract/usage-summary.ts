@@ -8,7 +8,9 @@ import { outbox } from "./notices.ts";
 
 export const level = z
   .enum(["over", "near", "heading", "unmetered", "ok", "idle"])
-  .describe("near: 80% of a limit or more; heading: projected to pass one; idle: not in service in the period");
+  .describe(
+    "near: 80% of a limit or more; heading: projected to pass one; unmetered: its use is not known; idle: not in service in the period",
+  );
 
 const side = z.object({
   speed_bps: count,
@@ -52,7 +54,7 @@ const view = {
 
 const totals = {
   lines: count.describe("In service in the period"),
-  levels: z.object({ over: count, near: count, heading: count, ok: count, idle: count }),
+  levels: z.object({ over: count, near: count, heading: count, unmetered: count, ok: count, idle: count }),
   lines_down: count,
   overage: money,
   credit: money,
@@ -63,6 +65,7 @@ const overview = z.object({
   ...freshness,
   last_reading: time.nullable(),
   ...totals,
+  metered_now: z.object({ sold: count, metered: count }).describe("The lines in service today, and those being read"),
   isps: z.array(z.object({ isp: z.string(), ...totals })),
   over: z.array(listedLine),
   near: z.array(listedLine),

@@ -4,7 +4,7 @@ import type { ListedLine } from "./levels.ts";
 
 type Side = Pick<ListedLine["down"], "used_bytes" | "limit_bytes" | "projected_bytes" | "percent">;
 
-const TONES: Record<Level, string> = { over: "bad", near: "warn", heading: "info", ok: "plain" };
+const TONES: Record<Level, string> = { over: "bad", near: "warn", heading: "info", unmetered: "plain", ok: "plain" };
 
 /** Use against the limit. The hatched part is where the present rate leads by the period's end. */
 export function Meter({ side }: { side: Side }) {
@@ -17,7 +17,15 @@ export function Meter({ side }: { side: Side }) {
       </div>
     );
   }
-  const tone = TONES[levelOf(BigInt(used), projected === null ? null : BigInt(projected), BigInt(limit))];
+  const tone =
+    TONES[
+      levelOf({
+        usedBytes: BigInt(used),
+        provedBytes: BigInt(used),
+        projectedBytes: projected === null ? null : BigInt(projected),
+        limitBytes: BigInt(limit),
+      })
+    ];
   const width = (bytes: string) => ({ width: `${Math.min(100, (100 * Number(bytes)) / Number(limit))}%` });
   return (
     <div class={`tone-${tone}`} title={projected ? `Projected: ${size(projected)}` : undefined}>

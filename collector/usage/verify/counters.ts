@@ -1,0 +1,126 @@
+// Judges the counters of a device's sold ports. Daily usage and doubts are read for every port, and raw readings only for
+// the ports whose doubts call for it.
+import { quote } from "../../../common/failure.ts";
+import { DAY_MS, formatDuration, HOUR_MS } from "../../../common/units.ts";
+import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../../ledger/counter-facts.ts";
+import { doubtCounts, portDoubts, type RecordedDoubt } from "../../ledger/doubts.ts";
+import { portRecord } from "../../ledger/ports.ts";
+import { serialChanges } from "../../ledger/serials.ts";
+import { type PortDayUsage, portDailyUsage } from "../../ledger/usage.ts";
+import { factsAt } from "../../metering/counter-facts.ts";
+import type { PortMeter } from "../../metering/port.ts";
+import { isNotUp } from "../../metering/state.ts";
+import { LONGEST_CACHE_MS } from "../../metering/step.ts";
+import { dayAt, formatLocalTime, startOfDay } from "../../rules/calendar.ts";
+import { acceptCommand } from "./commands.ts";
+import { ACTIVE_BYTES, stuckSymptom, swappedFinding } from "./directions.ts";
+import { fallSymptom } from "./falls.ts";
+import { refusedSymptoms } from "./refused.ts";
+import { type Finding, findingOn, findingOnPort, type Subject } from "./subject.ts";
+import { findingsFrom, type Symptom } from "./symptom.ts";
+
+/** Clearings of both counters at once are metered right, unless there are many. */
+const MAX_HARMLESS_FALLS = 16;
+/** A standstill that began this long before the period is still seen whole. */
+const LOOK_BACK_MS = 31 * DAY_MS;
+
+/** Yields an empty list after each port that took time, so that a caller can pause. */
+export function* counterFindings(subject: Subject): Generator<Finding[]> {
+  const { site, period, soldMeters, deviceId } = subject;
+  const hasFacts = inForce(factsOfDevice(site.ledger, deviceId ?? 0)).length > 0;
+  const usage = new Map<string, PortDayUsage[]>();
+  const symptoms: Symptom[] = [];
+  for (const port of soldMeters) {
+    const days = portDailyUsage(site.ledger, port.id, period);
+    usage.set(port.name, days);
+    const found = [...examine(subject, port, hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [])];
+    // A direction whose rises were all refused also shows no usage, and that has its own remedy.
+    const stuck = found.length === 0 ? stuckSymptom(days) : undefined;
+    for (const symptom of stuck ? [stuck] : found) symptoms.push({ ...symptom, port: port.name });
+    yield [...serialFindings(subject, port)];
+  }
+  const active = new Set(
+    [...usage].flatMap(([port, days]) => (days.some(({ down, up }) => down + up >= ACTIVE_BYTES) ? [port] : [])),
+  );
+  const changedSides = symptoms.some(({ kind }) => kind === "changed-sides");
+  const whole = [changedSides ? undefined : swappedFinding(subject, usage, active), standstillFinding(subject, active)];
+  yield [...whole.flatMap((finding) => finding ?? []), ...findingsFrom(subject, symptoms, active)];
+}
+
+function* examine(subject: Subject, port: PortMeter, facts: StatedFacts[]): Generator<Omit<Symptom, "port">> {
+  const { site, period, readingsOf } = subject;
+  const counts = doubtCounts(site.ledger, port.id, period.startMs, period.endMs);
+  const count = (kind: string) => counts.get(kind) ?? 0;
+  const falls = count("fell") + count("taken-back");
+  const hasOddFalls = falls > Math.min(count("cleared"), MAX_HARMLESS_FALLS) || facts.some((each) => each.clearsOnRead);
+  if (!hasOddFalls && count("refused") + count("changed-sides") === 0) return;
+
+  const doubts = portDoubts(site.ledger, port.id, period.startMs, period.endMs);
+  const change = doubts.find(({ kind }) => kind === "changed-sides");
+  if (change) yield* changedSidesSymptom(subject, port, change, facts);
+  const readings = readingsOf(
+    port.id,
+    period.startMs - (count("refused") > 0 ? LOOK_BACK_MS : 0),
+    period.endMs + HOUR_MS,
+  );
+  const inPeriod = readings.filter(({ timeMs }) => timeMs >= period.startMs && timeMs <= period.endMs);
+  const pattern = hasOddFalls && fallSymptom(subject, inPeriod, facts);
+  if (pattern) yield pattern;
+  if (!pattern || pattern.kind === "wraps-at-32") yield* refusedSymptoms(subject, readings, doubts, facts);
+}
+
+function* changedSidesSymptom(
+  { site: { ledger, zone } }: Subject,
+  { id, down, up }: PortMeter,
+  { toMs }: RecordedDoubt,
+  facts: StatedFacts[],
+): Generator<Omit<Symptom, "port">> {
+  if (factsAt(facts, toMs - 1).swap !== factsAt(facts, toMs).swap) return;
+  const isRightNow = (down?.good.value ?? 0n) >= (up?.good.value ?? 0n);
+  if (isRightNow && factsAt(facts, toMs - 1).swap) return;
+  const firstDayMs = startOfDay(dayAt(portRecord(ledger, id).firstSeenMs, zone), zone);
+  yield {
+    kind: "changed-sides",
+    evidence: `the two counters changed sides at ${formatLocalTime(toMs, zone)}, as they do when a profile is changed. Upload and download were swapped ${isRightNow ? "before" : "from"} then`,
+    cure: { flags: ["--swap"], ...(isRightNow ? { fromMs: firstDayMs, untilMs: toMs - 1 } : { fromMs: toMs - 1 }) },
+    remedy: (remeter) => `Run ${remeter}`,
+  };
+}
+
+function* serialFindings(subject: Subject, { id, name }: PortMeter): Generator<Finding> {
+  const { site, period, sold } = subject;
+  for (const { timeMs, before, after } of serialChanges(site.ledger, id, period.startMs, period.endMs)) {
+    // A new ONT is expected when a line starts.
+    const line = sold
+      .get(name)
+      ?.find(
+        ({ fromMs, toMs }) => timeMs < toMs && timeMs >= (fromMs === period.startMs ? fromMs : fromMs + 2 * DAY_MS),
+      );
+    if (!line) continue;
+    const detail = `The ONT on port ${quote(name)} changed from serial number ${quote(before)} to ${quote(after)} at ${formatLocalTime(timeMs, site.zone)}, so the port may be another subscriber's now`;
+    const remedy = `If line ${quote(line.line)} was moved or ended, enter that. If its ONT was only replaced, run ${acceptCommand(subject, "serial-changed", name)}`;
+    yield findingOnPort(subject, name, { kind: "serial-changed", detail, remedy }, [line]);
+  }
+}
+
+/** One port that stands still may be idle. Most of a device's ports do not fall idle in the same quarter of an hour. */
+function standstillFinding(subject: Subject, active: Set<string>): Finding | undefined {
+  const { site, period, soldMeters, device } = subject;
+  const up = soldMeters.filter(({ name, seen }) => active.has(name) && seen && !isNotUp(seen.status));
+  const still = up.flatMap(({ name, down, up }) => {
+    const sinceMs = Math.max(down?.good.sinceMs ?? 0, up?.good.sinceMs ?? 0);
+    const forMs = Math.min(down?.good.timeMs ?? 0, up?.good.timeMs ?? 0) - sinceMs;
+    return forMs >= HOUR_MS && sinceMs < period.endMs ? [{ name, sinceMs, forMs }] : [];
+  });
+  const last = still.toSorted((a, b) => a.sinceMs - b.sinceMs).at(-1);
+  const together = still.filter(({ sinceMs }) => sinceMs >= (last?.sinceMs ?? 0) - LONGEST_CACHE_MS);
+  if (!last || together.length < Math.max(3, 0.75 * up.length)) return undefined;
+  const detail = `The counters of ${together.length} ports of ${quote(device)} all stopped at ${formatLocalTime(last.sinceMs, site.zone)}, and have stood still for ${formatDuration(last.forMs)} though the ports are up`;
+  const remedy =
+    "Check the device's uplink, and restart its SNMP service. If the counters then catch up, `linemeter verify` gives the command that counts the bytes";
+  return findingOn(
+    subject,
+    { kind: "frozen", detail, remedy },
+    together.map(({ name }) => name),
+  );
+}

@@ -1,0 +1,86 @@
+// Compares the two directions of a device's ports, day by day.
+import { quote } from "../../../common/failure.ts";
+import { DAY_MS, formatSize } from "../../../common/units.ts";
+import { factsOfDevice, inForce } from "../../ledger/counter-facts.ts";
+import type { PortDayUsage } from "../../ledger/usage.ts";
+import { dayFromNumber, midnightOf } from "../../rules/calendar.ts";
+import { DIRECTIONS } from "../../rules/facts.ts";
+import { counted } from "../../rules/wording.ts";
+import { acceptCommand, command, remeterCommand } from "./commands.ts";
+import { type Finding, findingOn, type Subject } from "./subject.ts";
+import { globFor, type Symptom } from "./symptom.ts";
+
+/** Below this in a day, a port carries only keep-alives and broadcasts. */
+export const ACTIVE_BYTES = 20_000_000n;
+/** A modem with nothing behind it can still be sent this much in a day, and answer nothing. */
+const MAX_UNANSWERED_BYTES = 300_000_000n;
+/** One or two lines may simply upload a lot. */
+const MIN_SWAPPED_PORTS = 3;
+const MIN_SWAPPED_SHARE = 0.75;
+
+export function stuckSymptom(days: PortDayUsage[]): Omit<Symptom, "port"> | undefined {
+  for (const direction of DIRECTIONS) {
+    const [other, leastBytes] =
+      direction === "down" ? (["up", ACTIVE_BYTES / 4n] as const) : (["down", MAX_UNANSWERED_BYTES] as const);
+    const stuck = days.filter((day) => day[direction] === 0n && day[other] >= leastBytes && day.longerMs >= DAY_MS / 8);
+    if (!stuck[0]) continue;
+    const moved = formatSize(stuck.reduce((sum, day) => sum + day[other], 0n));
+    return {
+      kind: "one-way-stuck",
+      evidence: `the ${direction}stream counter stood still on ${counted(stuck.length, "day")} from ${dayFromNumber(stuck[0].day)}, while ${moved} went ${other}stream`,
+      remedy: () =>
+        "Run `linemeter discover` on the device, and choose a profile with a counter that moves. The bytes already missed were never read",
+    };
+  }
+  return undefined;
+}
+
+/** `usage` holds the days of each sold port. */
+export function swappedFinding(
+  subject: Subject,
+  usage: Map<string, PortDayUsage[]>,
+  active: Set<string>,
+): Finding | undefined {
+  const days = new Map<number, { active: number; uploading: string[] }>();
+  for (const [port, itsDays] of usage) {
+    for (const { day, down, up } of itsDays) {
+      if (down === 0n || down + up < ACTIVE_BYTES) continue;
+      const tally = days.get(day) ?? { active: 0, uploading: [] };
+      tally.active++;
+      if (2n * up > 3n * down) tally.uploading.push(port);
+      days.set(day, tally);
+    }
+  }
+  const all = [...days].sort(([a], [b]) => a - b);
+  const swapped = all.filter(
+    ([, { active, uploading }]) => uploading.length >= Math.max(MIN_SWAPPED_PORTS, MIN_SWAPPED_SHARE * active),
+  );
+  const [first, last] = [swapped[0], swapped.at(-1)];
+  // On a small device, one such day among many can be chance.
+  if (!first || !last || (swapped.length < Math.min(2, all.length) && first[1].uploading.length < 10)) return undefined;
+
+  const { zone, ledger } = subject.site;
+  const fromMs = first === all[0] ? subject.period.startMs : midnightOf(first[0], zone);
+  const untilMs = last[0] >= (all.at(-1)?.[0] ?? 0) - 1 ? undefined : midnightOf(last[0] + 1, zone);
+  const ports = new Set(swapped.flatMap(([, { uploading }]) => uploading));
+  const stated = inForce(factsOfDevice(ledger, subject.deviceId ?? 0)).find(
+    (facts) =>
+      facts.swap &&
+      facts.ports === "*" &&
+      facts.fromMs <= midnightOf(last[0], zone) &&
+      (facts.untilMs ?? subject.nowMs) > midnightOf(last[0], zone),
+  );
+  const cure = stated
+    ? command("remeter withdraw", [String(stated.id)], ["--reason", "The counters were not swapped"])
+    : remeterCommand(subject, globFor(subject, ports, active) ?? "*", "swapped", {
+        flags: ["--swap"],
+        fromMs,
+        untilMs,
+      });
+  const [day, { active: of, uploading }] = first;
+  return findingOn(subject, {
+    kind: "swapped",
+    detail: `On ${counted(swapped.length, "day")}, nearly all lines of ${quote(subject.device)} uploaded more than they downloaded: ${uploading.length} of ${of} on ${dayFromNumber(day)}. The device probably counts from the subscriber's side`,
+    remedy: `Run ${cure}. If the lines really upload that much, run ${acceptCommand(subject, "swapped")}`,
+  });
+}
