@@ -12,7 +12,7 @@ import type { RawReading } from "../ledger/readings-format.ts";
 import { queueSeriesDeletion, seriesCursor } from "../ledger/series-cursor.ts";
 import { lastShown } from "../metering/counter.ts";
 import type { PortMeter } from "../metering/port.ts";
-import { rebooted, TICK_MS } from "../metering/uptime.ts";
+import { rebooted, TICK_MS, uptimeAheadMs } from "../metering/uptime.ts";
 import type { DeviceMeters } from "./device-meters.ts";
 import { meterAgain } from "./replay.ts";
 
@@ -25,16 +25,23 @@ const BELIEVED_AFTER_MS = HOUR_MS;
 const [BEHIND, WAS_AHEAD, JUMPED] = ["clock-set-back", "clock-was-ahead", "clock-jumped"];
 const SUBJECT = "collector";
 
+/** Whether a reading is late only because the collector's clock, which is still behind, dated it. */
+export function isFromSlowClock(port: PortMeter, reading: Reading, nowMs: number): boolean {
+  return (port.seen?.timeMs ?? 0) > nowMs && nowMs - reading.timeMs <= MAX_AHEAD_MS;
+}
+
 /**
- * Whether a reading that is dated before its port's latest was really taken after it. Put among the earlier readings,
- * its bytes could be counted a second time.
+ * Whether the device's uptime contradicts the time of a late reading. Put in the wrong place among the others, its bytes
+ * could be counted a second time.
  */
-export function isMisdated(port: PortMeter, reading: Reading, nowMs: number): boolean {
-  if ((port.seen?.timeMs ?? 0) > nowMs && nowMs - reading.timeMs <= MAX_AHEAD_MS) return true;
+export function isMisdated(port: PortMeter, reading: Reading): boolean {
   const counter = port.down ?? port.up;
   const latest = counter && lastShown(counter);
-  if (!latest?.keepsTime || !latest.uptimeTicks || rebooted(reading, latest)) return false;
-  return ((reading.uptimeTicks ?? 0) - latest.uptimeTicks) * TICK_MS > UPTIME_JITTER_MS;
+  const aheadMs = latest?.keepsTime && !rebooted(reading, latest) ? uptimeAheadMs(reading, latest) : null;
+  if (!latest || aheadMs === null) return false;
+  const passedMs = latest.timeMs - reading.timeMs;
+  const wasTakenLater = aheadMs + passedMs < -UPTIME_JITTER_MS;
+  return wasTakenLater || Math.abs(aheadMs) > MAX_AHEAD_MS + passedMs / 100;
 }
 
 /**

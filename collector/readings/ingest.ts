@@ -13,7 +13,7 @@ import { factsAt } from "../metering/counter-facts.ts";
 import { type Added, meterPort, newPortMeter, type PortMeter } from "../metering/port.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
 import type { Site } from "../site/site.ts";
-import { isMisdated, MAX_AHEAD_MS, mendFutureReadings } from "./clock-jumps.ts";
+import { isFromSlowClock, isMisdated, MAX_AHEAD_MS, mendFutureReadings } from "./clock-jumps.ts";
 import { DeviceMeters } from "./device-meters.ts";
 import { lateReadings } from "./late-readings.ts";
 
@@ -24,7 +24,7 @@ export interface Tally {
   stored: number;
   /** Stored already, dated by a clock that had gone back, or from days whose readings retention has deleted. */
   skipped: number;
-  /** From the future, from an agent's distant past, or on one port too many. */
+  /** From the future, from an agent's distant past, at odds with the device's uptime, or on one port too many. */
   refused: number;
 }
 
@@ -91,18 +91,19 @@ function openIntake(device: DeviceMeters, tally: Tally, nowMs: number, source: "
     return port;
   }
 
+  function outcomeIfLate(port: PortMeter, reading: Reading): keyof Tally {
+    if (source === "agent" && isFromSlowClock(port, reading, nowMs)) return "skipped";
+    if (judgeLate(port, reading) !== "new") return "skipped";
+    return source === "agent" && isMisdated(port, reading) ? "refused" : "stored";
+  }
+
   function take(reading: Reading, intervalMs: number, givenBps: number | null, maxSpeedBps: number | null): void {
     const { timeMs } = reading;
     const port = meterFor(reading);
     const isLate = timeMs <= (port?.seen?.timeMs ?? 0);
-    if (
-      !port ||
-      (isLate && ((source === "agent" && isMisdated(port, reading, nowMs)) || judgeLate(port, reading) !== "new"))
-    ) {
-      tally[port ? "skipped" : "refused"]++;
-      return;
-    }
-    tally.stored++;
+    const outcome = !port ? "refused" : isLate ? outcomeIfLate(port, reading) : "stored";
+    tally[outcome]++;
+    if (!port || outcome !== "stored") return;
     if (reading.serial) noteSerial(ledger, port.id, timeMs, reading.serial);
     if (isLate) earliestLateMs.set(port.id, Math.min(timeMs, earliestLateMs.get(port.id) ?? timeMs));
     const orderedBps = givenBps ?? (isLate ? null : device.orderedBps(port, timeMs));

@@ -46,6 +46,13 @@ const steady = Array.from({ length: 120 }, (_, n) => {
 });
 load("readings", READINGS, ...steady.flat());
 linemeter("close --period 2026-03");
+// A fact that changes nothing, and a late reading with packet counters and a serial number.
+linemeter("remeter dslam-1 --port 1 --from 2026-03-20 --through 2026-03-21 --accept-refused --reason Sample");
+load(
+  "readings",
+  "time,device,port,down_octets,up_octets,status,down_packets,up_packets,serial",
+  `2026-03-01T08:00:00Z,dslam-1,1,${2n ** 63n + 1000n},2,up,70,30,HWTC0001`,
+);
 // These stay in the journal, make a correction, and leave one meter with a held reading and the other after a decrease.
 load(
   "readings",

@@ -4,13 +4,24 @@ import { liftLapsed } from "../../collector/enforcement/lifting.ts";
 import { listMeasures } from "../../collector/enforcement/listing.ts";
 import { runEnforcement } from "../../collector/enforcement/run.ts";
 import { saveAgent, savePollHealth } from "../../collector/ledger/agents.ts";
+import { metersOf } from "../../collector/ledger/ports.ts";
+import { lastShown } from "../../collector/metering/counter.ts";
+import { ingestPolls } from "../../collector/readings/ingest.ts";
 import { loadIsps } from "../../collector/site/isps.ts";
 import { collectorSections } from "../../collector/site/settings.ts";
 import { report } from "./delivery.ts";
 import { acme, deliver, GB, hookServer, NOW, noticesOf, raise, use } from "./notices.ts";
-import { poll, testSite } from "./site.ts";
+import { poll, reading, testSite } from "./site.ts";
 
 export const by = (nowMs = NOW) => ({ actor: "ann", nowMs });
+
+/** A line that is no longer read has an open finding, so each port is read again, with one more byte upstream. */
+export function pollAgain(site, nowMs) {
+  const due = [...metersOf(site.ledger, "dslam-1").values()].filter(({ seen }) => seen.timeMs < nowMs - 600_000);
+  const again = ({ name, down, up }) =>
+    reading(name, nowMs, lastShown(down).value, lastShown(up).value + 1n, { bits: down.good.bits });
+  ingestPolls(site, [poll(due.map(again))], nowMs);
+}
 
 /** A site whose lines have used this many GB of their 30, with agent `east` offering the action `restrict`. */
 export async function enforcing(gigabytes, { overage = "restrict", own = {}, shuts = false, ...enforcement } = {}) {
@@ -39,6 +50,7 @@ export async function enforcing(gigabytes, { overage = "restrict", own = {}, shu
   const measures = (filter = {}) => listMeasures(site, { ...filter, limit: 1000 }).items.reverse();
   const east = agent("east");
   async function run(nowMs = NOW) {
+    pollAgain(site, nowMs);
     await raise(site, nowMs);
     await runEnforcement(site, () => nowMs);
     await liftLapsed(site, () => nowMs);

@@ -50,7 +50,7 @@ export function* deliveryAlarms(subject: string, outcome: Outcome): Generator<Al
     yield { kind: "batch-refused", subject, severity: "fault", cause, remedy };
   }
   if (refusedReadings > 0) {
-    const cause = `${groupDigits(refusedReadings)} readings from agent ${subject} were refused: they are dated in the future or over a year ago, or their device has too many ports`;
+    const cause = `${groupDigits(refusedReadings)} readings from agent ${subject} were refused: they are dated in the future, over a year ago or at odds with the uptime, or their device has too many ports`;
     yield { kind: "readings-refused", subject, severity: "fault", cause, remedy: "Check the agent's clock" };
   }
   if (thinned > 0) {

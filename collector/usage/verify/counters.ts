@@ -35,7 +35,7 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
     usage.set(port.name, days);
     const found = [...examine(subject, port, hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [])];
     // A direction whose rises were all refused also shows no usage, and that has its own remedy.
-    const stuck = found.length === 0 ? stuckSymptom(days) : undefined;
+    const stuck = found.length === 0 ? stuckSymptom(subject, port.id, days) : undefined;
     for (const symptom of stuck ? [stuck] : found) symptoms.push({ ...symptom, port: port.name });
     yield [...serialFindings(subject, port)];
   }

@@ -14,16 +14,24 @@ import { globFor, type Symptom } from "./symptom.ts";
 export const ACTIVE_BYTES = 20_000_000n;
 /** A modem with nothing behind it can still be sent this much in a day, and answer nothing. */
 const MAX_UNANSWERED_BYTES = 300_000_000n;
+/** A day with fewer readings has its usage from a long step, which says little about either direction. */
+const MIN_STUCK_POLLS = 4;
 /** One or two lines may simply upload a lot. */
 const MIN_SWAPPED_PORTS = 3;
 const MIN_SWAPPED_SHARE = 0.75;
 
-export function stuckSymptom(days: PortDayUsage[]): Omit<Symptom, "port"> | undefined {
+export function stuckSymptom(
+  { site, readingsOf }: Subject,
+  portId: number,
+  days: PortDayUsage[],
+): Omit<Symptom, "port"> | undefined {
   for (const direction of DIRECTIONS) {
     const [other, leastBytes] =
       direction === "down" ? (["up", ACTIVE_BYTES / 4n] as const) : (["down", MAX_UNANSWERED_BYTES] as const);
     const stuck = days.filter((day) => day[direction] === 0n && day[other] >= leastBytes && day.longerMs >= DAY_MS / 8);
-    if (!stuck[0]) continue;
+    const polledOn = ({ day }: PortDayUsage) =>
+      readingsOf(portId, midnightOf(day, site.zone), midnightOf(day + 1, site.zone)).length;
+    if (!stuck[0] || !stuck.some((day) => polledOn(day) >= MIN_STUCK_POLLS)) continue;
     const moved = formatSize(stuck.reduce((sum, day) => sum + day[other], 0n));
     return {
       kind: "one-way-stuck",

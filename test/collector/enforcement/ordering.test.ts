@@ -8,7 +8,7 @@ import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { findLineFacts } from "../../../collector/ledger/inventory.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
-import { by, enforcing } from "../../support/enforcement.ts";
+import { by, enforcing, pollAgain } from "../../support/enforcement.ts";
 import { GB, NOW, use } from "../../support/notices.ts";
 import { poll, reading } from "../../support/site.ts";
 
@@ -80,6 +80,7 @@ test("approval orders what was proposed, and is refused once the ceiling has no 
   const [a, b] = await run();
   expect(ordersOf(site)).toEqual([]);
   reach(site, 32n * GB, NOW + HOUR_MS);
+  pollAgain(site, NOW + HOUR_MS);
   approveMeasure(site, a.id, by(NOW + HOUR_MS));
   expect(ordersOf(site)).toMatchObject([{ bytes: GB }]);
   expect(() => approveMeasure(site, b.id, by(NOW + HOUR_MS))).toThrow(/Less capacity/);

@@ -7,7 +7,7 @@ import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { healthOf } from "../../../collector/server/health/health.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
-import { by, enforcing } from "../../support/enforcement.ts";
+import { by, enforcing, pollAgain } from "../../support/enforcement.ts";
 import { GB, NOW, START, use } from "../../support/notices.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 
@@ -180,6 +180,7 @@ describe("the modes", () => {
     const { site, tell, run, east } = await enforcing({ a: 31 }, { mode: "approval" });
     await tell();
     approveMeasure(site, (await run())[0].id, by());
+    pollAgain(site, NOW + DAY_MS);
     expect(east(NOW + DAY_MS)).toEqual([]);
     expect(await run(NOW + DAY_MS)).toMatchObject([{ state: "proposed" }]);
   });

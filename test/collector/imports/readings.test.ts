@@ -30,14 +30,14 @@ test("readings in any order, repeated and above 2^53, give the exact bytes", asy
   expect(site.used()).toBe(4n);
 });
 
-test("readings no later than their port's latest are skipped and counted", async () => {
+test("an earlier reading takes its place, and one that is stored already is skipped", async () => {
   const site = siteWithLine();
   await load(site, "readings", file(row(5, 1000), row(10, 2000)));
   expect(await load(site, "readings", file(row(0, 5), row(10, 2000), row(15, 2500)))).toMatchObject({
-    added: 1,
-    skipped: 2,
+    added: 2,
+    skipped: 1,
   });
-  expect(site.used()).toBe(1500n);
+  expect(site.used()).toBe(2495n);
 });
 
 test("of two different readings at one time the first counts, and the summary says so", async () => {

@@ -67,8 +67,6 @@ describe.each([
     ["held", "released", "fell", "gap"],
   ],
   ["one reading of another width is ignored", [9n * G, ...narrow(M), 9n * G + 3n], 3n, ["held", "released"]],
-  ["a reading no later than the latest counts nothing", [10n, 20n, { value: 99n, second: 300 }], 10n, []],
-  ["an empty answer does not make a real one old", [10n, null, { value: 25n, second: 200 }], 15n, ["unmetered"]],
 ])("%s", (_, readings, bytes, doubts) => {
   test("in bytes and doubts", () => {
     expect(meterAll(readings)).toMatchObject({ bytes, added: bytes, doubts });

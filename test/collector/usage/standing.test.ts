@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { summaryAsOfMs } from "../../../collector/ledger/standings.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { periodOf } from "../../../collector/site/isps.ts";
@@ -65,7 +64,7 @@ test("the usage summary follows the lines, and shows no state for a port that a 
   const july = Date.parse("2026-07-02T00:00Z");
   await refreshSummary(site, () => july);
   expect(summary()).toEqual([
-    ["a", "ok", "unknown", 0],
+    ["a", "unmetered", "unknown", 0],
     ["b", "idle", null, 0],
   ]);
   expect(summaryAsOfMs(site.ledger)).toBe(july);
@@ -82,17 +81,6 @@ test("a pass moves a line's figures whether or not its level changes, and the to
   expect(await summary(2n * GB, NOW + 3_600_000)).toEqual([[2e9, 6.6, NOW + 3_600_000, "ok"]]);
   expect(await summary(3n * GB, NOW + 7_200_000)).toEqual([[3e9, 10, NOW + 7_200_000, "ok"]]);
   expect(await summary(27n * GB, NOW + 86_400_000)).toEqual([[27e9, 90, NOW + 86_400_000, "near"]]);
-});
-
-test("a line on a port that its device has never shown raises a warning until it is corrected", async () => {
-  const site = tenDaysIn({ lo: GB });
-  putLine(site, "lo", { port: "Lo" });
-  putLine(site, "elsewhere", { device: "not-yet-polled" });
-  await refreshSummary(site, () => NOW);
-  expect(raisedAlarms(site.ledger, NOW)).toMatchObject([{ cause: expect.stringContaining('1 line, such as "lo"') }]);
-  putLine(site, "lo");
-  await refreshSummary(site, () => NOW);
-  expect(raisedAlarms(site.ledger, NOW)).toEqual([]);
 });
 
 test("usage lists the lines at a level, with exact bytes", async () => {

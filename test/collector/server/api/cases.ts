@@ -42,6 +42,8 @@ export function putIspData(site, isp) {
   const [line, others] = [`${isp}-1`, [2, 3, 4].map((at) => `${isp}-${at}`)];
   for (const id of [line, ...others]) putLine(site, id, { isp });
   meter(site, "dslam-1", line, "2026-03-30T00:00:00Z", "2026-04-03T00:00:00Z", 24e9);
+  // Enforcement spares a line that is no longer read.
+  ingestPolls(site, [poll([reading(line, NOW - 300_000, 96e9 + 2000, 96e8 + 200, { status: "up" })])], NOW);
   for (const [minutes, status] of [
     [10, "up"],
     [5, "down"],

@@ -71,7 +71,7 @@ function expected(summary, view) {
 /** A usage summary whose lines have been added, changed and dropped many times. */
 function churnedSummary() {
   const [{ ledger }, summary] = [testSite(), new Map()];
-  const rest = { period: "2026-04", downBps: 10, upBps: 1, asOfMs: 0 };
+  const rest = { period: "2026-04", downBps: 10, upBps: 1, unmetered: 0, asOfMs: 0 };
   ledger.write(() => {
     for (const device of ["east-1", "west"]) claimDevice(ledger, device);
     for (const [at, row] of fc.sample(rows, { numRuns: 600, seed: 1 }).entries()) {

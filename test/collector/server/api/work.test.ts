@@ -37,7 +37,7 @@ test("the export of lines holds the view, with no formula", async () => {
   const { site, as } = await twoIsps();
   putLine(site, "=cmd()");
   await refreshSummary(site);
-  const { text } = await as("noc")("GET /lines.csv?level=ok&sort=line");
+  const { text } = await as("noc")("GET /lines.csv?level=ok,unmetered&sort=line");
   expect(
     text
       .trim()

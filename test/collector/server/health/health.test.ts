@@ -88,7 +88,7 @@ describe("health", () => {
     const site = testSite();
     await deliver(site, "local", 600, [good(600)]);
     await deliver(site, "local", 5, [good(5)]);
-    expect(concerns(site, 5)).toEqual(["fault clock-set-back local"]);
+    expect(concerns(site, 5)).toEqual(["fault clock-set-back collector"]);
   });
 
   test("an alarm lasts a day, or until it is cleared, and a repeated report does not raise it again", async () => {
