@@ -82,11 +82,21 @@ async function checkCollector(settings: AgentSettings & { agent: RemoteAgent }):
 }
 
 async function checkDevice(settings: AgentSettings, device: Device): Promise<Checked> {
-  const { ports, profiles, warnings } = await probeDevice(settings, device).catch((error) => {
+  const {
+    ports,
+    profiles,
+    warnings,
+    summary: billing,
+  } = await probeDevice(settings, device).catch((error) => {
     if (!(error instanceof Failure && error.kind === "unavailable")) throw error;
     // Show the address as the place, since the check's name already identifies the device.
     throw new Failure(error.problems.map((problem) => ({ ...problem, place: formatEndpoint(device.address) })));
   });
+  const [, ...reasons] = billing;
+  if (ports.every(({ bits }) => bits === null)) {
+    const remedy = `\`linemeter discover ${device.id}\` lists its ports, and says what to do`;
+    throw new Failure({ place: formatEndpoint(device.address), cause: "it shows no port with octet counters", remedy });
+  }
   const summary = `${groupDigits(ports.length)} ports, read as ${profiles.map((profile) => profile.name).join(" and ")}`;
-  return { summary, warnings: warnings.map((cause) => ({ cause, remedy: "" })) };
+  return { summary, warnings: [...warnings, ...reasons].map((cause) => ({ cause, remedy: "" })) };
 }

@@ -3,24 +3,23 @@ import { Failure, quote } from "../../common/failure.ts";
 import { formatEndpoint } from "../../config/fields.ts";
 import { loadCatalog } from "../profiles/catalog.ts";
 import type { Profile } from "../profiles/profile.ts";
-import type { Reading } from "../protocol.ts";
 import type { SnmpFault } from "../snmp/fault.ts";
+import { type Listing, listPorts } from "./listing.ts";
 import { createReader } from "./reader.ts";
 import type { Device, PollingSettings } from "./settings.ts";
+import { summaryOf, warningsOf } from "./summary.ts";
 
-export interface FoundPort extends Reading {
-  /** The row's OID suffix. */
-  index: string;
-}
+export type { FoundPort } from "./listing.ts";
 
-export interface Probe {
+export interface Probe extends Pick<Listing, "ports"> {
   description: string;
   profiles: Profile[];
-  ports: FoundPort[];
   /** Why some ports or values may be missing. */
   partial: SnmpFault | null;
   /** What the operator should know before billing on these ports, as sentences. */
   warnings: string[];
+  /** How many ports can be billed, and then why each of the others cannot, with the remedy. */
+  summary: [count: string, ...reasons: string[]];
 }
 
 export function findDevice(settings: PollingSettings, id: string): Device {
@@ -35,35 +34,25 @@ export function deviceFailure({ id, address }: Device, { message, remedy }: Snmp
   return new Failure({ place: `device ${id} (${formatEndpoint(address)})`, cause: message, remedy }, "unavailable");
 }
 
-/** Reads every port once. Throws `Failure` if none can be read. */
+/** Reads every port once, whether or not it has counters. Throws `Failure` if there is none. */
 export async function probeDevice(settings: PollingSettings, device: Device): Promise<Probe> {
   const reader = createReader(settings, loadCatalog(settings), device);
-  const { readings, indexes, fault } = await reader.readAll().finally(reader.link.client.close);
-  if (fault && readings.length === 0) throw deviceFailure(device, fault);
-  const ports = readings.map((reading, at) => ({ ...reading, index: indexes[at] ?? "" }));
+  const listing = await listPorts(reader).finally(reader.link.client.close);
+  const { ports, fault } = listing;
+  if (fault && ports.length === 0) throw deviceFailure(device, fault);
+  const partial = fault?.kind === "empty" ? null : fault;
   const profiles = reader.tables().map(({ profile }) => profile);
-  const warnings = [...reader.notes().values(), ...profiles.flatMap(profileWarnings), ...portWarnings(ports)];
-  if (fault) warnings.unshift(`The device was read only in part: ${fault.message}. ${fault.remedy}.`);
-  return { description: reader.description(), profiles, ports, partial: fault, warnings };
-}
-
-function profileWarnings({ name, verified, evidence, layer }: Profile): string[] {
-  const unverified = `The ${name} profile is unverified. Its evidence: ${evidence} Compare a known download with its counters before billing on them.`;
-  const cells = `The ${name} profile counts ATM cells, which come to about 13% more than the packets in them.`;
-  return [...(verified ? [] : [unverified]), ...(layer === "atm" ? [cells] : [])];
-}
-
-function portWarnings(ports: FoundPort[]): string[] {
-  const concerns: [string, (port: FoundPort) => boolean][] = [
-    ["Ports with only 32-bit counters, which are read more often when fast", ({ bits }) => bits === 32],
-    ["Ports that give no usable counter, and cannot be metered", (port) => (port.downOctets ?? port.upOctets) === null],
-    [
-      "Ports named by their index, which a restart may change",
-      ({ port, index }) => port === index || port === `index ${index}`,
-    ],
+  const warnings = [
+    ...(partial ? [`The device was read only in part: ${partial.message}. ${partial.remedy}.`] : []),
+    ...reader.notes().values(),
+    ...warningsOf(profiles, listing),
   ];
-  return concerns.flatMap(([concern, applies]) => {
-    const count = ports.filter(applies).length;
-    return count > 0 ? [`${concern}: ${count}.`] : [];
-  });
+  return {
+    description: reader.description(),
+    profiles,
+    ports,
+    partial,
+    warnings,
+    summary: summaryOf(profiles, listing),
+  };
 }

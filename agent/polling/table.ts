@@ -22,6 +22,8 @@ export interface Port extends Naming, Width, StillWatch, Rates {
   /** The serial number of its ONT, in the poll that has read it. */
   serial: string | null;
   serialIsStale: boolean;
+  /** Whether it lacks counters because the device has been told not to count it. */
+  isCountingOff: boolean;
   disabled: boolean;
   dyingGasp: boolean;
   /** The counter width of the last reading, and the monotonic time at which it was requested. */
@@ -96,6 +98,7 @@ export function newPort(index: string, { name, rank }: Naming, formerName: strin
     speedIsStale: true,
     serial: null,
     serialIsStale: true,
+    isCountingOff: false,
     disabled: false,
     dyingGasp: false,
     lastBits: null,
@@ -121,6 +124,7 @@ export function rowOf(table: Table, columns: Columns, port: Port, guess: number)
   let source = columns.wide;
   for (const other of columns.others) {
     if (areCounting(counts)) break;
+    port.isCountingOff ||= other.isOff?.(index) ?? false;
     const its = countsAt(other, index, guess);
     if (its === undefined) return undefined;
     if (its && (!counts || areCounting(its))) [counts, source] = [its, other];

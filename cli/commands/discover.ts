@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { type FoundPort, findDevice, probeDevice } from "../../agent/polling/probe.ts";
 import { recordDevice } from "../../agent/polling/recording.ts";
 import { pollingSections } from "../../agent/polling/settings.ts";
+import { unmeteredReason } from "../../agent/polling/summary.ts";
 import { csvRows } from "../../common/csv.ts";
 import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
 import { formatSpeed, groupDigits } from "../../common/units.ts";
@@ -44,6 +45,13 @@ const COLUMNS: Column<FoundPort>[] = [
   rate("up_sync", ({ upSyncBps }) => upSyncBps),
 ];
 
+/** Most devices have nothing in these, so a table shows them only if they hold something. */
+const RARE_COLUMNS: Column<FoundPort>[] = [
+  { name: "unmetered", value: unmeteredReason },
+  { name: "serial", value: ({ serial }) => serial },
+  { name: "former_port", value: ({ formerName, bits }) => (bits === null ? null : formerName) },
+];
+
 export function define(command: Command): void {
   command
     .description("list a device's ports; store nothing")
@@ -54,7 +62,7 @@ export function define(command: Command): void {
     .option("--down <speed>", "the ordered downstream speed for each row, as in '10 Mbps'")
     .option("--up <speed>", "the ordered upstream speed for each row")
     .option("--start <date>", "the first day of service for each row, as in 2026-03-01")
-    .option("--walk <file>", "also save a walk, without aliases or addresses, for a bug report")
+    .option("--walk <file>", "also save a walk, with private text masked, for a bug report")
     .action(async (name: string, options: Options) => {
       checkLineOptions(options);
       const settings = readSettings(settingsFile(command), { ...commonSections, ...pollingSections });
@@ -65,11 +73,12 @@ export function define(command: Command): void {
         writeNew(options.walk, `${lines.join("\n")}\n`);
         say(`Saved ${groupDigits(lines.length)} values in ${options.walk}${fault ? `, not all: ${fault}` : ""}.`);
       }
-      const { description, profiles, ports, warnings } = await probeDevice(settings, device);
-      await printListing(options.format, COLUMNS, ports);
+      const { description, profiles, ports, warnings, summary } = await probeDevice(settings, device);
+      const rare = RARE_COLUMNS.filter(({ value }) => options.format !== "table" || ports.some((port) => value(port)));
+      await printListing(options.format, [...COLUMNS, ...rare], ports);
       const used = profiles.map((profile) => profile.name).join(", ");
       say(`${device.id}: ${description.slice(0, 80) || "no description"}. Ports: ${ports.length}. Profiles: ${used}.`);
-      for (const warning of warnings) say(warning);
+      for (const warning of [...warnings, ...summary]) say(warning);
       if (!options.lines) return;
       writeNew(options.lines, starterLines(device.id, ports, options));
       say(`Wrote ${options.lines}. Delete the ports that are not sold, fill in the rest, and import it as lines.`);

@@ -5,6 +5,7 @@ import {
   type Circumstances,
   coveredSince,
   fits,
+  isSameCounter,
   LONGEST_CACHE_MS,
   mayHaveWrappedUnseen,
   reasonToRefuse,
@@ -115,7 +116,7 @@ function nothing(counter: Counter, { timeMs }: Sample, doubts: readonly Doubt[])
 function hold({ good, held: waiting }: Counter, sample: Sample, known: Circumstances): Held {
   // After a longer time, a lower count may be that of another card or ONT, and not traffic.
   const ms = sample.timeMs - good.timeMs;
-  const isFresh = known.cleared && !known.notUp && ms <= LONGEST_CACHE_MS && sample.bits === good.bits;
+  const isFresh = known.cleared && !known.notUp && ms <= LONGEST_CACHE_MS && isSameCounter(good, sample);
   return {
     ...sample,
     cleared: known.cleared || waiting?.cleared === true,
@@ -176,7 +177,7 @@ function count(counter: Counter, from: Sample, sample: Sample, step: Step, known
 /** A reading inside the last rise shows that the rise was overstated. */
 function takeBack({ good, held: waiting, rise, fall }: Counter, sample: Sample): Outcome | undefined {
   if (!rise || sample.timeMs - sample.notUpMs - rise.beganUpMs > TAKE_BACK_WITHIN_MS) return undefined;
-  if (sample.bits !== good.bits || sample.value === 0n) return undefined;
+  if (!isSameCounter(good, sample) || sample.value === 0n) return undefined;
   if (sample.value < rise.base || sample.value >= good.value) return undefined;
   const counted = { ...rise, bytes: sample.value - rise.base, toMs: sample.timeMs };
   const doubt = takenBack(good, sample, rise.bytes - counted.bytes);

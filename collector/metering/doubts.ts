@@ -36,6 +36,7 @@ export function restarted(how: "reboot" | "restart", countedAnew: boolean): Doub
 
 export function held(good: Sample, sample: Sample, { reason, bytes }: NoStep): Doubt {
   const why = {
+    source: "the agent took it from other counters of the device than the last good one",
     width: `it has ${sample.bits} bits and the last good one had ${good.bits}`,
     zero: "a zero proves nothing",
     backwards: "it is lower, with no sign of a wrap or a restart",

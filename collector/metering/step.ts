@@ -1,4 +1,5 @@
 // What two readings of one counter prove about the bytes between them.
+import { countsOtherSource } from "../../agent/protocol.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import type { CounterFacts } from "./counter-facts.ts";
 import { isAnotherUnit, rebooted, TICK_MS } from "./uptime.ts";
@@ -48,7 +49,7 @@ export interface Step {
 /** Why there is no step. `bytes` is the size of one that was refused. */
 export interface NoStep {
   kind: "none";
-  reason: "width" | "zero" | "backwards" | "not-up" | "too-fast" | "one-way-jump" | "another-unit";
+  reason: "width" | "source" | "zero" | "backwards" | "not-up" | "too-fast" | "one-way-jump" | "another-unit";
   bytes: bigint | null;
 }
 
@@ -65,8 +66,14 @@ export function isUsable(value: bigint | null, bits: 32 | 64): value is bigint {
   return value !== null && value >= 0n && value < ALL_ONES[bits];
 }
 
+/** False if the agent read other columns or rows for the two samples, so that their values cannot be compared. */
+export function isSameCounter(from: Sample, to: Sample): boolean {
+  return from.bits === to.bits && !countsOtherSource(from.discontinuityTicks, to.discontinuityTicks);
+}
+
 export function stepBetween(from: Sample, to: Sample, known: Circumstances): Step | NoStep {
-  if (from.bits !== to.bits) return { kind: "none", reason: "width", bytes: null };
+  if (!isSameCounter(from, to))
+    return { kind: "none", reason: from.bits === to.bits ? "source" : "width", bytes: null };
   if (to.value === from.value) return STILL;
   if (to.value === 0n) return { kind: "none", reason: "zero", bytes: null };
   if (known.notUp) return { kind: "none", reason: "not-up", bytes: null };

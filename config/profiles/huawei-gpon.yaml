@@ -1,5 +1,7 @@
 description: ONTs on a Huawei GPON OLT
-evidence: The counters follow the MIB and a recording of an OLT. Status and cause follow the MIB alone.
+evidence: >-
+  The counters follow the MIB and a recording of an OLT. Status, cause and receive power follow the MIB alone, and the
+  serial number other projects' settings.
 verified: yes
 layer: unknown
 
@@ -18,3 +20,10 @@ indexes:
     bits: { frame: 19-24, slot: 13-18, port: 8-12 }
     name: gpon {frame}/{slot}/{port} ont {rest}
 name_prefix: gpon
+serial: 1.3.6.1.4.1.2011.6.128.1.1.2.43.1.3
+ont_ports: .
+
+# The OLT asks each ONT for this value, and is reported to be loaded by that. If so, slow `line_health` or turn it off.
+health:
+  huawei:
+    receive_power: { oid: 1.3.6.1.4.1.2011.6.128.1.1.2.51.1.4, scale: 0.01 }

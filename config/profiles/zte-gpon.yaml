@@ -11,3 +11,5 @@ status:
   values: { 4: up }
   otherwise: down
 name_prefix: onu
+serial: 1.3.6.1.4.1.3902.1082.500.10.2.3.3.1.18
+ont_ports: .

@@ -32,6 +32,9 @@ describe("discover", () => {
       speed_bps: 10_000_000,
       down_sync_bps: null,
       up_sync_bps: null,
+      unmetered: null,
+      serial: null,
+      former_port: null,
     });
     expect(readFileSync(site.path("lines.csv"), "utf8")).toContain(",'=cmd,");
     await linemeter(site.folder, "import", "lines", "lines.csv");
@@ -43,13 +46,27 @@ describe("discover", () => {
     expect(again).toMatchObject({ code: 1, stderr: expect.stringContaining("lines.csv: the file exists") });
   });
 
+  it("lists ports without counters, and ends by saying how many can be billed and what to do", async () => {
+    const site = siteWith(await testDevice({ ...plainRows(2), 3: { name: "ont 1", oper: 1 } }));
+    const { stdout, stderr } = await attempt(site.folder, ["discover", "dslam-1", "--format", "json"]);
+    expect(JSON.parse(stdout)[2]).toMatchObject({
+      port: "ont 1",
+      status: "up",
+      down_octets: null,
+      unmetered: "no-counters",
+    });
+    expect(stderr).toMatch(
+      /2 ports can be billed, and 1 cannot\.\nUnmetered: 1 port \("ont 1"\), because .*`radius` setting\.\n$/,
+    );
+  });
+
   it("saves a walk without aliases or addresses", async () => {
     const rows = plainRows(1, { alias: "Jane Doe, 12 Elm St", descr: "uplink 10.1.2.3 aa:bb:cc:dd:ee:ff" });
     const site = siteWith(await testDevice(rows));
     await linemeter(site.folder, "discover", "dslam-1", "--walk", "walk.snmprec");
     const walk = readFileSync(site.path("walk.snmprec"), "utf8");
     expect(walk).toContain("1.3.6.1.2.1.31.1.1.1.6.1|70|1\n1.3.6.1.2.1.31.1.1.1.10.1|70|1000\n");
-    expect(walk).toContain("1.3.6.1.2.1.2.2.1.2.1|4|uplink ");
+    expect(walk).toContain("1.3.6.1.2.1.2.2.1.2.1|4|masked 1\n");
     expect(walk).not.toMatch(/Jane|10\.1\.2\.3|aa:bb/);
   });
 

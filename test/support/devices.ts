@@ -16,6 +16,8 @@ import { scratch } from "./scratch.ts";
 const MIB2 = "1.3.6.1.2.1";
 const COLUMNS = {
   descr: ["2.2.1.2", TAG.text],
+  type: ["2.2.1.3", TAG.integer],
+  lastChange: ["2.2.1.9", TAG.ticks],
   speed: ["2.2.1.5", TAG.gauge],
   admin: ["2.2.1.7", TAG.integer],
   oper: ["2.2.1.8", TAG.integer],
@@ -38,6 +40,10 @@ const COLUMNS = {
 };
 
 export const oidOf = (key) => (COLUMNS[key] ? `${MIB2}.${COLUMNS[key][0]}` : key);
+
+/** A row's values in a maker's own table, by the arcs that follow `table`. */
+export const vendor = (table, cells) =>
+  Object.fromEntries(Object.entries(cells).map(([arcs, value]) => [`1.3.6.1.4.1.${table}.${arcs}`, value]));
 
 /** Ports `p1` to `pN` on indexes 1 to N, with 64-bit counters. */
 export function plainRows(count, more = {}) {

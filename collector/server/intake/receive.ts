@@ -17,6 +17,7 @@ import { findAgent, keepOnlyDevices, saveAgent, savePollHealth } from "../../led
 import { clearAlarm, raiseAlarm } from "../../ledger/alarms.ts";
 import { markTokenUsed } from "../../ledger/tokens.ts";
 import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
+import { underSoldNames } from "../../readings/former-names.ts";
 import { ingestPolls } from "../../readings/ingest.ts";
 import type { Site } from "../../site/site.ts";
 import { clockAlarm, deliveryAlarms, WRONG_CLOCK } from "./alarms.ts";
@@ -59,7 +60,7 @@ function open(batch: Buffer, clockStepMs: number, allowed: Set<string> | null): 
  * the failing one is refused. Otherwise it would block the agent's spool for ever.
  */
 function ingest(site: Site, opened: Opened[], nowMs: number): number {
-  const polls = opened.flatMap((batch) => batch.polls);
+  const polls = opened.flatMap((batch) => batch.polls).map((poll) => underSoldNames(site, poll));
   try {
     return ingestPolls(site, polls, nowMs).refused;
   } catch (error) {

@@ -68,8 +68,7 @@ describe("an unverified profile", () => {
       "onu 5",
       "up",
     ],
-    ["ubiquiti-ufiber", "41112.1.5.6.2.1.10", "41112.1.5.6.2.1.11", { "41112.1.5.6.2.1.3": 2 }, "onu 5", "down"],
-    ["bdcom-epon", "3320.101.12.2.1.3", "3320.101.12.2.1.15", { "3320.101.10.1.1.26": 3 }, "onu 5", "up"],
+    ["bdcom-epon", "3320.101.12.2.1.3", "3320.101.12.2.1.15", { "3320.101.10.1.1.26": 3 }, "5", "up"],
   ])("is detected and warned of: %s", async (name, up, down, more, port, status) => {
     const cells = Object.entries({ [up]: 1n, [down]: 9n, ...more }).map(([oid, value]) => [`${PRIVATE}.${oid}`, value]);
     const { used, ports, warnings } = await probe({ 5: Object.fromEntries(cells) });
