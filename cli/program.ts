@@ -10,7 +10,7 @@ const COMMANDS = {
   "Services:": [...SERVICES, "status"],
   "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],
   "Watching lines:": ["usage", "unmatched", "availability", "incidents", "maintenance", "notices", "enforcement"],
-  "Checking the meter:": ["verify", "remeter"],
+  "Checking the meter:": ["verify", "remeter", "rename"],
   "Month end:": ["bill", "explain", "waive", "close", "statement"],
   "Administration:": ["user", "token", "backup", "restore", "spool", "series"],
 };

@@ -1,17 +1,14 @@
 import type { Command } from "commander";
 import { type RemeterOptions, type RemeterResult, remeter, withdrawFacts } from "../../collector/billing/remeter.ts";
-import { type LineChange, sumByPeriod } from "../../collector/billing/remeter-effect.ts";
 import { readRemeter } from "../../collector/imports/remeter.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
-import { count } from "../../collector/imports/values/figures.ts";
+import { serialNumber } from "../../collector/imports/values/figures.ts";
 import { prose } from "../../collector/imports/values/names.ts";
 import { allFacts, inForce, type StatedFacts } from "../../collector/ledger/counter-facts.ts";
 import { describeFacts } from "../../collector/metering/counter-facts.ts";
-import { DIRECTIONS } from "../../collector/rules/facts.ts";
 import { counted } from "../../collector/rules/wording.ts";
-import { Figure } from "../../common/csv.ts";
-import { formatMoney, formatSize } from "../../common/units.ts";
 import { timeColumn } from "../entries.ts";
+import { printLineChanges } from "../line-changes.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { progressBar } from "../progress.ts";
 import { author, withSite } from "../site.ts";
@@ -28,34 +25,6 @@ type Flags = Options &
       Record<"swap" | "clearsOnRead" | "acceptRefused", boolean>
   >;
 
-const WHEN = ["before", "after"] as const;
-
-const CHANGE_COLUMNS: Column<LineChange>[] = [
-  ...(["period", "isp", "line"] as const).map((name): Column<LineChange> => ({ name, value: (row) => row[name] })),
-  ...DIRECTIONS.flatMap((direction) =>
-    WHEN.map((when): Column<LineChange> => {
-      const value = (row: LineChange) => row[when][`${direction}Bytes`];
-      return {
-        name: `${direction}_bytes_${when}`,
-        heading: when === "before" ? `${direction} before` : when,
-        value,
-        shown: (row) => formatSize(value(row)),
-        right: true,
-      };
-    }),
-  ),
-  ...WHEN.map(
-    (when): Column<LineChange> => ({
-      name: `overage_${when}`,
-      heading: when === "before" ? "overage before" : when,
-      value: (row) => new Figure(row[when].overage.toFixed(2)),
-      shown: (row) => formatMoney(row[when].overage),
-      right: true,
-    }),
-  ),
-  { name: "status", value: (row) => (row.closed ? "closed" : "open") },
-];
-
 const factColumns = (zone: string): Column<StatedFacts>[] => [
   { name: "id", value: (row) => row.id },
   { name: "device", value: (row) => row.device },
@@ -68,8 +37,6 @@ const factColumns = (zone: string): Column<StatedFacts>[] => [
   timeColumn("withdrawn", zone, (row) => row.withdrawnMs),
 ];
 
-const signedSize = (bytes: bigint) => (bytes < 0n ? `-${formatSize(-bytes)}` : `+${formatSize(bytes)}`);
-
 async function show(
   { dryRun, format }: Options,
   work: (options: RemeterOptions) => Promise<RemeterResult>,
@@ -79,14 +46,7 @@ async function show(
     bar.clear,
   );
   const { changes, ports, prunedBefore } = result;
-  if (changes.length > 0 || format !== "table") await printListing(format, CHANGE_COLUMNS, changes);
-  for (const { isp, period, closed, lines, downBytes, upBytes, overage } of sumByPeriod(changes)) {
-    const correction = closed && !overage.isZero() ? ", as a correction in the next open period" : "";
-    const money = `${overage.gt(0) ? "+" : ""}${formatMoney(overage)} of overage${correction}`;
-    say(
-      `${period}, ${isp}: ${counted(lines, "line")}, ${signedSize(downBytes)} down, ${signedSize(upBytes)} up, ${money}.`,
-    );
-  }
+  await printLineChanges(format, changes);
   if (prunedBefore) say(`Retention has deleted readings from before ${prunedBefore}, so those days stay as they are.`);
   const none = changes.length === 0 ? ` No line's bytes ${dryRun ? "would change" : "changed"}.` : "";
   say(
@@ -152,7 +112,7 @@ export function define(command: Command): void {
   changing(withdraw).action((id: string, options: Options) =>
     withSite(command, async (site) => {
       const [number, reason] = [
-        readField(site, "id", id, count(Number.MAX_SAFE_INTEGER)),
+        readField(site, "id", id, serialNumber),
         readField(site, "reason", options.reason, prose),
       ];
       await show(options, (more) => withdrawFacts(site, number, reason, author(), more));

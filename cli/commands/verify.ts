@@ -1,6 +1,6 @@
 import { Argument, type Command } from "commander";
 import { readField } from "../../collector/imports/typed.ts";
-import { count } from "../../collector/imports/values/figures.ts";
+import { serialNumber } from "../../collector/imports/values/figures.ts";
 import { prose } from "../../collector/imports/values/names.ts";
 import { type Acceptance, acceptances } from "../../collector/ledger/findings.ts";
 import { FINDING_KINDS, type FindingKind } from "../../collector/rules/findings.ts";
@@ -89,7 +89,7 @@ export function define(command: Command): void {
     .requiredOption("--reason <text>", "why, for the audit trail")
     .action((id: string, { reason }: { reason: string }) =>
       withSite(command, (site) => {
-        const number = readField(site, "id", id, count(Number.MAX_SAFE_INTEGER));
+        const number = readField(site, "id", id, serialNumber);
         const { device, kind } = reopenFinding(site, number, readField(site, "reason", reason, prose), author());
         say(`The finding ${kind} on ${device} is open again.`);
       }),

@@ -24,7 +24,7 @@ import { readSettings } from "../settings.ts";
 import { author } from "../site.ts";
 import { type PortInUse, writeHistory } from "./files.ts";
 import { startDevice } from "./simulator/device.ts";
-import { type DemoDevice, demoDevices, ISPS, type Months } from "./story.ts";
+import { type DemoDevice, demoDevices, ISPS, type Months, SWAPPED_DEVICE } from "./story.ts";
 import { countersOf, SLOT_MS } from "./traffic.ts";
 
 const PROGRAM = fileURLToPath(new URL("../main.js", import.meta.url));
@@ -41,7 +41,7 @@ export function createDemo(folder: string, listen: string): Component {
   const file = join(folder, "linemeter.yaml");
 
   async function linemeter(...words: string[]): Promise<void> {
-    await print([`$ linemeter ${words.join(" ")}\n`]);
+    await print([`$ linemeter ${words.map((word) => (word.includes(" ") ? `'${word}'` : word)).join(" ")}\n`]);
     const child = spawn(process.execPath, [PROGRAM, "--config", file, ...words], {
       cwd: folder,
       stdio: ["ignore", 1, 2],
@@ -49,7 +49,8 @@ export function createDemo(folder: string, listen: string): Component {
     const [code, signal] = await once(child, "close");
     if (signal)
       throw new Failure({ cause: `the demo was interrupted by ${signal}`, remedy: "Run it again to see the rest" });
-    if (code !== 0)
+    // `verify` exits with 1 when it has findings, as it does here.
+    if (code !== (words[0] === "verify" ? 1 : 0))
       throw new Failure({ cause: `the demo stopped at \`linemeter ${words[0]}\``, remedy: "See its message above" });
   }
 
@@ -80,7 +81,7 @@ export function createDemo(folder: string, listen: string): Component {
     };
 
     await printParagraph(
-      `A simulated DSLAM, OLT and switch answer SNMP on loopback. Loading ${months.past.name} and ${months.present.name}:`,
+      `A simulated DSLAM, two OLTs and a switch answer SNMP on loopback. Loading ${months.past.name} and ${months.present.name}:`,
     );
     // Import with the poll interval set to the history's own, so that the time between its readings does not count as
     // gaps.
@@ -95,7 +96,12 @@ export function createDemo(folder: string, listen: string): Component {
     for (const { name, role, isp } of USERS) addUser(site, author(), { name, role, isp });
     await launch(service);
     await awaitPolls(site, story, months.nowMs);
-    await printParagraph("Polling live. The lines that need watching:");
+    await printParagraph("Polling live. One device counts wrongly, and `verify` finds it:");
+    await linemeter("verify", "--period", months.past.name);
+    await printParagraph("Its remedy meters the stored readings again:");
+    const reason = "verify found swapped";
+    await linemeter("remeter", SWAPPED_DEVICE, "--from", months.past.first, "--swap", "--reason", reason);
+    await printParagraph("The lines that need watching:");
     await linemeter("usage", "--level", "heading");
     await printParagraph("Last month's overage, capacity orders and outage credits:");
     await linemeter("bill", "--period", months.past.name, "--kind", "overage,capacity,credit");

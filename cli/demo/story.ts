@@ -38,7 +38,11 @@ export interface DemoDevice {
   /** When the device last booted, which reset its counters. */
   bootMs: number;
   ports: DemoPort[];
+  /** The device counts from the subscriber's side, for `verify` to find. */
+  swapped?: true;
 }
+
+export const SWAPPED_DEVICE = "olt-2";
 
 export const ISPS = [
   { id: "acme", name: "Acme Net", tariff: "randolph-2020", term: "1-year" },
@@ -100,6 +104,11 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
     shares: n === 5 ? { past: 0.97, soFar: 0.84 } : usually(0.2 + 0.55 * pseudoRandom(n + 200)),
     downtimes: n >= 8 && n < 13 ? [powerCut] : [],
   });
+  const remoteOnt = (n: number): DemoPort => ({
+    ...ont(n),
+    line: { id: `PON-${2101 + n}`, isp: "sample", monthlyCharge: null },
+    shares: usually(0.3 + 0.4 * pseudoRandom(n + 250)),
+  });
   const ethernet = (n: number): DemoPort => ({
     name: portName("switch", n),
     line: { id: `ETH-${3001 + n}`, isp: "example", monthlyCharge: n < 2 ? "450.00" : "300.00" },
@@ -113,6 +122,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
   return [
     { id: "dslam-1", kind: "dslam", bootMs: past.startMs - 200 * DAY_MS, ports: ports(24, dsl) },
     { id: "olt-1", kind: "olt", bootMs: past.startMs - 90 * DAY_MS, ports: ports(16, ont) },
+    { id: SWAPPED_DEVICE, kind: "olt", bootMs: past.startMs - 40 * DAY_MS, ports: ports(4, remoteOnt), swapped: true },
     { id: "switch-1", kind: "switch", bootMs: lastMonth(23, 3.2, 0).fromMs, ports: ports(4, ethernet) },
   ];
 }

@@ -35,8 +35,8 @@ export function countersOf(device: DemoDevice, port: DemoPort, months: Months, z
     const bootMs = timeMs >= device.bootMs ? device.bootMs : months.past.startMs - 30 * DAY_MS;
     const sync = port.sync && (status === "up" ? port.sync : { downSyncBps: 0, upSyncBps: 0 });
     return {
-      downOctets: octets(down),
-      upOctets: octets(up),
+      downOctets: octets(device.swapped ? up : down),
+      upOctets: octets(device.swapped ? down : up),
       status,
       uptimeTicks: Math.floor((timeMs - bootMs) / 10),
       ...sync,

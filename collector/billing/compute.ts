@@ -50,11 +50,12 @@ export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Gener
     yield [{ scope: facts.line.id, records: withWaivers(working.records, waivers), line: { facts, working } }];
   }
   const whole = withWaivers(ispRecords(rulebookFor(isp, period), lineCharges), waivers);
-  yield [{ scope: ISP_SCOPE, records: [...whole, ...manualRecords(ledger, isp.id, period.name)] }];
+  yield [{ scope: ISP_SCOPE, records: [...whole, ...manualRecords(ledger, isp, period.name)] }];
 }
 
-export function manualRecords(ledger: Ledger, isp: string, period: PeriodName): BillingRecord[] {
-  return adjustmentsOf(ledger, isp)
+/** A closed period's records keep the id that the ISP had in its frozen terms. */
+export function manualRecords(ledger: Ledger, isp: Isp, period: PeriodName): BillingRecord[] {
+  return adjustmentsOf(ledger, isp.id)
     .filter((adjustment) => adjustment.period === period)
-    .map(manualRecord);
+    .map((adjustment) => manualRecord({ ...adjustment, isp: isp.terms.isp }));
 }

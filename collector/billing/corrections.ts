@@ -116,7 +116,7 @@ export function* correctionsOf(
   }
   yield correct(ISP_SCOPE, [
     ...ispRecords(rulebookFor(asFrozen, period), lineCharges),
-    ...manualRecords(ledger, isp, period.name),
+    ...manualRecords(ledger, asFrozen, period.name),
   ]);
 }
 

@@ -6,7 +6,8 @@ import { ispNamed, type Site } from "../site/site.ts";
 
 /** The ISP with the tariff and agreement that it had when this statement was closed. */
 export function frozenIsp(site: Site, statement: ClosedStatement): Isp {
-  return ispFromTerms(frozenTerms(site.ledger, statement.id));
+  // The terms keep the id that the ISP had then, so that records calculated again have the ids that were billed.
+  return { ...ispFromTerms(frozenTerms(site.ledger, statement.id)), id: statement.isp };
 }
 
 /** The ISP with the terms that apply to a period: the frozen terms if it is closed, or else those in the settings. */

@@ -56,7 +56,8 @@ export function* changedLines(
   throughId: number,
 ): Generator<(string | null)[]> {
   const changes = ledger.sql<string | null>(
-    `SELECT DISTINCT line FROM audit NOT INDEXED WHERE id > :after AND id <= :through AND isp = :isp
+    `SELECT DISTINCT line FROM audit NOT INDEXED WHERE id > :after AND id <= :through 
+       AND (isp = :isp OR isp IN (SELECT former FROM former_isp_ids f WHERE f.isp = :isp))
        AND substr(action, 1, instr(action, '.') - 1) IN ('line', 'order', 'outage', 'adjustment', 'waiver')`,
   );
   for (let after = afterId; after < throughId; after += AUDIT_PAGE) {

@@ -85,6 +85,11 @@ export function portRecord(ledger: Ledger, portId: number): PortRecord {
   return ledger.sql<PortRecord>(query).get(portId) as PortRecord;
 }
 
+export function earliestReadingMs(ledger: Ledger, device: string): number | undefined {
+  const query = "SELECT min(first_seen_ms) FROM devices v JOIN ports p ON p.device = v.id WHERE v.name = ?";
+  return ledger.sql<number | null>(query).pluck().get(device) ?? undefined;
+}
+
 export function noteEarlierReading(ledger: Ledger, portId: number, timeMs: number): void {
   ledger.sql("UPDATE ports SET first_seen_ms = min(first_seen_ms, ?) WHERE id = ?").run(timeMs, portId);
 }

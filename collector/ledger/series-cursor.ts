@@ -1,4 +1,5 @@
 // Tracks which raw readings InfluxDB has received.
+import { resendChunks } from "./chunks.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import type { PortName } from "./ports.ts";
@@ -71,19 +72,27 @@ export function unsentSinceMs(ledger: Ledger, cursor: SeriesCursor): number | un
 export interface SeriesDeletion extends PortName {
   firstMs: number;
   lastMs: number;
+  /** The id of the port whose readings of that time are then sent again. */
+  resend: number;
 }
 
 /** Has InfluxDB delete points before it is sent any more. Does nothing if no server has ever been written to. */
-export function queueSeriesDeletion(ledger: Ledger, { device, port, firstMs, lastMs }: SeriesDeletion): void {
+export function queueSeriesDeletion(ledger: Ledger, { device, port, firstMs, lastMs, resend }: SeriesDeletion): void {
   if (seriesCursor(ledger).target === "") return;
-  ledger.sql("INSERT INTO series_deletions VALUES (NULL, ?, ?, ?, ?)").run(device, port, firstMs, lastMs);
+  ledger.sql("INSERT INTO series_deletions VALUES (NULL, ?, ?, ?, ?, ?)").run(device, port, firstMs, lastMs, resend);
 }
 
 export function nextSeriesDeletion(ledger: Ledger): (SeriesDeletion & { id: number }) | undefined {
-  const query = "SELECT id, device, port, first_ms AS firstMs, last_ms AS lastMs FROM series_deletions ORDER BY id";
+  const query =
+    "SELECT id, device, port, first_ms AS firstMs, last_ms AS lastMs, resend FROM series_deletions ORDER BY id";
   return ledger.sql<SeriesDeletion & { id: number }>(query).get();
 }
 
-export function finishSeriesDeletion(ledger: Ledger, id: number): void {
+export function finishSeriesDeletion(
+  ledger: Ledger,
+  { id, resend, firstMs, lastMs }: SeriesDeletion & { id: number },
+  nowMs: number,
+): void {
+  resendChunks(ledger, resend, firstMs, lastMs, nowMs);
   ledger.sql("DELETE FROM series_deletions WHERE id = ?").run(id);
 }

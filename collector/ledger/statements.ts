@@ -41,13 +41,14 @@ export interface ClosedStatement extends Heading {
   exportedMs: number | null;
 }
 
-type Row = Cursor & { id: number; heading: string; totals: string; exportedMs: number | null };
+type Row = Cursor & { id: number; isp: string; heading: string; totals: string; exportedMs: number | null };
 
-const SELECT = `SELECT id, heading, totals, audit_id AS auditId, usage_revision AS usageRevision,
+const SELECT = `SELECT id, isp, heading, totals, audit_id AS auditId, usage_revision AS usageRevision,
   exported_ms AS exportedMs FROM statements`;
 
-function toStatement({ id, heading, totals, exportedMs, ...cursor }: Row): ClosedStatement {
-  return { ...JSON.parse(heading), id, totals: JSON.parse(totals), cursor, exportedMs };
+/** The column `isp` follows a rename, and the frozen heading does not. */
+function toStatement({ id, isp, heading, totals, exportedMs, ...cursor }: Row): ClosedStatement {
+  return { ...JSON.parse(heading), id, isp, totals: JSON.parse(totals), cursor, exportedMs };
 }
 
 export function findStatement(ledger: Ledger, isp: string, period: PeriodName): ClosedStatement | undefined {

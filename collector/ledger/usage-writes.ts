@@ -71,6 +71,11 @@ export function noteLateUsage(ledger: Ledger, portId: number, days: number[]): v
     ledger.sql("INSERT OR REPLACE INTO late_usage VALUES (?, ?, ?)").run(day, portId, revision);
 }
 
+export function noteAllUsageLate(ledger: Ledger, portId: number): void {
+  const query = "SELECT d.day FROM usage_days d CROSS JOIN usage u ON u.day = d.day AND u.port = ?";
+  noteLateUsage(ledger, portId, ledger.sql<number>(query).pluck().all(portId));
+}
+
 /** Increases with each late change. Pass a saved value to `linesWithLateUsage` to find what has changed since. */
 export function lateUsageRevision(ledger: Ledger): number {
   return Number(readMark(ledger, "usage.late_revision") ?? 0);

@@ -4,6 +4,7 @@ import { DAY_MS, formatMoney, formatSize } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { thresholdCandidates, type UsageFigures } from "../ledger/notice-sources.ts";
 import { addNotice, hasNotice, type LimitKey } from "../ledger/notices.ts";
+import { formerIspIds } from "../ledger/renames.ts";
 import { lastRow } from "../ledger/summary-view.ts";
 import { DIRECTIONS, type Direction } from "../rules/facts.ts";
 import { capacityNeeded } from "../rules/limits.ts";
@@ -48,7 +49,13 @@ function newCrossings(
   if (projection && usedBytes < limitBytes && (projectedBytes ?? 0n) > limitBytes) {
     crossings.push({ kind: "projection", threshold: null, key });
   }
-  return crossings.filter(({ kind, key }) => !hasNotice(ledger, noticeId(isp, kind, key)));
+  const isRaised =
+    ({ kind, key }: Crossing) =>
+    (id: string) =>
+      hasNotice(ledger, noticeId(id, kind, key));
+  return crossings.filter(
+    (crossing) => !isRaised(crossing)(isp) && !formerIspIds(ledger, isp).some(isRaised(crossing)),
+  );
 }
 
 function describe({ threshold }: Crossing, { direction, usedBytes, limitBytes, projectedBytes }: LimitUsage): string {

@@ -115,7 +115,13 @@ function redate(
     rewriteChunks(ledger, port.id, ids, kept, nowMs);
   }
   noteEarlierReading(ledger, port.id, earliestMs);
-  queueSeriesDeletion(ledger, { device: device.name, port: port.name, firstMs: nowMs + MAX_AHEAD_MS, lastMs });
+  queueSeriesDeletion(ledger, {
+    device: device.name,
+    port: port.name,
+    firstMs: nowMs + MAX_AHEAD_MS,
+    lastMs,
+    resend: port.id,
+  });
   meterAgain(device, port, earliestMs, nowMs);
 }
 

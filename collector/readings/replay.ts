@@ -1,6 +1,6 @@
 // Meters one port again from its raw readings, and replaces its usage, doubts and states from the first day affected.
 import { deleteCheckpointsFrom, latestCheckpoint } from "../ledger/checkpoints.ts";
-import { type ChunkGroup, chunkGroups, firstTimeAfter, resendChunks, rewriteChunks } from "../ledger/chunks.ts";
+import { type ChunkGroup, chunkGroups, firstTimeAfter, rewriteChunks } from "../ledger/chunks.ts";
 import { factsOfPort } from "../ledger/counter-facts.ts";
 import { deleteDoubtsFrom } from "../ledger/doubts.ts";
 import { LedgerOutput } from "../ledger/meter-output.ts";
@@ -101,10 +101,8 @@ function replaceFrom(device: DeviceMeters, live: PortMeter, record: PortRecord, 
   output.finish(doubtsBefore);
   replaceStateChanges(ledger, port.id, keptThroughMs, output.states);
   // A point is overwritten only by one with the same tags, so one that was sent under another line would be doubled.
-  if (retagged.lastMs > 0) {
-    resendChunks(ledger, port.id, retagged.firstMs, retagged.lastMs, nowMs);
-    queueSeriesDeletion(ledger, { device: device.name, port: port.name, ...retagged });
-  }
+  if (retagged.lastMs > 0)
+    queueSeriesDeletion(ledger, { device: device.name, port: port.name, ...retagged, resend: port.id });
   device.ports.set(port.name, port);
 }
 

@@ -24,9 +24,7 @@ export function changingSpans(
   });
   change();
   for (const { span, portId, before } of read) {
-    const after = speedRises(ledger, span);
-    const differing = [...missingFrom(before, after), ...missingFrom(after, before)].sort()[0];
-    if (zone && differing) queuePort(ledger, portId, startOfDay(differing, zone));
+    if (zone) queueIfSpeedChanged(ledger, zone, portId, before, speedRises(ledger, span));
     noteLinesChanged(ledger, portId, Date.now());
     // The day before and the day after may be another line's, whose overage leaves out a day next to a change of line.
     noteLateUsage(ledger, portId, [dayNumber(span.start) - 1, ...(span.end === null ? [] : [dayNumber(span.end) + 1])]);
@@ -34,6 +32,11 @@ export function changingSpans(
 }
 
 type Rises = ReturnType<typeof speedRises>;
+
+export function queueIfSpeedChanged(ledger: Ledger, zone: string, portId: number, before: Rises, after: Rises): void {
+  const [firstDay] = [...missingFrom(before, after), ...missingFrom(after, before)].sort();
+  if (firstDay) queuePort(ledger, portId, startOfDay(firstDay, zone));
+}
 
 function missingFrom(rises: Rises, wanted: Rises): string[] {
   return wanted.flatMap(({ start, bps }) =>

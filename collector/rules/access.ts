@@ -31,3 +31,8 @@ export function ispMayOrderFrom(from: PeriodName, current: PeriodName): boolean 
 export function ispMayEndOrder(order: Pick<Order, "through">, through: PeriodName, current: PeriodName): boolean {
   return through >= current && through <= (order.through ?? through);
 }
+
+/** An ISP's id is in its bills, users and tokens, so only an administrator may change it. */
+export function mayRename(role: string, kind: "device" | "port" | "isp"): boolean {
+  return role === "admin" || (role === "noc" && kind !== "isp");
+}

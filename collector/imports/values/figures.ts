@@ -92,3 +92,6 @@ export function count(max: number, mayBeRound = false): Parser<number> {
   const exact = whole(BigInt(max), mayBeRound);
   return (text, context) => Number(exact(text, context));
 }
+
+/** The number that the ledger gave to something. */
+export const serialNumber = count(Number.MAX_SAFE_INTEGER);

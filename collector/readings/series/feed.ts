@@ -73,6 +73,6 @@ async function deleteOutdated(
     const alarm = { kind: "influx-outdated", subject: "influx", severity: "warning", cause, remedy } as const;
     ledger.write(() => raiseAlarm(ledger, alarm, Date.now()));
   }
-  ledger.write(() => finishSeriesDeletion(ledger, deletion.id));
+  ledger.write(() => finishSeriesDeletion(ledger, deletion, Date.now()));
   return true;
 }

@@ -15,34 +15,38 @@ export function command(words: string, names: string[], flags: string[]): string
   return `\`linemeter ${words} ${parts.map(shellWord).join(" ")}\``;
 }
 
-/** The readings after `fromMs` through `untilMs`, and what to state about them. */
+/** The facts to state, as the fields of `POST /remeterings`. Each is also a flag of `linemeter remeter`. */
+type Stated = Partial<
+  Record<"swap" | "clears_on_read" | "accept_refused", true> & Record<"wraps_at" | "max_speed", string>
+>;
+
+/** What to state about the readings after `fromMs`, through `untilMs`. */
 export interface Cure {
-  flags: string[];
+  stated: Stated;
   fromMs: number;
   untilMs?: number;
 }
 
 /** `ports` is a name or a glob. */
-export function remeterCommand(
+export function remeterFor(
   { site: { zone }, device }: Subject,
   ports: string,
   kind: FindingKind,
-  cure: Cure,
-): string {
-  const { flags, fromMs, untilMs } = cure;
-  const isMidnight = (timeMs: number) => startOfDay(dayAt(timeMs, zone), zone) === timeMs;
-  const exact = (timeMs: number) => new Date(timeMs).toISOString().replace(".000", "");
-  return command(
-    "remeter",
-    [device],
-    [
-      ...(ports === "*" ? [] : ["--port", ports]),
-      ...["--from", isMidnight(fromMs) ? dayAt(fromMs, zone) : exact(fromMs)],
-      ...(untilMs === undefined ? [] : ["--through", isMidnight(untilMs) ? dayAt(untilMs - 1, zone) : exact(untilMs)]),
-      ...flags,
-      ...["--reason", `verify found ${kind}`],
-    ],
-  );
+  { stated, fromMs, untilMs }: Cure,
+) {
+  const dayOr = (timeMs: number, day: string) =>
+    startOfDay(dayAt(timeMs, zone), zone) === timeMs ? day : new Date(timeMs).toISOString().replace(".000", "");
+  const fields = {
+    ...(ports !== "*" && { port: ports }),
+    from: dayOr(fromMs, dayAt(fromMs, zone)),
+    ...(untilMs !== undefined && { through: dayOr(untilMs, dayAt(untilMs - 1, zone)) }),
+    ...stated,
+  };
+  const flags = Object.entries(fields).flatMap(([name, value]) => [
+    `--${name.replaceAll("_", "-")}`,
+    ...(value === true ? [] : [value]),
+  ]);
+  return { fields, command: command("remeter", [device], [...flags, "--reason", `verify found ${kind}`]) };
 }
 
 export function acceptCommand({ device, period }: Subject, kind: FindingKind, port?: string): string {

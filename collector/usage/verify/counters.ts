@@ -82,7 +82,10 @@ function* changedSidesSymptom(
   yield {
     kind: "changed-sides",
     evidence: `the two counters changed sides at ${formatLocalTime(toMs, zone)}, as they do when a profile is changed. Upload and download were swapped ${isRightNow ? "before" : "from"} then`,
-    cure: { flags: ["--swap"], ...(isRightNow ? { fromMs: firstDayMs, untilMs: toMs - 1 } : { fromMs: toMs - 1 }) },
+    cure: {
+      stated: { swap: true },
+      ...(isRightNow ? { fromMs: firstDayMs, untilMs: toMs - 1 } : { fromMs: toMs - 1 }),
+    },
     remedy: (remeter) => `Run ${remeter}`,
   };
 }

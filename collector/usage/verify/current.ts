@@ -3,9 +3,9 @@ import { HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { dropFindingsExcept, replaceFindings } from "../../ledger/findings.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import { readMark, writeMark } from "../../ledger/marks.ts";
-import { bulkChangeCount } from "../../ledger/readings.ts";
+import { bulkChangeCount, latestJournalId } from "../../ledger/readings.ts";
 import { queueLength } from "../../ledger/remeter-queue.ts";
-import { FINDING_KINDS, UNREAD_KINDS } from "../../rules/findings.ts";
+import { FINDING_KINDS, isUnreadKind, UNREAD_KINDS } from "../../rules/findings.ts";
 import type { Period } from "../../rules/periods.ts";
 import type { Site } from "../../site/site.ts";
 import { verifyInSlices } from "./report.ts";
@@ -73,11 +73,14 @@ export async function refreshFindings(
   return 0;
 }
 
-const recent = new WeakMap<Ledger, { key: string; devices: Map<string, Finding[]> }>();
+type Judged = Map<string, { version: string; findings: Finding[] }>;
+
+const judged = new WeakMap<Ledger, Judged>();
 
 /**
- * An open finding that concerns the line. It is judged afresh, because the stored findings can be an hour old. A
- * device's result is kept for the rest of the minute, since enforcement asks about many of its lines in a row.
+ * An open finding that concerns the line. It is judged afresh, because the stored findings can be an hour old.
+ * Enforcement asks about many of a device's lines in a row, so the device's counters are judged at most once a minute,
+ * and its unread lines again only after new readings.
  */
 export function openFindingOn(
   site: Site,
@@ -86,12 +89,18 @@ export function openFindingOn(
   period: Period,
   nowMs: number,
 ): Finding | undefined {
-  const key = `${Math.floor(nowMs / MINUTE_MS)} ${bulkChangeCount(site.ledger)}`;
-  const known = recent.get(site.ledger);
-  const { devices } = known?.key === key ? known : { devices: new Map<string, Finding[]>() };
-  recent.set(site.ledger, { key, devices });
-  const subject = `${period.startMs} ${device}`;
-  const findings = devices.get(subject) ?? [...verifyDevice(site, device, period, nowMs)].flat();
-  devices.set(subject, findings);
-  return findings.find(({ lines }) => lines.some((each) => each.line === line));
+  const { ledger } = site;
+  const known: Judged = judged.get(ledger) ?? new Map();
+  judged.set(ledger, known);
+  const findingsOf = (unreadOnly: boolean) => {
+    const key = `${unreadOnly} ${period.startMs} ${device}`;
+    const version = `${Math.floor(nowMs / MINUTE_MS)} ${bulkChangeCount(ledger)} ${unreadOnly && latestJournalId(ledger)}`;
+    if (known.get(key)?.version !== version) {
+      const all = [...verifyDevice(site, device, period, nowMs, { unreadOnly })].flat();
+      known.set(key, { version, findings: all.filter(({ kind }) => isUnreadKind(kind) === unreadOnly) });
+    }
+    return known.get(key)?.findings ?? [];
+  };
+  const concernsLine = ({ lines }: Finding) => lines.some((each) => each.line === line);
+  return findingsOf(true).find(concernsLine) ?? findingsOf(false).find(concernsLine);
 }

@@ -6,7 +6,7 @@ import type { PortDayUsage } from "../../ledger/usage.ts";
 import { dayFromNumber, midnightOf } from "../../rules/calendar.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
-import { acceptCommand, command, remeterCommand } from "./commands.ts";
+import { acceptCommand, command, remeterFor } from "./commands.ts";
 import { type Finding, findingOn, type Subject } from "./subject.ts";
 import { globFor, type Symptom } from "./symptom.ts";
 
@@ -79,9 +79,12 @@ export function swappedFinding(
       (facts.untilMs ?? subject.nowMs) > midnightOf(last[0], zone),
   );
   const cure = stated
-    ? command("remeter withdraw", [String(stated.id)], ["--reason", "The counters were not swapped"])
-    : remeterCommand(subject, globFor(subject, ports, active) ?? "*", "swapped", {
-        flags: ["--swap"],
+    ? {
+        command: command("remeter withdraw", [String(stated.id)], ["--reason", "The counters were not swapped"]),
+        fields: undefined,
+      }
+    : remeterFor(subject, globFor(subject, ports, active) ?? "*", "swapped", {
+        stated: { swap: true },
         fromMs,
         untilMs,
       });
@@ -89,6 +92,7 @@ export function swappedFinding(
   return findingOn(subject, {
     kind: "swapped",
     detail: `On ${counted(swapped.length, "day")}, nearly all lines of ${quote(subject.device)} uploaded more than they downloaded: ${uploading.length} of ${of} on ${dayFromNumber(day)}. The device probably counts from the subscriber's side`,
-    remedy: `Run ${cure}. If the lines really upload that much, run ${acceptCommand(subject, "swapped")}`,
+    remeter: cure.fields,
+    remedy: `Run ${cure.command}. If the lines really upload that much, run ${acceptCommand(subject, "swapped")}`,
   });
 }

@@ -134,7 +134,7 @@ function clearsOnRead({ period }: Subject, pairs: Pair[]): Found {
   return {
     kind: "clears-on-read",
     evidence: `the counter fell on ${percent(share)} of the polls and never built up, so it shows only the bytes since the last poll`,
-    cure: { flags: ["--clears-on-read"], fromMs, untilMs: isOngoing ? undefined : falls.at(-1)?.toMs },
+    cure: { stated: { clears_on_read: true }, fromMs, untilMs: isOngoing ? undefined : falls.at(-1)?.toMs },
     remedy: (remeter) => `Run ${remeter}. Nothing else may poll these counters, or its reads will take bytes away`,
   };
 }
@@ -205,7 +205,7 @@ function wrapsAt32({ period }: Subject, all: Pair[]): Found {
   return {
     kind: "wraps-at-32",
     evidence: `a 64-bit counter stays under 2^32, and fell from just under it ${counted(countable.length, "time")}. About ${lost} was not metered`,
-    cure: { flags: ["--wraps-at", "32"], fromMs: period.startMs },
+    cure: { stated: { wraps_at: "32" }, fromMs: period.startMs },
     remedy: (remeter) => `Run ${remeter}`,
   };
 }

@@ -51,7 +51,7 @@ export function* refusedSymptoms(
     yield {
       kind: "frozen",
       evidence: `a counter stood still for ${formatDuration(fromMs - sinceMs)} from ${formatLocalTime(sinceMs, zone)} while the port was up, and then caught up. ${total(frozen)} was refused`,
-      cure: { flags: ["--accept-refused"], fromMs: dayStart(sinceMs), untilMs: frozen.at(-1)?.toMs },
+      cure: { stated: { accept_refused: true }, fromMs: dayStart(sinceMs), untilMs: frozen.at(-1)?.toMs },
       remedy: (remeter) => `Run ${remeter}`,
     };
   }
@@ -68,7 +68,7 @@ export function* refusedSymptoms(
   yield {
     kind: "too-fast",
     evidence: `${counted(fast.length, "rise")} of up to ${formatSpeed(Math.round(rateBps / 1e5) * 1e5)} had to be refused, because the port's speed is taken as ${formatSpeed(fast[0].speedBps)}. ${total(fast)} was not metered`,
-    cure: { flags: ["--max-speed", formatSpeed(roundBps).replace(" ", "")], fromMs: dayStart(fast[0].fromMs) },
+    cure: { stated: { max_speed: formatSpeed(roundBps).replace(" ", "") }, fromMs: dayStart(fast[0].fromMs) },
     remedy: (remeter) =>
       `If the line's speed was entered too low, correct it with \`linemeter lines change\`. If the port is faster than it was sold, run ${remeter}`,
   };

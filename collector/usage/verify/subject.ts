@@ -43,6 +43,8 @@ export interface Finding {
   remedy: string;
   /** The sold lines that it concerns. */
   lines: SoldLine[];
+  /** If metering again cures it, the fields of that request. */
+  remeter?: Record<string, string | boolean>;
 }
 
 export function subjectOf(site: Site, device: string, period: Period, nowMs: number): Subject {
@@ -74,7 +76,7 @@ export function subjectOf(site: Site, device: string, period: Period, nowMs: num
   };
 }
 
-export type Wording = Pick<Finding, "kind" | "detail" | "remedy">;
+export type Wording = Pick<Finding, "kind" | "detail" | "remedy" | "remeter">;
 
 /** A finding about `ports`, which by default are all the sold ones. */
 export function findingOn({ device, sold }: Subject, wording: Wording, ports = [...sold.keys()]): Finding {

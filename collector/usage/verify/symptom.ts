@@ -3,7 +3,7 @@ import { quote } from "../../../common/failure.ts";
 import { portsMatching } from "../../ledger/ports.ts";
 import type { FindingKind } from "../../rules/findings.ts";
 import { counted } from "../../rules/wording.ts";
-import { type Cure, remeterCommand } from "./commands.ts";
+import { type Cure, remeterFor } from "./commands.ts";
 import { type Finding, findingOn, findingOnPort, type Subject } from "./subject.ts";
 
 export interface Symptom {
@@ -20,7 +20,7 @@ export interface Symptom {
 export function* findingsFrom(subject: Subject, symptoms: Symptom[], active: Set<string>): Generator<Finding> {
   const groups = new Map<string, Symptom[]>();
   for (const symptom of symptoms) {
-    const key = `${symptom.kind} ${symptom.cure?.flags}`;
+    const key = `${symptom.kind} ${JSON.stringify(symptom.cure?.stated)}`;
     if (!groups.get(key)?.push(symptom)) groups.set(key, [symptom]);
   }
   for (const group of groups.values()) {
@@ -31,8 +31,13 @@ export function* findingsFrom(subject: Subject, symptoms: Symptom[], active: Set
 }
 
 function portFinding(subject: Subject, { port, kind, evidence, remedy, cure }: Symptom): Finding {
-  const command = cure ? remeterCommand(subject, port, kind, cure) : "";
-  return findingOnPort(subject, port, { kind, detail: `On port ${quote(port)}, ${evidence}`, remedy: remedy(command) });
+  const remeter = cure && remeterFor(subject, port, kind, cure);
+  return findingOnPort(subject, port, {
+    kind,
+    detail: `On port ${quote(port)}, ${evidence}`,
+    remedy: remedy(remeter?.command ?? ""),
+    remeter: remeter?.fields,
+  });
 }
 
 function mergedFinding(subject: Subject, group: Symptom[], active: Set<string>): Finding | undefined {
@@ -44,13 +49,17 @@ function mergedFinding(subject: Subject, group: Symptom[], active: Set<string>):
   const untils = cures.map(({ untilMs }) => untilMs ?? Number.POSITIVE_INFINITY);
   const untilMs = untils.reduce((a, b) => Math.max(a, b), 0);
   const cure = first.cure && {
-    flags: first.cure.flags,
+    stated: first.cure.stated,
     fromMs: cures.reduce((earliest, { fromMs }) => Math.min(earliest, fromMs), first.cure.fromMs),
     untilMs: Number.isFinite(untilMs) ? untilMs : undefined,
   };
   const detail = `${counted(ports.size, "port")} of ${quote(subject.device)} show this. On port ${quote(first.port)}, ${first.evidence}`;
-  const remedy = first.remedy(cure ? remeterCommand(subject, glob, first.kind, cure) : "");
-  return findingOn(subject, { kind: first.kind, detail, remedy }, [...ports]);
+  const remeter = cure && remeterFor(subject, glob, first.kind, cure);
+  return findingOn(
+    subject,
+    { kind: first.kind, detail, remedy: first.remedy(remeter?.command ?? ""), remeter: remeter?.fields },
+    [...ports],
+  );
 }
 
 /** The widest glob that matches all of `ports` and no other active port. */

@@ -19,6 +19,7 @@ import { AuditPage } from "../pages/access/audit.tsx";
 import { PeriodPage } from "../pages/billing/period.tsx";
 import { PeriodsPage } from "../pages/billing/periods.tsx";
 import { DevicesPage } from "../pages/devices/devices.tsx";
+import { FindingsPage } from "../pages/devices/findings.tsx";
 import { ImportPage } from "../pages/devices/import.tsx";
 import { PortsPage } from "../pages/devices/ports.tsx";
 import { UnsoldPage } from "../pages/devices/unsold.tsx";
@@ -77,6 +78,7 @@ export const SECTIONS: Section[] = [
     needs: "GET /devices",
     pages: {
       "/devices": DevicesPage,
+      "/devices/findings": FindingsPage,
       "/devices/unsold": UnsoldPage,
       "/devices/import": ImportPage,
       "/devices/*/ports": PortsPage,

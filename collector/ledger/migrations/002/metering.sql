@@ -72,7 +72,9 @@ CREATE TABLE series_deletions (
   device TEXT NOT NULL,
   port TEXT NOT NULL,
   first_ms INTEGER NOT NULL,
-  last_ms INTEGER NOT NULL
+  last_ms INTEGER NOT NULL,
+  -- The id of the port whose readings of that time are then sent again.
+  resend INTEGER NOT NULL
 ) STRICT;
 
 -- 1 for a line that is in service today and whose port is not being metered.

@@ -7,6 +7,7 @@ import type { refusal } from "./fields.ts";
 import { incidentEndpoints } from "./incidents.ts";
 import { inventoryEndpoints } from "./inventory.ts";
 import { lineEndpoints } from "./line.ts";
+import { meteringEndpoints } from "./metering.ts";
 import { networkEndpoints } from "./network.ts";
 import { noticeEndpoints } from "./notices.ts";
 import { orderEndpoints } from "./orders.ts";
@@ -31,6 +32,7 @@ const TOPICS = {
   Enforcement: enforcementEndpoints,
   Billing: { ...billingEndpoints, ...correctionEndpoints },
   Network: networkEndpoints,
+  Metering: meteringEndpoints,
   Access: accessEndpoints,
   Description: descriptionEndpoints,
 };

@@ -8,6 +8,7 @@ import { enforcementHandlers } from "./enforcement.ts";
 import { incidentHandlers } from "./incidents.ts";
 import { inventoryHandlers } from "./inventory.ts";
 import { lineHandlers } from "./line.ts";
+import { meteringHandlers } from "./metering.ts";
 import { networkHandlers } from "./network.ts";
 import { noticeHandlers } from "./notices.ts";
 import { orderHandlers } from "./orders.ts";
@@ -31,6 +32,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...billingHandlers,
   ...correctionHandlers,
   ...networkHandlers,
+  ...meteringHandlers,
   ...accessHandlers,
   "GET /openapi.json": () => (described ??= openApiDocument()),
 };

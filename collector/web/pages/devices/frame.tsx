@@ -5,7 +5,12 @@ import { Tabs } from "../../ui/filters.tsx";
 import { Page } from "../../ui/page.tsx";
 import { AddLineForm } from "../lines/add-line.tsx";
 
-const TABS = { Health: "/devices", "Unsold ports": "/devices/unsold", "Import a file": "/devices/import" };
+const TABS = {
+  Health: "/devices",
+  "Check the meter": "/devices/findings",
+  "Unsold ports": "/devices/unsold",
+  "Import a file": "/devices/import",
+};
 
 export function DevicesFrame({ children }: { children: ComponentChildren }) {
   return (

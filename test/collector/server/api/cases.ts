@@ -87,6 +87,7 @@ export function putIspData(site, isp) {
 
 export async function putEverything({ site, url }) {
   const [rival, own] = [putIspData(site, "rival"), putIspData(site, "acme")];
+  putLine(site, "never-read");
   await refreshSummary(site);
   await runEnforcement(site);
   addUser(site, staff(), { name: "newcomer", role: "noc", isp: null });
@@ -188,6 +189,14 @@ export function cases({
     ["GET /devices", STAFF],
     ["GET /devices/:device/ports", STAFF, "/devices/dslam-1/ports"],
     ["GET /unmatched", STAFF],
+    ["GET /findings", STAFF],
+    ["POST /acceptances", STAFF, "/acceptances", { device: "dslam-1", kind: "unread-port", reason }],
+    ["GET /acceptances", STAFF],
+    ["POST /acceptances/:acceptance/reopen", STAFF, "/acceptances/1/reopen", { reason }],
+    ["POST /remeterings", NOC, "/remeterings", { device: "dslam-1", from: "2026-04-01", wraps_at: "32", reason }],
+    ["GET /remeterings", STAFF],
+    ["POST /remeterings/:fact/withdraw", NOC, "/remeterings/1/withdraw", { reason }],
+    ["POST /renames", NOC, "/renames", { kind: "port", device: "dslam-1", old: "never-read", new: "unread", reason }],
     ["GET /audit", STAFF],
     ofIsp("GET /periods", READERS),
     ofIsp("GET /periods/:period", READERS),
