@@ -87,6 +87,11 @@ export function createDemo(folder: string, listen: string): Component {
     // gaps.
     writeSettings(`${SLOT_MS}ms`);
     for (const kind of await writeHistory(folder, ports, months)) await linemeter("import", kind, `${kind}.csv`);
+    await printParagraph("One device counts wrongly, and `verify` finds it:");
+    await linemeter("verify", "--period", months.past.name);
+    await printParagraph("Its remedy meters the stored readings again:");
+    const reason = "verify found swapped";
+    await linemeter("remeter", SWAPPED_DEVICE, "--from", months.past.first, "--swap", "--reason", reason);
 
     writeSettings("5s");
     const settings = readSettings(file, combinedSections);
@@ -96,12 +101,7 @@ export function createDemo(folder: string, listen: string): Component {
     for (const { name, role, isp } of USERS) addUser(site, author(), { name, role, isp });
     await launch(service);
     await awaitPolls(site, story, months.nowMs);
-    await printParagraph("Polling live. One device counts wrongly, and `verify` finds it:");
-    await linemeter("verify", "--period", months.past.name);
-    await printParagraph("Its remedy meters the stored readings again:");
-    const reason = "verify found swapped";
-    await linemeter("remeter", SWAPPED_DEVICE, "--from", months.past.first, "--swap", "--reason", reason);
-    await printParagraph("The lines that need watching:");
+    await printParagraph("Polling live. The lines that need watching:");
     await linemeter("usage", "--level", "heading");
     await printParagraph("Last month's overage, capacity orders and outage credits:");
     await linemeter("bill", "--period", months.past.name, "--kind", "overage,capacity,credit");

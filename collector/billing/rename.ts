@@ -117,6 +117,8 @@ function renameIsp({ ledger, isps }: Site, from: string, to: string): void {
     throw new Failure({ cause: "the settings must have the new id, and not the old one", remedy }, "conflict");
   }
   replaceIspId(ledger, from, to);
+  const automaticFrom = readMark(ledger, automaticFromMark(from));
+  if (automaticFrom !== undefined) writeMark(ledger, automaticFromMark(to), automaticFrom);
   replaceWaivedRecords(
     ledger,
     to,

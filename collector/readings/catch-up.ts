@@ -8,9 +8,9 @@ import type { Site } from "../site/site.ts";
 import { DeviceMeters } from "./device-meters.ts";
 import { meterAgain } from "./replay.ts";
 
-export const SLICE_MS = 150;
-/** Long enough for another process that is waiting for the write lock to get it. */
-export const PAUSE_BETWEEN_SLICES_MS = 15;
+export const SLICE_MS = 100;
+/** SQLite tries a held lock again at least this often at first, so a process that is waiting gets it. */
+export const PAUSE_BETWEEN_SLICES_MS = 25;
 
 export interface CatchUpOptions {
   stopping?: AbortSignal;

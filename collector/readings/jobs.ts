@@ -1,6 +1,7 @@
 import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import { queueLength } from "../ledger/remeter-queue.ts";
 import { job, type OnChange } from "../site/job.ts";
 import { catchUp } from "./catch-up.ts";
 import { noteClockJump } from "./clock-jumps.ts";
@@ -12,6 +13,7 @@ const SERIES_RETRY_MS = 2000;
 const CLOCK_CHECK_MS = 10_000;
 /** Two agents on one device make late readings at every poll. Resting keeps their cost to a small share of a core. */
 const REST_FACTOR = 10;
+const MIN_REST_MS = 2000;
 
 function watchClock({ ledger }: SeriesSite): () => void {
   const offset = () => Date.now() - performance.now();
@@ -22,13 +24,20 @@ function watchClock({ ledger }: SeriesSite): () => void {
   };
 }
 
+/** A command that queues ports also meters them. The job takes over only once the queue has stopped shrinking. */
 function catchUpGently(site: SeriesSite): (stopping: AbortSignal) => Promise<number> {
-  let restUntil = 0;
+  let [restUntil, waiting] = [0, 0];
   return async (stopping) => {
     const started = performance.now();
     if (started < restUntil) return restUntil - started;
-    if ((await catchUp(site, { stopping })) === 0) return MINUTE_MS;
-    const restMs = Math.min(REST_FACTOR * (performance.now() - started), 10 * MINUTE_MS);
+    const before = waiting;
+    waiting = queueLength(site.ledger);
+    if (waiting === 0) return MINUTE_MS;
+    if (before > 0 && waiting >= before) {
+      await catchUp(site, { stopping });
+      waiting = 0;
+    }
+    const restMs = Math.min(MIN_REST_MS + REST_FACTOR * (performance.now() - started), 10 * MINUTE_MS);
     restUntil = performance.now() + restMs;
     return restMs;
   };

@@ -27,7 +27,7 @@ export function billedFor(
   const { ledger } = site;
   const onLine = ({ line }: { line: string | null }) => line === facts.line.id;
   if (!statement) {
-    const manual = manualRecords(ledger, isp.id, period.name).filter(onLine);
+    const manual = manualRecords(ledger, isp, period.name).filter(onLine);
     return { records: [...withWaivers(computed, waiversOf(ledger, isp.id, period.name)), ...manual], corrections: [] };
   }
   // Manual adjustments are frozen and corrected with the ISP's own records, even those that name a line.

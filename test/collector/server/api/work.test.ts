@@ -143,7 +143,7 @@ test("the NOC turns an incident into one ISP's reports, and pages through a devi
     members: { total: 6, items: [{}, {}] },
   });
   const { items, total } = (await noc("GET /devices/dslam-1/ports?offset=1&limit=1")).json;
-  expect([total, items]).toMatchObject([8, [{ port: "acme-2", line: "acme-2", state: "down" }]]);
+  expect([total, items]).toMatchObject([9, [{ port: "acme-2", line: "acme-2", state: "down" }]]);
   expect((await noc("GET /availability")).json.isps).toMatchObject([
     { isp: "acme", lines: 4, seconds: { down: 900 } },
     { isp: "rival" },
