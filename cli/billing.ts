@@ -37,8 +37,8 @@ export async function* billAsTable(bill: Bill): AsyncGenerator<string> {
   yield `\n${bill.totals.map((total) => `${printable(describeTotal(total))}\n`).join("")}`;
 }
 
-export function describeTotal({ isp, period, status, count, amount }: ControlTotal): string {
-  return `${isp} ${period} (${status}): ${counted(count, "record")}, ${describeAmount(amount)}`;
+export function describeTotal({ isp, period, status, part, count, amount }: ControlTotal): string {
+  return `${isp} ${period} (${part ? `in ${part}, ` : ""}${status}): ${counted(count, "record")}, ${describeAmount(amount)}`;
 }
 
 /** Writes to `file`, or to standard output. Output appears only when complete, so a failure leaves no partial bill. */

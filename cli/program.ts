@@ -11,7 +11,7 @@ const COMMANDS = {
   "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],
   "Watching lines:": ["usage", "unmatched", "availability", "incidents", "maintenance", "notices", "enforcement"],
   "Checking the meter:": ["verify", "remeter", "rename"],
-  "Month end:": ["bill", "explain", "waive", "close", "statement"],
+  "Month end:": ["bill", "explain", "waive", "close", "restate", "statement"],
   "Administration:": ["user", "token", "backup", "restore", "spool", "series"],
 };
 

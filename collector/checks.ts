@@ -2,7 +2,7 @@
 import type { Check } from "../common/check.ts";
 import { type Problem, quote } from "../common/failure.ts";
 import { formatSize } from "../common/units.ts";
-import { tariffWarnings } from "./billing/warnings.ts";
+import { exportWarnings, tariffWarnings } from "./billing/warnings.ts";
 import { checkEnforcement } from "./enforcement/check.ts";
 import { ispsWithLines } from "./ledger/inventory.ts";
 import { noticeChecks } from "./notices/check.ts";
@@ -46,5 +46,11 @@ function checkIsps(site: Site, nowMs: number) {
     );
   if (isps.length === 0) warnings.push({ cause: "there is no ISP to bill", remedy: "Add one under isps" });
   const summary = isps.map((isp) => isp.id).join(", ") || "none";
-  return { summary, warnings: [...warnings, ...tariffWarnings(site, nowMs).map((cause) => ({ cause, remedy: "" }))] };
+  return {
+    summary,
+    warnings: [
+      ...warnings,
+      ...[...tariffWarnings(site, nowMs), ...exportWarnings(site.settings)].map((cause) => ({ cause, remedy: "" })),
+    ],
+  };
 }

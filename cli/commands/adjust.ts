@@ -1,13 +1,13 @@
 import type { Command } from "commander";
+import { enterAdjustment } from "../../collector/billing/manual-adjustments.ts";
 import { readAdjustment } from "../../collector/imports/kinds/adjustments.ts";
-import type { Fields } from "../../collector/imports/typed.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
 import { period } from "../../collector/imports/values/dates.ts";
-import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
 import { type ListedAdjustment, listAdjustments } from "../../collector/ledger/listings.ts";
 import { Figure } from "../../common/csv.ts";
+import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
-import { type Column, printListing } from "../output.ts";
+import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
 const COLUMNS: Column<ListedAdjustment>[] = [
@@ -33,8 +33,7 @@ export function define(command: Command): void {
       }),
     );
 
-  command
-    .command("add")
+  editingCommand(command.command("add"))
     .description("add an adjustment, or correct the one with this id")
     .argument("<adjustment>", "its id")
     .requiredOption("--isp <id>", "whose bill it goes on")
@@ -42,10 +41,20 @@ export function define(command: Command): void {
     .requiredOption("--period <period>", "such as 2026-03")
     .requiredOption("--amount <amount>", "dollars; negative for a credit")
     .requiredOption("--reason <text>", "why; the ISP will read it")
-    .action((adjustment: string, options: Fields) =>
+    .action((adjustment: string, options: EditOptions) =>
       withSite(command, (site) => {
         const entered = readFields(site, { ...options, adjustment }, readAdjustment);
-        saySaved(site, "Adjustment", saveAdjustment(site, entered, author()));
+        const report = (saved: ReturnType<typeof enterAdjustment>) => {
+          saySaved(site, "Adjustment", saved);
+          for (const note of saved.notes) say(note);
+        };
+        return edit(
+          site,
+          options,
+          () => enterAdjustment(site, entered, author()),
+          report,
+          ({ notes }) => notes,
+        );
       }),
     );
 }

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { layoutOf } from "../../collector/billing/exports/layout.ts";
 import { billAsCsv, billAsJson, billOf } from "../../collector/billing/exports/records.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
-import { findStatements } from "../../collector/billing/statements.ts";
+import { findStatements, ispsBilled } from "../../collector/billing/statements.ts";
 import { ispsWithLines } from "../../collector/ledger/inventory.ts";
 import { RECORD_KINDS, type RecordKind } from "../../collector/rules/record.ts";
 import { quote } from "../../common/failure.ts";
@@ -17,6 +17,9 @@ interface Options {
   format: Format;
   output?: string;
   unmapped?: boolean;
+  closed?: boolean;
+  withCorrections?: boolean;
+  withAdvance?: boolean;
 }
 
 function parseKinds(list: string, earlier: RecordKind[] = []): RecordKind[] {
@@ -39,22 +42,32 @@ export function define(command: Command): void {
     .option("--period <period>", "as 2026-03 (default: each ISP's current period)")
     .option("--isp <id>", "only this ISP")
     .option("--kind <kinds...>", "only these kinds of record, as transfer,credit", parseKinds)
+    .option("--with-corrections", "with --kind, also the corrections and waivers of those kinds")
+    .option("--closed", "only the ISPs whose records are final; without --period, each one's latest closed period")
+    .option("--with-advance", "a month's bill: leave out this period's charges in advance, and add the next period's")
     .addOption(formatOption())
     .option(
       "--output <file>",
       "write to a file, which appears only when complete; .csv or .json sets the default format",
     )
     .option("--unmapped", "use the standard columns and kinds, whatever the export settings say")
-    .action(({ period, isp, kind: kinds, format: asked, output, unmapped }: Options) =>
+    .action(({ period, isp, kind: kinds, format: asked, output, unmapped, ...picks }: Options) =>
       withUsage(command, async (site) => {
         const format = command.getOptionValueSource("format") === "default" ? formatOfFile(output) : asked;
         const totals = await withSnapshot(site, { nowMs: Date.now() }, async (snapshot) => {
-          const bill = billOf(findStatements(snapshot, { period, isp, kinds }));
+          const bill = billOf(findStatements(snapshot, { ...picks, period, isp, kinds }));
           const layout = layoutOf(unmapped ? {} : site.settings.export);
           await writeOutput({ table: billAsTable, csv: billAsCsv, json: billAsJson }[format](bill, layout), output);
           return bill.totals;
         });
         if (format === "csv" || output) for (const total of totals) say(describeTotal(total));
+        for (const id of picks.closed ? ispsBilled(site, isp) : []) {
+          if (site.isps.has(id) && !totals.some((total) => total.isp === id))
+            say(`${quote(id)} is left out, because its records are not final.`);
+        }
+        if (kinds?.some((kind) => kind !== "transfer") && !kinds.includes("adjustment") && !picks.withCorrections) {
+          say("Corrections and waivers are left out. Add --with-corrections for those of these kinds.");
+        }
         if (isp !== undefined) return;
         for (const id of ispsWithLines(site.ledger)) {
           if (site.isps.has(id) || totals.some((total) => total.isp === id)) continue;

@@ -1,19 +1,23 @@
-import { createInterface } from "node:readline/promises";
-import { type Command, Option } from "commander";
-import { closePeriod, notEndedProblem, planClosing } from "../../collector/billing/close.ts";
+import type { Command } from "commander";
+import { billInAdvance, planAdvance } from "../../collector/billing/advance.ts";
+import { closePeriod, type IspPeriod, notEndedProblem, planClosing } from "../../collector/billing/close.ts";
 import type { Concern } from "../../collector/billing/concerns.ts";
 import { controlTotal } from "../../collector/billing/exports/totals.ts";
 import { describeGroup, type Review, reviewPeriod } from "../../collector/billing/review.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
+import type { Heading, Totals } from "../../collector/ledger/statements.ts";
 import { counted } from "../../collector/rules/wording.ts";
-import { describeProblem, Failure } from "../../common/failure.ts";
+import type { Site } from "../../collector/site/site.ts";
+import { describeProblem } from "../../common/failure.ts";
 import { describeTotal } from "../billing.ts";
+import { confirm, willAsk, yesOption } from "../confirm.ts";
 import { type Column, type Format, formatOption, print, printable, printListing, say } from "../output.ts";
 import { author, withUsage } from "../site.ts";
 
 interface Options {
   period: string;
   isp?: string;
+  advance?: boolean;
   dryRun?: boolean;
   yes?: boolean;
   format: Format;
@@ -31,39 +35,72 @@ export function define(command: Command): void {
     .description("review a period that has ended, and freeze its records")
     .requiredOption("--period <period>", "as 2026-03")
     .option("--isp <id>", "only this ISP")
+    .option("--advance", "freeze only the recurring charges, once the period has begun or its lines are counted")
     .option("--dry-run", "show the review and close nothing")
-    .addOption(new Option("-y, --yes", "do not ask, even on a terminal").conflicts("dryRun"))
+    .addOption(yesOption())
     .addOption(formatOption())
-    .action(({ period, isp, dryRun, yes, format }: Options) =>
-      withUsage(command, async (site) => {
-        const nowMs = Date.now();
-        const { due, notEnded, alreadyClosed } = planClosing(site, { period, isp }, nowMs);
-        for (const closed of alreadyClosed)
-          say(`${describeTotal(controlTotal(closed, closed.totals))}. It was closed already, so nothing changes.`);
-        for (const early of notEnded) say(describeProblem(notEndedProblem(site, early)));
-        const maxConcerns = format === "table" ? MAX_CONCERNS_SHOWN : Number.POSITIVE_INFINITY;
-        const reviews = await withSnapshot(site, { nowMs }, async (snapshot) => {
-          const all: Review[] = [];
-          for (const each of due) all.push(await reviewPeriod(snapshot, each.isp, each.period, maxConcerns));
-          return all;
-        });
-        await (format === "table"
-          ? print(reviews.flatMap(reviewLines))
-          : printListing(format, COLUMNS, reviews.flatMap(rowsOf)));
-        if (due.length === 0) return;
-        if (dryRun) return say("Nothing was closed: this was a dry run.");
-        if (!yes && process.stdin.isTTY && process.stderr.isTTY) {
-          await confirm(`Close ${period} for ${counted(due.length, "ISP")}? It cannot be reopened. [y/N] `);
-        }
-        const reviewed = { period, isp, endedByMs: nowMs };
-        for (const closed of await closePeriod(site, reviewed, author())) {
-          const dispute = closed.closed?.dispute
-            ? ` The last day to dispute it is ${closed.closed.dispute.lastDay}.`
-            : "";
-          say(`${describeTotal(controlTotal(closed, closed.totals))}.${dispute}`);
-        }
-      }),
-    );
+    .action((options: Options) => withUsage(command, (site) => (options.advance ? advance : close)(site, options)));
+}
+
+async function close(site: Site, options: Options): Promise<void> {
+  const { period, isp } = options;
+  const nowMs = Date.now();
+  const { due, notEnded, alreadyClosed } = planClosing(site, { period, isp }, nowMs);
+  for (const closed of alreadyClosed) say(`${describeFrozen(closed)}. It was closed already, so nothing changes.`);
+  for (const early of notEnded) say(describeProblem(notEndedProblem(site, early)));
+  const question = `Close ${period} for ${counted(due.length, "ISP")}? It cannot be reopened.`;
+  if (await reviewed(site, due, options, nowMs, question))
+    sayFrozen(await closePeriod(site, { period, isp, endedByMs: nowMs }, author()));
+}
+
+async function advance(site: Site, options: Options): Promise<void> {
+  const { period, isp } = options;
+  const nowMs = Date.now();
+  const { due, left, alreadyFrozen } = planAdvance(site, { period, isp }, nowMs);
+  for (const frozen of alreadyFrozen) say(`${describeFrozen(frozen)}. It was frozen already, so nothing changes.`);
+  for (const problem of left) say(describeProblem(problem));
+  const question = `Freeze the recurring charges of ${period} for ${counted(due.length, "ISP")}? It cannot be undone.`;
+  if (await reviewed(site, due, options, nowMs, question))
+    sayFrozen(await billInAdvance(site, { period, isp, endedByMs: nowMs }, author()));
+}
+
+/** Prints the reviews, and returns whether to go on. */
+async function reviewed(
+  site: Site,
+  due: IspPeriod[],
+  options: Options,
+  nowMs: number,
+  question: string,
+): Promise<boolean> {
+  const { format, dryRun } = options;
+  const maxConcerns = format === "table" ? MAX_CONCERNS_SHOWN : Number.POSITIVE_INFINITY;
+  const reviews = await withSnapshot(site, { nowMs }, async (snapshot) => {
+    const all: Review[] = [];
+    for (const { isp, period } of due)
+      all.push(await reviewPeriod(snapshot, isp, period, maxConcerns, options.advance ? "advance" : undefined));
+    return all;
+  });
+  await (format === "table"
+    ? print(reviews.flatMap(reviewLines))
+    : printListing(format, COLUMNS, reviews.flatMap(rowsOf)));
+  if (due.length === 0) return false;
+  if (dryRun) say("Nothing was closed: this was a dry run.");
+  else if (willAsk(options))
+    await confirm(question, { cause: "nothing was closed", remedy: "Answer y to close the period" });
+  return !dryRun;
+}
+
+type Frozen = Heading & { totals: Totals };
+
+function describeFrozen(frozen: Frozen): string {
+  return describeTotal(controlTotal(frozen, frozen.totals));
+}
+
+function sayFrozen(all: Frozen[]): void {
+  for (const frozen of all) {
+    const dispute = frozen.closed?.dispute;
+    say(`${describeFrozen(frozen)}.${dispute ? ` The last day to dispute it is ${dispute.lastDay}.` : ""}`);
+  }
 }
 
 function rowsOf({ total: { isp, period }, groups }: Review) {
@@ -81,18 +118,4 @@ function reviewLines({ total, groups }: Review): string[] {
   return [describeTotal(total), ...(lines.length > 0 ? lines : ["  Nothing needs review."])].map(
     (line) => `${printable(line)}\n`,
   );
-}
-
-async function confirm(question: string): Promise<void> {
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  const answer = await new Promise<string>((answered) => {
-    // Ctrl-C and Ctrl-D close the prompt without an answer.
-    terminal
-      .once("close", () => answered(""))
-      .question(question)
-      .then(answered, () => answered(""));
-  });
-  terminal.close();
-  if (!/^y(es)?$/i.test(answer.trim()))
-    throw new Failure({ cause: "nothing was closed", remedy: "Answer y to close the period" });
 }

@@ -1,16 +1,21 @@
 import { Argument, type Command, Option } from "commander";
+import { describeCorrected } from "../../collector/billing/closed-effect.ts";
 import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../collector/imports/import.ts";
 import { describeChange } from "../../collector/inventory/describe.ts";
+import { ispsWithStatements } from "../../collector/ledger/statements.ts";
 import { counted } from "../../collector/rules/wording.ts";
 import { parseDateOrder } from "../../collector/site/sections/imports.ts";
 import { toJson } from "../../common/json.ts";
 import { groupDigits } from "../../common/units.ts";
+import { confirm, willAsk, yesOption } from "../confirm.ts";
+import { sayCorrected } from "../editing.ts";
 import { print, printable, say } from "../output.ts";
 import { progressBar } from "../progress.ts";
 import { author, withSite } from "../site.ts";
 
 interface Options {
   dryRun?: boolean;
+  yes?: boolean;
   dateOrder?: string;
   encoding?: string;
   sheet?: string;
@@ -29,6 +34,7 @@ function* summaryLines(summary: ImportSummary, zone: string): Generator<string> 
       yield `... and ${groupDigits(added + changed - changes.length)} more`;
     }
   }
+  for (const each of summary.corrections) yield `${describeCorrected(each, dryRun ? "would be" : "is")}.`;
   const parts =
     kind === "readings"
       ? [`${would}stored`, `${groupDigits(skipped)} skipped`]
@@ -42,7 +48,8 @@ export function define(command: Command): void {
     .description("import a CSV or .xlsx file: all of it, or none of it")
     .addArgument(new Argument("<kind>", "what the file holds").choices(IMPORT_KINDS))
     .argument("<file>", "the file, or - for standard input")
-    .option("--dry-run", "check the file and say what would change")
+    .option("--dry-run", "check the file, and say what would change and by how much closed periods would be corrected")
+    .addOption(yesOption())
     .option("--date-order <order>", "month-first or day-first, for dates such as 3/4/2026")
     .option("--encoding <name>", "for text that is not UTF-8, UTF-16 or Windows-1252")
     .option("--sheet <name>", "the sheet of a workbook")
@@ -53,10 +60,22 @@ export function define(command: Command): void {
         const source = file === "-" ? { name: "standard input", content: process.stdin } : file;
         const dateOrder = options.dateOrder === undefined ? undefined : parseDateOrder(options.dateOrder);
         const bar = progressBar();
-        const importing = importFile(site, kind, source, author(), { ...options, dateOrder, onProgress: bar.show });
-        const summary = await importing.finally(bar.clear);
+        const run = (dryRun?: boolean) =>
+          importFile(site, kind, source, author(), { ...options, dryRun, dateOrder, onProgress: bar.show }).finally(
+            bar.clear,
+          );
+        if (!options.dryRun && file !== "-" && willAsk(options) && ispsWithStatements(site.ledger).length > 0) {
+          const { corrections } = await run(true);
+          sayCorrected(corrections, "would be");
+          if (corrections.length > 0)
+            await confirm("Import it?", { cause: "nothing was imported", remedy: "Answer y to import the file" });
+        }
+        const summary = await run(options.dryRun);
         const { dryRun, changes: _, ...counts } = summary;
-        if (format === "json") return print([`${toJson({ ...counts, dry_run: dryRun }, 2)}\n`]);
+        const corrections = summary.corrections.map(({ isp, period, shownIn, records, amount, charged }) => {
+          return { isp, period, shown_in: shownIn, records, amount: amount.toFixed(2), charged: charged.toFixed(2) };
+        });
+        if (format === "json") return print([`${toJson({ ...counts, corrections, dry_run: dryRun }, 2)}\n`]);
         for (const note of summary.notes) say(note);
         return print([...summaryLines(summary, site.zone)].map((line) => `${printable(line)}\n`));
       }),

@@ -14,6 +14,7 @@ import {
   reportIncident,
 } from "../../collector/usage/outages/incidents.ts";
 import { watchStates } from "../../collector/usage/outages/watch.ts";
+import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
@@ -70,14 +71,13 @@ export function define(command: Command): void {
       caughtUp((site) => printListing(format, lineColumns(site.zone), linesOf(site, incidentNamed(site, id)))),
     );
 
-  command
-    .command("report")
+  editingCommand(command.command("report"))
     .description("file an outage report for each of an incident's lines")
     .argument("<incident>")
     .option("--isp <id>", "only this ISP's lines")
     .option("--cause <cause>", `${CAUSES.join(", ")} (default: company, or maintenance in a planned window)`)
     .option("--reported <time>", "when the ISP reported it (default: when each line was seen down)")
-    .action((id: string, options: { isp?: string; cause?: string; reported?: string }) =>
+    .action((id: string, options: EditOptions & { isp?: string; cause?: string; reported?: string }) =>
       caughtUp((site) => {
         const reporting = {
           isp: options.isp,
@@ -85,10 +85,16 @@ export function define(command: Command): void {
           reportedMs: readField(site, "reported", options.reported, time),
         };
         const incident = incidentNamed(site, id);
-        const saved = reportIncident(site, incident.id, reporting, author());
-        const changed = saved.filter(({ outcome }) => outcome !== "unchanged").length;
-        say(
-          `Outage ${outageIdOf(incident.id)} is reported for ${counted(saved.length, "line")}; ${changed} new or changed.`,
+        return edit(
+          site,
+          options,
+          () => reportIncident(site, incident.id, reporting, author()),
+          (saved) => {
+            const changed = saved.filter(({ outcome }) => outcome !== "unchanged").length;
+            say(
+              `Outage ${outageIdOf(incident.id)} is reported for ${counted(saved.length, "line")}; ${changed} new or changed.`,
+            );
+          },
         );
       }),
     );

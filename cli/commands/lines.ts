@@ -1,15 +1,18 @@
 import type { Command } from "commander";
 import { readLine } from "../../collector/imports/kinds/lines.ts";
 import { readLineChange, type TypedLineChange } from "../../collector/imports/line-change.ts";
-import type { Fields } from "../../collector/imports/typed.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
+import type { Saved } from "../../collector/inventory/entry-store.ts";
 import { changeLine } from "../../collector/inventory/line-changes.ts";
 import { addLine, endLine, lineNamed } from "../../collector/inventory/lines.ts";
 import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
+import type { Line } from "../../collector/rules/facts.ts";
 import { plainDollars } from "../../collector/rules/figures.ts";
+import type { Site } from "../../collector/site/site.ts";
 import { Figure } from "../../common/csv.ts";
 import { Exact, formatSpeed } from "../../common/units.ts";
+import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
 import { author, withSite } from "../site.ts";
@@ -32,6 +35,10 @@ const COLUMNS: Column<ListedSpan>[] = [
   { name: "moved", value: (span) => span.moved === 1 },
 ];
 
+function editLine(site: Site, options: EditOptions, change: () => Saved<Line>): Promise<void> {
+  return edit(site, options, change, (saved) => saySaved(site, "Line", saved));
+}
+
 export function define(command: Command): void {
   command.description("list, add, change and end lines");
 
@@ -47,8 +54,7 @@ export function define(command: Command): void {
       }),
     );
 
-  command
-    .command("add")
+  editingCommand(command.command("add"))
     .description("add one line")
     .argument("<line>", "its id")
     .requiredOption("--isp <id>", "who buys it")
@@ -59,15 +65,14 @@ export function define(command: Command): void {
     .requiredOption("--start <date>", "its first day in service")
     .option("--end <date>", "its last day in service")
     .option("--monthly-charge <amount>", "an individual rate")
-    .action((line: string, options: Fields) =>
+    .action((line: string, options: EditOptions & { monthlyCharge?: string }) =>
       withSite(command, (site) => {
         const fields = { ...options, line, monthly_charge: options.monthlyCharge };
-        saySaved(site, "Line", addLine(site, readFields(site, fields, readLine), author()));
+        return editLine(site, options, () => addLine(site, readFields(site, fields, readLine), author()));
       }),
     );
 
-  command
-    .command("change")
+  editingCommand(command.command("change"))
     .description("change a line's speed, port or monthly charge from a day on")
     .argument("<line>")
     .requiredOption("--from <date>", "the first day with the new values")
@@ -79,22 +84,21 @@ export function define(command: Command): void {
     .option("--moved", "this is a move within the building, which a tariff may charge for")
     .option("--resume", "put the line in service, if it is not in service on that day")
     .option("--reason <text>", "why, for the audit trail")
-    .action((line: string, options: TypedLineChange & { monthlyCharge?: string; reason?: string }) =>
+    .action((line: string, options: TypedLineChange & EditOptions & { monthlyCharge?: string; reason?: string }) =>
       withSite(command, (site) => {
         const change = readLineChange(site, { ...options, monthly_charge: options.monthlyCharge });
-        saySaved(site, "Line", changeLine(site, line, change, author(), options.reason));
+        return editLine(site, options, () => changeLine(site, line, change, author(), options.reason));
       }),
     );
 
-  command
-    .command("end")
+  editingCommand(command.command("end"))
     .description("set a line's last day in service")
     .argument("<line>")
     .requiredOption("--on <date>", "the last day, which is included")
     .option("--reason <text>", "why, for the audit trail")
-    .action((line: string, { on, reason }: { on: string; reason?: string }) =>
+    .action((line: string, { on, reason, ...options }: EditOptions & { on: string; reason?: string }) =>
       withSite(command, (site) =>
-        saySaved(site, "Line", endLine(site, line, readField(site, "on", on, day), author(), reason)),
+        editLine(site, options, () => endLine(site, line, readField(site, "on", on, day), author(), reason)),
       ),
     );
 }

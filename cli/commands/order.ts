@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { enterOrder, enterOrderEnd } from "../../collector/billing/orders.ts";
+import { enterOrder, enterOrderEnd, overageNote, type PricedOrder } from "../../collector/billing/orders.ts";
 import { readOrder } from "../../collector/imports/kinds/orders.ts";
-import type { Fields } from "../../collector/imports/typed.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
 import { period } from "../../collector/imports/values/dates.ts";
 import { money } from "../../collector/imports/values/figures.ts";
 import { type ListedOrder, listOrders } from "../../collector/ledger/listings.ts";
 import { formatExactSize, formatMoney } from "../../common/units.ts";
+import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
@@ -34,8 +34,7 @@ export function define(command: Command): void {
       }),
     );
 
-  command
-    .command("add")
+  editingCommand(command.command("add"))
     .description("add an order, or correct the one with this id")
     .argument("<order>", "its id")
     .requiredOption("--line <id>", "the line that gets the capacity")
@@ -45,28 +44,37 @@ export function define(command: Command): void {
     .option("--through <period>", "the last period; without it, the order runs on")
     .option("--price <dollars>", "refuse the order unless this is its price for a period")
     .option("--reason <text>", "why, for the audit trail")
-    .action((order: string, options: Fields) =>
+    .action((order: string, options: EditOptions & { price?: string; reason?: string }) =>
       withSite(command, (site) => {
         const entered = readFields(site, { ...options, order }, readOrder);
         const agreedPrice = readField(site, "price", options.price, money);
-        const saved = enterOrder(site, entered, author(), { agreedPrice, reason: options.reason });
-        saySaved(site, "Order", saved);
-        if (saved.price)
-          say(`It costs ${formatMoney(saved.price)} in each period that it covers, while the line is in service.`);
-        for (const note of saved.notes) say(note);
+        const place = () => enterOrder(site, entered, author(), { agreedPrice, reason: options.reason });
+        const terms = ({ price, notes }: PricedOrder) => {
+          const cost =
+            price && `It costs ${formatMoney(price)} in each period that it covers, while the line is in service.`;
+          return [cost, ...notes, overageNote(site, entered)].filter((line) => line !== null);
+        };
+        const report = (saved: PricedOrder) => {
+          saySaved(site, "Order", saved);
+          for (const line of terms(saved)) say(line);
+        };
+        return edit(site, options, place, report, (saved) =>
+          agreedPrice || saved.outcome === "unchanged" ? [] : terms(saved),
+        );
       }),
     );
 
-  command
-    .command("end")
+  editingCommand(command.command("end"))
     .description("set the last period that an order covers")
     .argument("<order>")
     .requiredOption("--through <period>", "the last period, which is included")
-    .action((order: string, { through }: { through: string }) =>
+    .action((order: string, { through, ...options }: EditOptions & { through: string }) =>
       withSite(command, (site) => {
-        const saved = enterOrderEnd(site, order, readField(site, "through", through, period), author());
-        saySaved(site, "Order", saved);
-        for (const note of saved.notes) say(note);
+        const end = () => enterOrderEnd(site, order, readField(site, "through", through, period), author());
+        return edit(site, options, end, (saved) => {
+          saySaved(site, "Order", saved);
+          for (const note of saved.notes) say(note);
+        });
       }),
     );
 }

@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { cause, readOutageAmendment } from "../../collector/imports/kinds/outages.ts";
-import type { Fields } from "../../collector/imports/typed.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
 import { name } from "../../collector/imports/values/names.ts";
 import type { Saved } from "../../collector/inventory/entry-store.ts";
@@ -8,13 +7,14 @@ import { amendOutage, reportOutage, restoreOutage } from "../../collector/invent
 import { type ListedOutage, listOutages } from "../../collector/ledger/listings.ts";
 import { CAUSES, type OutageReport } from "../../collector/rules/facts.ts";
 import type { Site } from "../../collector/site/site.ts";
+import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved, timeColumn } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
 import { author, withSite } from "../site.ts";
 
-type ReportOptions = { line: string[] } & Partial<
-  Record<"reported" | "began" | "restored" | "notified" | "cause" | "reason", string>
->;
+type ReportOptions = EditOptions & { line: string[] } & Partial<
+    Record<"reported" | "began" | "restored" | "notified" | "cause" | "reason", string>
+  >;
 
 function columns(zone: string): Column<ListedOutage>[] {
   return [
@@ -27,6 +27,10 @@ function columns(zone: string): Column<ListedOutage>[] {
     timeColumn("notified", zone, (report) => report.notifiedMs),
     { name: "cause", value: (report) => report.cause },
   ];
+}
+
+function editReports(site: Site, options: EditOptions, change: () => Saved<OutageReport>[]): Promise<void> {
+  return edit(site, options, change, (reports) => sayReports(site, reports));
 }
 
 function sayReports(site: Site, reports: Saved<OutageReport>[]): void {
@@ -47,8 +51,7 @@ export function define(command: Command): void {
       }),
     );
 
-  command
-    .command("report")
+  editingCommand(command.command("report"))
     .description("enter an ISP's report of an outage, or correct what is given of a known one")
     .argument("[outage]", "its id, such as the ticket's number (default: the line's open report, or a new id)")
     .requiredOption("--line <id...>", "the lines that are out")
@@ -62,38 +65,36 @@ export function define(command: Command): void {
       withSite(command, (site) => {
         const outageOn = { id: readField(site, "outage", outage, name), lines };
         const known = readFields(site, fields, readOutageAmendment);
-        sayReports(site, reportOutage(site, outageOn, known, author(), reason));
+        return editReports(site, fields, () => reportOutage(site, outageOn, known, author(), reason));
       }),
     );
 
-  command
-    .command("restore")
+  editingCommand(command.command("restore"))
     .description("record that service is back")
     .argument("<outage>")
     .option("--line <id>", "on this line only")
     .option("--at <time>", "when (default: now)")
     .option("--notified <time>", "when the ISP was told")
     .option("--cause <cause>", CAUSES.join(", "))
-    .action((id: string, options: Fields) =>
+    .action((id: string, options: EditOptions & { line?: string; at?: string }) =>
       withSite(command, (site) => {
         const known = readFields(site, { ...options, restored: options.at }, readOutageAmendment);
-        sayReports(site, restoreOutage(site, { id, line: options.line }, known, author()));
+        return editReports(site, options, () => restoreOutage(site, { id, line: options.line }, known, author()));
       }),
     );
 
-  command
-    .command("cause")
+  editingCommand(command.command("cause"))
     .description("set the cause, which decides whether the outage earns credit")
     .argument("<outage>")
     .argument("<cause>", CAUSES.join(", "))
     .option("--line <id>", "on this line only")
     .option("--reason <text>", "why, for the audit trail")
-    .action((id: string, word: string, { line, reason }: Fields) =>
-      withSite(command, (site) =>
-        sayReports(
-          site,
-          amendOutage(site, { id, line }, { cause: readField(site, "cause", word, cause) }, author(), reason),
+    .action(
+      (id: string, word: string, { line, reason, ...options }: EditOptions & { line?: string; reason?: string }) =>
+        withSite(command, (site) =>
+          editReports(site, options, () =>
+            amendOutage(site, { id, line }, { cause: readField(site, "cause", word, cause) }, author(), reason),
+          ),
         ),
-      ),
     );
 }

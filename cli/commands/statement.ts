@@ -13,6 +13,7 @@ interface Options {
   period?: string;
   isp?: string;
   summary?: boolean;
+  withAdvance?: boolean;
   output?: string;
   list?: boolean;
   format: Format;
@@ -35,9 +36,15 @@ const COLUMNS: Column<PeriodStatus>[] = [
   { name: "closed_by", value: (row) => row.closed?.by ?? null },
   { name: "dispute_by", value: (row) => row.closed?.dispute?.lastDay ?? null },
   { name: "waiting_for", value: (row) => row.waitingFor },
+  {
+    name: "in_advance",
+    value: ({ advance }) => advance && new Figure(advance.totals.amount),
+    shown: ({ advance }) => (advance ? describeAmount(advance.totals.amount) : ""),
+    right: true,
+  },
 ];
 
-const PAGE_OPTIONS = ["period", "summary", "output"];
+const PAGE_OPTIONS = ["period", "summary", "withAdvance", "output"];
 
 export function define(command: Command): void {
   command
@@ -45,20 +52,21 @@ export function define(command: Command): void {
     .option("--period <period>", "as 2026-03 (default: each ISP's current period)")
     .option("--isp <id>", "only this ISP (default: all, each starting a new sheet)")
     .option("--summary", "leave out the records and keep their sums")
+    .option("--with-advance", "a month's bill: leave out this period's charges in advance, and add the next period's")
     .option("--output <file>", "write to a file, which appears only when complete")
     .addOption(new Option("--list", "list the periods, with status and closed totals").conflicts(PAGE_OPTIONS))
     .addOption(formatOption().conflicts(PAGE_OPTIONS))
-    .action(({ period, isp, summary, output, list, format }: Options) =>
+    .action(({ period, isp, summary, withAdvance, output, list, format }: Options) =>
       withUsage(command, async (site) => {
         const nowMs = Date.now();
         if (list || command.getOptionValueSource("format") === "cli") {
           return printListing(format, COLUMNS, listPeriods(site, { isp }, nowMs));
         }
         await withSnapshot(site, { nowMs }, async (snapshot) => {
-          const statements = findStatements(snapshot, { period, isp });
+          const statements = findStatements(snapshot, { period, isp, withAdvance });
           await writeOutput(statementsAsHtml(statements, { summary }), output);
-          if (statements.length > 1)
-            say(`This page holds ${statements.length} ISPs' statements. Use --isp for one to send out.`);
+          const isps = new Set(statements.map(({ heading }) => heading.isp)).size;
+          if (isps > 1) say(`This page holds ${isps} ISPs' statements. Use --isp for one to send out.`);
         });
       }),
     );

@@ -8,10 +8,12 @@ import { DIRECTIONS } from "../../collector/rules/facts.ts";
 import { RECORD_KINDS } from "../../collector/rules/record.ts";
 import { Figure } from "../../common/csv.ts";
 import { formatMoney } from "../../common/units.ts";
+import { yesOption } from "../confirm.ts";
+import { type EditOptions, edit } from "../editing.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
 import { author, withUsage } from "../site.ts";
 
-interface Options extends Charges {
+interface Options extends Charges, EditOptions {
   amount?: string;
   reason?: string;
   withdraw?: boolean;
@@ -45,9 +47,10 @@ export function define(command: Command): void {
     .addOption(new Option("--direction <direction>", "only this direction").choices(DIRECTIONS))
     .option("--record <id>", "only the record with this id")
     .option("--amount <dollars>", "waive no more than this (default: the whole charge)")
-    .option("--reason <text>", "why, for the statement and the audit trail; required")
+    .option("--reason <text>", "why; required. The ISP will read it on its statement")
     .addOption(new Option("--withdraw", "take a waiver back").conflicts("amount"))
     .addOption(new Option("--list", "list the period's waivers").conflicts(["amount", "reason", "withdraw"]))
+    .addOption(yesOption())
     .addOption(formatOption())
     .action((line: string | undefined, { amount, reason = "", withdraw, list, format, ...picks }: Options) =>
       withUsage(command, async (site) => {
@@ -55,7 +58,14 @@ export function define(command: Command): void {
         if (list) {
           await printListing(format, COLUMNS, listWaivers(site, request));
         } else if (withdraw) {
-          for (const { record } of withdrawWaivers(site, request, author())) say(`Withdrew the waiver of ${record}.`);
+          await edit(
+            site,
+            picks,
+            () => withdrawWaivers(site, request, author()),
+            (waivers) => {
+              for (const { record } of waivers) say(`Withdrew the waiver of ${record}.`);
+            },
+          );
         } else {
           const outcomes = await waive(
             site,

@@ -4,10 +4,22 @@ import { Exact, formatMoney } from "../../common/units.ts";
 import type { Billed } from "../ledger/corrections.ts";
 import type { Waiver } from "../ledger/waivers.ts";
 import type { ManualAdjustment, PeriodName } from "../rules/facts.ts";
-import { type BillingRecord, recordId, toCents } from "../rules/record.ts";
+import { type BillingRecord, RECORD_KINDS, type RecordKind, recordId, toCents } from "../rules/record.ts";
 
 const ADJUSTMENT = { kind: "adjustment", quantity: null, unit: null, limit: null, rate: null } as const;
 const WAIVER_PREFIX = "waiver/";
+const CORRECTION_PREFIX = "correction/";
+
+export function isWaiver({ id }: Pick<BillingRecord, "id">): boolean {
+  return id.startsWith(WAIVER_PREFIX);
+}
+
+/** The kind of the record that a correction or a waiver changes. Undefined for any other record. */
+export function kindCorrected(record: BillingRecord): RecordKind | undefined {
+  if (!isWaiver(record) && !record.id.startsWith(CORRECTION_PREFIX)) return undefined;
+  const [, , word] = record.reference?.split("/") ?? [];
+  return RECORD_KINDS.find((kind) => kind === word);
+}
 
 export function manualRecord({ id, isp, line, period, amount, reason }: ManualAdjustment): BillingRecord {
   return {
@@ -68,18 +80,18 @@ export function correctionRecord(
   { record, billed, now, amount }: Difference,
   { isp, corrected, carrying }: { isp: string; corrected: PeriodName; carrying: PeriodName },
 ): BillingRecord {
-  const isWaiver = record.id.startsWith(WAIVER_PREFIX);
-  const sums = `${formatMoney(billed)} was billed, and it now comes to ${formatMoney(billed.plus(amount))}`;
+  const ofWaiver = isWaiver(record);
+  const sums = `${formatMoney(billed)} was billed${corrected === carrying ? " in advance" : ""}, and it now comes to ${formatMoney(billed.plus(amount))}`;
   return {
     ...ADJUSTMENT,
-    id: `correction/${carrying}/${record.id}`,
+    id: `${CORRECTION_PREFIX}${carrying}/${record.id}`,
     period: carrying,
     isp,
     line: record.line,
     direction: record.direction,
     amount,
     clause: record.clause,
-    reference: isWaiver ? record.id.slice(WAIVER_PREFIX.length) : record.id,
-    note: `Corrects the ${isWaiver ? "waiver" : `${record.kind} record`} of ${corrected}: ${sums}. ${now?.note ?? "It no longer applies."}`,
+    reference: ofWaiver ? record.id.slice(WAIVER_PREFIX.length) : record.id,
+    note: `Corrects the ${ofWaiver ? "waiver" : `${record.kind} record`} of ${corrected}: ${sums}. ${now?.note ?? "It no longer applies."}`,
   };
 }

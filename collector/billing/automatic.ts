@@ -5,20 +5,26 @@ import { join } from "node:path";
 import { Failure } from "../../common/failure.ts";
 import { isPartialOf, writeWhole } from "../../common/files.ts";
 import { pathFrom } from "../../config/settings.ts";
+import { type Advance, findAdvance, markAdvanceExported } from "../ledger/advances.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { type ClosedStatement, findStatement, markExported, statementsOf } from "../ledger/statements.ts";
+import type { PeriodName } from "../rules/facts.ts";
 import { addPeriods } from "../rules/periods.ts";
-import { type Isp, periodAt, periodOf } from "../site/isps.ts";
+import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
+import { billInAdvance } from "./advance.ts";
 import { closePeriod, type IspPeriod } from "./close.ts";
 import { layoutOf } from "./exports/layout.ts";
-import { billAsCsv, billAsJson, billOf, totalsOf } from "./exports/records.ts";
+import { billAsCsv, billAsJson, billOf, type Statement, totalsOf } from "./exports/records.ts";
 import { statementsAsHtml } from "./exports/statement-page.ts";
 import { automaticFromMark, waitingMark } from "./overview.ts";
 import { describeGroup, reviewPeriod } from "./review.ts";
 import { type Snapshot, withSnapshot } from "./snapshot.ts";
-import { findStatements } from "./statements.ts";
+import { findStatements, inAdvance, inArrears, selected } from "./statements.ts";
+
+/** A period to close, or only to bill in advance. */
+export type Due = IspPeriod & { part?: "advance" };
 
 /**
  * An ISP's open periods whose grace time is over, oldest first. When automatic closing is first enabled, it starts with
@@ -40,9 +46,9 @@ export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
 const ALWAYS_HOLD: readonly string[] = ["boundary", "untrusted-counters"];
 
 /** Describes why the period cannot close automatically, or returns null if it can. */
-async function reasonToHold(snapshot: Snapshot, { isp, period }: IspPeriod): Promise<string | null> {
+async function reasonToHold(snapshot: Snapshot, { isp, period, part }: Due): Promise<string | null> {
   try {
-    const { groups } = await reviewPeriod(snapshot, isp, period, 0);
+    const { groups } = await reviewPeriod(snapshot, isp, period, 0, part);
     const { wait_for } = snapshot.settings.closing;
     const blocking = groups.filter(({ kind }) => ALWAYS_HOLD.includes(kind) || wait_for.includes(kind));
     return blocking.map(describeGroup).join("; ") || null;
@@ -56,16 +62,17 @@ async function reasonToHold(snapshot: Snapshot, { isp, period }: IspPeriod): Pro
 /** Closes the period unless it needs review. Otherwise returns the reason, and whether the reason has changed. */
 export async function closeUnlessHeld(
   site: Site,
-  due: IspPeriod,
+  due: Due,
   nowMs: number,
   stopping?: AbortSignal,
-): Promise<{ closed: ClosedStatement[] } | { waitingFor: string; reasonChanged: boolean }> {
+): Promise<{ closed: (ClosedStatement | Advance)[] } | { waitingFor: string; reasonChanged: boolean }> {
   const { ledger } = site;
   const { isp, period } = due;
   const author: Author = { actor: "automatic closing", nowMs };
   const waitingFor = await withSnapshot(site, { nowMs, stopping }, (snapshot) => reasonToHold(snapshot, due));
   if (waitingFor === null) {
-    return { closed: await closePeriod(site, { period: period.name, isp: isp.id }, author, stopping) };
+    const freeze = due.part === "advance" ? billInAdvance : closePeriod;
+    return { closed: await freeze(site, { period: period.name, isp: isp.id }, author, stopping) };
   }
   const reasonChanged = readMark(ledger, waitingMark(isp.id, period.name)) !== waitingFor;
   if (reasonChanged) {
@@ -75,6 +82,31 @@ export async function closeUnlessHeld(
     });
   }
   return { waitingFor, reasonChanged };
+}
+
+/** The period whose recurring charges must be frozen before a closed one can be exported. Undefined if there is none. */
+export function advanceDue(site: Site, { isp: id, period: closed }: ClosedStatement): Due | undefined {
+  const [isp, name] = [site.isps.get(id), addPeriods(closed.name, 1)];
+  if (!site.settings.closing.advance || !isp) return undefined;
+  if (findAdvance(site.ledger, id, name) || findStatement(site.ledger, id, name)) return undefined;
+  const period = periodOf(site, isp, name);
+  return rulebookFor(isp, period).tariff.advance ? { isp, period, part: "advance" } : undefined;
+}
+
+/**
+ * What a period's files hold. Charges in advance go in the files of the period before, or else in their own period's,
+ * so each is written exactly once however `closing.advance` is switched.
+ */
+function partsToExport(snapshot: Snapshot, isp: string, name: PeriodName): { parts: Statement[]; advances: Advance[] } {
+  const { ledger, settings } = snapshot;
+  const next = addPeriods(name, 1);
+  const [own, coming] = [name, next].map((each) => findAdvance(ledger, isp, each));
+  const parts = findStatements(snapshot, { period: name, isp }).map((whole) =>
+    own?.exportedMs ? inArrears(whole) : whole,
+  );
+  const ahead = settings.closing.advance && coming?.exportedMs === null ? inAdvance(snapshot, isp, next) : undefined;
+  const advances = [own, ahead && coming].filter((advance) => advance !== undefined);
+  return { parts: ahead ? [...parts, ahead] : parts, advances };
 }
 
 /** Closed statements that have not been exported yet, including those that a clerk closed after review. */
@@ -95,7 +127,7 @@ export async function exportStatement(
   stopping?: AbortSignal,
 ): Promise<string[]> {
   const { settings, ledger } = site;
-  const { formats, kinds } = settings.closing;
+  const { formats, kinds, with_corrections: withCorrections } = settings.closing;
   const folder = pathFrom(settings, settings.closing.folder);
   const stem = `${period.name}-${safeFileName(isp)}`;
   const names = [...formats, "totals"].map((ending) => `${stem}.${ending}`);
@@ -103,9 +135,9 @@ export async function exportStatement(
   for (const existing of await readdir(folder)) {
     if (names.some((name) => isPartialOf(existing, name))) await rm(join(folder, existing), { force: true });
   }
-  await withSnapshot(site, { nowMs, stopping }, async (snapshot) => {
-    const whole = findStatements(snapshot, { period: period.name, isp });
-    const chosen = findStatements(snapshot, { period: period.name, isp, kinds });
+  const written = await withSnapshot(site, { nowMs, stopping }, async (snapshot) => {
+    const { parts: whole, advances } = partsToExport(snapshot, isp, period.name);
+    const chosen = whole.map((part) => selected(part, { kinds, withCorrections }));
     const layout = layoutOf(settings.export);
     const pieces = {
       csv: () => billAsCsv(billOf(chosen), layout),
@@ -114,8 +146,12 @@ export async function exportStatement(
     };
     for (const format of formats) await writeWhole(join(folder, `${stem}.${format}`), pieces[format]());
     await writeWhole(join(folder, `${stem}.totals`), [`${JSON.stringify(await totalsOf(chosen))}\n`]);
+    return advances;
   });
-  ledger.write(() => markExported(ledger, id, nowMs));
+  ledger.write(() => {
+    markExported(ledger, id, nowMs);
+    for (const advance of written) markAdvanceExported(ledger, advance.id, advance.exportedMs ?? nowMs);
+  });
   return names.map((name) => join(folder, name));
 }
 

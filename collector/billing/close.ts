@@ -1,5 +1,6 @@
 // Closes a period: calculates each ISP's records and freezes them as a statement.
 import { Failure, type Problem, quote } from "../../common/failure.ts";
+import { dropAdvanceRecords, findAdvance } from "../ledger/advances.ts";
 import { type Author, audit, latestAuditId } from "../ledger/audit.ts";
 import { StatementDraft } from "../ledger/statement-draft.ts";
 import {
@@ -7,6 +8,7 @@ import {
   type ClosedStatement,
   countStatements,
   findStatement,
+  type Heading,
   moveCursor,
 } from "../ledger/statements.ts";
 import { fixTimezone } from "../ledger/timezone.ts";
@@ -17,14 +19,15 @@ import { disputeDeadline } from "../rules/disputes.ts";
 import { type Period, parsePeriodName } from "../rules/periods.ts";
 import { type Isp, periodOf, rulebookFor } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
-import { ownRecords } from "./compute.ts";
 import { BOUNDARY_REMEDY, boundaryConcerns } from "./concerns.ts";
-import { correctionsIn, statementsCorrectedIn } from "./corrections.ts";
+import { statementsCorrectedIn } from "./corrections.ts";
 import { RunningTotals } from "./exports/totals.ts";
+import { ispAsAdvanced } from "./frozen-terms.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
+import { statementParts } from "./statement-parts.ts";
 import { ispsBilled, openHeading } from "./statements.ts";
 
-interface ClosingQuery {
+export interface ClosingQuery {
   period: string;
   /** Defaults to every ISP whose period has ended. */
   isp?: string;
@@ -111,55 +114,59 @@ export async function closePeriod(
   }
 }
 
+export function checkBoundaries(snapshot: Snapshot, { isp, period }: IspPeriod): void {
+  const [concern] = boundaryConcerns(snapshot, isp.id, period);
+  if (concern) throw new Failure({ place: isp.id, cause: concern.detail, remedy: BOUNDARY_REMEDY }, "conflict");
+}
+
+/** The heading of records that are frozen now. Today is the bill's date. */
+export function closedHeading(site: Site, { isp, period }: IspPeriod, { actor, nowMs }: Author): Heading {
+  const day = dayAt(nowMs, site.zone);
+  const closed = { timeMs: nowMs, day, by: actor, dispute: disputeDeadline(rulebookFor(isp, period), day) };
+  return { ...openHeading(site, isp, period), closed };
+}
+
 type Prepared = Awaited<ReturnType<typeof prepare>>;
 
 async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: StatementDraft) {
   const { ledger } = snapshot;
-  const [boundaryConcern] = boundaryConcerns(snapshot, isp.id, period);
-  if (boundaryConcern)
-    throw new Failure({ place: isp.id, cause: boundaryConcern.detail, remedy: BOUNDARY_REMEDY }, "conflict");
+  checkBoundaries(snapshot, { isp, period });
   const totals = new RunningTotals();
-  for await (const slice of inSlices(snapshot, ownRecords(snapshot, isp, period))) {
-    for (const { scope, records } of slice) {
+  for await (const slice of inSlices(snapshot, statementParts(snapshot, isp, period))) {
+    for (const { scope, records, corrections } of slice) {
       draft.add(scope, records);
+      for (const { correction } of corrections) draft.carry(correction);
       totals.add(records);
     }
   }
-  for await (const slice of inSlices(snapshot, correctionsIn(snapshot, isp.id, period.name))) {
-    for (const { record, correction } of slice) {
-      draft.add(null, [record]);
-      draft.carry(correction);
-      totals.add([record]);
-    }
-  }
   const cursor = { auditId: latestAuditId(ledger), usageRevision: lateUsageRevision(ledger) };
-  return { isp, period, draft, totals: totals.result(), cursor, statements: countStatements(ledger, isp.id) };
+  const advance = findAdvance(ledger, isp.id, period.name)?.id;
+  return { isp, period, draft, totals: totals.result(), cursor, advance, statements: countStatements(ledger, isp.id) };
 }
 
 /**
  * True if another closing committed after the snapshot. It may have billed this period or its corrections, so the draft
  * is rebuilt.
  */
-function isDraftStale({ ledger }: Site, { isp, period, statements }: Prepared): boolean {
+function isDraftStale({ ledger }: Site, { isp, period, statements, advance }: Prepared): boolean {
+  if (findAdvance(ledger, isp.id, period.name)?.id !== advance) return true;
   return countStatements(ledger, isp.id) !== statements || findStatement(ledger, isp.id, period.name) !== undefined;
 }
 
-function freeze(site: Site, { isp, period, draft, totals, cursor }: Prepared, author: Author): ClosedStatement {
+function freeze(
+  site: Site,
+  { isp, period, draft, totals, cursor, advance }: Prepared,
+  author: Author,
+): ClosedStatement {
   const { ledger, zone } = site;
-  const day = dayAt(author.nowMs, zone);
-  const closed = {
-    timeMs: author.nowMs,
-    day,
-    by: author.actor,
-    dispute: disputeDeadline(rulebookFor(isp, period), day),
-  };
-  const heading = { ...openHeading(site, isp, period), closed };
-  const id = addStatement(ledger, heading, totals, isp.terms, cursor);
+  const heading = closedHeading(site, { isp, period }, author);
+  const id = addStatement(ledger, heading, totals, ispAsAdvanced(site, isp, period.name).terms, cursor);
   draft.freezeAs(id);
+  if (advance !== undefined) dropAdvanceRecords(ledger, advance);
   for (const corrected of statementsCorrectedIn(ledger, isp.id, period.name)) moveCursor(ledger, corrected.id, cursor);
   fixTimezone(ledger, zone);
   const { count, amount } = totals;
-  const after = { period: period.name, count, amount, disputeBy: closed.dispute?.lastDay ?? null };
+  const after = { period: period.name, count, amount, disputeBy: heading.closed?.dispute?.lastDay ?? null };
   audit(ledger, author, { action: "period.closed", subject: period.name, isp: isp.id, after });
   return { ...heading, id, totals, cursor, exportedMs: null };
 }

@@ -30,7 +30,7 @@ export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFac
 /**
  * The records of one line or of the ISP as a whole, including waivers. `line` holds a line's inputs and calculation.
  */
-interface ScopeRecords {
+export interface ScopeRecords {
   scope: Scope;
   records: BillingRecord[];
   line?: { facts: LineFacts; working: LineWorking };

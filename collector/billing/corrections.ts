@@ -9,10 +9,12 @@ import {
   carriedCorrections,
   carriedLineCharges,
   changedLines,
+  lineIdsOf,
   shortLines,
 } from "../ledger/corrections.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
+import { restatedAt } from "../ledger/restatements.ts";
 import { frozenByScope, ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { type ClosedStatement, findStatement } from "../ledger/statements.ts";
 import { lateUsageRevision, linesWithLateUsage } from "../ledger/usage-writes.ts";
@@ -29,7 +31,7 @@ import { frozenIsp } from "./frozen-terms.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** An `adjustment` record, with the data that closing stores so that the correction is not billed twice. */
-interface PendingCorrection {
+export interface PendingCorrection {
   record: BillingRecord;
   correction: Correction;
 }
@@ -47,12 +49,23 @@ export function firstOpenFrom(ledger: Ledger, isp: string, period: PeriodName): 
 
 /** The corrections billed in an open period, one line or ISP at a time. Only lines that changed are recalculated. */
 export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodName): Generator<PendingCorrection[]> {
+  const search = linesToCorrect(snapshot, isp);
+  for (const statement of statementsCorrectedIn(snapshot.ledger, isp, period)) {
+    const lines = yield* search(statement);
+    if (lines) yield* correctionsOf(snapshot, statement, lines, period);
+  }
+}
+
+/**
+ * Returns a search for the lines that may owe a correction to one of an ISP's statements. It gives null if neither they
+ * nor the ISP as a whole can, and yields now and then so that a long search can pause.
+ */
+export function linesToCorrect(snapshot: Snapshot, isp: string) {
   const { ledger } = snapshot;
   // Reuse the changed lines between statements. Most share one cursor, since closing advances all that it corrects.
   let changed = { since: -1, lines: new Set<string | null>() };
-  const corrected = statementsCorrectedIn(ledger, isp, period);
-  const short = corrected.length > 0 ? shortLines(ledger, isp) : [];
-  for (const statement of corrected) {
+  let short: ReturnType<typeof shortLines> | undefined;
+  return function* (statement: ClosedStatement): Generator<never[], string[] | null> {
     const { auditId, usageRevision } = statement.cursor;
     if (changed.since !== auditId) {
       changed = { since: auditId, lines: new Set() };
@@ -63,10 +76,11 @@ export function* correctionsIn(snapshot: Snapshot, isp: string, period: PeriodNa
     }
     const late =
       usageRevision < lateUsageRevision(ledger) ? linesWithLateUsage(ledger, statement.period, usageRevision) : [];
-    const lines = new Set([...changed.lines, ...late, ...dependOnNeighbours(snapshot, statement, short)]);
-    if (lines.size === 0) continue;
-    yield* correctionsOf(snapshot, statement, [...lines].filter((line) => line !== null).sort(), period);
-  }
+    const restated = restatedAt(ledger, statement.id) > auditId ? [null, ...lineIdsOf(ledger, isp)] : [];
+    short ??= shortLines(ledger, isp);
+    const lines = new Set([...changed.lines, ...late, ...restated, ...dependOnNeighbours(snapshot, statement, short)]);
+    return lines.size === 0 ? null : [...lines].filter((line) => line !== null).sort();
+  };
 }
 
 /**
@@ -85,16 +99,16 @@ function dependOnNeighbours(
   return short.filter(({ end }) => from <= end && end <= addMonths(period.last, 1)).map(({ id }) => id);
 }
 
-/** Yields the corrections of each of `lines`, and then those of the ISP as a whole. */
+/** Yields the corrections of each of `lines`, and then those of the ISP as a whole. `asFrozen` can try other terms. */
 export function* correctionsOf(
   snapshot: Snapshot,
   statement: ClosedStatement,
   lines: string[],
   carrying: PeriodName,
+  asFrozen = frozenIsp(snapshot, statement),
 ): Generator<PendingCorrection[]> {
   const { ledger } = snapshot;
   const { id, isp, period } = statement;
-  const asFrozen = frozenIsp(snapshot, statement);
   const frozen = frozenByScope(ledger, id);
   const waivers = waiversOf(ledger, isp, period.name);
 
@@ -120,7 +134,7 @@ export function* correctionsOf(
   ]);
 }
 
-function billedPart({ id, line, kind, direction, clause, amount }: Billed): Billed {
+export function billedPart({ id, line, kind, direction, clause, amount }: Billed): Billed {
   return { id, line, kind, direction, clause, amount };
 }
 

@@ -1,3 +1,4 @@
+import { findAdvance } from "../ledger/advances.ts";
 import { type ClosedStatement, findStatement, frozenTerms } from "../ledger/statements.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import { type Rulebooks, rulebookOf } from "../rules/rulebook.ts";
@@ -13,7 +14,13 @@ export function frozenIsp(site: Site, statement: ClosedStatement): Isp {
 /** The ISP with the terms that apply to a period: the frozen terms if it is closed, or else those in the settings. */
 export function ispBilledIn(site: Site, id: string, period: PeriodName): Isp {
   const closed = findStatement(site.ledger, id, period);
-  return closed ? frozenIsp(site, closed) : ispNamed(site, id);
+  return closed ? frozenIsp(site, closed) : ispAsAdvanced(site, ispNamed(site, id), period);
+}
+
+/** The ISP as it bills an open period. One that was billed in advance keeps the id of those records, like a closed one. */
+export function ispAsAdvanced({ ledger }: Site, isp: Isp, period: PeriodName): Isp {
+  const billedAs = findAdvance(ledger, isp.id, period)?.billedAs ?? isp.id;
+  return billedAs === isp.id ? isp : { ...isp, terms: { ...isp.terms, isp: billedAs } };
 }
 
 /** The rulebook that bills each of an ISP's periods. `isp` stands in for the settings if the ISP has left them. */

@@ -5,8 +5,7 @@ import { isClockInDoubt } from "../readings/clock-jumps.ts";
 import { job } from "../site/job.ts";
 import type { CollectorSettings } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";
-import { closeUnlessHeld, exportStatement, exportsDue, periodsDue } from "./automatic.ts";
-import type { IspPeriod } from "./close.ts";
+import { advanceDue, closeUnlessHeld, type Due, exportStatement, exportsDue, periodsDue } from "./automatic.ts";
 import { ispsBilled } from "./statements.ts";
 
 /** How often a held period is reviewed again. A review reads every line, so it is too slow to run each minute. */
@@ -22,14 +21,17 @@ export function billingJobs(site: Site<CollectorSettings>, log: Log): Component[
 export function automaticClosing(site: Site, log: Log): (nowMs: number, stopping?: AbortSignal) => Promise<void> {
   const heldUntil = new Map<string, number>();
 
-  async function close(due: IspPeriod, nowMs: number, stopping?: AbortSignal): Promise<void> {
-    const about = { isp: due.isp.id, period: due.period.name };
+  async function close(due: Due, nowMs: number, stopping?: AbortSignal): Promise<void> {
+    const about = { isp: due.isp.id, period: due.period.name, part: due.part };
     const key = JSON.stringify(about);
     if (nowMs < (heldUntil.get(key) ?? 0)) return;
     const outcome = await closeUnlessHeld(site, due, nowMs, stopping);
     if ("closed" in outcome) {
       for (const { totals } of outcome.closed)
-        log.info({ ...about, records: totals.count, amount: totals.amount }, "closed a period");
+        log.info(
+          { ...about, records: totals.count, amount: totals.amount },
+          due.part ? "billed a period in advance" : "closed a period",
+        );
       return;
     }
     const message = "a period needs review before it closes; see `linemeter close --dry-run`";
@@ -45,6 +47,10 @@ export function automaticClosing(site: Site, log: Log): (nowMs: number, stopping
       const isp = site.isps.get(id);
       for (const due of isp ? periodsDue(site, isp, nowMs) : []) await close(due, nowMs, stopping).catch(keep);
       for (const statement of exportsDue(site, id)) {
+        const coming = advanceDue(site, statement);
+        if (coming) await close(coming, nowMs, stopping).catch(keep);
+        // The month's bill is one file, so it waits for the charges in advance.
+        if (advanceDue(site, statement)) continue;
         await exportStatement(site, statement, nowMs, stopping).then(
           (files) => log.info({ files }, "wrote an export"),
           keep,

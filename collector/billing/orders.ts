@@ -1,20 +1,22 @@
 // Quotes, enters and prices orders of extra capacity. A closed period is priced by its frozen terms, as its bill is.
 import type { Decimal } from "decimal.js";
-import { describeProblem, Failure, quote } from "../../common/failure.ts";
+import { describeProblem, Failure, type Problem, quote } from "../../common/failure.ts";
 import { formatExactSize, formatMoney } from "../../common/units.ts";
 import type { Saved } from "../inventory/entry-store.ts";
 import { lineNamed } from "../inventory/lines.ts";
 import { endOrder, saveOrder } from "../inventory/orders.ts";
 import { orderProblems } from "../inventory/tariff-checks.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findOrder } from "../ledger/inventory.ts";
+import { findLineFacts, findOrder } from "../ledger/inventory.ts";
 import type { LineFacts, Order, PeriodName } from "../rules/facts.ts";
 import { priceOrder } from "../rules/limits.ts";
+import { beyondTheLine, comparedWithOverage } from "../rules/order-notes.ts";
+import { periodNameOn } from "../rules/periods.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
 import { periodOf, rulebookFor } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
 import { standingOf } from "../usage/standing.ts";
-import { ispBilledIn } from "./frozen-terms.ts";
+import { ispBilledIn, rulebooksOf } from "./frozen-terms.ts";
 
 export interface PricedOrder extends Saved<Order> {
   /** The cost in the order's first period, or null under a tariff that sells no capacity. */
@@ -35,7 +37,8 @@ export function quoteOrder(site: Site, facts: LineFacts, order: Order, nowMs: nu
   const others = facts.orders.filter(({ id }) => id !== order.id);
   const sideWith = (orders: Order[]) => standingOf(site, isp, period, { ...facts, orders }, nowMs)?.[order.direction];
   const [before, after, capacity] = [sideWith(others), sideWith([...others, order]), priceOrder(book, order.bytes)];
-  if (before && after && capacity) return { capacity, clause: book.limits?.clause ?? "", before, after };
+  const notes = [largeOrderNote(site, order), comparedWithOverage(book)].filter((note) => note !== null);
+  if (before && after && capacity) return { capacity, clause: book.limits?.clause ?? "", before, after, notes };
   const cause = `line ${quote(order.line)} has no limit to raise in ${order.from}`;
   throw new Failure({ place: "from", cause, remedy: "Name a period in which it is in service" });
 }
@@ -67,7 +70,38 @@ export function enterOrderEnd(site: Site, id: string, through: PeriodName, autho
 }
 
 function priced(site: Site, saved: Saved<Order>): PricedOrder {
-  return { ...saved, price: priceOf(site, saved.fact), notes: outOfServiceNotes(site, saved.fact) };
+  return {
+    ...saved,
+    price: priceOf(site, saved.fact),
+    notes: [...outOfServiceNotes(site, saved.fact), largeOrderNote(site, saved.fact) ?? []].flat(),
+  };
+}
+
+/** Null unless the order is for more than its line could carry in the first period that charges it. */
+export function largeOrderProblem(site: Site, order: Order): Problem | null {
+  const facts = findLineFacts(site.ledger, order.line);
+  const isp = facts && site.isps.get(facts.line.isp);
+  if (!facts || !isp) return null;
+  const begins = facts.line.spans.slice(0, 1).map(({ start }) => periodNameOn(start, isp.billDay));
+  const book = rulebooksOf(site, isp)(begins.find((name) => name > order.from) ?? order.from);
+  const [excess, price] = [beyondTheLine(book, facts, order), priceOrder(book, order.bytes)?.amount];
+  if (!excess || !price) return null;
+  return {
+    cause: `An order of ${formatExactSize(order.bytes)} for line ${quote(order.line)} costs ${formatMoney(price)} a period, and ${excess}`,
+    remedy: "Check the amount and its unit",
+  };
+}
+
+export function largeOrderNote(site: Site, order: Order): string | null {
+  const problem = largeOrderProblem(site, order);
+  return problem && describeProblem(problem);
+}
+
+/** Says so if the order cannot cost less than going over the limit. */
+export function overageNote(site: Site, order: Order): string | null {
+  return comparedWithOverage(
+    rulebookOf(ispBilledIn(site, lineNamed(site, order.line).isp, order.from).terms, order.from),
+  );
 }
 
 function priceOf(site: Site, order: Order): Decimal | null {

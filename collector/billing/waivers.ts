@@ -140,7 +140,7 @@ async function currentRecords(
   return records;
 }
 
-function checkedReason(text: string): string {
+export function checkedReason(text: string): string {
   const reason = text.trim();
   if (reason !== "" && reason.length <= MAX_REASON_LENGTH) return reason;
   const cause = reason === "" ? "there is no reason" : `the reason is longer than ${MAX_REASON_LENGTH} characters`;

@@ -3,6 +3,7 @@ import { formatMoney } from "../../common/units.ts";
 import { NO_TERM } from "../rules/figures.ts";
 import { needsOwnRates, type Rulebook, volumeTier } from "../rules/rulebook.ts";
 import { periodAt, rulebookFor } from "../site/isps.ts";
+import type { SiteSettings } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";
 
 /** If blocks smaller than 1 GB add up to this price per GB or more, the block size is probably a mistake. */
@@ -42,4 +43,13 @@ export function tariffWarnings(site: Pick<Site, "isps" | "zone">, nowMs: number)
   const books = [...site.isps.values()].map((isp) => rulebookFor(isp, periodAt(site, isp, nowMs)));
   const warnings = books.flatMap((book) => [priceWarning(book), volumeWarning(book), termWarning(book)]);
   return [...new Set(warnings)].filter((warning) => warning !== undefined);
+}
+
+/** Warns if automatic exports would hold some kinds of record without the corrections and waivers of those kinds. */
+export function exportWarnings({ closing }: Pick<SiteSettings, "closing">): string[] {
+  if (!closing.automatic || !closing.kinds || closing.kinds.includes("adjustment") || closing.with_corrections)
+    return [];
+  return [
+    "closing.kinds leaves out adjustment, so no export will hold a correction or a waiver. Set closing.with_corrections.",
+  ];
 }

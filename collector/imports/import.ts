@@ -2,8 +2,10 @@
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
 import { codeOf, Failure, quote } from "../../common/failure.ts";
+import { type PeriodCorrected, withClosedEffect } from "../billing/closed-effect.ts";
 import { type Author, latestAuditId } from "../ledger/audit.ts";
 import { writeInBulk } from "../ledger/bulk.ts";
+import { ispsWithStatements } from "../ledger/statements.ts";
 import { catchUp } from "../readings/catch-up.ts";
 import type { DateOrder } from "../site/sections/imports.ts";
 import type { Site } from "../site/site.ts";
@@ -35,6 +37,8 @@ interface ImportOptions {
   sheet?: string;
   /** The reason recorded in the audit trail. The default names the file. */
   reason?: string;
+  /** Called once the file is known to be sound, before the ledger is locked. It can throw to stop the import. */
+  onReviewed?(effect: Effect): void;
   /** `share` runs from 0 to 1 in each step. */
   onProgress?(step: "reading" | "checking" | "storing" | "metering", share: number): void;
 }
@@ -44,6 +48,8 @@ export interface ImportSummary extends Effect {
   file: string;
   dryRun: boolean;
   rows: number;
+  /** By how much the file corrects each closed period, or would. */
+  corrections: PeriodCorrected[];
 }
 
 /** If the file has problems, throws a `Failure` that lists them, and changes nothing. */
@@ -100,19 +106,27 @@ async function importTable(
     const reviewedAt = latestAuditId(site.ledger);
     let effect = await reviewInSlices(site, batch.review(faults), (done) => onProgress?.("checking", done / rows));
     faults.throwIfAny();
-    if (!dryRun && effect.added + effect.changed > 0) {
-      effect = writeInBulk(site.ledger, () => {
-        const reviewed = latestAuditId(site.ledger) === reviewedAt ? effect : reviewAtOnce(batch.review(faults));
-        faults.throwIfAny();
-        return batch.apply(reviewed, reason, (done) => {
-          if (done % SLICE_ROWS === 0) onProgress?.("storing", done / (reviewed.added + reviewed.changed));
-        });
+    options.onReviewed?.(effect);
+    const meterQueued = () => catchUp(site, { onProgress: (done, total) => onProgress?.("metering", done / total) });
+    const store = () => {
+      const reviewed = latestAuditId(site.ledger) === reviewedAt ? effect : reviewAtOnce(batch.review(faults));
+      faults.throwIfAny();
+      return batch.apply(reviewed, reason, (done) => {
+        if (done % SLICE_ROWS === 0) onProgress?.("storing", done / (reviewed.added + reviewed.changed));
       });
-      await catchUp(site, { onProgress: (done, total) => onProgress?.("metering", done / total) });
+    };
+    let corrections: PeriodCorrected[] = [];
+    // A dry run stores the rows too, and undoes it, because only that shows what they do to closed periods.
+    if (effect.added + effect.changed > 0 && (!dryRun || ispsWithStatements(site.ledger).length > 0)) {
+      // Ports that were already waiting to be metered again must not count toward this file's corrections.
+      await meterQueued();
+      const stored = writeInBulk(site.ledger, () => withClosedEffect(site, { nowMs: author.nowMs, dryRun }, store));
+      [effect, corrections] = [stored.result, stored.corrections];
+      await meterQueued();
     }
     const notes = [...table.notes, ...dayOrder.notes(), ...ignored(table), ...effect.notes];
     if (rows === 0) notes.push("The file has a header and no rows.");
-    return { kind, file, dryRun, rows, ...effect, notes };
+    return { kind, file, dryRun, rows, ...effect, notes, corrections };
   } finally {
     batch.close();
   }

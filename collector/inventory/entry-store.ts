@@ -15,7 +15,7 @@ export interface EntryStore<Fact extends { id: string }> {
   noun: "line" | "order" | "outage" | "adjustment";
   /** The stored fact that this one would replace. */
   stored(ledger: Ledger, fact: Fact): Fact | undefined;
-  problems(site: Site, fact: Fact, before: Fact | undefined, nowMs: number): Problem[];
+  problems(site: Site, fact: Fact, before: Fact | undefined, author: Omit<Author, "actor">): Problem[];
   owner(ledger: Ledger, fact: Fact): Owner;
   put(ledger: Ledger, fact: Fact): void;
   remove(ledger: Ledger, fact: Fact): void;
@@ -57,7 +57,7 @@ export function save<Fact extends { id: string }>(
     const before = entries.stored(site.ledger, fact);
     const outcome = outcomeOf(entries, before, fact);
     if (outcome === "unchanged") return { outcome, fact };
-    const problems = entries.problems(site, fact, before, author.nowMs);
+    const problems = entries.problems(site, fact, before, author);
     if (problems.length > 0) throw new Failure(problems);
     store(site.ledger, entries, before, fact, author, reason);
     return { outcome, fact };

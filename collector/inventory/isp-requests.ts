@@ -1,7 +1,8 @@
 // What an ISP may order, end or report on its own lines. Staff are not bound by these checks.
 import { Failure, quote } from "../../common/failure.ts";
+import { orderEntries } from "../ledger/audit.ts";
 import { ispMayEndOrder, ispMayOrderFrom } from "../rules/access.ts";
-import { dayAt } from "../rules/calendar.ts";
+import { dayAt, formatLocalTime } from "../rules/calendar.ts";
 import type { Line, LineFacts, Order, PeriodName } from "../rules/facts.ts";
 import { spanOn } from "../rules/service.ts";
 import { forbidden } from "../site/forbidden.ts";
@@ -38,6 +39,20 @@ export function checkIspOrder(
   if (orders.filter(({ through }) => through === null || through >= current).length >= MAX_ORDERS_AHEAD) {
     throw forbidden(`the line already has ${MAX_ORDERS_AHEAD} orders for this period and later ones`);
   }
+}
+
+/** Until when the ISP can cancel each of the orders that it placed itself on a line. */
+export function cancellableUntil({ ledger, settings }: Site, line: Line): Map<string, number> {
+  const own = [...orderEntries(ledger, line.id)].filter(([, { role }]) => role === "isp");
+  return new Map(own.map(([id, { timeMs }]) => [id, timeMs + settings.billing.cancel_orders_within]));
+}
+
+export function checkIspCancel(site: Site, line: Line, order: Order, nowMs: number): void {
+  const untilMs = cancellableUntil(site, line).get(order.id);
+  const remedy = "End the order, or ask the carrier's staff to withdraw it";
+  if (untilMs === undefined) throw forbidden("an ISP can cancel only an order that it placed itself", remedy);
+  if (nowMs >= untilMs)
+    throw forbidden(`the order could be cancelled until ${formatLocalTime(untilMs, site.zone)}`, remedy);
 }
 
 export function checkIspOrderEnd(site: Site, line: Line, order: Order, through: PeriodName, nowMs: number): void {

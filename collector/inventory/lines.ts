@@ -8,6 +8,7 @@ import type { Day } from "../rules/calendar.ts";
 import type { Line, LineSpan } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
 import { type EntryStore, type Saved, save } from "./entry-store.ts";
+import { ownRateProblems } from "./own-rates.ts";
 import { lineProblems } from "./tariff-checks.ts";
 
 type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean];
@@ -16,10 +17,10 @@ type PackedSpan = [string, string, number, number, Day, Day | null, string | nul
 export const lineStore: EntryStore<Line> = {
   noun: "line",
   stored: (ledger, { id }) => findLine(ledger, id),
-  problems(site, line, before) {
+  problems(site, line, before, { role }) {
     if (before && before.isp !== line.isp) return [otherIsp(before, line.isp)];
     const problems = line.spans.flatMap((span, at) => spanProblems(line.id, span, line.spans[at - 1]));
-    return problems.length > 0 ? problems : lineProblems(site, line);
+    return problems.length > 0 ? problems : [...ownRateProblems(site, before, line, role), ...lineProblems(site, line)];
   },
   owner: (_, { id, isp }) => ({ isp, line: id }),
   put: (ledger, line) =>

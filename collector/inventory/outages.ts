@@ -12,7 +12,7 @@ import { noSuchLine } from "./lines.ts";
 export const outageStore: EntryStore<OutageReport> = {
   noun: "outage",
   stored: (ledger, { id, line }) => findOutageReport(ledger, id, line),
-  problems(site, report, _, nowMs) {
+  problems(site, report, _, { nowMs }) {
     const known = ispOfLine(site.ledger, report.line) !== undefined;
     return [...(known ? [] : [noSuchLine(report.line)]), ...timeProblems(report, site.zone, nowMs)];
   },
@@ -164,7 +164,7 @@ export function reportOutage(
 /** The report that `reportOnLine` would store. Throws if it would be refused. */
 export function previewReport(site: Site, target: ReportTarget, known: OutageAmendment, nowMs: number): OutageReport {
   const report = draftReport(site, target, known, nowMs);
-  const problems = outageStore.problems(site, report, undefined, nowMs);
+  const problems = outageStore.problems(site, report, undefined, { nowMs });
   if (problems.length > 0) throw new Failure(problems);
   return report;
 }

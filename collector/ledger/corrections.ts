@@ -3,6 +3,7 @@ import type { Decimal } from "decimal.js";
 import { Exact } from "../../common/units.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { PeriodName } from "../rules/facts.ts";
+import type { Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 import type { Scope } from "./statement-pages.ts";
@@ -14,7 +15,8 @@ export type Billed = Pick<BillingRecord, "id" | "line" | "kind" | "direction" | 
 
 /** An amount added to one record of a closed statement. */
 export interface Correction extends Billed {
-  statement: number;
+  /** Null for a record that was billed in advance, and is corrected on its own period's statement. */
+  statement: number | null;
   scope: Scope;
 }
 
@@ -76,4 +78,38 @@ export function shortLines(ledger: Ledger, isp: string): { id: string; end: Day 
        HAVING count(last_day) = count(*) AND sum(julianday(last_day) - julianday(first_day) + 1) <= ${SHORT_LINE_DAYS}`,
     )
     .all(isp);
+}
+
+export function lineIdsOf(ledger: Ledger, isp: string): string[] {
+  return ledger.sql<string>("SELECT id FROM lines WHERE isp = ? ORDER BY id").pluck().all(isp);
+}
+
+/** An ISP's lines that have an outage report which reaches into a span of time. */
+export function linesWithOutages(
+  ledger: Ledger,
+  isp: string,
+  { startMs, endMs }: Pick<Period, "startMs" | "endMs">,
+): string[] {
+  return ledger
+    .sql<string>(
+      `SELECT DISTINCT o.line FROM outages o CROSS JOIN lines l ON l.id = o.line
+       WHERE l.isp = ? AND coalesce(began_ms, reported_ms) < ? AND (restored_ms IS NULL OR max(restored_ms, coalesce(notified_ms, 0)) > ?)`,
+    )
+    .pluck()
+    .all(isp, endMs, startMs);
+}
+
+/** How many of an ISP's lines are in service on any of some days. */
+export function countLinesInService(ledger: Ledger, isp: string, first: Day, last: Day): number {
+  const query = `SELECT count(DISTINCT s.line) FROM lines l JOIN line_spans s ON s.line = l.id
+    WHERE l.isp = ? AND s.first_day <= ? AND (s.last_day IS NULL OR s.last_day >= ?)`;
+  return ledger.sql<number>(query).pluck().get(isp, last, first) ?? 0;
+}
+
+/** Every ISP that has lines or manual adjustments. */
+export function ispsWithEntries(ledger: Ledger): string[] {
+  return ledger
+    .sql<string>("SELECT DISTINCT isp FROM lines UNION SELECT isp FROM adjustments ORDER BY isp")
+    .pluck()
+    .all();
 }

@@ -8,3 +8,7 @@ export function readMark(ledger: Ledger, name: string): string | undefined {
 export function writeMark(ledger: Ledger, name: string, value: string): void {
   ledger.sql("INSERT INTO marks VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value").run(name, value);
 }
+
+export function deleteMark(ledger: Ledger, name: string): void {
+  ledger.sql("DELETE FROM marks WHERE name = ?").run(name);
+}

@@ -93,12 +93,6 @@ export function adjustmentsPage(ledger: Ledger, query: Owners & Paging & { perio
   return page(ledger, listing, query);
 }
 
-/** When each of a line's orders was entered. */
-export function orderTimes(ledger: Ledger, line: string): Map<string, number> {
-  const query = "SELECT subject, time_ms FROM audit WHERE line = ? AND action = 'order.added' ORDER BY id";
-  return new Map(ledger.sql<[string, number]>(query).raw().all(line));
-}
-
 /**
  * Every device that has a line or a reading. The query seeks from one name to the next, to avoid scanning all lines.
  */

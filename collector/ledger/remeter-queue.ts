@@ -34,3 +34,15 @@ export function queuedPorts(ledger: Ledger, device: string): string[] {
 export function takeFromQueue(ledger: Ledger, portId: number): number | undefined {
   return ledger.sql<number>("DELETE FROM remeter_queue WHERE port = ? RETURNING from_ms").pluck().get(portId);
 }
+
+/** The queued ports whose usage is out of date from before a time, by device. */
+export function portsQueuedBefore(ledger: Ledger, timeMs: number): Map<string, string[]> {
+  const rows = ledger
+    .sql<[string, string]>(
+      `SELECT v.name, json_group_array(p.name) FROM remeter_queue q CROSS JOIN ports p ON p.id = q.port
+       CROSS JOIN devices v ON v.id = p.device WHERE q.from_ms <= ? GROUP BY v.name`,
+    )
+    .raw()
+    .all(timeMs);
+  return new Map(rows.map(([device, ports]) => [device, JSON.parse(ports)]));
+}

@@ -73,7 +73,7 @@ export function replaceIspId(ledger: Ledger, from: string, to: string): void {
   ledger.sql("INSERT OR IGNORE INTO former_isp_ids VALUES (?, ?)").run(to, from);
 }
 
-/** Gives the waivers of an ISP's open periods the record ids that `renamed` returns. */
+/** Gives the waivers of an ISP's periods that have no frozen records the record ids that `renamed` returns. */
 export function replaceWaivedRecords(
   ledger: Ledger,
   isp: string,
@@ -82,7 +82,8 @@ export function replaceWaivedRecords(
   const open = ledger
     .sql<{ period: string; record: string }>(
       `SELECT period, record FROM waivers w WHERE isp = ?
-       AND NOT EXISTS (SELECT 1 FROM statements s WHERE s.isp = w.isp AND s.period = w.period)`,
+       AND NOT EXISTS (SELECT 1 FROM statements s WHERE s.isp = w.isp AND s.period = w.period)
+       AND NOT EXISTS (SELECT 1 FROM advances a WHERE a.isp = w.isp AND a.period = w.period)`,
     )
     .all(isp);
   const update = ledger.sql("UPDATE waivers SET record = ? WHERE isp = ? AND period = ? AND record = ?");
@@ -95,7 +96,7 @@ export function formerIspIds(ledger: Ledger, isp: string): string[] {
 
 /** Whether the ledger holds lines, closed periods or adjustments of this ISP. */
 export function hasIspRecords(ledger: Ledger, isp: string): boolean {
-  return ["lines", "statements", "adjustments"].some((table) =>
+  return ["lines", "statements", "advances", "adjustments"].some((table) =>
     ledger.sql(`SELECT 1 FROM ${table} WHERE isp = ?`).get(isp),
   );
 }

@@ -50,10 +50,10 @@ export class StatementDraft {
       .run(statement, this.#id);
     this.#ledger
       .sql(
-        `INSERT INTO corrections SELECT statement, scope, record, ?, line, kind, direction, clause, amount
+        `INSERT INTO corrections SELECT coalesce(statement, ?), scope, record, ?, line, kind, direction, clause, amount
          FROM draft_corrections WHERE draft = ?`,
       )
-      .run(statement, this.#id);
+      .run(statement, statement, this.#id);
   }
 
   discard(): void {

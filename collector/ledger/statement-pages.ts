@@ -26,6 +26,10 @@ function toRecord(stored: Stored): BillingRecord {
   return { ...stored, limit: stored.limit === null ? null : BigInt(stored.limit), amount: new Exact(stored.amount) };
 }
 
+export function unpackRecords(packed: Buffer): BillingRecord[] {
+  return unpackPage(packed).map(toRecord);
+}
+
 function readPage(ledger: Ledger, statement: number, number: number): Stored[] | undefined {
   const query = "SELECT packed FROM statement_pages WHERE statement = ? AND number = ?";
   const packed = ledger.sql<Buffer>(query).pluck().get(statement, number);

@@ -14,6 +14,8 @@ export interface Heading {
   carrier: { name?: string; address?: string; contact?: string };
   /** The name of the tariff. */
   tariff: string;
+  /** Set on one part of a period: the recurring charges that are billed in advance, or all the rest. */
+  part?: "advance" | "arrears";
   /** Null while the period is open. The day of closing is the bill's date. */
   closed: { timeMs: number; day: Day; by: string; dispute: { lastDay: Day; clause: string } | null } | null;
 }
@@ -73,9 +75,11 @@ export function ispsWithStatements(ledger: Ledger): string[] {
 /** Equal text gives the same object, so that the rulebooks calculated from it are reused. */
 const termsFrom = remembered(parseFrozenTerms);
 
-/** The tariff and agreement as they were at closing. */
+/** The tariff and agreement as they were at closing, or as staff have since restated them. */
 export function frozenTerms(ledger: Ledger, statement: number): Terms {
-  return termsFrom(ledger.sql<string>("SELECT terms FROM statements WHERE id = ?").pluck().get(statement) ?? "");
+  const query = `SELECT coalesce((SELECT terms FROM restatements WHERE statement = id ORDER BY audit_id DESC LIMIT 1), terms)
+    FROM statements WHERE id = ?`;
+  return termsFrom(ledger.sql<string>(query).pluck().get(statement) ?? "");
 }
 
 /** Returns the new statement's id. */

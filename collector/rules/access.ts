@@ -36,3 +36,8 @@ export function ispMayEndOrder(order: Pick<Order, "through">, through: PeriodNam
 export function mayRename(role: string, kind: "device" | "port" | "isp"): boolean {
   return role === "admin" || (role === "noc" && kind !== "isp");
 }
+
+/** `setBy` is the setting `billing.monthly_charge_set_by`. */
+export function maySetCharges(role: string, setBy: "staff" | "billing"): boolean {
+  return setBy === "staff" || role === "admin" || role === "billing";
+}

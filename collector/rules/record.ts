@@ -17,6 +17,13 @@ export const RECORD_KINDS = [
 ] as const;
 export type RecordKind = (typeof RECORD_KINDS)[number];
 
+/** The kinds that can be billed in advance. */
+export const RECURRING_KINDS: readonly RecordKind[] = ["line", "capacity", "discount", "minimum"];
+
+export function isRecurring({ kind }: Pick<BillingRecord, "kind">): boolean {
+  return RECURRING_KINDS.includes(kind);
+}
+
 /** The label of each kind on statements and pages. Changing one also changes reprints of closed statements. */
 export const KIND_NAMES: Record<RecordKind, string> = {
   transfer: "Data transfer",

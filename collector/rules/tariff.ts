@@ -66,6 +66,7 @@ const volumeTier = z
 
 const sections = z.strictObject({
   charging: z.strictObject({ clause, by: z.enum(["count-day", "bill-date", "days-in-service"]) }),
+  advance: z.strictObject({ clause }).optional(),
   rates: z
     .strictObject({
       clause,

@@ -6,7 +6,7 @@ import type { Interpretation } from "./interpretation.ts";
 export const RULES_VERSION = 2;
 
 /** The answers that version 1 gave to questions which had no setting then. */
-const VERSION_1_ANSWERS = {
+export const VERSION_1_ANSWERS = {
   volume_lowered: "free",
   commitment_on: "first-day",
   short_line: "each-count",

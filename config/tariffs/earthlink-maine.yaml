@@ -2,6 +2,7 @@
 carrier: Lightship Telecom, LLC d/b/a EarthLink Business I
 
 charging: { clause: 2.6.2.C, by: days-in-service }
+advance: { clause: 2.6.2.B }
 minimum_period: { clause: 2.1.3.A }
 
 credits:

@@ -2,6 +2,7 @@
 carrier: Randolph Telephone Membership Corporation
 
 charging: { clause: 2.6.B(3), by: count-day }
+advance: { clause: 2.6.B(1) }
 
 rates:
   clause: 4.1.A

@@ -2,6 +2,7 @@
 carrier: Thacker-Grigsby Telephone Company, Inc.
 
 charging: { clause: 2.6.B(3), by: bill-date }
+advance: { clause: 2.6.B(1) }
 
 rates:
   clause: 4.1.A

@@ -2,6 +2,7 @@
 carrier: US LEC of Florida Inc.
 
 charging: { clause: 2.5.2.C, by: days-in-service }
+advance: { clause: 2.5.2.B }
 
 credits:
   clause: 2.6.1.A

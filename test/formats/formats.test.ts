@@ -50,3 +50,7 @@ test.each(FORMATS)("the spool saved with format %s is delivered, and the meters 
     20_000,
   );
 });
+
+test.each(FORMATS)("today's rules would bill the closed period of format %s as it was billed", async (format) => {
+  expect(JSON.parse(await linemeter(siteOf(format).folder, "restate", "--format", "json"))).toEqual([]);
+});

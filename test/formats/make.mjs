@@ -46,6 +46,17 @@ const steady = Array.from({ length: 120 }, (_, n) => {
 });
 load("readings", READINGS, ...steady.flat());
 linemeter("close --period 2026-03");
+linemeter("close --advance --period 2026-04");
+// One period that is restated and then restated back, and one difference that is kept.
+const edited = SETTINGS.replace("volume: 1000 }", "volume: 1000, discount: 6%, monthly_minimum: 100 }").replace(
+  "earthlink-maine }",
+  "earthlink-maine, discount: 6% }",
+);
+writeFileSync(join(folder, "linemeter.yaml"), edited);
+linemeter("restate keep --isp access --reason Sample");
+linemeter("restate apply --isp acme --reason Sample");
+writeFileSync(join(folder, "linemeter.yaml"), SETTINGS);
+linemeter("restate apply --isp acme --reason Sample");
 // A fact that changes nothing, and a late reading with packet counters and a serial number.
 linemeter("remeter dslam-1 --port 1 --from 2026-03-20 --through 2026-03-21 --accept-refused --reason Sample");
 load(

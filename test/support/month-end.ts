@@ -1,8 +1,10 @@
 import { onTestFinished } from "vitest";
 import { readSettings } from "../../cli/settings.ts";
+import { billInAdvance } from "../../collector/billing/advance.ts";
 import { closePeriod } from "../../collector/billing/close.ts";
 import { layoutOf } from "../../collector/billing/exports/layout.ts";
 import { billAsCsv, billAsJson, billOf } from "../../collector/billing/exports/records.ts";
+import { reviewPeriod } from "../../collector/billing/review.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements } from "../../collector/billing/statements.ts";
 import { saveAdjustment } from "../../collector/inventory/adjustments.ts";
@@ -10,6 +12,7 @@ import { withdraw } from "../../collector/inventory/entry-store.ts";
 import { saveLine } from "../../collector/inventory/lines.ts";
 import { saveOutage } from "../../collector/inventory/outages.ts";
 import { ingestHistory } from "../../collector/readings/ingest.ts";
+import { periodOf } from "../../collector/site/isps.ts";
 import { collectorSections } from "../../collector/site/settings.ts";
 import { openSite } from "../../collector/site/site.ts";
 import { Exact } from "../../common/units.ts";
@@ -98,4 +101,21 @@ export function resettled(site, settings) {
   const other = openSite(readSettings(file, collectorSections));
   onTestFinished(() => other.ledger.close());
   return other;
+}
+
+export function review(site, period = "2025-03", { maxPerKind = 10, part, isp: id = "acme" } = {}) {
+  const isp = site.isps.get(id);
+  return withSnapshot(site, CLERK, (snapshot) =>
+    reviewPeriod(snapshot, isp, periodOf(site, isp, period), maxPerKind, part),
+  );
+}
+
+/** The details of a review's concerns of one kind. */
+export async function named(site, period, kind, options) {
+  const { groups } = await review(site, period, options);
+  return groups.find((group) => group.kind === kind)?.concerns.map(({ detail }) => detail) ?? [];
+}
+
+export function advance(site, period, isp, author = CLERK) {
+  return billInAdvance(site, { period, isp }, author);
 }

@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { closePeriod } from "../../collector/billing/close.ts";
+import { resettled } from "../support/month-end.ts";
 import {
   card,
   describeInBrowser,
@@ -16,7 +18,7 @@ import { HTML_LINE, startCarrier } from "./carrier.ts";
 
 describeInBrowser("a billing user", () => {
   test("reviews March, waives, adjusts, closes, downloads and prints it", async () => {
-    const { page } = await signedInAs(await startCarrier(), "billing");
+    const { page, tolerate } = await signedInAs(await startCarrier(), "billing");
     const [main, total] = [page.getByRole("main"), card(page, "Total")];
     await follow(menuOf(page), "Billing");
     await shows(main, "March 2026 has ended, and is still open for 2 ISPs");
@@ -27,6 +29,7 @@ describeInBrowser("a billing user", () => {
     await shows(card(page, "To review before closing"), "a-over $4,430.00 of overage on a monthly charge of $70.42");
 
     await press(page, "Waive downstream overage on a-over");
+    await shows(page.getByRole("dialog"), "The ISP will read this");
     await submit(page, { Reason: "First month over" }, "Waive charge", "Waived $4,430.00, shown in March 2026");
     await shows(card(page, "Waivers"), "a-over", "In full");
     await press(page, "Add an adjustment");
@@ -53,11 +56,37 @@ describeInBrowser("a billing user", () => {
     const waiver = { "Amount to waive (optional)": "72.50", Reason: "Disputed" };
     await submit(page, waiver, "Waive charge", "Waived $72.50, shown in April 2026");
     await press(page, "Withdraw the waiver on a-near");
-    await submit(page, { Reason: "Settled" }, "Withdraw waiver", "The charge applies again");
+    tolerate(/withdraw .* status of 409/);
+    await submit(page, { Reason: "Settled" }, "Withdraw waiver", "closed period 2026-03 would be corrected by $72.50");
+    await submit(page, {}, "Confirm the corrections", "The charge applies again");
     await press(page, "Withdraw the adjustment of −$8.85");
-    await submit(page, { Reason: "Twice" }, "Withdraw adjustment", "None in this period");
+    await submit(page, { Reason: "Twice" }, "Withdraw adjustment", "closed period 2026-03 would be corrected by $8.85");
+    await submit(page, {}, "Confirm the corrections", "None in this period");
     await follow(menuOf(page), "Billing");
     await shows(row(page, "March 2026").filter({ hasText: "Acme" }), "Closed", "$8,300.01");
     await shows(main, "still open for 1 ISP.");
+  });
+
+  test("restates a period that was closed under other terms, bills April in advance, and downloads the month's bill", async () => {
+    const carrier = await startCarrier();
+    const other = resettled(carrier.site, { isps: [{ id: "acme", tariff: "randolph-2020", discount: "10%" }] });
+    await closePeriod(other, { period: "2026-03" }, { actor: "test", nowMs: Date.parse("2026-04-02T12:00Z") });
+    const { page } = await signedInAs(carrier, "billing");
+    await page.goto("/billing");
+    await shows(
+      card(page, "Closed periods that would be billed differently today"),
+      "The settings have changed",
+      "$56.34",
+    );
+    await press(page, "Restate March 2026");
+    await submit(page, { Reason: "No discount was agreed" }, "Restate period", "March 2026 is corrected by $56.34");
+
+    await page.goto("/billing/2026-04?isp=acme");
+    await shows(card(page, "To review before closing"), "Restated by billing-user");
+    await press(page, "Bill in advance");
+    await shows(page.getByRole("dialog"), "8 records, $563.36");
+    await submit(page, {}, "Freeze recurring charges", "Billed $563.36 in advance for April 2026");
+    await page.goto("/billing/2026-03?isp=acme");
+    expect(await download(page, "Month's bill")).toContain("2026-04/acme/line/a-over");
   });
 });

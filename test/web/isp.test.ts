@@ -35,10 +35,15 @@ describeInBrowser("an ISP", () => {
     await press(page, "Order capacity");
     await fill(dialog, { Amount: "1500.5 MB", For: "Every period until ended" });
     await shows(dialog, "$150.10 in every period from April 2026");
+    await shows(dialog, "An order saves nothing", "cancel it free of charge within 1h");
     await submit(page, {}, "Order for $150.10", "Ordered 1.5 GB more");
     await shows(card(page, "Ordered capacity"), "From April 2026 on");
     await card(page, "Ordered capacity").getByRole("button", { name: /^End/ }).click();
     await submit(page, { "Last period": "May 2026" }, "End order", "April 2026 to May 2026");
+    await card(page, "Ordered capacity")
+      .getByRole("button", { name: /^Cancel/ })
+      .click();
+    await submit(page, {}, "Cancel the order", "Cancelled order");
 
     await press(page, "Report an outage");
     expect(await dialog.locator("input, select").count()).toBe(0);

@@ -22,7 +22,9 @@ function longDate(day: Day, format = "MMMM d, yyyy"): string {
 /** Each statement prints on a new page. With `summary`, only the totals are shown. */
 export async function* statementsAsHtml(statements: Statement[], { summary = false } = {}): AsyncGenerator<string> {
   const [first, ...others] = statements.map(({ heading }) => heading);
-  const title = ["Statement", first?.period.name, others.length === 0 && first?.ispName].filter(Boolean).join(" · ");
+  const title = ["Statement", first?.period.name, others.every(({ isp }) => isp === first?.isp) && first?.ispName]
+    .filter(Boolean)
+    .join(" · ");
   yield `<!doctype html>
 <html lang="en">
 <head>
@@ -46,12 +48,14 @@ export async function* statementsAsHtml(statements: Statement[], { summary = fal
   yield "</main>\n</body>\n</html>\n";
 }
 
-function letterhead({ carrier, period, closed }: Heading): string {
+const PART_NAMES = { advance: "recurring charges, in advance", arrears: "usage, credits and other charges" };
+
+function letterhead({ carrier, period, closed, part }: Heading): string {
   const paragraph = (style: string, text?: string) => (text ? `<p class="${style}">${escapeHtml(text)}</p>` : "");
   const draft = '<p class="draft"><b>Draft.</b> This period is still open, so these figures may change.</p>';
   return `<header>
 <div>${paragraph("carrier", carrier.name)}${paragraph("soft address", carrier.address)}${paragraph("soft", carrier.contact)}</div>
-<div><h1>Statement</h1><p class="soft">Billing period ${period.name}</p></div>
+<div><h1>Statement</h1><p class="soft">Billing period ${period.name}${part ? `: ${PART_NAMES[part]}` : ""}</p></div>
 </header>${closed ? "" : draft}`;
 }
 

@@ -9,10 +9,12 @@ export interface ControlTotal extends Sum {
   isp: string;
   period: PeriodName;
   status: "open" | "closed";
+  /** Present if the records are only one part of the period. */
+  part?: Heading["part"];
 }
 
-export function controlTotal({ isp, period, closed }: Heading, { count, amount }: Sum): ControlTotal {
-  return { isp, period: period.name, status: closed ? "closed" : "open", count, amount };
+export function controlTotal({ isp, period, closed, part }: Heading, { count, amount }: Sum): ControlTotal {
+  return { isp, period: period.name, status: closed ? "closed" : "open", ...(part && { part }), count, amount };
 }
 
 /** Counts and sums records as they are streamed. */

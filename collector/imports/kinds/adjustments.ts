@@ -1,3 +1,4 @@
+import { adjustmentNotes } from "../../billing/manual-adjustments.ts";
 import { adjustmentStore } from "../../inventory/adjustments.ts";
 import type { ManualAdjustment } from "../../rules/facts.ts";
 import type { Row } from "../row.ts";
@@ -26,5 +27,6 @@ export const adjustments = factPerRow({
   },
   entries: adjustmentStore,
   read: readAdjustment,
+  notes: adjustmentNotes,
   key: (adjustment) => adjustment.id,
 });

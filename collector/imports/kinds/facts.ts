@@ -1,5 +1,6 @@
 // The import of lines, orders, outages and adjustments: compares rows with the ledger, and stores what differs.
 import { quote } from "../../../common/failure.ts";
+import { groupDigits } from "../../../common/units.ts";
 import { type EntryStore, outcomeOf, store } from "../../inventory/entry-store.ts";
 import type { Author } from "../../ledger/audit.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
@@ -10,6 +11,7 @@ import type { Row } from "../row.ts";
 import { type Batch, type Effect, type Kind, noEffect, type Review } from "./kind.ts";
 
 const MAX_CHANGES_SHOWN = 100;
+const MAX_NOTES = 10;
 
 interface Located<Fact> {
   fact: Fact;
@@ -44,7 +46,7 @@ export function trackChanges<Fact extends { id: string }>(
       const outcome = outcomeOf(entries, before, fact);
       effect[outcome]++;
       if (outcome === "unchanged") return false;
-      for (const problem of entries.problems(site, fact, before, author.nowMs)) faults.add(at, problem);
+      for (const problem of entries.problems(site, fact, before, author)) faults.add(at, problem);
       pending.add(fact.id, Number(outcome === "changed"), at, entries.pack(fact));
       if (effect.changes.length < MAX_CHANGES_SHOWN) {
         const { line } = entries.owner(ledger, fact);
@@ -73,6 +75,8 @@ interface RowFacts<Fact extends { id: string }> {
   key(fact: Fact): string;
   /** Fills in values that the row leaves empty from the stored fact. */
   merge?(site: Site, fact: Fact): Fact;
+  /** Notes for the summary about one new or changed fact. Only the first few are kept. */
+  notes?(site: Site, fact: Fact, nowMs: number): string[];
   /** A note for the summary, about facts that are valid but probably incomplete. */
   warning?: { appliesTo(fact: Fact): boolean; text(count: number): string };
 }
@@ -88,7 +92,7 @@ export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): 
           const fact = facts.read(row);
           if (fact) stage.add(facts.key(fact), 0, at, facts.entries.pack(fact));
         },
-        review: (faults) => review(site, facts, stage, changes, faults),
+        review: (faults) => review({ ...site, nowMs: author.nowMs }, facts, stage, changes, faults),
         apply: changes.apply,
         close() {
           stage.close();
@@ -100,20 +104,22 @@ export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): 
 }
 
 function* review<Fact extends { id: string }>(
-  site: Site,
-  { entries, merge, warning }: RowFacts<Fact>,
+  site: Site & { nowMs: number },
+  { entries, merge, notes, warning }: RowFacts<Fact>,
   stage: Stage,
   changes: Changes<Fact>,
   faults: Faults,
 ): Review {
   const effect = changes.restart();
-  let [first, done, warned] = [{ key: "", at: 0, body: "" }, 0, 0];
+  let [first, done, warned, noted] = [{ key: "", at: 0, body: "" }, 0, 0, 0];
   for (const staged of stage.sorted()) {
     const fact = entries.unpack(staged.body);
     if (staged.key !== first.key) {
       first = staged;
       const merged = merge?.(site, fact) ?? fact;
-      changes.consider({ fact: merged, at: staged.at }, faults);
+      const differs = changes.consider({ fact: merged, at: staged.at }, faults);
+      for (const note of (differs && notes?.(site, merged, site.nowMs)) || [])
+        if (noted++ < MAX_NOTES) effect.notes.push(note);
       if (warning?.appliesTo(merged)) warned++;
     } else if (staged.body === first.body) effect.repeated++;
     else {
@@ -122,6 +128,7 @@ function* review<Fact extends { id: string }>(
     }
     yield ++done;
   }
+  if (noted > MAX_NOTES) effect.notes.push(`There are ${groupDigits(noted - MAX_NOTES)} more notes like these.`);
   if (warning && warned > 0) effect.notes.push(warning.text(warned));
   return effect;
 }

@@ -1,8 +1,9 @@
 import { lineStore, otherIsp, portClash, spanProblems } from "../../inventory/lines.ts";
-import { overlappingAssignments, type PortAssignment } from "../../ledger/inventory.ts";
+import { findLine, overlappingAssignments, type PortAssignment } from "../../ledger/inventory.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import { dayNumber } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
+import { counted } from "../../rules/wording.ts";
 import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
 import type { Row } from "../row.ts";
@@ -73,8 +74,11 @@ function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults:
   const effect = changes.restart();
   // The line whose rows are being collected, and each span's row number in the file.
   let [line, places]: [Line | undefined, number[]] = [undefined, []];
+  let shortened = 0;
   const finish = () => {
     if (!line || !changes.consider({ fact: line, at: places[0] ?? 0 }, faults)) return;
+    const [was, is] = [findLine(site.ledger, line.id), line].map((each) => each?.spans[0]?.start);
+    if (was && is && was < is) shortened++;
     for (const [index, span] of line.spans.entries()) {
       for (const other of overlappingAssignments(site.ledger, span)) {
         // A line in the file has all of its stored spans replaced, so two lines can swap ports.
@@ -103,6 +107,11 @@ function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults:
     places.push(at);
   }
   finish();
+  if (shortened > 0) {
+    effect.notes.push(
+      `The file gives ${counted(shortened, "line")} a later first day. A line's rows replace its whole history, so the earlier days are dropped and installation can be charged again. To keep them, include their rows.`,
+    );
+  }
   return effect;
 }
 

@@ -1,3 +1,4 @@
+import { largeOrderNote } from "../../billing/orders.ts";
 import { orderStore } from "../../inventory/orders.ts";
 import { DIRECTIONS, type Order } from "../../rules/facts.ts";
 import type { Row } from "../row.ts";
@@ -28,5 +29,6 @@ export const orders = factPerRow({
   },
   entries: orderStore,
   read: readOrder,
+  notes: (site, order) => [largeOrderNote(site, order) ?? []].flat(),
   key: (order) => order.id,
 });

@@ -4,6 +4,7 @@ import { packageVersion } from "../../../common/shipped.ts";
 import type { Endpoint } from "./contract/endpoint.ts";
 import { refusal } from "./contract/fields.ts";
 import { API_PREFIX, ENDPOINTS } from "./contract/index.ts";
+import { ALLOW_CORRECTIONS } from "./correcting.ts";
 
 const FILE = { schema: { type: "string", contentMediaType: "application/octet-stream" } };
 const IDEMPOTENCY_KEY = {
@@ -11,6 +12,13 @@ const IDEMPOTENCY_KEY = {
   in: "header",
   description: "A repeat with the same key within a day gets the first answer, and changes nothing",
   schema: { type: "string", maxLength: 200 },
+};
+
+const CORRECTIONS_HEADER = {
+  name: ALLOW_CORRECTIONS,
+  in: "header",
+  description: "With no, a request that would correct a closed period is refused, and the refusal gives the amounts",
+  schema: { type: "string", enum: ["yes", "no"], default: "yes" },
 };
 
 function jsonSchema(schema: z.ZodType, io: "input" | "output") {
@@ -22,7 +30,7 @@ function json(schema: z.ZodType, io: "input" | "output") {
   return { "application/json": { schema: jsonSchema(schema, io) } };
 }
 
-function parametersOf(method: string, path: string, { query, upload, preview }: Endpoint) {
+function parametersOf(method: string, path: string, { query, upload, preview, corrects }: Endpoint) {
   const { properties = {}, required = [] } = query ? jsonSchema(query, "input") : {};
   return [
     ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
@@ -38,6 +46,7 @@ function parametersOf(method: string, path: string, { query, upload, preview }: 
       schema,
     })),
     ...(method === "GET" || upload || preview ? [] : [IDEMPOTENCY_KEY]),
+    ...(corrects ? [CORRECTIONS_HEADER] : []),
   ];
 }
 

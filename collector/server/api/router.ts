@@ -13,6 +13,7 @@ import { refuseCrossSite, setCookie } from "./browser.ts";
 import { type Context, confine, type Download } from "./call.ts";
 import { authorize, type Caller, callerReader } from "./caller.ts";
 import { API_PREFIX } from "./contract/index.ts";
+import { ALLOW_CORRECTIONS, correcting } from "./correcting.ts";
 import { createIdempotency } from "./idempotency.ts";
 import { checked, failureOf, MAX_JSON_BYTES, MAX_UPLOAD_BYTES, refuse } from "./refusals.ts";
 import { ROUTES, type Route } from "./routes/index.ts";
@@ -81,7 +82,7 @@ export async function registerRoutes(
         site,
         caller,
         isp: confine(site, caller, "isp" in query && typeof query.isp === "string" ? query.isp : undefined),
-        author: { actor: caller.actor, nowMs },
+        author: { actor: caller.actor, role: caller.role, nowMs },
         nowMs,
         abandoned: disconnect.signal,
         keyed: key !== undefined,
@@ -90,8 +91,11 @@ export async function registerRoutes(
         setCookie: (secret) => setCookie(reply, api, secret),
       };
       const run = () => {
-        const answer = route.handler({ ...context, params: request.params, query, body });
+        const handle = () => route.handler({ ...context, params: request.params, query, body });
         const shaped = (given: unknown) => endpoint.response?.parse(given) ?? given;
+        if (endpoint.corrects)
+          return shaped(correcting(context, request.headers[ALLOW_CORRECTIONS.toLowerCase()], handle));
+        const answer = handle();
         return answer instanceof Promise ? answer.then(shaped) : shaped(answer);
       };
       if (key === undefined) return run();

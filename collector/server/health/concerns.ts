@@ -111,6 +111,7 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
     ...findingConcerns(facts),
     ...seriesConcerns(facts),
     ...facts.enforcement,
+    ...facts.billing,
     ...devices.flatMap((device) => [...deviceConcerns(device, nowMs, accountedFor)]),
   ];
   if (all.length === 0 && devices.length === 0) {

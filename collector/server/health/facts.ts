@@ -41,5 +41,6 @@ export interface HealthFacts {
   /** The open findings of `verify`, one for each device and kind. */
   findings: ReturnType<typeof findingGroups>;
   enforcement: Alarm[];
+  billing: Alarm[];
   disk: Disk;
 }

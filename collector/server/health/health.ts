@@ -4,6 +4,7 @@ import { statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { MINUTE_MS } from "../../../common/units.ts";
 import { pathFrom } from "../../../config/settings.ts";
+import { unbilledAlarms } from "../../billing/unbilled.ts";
 import { enforcementConcerns } from "../../enforcement/concerns.ts";
 import { allAgents, allDeviceRecords, type DeviceRecord } from "../../ledger/agents.ts";
 import { type Alarm, raisedAlarms } from "../../ledger/alarms.ts";
@@ -74,6 +75,7 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       alarms: raisedAlarms(ledger, nowMs),
       findings: findingGroups(ledger),
       enforcement: [...enforcementConcerns(site, nowMs)],
+      billing: unbilledAlarms(site, nowMs),
       series: seriesLag(site, nowMs),
       doubts,
       refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,

@@ -1,11 +1,23 @@
 import { z } from "zod";
 import { quote } from "../../../common/failure.ts";
-import { DAY_MS } from "../../../common/units.ts";
+import { DAY_MS, HOUR_MS } from "../../../common/units.ts";
 import { duration, flag, problem, text, whole } from "../../../config/fields.ts";
 import { RECORD_FIELDS, RECORD_KINDS } from "../../rules/record.ts";
 
 export const CONCERN_KINDS = [
   "boundary",
+  "unbilled-lines",
+  "unbilled-period",
+  "total-change",
+  "corrections",
+  "advance-corrections",
+  "changed-terms",
+  "fixed-rule",
+  "new-terms",
+  "termination",
+  "repeated-installation",
+  "large-order",
+  "rate-set",
   "agent-backlog",
   "untrusted-counters",
   "unproved-overage",
@@ -38,24 +50,34 @@ const columns = renaming(RECORD_FIELDS, "field of a record").superRefine((pairs,
   });
 });
 
-/** Top-level sections for closing and exports. */
+/** Top-level sections for billing, closing and exports. */
 export const billingSections = {
   carrier: z.strictObject({ name: text.optional(), address: text.optional(), contact: text.optional() }).prefault({}),
   export: z
     .strictObject({ columns: columns.optional(), codes: renaming(RECORD_KINDS, "kind of record").default([]) })
     .prefault({}),
+  billing: z
+    .strictObject({
+      monthly_charge_set_by: z.enum(["staff", "billing"]).default("staff"),
+      cancel_orders_within: duration(0, DAY_MS).default(HOUR_MS),
+    })
+    .prefault({}),
   closing: z
     .strictObject({
       least_metered_percent: whole(0, 100).default(95),
+      total_change_percent: whole(1, 100_000).default(25),
       automatic: flag.default(false),
+      advance: flag.default(false),
       grace: duration(0, 90 * DAY_MS).default(3 * DAY_MS),
-      wait_for: z.array(z.enum(CONCERN_KINDS)).default([...CONCERN_KINDS]),
+      // Lines and orders change in every period that was billed in advance, so that alone holds nothing.
+      wait_for: z.array(z.enum(CONCERN_KINDS)).default(CONCERN_KINDS.filter((kind) => kind !== "advance-corrections")),
       folder: text.default("exports"),
       formats: z
         .array(z.enum(["csv", "json", "html"]))
         .min(1)
         .default(["csv"]),
       kinds: z.array(z.enum(RECORD_KINDS)).min(1).optional(),
+      with_corrections: flag.default(false),
     })
     .prefault({}),
 };

@@ -25,6 +25,16 @@ type Request<Key extends RouteKey> = Target<Key> & {
 /** Counts 401 responses. The app checks the session again whenever this changes. */
 export const unauthorizedCount = createStore(0);
 
+const ALLOW_CORRECTIONS = "Allow-Corrections";
+
+/** The idempotency keys of the submissions whose corrections of closed periods the user has seen and confirmed. */
+export const correctionsAllowed = new Set<string>();
+
+/** True for the collector's refusal of a change that would correct a closed period. Its cause gives the amount. */
+export function isCorrectionWarning({ place }: Problem): boolean {
+  return place === ALLOW_CORRECTIONS;
+}
+
 export function urlOf<Key extends RouteKey>(route: Key, target: Target<Key>): string {
   const values = new Map(Object.entries(target));
   const path = route.replace(/^\w+ /, "").replace(/:(\w+)/g, (_, name) => encodeURIComponent(String(values.get(name))));
@@ -35,7 +45,10 @@ export async function call<Key extends RouteKey>(route: Key, request: Request<Ke
   const { body, idempotencyKey, signal } = request;
   const headers = new Headers({ Accept: "application/json", "X-Requested-With": "linemeter" });
   if (body) headers.set("Content-Type", body instanceof File ? "application/octet-stream" : "application/json");
-  if (idempotencyKey) headers.set("Idempotency-Key", idempotencyKey);
+  if (idempotencyKey) {
+    headers.set("Idempotency-Key", idempotencyKey);
+    headers.set(ALLOW_CORRECTIONS, correctionsAllowed.has(idempotencyKey) ? "yes" : "no");
+  }
   const response = await fetch(urlOf(route, request), {
     method: route.split(" ")[0],
     headers,

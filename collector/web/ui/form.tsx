@@ -1,12 +1,13 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useContext, useState } from "preact/hooks";
 import type { Problem } from "../../../common/failure.ts";
-import { problemsOf } from "../data/client.ts";
+import { correctionsAllowed, isCorrectionWarning, problemsOf } from "../data/client.ts";
 import { reloadAll } from "../data/resource.ts";
 import { Button } from "./button.tsx";
 import { CloseDialog } from "./dialog.tsx";
 import { TextField } from "./fields.tsx";
 import { Problems } from "./states.tsx";
+import { Callout } from "./status.tsx";
 import { showToast } from "./toast.tsx";
 
 interface FormProps {
@@ -26,7 +27,10 @@ export function Form({ submit, action, danger, disabled, children }: FormProps) 
   const [idempotencyKey, setIdempotencyKey] = useState(newKey);
   const [state, setState] = useState<{ busy?: true; problems?: Problem[]; result?: VNode }>({});
 
+  const warnings = state.problems?.every(isCorrectionWarning) ? state.problems : undefined;
+
   const send = async () => {
+    if (warnings) correctionsAllowed.add(idempotencyKey);
     setState({ busy: true });
     try {
       const result = await action(idempotencyKey);
@@ -38,8 +42,12 @@ export function Form({ submit, action, danger, disabled, children }: FormProps) 
       showToast(result);
     } catch (error) {
       setState({ problems: problemsOf(error) });
+    } finally {
+      correctionsAllowed.delete(idempotencyKey);
     }
   };
+  // The amounts shown were for the old values, so an edit needs a new confirmation.
+  const onInput = () => warnings && setState({});
   const onSubmit = (event: Event) => {
     event.preventDefault();
     if (!state.busy) void send();
@@ -47,9 +55,19 @@ export function Form({ submit, action, danger, disabled, children }: FormProps) 
 
   return (
     state.result ?? (
-      <form class="stack" onSubmit={onSubmit}>
+      <form class="stack" onSubmit={onSubmit} onInput={onInput}>
         {children}
-        {state.problems && <Problems problems={state.problems} />}
+        {warnings ? (
+          <div class="stack" role="alert">
+            {warnings.map(({ cause }) => (
+              <Callout key={cause} tone="warn">
+                {cause}.
+              </Callout>
+            ))}
+          </div>
+        ) : (
+          state.problems && <Problems problems={state.problems} />
+        )}
         <div class="form-foot">
           {close && <Button onClick={close}>Cancel</Button>}
           <button
@@ -58,7 +76,7 @@ export function Form({ submit, action, danger, disabled, children }: FormProps) 
             disabled={disabled}
             aria-disabled={state.busy}
           >
-            {state.busy ? "Working…" : submit}
+            {state.busy ? "Working…" : warnings ? "Confirm the corrections" : submit}
           </button>
         </div>
       </form>

@@ -1,18 +1,21 @@
 import { expect, test } from "vitest";
-import { reviewPeriod } from "../../../collector/billing/review.ts";
-import { withSnapshot } from "../../../collector/billing/snapshot.ts";
 import { waive } from "../../../collector/billing/waivers.ts";
 import { saveAgent } from "../../../collector/ledger/agents.ts";
-import { periodOf } from "../../../collector/site/isps.ts";
-import { adjust, billed, CLERK, close, meter, overuse, report, resettled, sell } from "../../support/month-end.ts";
+import {
+  adjust,
+  billed,
+  CLERK,
+  close,
+  meter,
+  overuse,
+  report,
+  resettled,
+  review,
+  sell,
+} from "../../support/month-end.ts";
 import { testSite } from "../../support/site.ts";
 
 const UNMETERED_IS_FINE = { closing: { least_metered_percent: 0 } };
-
-function review(site, period = "2025-03", maxPerKind = 10) {
-  const isp = site.isps.get("acme");
-  return withSnapshot(site, CLERK, (snapshot) => reviewPeriod(snapshot, isp, periodOf(site, isp, period), maxPerKind));
-}
 
 async function concerns(site, period) {
   const { groups } = await review(site, period);
@@ -67,7 +70,7 @@ test("a late report that the readings contradict is reviewed with the period tha
     meter(site, "busy", { [`2025-03-10T0${hour}:00Z`]: hour * 1e8 }, { upOctets: BigInt(hour * 1e6) });
   await close(site, "2025-03");
   report(site, "t1", "busy", "2025-03-10T00:00Z", "2025-03-11T00:00Z");
-  expect(await concerns(site, "2025-04")).toEqual(["contradicted-outage busy"]);
+  expect(await concerns(site, "2025-04")).toEqual(["corrections busy", "contradicted-outage busy"]);
 });
 
 test("an agent needs review until it has delivered the first poll after the period", async () => {
@@ -83,7 +86,7 @@ test("overage that late readings add to a closed period needs review until it is
   sell(site, "a");
   await close(site, "2025-03");
   overuse(site, "a", 5);
-  expect(await concerns(site, "2025-04")).toEqual(["late-overage a"]);
+  expect(await concerns(site, "2025-04")).toEqual(["corrections a", "late-overage a"]);
   await waive(site, { line: "a", period: "2025-03", reason: "Our delay" }, CLERK);
   expect(await concerns(site, "2025-04")).toEqual([]);
 });
@@ -115,7 +118,7 @@ test("a review counts every concern, lists only the first few, and gives the tot
   for (const line of ["a", "b", "c"]) sell(site, line);
   adjust(site, "m1", "2025-03", "-5");
   await waive(site, { line: "a", period: "2025-03", kind: "line", reason: "Agreed" }, CLERK);
-  const { total, groups } = await review(site, "2025-03", 2);
-  expect(groups).toMatchObject([{ count: 3, concerns: [{ line: "a" }, { line: "b" }] }]);
+  const { total, groups } = await review(site, "2025-03", { maxPerKind: 2 });
+  expect(groups).toMatchObject([{ kind: "corrections" }, { count: 3, concerns: [{ line: "a" }, { line: "b" }] }]);
   expect([total]).toEqual((await billed(site, "2025-03")).totals);
 });

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { BILLING, type Endpoints } from "./endpoint.ts";
 import {
   cell,
+  correcting,
   count,
   day,
   direction,
@@ -26,7 +27,14 @@ import {
 const READERS = [...BILLING, "isp"] as const;
 
 const status = z.enum(["open", "closed"]);
-const controlTotal = z.object({ isp: z.string(), period: z.string(), status, count, amount: money });
+const controlTotal = z.object({
+  isp: z.string(),
+  period: z.string(),
+  status,
+  part: z.enum(["advance", "arrears"]).optional().describe("Present if the records are one part of the period"),
+  count,
+  amount: money,
+});
 const totals = z.object({ count, amount: money, kinds: z.array(z.object({ kind: recordKind, count, amount: money })) });
 
 const heading = {
@@ -36,6 +44,11 @@ const heading = {
   status,
   ended: z.boolean(),
   closed: z.object({ time, by: z.string().nullable(), dispute_by: day.nullable() }).nullable(),
+  advance: z
+    .object({ time, count, amount: money })
+    .nullable()
+    .describe("The recurring charges, if they were billed in advance"),
+  advance_due: z.boolean().describe("The tariff bills in advance, and the period can now be"),
 };
 
 const review = z.object({
@@ -83,7 +96,17 @@ const adjustment = z.object({
 });
 
 const isp = name.optional();
-const picked = { isp, kind: listOf(recordKind).optional(), line: name.optional() };
+const withAdvance = flag
+  .default(false)
+  .describe("A month's bill: the period without its own charges in advance, and with the next period's");
+const picked = {
+  isp,
+  kind: listOf(recordKind).optional(),
+  line: name.optional(),
+  closed: flag.default(false).describe("Only the ISPs whose records are final"),
+  with_corrections: flag.default(false).describe("With kind: also the corrections and waivers of those kinds"),
+  with_advance: withAdvance,
+};
 
 export const billingEndpoints = {
   "GET /periods": {
@@ -128,14 +151,22 @@ export const billingEndpoints = {
   "GET /periods/:period/statement": {
     summary: "The printable statement",
     roles: READERS,
-    query: z.strictObject({ isp, summary: flag.default(false).describe("The sums without the records") }),
+    query: z.strictObject({
+      isp,
+      with_advance: withAdvance,
+      summary: flag.default(false).describe("The sums without the records"),
+    }),
     download: ["text/html"],
     slow: true,
   },
   "GET /periods/:period/review": {
     summary: "What to look at before closing, for each ISP whose period is open",
     roles: BILLING,
-    query: z.strictObject({ isp, limit: paging.limit }),
+    query: z.strictObject({
+      isp,
+      limit: paging.limit,
+      advance: flag.default(false).describe("Review the charges in advance"),
+    }),
     response: z.object({ reviews: z.array(review) }),
     slow: true,
   },
@@ -147,6 +178,17 @@ export const billingEndpoints = {
       closed: z.array(controlTotal),
       already_closed: z.array(controlTotal),
       not_ended: z.array(problem),
+    }),
+    slow: true,
+  },
+  "POST /periods/:period/advance": {
+    summary: "Freeze a period's recurring charges, to bill them in advance. It cannot be undone",
+    roles: BILLING,
+    body: z.strictObject({ isp }),
+    response: z.object({
+      frozen: z.array(controlTotal),
+      already_frozen: z.array(controlTotal),
+      left: z.array(problem),
     }),
     slow: true,
   },
@@ -170,7 +212,7 @@ export const correctionEndpoints = {
     summary: "Take back a waiver",
     roles: BILLING,
     body: z.strictObject(charges),
-    response: z.object({ waivers: z.array(waiver) }),
+    ...correcting(z.object({ waivers: z.array(waiver) })),
   },
   "GET /adjustments": {
     summary: "List manual adjustments",
@@ -189,12 +231,19 @@ export const correctionEndpoints = {
       amount: cell.describe("Negative when it is owed to the ISP"),
       reason,
     }),
-    response: z.object({ outcome, adjustment, shown_in: z.string().describe("The period whose statement shows it") }),
+    ...correcting(
+      z.object({
+        outcome,
+        adjustment,
+        notes: z.array(z.string()).describe("Effects that may not have been intended, each with its remedy"),
+        shown_in: z.string().describe("The period whose statement shows it"),
+      }),
+    ),
   },
   "POST /adjustments/:adjustment/withdraw": {
     summary: "Take back an adjustment",
     roles: BILLING,
     body: withdrawal,
-    response: withdrawn,
+    ...correcting(withdrawn),
   },
 } as const satisfies Endpoints;

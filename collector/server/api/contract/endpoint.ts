@@ -24,6 +24,8 @@ export interface Endpoint {
   download?: readonly string[];
   /** The route reads every line, so its requests are queued. */
   slow?: true;
+  /** The route can correct closed periods. It takes Allow-Corrections, and its response has `corrections`. */
+  corrects?: true;
   /** The route is not a GET, but changes nothing. */
   preview?: true;
   /** The request or the response contains a secret, so neither is stored for an idempotent retry. */

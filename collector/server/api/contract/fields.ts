@@ -116,3 +116,18 @@ export const withdrawal = z.strictObject({ reason });
 export const withdrawn = z.object({
   withdrawn: z.array(z.object({ kind: z.string(), id: z.string(), line: z.string().nullable() })),
 });
+
+export const moneyMoved = {
+  records: count.describe("How many records change"),
+  amount: money.describe("The net amount; negative if it is owed to the ISP"),
+  charged: money.describe("The sum of the increases alone"),
+};
+
+export const corrections = z
+  .array(z.object({ isp: z.string(), period: z.string(), shown_in: z.string(), ...moneyMoved }))
+  .describe("By how much each closed period is corrected");
+
+/** Declares the response of a route that can correct closed periods. */
+export function correcting<Shape extends z.ZodRawShape>(response: z.ZodObject<Shape>) {
+  return { corrects: true, response: response.extend({ corrections: corrections.optional() }) } as const;
+}

@@ -1,7 +1,20 @@
 // Incidents, maintenance windows and availability. An incident covers several ISPs' lines, so only staff see it.
 import { z } from "zod";
 import { type Endpoints, NOC, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
-import { availability, cell, count, done, flag, name, pageOf, paging, periodName, reason, time } from "./fields.ts";
+import {
+  availability,
+  cell,
+  correcting,
+  count,
+  done,
+  flag,
+  name,
+  pageOf,
+  paging,
+  periodName,
+  reason,
+  time,
+} from "./fields.ts";
 import { causeCell, moment } from "./outages.ts";
 
 export const incident = z.object({
@@ -54,7 +67,7 @@ export const incidentEndpoints = {
         ),
       reported: moment.optional().describe("By default, when each line was seen down"),
     }),
-    response: z.object({ outage: z.string(), changed: count, unchanged: count }),
+    ...correcting(z.object({ outage: z.string(), changed: count, unchanged: count })),
   },
   "GET /maintenance": {
     summary: "List maintenance windows that have not ended",

@@ -12,6 +12,7 @@ import { networkEndpoints } from "./network.ts";
 import { noticeEndpoints } from "./notices.ts";
 import { orderEndpoints } from "./orders.ts";
 import { outageEndpoints } from "./outages.ts";
+import { restatementEndpoints } from "./restatements.ts";
 import { sessionEndpoints } from "./session.ts";
 import { summaryEndpoints } from "./usage-summary.ts";
 
@@ -30,7 +31,7 @@ const TOPICS = {
   Outages: { ...outageEndpoints, ...incidentEndpoints },
   Notices: noticeEndpoints,
   Enforcement: enforcementEndpoints,
-  Billing: { ...billingEndpoints, ...correctionEndpoints },
+  Billing: { ...billingEndpoints, ...correctionEndpoints, ...restatementEndpoints },
   Network: networkEndpoints,
   Metering: meteringEndpoints,
   Access: accessEndpoints,

@@ -1,6 +1,19 @@
 import { z } from "zod";
 import { type Endpoints, STAFF } from "./endpoint.ts";
-import { cell, count, day, flag, money, name, outcome, reason, withdrawal, withdrawn } from "./fields.ts";
+import {
+  cell,
+  correcting,
+  corrections,
+  count,
+  day,
+  flag,
+  money,
+  name,
+  outcome,
+  reason,
+  withdrawal,
+  withdrawn,
+} from "./fields.ts";
 
 export const span = z.object({
   device: z.string(),
@@ -39,6 +52,7 @@ const imported = z.object({
     .array(z.object({ outcome, id: z.string(), line: z.string().nullable(), change: z.string() }))
     .describe("The first 100"),
   notes: z.array(z.string()),
+  corrections,
 });
 
 export const inventoryEndpoints = {
@@ -46,13 +60,13 @@ export const inventoryEndpoints = {
     summary: "Add a line",
     roles: STAFF,
     body: typedSpan.extend({ line: cell, isp: cell }),
-    response: savedLine,
+    ...correcting(savedLine),
   },
   "PUT /lines/:line/spans": {
     summary: "Replace a line's history, to correct it",
     roles: STAFF,
     body: z.strictObject({ spans: z.array(typedSpan).min(1).max(200), reason: reason.optional() }),
-    response: savedLine,
+    ...correcting(savedLine),
   },
   "POST /lines/:line/change": {
     summary: "Change a line's speed, port or monthly charge from a day on. What is left out stays as it is",
@@ -68,19 +82,19 @@ export const inventoryEndpoints = {
       resume: z.boolean().optional().describe("Put the line in service, if it is not in service on that day"),
       reason: reason.optional(),
     }),
-    response: savedLine,
+    ...correcting(savedLine),
   },
   "POST /lines/:line/end": {
     summary: "Set a line's last day in service",
     roles: STAFF,
     body: z.strictObject({ end: cell, reason: reason.optional() }),
-    response: savedLine,
+    ...correcting(savedLine),
   },
   "POST /lines/:line/withdraw": {
     summary: "Take back a line that was entered wrongly",
     roles: STAFF,
     body: withdrawal.extend({ all: z.boolean().optional().describe("Its orders and outage reports too") }),
-    response: withdrawn,
+    ...correcting(withdrawn),
   },
   "POST /imports/:kind": {
     summary: "Import lines, orders, outages, readings (admin, noc) or adjustments (admin, billing): all or none",

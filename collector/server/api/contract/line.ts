@@ -69,6 +69,7 @@ const lineInPeriod = z.object({
       in_period: z.boolean(),
       added_bytes: bytes.describe("What it adds to the limit, in whole blocks"),
       entered: time.nullable(),
+      cancel_until: time.nullable().describe("Null unless the ISP can still cancel it"),
     }),
   ),
   records: z.array(record).describe("As frozen, if the period is closed"),

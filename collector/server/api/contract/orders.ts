@@ -3,6 +3,8 @@ import { type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import {
   bytes,
   cell,
+  correcting,
+  count,
   direction,
   money,
   name,
@@ -39,6 +41,8 @@ const quote = z.object({
   limit_bytes: bytes.describe("The limit in the first period, with this order"),
   overage_before: money.describe("What the use so far in that period costs without the order"),
   overage_after: money,
+  notes: z.array(z.string()).describe("What to know before ordering"),
+  cancel_within_seconds: count.describe("How long an ISP has to cancel its order"),
 });
 
 const savedOrder = z.object({
@@ -71,18 +75,23 @@ export const orderEndpoints = {
       id: cell.optional().describe("Staff only. A known order is corrected, and moves here if it was on another line"),
       reason: reason.optional(),
     }),
-    response: savedOrder,
+    ...correcting(savedOrder),
   },
   "POST /lines/:line/orders/:order/end": {
     summary: "Set the last period of an order. An ISP can only shorten one, and not into the past",
     roles: STAFF_OR_ISP,
     body: z.strictObject({ through: periodCell }),
-    response: savedOrder,
+    ...correcting(savedOrder),
+  },
+  "POST /lines/:line/orders/:order/cancel": {
+    summary: "Cancel, free of charge, an order that the ISP has just placed",
+    roles: ["isp"],
+    response: withdrawn,
   },
   "POST /lines/:line/orders/:order/withdraw": {
     summary: "Take back an order that was entered wrongly",
     roles: STAFF,
     body: withdrawal,
-    response: withdrawn,
+    ...correcting(withdrawn),
   },
 } as const satisfies Endpoints;

@@ -3,6 +3,7 @@ import { CAUSES } from "../../../rules/facts.ts";
 import { type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import {
   cell,
+  correcting,
   count,
   flag,
   money,
@@ -72,7 +73,7 @@ export const outageEndpoints = {
       "Report an outage. An ISP sends {}: it is reported now, with no cause. Without an id, an open report is reused",
     roles: STAFF_OR_ISP,
     body: z.strictObject({ id: cell.optional(), ...known, reason: reason.optional() }),
-    response: z.object({ outcome, report: judged }),
+    ...correcting(z.object({ outcome, report: judged })),
   },
   "POST /lines/:line/outages/preview": {
     summary: "The credit that a new or changed report would earn. Nothing is stored",
@@ -86,12 +87,12 @@ export const outageEndpoints = {
       "Set an outage's cause, restoration or other times. A line that was restored earlier keeps its restoration and cause",
     roles: STAFF,
     body: z.strictObject({ ...oneLine, ...known, reason: reason.optional() }),
-    response: z.object({ changed: count, unchanged: count }),
+    ...correcting(z.object({ changed: count, unchanged: count })),
   },
   "POST /outages/:outage/withdraw": {
     summary: "Take back a report that was entered wrongly",
     roles: STAFF,
     body: withdrawal.extend(oneLine),
-    response: withdrawn,
+    ...correcting(withdrawn),
   },
 } as const satisfies Endpoints;

@@ -1,3 +1,4 @@
+import { billInAdvance, isDueInAdvance, planAdvance } from "../../../billing/advance.ts";
 import { closePeriod, notEndedProblem, planClosing } from "../../../billing/close.ts";
 import { layoutOf } from "../../../billing/exports/layout.ts";
 import { billAsCsv, billAsJson, billOf, type Statement } from "../../../billing/exports/records.ts";
@@ -8,7 +9,8 @@ import { listPeriods } from "../../../billing/overview.ts";
 import { reviewPeriod } from "../../../billing/review.ts";
 import type { Snapshot } from "../../../billing/snapshot.ts";
 import { findStatements } from "../../../billing/statements.ts";
-import { type ClosedStatement, findStatement, type Heading, type Totals } from "../../../ledger/statements.ts";
+import { findAdvance } from "../../../ledger/advances.ts";
+import { findStatement, type Heading, type Totals } from "../../../ledger/statements.ts";
 import { parsePeriodName } from "../../../rules/periods.ts";
 import { RECORD_KINDS, type RecordKind } from "../../../rules/record.ts";
 import { periodOf } from "../../../site/isps.ts";
@@ -21,18 +23,27 @@ import { showPeriod } from "./shapes.ts";
 /** The statement is one file with one style sheet in it, and no script. */
 const STATEMENT_POLICY = `default-src 'none'; style-src 'sha256-${digest(STATEMENT_STYLE).toString("base64")}'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`;
 
-type PeriodCall = Context & { params: { period: string }; query: { isp?: string; kind?: RecordKind[]; line?: string } };
+type PeriodCall = Context & {
+  params: { period: string };
+  query: { isp?: string; kind?: RecordKind[]; line?: string } & Partial<
+    Record<"closed" | "with_corrections" | "with_advance", boolean>
+  >;
+};
 
 function statementsFor({ isp, params, query }: PeriodCall, snapshot: Snapshot): Statement[] {
-  return findStatements(snapshot, { period: params.period, isp, kinds: query.kind, line: query.line });
+  const { kind: kinds, line, closed, with_corrections: withCorrections, with_advance: withAdvance } = query;
+  return findStatements(snapshot, { period: params.period, isp, kinds, line, closed, withCorrections, withAdvance });
 }
 
 function showHeading(
   { site, caller, nowMs }: Context,
   { isp, period, closed }: Pick<Heading, "isp" | "period" | "closed">,
 ) {
+  const advance = findAdvance(site.ledger, isp, period.name);
   return {
     isp,
+    advance: advance?.closed ? { time: advance.closed.timeMs, ...advance.totals } : null,
+    advance_due: isDueInAdvance(site, isp, period.name, nowMs),
     isp_name: site.isps.get(isp)?.name ?? isp,
     period: showPeriod(period),
     status: closed ? ("closed" as const) : ("open" as const),
@@ -55,6 +66,10 @@ async function totalsOf({ ledger }: Snapshot, { heading, records }: Statement): 
   const running = new RunningTotals();
   for await (const slice of records()) running.add(slice);
   return running.result();
+}
+
+function total(frozen: Heading & { totals: Totals }) {
+  return controlTotal(frozen, frozen.totals);
 }
 
 export const billingHandlers: Handlers<typeof billingEndpoints> = {
@@ -102,18 +117,30 @@ export const billingHandlers: Handlers<typeof billingEndpoints> = {
   "GET /periods/:period/review": (call) =>
     inSnapshot(call, async (snapshot) => {
       const reviews = [];
+      const { limit, advance } = call.query;
+      if (advance) {
+        const { due } = planAdvance(snapshot, { period: call.params.period, isp: call.isp }, call.nowMs);
+        for (const { isp, period } of due) reviews.push(await reviewPeriod(snapshot, isp, period, limit, "advance"));
+        return { reviews };
+      }
       for (const { heading } of statementsFor(call, snapshot)) {
         if (heading.closed) continue;
         const isp = ispNamed(snapshot, heading.isp);
-        reviews.push(await reviewPeriod(snapshot, isp, periodOf(snapshot, isp, heading.period.name), call.query.limit));
+        reviews.push(await reviewPeriod(snapshot, isp, periodOf(snapshot, isp, heading.period.name), limit));
       }
       return { reviews };
     }),
 
+  "POST /periods/:period/advance": async ({ site, params, body, author, abandoned }) => {
+    const query = { period: params.period, isp: body.isp };
+    const { alreadyFrozen, left } = planAdvance(site, query, author.nowMs);
+    const frozen = await billInAdvance(site, query, author, abandoned);
+    return { frozen: frozen.map(total), already_frozen: alreadyFrozen.map(total), left };
+  },
+
   "POST /periods/:period/close": async ({ site, params, body, author, abandoned }) => {
     const query = { period: parsePeriodName(params.period), isp: body.isp };
     const { alreadyClosed, notEnded } = planClosing(site, query, author.nowMs);
-    const total = (statement: ClosedStatement) => controlTotal(statement, statement.totals);
     return {
       closed: (await closePeriod(site, query, author, abandoned)).map(total),
       already_closed: alreadyClosed.map(total),

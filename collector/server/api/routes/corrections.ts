@@ -1,12 +1,12 @@
 import { Exact } from "../../../../common/units.ts";
 import { firstOpenFrom } from "../../../billing/corrections.ts";
+import { enterAdjustment } from "../../../billing/manual-adjustments.ts";
 import { listWaivers } from "../../../billing/waiver-listing.ts";
 import { waive, withdrawWaivers } from "../../../billing/waivers.ts";
 import { readAdjustment } from "../../../imports/kinds/adjustments.ts";
 import { readField, readFields } from "../../../imports/typed.ts";
 import { period } from "../../../imports/values/dates.ts";
 import { money } from "../../../imports/values/figures.ts";
-import { saveAdjustment } from "../../../inventory/adjustments.ts";
 import { freshId } from "../../../inventory/entry-store.ts";
 import { adjustmentsPage } from "../../../ledger/pages.ts";
 import { type Handlers, paged, sliced } from "../call.ts";
@@ -38,8 +38,8 @@ export const correctionHandlers: Handlers<typeof correctionEndpoints> = {
     const { site, body, author } = call;
     if (body.id === undefined) requireKey(call);
     const adjustment = readFields(call.site, { ...body, adjustment: body.id ?? freshId("adjustment") }, readAdjustment);
-    const { outcome } = saveAdjustment(site, adjustment, author);
-    return { outcome, adjustment, shown_in: firstOpenFrom(site.ledger, adjustment.isp, adjustment.period) };
+    const { outcome, notes } = enterAdjustment(site, adjustment, author);
+    return { outcome, adjustment, notes, shown_in: firstOpenFrom(site.ledger, adjustment.isp, adjustment.period) };
   },
 
   "POST /adjustments/:adjustment/withdraw": (call) =>

@@ -13,6 +13,7 @@ import { networkHandlers } from "./network.ts";
 import { noticeHandlers } from "./notices.ts";
 import { orderHandlers } from "./orders.ts";
 import { outageHandlers } from "./outages.ts";
+import { restatementHandlers } from "./restatements.ts";
 import { sessionHandlers } from "./session.ts";
 import { summaryHandlers } from "./usage-summary.ts";
 
@@ -31,6 +32,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...enforcementHandlers,
   ...billingHandlers,
   ...correctionHandlers,
+  ...restatementHandlers,
   ...networkHandlers,
   ...meteringHandlers,
   ...accessHandlers,

@@ -1,6 +1,7 @@
 import { Failure, quote } from "../../../../common/failure.ts";
 import { groupDigits } from "../../../../common/units.ts";
-import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../../imports/import.ts";
+import { IMPORT_KINDS, type ImportKind, importFile } from "../../../imports/import.ts";
+import type { Effect } from "../../../imports/kinds/kind.ts";
 import { readLine } from "../../../imports/kinds/lines.ts";
 import { readLineChange } from "../../../imports/line-change.ts";
 import { readField, readFields } from "../../../imports/typed.ts";
@@ -14,6 +15,7 @@ import type { Line } from "../../../rules/facts.ts";
 import { forbidden } from "../../../site/forbidden.ts";
 import { type Context, type Handlers, lineOf } from "../call.ts";
 import type { inventoryEndpoints } from "../contract/inventory.ts";
+import { showCorrected } from "../correcting.ts";
 import { changing, withdrawing } from "./entries.ts";
 import { showSpan } from "./shapes.ts";
 
@@ -38,7 +40,7 @@ function importKind({ caller }: Context, word: string): ImportKind {
 }
 
 /** Limits an upload's size. It is stored in one transaction, which blocks incoming readings until it ends. */
-function checkSize({ site }: Context, { kind, added, changed }: ImportSummary): void {
+function checkSize({ site }: Context, kind: ImportKind, { added, changed }: Effect): void {
   const most = site.settings.api.upload_changes * (kind === "readings" ? READINGS_A_CHANGE : 1);
   if (added + changed <= most) return;
   throw new Failure({
@@ -78,16 +80,22 @@ export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
     const { site, author } = call;
     const { name, dry_run, date_order: dateOrder, encoding, sheet, reason } = call.query;
     const kind = importKind(call, call.params.kind);
-    const run = (dryRun: boolean) =>
-      importFile(site, kind, { name, content: [call.body] }, author, { dryRun, dateOrder, encoding, sheet, reason });
-    const preview = await run(true);
-    checkSize(call, preview);
-    call.abandoned.throwIfAborted();
-    const summary = dry_run ? preview : await run(false);
+    const onReviewed = (effect: Effect) => {
+      checkSize(call, kind, effect);
+      call.abandoned.throwIfAborted();
+    };
+    const summary = await importFile(site, kind, { name, content: [call.body] }, author, {
+      dryRun: dry_run,
+      dateOrder,
+      encoding,
+      sheet,
+      reason,
+      onReviewed,
+    });
     const changes = summary.changes.map((change) => ({
       ...change,
       change: describeChange(change.before, change.after, site.zone),
     }));
-    return { ...summary, dry_run, changes };
+    return { ...summary, dry_run, changes, corrections: summary.corrections.map(showCorrected) };
   },
 };

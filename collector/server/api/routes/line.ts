@@ -5,10 +5,11 @@ import { computeLine } from "../../../billing/compute.ts";
 import { billedFor } from "../../../billing/explain/billed.ts";
 import { exportReadings } from "../../../billing/explain/readings.ts";
 import { findSubject, type Subject } from "../../../billing/explain/subject.ts";
+import { cancellableUntil } from "../../../inventory/isp-requests.ts";
+import { orderEntries } from "../../../ledger/audit.ts";
 import { findExemption } from "../../../ledger/enforcement.ts";
 import { type Days, spansWithin } from "../../../ledger/line-days.ts";
 import { isRestricted } from "../../../ledger/measures.ts";
-import { orderTimes } from "../../../ledger/pages.ts";
 import { lineDailyUsage } from "../../../ledger/usage.ts";
 import { presentState } from "../../../metering/state.ts";
 import { type LineDoubt, lineDoubts } from "../../../readings/doubts.ts";
@@ -56,14 +57,16 @@ function standingIn({ site, nowMs }: Context, { facts, isp, period }: Subject, {
   return { level: standing.level, span: showSpan(standing.span), down: side("down"), up: side("up"), ...metering };
 }
 
-function ordersOf({ site }: Context, { facts, isp, period }: Subject) {
+function ordersOf({ site, nowMs }: Context, { facts, isp, period }: Subject) {
   const book = rulebookFor(isp, period);
-  const [covering, entered] = [ordersIn(book, facts.orders), orderTimes(site.ledger, facts.line.id)];
+  const [covering, entered] = [ordersIn(book, facts.orders), orderEntries(site.ledger, facts.line.id)];
+  const cancellable = new Map([...cancellableUntil(site, facts.line)].filter(([, untilMs]) => untilMs > nowMs));
   return facts.orders.map((order) => ({
     ...order,
     in_period: covering.includes(order),
     added_bytes: priceOrder(book, order.bytes)?.bytes ?? 0n,
-    entered: entered.get(order.id) ?? null,
+    entered: entered.get(order.id)?.timeMs ?? null,
+    cancel_until: cancellable.get(order.id) ?? null,
   }));
 }
 

@@ -1,11 +1,12 @@
 import { Failure, quote } from "../../../../common/failure.ts";
-import { enterOrder, enterOrderEnd, type PricedOrder, quoteOrder } from "../../../billing/orders.ts";
+import { enterOrder, enterOrderEnd, largeOrderProblem, type PricedOrder, quoteOrder } from "../../../billing/orders.ts";
 import { readOrder } from "../../../imports/kinds/orders.ts";
 import { readField, readFields } from "../../../imports/typed.ts";
 import { period } from "../../../imports/values/dates.ts";
 import { money } from "../../../imports/values/figures.ts";
 import { freshId } from "../../../inventory/entry-store.ts";
 import {
+  checkIspCancel,
   checkIspOrder,
   checkIspOrderEnd,
   checkIspOrderPeriod,
@@ -49,7 +50,7 @@ export const orderHandlers: Handlers<typeof orderEndpoints> = {
   "GET /lines/:line/quote": (call) => {
     const facts = lineOf(call);
     const order = orderOf(call, facts, call.query);
-    const { capacity, clause, before, after } = quoteOrder(call.site, facts, order, call.nowMs);
+    const { capacity, clause, before, after, notes } = quoteOrder(call.site, facts, order, call.nowMs);
     return {
       from: order.from,
       blocks: capacity.blocks.toString(),
@@ -59,6 +60,8 @@ export const orderHandlers: Handlers<typeof orderEndpoints> = {
       limit_bytes: after.limitBytes ?? 0n,
       overage_before: before.overage,
       overage_after: after.overage,
+      notes,
+      cancel_within_seconds: Math.floor(call.site.settings.billing.cancel_orders_within / 1000),
     };
   },
 
@@ -70,6 +73,8 @@ export const orderHandlers: Handlers<typeof orderEndpoints> = {
       checkIspOrder(site, facts, body, nowMs);
       // An ISP may order only what it can get a quote for.
       quoteOrder(site, facts, order, nowMs);
+      const tooLarge = largeOrderProblem(site, order);
+      if (tooLarge) throw new Failure({ place: "amount", ...tooLarge });
     }
     if (body.id === undefined) requireKey(call);
     const agreedPrice = readField(site, "price", body.price, money);
@@ -82,6 +87,13 @@ export const orderHandlers: Handlers<typeof orderEndpoints> = {
     const [order, through] = [orderOnLine(facts, params.order), readField(site, "through", body.through, period)];
     if (call.caller.isp !== null) checkIspOrderEnd(site, facts.line, order, through, nowMs);
     return savingOrder(call, () => enterOrderEnd(site, order.id, through, author));
+  },
+
+  "POST /lines/:line/orders/:order/cancel": (call) => {
+    const facts = lineOf(call);
+    const order = orderOnLine(facts, call.params.order);
+    checkIspCancel(call.site, facts.line, order, call.nowMs);
+    return withdrawing(call, { kind: "order", id: order.id, reason: "Cancelled soon after it was placed" });
   },
 
   "POST /lines/:line/orders/:order/withdraw": (call) =>

@@ -67,8 +67,8 @@ function AdjustmentForm({ period, isp = session().isps[0]?.id ?? "" }: Scope) {
   const add = async (idempotencyKey: string) => {
     const { sign, amount, line, ...rest } = values;
     const body = { ...rest, period, line: line || null, amount: `${sign}${amount.trim()}` };
-    const { adjustment, shown_in } = await call("POST /adjustments", { body, idempotencyKey });
-    return `Added ${money(adjustment.amount)}, shown in ${periodTitle(shown_in)}.`;
+    const { adjustment, shown_in, notes } = await call("POST /adjustments", { body, idempotencyKey });
+    return `Added ${money(adjustment.amount)}, shown in ${periodTitle(shown_in)}. ${notes.join(" ")}`.trim();
   };
   return (
     <Form submit="Add adjustment" action={add}>

@@ -1,8 +1,10 @@
 import { Download, Lock, Printer } from "lucide-preact";
+import { addPeriods } from "../../../rules/periods.ts";
 import { urlOf } from "../../data/client.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { ispName, may, session } from "../../data/session.ts";
+import { money } from "../../format/figures.ts";
 import { day, moment, periodTitle } from "../../format/time.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
@@ -11,6 +13,7 @@ import { Page } from "../../ui/page.tsx";
 import { Empty, Loaded, Loading } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { Adjustments } from "./adjustments.tsx";
+import { AdvanceForm } from "./advance-form.tsx";
 import { CloseForm } from "./close-form.tsx";
 import type { Scope, Statement } from "./model.ts";
 import { periodStatus } from "./period-status.ts";
@@ -57,6 +60,7 @@ function describe({ isp_name, period, tariff }: Statement): string {
 function Actions({ period, isp, statements }: Scope & { statements: Statement[] }) {
   const file = (format: string) => urlOf("GET /periods/:period/export", { period, query: { isp, format } });
   const printable = urlOf("GET /periods/:period/statement", { period, query: { isp: statements[0]?.isp } });
+  const closed = statements.some(({ status }) => status === "closed");
   const closable = statements.some(({ status, ended }) => status === "open" && ended);
   return (
     <>
@@ -71,12 +75,30 @@ function Actions({ period, isp, statements }: Scope & { statements: Statement[] 
           Print statement
         </LinkButton>
       )}
+      {closed && <MonthsBill period={period} isp={isp} />}
+      {statements.some(({ advance_due, ended }) => advance_due && !ended) && may("POST /periods/:period/advance") && (
+        <DialogButton text="Bill in advance" title={`Bill ${periodTitle(period)} in advance`}>
+          <AdvanceForm period={period} isp={isp} />
+        </DialogButton>
+      )}
       {closable && may("POST /periods/:period/close") && (
         <DialogButton look="primary" icon={Lock} text="Close period" title={`Close ${periodTitle(period)}`}>
           <CloseForm period={period} isp={isp} statements={statements} />
         </DialogButton>
       )}
     </>
+  );
+}
+
+/** The export of a closed period with the next one's recurring charges, offered where either was billed in advance. */
+function MonthsBill({ period, isp }: Scope) {
+  const listed = useResource("GET /periods", { query: { isp, limit: 200 } }).data?.items ?? [];
+  if (!listed.some((row) => row.advance && [period, addPeriods(period, 1)].includes(row.period.name))) return null;
+  const href = urlOf("GET /periods/:period/export", { period, query: { isp, closed: "true", with_advance: "true" } });
+  return (
+    <LinkButton icon={Download} opens="download" href={href}>
+      Month's bill
+    </LinkButton>
   );
 }
 
@@ -102,11 +124,13 @@ function Body({ statements, ...scope }: Scope & { statements: Statement[] }) {
   );
 }
 
-function StatusBanner({ statement: { closed, ended } }: { statement: Statement }) {
+function StatusBanner({ statement: { closed, ended, advance } }: { statement: Statement }) {
   if (!closed) {
     return (
       <Callout tone="info">
         This is a preview. {ended ? "It can still change until the period is closed." : "The period has not ended yet."}
+        {advance &&
+          ` Recurring charges of ${money(advance.amount)} were billed in advance on ${moment(advance.time)}, and no longer change.`}
       </Callout>
     );
   }

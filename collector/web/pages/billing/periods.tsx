@@ -14,6 +14,7 @@ import { Empty } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { periodStatus } from "./period-status.ts";
+import { Restatements } from "./restatements.tsx";
 
 type Row = ItemOf<"GET /periods">;
 
@@ -51,7 +52,12 @@ export function PeriodsPage() {
             {
               title: "Status",
               cell: (row) => (
-                <Detailed detail={row.waiting_for}>
+                <Detailed
+                  detail={
+                    row.waiting_for ??
+                    (row.advance && !row.closed ? `${money(row.advance.amount)} billed in advance` : null)
+                  }
+                >
                   <Badge {...periodStatus(row)} />
                 </Detailed>
               ),
@@ -80,6 +86,7 @@ export function PeriodsPage() {
           }
         />
       </div>
+      {may("GET /restatements") && <Restatements isp={isp} />}
     </Page>
   );
 }

@@ -9,7 +9,8 @@ import { Empty, Loaded } from "../../ui/states.tsx";
 import { Item, Sentence } from "../../ui/status.tsx";
 import type { Scope } from "./model.ts";
 
-type Group = Answer<"GET /periods/:period/review">["reviews"][number]["groups"][number];
+type Reviews = Answer<"GET /periods/:period/review">["reviews"];
+type Group = Reviews[number]["groups"][number];
 
 const MAX_EXPANDED_CONCERNS = 5;
 
@@ -20,26 +21,27 @@ export function Review({ period, isp }: Scope) {
       <Loaded from={review}>
         {({ reviews }) =>
           reviews.some(({ groups }) => groups.length > 0) ? (
-            <ul>
-              {reviews.flatMap(({ total, groups }) =>
-                groups.map((group) => (
-                  <Concerns
-                    key={`${total.isp} ${group.kind}`}
-                    group={group}
-                    period={period}
-                    isp={isp ? "" : total.isp}
-                  />
-                )),
-              )}
-            </ul>
+            <ConcernList reviews={reviews} period={period} isp={isp} />
           ) : (
             <Empty icon={CircleCheck} title="Nothing needs review">
-              No unusual overage, open outage, poorly metered line or missing readings.
+              No unusual amount, correction, open outage, poorly metered line or missing readings.
             </Empty>
           )
         }
       </Loaded>
     </Card>
+  );
+}
+
+export function ConcernList({ reviews, period, isp }: Scope & { reviews: Reviews }) {
+  return (
+    <ul>
+      {reviews.flatMap(({ total, groups }) =>
+        groups.map((group) => (
+          <Concerns key={`${total.isp} ${group.kind}`} group={group} period={period} isp={isp ? "" : total.isp} />
+        )),
+      )}
+    </ul>
   );
 }
 
@@ -60,7 +62,11 @@ function Concerns({ group, period, isp }: { group: Group; period: string; isp: s
           {count > concerns.length && <li>and {groupDigits(count - concerns.length)} more</li>}
         </ul>
         <p class="detail">
-          <Sentence text={remedy.replace("with `linemeter explain`", "on the line's page")} />
+          <Sentence
+            text={remedy
+              .replace("with `linemeter explain`", "on the line's page")
+              .replace(/with `linemeter restate \w+`/g, "under Billing")}
+          />
         </p>
       </details>
     </Item>

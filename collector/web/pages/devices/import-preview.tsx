@@ -1,10 +1,13 @@
 import { groupDigits } from "../../../../common/units.ts";
 import type { Answer } from "../../data/client.ts";
-import { counted, words } from "../../format/figures.ts";
+import { ispName } from "../../data/session.ts";
+import { counted, money, words } from "../../format/figures.ts";
+import { periodTitle } from "../../format/time.ts";
 import { Headline } from "../../ui/card.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Callout, Sentence } from "../../ui/status.tsx";
 import { Detailed, Table } from "../../ui/table.tsx";
+import { movedDetail } from "../billing/money-moved.ts";
 
 interface PreviewProps {
   preview: Answer<"POST /imports/:kind">;
@@ -12,7 +15,7 @@ interface PreviewProps {
 }
 
 export function ImportPreview({ preview, apply }: PreviewProps) {
-  const { rows, added, changed, unchanged, skipped, changes, notes } = preview;
+  const { rows, added, changed, unchanged, skipped, changes, notes, corrections } = preview;
   return (
     <>
       <div class="card-body">
@@ -25,6 +28,14 @@ export function ImportPreview({ preview, apply }: PreviewProps) {
               Skipped: skipped > 0 && groupDigits(skipped),
             }}
           />
+          {corrections.map((each) => (
+            <Callout key={`${each.isp} ${each.period}`} tone="warn">
+              <strong>
+                {periodTitle(each.period)} is closed, and would be corrected by {money(each.amount)}
+              </strong>{" "}
+              for {ispName(each.isp)}: {movedDetail(each)}, billed in {periodTitle(each.shown_in)}.
+            </Callout>
+          ))}
           {notes.map((note) => (
             <Callout key={note} tone="info">
               <Sentence text={note} />

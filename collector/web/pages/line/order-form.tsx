@@ -1,3 +1,4 @@
+import { formatDuration } from "../../../../common/units.ts";
 import { ispMayOrderFrom } from "../../../rules/access.ts";
 import type { Direction } from "../../../rules/facts.ts";
 import { addPeriods } from "../../../rules/periods.ts";
@@ -11,6 +12,7 @@ import { FactList } from "../../ui/card.tsx";
 import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Problems } from "../../ui/states.tsx";
+import { Callout } from "../../ui/status.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
 import type { Line, Standing } from "./model.ts";
 
@@ -99,6 +101,16 @@ function Quote({ quote, term }: { quote: Answer<"GET /lines/:line/quote">; term:
             !isZero(quote.overage_before) && `${money(quote.overage_before)} becomes ${money(quote.overage_after)}`,
         }}
       />
+      {quote.notes.map((note) => (
+        <Callout key={note} tone="warn">
+          {note}
+        </Callout>
+      ))}
+      {!isStaff() && quote.cancel_within_seconds > 0 && (
+        <p class="detail">
+          You can cancel it free of charge within {formatDuration(quote.cancel_within_seconds * 1000)}.
+        </p>
+      )}
     </div>
   );
 }

@@ -53,9 +53,22 @@ function Actions({ order, period }: { order: Order; period: string }) {
     });
     return `Withdrew order ${order.id}.`;
   };
+  const cancel = async (idempotencyKey: string) => {
+    await call("POST /lines/:line/orders/:order/cancel", { line: order.line, order: order.id, idempotencyKey });
+    return `Cancelled order ${order.id}.`;
+  };
   const periods = lastPeriodChoices(order, period);
   return (
     <>
+      {order.cancel_until && may("POST /lines/:line/orders/:order/cancel") && (
+        <DialogButton look="small" text="Cancel order" title={`Cancel order ${order.id}`}>
+          <Form danger submit="Cancel the order" action={cancel}>
+            <p>
+              Until {moment(order.cancel_until)}, you can cancel this order free of charge. The line loses its capacity.
+            </p>
+          </Form>
+        </DialogButton>
+      )}
       {periods.length > 0 && (
         <DialogButton look="small" text="End" title={`End order ${order.id}`}>
           <EndForm order={order} periods={periods} />

@@ -1,6 +1,7 @@
 // Every route, with the roles that may use it and a request that succeeds. It is written apart from the server's own
 // declarations, so that widening one takes two edits. The cases run in this order.
 
+import { closePeriod } from "../../../../collector/billing/close.ts";
 import { runEnforcement } from "../../../../collector/enforcement/run.ts";
 import { newMeasure } from "../../../../collector/enforcement/steps.ts";
 import { saveAdjustment } from "../../../../collector/inventory/adjustments.ts";
@@ -15,6 +16,7 @@ import { ingestPolls } from "../../../../collector/readings/ingest.ts";
 import { passwordLink } from "../../../../collector/server/access/links.ts";
 import { createToken } from "../../../../collector/server/access/tokens.ts";
 import { addUser } from "../../../../collector/server/access/users.ts";
+import { ispFromTerms } from "../../../../collector/site/isps.ts";
 import { watchStates } from "../../../../collector/usage/outages/watch.ts";
 import { refreshSummary } from "../../../../collector/usage/summary.ts";
 import { Exact } from "../../../../common/units.ts";
@@ -54,7 +56,7 @@ export function putIspData(site, isp) {
   saveOrder(
     site,
     { id: `${isp}-order`, line, direction: "down", bytes: 10n ** 9n, from: "2026-03", through: null },
-    staff(),
+    { ...staff(), role: "isp" },
   );
   reportOutage(
     site,
@@ -85,9 +87,19 @@ export function putIspData(site, isp) {
   };
 }
 
+function closeUnderOtherTerms(site, isp, period) {
+  const { terms } = site.isps.get(isp);
+  const stages = terms.stages.map((stage) => ({
+    ...stage,
+    agreement: { ...stage.agreement, monthly_minimum: "9000" },
+  }));
+  return closePeriod({ ...site, isps: new Map([[isp, ispFromTerms({ ...terms, stages })]]) }, { period, isp }, staff());
+}
+
 export async function putEverything({ site, url }) {
   const [rival, own] = [putIspData(site, "rival"), putIspData(site, "acme")];
   putLine(site, "never-read");
+  await closeUnderOtherTerms(site, "acme", "2026-02");
   await refreshSummary(site);
   await runEnforcement(site);
   addUser(site, staff(), { name: "newcomer", role: "noc", isp: null });
@@ -211,10 +223,15 @@ export function cases({
     ofIsp("GET /adjustments", BILLING),
     ["POST /adjustments", BILLING, undefined, { isp, period: "2026-04", amount: "-1.50", reason }],
     ["POST /adjustments/:adjustment/withdraw", BILLING, `/adjustments/${adjustment}/withdraw`, { reason }],
+    ["POST /periods/:period/advance", BILLING, "/periods/2026-04/advance", { isp }],
+    ofIsp("GET /restatements", BILLING),
+    ["POST /restatements/keep", BILLING, undefined, { isp, reason }],
+    ["POST /restatements/apply", BILLING, undefined, { isp, period: "2026-02", reason }],
     ["POST /periods/:period/close", BILLING, "/periods/2026-03/close", { isp }],
     ofLine("POST /lines/:line/orders", PEOPLE, { direction: "down", amount: "1 GB", price: "100.00" }),
     ofLine("POST /lines/:line/orders/:order/end", PEOPLE, { through: "2026-05" }),
     ["POST /lines/:line/orders/:order/end", PEOPLE, `/lines/acme-1/orders/${order}/end`, { through: "2026-04" }],
+    ofLine("POST /lines/:line/orders/:order/cancel", "isp"),
     ofLine("POST /lines/:line/orders/:order/withdraw", STAFF, { reason }),
     ofLine("POST /lines/:line/outages", PEOPLE, {}),
     ofLine("POST /lines/:line/outages/preview", STAFF, { cause: "company" }),
