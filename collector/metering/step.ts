@@ -2,7 +2,7 @@
 import { countsOtherSource } from "../../agent/protocol.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import type { CounterFacts } from "./counter-facts.ts";
-import { isAnotherUnit, rebooted, TICK_MS } from "./uptime.ts";
+import { clockStepMs, isAnotherUnit, rebooted, TICK_MS } from "./uptime.ts";
 
 /** One direction of one reading. */
 export interface Sample {
@@ -131,7 +131,8 @@ export function speedOf(from: Sample, to: Sample, { facts, orderedBps, maxSpeedB
 /** The time in which a step's bytes can have passed. A value that stood still may have been cached, so that counts too. */
 export function timeToCarry(from: Sample, to: Sample): number {
   const cachedMs = Math.min(from.timeMs - from.sinceMs, LONGEST_CACHE_MS);
-  return to.timeMs - from.timeMs - (to.notUpMs - from.notUpMs) + cachedMs;
+  const unseenMs = Math.max(0, clockStepMs(from, to, from.keepsTime) ?? 0);
+  return to.timeMs - from.timeMs - (to.notUpMs - from.notUpMs) + cachedMs + unseenMs;
 }
 
 /** Whether a speed is enough to carry the bytes in the time, which is taken as at least a minute. */

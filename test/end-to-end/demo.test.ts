@@ -10,12 +10,19 @@ test("the demo shows real records, meters live, and stops cleanly", async () => 
   const home = scratch();
   const demo = serve(home.folder, ["demo", "--dir", "site", "--listen", "127.0.0.1:0"]);
   await eventually(() => expect(demo.stderr).toContain("Ctrl-C"), 110_000);
-  for (const shown of [/DSL-1004 +overage +down/, /capacity .*\$200.00/, /credit .*T-2041/])
+  for (const shown of [
+    /DSL-1004 +overage +down/,
+    /capacity .*\$200.00/,
+    /credit .*T-2041/,
+    /olt-2: swapped/,
+    /PON-2101 .* \$0\.00/,
+  ])
     expect(demo.stdout).toMatch(shown);
   const bill = readdirSync(home.path("site")).find((name) => name.startsWith("bill-"));
   expect(readFileSync(home.path("site", bill), "utf8")).toBe(
     await linemeter(home.path("site"), "bill", "--period", bill.slice(5, 12), "--format", "csv"),
   );
+  expect(await linemeter(home.path("site"), "verify")).toContain("nothing is wrong");
   const usage = () => linemeter(home.path("site"), "usage", "PON-2001", "--format", "csv");
   const before = await usage();
   await eventually(async () => expect(await usage()).not.toBe(before));

@@ -11,7 +11,7 @@ import { factsAt } from "../../metering/counter-facts.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { isNotUp } from "../../metering/state.ts";
 import { LONGEST_CACHE_MS } from "../../metering/step.ts";
-import { dayAt, formatLocalTime, startOfDay } from "../../rules/calendar.ts";
+import { dayAt, formatLocalTime, midnightOf, startOfDay } from "../../rules/calendar.ts";
 import { acceptCommand } from "./commands.ts";
 import { ACTIVE_BYTES, stuckSymptom, swappedFinding } from "./directions.ts";
 import { fallSymptom } from "./falls.ts";
@@ -33,9 +33,11 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
   for (const port of soldMeters) {
     const days = portDailyUsage(site.ledger, port.id, period);
     usage.set(port.name, days);
-    const found = [...examine(subject, port, hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [])];
-    // A direction whose rises were all refused also shows no usage, and that has its own remedy.
-    const stuck = found.length === 0 ? stuckSymptom(subject, port.id, days) : undefined;
+    const facts = hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [];
+    const found = [...examine(subject, port, facts)];
+    // A direction shows no usage either if its rises were all refused, or if only the other's catch-up was spread over days.
+    const plainDays = days.filter(({ day }) => !factsAt(facts, midnightOf(day, site.zone) + 1).acceptRefused);
+    const stuck = found.length === 0 ? stuckSymptom(subject, port.id, plainDays) : undefined;
     for (const symptom of stuck ? [stuck] : found) symptoms.push({ ...symptom, port: port.name });
     yield [...serialFindings(subject, port)];
   }

@@ -6,6 +6,7 @@ import { saveOrder } from "../../../collector/inventory/orders.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { healthOf } from "../../../collector/server/health/health.ts";
+import { acceptFinding } from "../../../collector/usage/verify/accept.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { by, enforcing, pollAgain } from "../../support/enforcement.ts";
 import { GB, NOW, START, use } from "../../support/notices.ts";
@@ -103,6 +104,16 @@ describe("the policy", () => {
 });
 
 describe("doubtful metering", () => {
+  test("spares a line with an open finding until staff accept it", async () => {
+    const { site, tell, run } = await enforcing({ a: 31 });
+    meter(site, reading("a", NOW + 1000, 31n * GB + 1n, 1n, { serial: "HWTC01" }));
+    meter(site, reading("a", NOW + 2000, 31n * GB + 1n, 1n, { serial: "HWTC02" }));
+    await tell();
+    expect(await run(NOW + 3000)).toMatchObject([{ state: "withheld", rule: "open-finding" }]);
+    await acceptFinding(site, { device: "dslam-1", kind: "serial-changed", reason: "A new ONT" }, by(NOW + 3000));
+    expect(await run(NOW + 4000)).toMatchObject([{ state: "queued" }]);
+  });
+
   test("spares a line counted from 32-bit counters", async () => {
     const { site, tell, run } = await enforcing({});
     putLine(site, "a", { down: "768 kbps", up: "128 kbps" });
