@@ -18,7 +18,7 @@ import { Detailed, Table } from "../../ui/table.tsx";
 import { DevicesFrame } from "./frame.tsx";
 import { AcceptForm, RemeterForm, RenameForm, WithdrawFactForm } from "./metering-forms.tsx";
 
-const ALL = { query: { limit: 500 } };
+const ALL = { query: { limit: 200 } };
 
 export function FindingsPage() {
   const [{ month }] = useView();
