@@ -10,6 +10,7 @@ import { PORT_STATUSES, type PortStatus } from "./wire/statuses.ts";
 export * from "./wire/actions.ts";
 export * from "./wire/batch.ts";
 export * from "./wire/delivery.ts";
+export type { HealthFigures } from "./wire/extras.ts";
 export { MAX_HEALTH_READINGS } from "./wire/extras.ts";
 export * from "./wire/metrics.ts";
 export * from "./wire/sources.ts";

@@ -4,6 +4,7 @@ import { Option } from "commander";
 import stringWidth from "string-width";
 import { type Cell, csvPieces } from "../common/csv.ts";
 import { toJson } from "../common/json.ts";
+import { formatSpeed } from "../common/units.ts";
 
 export type Format = "table" | "csv" | "json";
 
@@ -16,6 +17,12 @@ export interface Column<Row> {
   /** A more readable form of the value, used in tables only. */
   shown?(row: Row): string;
   right?: boolean;
+}
+
+/** A column `NAME_bps`, which a table shows with its unit. */
+export function speedColumn<Row>(name: string, value: (row: Row) => number | null): Column<Row> {
+  const shown = (row: Row) => (value(row) ? formatSpeed(value(row) ?? 0) : "");
+  return { name: `${name}_bps`, heading: name.replace("_", " "), value, shown, right: true };
 }
 
 export function formatOption(): Option {

@@ -6,6 +6,7 @@ import type { Log } from "../../common/log.ts";
 import { HOUR_MS } from "../../common/units.ts";
 import { loadCatalog } from "../profiles/catalog.ts";
 import type { Poll } from "../protocol.ts";
+import { type HealthRounds, startHealthRounds } from "./health-rounds.ts";
 import { createReader, type DeviceReader, type PollResult } from "./reader.ts";
 import { type Schedule, startSchedule } from "./schedule.ts";
 import type { Device, PollingSettings } from "./settings.ts";
@@ -33,6 +34,7 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
   const catalog = loadCatalog(settings);
   const readers = devices.map((device) => ({ device, reader: createReader(settings, catalog, device) }));
   const schedules = new Map<Device, Schedule>();
+  const healthRounds: HealthRounds[] = [];
   const listener =
     traps && createTrapListener(traps.listen, devices, log, (device) => schedules.get(device)?.pollEarly());
   let redetection: ReturnType<typeof createTask> | undefined;
@@ -46,14 +48,19 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
       for (const [at, { device, reader }] of readers.entries()) {
         const everyMs = device.every ?? settings.poll.every;
         const phaseMs = ((at - (at % group)) / devices.length) * Math.min(everyMs, roundMs);
-        const schedule = startSchedule({
+        const deviceLog = log.child({ device: device.id });
+        const healthMs = device.line_health ?? settings.line_health;
+        const health =
+          healthMs && startHealthRounds(reader, healthMs, deviceLog, (spareMs) => schedule.whenIdle(spareMs));
+        if (health) healthRounds.push(health);
+        const schedule: Schedule = startSchedule({
           everyMs,
           phaseMs,
           firstMs: at * Math.min(stepMs, everyMs / devices.length),
           minWrapReadMs: device.min_every,
           minEarlyPollMs: traps?.min_every ?? device.min_every,
           wrapDueMs: reader.wrapDueMs,
-          ...pollCallbacks(device, reader, everyMs, log.child({ device: device.id }), onPoll),
+          ...pollCallbacks(device, reader, everyMs, deviceLog, health ? (poll) => onPoll(health.attach(poll)) : onPoll),
         });
         schedules.set(device, schedule);
       }
@@ -66,6 +73,7 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
       const stopping = [...schedules.values()].map((schedule) => schedule.stop());
       schedules.clear();
       for (const { reader } of readers) reader.link.client.close();
+      stopping.push(...healthRounds.map((health) => health.stop()));
       await Promise.all([...stopping, listener?.stop(), redetection?.destroy()]);
     },
   };

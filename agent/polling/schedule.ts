@@ -17,6 +17,8 @@ interface ScheduleOptions {
 export interface Schedule {
   /** Requests a poll ahead of schedule. Requests too soon after the last early poll are delayed and merged into one. */
   pollEarly(): void;
+  /** Resolves once nothing is in progress or due within `spareMs`, or the schedule has stopped. */
+  whenIdle(spareMs: number): Promise<void>;
   /** Resolves once the poll in progress has finished. */
   stop(): Promise<void>;
 }
@@ -33,20 +35,24 @@ export function startSchedule(options: ScheduleOptions): Schedule {
   let timer: NodeJS.Timeout | undefined;
   let inProgress: Promise<void> | undefined;
   let stopped = false;
+  let nextMs = 0;
+  let onIdle: (() => void)[] = [];
 
   function arm(): void {
     if (stopped || inProgress) return;
     const wrapMs = Math.max(options.wrapDueMs(), wrapAllowedMs);
     const dueMs = Math.min(pollMs, earlyMs);
+    nextMs = Math.min(wrapMs, dueMs);
     clearTimeout(timer);
     timer = setTimeout(
       () => {
         inProgress = (wrapMs < dueMs ? readBeforeWrap() : poll(dueMs)).finally(() => {
           inProgress = undefined;
           arm();
+          wakeWaiters();
         });
       },
-      Math.max(0, Math.min(wrapMs, dueMs) - performance.now()),
+      Math.max(0, nextMs - performance.now()),
     );
   }
 
@@ -73,11 +79,22 @@ export function startSchedule(options: ScheduleOptions): Schedule {
     arm();
   }
 
+  function wakeWaiters(): void {
+    for (const wake of onIdle) wake();
+    onIdle = [];
+  }
+
   arm();
   return {
     pollEarly,
+    async whenIdle(spareMs) {
+      while (!stopped && (inProgress || nextMs - performance.now() < spareMs)) {
+        await new Promise<void>((wake) => onIdle.push(wake));
+      }
+    },
     async stop() {
       stopped = true;
+      wakeWaiters();
       clearTimeout(timer);
       await inProgress;
     },

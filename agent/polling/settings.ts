@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { z } from "zod";
-import { refuse } from "../../common/failure.ts";
-import { DAY_MS, MINUTE_MS } from "../../common/units.ts";
+import { quote, refuse } from "../../common/failure.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import {
   distinctIds,
   duration,
@@ -24,6 +24,16 @@ const ipAddress = parsed((value) =>
   isIP(value.trim()) ? value.trim() : refuse(value, "is not an IP address", "Write one with no port, as in 192.0.2.10"),
 );
 
+/** The time between reads of line health, or false for none. */
+const lineHealth = z.string().transform((value, context) => {
+  const isOn = flag.safeParse(value).data;
+  if (isOn !== undefined) return isOn && HOUR_MS;
+  const { data: everyMs } = duration(1000, DAY_MS).safeParse(value);
+  if (everyMs) return everyMs;
+  context.addIssue(problem(`${quote(value)} is not allowed here`, "Write off, or a time from 1s to 1d, as in 30m"));
+  return z.NEVER;
+});
+
 const device = z
   .strictObject({
     id,
@@ -39,6 +49,7 @@ const device = z
     inverted: flag.optional(),
     max_speed: speed.optional(),
     every: duration(1000, DAY_MS).optional(),
+    line_health: lineHealth.optional(),
     min_every: duration(1000, DAY_MS).default(5000),
     timeout: duration(50, MINUTE_MS).default(2000),
     retries: whole(1, 10).default(2),
@@ -52,6 +63,7 @@ export type Device = z.output<typeof device>;
 export const pollingSections = {
   devices: z.array(device).superRefine(distinctIds).default([]),
   profiles: texts.optional(),
+  line_health: lineHealth.default(HOUR_MS),
   traps: z.strictObject({ listen: endpoint(162), min_every: duration(1000, DAY_MS).default(10_000) }).optional(),
 };
 

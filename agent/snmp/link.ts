@@ -38,6 +38,8 @@ export interface Link {
   lossy: boolean;
   columnStats: Map<string, ColumnStats>;
   quirks: Quirks;
+  /** If set, each request waits for it. */
+  awaitTurn?(): Promise<void>;
 }
 
 /** A column's size at its last walk, used to fill replies and to avoid requesting far past its end. */
@@ -91,6 +93,7 @@ export async function sendRequests(
   let missedBytes = 0;
   let triedQuickTimeout = false;
   for (;;) {
+    if (link.awaitTurn) await link.awaitTurn();
     // The last try asks for one value, to distinguish a device that drops large replies from one that is down.
     const lastTry = misses === retries;
     const request = next(lastTry ? 0 : budgetBytes);

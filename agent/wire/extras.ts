@@ -24,15 +24,7 @@ const portName = z.string().min(1).max(MAX_PORT_LENGTH);
 const decibels = z.number().min(-200).max(200).optional();
 const rate = quantity.max(MAX_SPEED_BPS).optional();
 
-const healthReading = z.object({
-  port: portName,
-  /** The names that an earlier release gave the port, under which its line may be sold. */
-  formerNames: z.array(portName).max(100).optional(),
-  timeMs: moment,
-  status: z.enum(PORT_STATUSES).optional(),
-  /** The device's uptime at `timeMs`, and at the port's last change of status, in hundredths of a second. */
-  uptimeTicks: unsigned32.optional(),
-  lastChangeTicks: unsigned32.optional(),
+const healthFigures = z.object({
   downMarginDb: decibels,
   upMarginDb: decibels,
   downAttenuationDb: decibels,
@@ -44,6 +36,18 @@ const healthReading = z.object({
   receivePowerDbm: decibels,
 });
 
+const healthReading = healthFigures.extend({
+  port: portName,
+  /** The names that an earlier release gave the port, under which its line may be sold. */
+  formerNames: z.array(portName).max(100).optional(),
+  timeMs: moment,
+  status: z.enum(PORT_STATUSES).optional(),
+  /** The device's uptime at `timeMs`, and at the port's last change of status, in hundredths of a second. */
+  uptimeTicks: unsigned32.optional(),
+  lastChangeTicks: unsigned32.optional(),
+});
+
+export type HealthFigures = z.output<typeof healthFigures>;
 /** One port's line health at one moment. What the device does not give is left out. */
 export type HealthReading = z.output<typeof healthReading>;
 

@@ -6,10 +6,10 @@ import { pollingSections } from "../../agent/polling/settings.ts";
 import { unmeteredReason } from "../../agent/polling/summary.ts";
 import { csvRows } from "../../common/csv.ts";
 import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
-import { formatSpeed, groupDigits } from "../../common/units.ts";
+import { groupDigits } from "../../common/units.ts";
 import { day, id, speed } from "../../config/fields.ts";
 import { commonSections } from "../../config/settings.ts";
-import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
+import { type Column, type Format, formatOption, printListing, say, speedColumn } from "../output.ts";
 import { readSettings, settingsFile } from "../settings.ts";
 
 interface Options {
@@ -28,11 +28,6 @@ function octets(name: string, value: (port: FoundPort) => bigint | null): Column
   return { name, value, shown: (port) => groupDigits(value(port) ?? ""), right: true };
 }
 
-function rate(name: string, value: (port: FoundPort) => number | null): Column<FoundPort> {
-  const shown = (port: FoundPort) => (value(port) ? formatSpeed(value(port) ?? 0) : "");
-  return { name: `${name}_bps`, heading: name.replace("_", " "), value, shown, right: true };
-}
-
 const COLUMNS: Column<FoundPort>[] = [
   { name: "port", value: ({ port }) => port },
   { name: "index", value: ({ index }) => index },
@@ -40,9 +35,9 @@ const COLUMNS: Column<FoundPort>[] = [
   { name: "bits", value: ({ bits }) => bits, right: true },
   octets("down_octets", ({ downOctets }) => downOctets),
   octets("up_octets", ({ upOctets }) => upOctets),
-  rate("speed", ({ speedBps }) => speedBps),
-  rate("down_sync", ({ downSyncBps }) => downSyncBps),
-  rate("up_sync", ({ upSyncBps }) => upSyncBps),
+  speedColumn("speed", ({ speedBps }) => speedBps),
+  speedColumn("down_sync", ({ downSyncBps }) => downSyncBps),
+  speedColumn("up_sync", ({ upSyncBps }) => upSyncBps),
 ];
 
 /** Most devices have nothing in these, so a table shows them only if they hold something. */

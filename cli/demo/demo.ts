@@ -8,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { stringify } from "yaml";
 import { metersOf } from "../../collector/ledger/ports.ts";
+import { ingestLineHealth } from "../../collector/readings/line-health.ts";
 import { dayAt } from "../../collector/rules/calendar.ts";
 import { addPeriods, periodNamed } from "../../collector/rules/periods.ts";
 import { signInLink } from "../../collector/server/access/links.ts";
@@ -18,11 +19,13 @@ import type { Component } from "../../common/components.ts";
 import { assembly, closing } from "../../common/components.ts";
 import { Failure } from "../../common/failure.ts";
 import { createLog } from "../../common/log.ts";
+import { HOUR_MS } from "../../common/units.ts";
 import { combinedSections, createCombinedService } from "../combined-service.ts";
 import { print } from "../output.ts";
 import { readSettings } from "../settings.ts";
 import { author } from "../site.ts";
 import { type PortInUse, writeHistory } from "./files.ts";
+import { pastHealth } from "./line-health.ts";
 import { startDevice } from "./simulator/device.ts";
 import { type DemoDevice, demoDevices, ISPS, type Months, SWAPPED_DEVICE } from "./story.ts";
 import { countersOf, SLOT_MS } from "./traffic.ts";
@@ -72,6 +75,7 @@ export function createDemo(folder: string, listen: string): Component {
       const settings = {
         timezone,
         poll: { every },
+        line_health: "5m",
         log: { level: "warn" },
         collector: { listen },
         devices,
@@ -99,10 +103,13 @@ export function createDemo(folder: string, listen: string): Component {
     const site = openSite(settings);
     await launch(closing(() => site.ledger.close()));
     for (const { name, role, isp } of USERS) addUser(site, author(), { name, role, isp });
+    loadLineHealth(site, ports, months);
     await launch(service);
     await awaitPolls(site, story, months.nowMs);
     await printParagraph("Polling live. The lines that need watching:");
     await linemeter("usage", "--level", "heading");
+    await printParagraph("The lines that need a technician:");
+    await linemeter("worst");
     await printParagraph("Last month's overage, capacity orders and outage credits:");
     await linemeter("bill", "--period", months.past.name, "--kind", "overage,capacity,credit");
     await printParagraph("The file for the billing system:");
@@ -126,6 +133,19 @@ export function createDemo(folder: string, listen: string): Component {
 function monthsUpTo(nowMs: number, zone: string): Months {
   const name = dayAt(nowMs, zone).slice(0, 7);
   return { past: periodNamed(addPeriods(name, -1), 1, zone), present: periodNamed(name, 1, zone), nowMs };
+}
+
+/** No file format holds line health, so its history goes straight into the ledger. */
+function loadLineHealth({ ledger }: Site, ports: PortInUse[], { past, nowMs }: Months): void {
+  ledger.write(() => {
+    for (const device of new Set(ports.map((port) => port.device))) {
+      const own = ports.filter((port) => port.device === device);
+      for (let timeMs = past.startMs; timeMs < nowMs; timeMs += HOUR_MS) {
+        const readings = own.map(({ port, counters }) => pastHealth(port, counters(timeMs), timeMs));
+        ingestLineHealth(ledger, device.id, readings, nowMs);
+      }
+    }
+  });
 }
 
 function simulate(device: DemoDevice, all: PortInUse[], community: string) {

@@ -30,6 +30,8 @@ export interface DemoPort {
   downtimes: Downtime[];
   /** Extra downstream capacity, ordered from last month on. */
   ordered?: string;
+  /** Its signal has been getting worse for some days. */
+  isFailing?: boolean;
 }
 
 export interface DemoDevice {
@@ -81,7 +83,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
       3: { shares: { past: 1.04, soFar: 1.02 } },
       4: { shares: usually(1.02), ordered: "2 GB" },
       9: { shares: { past: 0.93, soFar: 0.88 } },
-      14: { shares: { past: 0.9, soFar: Math.min(0.78, 1.15 * elapsed) }, downtimes: [wetJoint] },
+      14: { shares: { past: 0.9, soFar: Math.min(0.78, 1.15 * elapsed) }, downtimes: [wetJoint], isFailing: true },
       23: { line: null },
     };
     return {
@@ -103,6 +105,7 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
     sync: undefined,
     shares: n === 5 ? { past: 0.97, soFar: 0.84 } : usually(0.2 + 0.55 * pseudoRandom(n + 200)),
     downtimes: n >= 8 && n < 13 ? [powerCut] : [],
+    isFailing: n === 3,
   });
   const remoteOnt = (n: number): DemoPort => ({
     ...ont(n),

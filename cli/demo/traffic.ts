@@ -1,6 +1,7 @@
 // Calculates a demo port's counters at any time, for both the imported history and the live simulated devices.
 import { DateTime } from "luxon";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import { healthAt } from "./line-health.ts";
 import type { PortState } from "./simulator/device.ts";
 import { type DemoDevice, type DemoPort, type Months, pseudoRandom } from "./story.ts";
 
@@ -34,11 +35,13 @@ export function countersOf(device: DemoDevice, port: DemoPort, months: Months, z
       BigInt(total(timeMs) + (rebooted ? -total(device.bootMs) : seed * 1e8));
     const bootMs = timeMs >= device.bootMs ? device.bootMs : months.past.startMs - 30 * DAY_MS;
     const sync = port.sync && (status === "up" ? port.sync : { downSyncBps: 0, upSyncBps: 0 });
+    const uptimeTicks = Math.floor((timeMs - bootMs) / 10);
     return {
       downOctets: octets(device.swapped ? up : down),
       upOctets: octets(device.swapped ? down : up),
       status,
-      uptimeTicks: Math.floor((timeMs - bootMs) / 10),
+      uptimeTicks,
+      ...healthAt(device, port, months, timeMs, uptimeTicks),
       ...sync,
     };
   };

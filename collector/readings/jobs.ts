@@ -6,6 +6,7 @@ import { job, type OnChange } from "../site/job.ts";
 import { catchUp } from "./catch-up.ts";
 import { noteClockJump } from "./clock-jumps.ts";
 import { feedSeries } from "./series/feed.ts";
+import { feedLineHealth } from "./series/health-feed.ts";
 import type { SeriesSite } from "./series/lag.ts";
 import { applyRetention, archiveReadings } from "./upkeep.ts";
 
@@ -52,6 +53,9 @@ export function readingJobs(site: SeriesSite, log: Log, onChange: OnChange): Com
     job("retention", log, 6 * HOUR_MS, (stopping) => applyRetention(site, Date.now(), stopping)),
   ];
   if (!influx) return jobs;
-  const feed = async (stopping: AbortSignal) => ((await feedSeries(site, influx, log, stopping)) ? 0 : MINUTE_MS);
+  const feed = async (stopping: AbortSignal) => {
+    const sent = await feedSeries(site, influx, log, stopping);
+    return (await feedLineHealth(site, influx, log, stopping)) || sent ? 0 : MINUTE_MS;
+  };
   return [...jobs, onChange(job("series", log, SERIES_RETRY_MS, feed))];
 }

@@ -1,5 +1,6 @@
 // Keeps the raw readings small. Both tasks yield between slices, so that ingestion goes on.
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { pruneHealth } from "../ledger/line-health.ts";
 import { archiveJournal, devicesInJournal } from "../ledger/readings.ts";
 import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
@@ -26,5 +27,6 @@ export async function applyRetention(
     const sentChunkId = influx ? seriesCursor(ledger, targetOf(influx)).chunkId : Number.MAX_SAFE_INTEGER;
     after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId);
   }
+  while (!stopping?.aborted && pruneHealth(ledger, nowMs - retention.line_health)) await nextTurn();
   while (!stopping?.aborted && releaseSpace(ledger)) await nextTurn();
 }

@@ -16,6 +16,8 @@ test("the demo shows real records, meters live, and stops cleanly", async () => 
     /credit .*T-2041/,
     /olt-2: swapped/,
     /PON-2101 .* \$0\.00/,
+    /DSL-1015 .* retrains weak-signal/,
+    /PON-2004 .* weak-signal/,
   ])
     expect(demo.stdout).toMatch(shown);
   const bill = readdirSync(home.path("site")).find((name) => name.startsWith("bill-"));

@@ -2,6 +2,7 @@ import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
+import { healthSamples, latestHealthOf } from "../../collector/ledger/line-health.ts";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
 import { shipped } from "../../common/shipped.ts";
 import { meteredBytes, pollsIn, testOutbound } from "../support/delivery.ts";
@@ -53,4 +54,10 @@ test.each(FORMATS)("the spool saved with format %s is delivered, and the meters 
 
 test.each(FORMATS)("today's rules would bill the closed period of format %s as it was billed", async (format) => {
   expect(JSON.parse(await linemeter(siteOf(format).folder, "restate", "--format", "json"))).toEqual([]);
+});
+
+test.each(FORMATS.slice(1))("a ledger of format %s keeps its line health", (format) => {
+  const [{ ledger }, port] = [siteOf(format), { device: "dslam-1", port: "1" }];
+  expect(healthSamples(ledger, port, 0, 2e12)).toMatchObject([{ downMarginDb: 6.5 }, { retrains: 3 }]);
+  expect(latestHealthOf(ledger, port)).toMatchObject({ retrains: 7, troubles: [{ retrains: 3 }] });
 });

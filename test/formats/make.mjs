@@ -6,6 +6,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { openOutbound } from "../../dist/agent/delivery/outbound.js";
+import { readSettings } from "../../dist/cli/settings.js";
+import { ingestLineHealth } from "../../dist/collector/readings/line-health.js";
+import { collectorSections } from "../../dist/collector/site/settings.js";
+import { openSite } from "../../dist/collector/site/site.js";
 import { createLog } from "../../dist/common/log.js";
 import { shipped } from "../../dist/common/shipped.js";
 
@@ -74,6 +78,11 @@ load(
   "2026-03-31T23:05:00Z,dslam-1,2,9,600,32,,up,,",
 );
 
+const { ledger } = openSite(readSettings(join(folder, "linemeter.yaml"), collectorSections));
+const health = (hour, retrains) => ({ port: "1", timeMs: START_MS + hour * 3_600_000, downMarginDb: 6.5, retrains });
+ingestLineHealth(ledger, "dslam-1", [health(1, 4), health(2, 7)], Date.now());
+ledger.close();
+
 const away = { agent: "local", devices: ["dslam-1"], deliver: () => Promise.reject(new Error("away")) };
 const settings = { file: join(folder, "linemeter.yaml"), data_dir: "data", spool: { limit: 1e9 } };
 const outbound = await openOutbound(settings, away, createLog("silent"));
@@ -88,11 +97,11 @@ const rest = {
   upSyncBps: null,
 };
 const readings = [
-  { port: "1", downOctets: 2n ** 63n + 33_000_004_000n, upOctets: 200_050n, bits: 64, ...rest },
+  { port: "1", downOctets: 2n ** 63n + 33_000_004_000n, upOctets: 200_050n, bits: 64, ...rest, serial: "HWTC0001" },
   { port: "2", downOctets: 400_000_000n, upOctets: null, bits: 32, ...rest },
 ];
 const head = { device: "dslam-1", startedMs: timeMs, durationMs: 20, intervalMs: 300_000 };
-outbound.add({ ...head, outcome: "complete", error: null, maxSpeedBps: null, readings });
+outbound.add({ ...head, outcome: "complete", error: null, maxSpeedBps: null, readings, lineHealth: [health(3, 7)] });
 await outbound.stop();
 
 mkdirSync(target);

@@ -30,6 +30,13 @@ export function unsigned(tag: number, value: number | bigint): Bytes {
   return field(tag, (body[0] ?? 0) > 127 ? [0, ...body] : body);
 }
 
+export function signed(value: number): Bytes {
+  if (value >= 0) return unsigned(TAG.integer, value);
+  const body = [24, 16, 8, 0].map((shift) => (value >> shift) & 255);
+  while (body[0] === 255 && (body[1] ?? 0) > 127) body.shift();
+  return field(TAG.integer, body);
+}
+
 export function text(value: string): Bytes {
   return field(TAG.text, [...Buffer.from(value)]);
 }

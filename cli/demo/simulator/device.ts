@@ -1,6 +1,6 @@
 // A simulated DSLAM, OLT or switch. A callback supplies the state of each port.
-import type { PortStatus } from "../../../agent/protocol.ts";
-import { arcsOf, objectId, readInteger, TAG, text, unsigned } from "./ber.ts";
+import type { HealthFigures, PortStatus } from "../../../agent/protocol.ts";
+import { arcsOf, objectId, readInteger, signed, TAG, text, unsigned } from "./ber.ts";
 import { column, compareArcs, type MibColumn, scalar } from "./mib.ts";
 import { type Server, type ServerOptions, serveMib } from "./server.ts";
 
@@ -16,6 +16,9 @@ export interface PortState {
   downSyncBps?: number;
   upSyncBps?: number;
   discontinuityTicks?: number;
+  lastChangeTicks?: number;
+  /** A DSLAM reports the DSL figures, and an OLT the receive power. */
+  health?: HealthFigures;
 }
 
 interface DeviceModel {
@@ -65,6 +68,15 @@ const gauge = (value: number) => unsigned(TAG.gauge, Math.min(Math.round(value),
 const counter32 = (octets: bigint) => unsigned(TAG.counter32, BigInt.asUintN(32, octets));
 const counter64 = (octets: bigint) => unsigned(TAG.counter64, BigInt.asUintN(64, octets));
 
+/** A column of line health, in units of 1/`scale`. Only an INTEGER can be negative. */
+function figure(read: DeviceModel["read"], name: keyof HealthFigures, scale: number, tag?: number): MibColumn["value"] {
+  return (port) => {
+    const value = read(port).health?.[name];
+    if (value === undefined) return undefined;
+    return tag ? unsigned(tag, Math.round(value * scale)) : signed(Math.round(value * scale));
+  };
+}
+
 function interfaceColumns({ kind, ports, read, setEnabled }: DeviceModel): MibColumn[] {
   const indexes = Array.from({ length: ports }, (_, port) => [1001 + port]);
   const under = (oid: string, value: MibColumn["value"], set?: MibColumn["set"]) =>
@@ -85,6 +97,7 @@ function interfaceColumns({ kind, ports, read, setEnabled }: DeviceModel): MibCo
       },
     ),
     under("2.2.1.8", (port) => integer(OPER_STATUSES.indexOf(read(port).status ?? "up") + 1 || 2)),
+    under("2.2.1.9", (port) => unsigned(TAG.ticks, read(port).lastChangeTicks ?? 0)),
     under("2.2.1.10", (port) => counter32(read(port).upOctets)),
     under("2.2.1.16", (port) => counter32(read(port).downOctets)),
     under("31.1.1.1.1", (port) => text(portName(kind, port))),
@@ -96,6 +109,13 @@ function interfaceColumns({ kind, ports, read, setEnabled }: DeviceModel): MibCo
   if (kind !== "dslam") return standard;
   return [
     ...standard,
+    under("10.94.1.1.2.1.4", figure(read, "upMarginDb", 10)),
+    under("10.94.1.1.2.1.5", figure(read, "upAttenuationDb", 10, TAG.gauge)),
+    under("10.94.1.1.2.1.8", figure(read, "downAttainableBps", 1, TAG.gauge)),
+    under("10.94.1.1.3.1.4", figure(read, "downMarginDb", 10)),
+    under("10.94.1.1.3.1.5", figure(read, "downAttenuationDb", 10, TAG.gauge)),
+    under("10.94.1.1.3.1.8", figure(read, "upAttainableBps", 1, TAG.gauge)),
+    under("10.94.1.1.6.1.6", figure(read, "retrains", 1, TAG.counter32)),
     under("10.94.1.1.4.1.2", (port) => gauge(read(port).downSyncBps ?? 24e6)),
     under("10.94.1.1.5.1.2", (port) => gauge(read(port).upSyncBps ?? 1e6)),
   ];
@@ -116,6 +136,7 @@ function ontColumns({ ports, read }: DeviceModel): MibColumn[] {
   return [
     under("2.46.1.15", (port) => integer((read(port).status ?? "up") === "up" ? 1 : 2)),
     under("2.46.1.24", (port) => integer(read(port).status === "dyingGasp" ? 13 : 1)),
+    under("2.51.1.4", figure(read, "receivePowerDbm", 100)),
     under("4.23.1.3", (port) => counter64(read(port).upOctets)),
     under("4.23.1.4", (port) => counter64(read(port).downOctets)),
   ];

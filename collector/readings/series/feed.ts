@@ -1,5 +1,6 @@
 // Feeds InfluxDB from the ledger. The cursor moves only after a write, which is safe because a repeated point
 // overwrites itself.
+import type { IPoint } from "influx";
 import type { Log } from "../../../common/log.ts";
 import { raiseAlarm } from "../../ledger/alarms.ts";
 import {
@@ -32,7 +33,25 @@ export async function feedSeries(
   const cursor = seriesCursor(ledger, targetOf(influx));
   const unsent = nextUnsent(ledger, cursor, BATCH_POINTS);
   if (!unsent) return false;
-  const points = pointsFor(site, unsent);
+  const save = () => saveSeriesCursor(ledger, unsent.next);
+  return sendBatch(site, influx, log, { cursor, points: pointsFor(site, unsent), save }, stopping);
+}
+
+interface Batch {
+  cursor: { target: string; round: number };
+  points: IPoint[];
+  /** Records that the points were sent. */
+  save(): void;
+}
+
+/** Returns false if `stopping` aborted the write. */
+export async function sendBatch(
+  { ledger }: Site,
+  influx: InfluxSettings,
+  log: Log,
+  { cursor, points, save }: Batch,
+  stopping?: AbortSignal,
+): Promise<boolean> {
   let refusal: string | undefined;
   try {
     if (points.length > 0) await writePoints(influx, points, stopping);
@@ -49,7 +68,7 @@ export async function feedSeries(
     if (refusal !== undefined && recordRefusal(ledger, refusal, Date.now()) === 1) {
       log.error({ cause: refusal }, "InfluxDB refused some points; fix the cause, then run `linemeter series resend`");
     }
-    saveSeriesCursor(ledger, unsent.next);
+    save();
   });
   return true;
 }

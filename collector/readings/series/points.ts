@@ -25,18 +25,22 @@ export function pointsFor(site: Site, { devices }: Unsent): IPoint[] {
   return points;
 }
 
-/** Returns a function that tags a reading with the line assigned to its port on the reading's day. */
-function tagger({ ledger, zone }: Site, deviceId: number): (raw: RawReading) => Tags {
-  const name = deviceName(ledger, deviceId);
-  const [device, ports] = [tagValue(name), portNames(ledger, deviceId)];
+function tagger(site: Site, deviceId: number): (raw: RawReading) => Tags {
+  const [tagsOf, ports] = [lineTagger(site, deviceName(site.ledger, deviceId)), portNames(site.ledger, deviceId)];
+  return ({ portId, timeMs }) => tagsOf(ports.get(portId) ?? "", timeMs);
+}
+
+/** Returns a function that tags a point with the line assigned to its port on the point's day. */
+export function lineTagger({ ledger, zone }: Site, name: string): (port: string, timeMs: number) => Tags {
+  const device = tagValue(name);
   const sold = new Map<string, { assignment: PortAssignment; tags: Tags }[]>();
   for (const assignment of assignmentsOn(ledger, name)) {
     const { isp, line, port } = assignment;
     const tags = { device, isp: tagValue(isp), line: tagValue(line), port: tagValue(port) };
     sold.set(port, [...(sold.get(port) ?? []), { assignment, tags }]);
   }
-  return ({ portId, timeMs }) => {
-    const [port, day] = [ports.get(portId) ?? "", dayAt(timeMs, zone)];
+  return (port, timeMs) => {
+    const day = dayAt(timeMs, zone);
     const current = sold.get(port)?.find(({ assignment }) => coversDay(assignment, day));
     return current?.tags ?? { device, port: tagValue(port) };
   };

@@ -19,6 +19,7 @@ import { markTokenUsed } from "../../ledger/tokens.ts";
 import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
 import { underSoldNames } from "../../readings/former-names.ts";
 import { ingestPolls } from "../../readings/ingest.ts";
+import { ingestLineHealth } from "../../readings/line-health.ts";
 import type { Site } from "../../site/site.ts";
 import { clockAlarm, deliveryAlarms, WRONG_CLOCK } from "./alarms.ts";
 
@@ -62,7 +63,11 @@ function open(batch: Buffer, clockStepMs: number, allowed: Set<string> | null): 
 function ingest(site: Site, opened: Opened[], nowMs: number): number {
   const polls = opened.flatMap((batch) => batch.polls).map((poll) => underSoldNames(site, poll));
   try {
-    return ingestPolls(site, polls, nowMs).refused;
+    return site.ledger.write(() => {
+      for (const { device, lineHealth } of polls)
+        if (lineHealth) ingestLineHealth(site.ledger, device, lineHealth, nowMs);
+      return ingestPolls(site, polls, nowMs).refused;
+    });
   } catch (error) {
     const [only, another] = opened;
     if (error instanceof Failure || !only) throw error;

@@ -18,5 +18,10 @@ export const seriesSections = { influx: influx.optional() };
 
 export const retentionSections = {
   // 120 days, because a bill may be disputed for 90 days and its first readings are a month older than the bill.
-  retention: z.strictObject({ readings: duration(DAY_MS).default(120 * DAY_MS) }).prefault({}),
+  retention: z
+    .strictObject({
+      readings: duration(DAY_MS).default(120 * DAY_MS),
+      line_health: duration(DAY_MS).default(62 * DAY_MS),
+    })
+    .prefault({}),
 };

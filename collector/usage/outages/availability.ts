@@ -62,6 +62,10 @@ export function lineAvailability(
     times[state] += toMs - fromMs - plannedMs;
     times.maintenance += plannedMs;
   }
+  return { line: line.id, isp: line.isp, period: period.name, times, ...presentSync(site, line, nowMs, lastStateOf) };
+}
+
+export function presentSync(site: Site, line: Line, nowMs: number, lastStateOf: ReturnType<typeof lastPortStates>) {
   const span = spanOn(line, dayAt(nowMs, site.zone));
   const seen = span && lastStateOf(span);
   const inSync = presentState(seen, nowMs) === "up" ? seen : undefined;
@@ -69,7 +73,7 @@ export function lineAvailability(
   const isBelow = !!span && ((downSyncBps ?? span.downBps) < span.downBps || (upSyncBps ?? span.upBps) < span.upBps);
   // A restricted line is slow on purpose.
   const slowSync = isBelow && !isRestricted(site.ledger, line.id);
-  return { line: line.id, isp: line.isp, period: period.name, times, downSyncBps, upSyncBps, slowSync };
+  return { downSyncBps, upSyncBps, slowSync };
 }
 
 /** Every line in service in its ISP's period, a device at a time. ISPs that `periods` lacks are left out. */

@@ -19,6 +19,8 @@ export interface Plot {
   traces: Trace[];
   shadings: Shading[];
   range: Band;
+  /** The top of the scale if no value is above 0. By default it suits bytes and bit/s. */
+  emptyTop?: number;
   formatValue: (value: number) => string;
   formatTime: (timeMs: number) => string;
 }
@@ -48,7 +50,12 @@ function timeLabels(_: uPlot, ticks: number[], _axis: number, _space: number, st
   });
 }
 
-export function uplotOptions({ timesMs, traces, shadings, range, formatValue }: Plot) {
+/** A scale starts at 0, unless it has values below that, as receive power does. */
+function valueRange(min: number, max: number, emptyTop: number): [number, number] {
+  return min < 0 ? [Math.floor(min) - 1, Math.ceil(max) + 1] : [0, max > 0 ? max * 1.08 : emptyTop];
+}
+
+export function uplotOptions({ timesMs, traces, shadings, range, emptyTop = 1000, formatValue }: Plot) {
   const axis = { stroke: colourOf("muted"), font: FONT, ticks: { show: false } };
   return {
     ms: 1,
@@ -58,7 +65,7 @@ export function uplotOptions({ timesMs, traces, shadings, range, formatValue }: 
     cursor: { y: false, points: { size: 7 }, drag: { x: false, y: false } },
     scales: {
       x: { range: [range.fromMs, range.toMs] },
-      y: { range: (_plot, _min, max) => [0, max > 0 ? max * 1.08 : 1000] },
+      y: { range: (_plot, min, max) => valueRange(min, max, emptyTop) },
     },
     axes: [
       { ...axis, size: 26, space: 72, grid: { show: false }, values: timeLabels },

@@ -31,6 +31,10 @@ export function rate(bps: number): string {
 }
 
 /** `10 / 1 Mbps`, or with both units where they differ. */
+export function decibels(value: number, unit: "dB" | "dBm"): string {
+  return `${Number(value.toFixed(1))} ${unit}`.replace("-", "−");
+}
+
 export function speeds(downBps: number, upBps: number): string {
   const [down, up] = [formatSpeed(downBps), formatSpeed(upBps)];
   const [figure, unit] = down.split(" ");

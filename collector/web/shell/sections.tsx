@@ -1,6 +1,7 @@
 // The route table: every page, grouped by menu section. A section is shown to users who may call its `needs` route.
 
 import {
+  Activity,
   Bell,
   Cable,
   Gauge,
@@ -26,6 +27,7 @@ import { UnsoldPage } from "../pages/devices/unsold.tsx";
 import { EnforcementPage } from "../pages/enforcement/enforcement.tsx";
 import { LinePage } from "../pages/line/line.tsx";
 import { LinesPage } from "../pages/lines/lines.tsx";
+import { WorstLinesPage } from "../pages/lines/worst.tsx";
 import { DeliveriesPage } from "../pages/notices/deliveries.tsx";
 import { NoticesPage } from "../pages/notices/notices.tsx";
 import { AvailabilityPage } from "../pages/outages/availability.tsx";
@@ -51,6 +53,13 @@ export const SECTIONS: Section[] = [
     icon: Cable,
     needs: "GET /lines",
     pages: { "/lines": LinesPage, "/lines/*": LinePage },
+  },
+  {
+    title: "Worst lines",
+    href: "/worst-lines",
+    icon: Activity,
+    needs: "GET /worst-lines",
+    pages: { "/worst-lines": WorstLinesPage },
   },
   {
     title: "Outages",

@@ -7,6 +7,7 @@ import type { refusal } from "./fields.ts";
 import { incidentEndpoints } from "./incidents.ts";
 import { inventoryEndpoints } from "./inventory.ts";
 import { lineEndpoints } from "./line.ts";
+import { lineHealthEndpoints } from "./line-health.ts";
 import { meteringEndpoints } from "./metering.ts";
 import { networkEndpoints } from "./network.ts";
 import { noticeEndpoints } from "./notices.ts";
@@ -25,7 +26,7 @@ const descriptionEndpoints = {
 /** The whole API, under the headings of its OpenAPI document. */
 const TOPICS = {
   Session: sessionEndpoints,
-  Lines: { ...summaryEndpoints, ...lineEndpoints },
+  Lines: { ...summaryEndpoints, ...lineEndpoints, ...lineHealthEndpoints },
   Inventory: inventoryEndpoints,
   Orders: orderEndpoints,
   Outages: { ...outageEndpoints, ...incidentEndpoints },

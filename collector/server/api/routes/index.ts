@@ -8,6 +8,7 @@ import { enforcementHandlers } from "./enforcement.ts";
 import { incidentHandlers } from "./incidents.ts";
 import { inventoryHandlers } from "./inventory.ts";
 import { lineHandlers } from "./line.ts";
+import { lineHealthHandlers } from "./line-health.ts";
 import { meteringHandlers } from "./metering.ts";
 import { networkHandlers } from "./network.ts";
 import { noticeHandlers } from "./notices.ts";
@@ -24,6 +25,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...sessionHandlers,
   ...summaryHandlers,
   ...lineHandlers,
+  ...lineHealthHandlers,
   ...inventoryHandlers,
   ...orderHandlers,
   ...outageHandlers,

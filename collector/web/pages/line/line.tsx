@@ -4,7 +4,7 @@ import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { isStaff } from "../../data/session.ts";
 import { speeds } from "../../format/figures.ts";
-import { day, moment, periodTitle } from "../../format/time.ts";
+import { day, lasted, moment, periodTitle } from "../../format/time.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { Page } from "../../ui/page.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
@@ -15,6 +15,7 @@ import { LEVELS, PORT_STATES } from "../lines/levels.ts";
 import { ReportForm } from "../outages/report-form.tsx";
 import { Charges } from "./charges.tsx";
 import { Daily } from "./daily.tsx";
+import { LineHealth } from "./health.tsx";
 import { Metering } from "./metering.tsx";
 import type { Line } from "./model.ts";
 import { LineNotices } from "./notices.tsx";
@@ -80,8 +81,18 @@ function InPeriod({ line }: { line: Line }) {
     { line: line.line, query: { period: period.name } },
     MINUTE_MS,
   );
+  const { data: health } = useResource(
+    standing && "GET /lines/:line/health",
+    { line: line.line, query: { period: period.name } },
+    MINUTE_MS,
+  );
   return (
     <>
+      {health?.down_since && (
+        <Callout tone="warn">
+          <strong>Down since {moment(health.down_since)}</strong> ({lasted(health.down_since, null)}).
+        </Callout>
+      )}
       {right && (
         <Callout tone="warn">
           <strong>This line may be cancelled without liability</strong> since {moment(right.earned)} ({right.clause}).{" "}
@@ -95,9 +106,10 @@ function InPeriod({ line }: { line: Line }) {
             <Usage line={line} side={standing.up} direction="up" series={series.data} />
           </div>
           <Throughput line={line} series={series} />
-          <div class="columns">
-            <Daily line={line} />
+          <div class="columns last-wide">
             {series.data && <SyncRate line={line} series={series.data} />}
+            {series.data && health && <LineHealth line={line} series={series.data} health={health} />}
+            <Daily line={line} />
           </div>
         </>
       ) : (

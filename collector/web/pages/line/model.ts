@@ -5,3 +5,5 @@ export type Line = Answer<"GET /lines/:line">;
 export type Standing = NonNullable<Line["standing"]>;
 
 export type Series = Answer<"GET /lines/:line/series">;
+
+export type Health = Answer<"GET /lines/:line/health">;

@@ -11,7 +11,7 @@ export function bandOf(from: string, to: string): Band {
   return { fromMs: Date.parse(from), toMs: Date.parse(to) };
 }
 
-function shadingsOf(line: Line, series: Series | undefined, nowMs: number): Shading[] {
+export function shadingsOf(line: Line, series: Series | undefined, nowMs: number): Shading[] {
   const whenPortWas = (...states: string[]) =>
     (series?.states ?? []).filter(({ state }) => states.includes(state)).map(({ from, to }) => bandOf(from, to));
   const reported = line.outages.map(({ began, reported, restored }) => ({

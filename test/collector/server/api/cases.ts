@@ -157,6 +157,8 @@ export function cases({
     ofLine("GET /lines/:line", PEOPLE),
     ofLine("GET /lines/:line", PEOPLE, undefined, "?period=2026-03"),
     ofLine("GET /lines/:line/series", PEOPLE),
+    ofLine("GET /lines/:line/health", PEOPLE),
+    ofIsp("GET /worst-lines", PEOPLE),
     ofLine("GET /lines/:line/readings.csv", STAFF),
     ofLine("GET /lines/:line/quote", PEOPLE, undefined, "?direction=down&amount=1GB"),
     ofIsp("GET /orders", PEOPLE),

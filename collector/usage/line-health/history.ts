@@ -1,0 +1,56 @@
+// One line's health over some days, for its page.
+import { DAY_MS } from "../../../common/units.ts";
+import type { Days } from "../../ledger/line-days.ts";
+import { type HealthSample, healthSamples, latestHealthOf } from "../../ledger/line-health.ts";
+import { portStateChanges } from "../../ledger/port-states.ts";
+import { presentState } from "../../metering/state.ts";
+import { lastChangeMs } from "../../readings/line-health.ts";
+import { portAssignments } from "../../readings/port-assignments.ts";
+import { dayAt } from "../../rules/calendar.ts";
+import type { Line } from "../../rules/facts.ts";
+import type { Site } from "../../site/site.ts";
+import { lastPortStates, lineStates } from "../outages/states.ts";
+
+/** Line health is read at least daily, so a reading older than this says nothing of the present. */
+export const HEALTH_STALE_MS = 2 * DAY_MS;
+
+export interface HealthHistory {
+  samples: HealthSample[];
+  /** When the line came back from each drop that no poll saw. The device shows only the last between two samples. */
+  dropsMs: number[];
+  /** Null unless the line is down now. */
+  downSinceMs: number | null;
+}
+
+export function healthHistory(site: Site, line: Line, days: Days, nowMs: number): HealthHistory {
+  const held = portAssignments(site, line, days);
+  const samples = held.flatMap((port) => healthSamples(site.ledger, port, port.fromMs, port.toMs));
+  const seen = lineStates(site, line, days, nowMs).filter(({ state }) => state === "down" || state === "disabled");
+  // A drop that polls saw had begun by the time that the line came back, and lasted until then.
+  const wasSeen = (backMs: number) =>
+    seen.some(({ fromMs, toMs }) => fromMs <= backMs + SLACK_MS && toMs >= backMs - SLACK_MS);
+  return {
+    samples,
+    dropsMs: samples.flatMap(({ droppedMs }) => (droppedMs === undefined || wasSeen(droppedMs) ? [] : [droppedMs])),
+    downSinceMs: downSince(site, line, nowMs),
+  };
+}
+
+/** The device's time of a change is exact, but the polls' may be off by an interval. */
+const SLACK_MS = 60_000;
+
+/** The device's own time of the change, if it has been read since the line went down, and otherwise that of the poll. */
+function downSince(site: Site, line: Line, nowMs: number): number | null {
+  const today = dayAt(nowMs, site.zone);
+  const [port] = portAssignments(site, line, { first: today, last: today });
+  if (!port) return null;
+  const health = latestHealthOf(site.ledger, port);
+  const isDown = health?.status !== undefined && health.status !== "up" && health.status !== "unknown";
+  const exact = isDown && nowMs - health.timeMs < HEALTH_STALE_MS ? health : undefined;
+  // A port without counters has no polled state.
+  if (!port.key) return (exact && lastChangeMs(exact)) ?? null;
+  const state = presentState(lastPortStates(site)(port), nowMs);
+  const change = portStateChanges(site.ledger, port.key.portId, nowMs, nowMs + 1).at(-1);
+  if (!change || (state !== "down" && state !== "disabled")) return null;
+  return (exact && exact.timeMs >= change.sinceMs ? lastChangeMs(exact) : undefined) ?? change.sinceMs;
+}
