@@ -23,6 +23,6 @@ describeInBrowser("line health", () => {
     const health = card(page, "Line health");
     await shows(health, "At least 2 drops between polls", "2 dB / 7 dB", "41.5 dB");
     await press(page, "Retrains");
-    await health.getByRole("img", { name: /^Retrains: 6\./ }).waitFor();
+    await health.getByRole("figure", { name: /^Retrains: 6\./ }).waitFor();
   });
 });

@@ -17,7 +17,7 @@ export interface PortState {
   upSyncBps?: number;
   discontinuityTicks?: number;
   lastChangeTicks?: number;
-  /** A DSLAM reports the DSL figures, and an OLT the receive power. */
+  /** A DSLAM reports the DSL figures, and an OLT the receive power, if the first port has any. */
   health?: HealthFigures;
 }
 
@@ -107,8 +107,7 @@ function interfaceColumns({ kind, ports, read, setEnabled }: DeviceModel): MibCo
     under("31.1.1.1.19", (port) => unsigned(TAG.ticks, read(port).discontinuityTicks ?? 0)),
   ];
   if (kind !== "dslam") return standard;
-  return [
-    ...standard,
+  const health = [
     under("10.94.1.1.2.1.4", figure(read, "upMarginDb", 10)),
     under("10.94.1.1.2.1.5", figure(read, "upAttenuationDb", 10, TAG.gauge)),
     under("10.94.1.1.2.1.8", figure(read, "downAttainableBps", 1, TAG.gauge)),
@@ -116,6 +115,10 @@ function interfaceColumns({ kind, ports, read, setEnabled }: DeviceModel): MibCo
     under("10.94.1.1.3.1.5", figure(read, "downAttenuationDb", 10, TAG.gauge)),
     under("10.94.1.1.3.1.8", figure(read, "upAttainableBps", 1, TAG.gauge)),
     under("10.94.1.1.6.1.6", figure(read, "retrains", 1, TAG.counter32)),
+  ];
+  return [
+    ...standard,
+    ...(read(0).health ? health : []),
     under("10.94.1.1.4.1.2", (port) => gauge(read(port).downSyncBps ?? 24e6)),
     under("10.94.1.1.5.1.2", (port) => gauge(read(port).upSyncBps ?? 1e6)),
   ];
@@ -136,7 +139,7 @@ function ontColumns({ ports, read }: DeviceModel): MibColumn[] {
   return [
     under("2.46.1.15", (port) => integer((read(port).status ?? "up") === "up" ? 1 : 2)),
     under("2.46.1.24", (port) => integer(read(port).status === "dyingGasp" ? 13 : 1)),
-    under("2.51.1.4", figure(read, "receivePowerDbm", 100)),
+    ...(read(0).health ? [under("2.51.1.4", figure(read, "receivePowerDbm", 100))] : []),
     under("4.23.1.3", (port) => counter64(read(port).upOctets)),
     under("4.23.1.4", (port) => counter64(read(port).downOctets)),
   ];

@@ -23,7 +23,7 @@ export async function feedLineHealth(
 ): Promise<boolean> {
   const { ledger } = site;
   const cursor = seriesCursor(ledger, targetOf(influx));
-  const feed = `${cursor.round} ${cursor.target}`;
+  const feed = `${seriesCursor(ledger).round} ${cursor.target}`;
   const sent: { feed: string; lastId: number } | null = JSON.parse(readMark(ledger, MARK) ?? "null");
   const unsent = healthSamplesAfter(ledger, sent?.feed === feed ? sent.lastId : 0, BATCH_ROWS);
   if (!unsent) return false;
