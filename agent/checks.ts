@@ -1,7 +1,9 @@
 // The checks that `linemeter check` runs on an agent. Add one for each part with its own settings or connections.
+
 import { accessSync, constants, mkdirSync, statfsSync } from "node:fs";
 import type { Check, Checked } from "../common/check.ts";
 import { Failure, messageOf, type Problem, quote } from "../common/failure.ts";
+import { isLocked } from "../common/lock.ts";
 import { formatDuration, formatSize, groupDigits } from "../common/units.ts";
 import { formatEndpoint } from "../config/fields.ts";
 import { checkActions } from "./actions/check.ts";
@@ -12,15 +14,22 @@ import { agentStatus } from "./delivery/status.ts";
 import { probeDevice } from "./polling/probe.ts";
 import type { Device } from "./polling/settings.ts";
 import { MAX_CLOCK_SKEW_MS, Refusal } from "./protocol.ts";
+import { checkSource } from "./radius/check.ts";
+import { checkSourceIds } from "./radius/sources.ts";
 import type { AgentSettings } from "./settings.ts";
 
 export function agentChecks(settings: AgentSettings, nowMs: number): Check[] {
-  const { agent, devices } = settings;
+  const { agent, devices, radius } = settings;
+  checkSourceIds(settings);
   return [
     { name: "spool", run: () => checkSpool(settings, nowMs) },
     ...(agent ? [{ name: "collector", run: () => checkCollector({ ...settings, agent }) }] : []),
-    ...(devices.length === 0 ? [{ name: "devices", run: noDevices }] : []),
+    ...(devices.length + radius.length === 0 ? [{ name: "devices", run: noDevices }] : []),
     ...devices.map((device) => ({ name: `device ${device.id}`, run: () => checkDevice(settings, device) })),
+    ...radius.map((source) => ({
+      name: `RADIUS source ${source.id}`,
+      run: () => checkSource(settings, source, isLocked(spoolPaths(settings).lock), nowMs),
+    })),
     ...(settings.actions.length > 0 ? [{ name: "actions", run: () => checkActions(settings) }] : []),
   ];
 }
@@ -67,7 +76,9 @@ async function checkCollector(settings: AgentSettings & { agent: RemoteAgent }):
     const cause = `this machine's clock and the collector's differ by ${formatDuration(skewMs)}`;
     problems.push({ cause, remedy: "Set both by NTP" });
   }
-  for (const { id } of settings.devices.filter(({ id }) => greeting.devices?.includes(id) === false)) {
+  for (const { id } of [...settings.devices, ...settings.radius].filter(
+    ({ id }) => greeting.devices?.includes(id) === false,
+  )) {
     problems.push({ cause: `the token does not allow device ${quote(id)}`, remedy: "Create one that does" });
   }
   if (problems.length > 0) throw new Failure(problems);

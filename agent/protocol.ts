@@ -1,12 +1,15 @@
 // The protocol between agent and collector, and the only agent file that the collector imports. Polls are packed here,
 // compressed into batches, and sent in deliveries.
+
 import { z } from "zod";
 import { MAX_SPEED_BPS } from "../common/units.ts";
 import { MAX_NAME_LENGTH } from "../config/fields.ts";
+import { type AccountingPoll, isAccounting, packAccounting, unpackAccounting } from "./wire/accounting.ts";
 import { type HealthReading, packExtras, type ReadingExtras, unpackExtras } from "./wire/extras.ts";
 import { MAX_PORT_LENGTH, Malformed, moment, parseJson, quantity } from "./wire/fields.ts";
 import { PORT_STATUSES, type PortStatus } from "./wire/statuses.ts";
 
+export * from "./wire/accounting.ts";
 export * from "./wire/actions.ts";
 export * from "./wire/batch.ts";
 export * from "./wire/delivery.ts";
@@ -50,6 +53,8 @@ export interface Poll {
   readings: Reading[];
   /** The line health that was read since the poll before. */
   lineHealth?: HealthReading[];
+  /** Set if `device` is a RADIUS source, which has records in place of readings. */
+  accounting?: AccountingPoll["accounting"];
 }
 
 const MAX_POLL_READINGS = 100_000;
@@ -79,7 +84,8 @@ const [HAS_DOWN, HAS_UP, NARROW] = [1, 2, 4];
 /**
  * Packs a poll as a JSON header, fixed-width columns, the port names and any extras. An out-of-range value becomes null.
  */
-export function packPoll({ readings, lineHealth, ...poll }: Poll): Buffer {
+export function packPoll({ readings, lineHealth, accounting, ...poll }: Poll): Buffer {
+  if (accounting) return packAccounting({ ...poll, accounting });
   const count = readings.length;
   if (count > MAX_POLL_READINGS) throw new Malformed(`a poll has over ${MAX_POLL_READINGS} readings`);
   const extras = packExtras(readings, lineHealth);
@@ -131,6 +137,7 @@ export function packPoll({ readings, lineHealth, ...poll }: Poll): Buffer {
 
 /** Throws `Malformed` unless every field is one that `packPoll` could have written. */
 export function unpackPoll(packed: Buffer): Poll {
+  if (isAccounting(packed)) return unpackAccounting(packed);
   const start = packed.length < 4 ? Number.POSITIVE_INFINITY : 4 + packed.readUInt32LE();
   if (start > Math.min(packed.length, MAX_HEAD_BYTES)) throw new Malformed("a poll's head is cut short or too long");
   const { count, extraBytes, ...poll } = parseJson(packed.subarray(4, start), pollHead, "a poll's head");

@@ -1,4 +1,5 @@
-// The running agent: the poller, the spool and the sender.
+// The running agent: the poller, the RADIUS sources, the spool and the sender.
+
 import { existsSync, readdirSync } from "node:fs";
 import type { Component } from "../common/components.ts";
 import { assembly, closing } from "../common/components.ts";
@@ -9,6 +10,7 @@ import { type Outbound, openOutbound } from "./delivery/outbound.ts";
 import { type AgentHealth, createHealthServer, type PollTally, tallyPoll } from "./health.ts";
 import { createPoller } from "./polling/poller.ts";
 import type { Deliver, Poll } from "./protocol.ts";
+import { checkSourceIds, createSources } from "./radius/sources.ts";
 import type { LocalAgentSettings, RemoteAgentSettings } from "./settings.ts";
 
 /**
@@ -34,7 +36,8 @@ async function enforcerIfNeeded(settings: LocalAgentSettings, log: Log) {
 
 /** Creates an agent that passes its batches to `deliver`. Profiles are validated here, before anything starts. */
 export function createAgent(settings: LocalAgentSettings, name: string, deliver: Deliver, log: Log): Agent {
-  const devices = settings.devices.map((device) => device.id);
+  checkSourceIds(settings);
+  const devices = [...settings.devices, ...settings.radius].map((device) => device.id);
   const figures = new Map<string, PollTally>();
   let outbound: Outbound | undefined;
 
@@ -61,6 +64,7 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
       }),
     );
     if (enforcer) await launch(enforcer);
+    await launch(createSources(settings, opened.store, log));
     await launch(poller);
     log.info({ agent: name, devices: devices.length, spooled: opened.state().spool.readings }, "the agent is polling");
   });

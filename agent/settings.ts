@@ -2,9 +2,16 @@ import { commonSections, type Settings } from "../config/settings.ts";
 import { actionSections } from "./actions/settings.ts";
 import { remoteSections, spoolSections } from "./delivery/settings.ts";
 import { pollingSections } from "./polling/settings.ts";
+import { radiusSections } from "./radius/settings.ts";
 
 /** The settings sections of the agent inside `linemeter run`. */
-export const localAgentSections = { ...commonSections, ...pollingSections, ...spoolSections, ...actionSections };
+export const localAgentSections = {
+  ...commonSections,
+  ...pollingSections,
+  ...radiusSections,
+  ...spoolSections,
+  ...actionSections,
+};
 
 /** The settings sections of an agent that runs separately from its collector. */
 export const remoteAgentSections = { ...localAgentSections, ...remoteSections };

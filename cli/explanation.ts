@@ -43,6 +43,39 @@ function dailyUsage({ days, metered_percent }: Explanation): string[] {
   return [...table, `${metered_percent}% of the time in service was metered.`];
 }
 
+const SESSION_NOTES = {
+  start: null,
+  late: "no Start",
+  baseline: "no Start, counted from its first record",
+  stopped: null,
+  open: "open",
+  "no-stop": "no Stop",
+  "nas-restarted": "closed by Accounting-On or Off",
+};
+
+function sessions({ sessions: rows }: Explanation, clock: Clock): string[] {
+  const columns: Column<Explanation["sessions"][number]>[] = [
+    { name: "session", value: (row) => row.session },
+    { name: "from", value: (row) => clock(row.from) },
+    { name: "to", value: (row) => clock(row.to) },
+    { name: "down_bytes", value: (row) => groupDigits(row.down_bytes), right: true },
+    { name: "up_bytes", value: (row) => groupDigits(row.up_bytes), right: true },
+    { name: "note", value: (row) => [SESSION_NOTES[row.origin], SESSION_NOTES[row.end]].filter(Boolean).join("; ") },
+  ];
+  return rows.length === 0 ? [] : [...tablePieces(columns, rows)].join("").trimEnd().split("\n");
+}
+
+function secondSources(explanation: Explanation): string[] {
+  return explanation.second_sources.flatMap(({ kind, device, port, down_bytes, up_bytes, days_compared, ratio }) => [
+    `${kind.toUpperCase()}, ${device} port ${port}: ${counted(down_bytes, "byte")} down and ${counted(up_bytes, "byte")} up`,
+    ...(ratio === null
+      ? []
+      : [
+          `  ${ratio.toFixed(3)} times the billed bytes, over the ${counted(days_compared, "day")} that both metered whole.`,
+        ]),
+  ]);
+}
+
 function doubts(explanation: Explanation, clock: Clock): string[] {
   const stated = explanation.counter_facts.map(
     ({ port, from, until, fact }) =>
@@ -124,6 +157,8 @@ export function explanationText(explanation: Explanation): string {
   const sections: [string, string[]][] = [
     ["Service", service(explanation)],
     [explanation.closed_on ? "Daily usage, as now known" : "Daily usage", dailyUsage(explanation)],
+    ["RADIUS sessions", sessions(explanation, clock)],
+    ["Second source, which is not billed", secondSources(explanation)],
     ["Doubts", doubts(explanation, clock)],
     ["Transfer", transfer(explanation)],
     ["Orders", orders(explanation)],

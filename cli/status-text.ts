@@ -1,5 +1,7 @@
 // Formats health to fit one screen, however many agents and devices there are.
+
 import type { AgentStatus } from "../agent/delivery/status.ts";
+import { describeLastRecord } from "../agent/protocol.ts";
 import type { AgentHealth } from "../collector/server/health/facts.ts";
 import type { Health } from "../collector/server/health/health.ts";
 import { describeProblem } from "../common/failure.ts";
@@ -41,6 +43,13 @@ function omittedNote(count: number, what: string): string[] {
   return count > 0 ? [`... and ${groupDigits(count)} more ${what}; see --format json.`] : [];
 }
 
+function sourceLines(sources: { name: string; lastMs: number | null }[], width: number, nowMs: number): string[] {
+  const lines = sources
+    .slice(0, MAX_AGENTS)
+    .map(({ name, lastMs }) => `${"RADIUS".padEnd(width)}${name}: ${describeLastRecord(lastMs, nowMs)}`);
+  return [...lines, ...omittedNote(sources.length - MAX_AGENTS, "sources")];
+}
+
 function healthText(what: string, { healthy, concerns }: Pick<Health, "healthy" | "concerns">, ...details: string[][]) {
   const verdict = healthy ? `healthy${concerns.length > 0 ? ", with warnings" : ""}` : "NOT healthy";
   const worst = concerns.slice(0, MAX_CONCERNS);
@@ -65,6 +74,7 @@ export function statusText(health: Health): string {
       : ["No agent has reported yet."],
     [
       `Devices        ${devicesLine(health)}`,
+      ...sourceLines(health.sources, 15, health.nowMs),
       `InfluxDB       ${lag ?? "not set up; graphs come from the ledger"}`,
       `Refused steps  ${groupDigits(health.refusedSteps)}${health.refusedSteps > 0 ? " (counter increases larger than the port could carry)" : ""}`,
       `Ledger         ${size(disk.ledgerBytes)}, with ${size(disk.freeBytes)} free`,
@@ -72,10 +82,11 @@ export function statusText(health: Health): string {
   );
 }
 
-export function agentStatusText(status: AgentStatus): string {
+export function agentStatusText(status: AgentStatus, sources: { name: string; lastMs: number | null }[]): string {
   const { readings, bytes, set_aside } = status.spool;
   return healthText("This agent", status, [
     `Readings waiting   ${groupDigits(readings)} (${size(bytes)})`,
     `Batches set aside  ${groupDigits(set_aside)}`,
+    ...sourceLines(sources, 19, Date.now()),
   ]);
 }

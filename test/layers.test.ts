@@ -19,6 +19,8 @@ const FORBIDDEN = {
   "collector/server/access/p.ts": 'import "../api/api.ts";',
   "collector/web/ui/q.ts": 'import "../pages/line/model.ts";',
   "agent/snmp/r.ts": 'import "../polling/table.ts";',
+  "agent/radius/v.ts": 'import "../delivery/spool.ts";',
+  "agent/polling/w.ts": 'import "../radius/packet.ts";',
   "collector/usage/s.ts": 'import type { T } from "./t.ts";\nexport type S = T[];',
   "collector/usage/t.ts": 'import type { S } from "./s.ts";\nexport type T = { s: S };',
   "collector/metering/i.ts": "export const now = Date.now();",

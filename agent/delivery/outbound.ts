@@ -13,6 +13,8 @@ export interface Outbound extends Pick<Component, "stop"> {
   add(poll: Poll): void;
   /** Resolves when every poll added so far is in the spool. */
   flush(): Promise<void>;
+  /** Like `add` and `flush`, for what must survive a crash. False means that it may not. */
+  store(polls: Poll[]): Promise<boolean>;
   state(): { spool: SpoolState; link: LinkState };
 }
 
@@ -32,6 +34,7 @@ export async function openOutbound(
     return {
       add: batcher.add,
       flush: batcher.flush,
+      store: batcher.store,
       state: () => ({ spool: spool.state(), link: sender.link }),
       stop: () => batcher.flush().then(sender.stop).finally(release),
     };

@@ -59,6 +59,11 @@ export class Spool {
     return this.#entries;
   }
 
+  /** False while any batch waits in memory because the disk refused it. */
+  get isOnDisk(): boolean {
+    return this.#unsaved.size === 0;
+  }
+
   /** The fraction of the limit in use, on disk or in the memory buffer. 1 is full. */
   get fullness(): number {
     let unsavedBytes = 0;

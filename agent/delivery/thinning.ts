@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
-import { openBatch, type Poll, sealBatch, unpackPoll } from "../protocol.ts";
+import { isAccounting, openBatch, type Poll, sealBatch, unpackPoll } from "../protocol.ts";
 import { CLOCK_JITTER_MS, FULL_BATCH_BYTES } from "./batcher.ts";
 import { clockStepMs } from "./clock.ts";
 import type { Entry, Spool } from "./spool.ts";
@@ -68,6 +68,7 @@ async function findDroppable(spool: Spool, older: Entry[], level: number, stoppi
     if (stopping.aborted) break;
     droppable.set(entry, new Map());
     const readable = await packedPolls(spool, entry, (poll, at) => {
+      if (poll.accounting) return;
       // Compare only polls with the same device, outcome and size, so that a complete poll is never dropped for a
       // partial one.
       const key = `${poll.outcome} ${poll.readings.length} ${poll.device}`;
@@ -82,7 +83,8 @@ async function findDroppable(spool: Spool, older: Entry[], level: number, stoppi
         droppable.get(middle.entry)?.set(middle.at, middle.readings);
       } else run.kept = middle;
     });
-    if (!readable) droppable.delete(entry);
+    // A batch with RADIUS records is never rewritten, since a full disk would leave them only in memory.
+    if (!readable || readable.some(isAccounting)) droppable.delete(entry);
   }
   return droppable;
 }
@@ -153,10 +155,13 @@ export function createThinner(spool: Spool, log: Log): (stopping: AbortSignal) =
       if (spool.fullness <= TARGET_FULLNESS || level === LAST_LEVEL) break;
     }
     // The spool is still full only if it cannot hold a few polls of each device. Drop whole batches, oldest first.
-    while (!stopping.aborted && spool.fullness > 1 && spool.entries.length > 1) {
-      const oldest = spool.entries.slice(0, 1);
-      thinned += oldest[0]?.readings ?? 0;
-      await spool.remove(oldest);
+    for (const oldest of spool.entries.slice(0, -1)) {
+      if (stopping.aborted || spool.fullness <= 1) break;
+      // RADIUS records were answered, so their sender no longer has them.
+      const packed = await packedPolls(spool, oldest);
+      if (!packed || packed.some(isAccounting)) continue;
+      thinned += oldest.readings;
+      await spool.remove([oldest]);
     }
     if (thinned === 0) return;
     await spool.noteThinned(thinned);

@@ -9,7 +9,9 @@ import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
 import { groupDigits } from "../../common/units.ts";
 import { day, id, speed } from "../../config/fields.ts";
 import { commonSections } from "../../config/settings.ts";
+import { CIRCUIT_COLUMNS, type FoundCircuit, findCircuits } from "../circuits.ts";
 import { type Column, type Format, formatOption, printListing, say, speedColumn } from "../output.ts";
+
 import { readSettings, settingsFile } from "../settings.ts";
 
 interface Options {
@@ -49,8 +51,8 @@ const RARE_COLUMNS: Column<FoundPort>[] = [
 
 export function define(command: Command): void {
   command
-    .description("list a device's ports; store nothing")
-    .argument("<device>", "the id of a device in the settings")
+    .description("list a device's ports, or a RADIUS source's circuits; store nothing")
+    .argument("<device>", "the id of a device or RADIUS source")
     .addOption(formatOption())
     .option("--lines <file>", "also write a starter lines file, with a row for each port")
     .option("--isp <id>", "the ISP for each row of that file")
@@ -61,6 +63,9 @@ export function define(command: Command): void {
     .action(async (name: string, options: Options) => {
       checkLineOptions(options);
       const settings = readSettings(settingsFile(command), { ...commonSections, ...pollingSections });
+      const isPolled = settings.devices.some(({ id }) => id === name);
+      const circuits = isPolled ? undefined : await findCircuits(settings.file, name, Date.now());
+      if (circuits) return showCircuits(name, circuits, options);
       const device = findDevice(settings, name);
       // Save the walk first: it is needed most when the probe below fails to read any port.
       if (options.walk) {
@@ -74,11 +79,32 @@ export function define(command: Command): void {
       const used = profiles.map((profile) => profile.name).join(", ");
       say(`${device.id}: ${description.slice(0, 80) || "no description"}. Ports: ${ports.length}. Profiles: ${used}.`);
       for (const warning of [...warnings, ...summary]) say(warning);
-      if (!options.lines) return;
-      writeNew(options.lines, starterLines(device.id, ports, options));
-      say(`Wrote ${options.lines}. Delete the ports that are not sold, fill in the rest, and import it as lines.`);
-      say("Give each line the day on which its service really began: that period bills its installation.");
+      writeLines(
+        device.id,
+        ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null),
+        options,
+      );
     });
+}
+
+async function showCircuits(source: string, circuits: FoundCircuit[], options: Options): Promise<void> {
+  if (options.walk)
+    throw new Failure({ place: "--walk", cause: "a RADIUS source has no walk", remedy: "Leave it out" });
+  await printListing(options.format, CIRCUIT_COLUMNS, circuits);
+  const unsold = circuits.filter(({ sold }) => !sold);
+  say(
+    `${source}: RADIUS accounting. Circuits: ${groupDigits(circuits.length)}, of which ${groupDigits(unsold.length)} have no line here.`,
+  );
+  if (circuits.length === 0)
+    say("A circuit appears with its first record. Let linemeter run for one interim interval.");
+  else writeLines(source, unsold, options);
+}
+
+function writeLines(device: string, ports: { port: string }[], options: Options): void {
+  if (!options.lines) return;
+  writeNew(options.lines, starterLines(device, ports, options));
+  say(`Wrote ${options.lines}. Delete the ports that are not sold, fill in the rest, and import it as lines.`);
+  say("Give each line the day on which its service really began: that period bills its installation.");
 }
 
 function checkLineOptions(options: Options): void {
@@ -95,11 +121,14 @@ function checkLineOptions(options: Options): void {
  * Builds the starter lines file. Ordered speeds stay blank unless given as options: transfer limits are calculated from
  * them, and a port's sync rate does not show what was ordered.
  */
-function starterLines(device: string, ports: FoundPort[], { isp = "", down = "", up = "", start = "" }: Options) {
-  const metered = ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null);
+function starterLines(
+  device: string,
+  ports: { port: string }[],
+  { isp = "", down = "", up = "", start = "" }: Options,
+) {
   return csvRows([
     ["line", "isp", "device", "port", "down", "up", "start"],
-    ...metered.map(({ port }) => [suggestedId(device, port), isp, device, port, down, up, start]),
+    ...ports.map(({ port }) => [suggestedId(device, port), isp, device, port, down, up, start]),
   ]);
 }
 

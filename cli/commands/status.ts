@@ -2,6 +2,9 @@ import type { Command } from "commander";
 import { z } from "zod";
 import { spoolPaths } from "../../agent/delivery/spool-files.ts";
 import { agentStatus } from "../../agent/delivery/status.ts";
+import { troubleTotals } from "../../agent/protocol.ts";
+import { sourceStatus } from "../../agent/radius/check.ts";
+import { radiusSectionsWithoutSecrets } from "../../agent/radius/settings.ts";
 import type { Alarm } from "../../collector/ledger/alarms.ts";
 import { healthDocument } from "../../collector/server/health/document.ts";
 import { type Health, healthOf } from "../../collector/server/health/health.ts";
@@ -53,8 +56,20 @@ function collectorReport(file: string): Promise<StatusReport> {
 }
 
 function agentReport(file: string): StatusReport {
-  const status = agentStatus(spoolPaths(readSettings(file, commonSections)), Date.now());
-  return { ...status, text: agentStatusText(status), document: status };
+  const settings = readSettings(file, { ...commonSections, ...radiusSectionsWithoutSecrets });
+  const own = agentStatus(spoolPaths(settings), Date.now());
+  const sources = settings.radius.map((source) => sourceStatus(settings, source, Date.now()));
+  const concerns = [...own.concerns, ...sources.flatMap((source) => source.concerns)];
+  const status = { ...own, concerns, healthy: concerns.every(({ severity }) => severity !== "fault") };
+  const radius = sources.map(({ name, silent, lastMs, troubles }) => {
+    return {
+      source: name,
+      silent,
+      last_record: lastMs && new Date(lastMs).toISOString(),
+      passed_over: troubleTotals(troubles),
+    };
+  });
+  return { ...status, text: agentStatusText(status, sources), document: { ...status, radius } };
 }
 
 export function define(command: Command): void {

@@ -7,6 +7,7 @@ import { FINDING_KINDS, type FindingKind } from "../../collector/rules/findings.
 import { counted } from "../../collector/rules/wording.ts";
 import { type AcceptRequest, acceptFinding, reopenFinding } from "../../collector/usage/verify/accept.ts";
 import { type VerifyReport, verifySite } from "../../collector/usage/verify/report.ts";
+import { describeSourceAudit } from "../../collector/usage/verify/second-source.ts";
 import type { Finding } from "../../collector/usage/verify/subject.ts";
 import { describeAudit } from "../../collector/usage/verify/uplinks.ts";
 import { timeColumn } from "../entries.ts";
@@ -27,11 +28,12 @@ const acceptanceColumns = (zone: string): Column<Acceptance>[] => [
   timeColumn("accepted", zone, (row) => row.acceptedMs),
 ];
 
-function* reportLines({ period, devices, findings, uplinks }: VerifyReport): Generator<string> {
+function* reportLines({ period, devices, findings, uplinks, sources }: VerifyReport): Generator<string> {
   for (const { device, line, kind, detail, remedy } of findings) {
     yield* [`${device}${line === null ? "" : `, line ${line}`}: ${kind}`, `  ${detail}.`, `  ${remedy}.`, ""];
   }
   for (const audit of uplinks) yield `${describeAudit(audit)}.`;
+  for (const audit of sources) yield `${describeSourceAudit(audit)}.`;
   const outcome = findings.length === 0 ? "nothing is wrong" : counted(findings.length, "finding");
   yield `Checked ${counted(devices, "device")} for ${period.name}: ${outcome}.`;
 }
@@ -52,6 +54,7 @@ export function define(command: Command): void {
         if (format === "table") return print([...reportLines(report)].map((line) => `${printable(line)}\n`));
         await printListing(format, COLUMNS, report.findings);
         for (const audit of report.uplinks) say(`${describeAudit(audit)}.`);
+        for (const audit of report.sources) say(`${describeSourceAudit(audit)}.`);
       }),
     );
 

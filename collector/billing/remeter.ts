@@ -1,10 +1,12 @@
 // States or withdraws a dated fact about a device's counters, and meters its ports again. See docs/verify.md.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { Failure, quote } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { addFacts, allFacts, inForce, markWithdrawn, type StatedFacts } from "../ledger/counter-facts.ts";
 import { assignmentsOn } from "../ledger/inventory.ts";
 import { findDevice, metersOf, portRecord, portsMatching } from "../ledger/ports.ts";
+import { isSource } from "../ledger/radius-sources.ts";
 import { noteBulkChange } from "../ledger/readings.ts";
 import { queuePort } from "../ledger/remeter-queue.ts";
 import { type DatedFacts, describeFacts, NO_FACTS } from "../metering/counter-facts.ts";
@@ -54,6 +56,10 @@ export async function remeter(
     throw new Failure({ place: "through", cause: "it is before from", remedy: "Correct the dates" });
   }
   const deviceId = deviceNamed(site, device);
+  if (request.clearsOnRead && isSource(ledger, deviceId)) {
+    const cause = `${quote(device)} is a RADIUS source, whose counters run from each session's start`;
+    throw new Failure({ place: "clears_on_read", cause, remedy: "Leave it out" });
+  }
   const statesFacts = describeFacts(request) !== describeFacts(NO_FACTS);
   const isSame = (other: StatedFacts) =>
     (["device", "ports", "fromMs", "untilMs"] as const).every((field) => other[field] === request[field]) &&

@@ -1,7 +1,9 @@
 // Gives a device or a port a new name, in its lines and in its history.
+
 import { Failure, quote } from "../../common/failure.ts";
 import { assignmentsOn } from "../ledger/inventory.ts";
 import { findDevice, findPort, metersOf, type PortName } from "../ledger/ports.ts";
+import { findSource } from "../ledger/radius-sources.ts";
 import { emptyJournal } from "../ledger/readings.ts";
 import { absorbDevice, replaceDeviceName, replacePortName, restrictedLineOn } from "../ledger/renames.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
@@ -9,6 +11,7 @@ import { noteAllUsageLate } from "../ledger/usage-writes.ts";
 import { DeviceMeters } from "../readings/device-meters.ts";
 import { movePortHistory, retagSeries } from "../readings/moving-ports.ts";
 import { speedRises } from "../readings/ordered-speeds.ts";
+import { moveCircuit, moveSource } from "../readings/radius/moving.ts";
 import { queueIfSpeedChanged } from "../readings/span-changes.ts";
 import type { Site } from "../site/site.ts";
 import { portClash } from "./lines.ts";
@@ -34,7 +37,8 @@ export function renameDevice(site: Site, from: string, to: string, nowMs: number
   checkNotRestricted(site, { device: from });
   const moves = [...names].map((port) => ({ from: { device: from, port }, to: { device: to, port } }));
   moving(site, moves, () => {
-    const source = findDevice(ledger, from) === undefined ? undefined : open(site, from);
+    const isMoved = moveSource(site, from, to, nowMs);
+    const source = isMoved || findDevice(ledger, from) === undefined ? undefined : open(site, from);
     const target = source && findDevice(ledger, to) !== undefined ? open(site, to) : undefined;
     for (const port of [...(source?.ports.values() ?? [])]) {
       if (source && target) movePortHistory(source, port, target, port.name, nowMs);
@@ -58,7 +62,9 @@ export function renamePort(site: Site, device: string, from: string, to: string,
   }
   checkNotRestricted(site, { device, port: from });
   moving(site, [{ from: { device, port: from }, to: { device, port: to } }], () => {
-    const meters = isRead ? open(site, device) : undefined;
+    const source = findSource(ledger, device);
+    if (source) moveCircuit(site, { device, port: from }, source, to, nowMs);
+    const meters = isRead && !source ? open(site, device) : undefined;
     const port = meters?.ports.get(from);
     if (meters && port) movePortHistory(meters, port, meters, to, nowMs);
     meters?.save();

@@ -1,6 +1,8 @@
 // The latest status that each agent reported for itself and for its devices.
+
 import { countPorts, type Poll, type PortCount, type SpoolState } from "../../agent/protocol.ts";
 import type { Ledger } from "./ledger.ts";
+import { keepOnlySources } from "./radius-sources.ts";
 
 export interface AgentRecord {
   name: string;
@@ -70,6 +72,7 @@ export function saveAgent(ledger: Ledger, agent: AgentRecord): void {
 
 /** Also deletes the agent's device health rows and offered actions, by cascade. */
 export function deleteAgent(ledger: Ledger, name: string): void {
+  keepOnlySources(ledger, name, []);
   ledger.sql("DELETE FROM agents WHERE name = ?").run(name);
 }
 

@@ -1,8 +1,11 @@
 // Devices, their ports, and each port's meter.
+
 import type { PortMeter } from "../metering/port.ts";
 import { portMatches } from "./counter-facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { packMeters, unpackMeters } from "./meters-format.ts";
+import { findSource } from "./radius-sources.ts";
+import { sourceMeters } from "./session-meters.ts";
 
 export interface PortName {
   device: string;
@@ -32,6 +35,8 @@ export function portNames(ledger: Ledger, deviceId: number): Map<number, string>
 
 /** A device's meters by port name. Empty if the device has never been read. */
 export function metersOf(ledger: Ledger, device: string): Map<string, PortMeter> {
+  const source = findSource(ledger, device);
+  if (source) return sourceMeters(ledger, source);
   const packed = ledger
     .sql<Buffer>("SELECT m.packed FROM devices v JOIN meters m ON m.device = v.id WHERE v.name = ?")
     .pluck()
@@ -39,6 +44,18 @@ export function metersOf(ledger: Ledger, device: string): Map<string, PortMeter>
   const meters = new Map<string, PortMeter>();
   for (const meter of packed ? unpackMeters(packed) : []) meters.set(meter.name, meter);
   return meters;
+}
+
+export function isPolled(ledger: Ledger, device: string): boolean {
+  return !!ledger.sql("SELECT 1 FROM devices v JOIN meters m ON m.device = v.id WHERE v.name = ?").get(device);
+}
+
+export function polledDevices(ledger: Ledger): string[] {
+  return ledger.sql<string>("SELECT name FROM devices v JOIN meters m ON m.device = v.id ORDER BY name").pluck().all();
+}
+
+export function countPortsOn(ledger: Ledger, deviceId: number): number {
+  return ledger.sql<number>("SELECT count(*) FROM ports WHERE device = ?").pluck().get(deviceId) ?? 0;
 }
 
 export function saveMeters(ledger: Ledger, deviceId: number, meters: Map<string, PortMeter>): void {

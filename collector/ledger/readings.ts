@@ -1,9 +1,12 @@
 // Raw readings: appended to the journal, then moved into a chunk for each port.
+
 import { DAY_MS } from "../../common/units.ts";
 import { CHUNK_TARGET_READINGS, chunkRanges, chunkReadings, insertChunk, MAX_CHUNK_READINGS } from "./chunks.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
-import type { PortKey } from "./ports.ts";
+import { countPortsOn, type PortKey } from "./ports.ts";
+import { asReading, portRecords } from "./radius-records.ts";
+import { isSource } from "./radius-sources.ts";
 import { type RawReading, ReadingsWriter, unpackReadings } from "./readings-format.ts";
 
 const MAX_JOURNAL_AGE_MS = DAY_MS;
@@ -27,7 +30,7 @@ export function devicesInJournal(ledger: Ledger): number[] {
  * have reached InfluxDB. They never share a chunk with unsent rows, so that nothing is sent twice.
  */
 export function archiveJournal(ledger: Ledger, deviceId: number, sentThrough: number, nowMs: number): void {
-  const ports = ledger.sql<number>("SELECT count(*) FROM ports WHERE device = ?").pluck().get(deviceId) ?? 0;
+  const ports = countPortsOn(ledger, deviceId);
   // Vary the threshold by device, so that devices are not all archived at the same poll.
   const enough = ports * (CHUNK_TARGET_READINGS + (deviceId % 16));
   const isDue = (afterId: number) =>
@@ -87,6 +90,8 @@ export function portReader(
   ledger: Ledger,
   deviceId: number,
 ): (portId: number, fromMs: number, toMs: number) => RawReading[] {
+  if (isSource(ledger, deviceId))
+    return (portId, fromMs, toMs) => portReadings(ledger, { portId, deviceId }, fromMs, toMs);
   let journal: Map<number, RawReading[]> | undefined;
   return (portId, fromMs, toMs) => {
     journal ??= journalReadings(ledger, deviceId);
@@ -108,6 +113,7 @@ export function portReadings(
   fromMs: number,
   toMs: number,
 ): RawReading[] {
+  if (isSource(ledger, deviceId)) return portRecords(ledger, portId, fromMs, toMs).map(asReading);
   const found: RawReading[] = [];
   // A single statement reads one snapshot, so readings that are being moved from the journal to a chunk are not missed.
   const blobs = ledger.sql<Buffer>(

@@ -7,6 +7,10 @@ export function queuePort(ledger: Ledger, portId: number, fromMs: number): void 
     .run(portId, fromMs);
 }
 
+export function isQueued(ledger: Ledger, portId: number): boolean {
+  return ledger.sql("SELECT 1 FROM remeter_queue WHERE port = ?").get(portId) !== undefined;
+}
+
 export function queueLength(ledger: Ledger): number {
   return ledger.sql<number>("SELECT count(*) FROM remeter_queue").pluck().get() ?? 0;
 }

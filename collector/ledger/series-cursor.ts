@@ -1,8 +1,10 @@
 // Tracks which raw readings InfluxDB has received.
+
 import { resendChunks } from "./chunks.ts";
 import type { Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import type { PortName } from "./ports.ts";
+import { asReading, recordsAfter, resendRecords } from "./radius-records.ts";
 import { type RawReading, unpackReadings } from "./readings-format.ts";
 
 /** All journal rows through `journalId`, and all chunks through `chunkId`, have been sent. */
@@ -13,6 +15,8 @@ interface SeriesCursor {
   round: number;
   journalId: number;
   chunkId: number;
+  /** The last RADIUS record that has been sent. Absent until there is one. */
+  recordSerial?: number;
 }
 
 export interface Unsent {
@@ -57,7 +61,16 @@ export function nextUnsent(ledger: Ledger, cursor: SeriesCursor, wanted: number)
   const chunks = `SELECT c.id, p.device AS deviceId, iif(c.journal_through > @journalId, c.packed, NULL) AS packed
     FROM chunks c JOIN ports p ON p.id = c.port WHERE c.id > @chunkId ORDER BY c.id LIMIT ${BATCH_CHUNKS}`;
   const journal = "SELECT id, device AS deviceId, packed FROM journal WHERE id > @journalId ORDER BY id";
-  return ledger.read(() => gather(chunks, "chunkId") || gather(journal, "journalId")) ? unsent : undefined;
+  const gatherRecords = () => {
+    const records = recordsAfter(ledger, cursor.recordSerial ?? 0, wanted);
+    for (const record of records) {
+      unsent.devices.push({ deviceId: record.deviceId, readings: [asReading(record)] });
+      unsent.next.recordSerial = record.serial;
+    }
+    return records.length > 0;
+  };
+  const found = ledger.read(() => [gather(chunks, "chunkId") || gather(journal, "journalId"), gatherRecords()]);
+  return found.includes(true) ? unsent : undefined;
 }
 
 /** When the next unsent readings were stored, or undefined if all have been sent. */
@@ -65,7 +78,8 @@ export function unsentSinceMs(ledger: Ledger, cursor: SeriesCursor): number | un
   const query = `SELECT coalesce(
     (SELECT stored_ms FROM chunks WHERE id > @chunkId AND journal_through > @journalId ORDER BY id LIMIT 1),
     (SELECT stored_ms FROM journal WHERE id > @journalId ORDER BY id LIMIT 1))`;
-  return ledger.sql<number | null>(query).pluck().get(cursor) ?? undefined;
+  const [record] = recordsAfter(ledger, cursor.recordSerial ?? 0, 1);
+  return ledger.sql<number | null>(query).pluck().get(cursor) ?? record?.storedMs;
 }
 
 /** A port's points from `firstMs` through `lastMs`. */
@@ -94,5 +108,6 @@ export function finishSeriesDeletion(
   nowMs: number,
 ): void {
   resendChunks(ledger, resend, firstMs, lastMs, nowMs);
+  resendRecords(ledger, resend, firstMs, lastMs, nowMs);
   ledger.sql("DELETE FROM series_deletions WHERE id = ?").run(id);
 }

@@ -1,9 +1,11 @@
 // Usage is stored for each port and local day, and is joined to lines only here. The column `narrow` is 1 when any of
 // the day's bytes came from a 32-bit counter.
+
 import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
 import type { Direction, Line, Usage } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { type Days, spansWithin } from "./line-days.ts";
+import { findSource, heardByDay } from "./radius-sources.ts";
 import { unprovedUsage } from "./unproved.ts";
 
 interface DayUsage extends Omit<Usage, "unproved"> {
@@ -31,7 +33,9 @@ export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
     const [down, up, meteredMs, narrow] = total.get(span.device, span.port, dayNumber(first), dayNumber(last)) ?? [];
     usage.down += down ?? 0n;
     usage.up += up ?? 0n;
-    usage.meteredMs += Number(meteredMs ?? 0);
+    usage.meteredMs += findSource(ledger, span.device)
+      ? portDays(ledger, span, { first, last }).reduce((sum, day) => sum + day.meteredMs, 0)
+      : Number(meteredMs ?? 0);
     usage.restsOn32Bits ||= narrow === 1n;
   }
   return usage;
@@ -39,18 +43,22 @@ export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
 
 /** A line's usage for each day. Days on which nothing was metered are left out. */
 export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage[] {
+  return spansWithin(line, days).flatMap(({ span, first, last }) => portDays(ledger, span, { first, last }));
+}
+
+/** A RADIUS source meters all of its ports for as long as it is heard, since one with no session carries nothing. */
+export function portDays(ledger: Ledger, { device, port }: { device: string; port: string }, days: Days): DayUsage[] {
+  const [first, last] = [dayNumber(days.first), dayNumber(days.last)];
+  const heard = heardByDay(ledger, device, first, last);
   const daily = ledger.exact<Record<"day" | "down" | "up" | "metered" | "narrow", bigint>>(DAILY);
-  return spansWithin(line, days).flatMap(({ span: { device, port }, first, last }) =>
-    daily.all(device, port, dayNumber(first), dayNumber(last)).map(({ day, down, up, metered, narrow }) => ({
-      day: dayFromNumber(Number(day)),
-      device,
-      port,
-      down,
-      up,
-      meteredMs: Number(metered),
-      restsOn32Bits: narrow === 1n,
-    })),
-  );
+  const rows = new Map(daily.all(device, port, first, last).map((row) => [Number(row.day), row]));
+  return [...new Set([...rows.keys(), ...heard.keys()])]
+    .sort((a, b) => a - b)
+    .map((day) => {
+      const { down = 0n, up = 0n, metered = 0n, narrow = 0n } = rows.get(day) ?? {};
+      const meteredMs = Math.max(Number(metered), heard.get(day) ?? 0);
+      return { day: dayFromNumber(day), device, port, down, up, meteredMs, restsOn32Bits: narrow === 1n };
+    });
 }
 
 export interface PortDayUsage extends Record<Direction, bigint> {

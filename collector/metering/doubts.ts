@@ -1,6 +1,6 @@
 // Everything that the meter was unsure of, in words for staff and for an ISP in a dispute.
 import { groupDigits } from "../../common/units.ts";
-import type { NoStep, Sample } from "./step.ts";
+import type { NoStep } from "./step.ts";
 
 export const DOUBT_KINDS = [
   "restart",
@@ -25,6 +25,8 @@ export interface Doubt {
   bytes: bigint | null;
   detail: string;
 }
+
+type Sample = { value: bigint; bits?: number };
 
 const figure = (sample: Sample) => groupDigits(sample.value);
 

@@ -218,12 +218,12 @@ function report(
 }
 
 /** Periods and lines begin at midnight, so a long step matters only if it crosses one. */
-function reportIfLong(
+export function reportIfLong(
   port: PortMeter,
   direction: Direction,
   step: Stretch,
   sign: bigint,
-  { zone, intervalMs }: Conditions,
+  { zone, intervalMs }: Pick<Conditions, "zone" | "intervalMs">,
   output: MeterOutput,
 ): void {
   if (step.toMs - step.fromMs <= Math.max(MAX_POLLS_IN_A_SHORT_STEP * intervalMs, SHORTEST_LONG_STEP_MS)) return;

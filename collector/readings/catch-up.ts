@@ -1,11 +1,14 @@
 // Works through the ports that wait to be metered again. Each slice is one short transaction, so polling goes on
 // meanwhile, and whatever a crash interrupts is still in the queue.
+
 import { setTimeout as sleep } from "node:timers/promises";
+import { findSource } from "../ledger/radius-sources.ts";
 import { emptyJournal } from "../ledger/readings.ts";
 import { queuedDevices, queuedPorts, takeFromQueue } from "../ledger/remeter-queue.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
 import type { Site } from "../site/site.ts";
 import { DeviceMeters } from "./device-meters.ts";
+import { meterSessionsAgain } from "./radius/replay.ts";
 import { meterAgain } from "./replay.ts";
 
 export const SLICE_MS = 100;
@@ -42,18 +45,28 @@ export function meterQueuedPorts(
 ): number {
   const { ledger } = site;
   return ledger.write(() => {
-    const [device, nowMs] = [new DeviceMeters(site, name), Date.now()];
+    const [source, nowMs] = [findSource(ledger, name), Date.now()];
+    if (source) return within(limitMs, ports, (port) => meterSessionsAgain(site, source, port, nowMs));
+    const device = new DeviceMeters(site, name);
     emptyJournal(ledger, device.id, seriesCursor(ledger).journalId);
-    const stopAt = performance.now() + limitMs;
-    let done = 0;
-    for (const port of ports) {
+    const done = within(limitMs, ports, (port) => {
       const meter = device.ports.get(port);
       const fromMs = meter && takeFromQueue(ledger, meter.id);
       if (meter && fromMs !== undefined) meterAgain(device, meter, fromMs, nowMs);
-      done++;
-      if (performance.now() >= stopAt) break;
-    }
+    });
     device.save();
     return done;
   });
+}
+
+/** Does `work` on at least one port, and returns how many it got through in the time. */
+function within(limitMs: number, ports: string[], work: (port: string) => void): number {
+  const stopAt = performance.now() + limitMs;
+  let done = 0;
+  for (const port of ports) {
+    work(port);
+    done++;
+    if (performance.now() >= stopAt) break;
+  }
+  return done;
 }

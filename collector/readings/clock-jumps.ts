@@ -1,7 +1,7 @@
 // Keeps metering right when the collector's clock jumps. Under `linemeter run` the agent shares that clock, so no
 // comparison of the two clocks can refuse the readings that it dates wrongly.
 import type { Reading } from "../../agent/protocol.ts";
-import { formatDuration, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import { DAY_MS, formatDuration, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { clearAlarm, raiseAlarm, raisedAlarms } from "../ledger/alarms.ts";
 import { audit } from "../ledger/audit.ts";
 import { chunkGroups, lastTimeThrough, rewriteChunks } from "../ledger/chunks.ts";
@@ -141,4 +141,11 @@ export function noteClockJump(ledger: Ledger, jumpMs: number, nowMs: number): vo
 /** Whether work that cannot be undone, and that goes by the date, should wait. */
 export function isClockInDoubt(ledger: Ledger, nowMs: number): boolean {
   return raisedAlarms(ledger, nowMs).some(({ kind }) => kind === JUMPED);
+}
+
+/** An agent that booted without a clock would spread a port's first step over decades. */
+export const OLDEST_POLL_MS = 366 * DAY_MS;
+
+export function isBelievableTime(timeMs: number, nowMs: number): boolean {
+  return timeMs <= nowMs + MAX_AHEAD_MS && timeMs > nowMs - OLDEST_POLL_MS;
 }

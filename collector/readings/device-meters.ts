@@ -1,6 +1,8 @@
 // A device's meters, loaded for one transaction. Nothing is kept between transactions, so processes can share a ledger.
+import { Failure, quote } from "../../common/failure.ts";
 import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../ledger/counter-facts.ts";
 import { claimDevice, metersOf, saveMeters } from "../ledger/ports.ts";
+import { isSource } from "../ledger/radius-sources.ts";
 import type { PortMeter } from "../metering/port.ts";
 import type { Site } from "../site/site.ts";
 import { orderedSpeedAt } from "./ordered-speeds.ts";
@@ -19,6 +21,10 @@ export class DeviceMeters {
   /** Adds the device if it is new. Call inside `ledger.write`. */
   constructor(site: Site, name: string) {
     const { deviceId, linesChanged } = claimDevice(site.ledger, name);
+    if (isSource(site.ledger, deviceId)) {
+      const remedy = "Give the polled device another name";
+      throw new Failure({ cause: `${quote(name)} is a RADIUS source, so it cannot have SNMP readings`, remedy });
+    }
     this.site = site;
     this.name = name;
     this.id = deviceId;

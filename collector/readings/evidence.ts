@@ -1,7 +1,9 @@
 // The raw readings behind a line's bytes, such that importing them elsewhere gives the same bytes.
+
 import { DAY_MS, HOUR_MS } from "../../common/units.ts";
 import { factsOfPort, inForce } from "../ledger/counter-facts.ts";
 import type { Days } from "../ledger/line-days.ts";
+import { findSource } from "../ledger/radius-sources.ts";
 import { portReadings } from "../ledger/readings.ts";
 import type { RawReading } from "../ledger/readings-format.ts";
 import { lineUsage } from "../ledger/usage.ts";
@@ -20,6 +22,8 @@ export interface LineEvidence {
   reproduces: boolean;
   /** The bytes also depend on facts that staff have stated about the counters. */
   hasFacts: boolean;
+  /** Some days were metered by RADIUS, and are left out. */
+  hasSessions: boolean;
 }
 
 /** How far outside the line's days to look: one reading, then past a take-back and a fall's memory, then all. */
@@ -28,8 +32,12 @@ const MARGINS_MS = [0, DAY_MS + HOUR_MS, Number.POSITIVE_INFINITY];
 /** Readings outside the line's days may be another ISP's, so only as few are given as the bytes depend on. */
 export function lineEvidence(site: Site, line: Line, days: Days): LineEvidence {
   return site.ledger.read(() => {
-    const evidence: LineEvidence = { readings: [], reproduces: true, hasFacts: false };
+    const evidence: LineEvidence = { readings: [], reproduces: true, hasFacts: false, hasSessions: false };
     for (const assignment of portAssignments(site, line, days)) {
+      if (findSource(site.ledger, assignment.device)) {
+        evidence.hasSessions = true;
+        continue;
+      }
       const all = assignment.key ? portReadings(site.ledger, assignment.key, 0, Number.MAX_SAFE_INTEGER) : [];
       const { down, up } = lineUsage(site.ledger, line, assignment);
       const facts = assignment.key ? inForce(factsOfPort(site.ledger, assignment.key.portId)) : [];

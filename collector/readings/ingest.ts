@@ -1,6 +1,6 @@
 // The one way that readings enter the ledger, from agents and from files alike.
+
 import type { Poll, Reading } from "../../agent/protocol.ts";
-import { DAY_MS } from "../../common/units.ts";
 import { LedgerOutput } from "../ledger/meter-output.ts";
 import { addPort, noteEarlierReading } from "../ledger/ports.ts";
 import { appendToJournal, archiveJournal, noteBulkChange } from "../ledger/readings.ts";
@@ -13,23 +13,17 @@ import { factsAt } from "../metering/counter-facts.ts";
 import { type Added, meterPort, newPortMeter, type PortMeter } from "../metering/port.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
 import type { Site } from "../site/site.ts";
-import { isFromSlowClock, isMisdated, MAX_AHEAD_MS, mendFutureReadings } from "./clock-jumps.ts";
+import { isFromSlowClock, isMisdated, MAX_AHEAD_MS, mendFutureReadings, OLDEST_POLL_MS } from "./clock-jumps.ts";
 import { DeviceMeters } from "./device-meters.ts";
 import { lateReadings } from "./late-readings.ts";
+import { ingestAccounting } from "./radius/ingest.ts";
+import type { Tally } from "./tally.ts";
 
 /** A reading with the speeds to judge it by. A null `orderedBps` is filled from the lines. */
 export type Evidence = Reading & KnownSpeeds;
 
-export interface Tally {
-  stored: number;
-  /** Stored already, dated by a clock that had gone back, or from days whose readings retention has deleted. */
-  skipped: number;
-  /** From the future, from an agent's distant past, at odds with the device's uptime, or on one port too many. */
-  refused: number;
-}
+export type { Tally };
 
-/** An agent that booted without a clock would spread a port's first step over decades. */
-const OLDEST_POLL_MS = 366 * DAY_MS;
 const MAX_PORTS_ON_A_DEVICE = 50_000;
 const MAX_READINGS_IN_A_ROW = 4096;
 const NOTHING_YET: Added = { down: 0n, up: 0n };
@@ -38,11 +32,16 @@ const NOTHING_YET: Added = { down: 0n, up: 0n };
 export function ingestPolls(site: Site, polls: Poll[], nowMs: number): Tally {
   const byDevice = new Map<string, Poll[]>();
   for (const poll of polls) {
-    if (poll.readings.length > 0 && !byDevice.get(poll.device)?.push(poll)) byDevice.set(poll.device, [poll]);
+    if ((poll.readings.length > 0 || poll.accounting) && !byDevice.get(poll.device)?.push(poll))
+      byDevice.set(poll.device, [poll]);
   }
   const tally = { stored: 0, skipped: 0, refused: 0 };
   site.ledger.write(() => {
     for (const [name, itsPolls] of byDevice) {
+      if (itsPolls.every((poll) => poll.accounting)) {
+        ingestAccounting(site, name, itsPolls, tally, nowMs);
+        continue;
+      }
       const device = new DeviceMeters(site, name);
       const fresh = itsPolls.at(-1)?.readings[0];
       if (fresh && mendFutureReadings(device, fresh, nowMs)) device.save();

@@ -1,10 +1,12 @@
 // Keeps the raw readings small. Both tasks yield between slices, so that ingestion goes on.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { pruneHealth } from "../ledger/line-health.ts";
 import { archiveJournal, devicesInJournal } from "../ledger/readings.ts";
 import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
 import { isClockInDoubt } from "./clock-jumps.ts";
+import { pruneRecords } from "./radius/retention.ts";
 import { targetOf } from "./series/influx.ts";
 import type { SeriesSite } from "./series/lag.ts";
 
@@ -16,17 +18,16 @@ export async function archiveReadings({ ledger }: SeriesSite, nowMs: number, sto
   }
 }
 
-export async function applyRetention(
-  { ledger, settings }: SeriesSite,
-  nowMs: number,
-  stopping?: AbortSignal,
-): Promise<void> {
-  const { influx, retention } = settings;
+export async function applyRetention(site: SeriesSite, nowMs: number, stopping?: AbortSignal): Promise<void> {
+  const { ledger } = site;
+  const { influx, retention } = site.settings;
   if (isClockInDoubt(ledger, nowMs)) return;
   for (let after: number | undefined = 0; after !== undefined && !stopping?.aborted; await nextTurn()) {
     const sentChunkId = influx ? seriesCursor(ledger, targetOf(influx)).chunkId : Number.MAX_SAFE_INTEGER;
     after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId);
   }
   while (!stopping?.aborted && pruneHealth(ledger, nowMs - retention.line_health)) await nextTurn();
+  const sentSerial = influx ? (seriesCursor(ledger, targetOf(influx)).recordSerial ?? 0) : Number.MAX_SAFE_INTEGER;
+  await pruneRecords(site, nowMs - retention.readings, sentSerial, stopping);
   while (!stopping?.aborted && releaseSpace(ledger)) await nextTurn();
 }

@@ -1,7 +1,14 @@
 // The kinds of finding that `linemeter verify` reports. See docs/verify.md.
 
 /** Kinds about a sold line that gets no usable readings. */
-export const UNREAD_KINDS = ["unread-device", "unread-port", "vanished-port", "no-counters"] as const;
+export const UNREAD_KINDS = [
+  "unread-device",
+  "unread-port",
+  "vanished-port",
+  "no-counters",
+  "silent-source",
+  "silent-sessions",
+] as const;
 
 /** Kinds about readings that cannot be trusted. */
 export const COUNTER_KINDS = [
@@ -16,6 +23,8 @@ export const COUNTER_KINDS = [
   "frozen",
   "too-fast",
   "one-way-stuck",
+  "session-fell",
+  "sources-differ",
   "uplink-differs",
   "uplink-unread",
   "serial-changed",

@@ -1,10 +1,12 @@
 // Combines the settings sections of all parts of the collector.
+
 import { z } from "zod";
 import { timezone } from "../../config/fields.ts";
 import { commonSections, type Settings } from "../../config/settings.ts";
 import { ispKeys, ispList, rulesSections } from "./isps.ts";
 import { apiSections } from "./sections/api.ts";
 import { billingSections } from "./sections/billing.ts";
+import { compareSections } from "./sections/compare.ts";
 import { enforcementSections, ispEnforcementKeys } from "./sections/enforcement.ts";
 import { importSections } from "./sections/imports.ts";
 import { intakeSections } from "./sections/intake.ts";
@@ -24,6 +26,7 @@ export const siteSections = {
   ...outageSections,
   ...retentionSections,
   ...uplinkSections,
+  ...compareSections,
   timezone,
   isps: ispList(z.object(ispKeys)),
 };

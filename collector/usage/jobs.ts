@@ -2,6 +2,7 @@ import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import { auditSince, latestAuditId } from "../ledger/audit.ts";
+import { latestRecordSerial } from "../ledger/radius-records.ts";
 import { bulkChangeCount, latestJournalId } from "../ledger/readings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
@@ -20,7 +21,7 @@ export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[]
   /** Returns the time until the next full refresh. */
   async function refreshDue(stopping: AbortSignal): Promise<number> {
     const changes = auditSince(ledger, auditId, MAX_SINGLE_CHANGES);
-    const [journalId, latestId] = [latestJournalId(ledger), latestAuditId(ledger)];
+    const [journalId, latestId] = [latestJournalId(ledger) + latestRecordSerial(ledger), latestAuditId(ledger)];
     const bulkChanges = bulkChangeCount(ledger);
     // Without new readings, only projections and states can change, so refresh less often.
     const pauseMs = Math.max(refreshPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);

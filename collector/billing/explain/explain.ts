@@ -1,4 +1,5 @@
 // Explains how a line's records were calculated, as plain JSON for both the command and the API.
+
 import { Exact } from "../../../common/units.ts";
 import { termOn } from "../../rules/commitment.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";
@@ -15,6 +16,7 @@ import { layoutOf, recordObject } from "../exports/layout.ts";
 import { openHeading } from "../statements.ts";
 import { billedFor } from "./billed.ts";
 import { counterFactsOf, daysOf, doubtsOf, isoTime, serviceOf } from "./metering.ts";
+import { secondSourcesOf, sessionsOf } from "./sessions.ts";
 import { findSubject, type LineQuery, type Subject } from "./subject.ts";
 
 export type Explanation = ReturnType<typeof explanationOf>;
@@ -54,6 +56,8 @@ function explanationOf(site: Site, subject: Subject, nowMs: number) {
     metered_percent: standingOf(site, isp, period, facts, nowMs)?.meteredPercent ?? null,
     rests_on_32_bits: working.usage.restsOn32Bits,
     days: daysOf(site, subject, nowMs),
+    sessions: sessionsOf(site, subject),
+    second_sources: secondSourcesOf(site, subject),
     doubts: doubtsOf(site, subject),
     counter_facts: counterFactsOf(site, subject),
     transfer: working.inService ? transferOf(book, working) : [],

@@ -1,4 +1,5 @@
 // Turns health facts into concerns: what needs attention, and what to do about it.
+import { silenceConcern, troubleConcerns } from "../../../agent/protocol.ts";
 import { quote } from "../../../common/failure.ts";
 import { formatDuration, formatSize, groupDigits, MINUTE_MS } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
@@ -63,11 +64,12 @@ function* deviceConcerns(health: DeviceHealth, nowMs: number, accountedFor: Set<
   }
 }
 
-function* findingConcerns({ findings, devices }: HealthFacts): Generator<Alarm> {
+function* findingConcerns({ findings, devices, sources }: HealthFacts): Generator<Alarm> {
   const polled = new Set(devices.map(({ device }) => device));
   for (const { device, kind, detail, remedy, count } of findings) {
     // The state of a polled device, and of its agent, already has its own concerns.
     if (kind === "agent-clock" || (kind === "unread-device" && polled.has(device))) continue;
+    if (kind === "silent-source" && sources.some(({ name }) => name === device)) continue;
     const more = count > 1 ? `. \`linemeter verify\` lists ${groupDigits(count - 1)} more like it` : "";
     yield fault(kind, device, `${detail.includes(quote(device)) ? "" : `${device}: `}${detail}${more}`, remedy);
   }
@@ -108,13 +110,17 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
         "Start it, or revoke the token",
       ),
     ),
+    ...facts.sources.flatMap(({ name, silent, lastMs, troubles }) => [
+      ...(silent ? [silenceConcern(name, lastMs, nowMs)] : []),
+      ...troubleConcerns(name, troubles, nowMs),
+    ]),
     ...findingConcerns(facts),
     ...seriesConcerns(facts),
     ...facts.enforcement,
     ...facts.billing,
     ...devices.flatMap((device) => [...deviceConcerns(device, nowMs, accountedFor)]),
   ];
-  if (all.length === 0 && devices.length === 0) {
+  if (all.length === 0 && devices.length + facts.sources.length === 0) {
     return [warning("nothing-polled", "devices", "No device has been polled yet", "Add devices, or start an agent")];
   }
   return all.sort((a, b) => Number(b.severity === "fault") - Number(a.severity === "fault"));

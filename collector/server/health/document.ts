@@ -1,5 +1,6 @@
 // Health as JSON for other programs. These names are part of the public interface.
 
+import { troubleTotals } from "../../../agent/protocol.ts";
 import type { AgentHealth, DeviceHealth } from "./facts.ts";
 import type { Health } from "./health.ts";
 
@@ -39,6 +40,9 @@ export function healthDocument({ healthy, concerns, series, disk, ...health }: H
     concerns,
     agents: health.agents.map(agentDocument),
     devices: health.devices.map(deviceDocument),
+    radius: health.sources.map(({ name, agent, silent, lastMs, troubles }) => {
+      return { source: name, agent, silent, last_record: time(lastMs), passed_over: troubleTotals(troubles) };
+    }),
     influx: series && { url: series.url, lag_ms: series.lagMs, refused_writes: series.refused?.writes ?? 0 },
     refused_steps: health.refusedSteps,
     disk: { free_bytes: disk.freeBytes, total_bytes: disk.totalBytes, ledger_bytes: disk.ledgerBytes },

@@ -1,7 +1,9 @@
 // The facts from which health is judged.
+
 import type { AgentRecord, DeviceRecord } from "../../ledger/agents.ts";
 import type { Alarm, RaisedAlarm } from "../../ledger/alarms.ts";
 import type { findingGroups } from "../../ledger/findings.ts";
+import type { RadiusSource } from "../../ledger/radius-sources.ts";
 import type { SeriesLag } from "../../readings/series/lag.ts";
 
 /** Ordered from best to worst. `stale` means that no recent poll has arrived, so the device's state is unknown. */
@@ -32,6 +34,8 @@ export interface HealthFacts {
   devices: DeviceHealth[];
   /** One entry for each pair of agent and device. */
   polls: DeviceHealth[];
+  /** The RADIUS sources that some agent has. */
+  sources: (RadiusSource & { silent: boolean })[];
   alarms: RaisedAlarm[];
   /** Null when no InfluxDB is set up. */
   series: SeriesLag | null;

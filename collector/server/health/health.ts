@@ -2,6 +2,7 @@
 
 import { statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { isSilent } from "../../../agent/protocol.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
 import { pathFrom } from "../../../config/settings.ts";
 import { unbilledAlarms } from "../../billing/unbilled.ts";
@@ -11,6 +12,7 @@ import { type Alarm, raisedAlarms } from "../../ledger/alarms.ts";
 import { doubtTotals } from "../../ledger/doubts.ts";
 import { findingGroups } from "../../ledger/findings.ts";
 import { LEDGER_FILE } from "../../ledger/ledger.ts";
+import { allSources } from "../../ledger/radius-sources.ts";
 import { type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
 import { activeTokens } from "../access/tokens.ts";
 import { concernsOf } from "./concerns.ts";
@@ -72,6 +74,9 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       unheardAgents: [...unheard],
       devices: bestOfEachDevice(polls),
       polls,
+      sources: allSources(ledger)
+        .filter(({ agent }) => agent !== null)
+        .map((source) => ({ ...source, silent: isSilent(source.intervalMs, nowMs - (source.lastMs ?? 0)) })),
       alarms: raisedAlarms(ledger, nowMs),
       findings: findingGroups(ledger),
       enforcement: [...enforcementConcerns(site, nowMs)],

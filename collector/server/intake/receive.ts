@@ -1,4 +1,5 @@
 // Commits a delivery. The returned receipt is the acknowledgement, after which the agent deletes its copy.
+
 import {
   type Delivery,
   expandedBytes,
@@ -15,6 +16,9 @@ import { Failure, messageOf, quote } from "../../../common/failure.ts";
 import { formatDuration } from "../../../common/units.ts";
 import { findAgent, keepOnlyDevices, saveAgent, savePollHealth } from "../../ledger/agents.ts";
 import { clearAlarm, raiseAlarm } from "../../ledger/alarms.ts";
+import type { Ledger } from "../../ledger/ledger.ts";
+import { isPolled } from "../../ledger/ports.ts";
+import { assignSource, findSource, keepOnlySources } from "../../ledger/radius-sources.ts";
 import { markTokenUsed } from "../../ledger/tokens.ts";
 import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
 import { underSoldNames } from "../../readings/former-names.ts";
@@ -53,6 +57,21 @@ function open(batch: Buffer, clockStepMs: number, allowed: Set<string> | null): 
   } catch (error) {
     if (error instanceof Malformed) return { polls: [], cause: error.message };
     throw error;
+  }
+}
+
+/** A name is either a polled device or a RADIUS source, whichever came first, so that two meters are never added. */
+function refuseMixedSources(ledger: Ledger, opened: Opened[]): void {
+  const isSource = new Map<string, boolean>();
+  for (const batch of opened) {
+    batch.polls = batch.polls.filter(({ device, accounting, readings }) => {
+      if (!accounting && readings.length === 0) return true;
+      const known = isSource.get(device) ?? (accounting ? !isPolled(ledger, device) : !!findSource(ledger, device));
+      isSource.set(device, known);
+      if (known === !!accounting) return true;
+      batch.cause = `${quote(device)} cannot be both a polled device and a RADIUS source; give the newer one another id`;
+      return false;
+    });
   }
 }
 
@@ -110,13 +129,16 @@ export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: n
   const allowed = sender.devices && new Set(sender.devices);
   const opened = batches.map((batch, at) => open(batch, report.clockStepsMs[at] ?? 0, allowed));
   return ledger.write(() => {
+    refuseMixedSources(ledger, opened);
     const refusedReadings = ingest(site, opened, nowMs);
     const refused = opened.flatMap(({ cause }, batch) => (cause === undefined ? [] : [{ batch, cause }]));
     saveAgent(ledger, agent);
     for (const poll of opened.flatMap((batch) => batch.polls)) {
-      if (poll.startedMs <= nowMs + MAX_AHEAD_MS) savePollHealth(ledger, agent.name, poll, nowMs + MAX_AHEAD_MS);
+      if (poll.accounting) assignSource(ledger, poll.device, agent.name);
+      else if (poll.startedMs <= nowMs + MAX_AHEAD_MS) savePollHealth(ledger, agent.name, poll, nowMs + MAX_AHEAD_MS);
     }
     if (report.devices) keepOnlyDevices(ledger, agent.name, report.devices);
+    if (report.devices) keepOnlySources(ledger, agent.name, report.devices);
     if (sender.tokenId !== null) markTokenUsed(ledger, sender.tokenId, nowMs);
     clearAlarm(ledger, WRONG_CLOCK, agent.name);
     const thinned = report.spool.thinned - (before?.spool.thinned ?? 0);

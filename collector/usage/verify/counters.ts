@@ -1,5 +1,6 @@
 // Judges the counters of a device's sold ports. Daily usage and doubts are read for every port, and raw readings only for
 // the ports whose doubts call for it.
+
 import { quote } from "../../../common/failure.ts";
 import { DAY_MS, formatDuration, HOUR_MS } from "../../../common/units.ts";
 import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../../ledger/counter-facts.ts";
@@ -15,6 +16,7 @@ import { dayAt, formatLocalTime, midnightOf, startOfDay } from "../../rules/cale
 import { acceptCommand } from "./commands.ts";
 import { ACTIVE_BYTES, stuckSymptom, swappedFinding } from "./directions.ts";
 import { fallSymptom } from "./falls.ts";
+import { sessionSymptoms } from "./radius.ts";
 import { refusedSymptoms } from "./refused.ts";
 import { type Finding, findingOn, findingOnPort, type Subject } from "./subject.ts";
 import { findingsFrom, type Symptom } from "./symptom.ts";
@@ -34,7 +36,9 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
     const days = portDailyUsage(site.ledger, port.id, period);
     usage.set(port.name, days);
     const facts = hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [];
-    const found = [...examine(subject, port, facts)];
+    const found = [
+      ...(subject.source ? sessionSymptoms(subject, subject.source, port) : examine(subject, port, facts)),
+    ];
     // A direction shows no usage either if its rises were all refused, or if only the other's catch-up was spread over days.
     const plainDays = days.filter(({ day }) => !factsAt(facts, midnightOf(day, site.zone) + 1).acceptRefused);
     const stuck = found.length === 0 ? stuckSymptom(subject, port.id, plainDays) : undefined;

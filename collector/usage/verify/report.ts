@@ -1,8 +1,10 @@
 // Runs `verify` over a site, for the command and the route.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Failure, quote } from "../../../common/failure.ts";
 import type { Period } from "../../rules/periods.ts";
 import type { Site } from "../../site/site.ts";
+import type { SourceAudit } from "./second-source.ts";
 import type { Finding } from "./subject.ts";
 import type { UplinkAudit } from "./uplinks.ts";
 import { devicesToVerify, periodToVerify, type VerifyOptions, verifyDevice } from "./verify.ts";
@@ -12,6 +14,7 @@ export interface VerifyReport {
   devices: number;
   findings: Finding[];
   uplinks: UplinkAudit[];
+  sources: SourceAudit[];
 }
 
 const SLICE_MS = 15;
@@ -27,10 +30,12 @@ export async function verifySite(
     const remedy = "Check the name with `linemeter lines`";
     throw new Failure({ cause: `no line is sold on a device named ${quote(query.device)}`, remedy }, "missing");
   }
-  const report: VerifyReport = { period, devices: devices.length, findings: [], uplinks: [] };
+  const report: VerifyReport = { period, devices: devices.length, findings: [], uplinks: [], sources: [] };
   const onAudit = (audit: UplinkAudit) => report.uplinks.push(audit);
+  const onSourceAudit = (audit: SourceAudit) => report.sources.push(audit);
   for (const device of devices) {
-    for (const finding of await verifyInSlices(site, device, period, nowMs, { onAudit })) report.findings.push(finding);
+    for (const finding of await verifyInSlices(site, device, period, nowMs, { onAudit, onSourceAudit }))
+      report.findings.push(finding);
   }
   return report;
 }

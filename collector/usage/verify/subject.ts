@@ -1,6 +1,8 @@
 // What the checks of `verify` are given, and what they return.
+
 import { assignmentsOn } from "../../ledger/inventory.ts";
 import { findDevice, metersOf } from "../../ledger/ports.ts";
+import { findSource, type RadiusSource } from "../../ledger/radius-sources.ts";
 import { portReader } from "../../ledger/readings.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { addDays, startOfDay } from "../../rules/calendar.ts";
@@ -23,6 +25,8 @@ export interface Subject {
   device: string;
   /** Undefined if it has never been read. */
   deviceId: number | undefined;
+  /** Set if the device is a RADIUS source. */
+  source: RadiusSource | undefined;
   period: Period;
   nowMs: number;
   meters: Map<string, PortMeter>;
@@ -67,6 +71,7 @@ export function subjectOf(site: Site, device: string, period: Period, nowMs: num
     site,
     device,
     deviceId,
+    source: findSource(ledger, device),
     period,
     nowMs,
     meters,

@@ -12,7 +12,7 @@ import { type Finding, findingOn, findingOnPort, type SoldLine, type Subject } f
 const POLLS_WITHOUT_A_PORT = 3.5;
 const PORTS_COMPARED = 20;
 
-const simplified = (name: string) => name.toLowerCase().replace(/[\s_-]+/g, "");
+export const simplified = (name: string) => name.toLowerCase().replace(/[\s_-]+/g, "");
 
 export function* unreadFindings(subject: Subject): Generator<Finding> {
   const { meters, sold, site } = subject;

@@ -1,4 +1,5 @@
 // Judges whether each device's and line's counters can be trusted in a period. See docs/verify.md.
+
 import { acceptances } from "../../ledger/findings.ts";
 import { soldDevices } from "../../ledger/standings.ts";
 import { calendarMonth } from "../../rules/calendar-month.ts";
@@ -7,6 +8,8 @@ import { periodOrCurrent } from "../../site/isps.ts";
 import type { Site } from "../../site/site.ts";
 import { clockFindings } from "./clocks.ts";
 import { counterFindings } from "./counters.ts";
+import { silenceFindings } from "./radius.ts";
+import { type SourceAudit, secondSourceFindings } from "./second-source.ts";
 import { type Finding, type Subject, subjectOf } from "./subject.ts";
 import { unreadFindings } from "./unread.ts";
 import { type UplinkAudit, uplinkAudits, uplinkFindings } from "./uplinks.ts";
@@ -28,6 +31,7 @@ export interface VerifyOptions {
   /** Only look for lines that get no readings, which is quick. */
   unreadOnly?: boolean;
   onAudit?(audit: UplinkAudit): void;
+  onSourceAudit?(audit: SourceAudit): void;
 }
 
 /** A device's open findings. It yields often, mostly an empty list, so that a caller can pause. */
@@ -47,10 +51,11 @@ export function* verifyDevice(
   for (const findings of allFindings(subjectOf(site, device, period, nowMs), options)) yield findings.filter(isOpen);
 }
 
-function* allFindings(subject: Subject, { unreadOnly, onAudit }: VerifyOptions): Generator<Finding[]> {
-  yield [...unreadFindings(subject)];
+function* allFindings(subject: Subject, { unreadOnly, onAudit, onSourceAudit }: VerifyOptions): Generator<Finding[]> {
+  yield [...(subject.source ? silenceFindings(subject, subject.source) : unreadFindings(subject))];
   if (unreadOnly) return;
   yield* counterFindings(subject);
+  yield* secondSourceFindings(subject, onSourceAudit);
   const audits = uplinkAudits(subject);
   for (const audit of audits) onAudit?.(audit);
   yield [...uplinkFindings(subject, audits), ...clockFindings(subject)];

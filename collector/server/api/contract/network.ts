@@ -84,6 +84,15 @@ export const networkEndpoints = {
       healthy: z.boolean(),
       concerns: pageOf(concern),
       influx: z.object({ lag_ms: z.number(), refused_writes: count }).nullable(),
+      radius: z.array(
+        z.object({
+          source: z.string(),
+          agent: z.string().nullable(),
+          silent: z.boolean(),
+          last_record: moment,
+          passed_over: z.record(z.string(), count),
+        }),
+      ),
       refused_steps: count,
       disk: z.object({ free_bytes: z.number(), total_bytes: z.number(), ledger_bytes: z.number() }),
     }),

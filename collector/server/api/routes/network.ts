@@ -21,10 +21,12 @@ function documentOf({ site, nowMs }: Context) {
 }
 
 function devicesOf(call: Context) {
-  const polls = new Map(documentOf(call).devices.map((poll) => [poll.device, poll]));
+  const { devices, radius } = documentOf(call);
+  const polls = new Map(devices.map((poll) => [poll.device, poll]));
+  const sources = new Map(radius.map(({ source, silent }) => [source, silent ? ("stale" as const) : ("ok" as const)]));
   return [...new Set([...polls.keys(), ...knownDevices(call.site.ledger)])].map((device) => {
     const poll = polls.get(device) ?? null;
-    return { device, state: poll?.state ?? ("unpolled" as const), poll };
+    return { device, state: poll?.state ?? sources.get(device) ?? ("unpolled" as const), poll };
   });
 }
 
