@@ -1,8 +1,9 @@
 // Compares the two directions of a device's ports, day by day.
 import { quote } from "../../../common/failure.ts";
 import { DAY_MS, formatSize } from "../../../common/units.ts";
-import { factsOfDevice, inForce } from "../../ledger/counter-facts.ts";
+import { factsOfPort, inForce } from "../../ledger/counter-facts.ts";
 import type { PortDayUsage } from "../../ledger/usage.ts";
+import { factsAt } from "../../metering/counter-facts.ts";
 import { dayFromNumber, midnightOf } from "../../rules/calendar.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
@@ -71,13 +72,8 @@ export function swappedFinding(
   const fromMs = first === all[0] ? subject.period.startMs : midnightOf(first[0], zone);
   const untilMs = last[0] >= (all.at(-1)?.[0] ?? 0) - 1 ? undefined : midnightOf(last[0] + 1, zone);
   const ports = new Set(swapped.flatMap(([, { uploading }]) => uploading));
-  const stated = inForce(factsOfDevice(ledger, subject.deviceId ?? 0)).find(
-    (facts) =>
-      facts.swap &&
-      facts.ports === "*" &&
-      facts.fromMs <= midnightOf(last[0], zone) &&
-      (facts.untilMs ?? subject.nowMs) > midnightOf(last[0], zone),
-  );
+  const lastPort = subject.meters.get(last[1].uploading[0] ?? "");
+  const stated = inForce(factsOfPort(ledger, lastPort?.id ?? 0)).find((facts) => factsAt([facts], midnightOf(last[0], zone) + 1).swap);
   const cure = stated
     ? {
         command: command("remeter withdraw", [String(stated.id)], ["--reason", "The counters were not swapped"]),

@@ -40,7 +40,7 @@ export function* unreadFindings(subject: Subject): Generator<Finding> {
       const absence = meter?.seen ? `was last shown at ${local(meter.seen.timeMs)}` : "has never been shown";
       const likely = successor ? `. It is probably ${quote(successor)} now` : "";
       const remedy = successor
-        ? `Run ${command("rename port", [line.port, successor], ["--device", subject.device, "--reason", "The port's name changed"])}`
+        ? `Run ${command("rename port", [line.port, successor], ["--device", subject.device, "--reason", "The port was renamed"])}`
         : "Find the port with `linemeter unmatched` and use `linemeter rename port`, or end the line if it is gone";
       const kind = meter?.seen ? "vanished-port" : "unread-port";
       yield findingOnPort(
@@ -71,7 +71,7 @@ function unreadDevice(subject: Subject, lines: SoldLine[], latestMs: number | un
   const wording = likely
     ? {
         detail: `${detail}. Its ports are being read on ${quote(likely.device)}, where no line has them`,
-        remedy: `If that is the same device, run ${command("rename device", [device, likely.device], ["--reason", "The device's name changed"])}`,
+        remedy: `If that is the same device, run ${command("rename device", [device, likely.device], ["--reason", "The device was renamed"])}`,
       }
     : {
         detail,
