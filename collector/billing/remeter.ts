@@ -1,6 +1,5 @@
 // States or withdraws a dated fact about a device's counters, and meters its ports again. See docs/verify.md.
 
-import { setTimeout as sleep } from "node:timers/promises";
 import { Failure, quote } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { addFacts, allFacts, inForce, markWithdrawn, type StatedFacts } from "../ledger/counter-facts.ts";
@@ -10,13 +9,7 @@ import { isSource } from "../ledger/radius-sources.ts";
 import { noteBulkChange } from "../ledger/readings.ts";
 import { queuePort } from "../ledger/remeter-queue.ts";
 import { type DatedFacts, describeFacts, NO_FACTS } from "../metering/counter-facts.ts";
-import {
-  type CatchUpOptions,
-  catchUp,
-  meterQueuedPorts,
-  PAUSE_BETWEEN_SLICES_MS,
-  SLICE_MS,
-} from "../readings/catch-up.ts";
+import { type CatchUpOptions, catchUp, meterQueuedPorts, pauseBetweenSlices, SLICE_MS } from "../readings/catch-up.ts";
 import { firstWholeDay } from "../readings/replay.ts";
 import { type Day, dayFromNumber, dayNumberAt } from "../rules/calendar.ts";
 import type { Site } from "../site/site.ts";
@@ -143,7 +136,7 @@ async function meterAfter(
   };
   const changes: LineChange[] = [];
   if (dryRun) {
-    const waiting = groups.toReversed();
+    const [waiting, pause] = [groups.toReversed(), pauseBetweenSlices(site)];
     while (waiting.length > 0) {
       ledger.tryOut(() => {
         record();
@@ -164,7 +157,7 @@ async function meterAfter(
         }
       });
       onProgress?.(groups.length - waiting.length, groups.length);
-      await sleep(PAUSE_BETWEEN_SLICES_MS);
+      await pause();
     }
   } else {
     const lines = groups.flatMap((group) => group.lines);

@@ -2,10 +2,12 @@
 // meanwhile, and whatever a crash interrupts is still in the queue.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { isLocked } from "../../common/lock.ts";
 import { findSource } from "../ledger/radius-sources.ts";
 import { emptyJournal } from "../ledger/readings.ts";
 import { queuedDevices, queuedPorts, takeFromQueue } from "../ledger/remeter-queue.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
+import { collectorLock } from "../site/lock.ts";
 import type { Site } from "../site/site.ts";
 import { DeviceMeters } from "./device-meters.ts";
 import { meterSessionsAgain } from "./radius/replay.ts";
@@ -13,7 +15,16 @@ import { meterAgain } from "./replay.ts";
 
 export const SLICE_MS = 100;
 /** SQLite tries a held lock again at least this often at first, so a process that is waiting gets it. */
-export const PAUSE_BETWEEN_SLICES_MS = 25;
+const PAUSE_BETWEEN_SLICES_MS = 25;
+
+/** Returns the pause to take between slices. Only a running collector needs one: commands wait much longer for the lock. */
+export function pauseBetweenSlices({ settings }: Site): () => Promise<void> {
+  let pauseMs: number | undefined;
+  return () => {
+    pauseMs ??= isLocked(collectorLock(settings)) ? PAUSE_BETWEEN_SLICES_MS : 0;
+    return sleep(pauseMs);
+  };
+}
 
 export interface CatchUpOptions {
   stopping?: AbortSignal;
@@ -24,11 +35,12 @@ export interface CatchUpOptions {
 export async function catchUp(site: Site, { stopping, onProgress }: CatchUpOptions = {}): Promise<number> {
   const devices = queuedDevices(site.ledger);
   const total = devices.reduce((sum, { ports }) => sum + ports, 0);
+  const pause = pauseBetweenSlices(site);
   let done = 0;
   for (const { device } of devices) {
     const waiting = queuedPorts(site.ledger, device);
     while (waiting.length > 0 && !stopping?.aborted) {
-      if (done > 0) await sleep(PAUSE_BETWEEN_SLICES_MS);
+      if (done > 0) await pause();
       done += waiting.splice(0, meterQueuedPorts(site, device, waiting, SLICE_MS)).length;
       onProgress?.(Math.min(done, total), total);
     }

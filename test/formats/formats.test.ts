@@ -3,6 +3,7 @@ import { gunzipSync } from "node:zlib";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { healthSamples, latestHealthOf } from "../../collector/ledger/line-health.ts";
+import { queueLength } from "../../collector/ledger/remeter-queue.ts";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
 import { shipped } from "../../common/shipped.ts";
 import { meteredBytes, pollsIn, testOutbound } from "../support/delivery.ts";
@@ -61,3 +62,16 @@ test.each(FORMATS.slice(1))("a ledger of format %s keeps its line health", (form
   expect(healthSamples(ledger, port, 0, 2e12)).toMatchObject([{ downMarginDb: 6.5 }, { retrains: 3 }]);
   expect(latestHealthOf(ledger, port)).toMatchObject({ retrains: 7, troubles: [{ retrains: 3 }] });
 });
+
+test.each(FORMATS)(
+  "a ledger of format %s waits for nothing, and gives the same bytes when metered again",
+  async (format) => {
+    const site = siteOf(format);
+    const bytes = () => site.ledger.exact("SELECT day, down, up FROM usage WHERE port = 1 ORDER BY day").all();
+    const before = bytes();
+    expect(queueLength(site.ledger)).toBe(0);
+    await linemeter(site.folder, "remeter", "dslam-1", "--port", "1", "--from", "2026-03-15", "--reason", "A check");
+    expect(bytes()).toEqual(before);
+    expect(site.ledger.sql("SELECT pruned_ms FROM ports WHERE id = 1").pluck().get()).toBeNull();
+  },
+);

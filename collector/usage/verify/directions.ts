@@ -73,7 +73,9 @@ export function swappedFinding(
   const untilMs = last[0] >= (all.at(-1)?.[0] ?? 0) - 1 ? undefined : midnightOf(last[0] + 1, zone);
   const ports = new Set(swapped.flatMap(([, { uploading }]) => uploading));
   const lastPort = subject.meters.get(last[1].uploading[0] ?? "");
-  const stated = inForce(factsOfPort(ledger, lastPort?.id ?? 0)).find((facts) => factsAt([facts], midnightOf(last[0], zone) + 1).swap);
+  const stated = inForce(factsOfPort(ledger, lastPort?.id ?? 0)).find(
+    (facts) => factsAt([facts], midnightOf(last[0], zone) + 1).swap,
+  );
   const cure = stated
     ? {
         command: command("remeter withdraw", [String(stated.id)], ["--reason", "The counters were not swapped"]),
