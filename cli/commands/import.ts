@@ -1,3 +1,4 @@
+import { stat } from "node:fs/promises";
 import { Argument, type Command, Option } from "commander";
 import { describeCorrected } from "../../collector/billing/closed-effect.ts";
 import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../collector/imports/import.ts";
@@ -64,7 +65,9 @@ export function define(command: Command): void {
           importFile(site, kind, source, author(), { ...options, dryRun, dateOrder, onProgress: bar.show }).finally(
             bar.clear,
           );
-        if (!options.dryRun && file !== "-" && willAsk(options) && ispsWithStatements(site.ledger).length > 0) {
+        // A pipe can be read only once, so it cannot be tried first.
+        const isFile = file !== "-" && (await stat(file).catch(() => undefined))?.isFile();
+        if (!options.dryRun && isFile && willAsk(options) && ispsWithStatements(site.ledger).length > 0) {
           const { corrections } = await run(true);
           sayCorrected(corrections, "would be");
           if (corrections.length > 0)

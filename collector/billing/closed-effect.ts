@@ -52,25 +52,42 @@ function measure<Result>(after: Snapshot, change: () => Result): Measured<Result
     .map((isp) => ({ isp, statements: statementsOf(ledger, isp) }));
   if (closed.length === 0) return { result: change(), corrections: [] };
   const [auditId, usageRevision] = [latestAuditId(ledger), lateUsageRevision(ledger)];
-  const result = change();
   const closedUntilMs = Math.max(...closed.map(({ statements }) => statements.at(-1)?.period.endMs ?? 0));
-  for (const [device, ports] of portsQueuedBefore(ledger, closedUntilMs)) meterQueuedPorts(after, device, ports);
+  // What ports that are already in the queue will correct is no effect of this change.
+  const queued = portsQueuedBefore(ledger, closedUntilMs);
+  const result = change();
+  for (const [device, ports] of portsQueuedBefore(ledger, closedUntilMs)) {
+    const known = new Set(queued.get(device));
+    const added = ports.filter((port) => !known.has(port));
+    if (added.length > 0) meterQueuedPorts(after, device, added);
+  }
 
   // Until this transaction commits, another connection still sees the ledger as it was.
   const before = { ...after, ledger: openLedger(pathFrom(settings, settings.data_dir)) };
   try {
     const corrections = closed.flatMap(({ isp, statements }) => {
       const changed = [...changedLines(ledger, isp, auditId, latestAuditId(ledger))].flat();
-      const pending = linesToCorrect(after, isp);
+      const pending = linesToCorrect(before, isp);
       return statements.flatMap((statement) => {
         const late =
           usageRevision < lateUsageRevision(ledger) ? linesWithLateUsage(ledger, statement.period, usageRevision) : [];
         if (changed.length + late.length === 0) return [];
         const lines = [...new Set([...changed, ...late])].filter((line) => line !== null).sort();
-        let moved = movedBy(before, after, statement, lines);
+        // A line with no correction waiting was billed just what it owed, so it need not be calculated as it was.
+        const waiting = finished(pending(statement)) ?? [];
+        const isChanged = new Set(lines);
+        const [own, others] = [
+          waiting.filter((line) => isChanged.has(line)),
+          waiting.filter((line) => !isChanged.has(line)),
+        ];
+        let moved = movedBetween(dueBefore(before, statement, own), dueOn(after, statement, lines));
         // The discount and the minimum also depend on the other lines that have corrections waiting.
-        if (moved.records > 0 && isCommitted(after, statement))
-          moved = movedBy(before, after, statement, finished(pending(statement)) ?? lines);
+        if (moved.records > 0 && others.length > 0 && isCommitted(after, statement)) {
+          moved = movedBetween(
+            dueBefore(before, statement, waiting),
+            dueOn(after, statement, [...lines, ...others].sort()),
+          );
+        }
         const period = statement.period.name;
         return moved.records === 0 ? [] : [{ isp, period, shownIn: firstOpenFrom(ledger, isp, period), ...moved }];
       });
@@ -86,18 +103,19 @@ function isCommitted(site: Site, statement: ClosedStatement): boolean {
   return monthlyMinimum !== null || !discountPercent.isZero();
 }
 
-/** Throws if the change leaves a line without a rate in a closed period, since no later period could then be closed. */
-function movedBy(before: Snapshot, after: Snapshot, statement: ClosedStatement, lines: string[]): MoneyMoved {
-  const due = (snapshot: Snapshot) =>
-    finished(amountsDue(correctionsOf(snapshot, statement, lines, statement.period.name)));
-  let earlier: AmountsDue = new Map();
+/** Throws if a line has no rate in the closed period. That refuses the change, since no later period could be closed. */
+function dueOn(snapshot: Snapshot, statement: ClosedStatement, lines: string[]): AmountsDue {
+  return finished(amountsDue(correctionsOf(snapshot, statement, lines, statement.period.name)));
+}
+
+function dueBefore(before: Snapshot, statement: ClosedStatement, lines: string[]): AmountsDue {
   try {
-    earlier = due(before);
+    return dueOn(before, statement, lines);
   } catch (error) {
     // A line had no rate, so no correction could be billed. This change may be the remedy.
-    if (!(error instanceof Failure) || error.kind !== "invalid") throw error;
+    if (error instanceof Failure && error.kind === "invalid") return new Map();
+    throw error;
   }
-  return movedBetween(earlier, due(after));
 }
 
 function finished<Result>(steps: Generator<unknown, Result>): Result {

@@ -10,7 +10,7 @@ export function showCorrected({ shownIn, ...corrected }: PeriodCorrected) {
 }
 
 /** `allowed` is the request's header. `handle` must be synchronous, since it runs inside a transaction. */
-export function correcting({ site, nowMs }: Context, allowed: unknown, handle: () => unknown): unknown {
+export function correcting({ site, caller, nowMs }: Context, allowed: unknown, handle: () => unknown): unknown {
   if (allowed !== undefined && allowed !== "yes" && allowed !== "no") {
     throw new Failure({
       place: ALLOW_CORRECTIONS,
@@ -18,6 +18,8 @@ export function correcting({ site, nowMs }: Context, allowed: unknown, handle: (
       remedy: "Correct it, or leave it out",
     });
   }
+  // An ISP can change only what is current, and must never be told another ISP's amounts.
+  if (caller.isp !== null) return handle();
   return site.ledger.write(() => {
     const { result, corrections } = withClosedEffect(site, { nowMs }, handle);
     if (corrections.length === 0) return result;

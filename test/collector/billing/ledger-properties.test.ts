@@ -64,6 +64,7 @@ const steps = fc.array(
     step("waive", { line, period, kind: fc.constantFrom("line", "overage", "installation") }),
     step("advance", { period }, 2),
     step("close", { period }, 3),
+    step("restate", {}),
     step("countDay", { day, count_day: count(1, 31) }),
   ),
   { minLength: 15, maxLength: 30 },
@@ -115,6 +116,7 @@ const ACTIONS = {
   ),
   waive: (site, { line, period, kind }) => waive(site, { line, period, kind, reason: "Agreed" }, CLERK),
   advance: (site, { period }) => advance(site, period),
+  restate: async (site) => restate(site, await differencesToRestate(site, {}, CLERK.nowMs), "Backdated", CLERK),
   close: (site, { period }) => close(site, period),
 };
 
@@ -154,13 +156,12 @@ async function play(agreement, sequence) {
   let site = home;
   const frozen = new Map();
   let before = await bills(site);
-  for (const each of [...sequence, ...PERIODS.map((period) => ({ name: "close", period }))]) {
+  for (const each of [...sequence, ...PERIODS.map((period) => ({ name: "close", period })), { name: "restate" }]) {
     let outcome = null;
     try {
       if (each.name !== "countDay") outcome = await ACTIONS[each.name](site, each);
       else if (!isp.changes) {
         site = resettled(home, { isps: [{ ...isp, changes: [{ from: each.day, count_day: each.count_day }] }] });
-        restate(site, await differencesToRestate(site, {}, CLERK.nowMs), "Backdated", CLERK);
       }
     } catch (error) {
       // A random step may well be refused, as for a line that does not exist.
