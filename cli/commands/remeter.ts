@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { type RemeterOptions, type RemeterResult, remeter, withdrawFacts } from "../../collector/billing/remeter.ts";
+import { type RemeterResult, remeter, withdrawFacts } from "../../collector/billing/remeter.ts";
+import type { RemeterOptions } from "../../collector/billing/remeter-ports.ts";
 import { readRemeter } from "../../collector/imports/remeter.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
 import { serialNumber } from "../../collector/imports/values/figures.ts";
