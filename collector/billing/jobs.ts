@@ -1,6 +1,7 @@
 import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import { isRenamedAway } from "../ledger/renames.ts";
 import { isClockInDoubt } from "../readings/clock-jumps.ts";
 import { job } from "../site/job.ts";
 import type { CollectorSettings } from "../site/settings.ts";
@@ -44,6 +45,8 @@ export function automaticClosing(site: Site, log: Log): (nowMs: number, stopping
     const failures: unknown[] = [];
     const keep = (error: unknown) => failures.push(error);
     for (const id of ispsBilled(site)) {
+      // Until the settings have its new id, a renamed ISP would seem to have months that were never closed.
+      if (isRenamedAway(site.ledger, id)) continue;
       const isp = site.isps.get(id);
       for (const due of isp ? periodsDue(site, isp, nowMs) : []) await close(due, nowMs, stopping).catch(keep);
       for (const statement of exportsDue(site, id)) {

@@ -92,7 +92,7 @@ export async function rename(
   return { dryRun, changes: changesBetween(before, lines.flatMap(figuresOf)), notes };
 }
 
-function renameIsp({ ledger, isps }: Site, from: string, to: string): void {
+function renameIsp({ ledger }: Site, from: string, to: string): void {
   if (!hasIspRecords(ledger, from)) {
     throw new Failure(
       {
@@ -111,11 +111,6 @@ function renameIsp({ ledger, isps }: Site, from: string, to: string): void {
       "conflict",
     );
   }
-  // Lines under an id that the settings lack would be billed to nobody.
-  if (!isps.has(to) || isps.has(from)) {
-    const remedy = `Change its id from ${quote(from)} to ${quote(to)} under isps in the settings, and then run this again`;
-    throw new Failure({ cause: "the settings must have the new id, and not the old one", remedy }, "conflict");
-  }
   replaceIspId(ledger, from, to);
   const automaticFrom = readMark(ledger, automaticFromMark(from));
   if (automaticFrom !== undefined) writeMark(ledger, automaticFromMark(to), automaticFrom);
@@ -126,9 +121,16 @@ function renameIsp({ ledger, isps }: Site, from: string, to: string): void {
   );
 }
 
-function notesOn({ settings }: Site, { kind, from, to, device }: RenameRequest): string[] {
-  if (kind === "isp")
-    return [`Reload the collector. Records of closed periods keep ${quote(from)} in their ids, as they were exported.`];
+function notesOn({ settings, isps }: Site, { kind, from, to, device }: RenameRequest): string[] {
+  if (kind === "isp") {
+    const change = isps.has(to)
+      ? "Reload"
+      : `Its lines are billed to nobody until its id is ${quote(to)} under isps in the settings. Then reload`;
+    return [
+      `${change} the collector.`,
+      `Records of closed periods keep ${quote(from)} in their ids, as they were exported.`,
+    ];
+  }
   const isUplink = settings.uplinks.some((uplink) =>
     kind === "device" ? uplink.device === from : uplink.device === device && uplink.port === from,
   );

@@ -94,6 +94,13 @@ export function formerIspIds(ledger: Ledger, isp: string): string[] {
   return ledger.sql<string>("SELECT former FROM former_isp_ids WHERE isp = ?").pluck().all(isp);
 }
 
+/** Whether the ISP has been given another id, and nothing has been entered under this one since. */
+export function isRenamedAway(ledger: Ledger, isp: string): boolean {
+  return (
+    ledger.sql("SELECT 1 FROM former_isp_ids WHERE former = ?").get(isp) !== undefined && !hasIspRecords(ledger, isp)
+  );
+}
+
 /** Whether the ledger holds lines, closed periods or adjustments of this ISP. */
 export function hasIspRecords(ledger: Ledger, isp: string): boolean {
   return ["lines", "statements", "advances", "adjustments"].some((table) =>

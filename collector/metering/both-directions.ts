@@ -10,27 +10,30 @@ export interface Side {
   sample: Sample | null;
 }
 
-/** Acknowledgements alone make the other direction carry far more than one part in a thousand. */
-const MAX_ONE_WAY_RATIO = 1000n;
+/** Acknowledgements alone make the other direction carry more than one part in two hundred. */
+const MAX_ONE_WAY_RATIO = 200n;
 
 /**
- * Whether the port was out of service for the whole time since it was last seen. A port that is not up at two polls may
- * have been up between them, and then its upstream counter moves. Downstream proves nothing, because devices count what
- * they send into a dead line.
+ * What a port that is not up at two polls in a row did between them. It may have been up, and then its upstream counter
+ * advances. Downstream proves nothing, because devices count what they send into a dead line. `unseen` is a gap after
+ * which upstream shows nothing: the reading is no proof of traffic, but the gap may have held some.
  */
-export function stayedDown(
+export function serviceBetween(
   seen: LastSeen | null,
   reading: Omit<Reading, "port">,
   up: Side,
   known: Circumstances,
-): boolean {
-  if (!seen || !isNotUp(seen.status) || !isNotUp(reading.status)) return false;
-  const before = up.counter && lastShown(up.counter);
+): "in-service" | "out-of-service" | "unseen" {
+  if (!seen || !isNotUp(seen.status) || !isNotUp(reading.status)) return "in-service";
+  if (known.facts.clearsOnRead && up.sample?.value) return "in-service";
+  const afterGap = isGap(seen, reading.timeMs);
+  const shown = up.counter && lastShown(up.counter);
+  const before = shown?.value === 0n && afterGap ? up.counter?.good : shown;
   if (before && up.sample && before.value > 0n) {
     const { kind } = stepBetween(before, up.sample, known);
-    if (kind !== "none") return kind === "still";
+    if (kind !== "none") return kind === "still" ? "out-of-service" : "in-service";
   }
-  return !isGap(seen, reading.timeMs);
+  return afterGap ? "unseen" : "out-of-service";
 }
 
 /** Whether both counters fell at once because they were cleared, as many DSLAMs do when a line retrains. */

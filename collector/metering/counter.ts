@@ -182,7 +182,13 @@ function takeBack({ good, held: waiting, rise, fall }: Counter, sample: Sample):
   const counted = { ...rise, bytes: sample.value - rise.base, toMs: sample.timeMs };
   const doubt = takenBack(good, sample, rise.bytes - counted.bytes);
   return {
-    counter: { good: sample, held: null, rise: counted, fall },
+    // A counter that is back where the rise began has stood still since then.
+    counter: {
+      good: counted.bytes === 0n ? { ...sample, sinceMs: rise.fromMs } : sample,
+      held: null,
+      rise: counted,
+      fall,
+    },
     counted,
     takenBack: rise,
     coveredSinceMs: coveredSince({ kind: "rise", bytes: counted.bytes }, good, sample),

@@ -3,7 +3,7 @@ import type { Reading } from "../../agent/protocol.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import { dayNumberAt, midnightOf } from "../rules/calendar.ts";
 import type { Direction } from "../rules/facts.ts";
-import { changedSides, clearedTogether, isRepeat, mostOnReturn, type Side, stayedDown } from "./both-directions.ts";
+import { changedSides, clearedTogether, isRepeat, mostOnReturn, type Side, serviceBetween } from "./both-directions.ts";
 import {
   type Counter,
   firstReading,
@@ -129,10 +129,11 @@ function meterCounters(port: PortMeter, reading: PortReading, conditions: Condit
     output.doubt(port, null, CHANGED_SIDES, timeMs, timeMs);
   }
 
-  const notUp = stayedDown(seen, reading, up, known) && !(facts.clearsOnRead && up.sample?.value);
+  const service = serviceBetween(seen, reading, up, known);
+  const notUp = service !== "in-service";
   known.cleared = clearedTogether(seen, reading, down, up, known);
   known.notUp = notUp;
-  if (seen && notUp) {
+  if (seen && service === "out-of-service") {
     port.notUpMs += timeMs - seen.timeMs;
     for (const { sample } of [down, up]) if (sample) sample.notUpMs = port.notUpMs;
     // A port that is out of service is known to carry nothing, so that time is metered whatever its counters show.

@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { automaticClosing } from "../../../collector/billing/jobs.ts";
 import { findPort } from "../../../collector/ledger/ports.ts";
+import { statementsOf } from "../../../collector/ledger/statements.ts";
+import { createLog } from "../../../common/log.ts";
 import {
   between,
   billed,
@@ -86,7 +89,7 @@ describe("a port", () => {
       "Swapped",
     );
     await linemeter(site.folder, "close", "--period", "2026-03");
-    expect((await rename(site, "port", "port 2", "port 3", "--device", "d")).stderr).toMatch(
+    expect((await rename(site, "port", "d/port 2", "d/port 3")).stderr).toMatch(
       /\+\$[\d,.]+ of overage, as a correction/,
     );
     expectExact(site);
@@ -134,10 +137,12 @@ test("an ISP keeps its closed records, its waivers and the corrections that were
   expect(april).toMatch(/waiver\/2026-04\/acme.*correction\/2026-04\/2026-03\/acme\/capacity/s);
 
   expect((await rename(site, "isp", "acme", "acme-net")).stderr).toMatch(
-    /Change its id from "acme" to "acme-net" under isps/,
+    /billed to nobody until its id is "acme-net" under isps/,
   );
+  await automaticClosing(site, createLog("silent"))(Date.now());
+  expect(statementsOf(site.ledger, "acme")).toEqual([]);
   named("acme-net");
-  expect((await rename(site, "isp", "acme", "acme-net")).code).toBe(0);
+  expect((await rename(site, "isp", "acme", "acme-net")).stderr).toMatch(/has nothing of an ISP "acme"/);
   expect(await bill(site, "2026-03", "--isp", "acme-net")).toBe(march);
   expect(await bill(site, "2026-04")).toBe(
     april.replaceAll(",acme,", ",acme-net,").replaceAll(/(?<!correction\/)2026-04\/acme\//g, "2026-04/acme-net/"),

@@ -147,6 +147,18 @@ test.each([
     [90_000, 4000],
   ],
   [
+    "a false value after a gap, on a port that is still down, is not counted",
+    [
+      [100, 10],
+      [0, 0, DOWN],
+      [90_000, 0, { ...DOWN, poll: 200 }],
+      [0, 0, { ...DOWN, poll: 400 }],
+      [105, 11, { poll: 401 }],
+    ],
+    {},
+    [5, 1],
+  ],
+  [
     "a one-way jump on return is refused",
     [
       [100, 10],
