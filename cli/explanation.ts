@@ -1,7 +1,10 @@
 // Formats the explanation of a line's records as text that can be sent to an ISP.
+
 import type { Explanation } from "../collector/billing/explain/explain.ts";
 import { describeAmount } from "../collector/billing/exports/wording.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
+import { describeCircuit } from "../collector/rules/circuits.ts";
+import { hasPort } from "../collector/rules/facts.ts";
 import { counted } from "../collector/rules/wording.ts";
 import { formatSpeed, groupDigits } from "../common/units.ts";
 import { type Column, printable, tablePieces } from "./output.ts";
@@ -32,8 +35,8 @@ function heading(explanation: Explanation): string[] {
 function service(explanation: Explanation): string[] {
   if (explanation.service.length === 0) return ["The line is not in service in this period."];
   return explanation.service.map(
-    ({ first, last, device, port, down_bps, up_bps }) =>
-      `${first} through ${last}: ${device} port ${port}, ${formatSpeed(down_bps)} down and ${formatSpeed(up_bps)} up`,
+    ({ first, last, device, port, down_bps, up_bps, circuit }) =>
+      `${first} through ${last}: ${hasPort({ device }) ? `${device} port ${port}` : "not polled"}, ${formatSpeed(down_bps)} down and ${formatSpeed(up_bps)} up${circuit ? `; ${describeCircuit(circuit)}` : ""}`,
   );
 }
 

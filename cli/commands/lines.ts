@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { CIRCUIT_COLUMNS } from "../../collector/imports/circuit.ts";
 import { readLine } from "../../collector/imports/kinds/lines.ts";
 import { readLineChange, type TypedLineChange } from "../../collector/imports/line-change.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
@@ -33,7 +34,22 @@ const COLUMNS: Column<ListedSpan>[] = [
     right: true,
   },
   { name: "moved", value: (span) => span.moved === 1 },
+  ...CIRCUIT_COLUMNS.map(
+    (name): Column<ListedSpan> => ({
+      name,
+      value: ({ circuit }) => (circuit === null ? null : JSON.parse(circuit)[name]),
+    }),
+  ),
 ];
+
+function withCircuitOptions(command: Command): Command {
+  return command
+    .option("--term <term>", "a circuit's term, such as 36-month")
+    .option("--miles <miles>", "a circuit's airline miles")
+    .option("--ends <coordinates>", "in place of miles, the V and H of its ends, as '4000 1300 / 4030 1340'")
+    .option("--terminations <count>", "a circuit's terminations, if not 2")
+    .option("--package <count>", "the number of such circuits in the order, if not 1");
+}
 
 function editLine(site: Site, options: EditOptions, change: () => Saved<Line>): Promise<void> {
   return edit(site, options, change, (saved) => saySaved(site, "Line", saved));
@@ -54,12 +70,13 @@ export function define(command: Command): void {
       }),
     );
 
-  editingCommand(command.command("add"))
+  withCircuitOptions(editingCommand(command.command("add")))
     .description("add one line")
     .argument("<line>", "its id")
     .requiredOption("--isp <id>", "who buys it")
-    .requiredOption("--device <id>", "the device that it is on")
-    .requiredOption("--port <name>", "its port, as `linemeter discover` names it")
+    .option("--service <name>", "makes it a circuit, such as ds1")
+    .option("--device <id>", "the device that it is on; only a circuit may have none")
+    .option("--port <name>", "its port, as `linemeter discover` names it")
     .requiredOption("--down <speed>", "the ordered speed, such as 10Mbps")
     .requiredOption("--up <speed>", "the ordered speed, such as 768kbps")
     .requiredOption("--start <date>", "its first day in service")
@@ -72,7 +89,7 @@ export function define(command: Command): void {
       }),
     );
 
-  editingCommand(command.command("change"))
+  withCircuitOptions(editingCommand(command.command("change")))
     .description("change a line's speed, port or monthly charge from a day on")
     .argument("<line>")
     .requiredOption("--from <date>", "the first day with the new values")

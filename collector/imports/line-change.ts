@@ -1,5 +1,6 @@
 import type { LineChange } from "../inventory/line-changes.ts";
 import type { Site } from "../site/site.ts";
+import { readCircuitValues } from "./circuit.ts";
 import { readFields } from "./typed.ts";
 import { day } from "./values/dates.ts";
 import { price, speed } from "./values/figures.ts";
@@ -12,6 +13,11 @@ export interface TypedLineChange extends Pick<LineChange, "moved" | "resume"> {
   port?: string;
   down?: string;
   up?: string;
+  term?: string;
+  miles?: string;
+  ends?: string;
+  terminations?: string;
+  package?: string;
   /** Null, an empty text or `none` returns the line to the tariff's rate. */
   monthly_charge?: string | null;
 }
@@ -29,6 +35,7 @@ export function readLineChange(site: Site, typed: TypedLineChange): LineChange {
       monthlyCharge: typed.monthly_charge === undefined ? undefined : row.may("monthly_charge", price),
     }).filter(([, value]) => value !== undefined);
     const from = row.need("from", day);
-    return from ? { from, values: Object.fromEntries(values), moved: typed.moved, resume: typed.resume } : undefined;
+    const [circuit, { moved, resume }] = [readCircuitValues(row), typed];
+    return from ? { from, values: Object.fromEntries(values), circuit, moved, resume } : undefined;
   });
 }

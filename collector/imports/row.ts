@@ -44,6 +44,14 @@ export class Row {
     return this.#read(column, parser, true);
   }
 
+  /** Whether an optional cell holds a value, valid or not. */
+  has(column: string): boolean {
+    const known = this.problems.length;
+    const value = this.#read(column, String, true);
+    this.problems.length = known;
+    return value !== null;
+  }
+
   /** Call after reading every cell. Returns `values` if all cells were valid, and otherwise undefined. */
   complete<Values extends object>(values: Values): Complete<Values> | undefined {
     return this.problems.length === 0 ? (values as Complete<Values>) : undefined;

@@ -8,7 +8,7 @@ function under(parent: string, fields: [string, string][]): [string, string][] {
 }
 
 function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
-  if (value === null || value === undefined) return [];
+  if (value === null || value === undefined || value === "") return [];
   if (Array.isArray(value)) {
     // Each of a line's spans is a row. The first has no number, so that adding a second does not show it as changed.
     const prefix = (at: number) => (name !== "spans" ? `${name} ${at + 1}` : at === 0 ? "" : `row ${at + 1}`);

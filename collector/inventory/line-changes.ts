@@ -2,7 +2,7 @@
 import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { addDays, type Day } from "../rules/calendar.ts";
-import type { Line, LineSpan } from "../rules/facts.ts";
+import type { Circuit, Line, LineSpan } from "../rules/facts.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
 import type { Site } from "../site/site.ts";
 import type { Saved } from "./entry-store.ts";
@@ -12,6 +12,8 @@ export interface LineChange {
   from: Day;
   /** These apply on `from` and on every later day. A value that is left out stays as it is on each day. */
   values: Partial<Pick<LineSpan, "device" | "port" | "downBps" | "upBps" | "monthlyCharge">>;
+  /** Like `values`, for a line that is a circuit. */
+  circuit?: Partial<Circuit>;
   /** The line moves within the building on `from`. */
   moved?: boolean;
   /** Put the line in service from `from`, if it is not in service on that day. */
@@ -19,8 +21,9 @@ export interface LineChange {
 }
 
 export function changeLine(site: Site, id: string, change: LineChange, author: Author, reason?: string): Saved<Line> {
-  const { from, values, moved, resume } = change;
-  if (Object.keys(values).length === 0 && moved === undefined && !resume) {
+  const { from, values, circuit = {}, moved, resume } = change;
+  const changesCircuit = Object.keys(circuit).length > 0;
+  if (Object.keys(values).length === 0 && !changesCircuit && moved === undefined && !resume) {
     throw new Failure({ cause: "nothing is to change", remedy: "Give a new speed, device, port or monthly charge" });
   }
   return site.ledger.write(() => {
@@ -30,7 +33,15 @@ export function changeLine(site: Site, id: string, change: LineChange, author: A
       .map((span) => (span.end !== null && span.end < from ? span : { ...span, end: addDays(from, -1) }));
     const later = line.spans.filter((span) => span.start > from);
     const first = spanStartingOn(line, change, later[0]);
-    const changed = [{ ...first, moved: moved ?? first.moved }, ...later].map((span) => ({ ...span, ...values }));
+    if (changesCircuit && !first.circuit) {
+      const remedy = "Leave out the term, mileage, terminations and package, or import the line with a service";
+      throw new Failure({ cause: `line ${quote(id)} is not a circuit on ${from}`, remedy });
+    }
+    const changed = [{ ...first, moved: moved ?? first.moved }, ...later].map((span) => ({
+      ...span,
+      ...values,
+      ...(span.circuit && { circuit: { ...span.circuit, ...circuit } }),
+    }));
     return saveLine(site, { ...line, spans: appendSpans(earlier, changed) }, author, reason);
   });
 }
@@ -65,6 +76,7 @@ function continues(previous: LineSpan, span: LineSpan): boolean {
     !span.moved &&
     previous.end === addDays(span.start, -1) &&
     (["device", "port", "downBps", "upBps"] as const).every((key) => previous[key] === span[key]) &&
+    JSON.stringify(previous.circuit) === JSON.stringify(span.circuit) &&
     previous.monthlyCharge?.toString() === span.monthlyCharge?.toString()
   );
 }

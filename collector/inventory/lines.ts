@@ -5,13 +5,13 @@ import { findLine, overlappingAssignments, type PortAssignment } from "../ledger
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import { changingSpans } from "../readings/span-changes.ts";
 import type { Day } from "../rules/calendar.ts";
-import type { Line, LineSpan } from "../rules/facts.ts";
+import { type Circuit, type Line, type LineSpan, NO_PORT } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
 import { type EntryStore, type Saved, save } from "./entry-store.ts";
 import { ownRateProblems } from "./own-rates.ts";
 import { lineProblems } from "./tariff-checks.ts";
 
-type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean];
+type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean, Circuit | null];
 
 /** `problems` does not check for port clashes, because an import must check those across all of its lines. */
 export const lineStore: EntryStore<Line> = {
@@ -33,12 +33,13 @@ export const lineStore: EntryStore<Line> = {
   },
 };
 
-function packSpan({ device, port, downBps, upBps, start, end, monthlyCharge, moved }: LineSpan): PackedSpan {
-  return [device, port, downBps, upBps, start, end, monthlyCharge?.toString() ?? null, moved];
+function packSpan({ device, port, downBps, upBps, start, end, monthlyCharge, moved, circuit }: LineSpan): PackedSpan {
+  return [device, port, downBps, upBps, start, end, monthlyCharge?.toString() ?? null, moved, circuit ?? null];
 }
 
-function unpackSpan([device, port, downBps, upBps, start, end, charge, moved]: PackedSpan): LineSpan {
-  return { device, port, downBps, upBps, start, end, monthlyCharge: charge === null ? null : new Exact(charge), moved };
+function unpackSpan([device, port, downBps, upBps, start, end, charge, moved, circuit]: PackedSpan): LineSpan {
+  const monthlyCharge = charge === null ? null : new Exact(charge);
+  return { device, port, downBps, upBps, start, end, monthlyCharge, moved, ...(circuit && { circuit }) };
 }
 
 export function otherIsp({ id, isp }: Line, other: string): Problem {
@@ -49,7 +50,11 @@ export function otherIsp({ id, isp }: Line, other: string): Problem {
 }
 
 /** `previous` is the line's span that starts before this one. */
-export function spanProblems(line: string, { start, end }: LineSpan, previous?: LineSpan): Problem[] {
+export function spanProblems(line: string, { device, port, start, end }: LineSpan, previous?: LineSpan): Problem[] {
+  if ((device === NO_PORT) !== (port === NO_PORT)) {
+    const remedy = "Give both, or neither for a circuit that is not polled";
+    return [{ cause: `line ${quote(line)} has only one of a device and a port from ${start}`, remedy }];
+  }
   if (end !== null && end < start) {
     return [{ cause: `line ${quote(line)} ends on ${end}, before its start on ${start}`, remedy: "Correct the dates" }];
   }

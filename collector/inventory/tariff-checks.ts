@@ -1,8 +1,10 @@
 // Checks lines and orders against the tariff when they are entered, so that errors do not wait until billing.
+
 import { type Problem, quote } from "../../common/failure.ts";
 import type { Terms } from "../rules/agreement.ts";
 import { tariffName } from "../rules/agreement.ts";
 import { addDays, type Day } from "../rules/calendar.ts";
+import { circuitInstallation } from "../rules/circuits.ts";
 import type { Line, LineSpan, Order } from "../rules/facts.ts";
 import { addPeriods, periodNameOn } from "../rules/periods.ts";
 import { findMonthlyCharge, missingRate } from "../rules/rates.ts";
@@ -25,12 +27,18 @@ function booksOver(terms: Terms, { start, end }: LineSpan): Rulebook[] {
   return [rulebookOn(terms, start), ...later];
 }
 
+/** A circuit with its own monthly charge still takes its installation charge from the tariff's tables. */
+function installationProblems(book: Rulebook, line: Line, { circuit }: LineSpan): Problem[] {
+  const found = circuit && book.tariff.circuits && circuitInstallation(book, circuit);
+  return found && "cause" in found ? [{ ...found, cause: `line ${quote(line.id)}: ${found.cause}` }] : [];
+}
+
 /** The caller adds the place. */
 export function lineProblems(site: Site, line: Line): Problem[] {
   const terms = site.isps.get(line.isp)?.terms;
   if (!terms) return unknownIsp(line);
   return line.spans.flatMap((span) => {
-    if (span.monthlyCharge !== null) return [];
+    if (span.monthlyCharge !== null) return installationProblems(rulebookOn(terms, span.start), line, span);
     const lacking = booksOver(terms, span).find((book) => !findMonthlyCharge(book, line, span));
     return lacking ? [missingRate(lacking, line, span)] : [];
   });

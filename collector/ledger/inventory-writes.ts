@@ -7,8 +7,9 @@ export function putLine(ledger: Ledger, { id, isp, spans }: Line): void {
   const known = ledger.sql("INSERT OR IGNORE INTO lines VALUES (?, ?)").run(id, isp).changes === 0;
   if (known) ledger.sql("DELETE FROM line_spans WHERE line = ?").run(id);
   const insert = ledger.sql("INSERT INTO line_spans VALUES (?,?,?,?,?,?,?,?,?)");
-  for (const { start, end, device, port, downBps, upBps, monthlyCharge, moved } of spans) {
+  for (const { start, end, device, port, downBps, upBps, monthlyCharge, moved, circuit } of spans) {
     insert.run(id, start, end, device, port, downBps, upBps, monthlyCharge?.toString() ?? null, Number(moved));
+    if (circuit) ledger.sql("INSERT INTO span_circuits VALUES (?,?,?)").run(id, start, JSON.stringify(circuit));
   }
 }
 

@@ -1,20 +1,31 @@
 // Reads lines, with their orders and outage reports, and manual adjustments.
 import { Exact } from "../../common/units.ts";
-import type { Line, LineFacts, LineSpan, ManualAdjustment, Order, OutageReport } from "../rules/facts.ts";
+import {
+  hasPort,
+  type Line,
+  type LineFacts,
+  type LineSpan,
+  type ManualAdjustment,
+  type Order,
+  type OutageReport,
+} from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { restrictedTimes } from "./measures.ts";
 
 const PAGE = 1000;
 
-type SpanRow = Omit<LineSpan, "monthlyCharge" | "moved"> & {
+type SpanRow = Omit<LineSpan, "monthlyCharge" | "moved" | "circuit"> & {
   id: string;
   isp: string;
   charge: string | null;
   moved: number;
+  circuit: string | null;
 };
 
+/** The JSON of the circuit on the span `s`, or null. */
+export const CIRCUIT_COLUMN = `(SELECT circuit FROM span_circuits c WHERE c.line = s.line AND c.first_day = s.first_day) AS circuit`;
 const SPAN_COLUMNS = `l.id, l.isp, s.device, s.port, s.down_bps AS downBps, s.up_bps AS upBps, s.first_day AS start,
-  s.last_day AS end, s.monthly_charge AS charge, s.moved`;
+  s.last_day AS end, s.monthly_charge AS charge, s.moved, ${CIRCUIT_COLUMN}`;
 const ORDERS = `SELECT id, line, direction, bytes, from_period AS "from", through_period AS through FROM orders`;
 const OUTAGES = `SELECT id, line, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
   notified_ms AS notifiedMs, cause FROM outages`;
@@ -22,9 +33,10 @@ const OUTAGES = `SELECT id, line, began_ms AS beganMs, reported_ms AS reportedMs
 /** Groups span rows into lines. The rows must be ordered by line, then by date. */
 function toLines(rows: SpanRow[]): Line[] {
   const lines: Line[] = [];
-  for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved } of rows) {
+  for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved, circuit } of rows) {
     const monthlyCharge = charge === null ? null : new Exact(charge);
-    const span = { device, port, downBps, upBps, start, end, monthlyCharge, moved: moved === 1 };
+    const span: LineSpan = { device, port, downBps, upBps, start, end, monthlyCharge, moved: moved === 1 };
+    if (circuit !== null) span.circuit = JSON.parse(circuit);
     const last = lines.at(-1);
     if (last?.id === id) last.spans.push(span);
     else lines.push({ id, isp, spans: [span] });
@@ -111,6 +123,7 @@ export type PortAssignment = { line: string } & Pick<LineSpan, "start" | "end">;
 
 /** The lines assigned to a span's port on any day of the span. */
 export function overlappingAssignments(ledger: Ledger, { device, port, start, end }: LineSpan): PortAssignment[] {
+  if (!hasPort({ device })) return [];
   return ledger
     .sql<PortAssignment>(
       `SELECT line, first_day AS start, last_day AS end FROM line_spans

@@ -1,6 +1,6 @@
 // The days on which a line was assigned to each of its ports.
 import { addDays, type Day } from "../rules/calendar.ts";
-import type { Line, LineSpan } from "../rules/facts.ts";
+import { hasPort, type Line, type LineSpan } from "../rules/facts.ts";
 import type { PortName } from "./ports.ts";
 
 export interface Days {
@@ -24,6 +24,7 @@ export function spansWithin(line: Line, { first, last }: Days): (Days & { span: 
 export function portsHeld(line: Line, days: Days): (PortName & Days)[] {
   const joined: (PortName & Days)[] = [];
   for (const { span, first, last } of spansWithin(line, days)) {
+    if (!hasPort(span)) continue;
     const before = joined.at(-1);
     if (before?.device === span.device && before.port === span.port && addDays(before.last, 1) === first)
       before.last = last;

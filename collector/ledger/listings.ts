@@ -1,7 +1,9 @@
 // Listings for commands and exports. Each streams from an open statement, so the caller must not write on this
 // connection while iterating.
+
 import type { Day } from "../rules/calendar.ts";
 import type { Direction, OutageReport, PeriodName } from "../rules/facts.ts";
+import { CIRCUIT_COLUMN } from "./inventory.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface Owners {
@@ -25,13 +27,15 @@ export interface ListedSpan extends Required<Owners> {
   end: Day | null;
   monthlyCharge: string | null;
   moved: 0 | 1;
+  /** JSON. */
+  circuit: string | null;
 }
 
 export function listSpans(ledger: Ledger, filter: Owners & { device?: string; on?: Day }): Iterable<ListedSpan> {
   return select(
     ledger,
     `SELECT line, isp, device, port, down_bps AS downBps, up_bps AS upBps, first_day AS start, last_day AS end,
-       monthly_charge AS monthlyCharge, moved FROM line_spans JOIN lines ON id = line`,
+       monthly_charge AS monthlyCharge, moved, ${CIRCUIT_COLUMN} FROM line_spans s JOIN lines ON id = line`,
     [
       ["isp = ?", filter.isp],
       ["line = ?", filter.line],

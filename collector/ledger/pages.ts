@@ -100,7 +100,7 @@ export function knownDevices(ledger: Ledger): string[] {
   return ledger
     .sql<string>(
       `WITH RECURSIVE sold (name) AS (
-         SELECT min(device) FROM line_spans
+         SELECT min(device) FROM line_spans WHERE device > ''
          UNION ALL SELECT (SELECT min(device) FROM line_spans WHERE device > name) FROM sold WHERE name IS NOT NULL
        )
        SELECT name FROM sold WHERE name IS NOT NULL UNION SELECT name FROM devices ORDER BY name`,

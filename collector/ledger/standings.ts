@@ -93,14 +93,14 @@ export function summaryAsOfMs(ledger: Ledger): number | undefined {
   return mark === undefined ? undefined : Number(mark);
 }
 
-/** The devices that lines are sold on. */
+/** The devices that lines are sold on, and `NO_PORT` if any circuit has none. */
 export function soldDevices(ledger: Ledger): string[] {
   return ledger.sql<string>("SELECT DISTINCT device FROM line_spans ORDER BY device").pluck().all();
 }
 
 export function devicesOfIsp(ledger: Ledger, isp: string): string[] {
   const query =
-    "SELECT DISTINCT device FROM lines l CROSS JOIN line_spans ON line = l.id WHERE isp = ? ORDER BY device";
+    "SELECT DISTINCT device FROM lines l CROSS JOIN line_spans ON line = l.id WHERE isp = ? AND device > '' ORDER BY device";
   return ledger.sql<string>(query).pluck().all(isp);
 }
 

@@ -1,7 +1,10 @@
 // What a line costs: its monthly charge, installation, moves and the minimum period.
+
 import type { Decimal } from "decimal.js";
+import { Failure, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import { countDays, type Day } from "./calendar.ts";
+import { circuitInstallation } from "./circuits.ts";
 import type { Line } from "./facts.ts";
 import { NO_TERM, plainDollars } from "./figures.ts";
 import { addMonths, addPeriods, periodNameOn } from "./periods.ts";
@@ -91,7 +94,15 @@ export function lineRecord(
   return wholeMonth(book, line, monthlyCharge(book, line, span), why);
 }
 
-function installationCharge({ tariff, agreement, interpretation }: Rulebook): { charge: Decimal; clause: string } {
+function installationCharge(periodBook: Rulebook, line: Line): { charge: Decimal; clause: string; working?: string } {
+  const book = pricingBook(periodBook, line);
+  const { tariff, agreement, interpretation } = book;
+  const circuit = line.spans[0]?.circuit;
+  if (circuit && tariff.circuits) {
+    const found = circuitInstallation(book, circuit);
+    if ("cause" in found) throw new Failure({ ...found, cause: `line ${quote(line.id)}: ${found.cause}` });
+    return { charge: found.amount, clause: found.clause, working: found.working };
+  }
   if (agreement.installation !== undefined) {
     return { charge: new Exact(agreement.installation), clause: individualClause(tariff) };
   }
@@ -103,7 +114,7 @@ function installationCharge({ tariff, agreement, interpretation }: Rulebook): { 
 function installationRecord(book: Rulebook, line: Line): BillingRecord | null {
   const firstDay = line.spans[0]?.start;
   if (firstDay === undefined || !periodContains(book.period, firstDay)) return null;
-  const { charge, clause } = installationCharge(pricingBook(book, line));
+  const { charge, clause, working } = installationCharge(book, line);
   if (charge.isZero()) return null;
   return makeRecord(book, "installation", line.id, null, {
     quantity: "1",
@@ -111,7 +122,7 @@ function installationRecord(book: Rulebook, line: Line): BillingRecord | null {
     rate: plainDollars(charge),
     amount: toCents(charge),
     clause,
-    note: `Service began on ${firstDay}: ${dollars(charge)}.`,
+    note: `Service began on ${firstDay}: ${working ?? dollars(charge)}.`,
   });
 }
 
@@ -121,7 +132,7 @@ function moveRecord(book: Rulebook, line: Line): BillingRecord | null {
     .filter((span) => span.moved && periodContains(book.period, span.start))
     .map((span) => span.start);
   if (!moves || days.length === 0) return null;
-  const { charge } = installationCharge(pricingBook(book, line));
+  const { charge } = installationCharge(book, line);
   const rate = charge.times(moves.share).dividedBy(100);
   if (rate.isZero()) return null;
   return makeRecord(book, "move", line.id, null, {

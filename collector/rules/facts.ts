@@ -8,6 +8,27 @@ export type Direction = (typeof DIRECTIONS)[number];
 /** A billing period's name, as `2026-03`. Names compare correctly as text. */
 export type PeriodName = string;
 
+/** What a dedicated circuit's price depends on. */
+export interface Circuit {
+  /** A name under `circuits` in the tariff. */
+  service: string;
+  term: string;
+  /** Whole airline miles between the end offices. 0 within one office. */
+  miles: number;
+  /** The V and H coordinates that gave `miles`, as `4000 1300 / 4030 1340`. */
+  ends: string | null;
+  terminations: number;
+  /** The number of such circuits in the order. */
+  package: number;
+}
+
+/** The `device` and `port` of a circuit that is billed but never polled. */
+export const NO_PORT = "";
+
+export function hasPort({ device }: { device: string }): boolean {
+  return device !== NO_PORT;
+}
+
 /** A range of days in which a line kept one port and one speed: one row of a lines file. */
 export interface LineSpan {
   device: string;
@@ -21,6 +42,8 @@ export interface LineSpan {
   monthlyCharge: Decimal | null;
   /** The span begins with a move within the building. */
   moved: boolean;
+  /** Present if the line is priced by the tariff's circuit tables, and not by its speed. */
+  circuit?: Circuit;
 }
 
 export interface Line {

@@ -1,6 +1,7 @@
 // Schemas for the values in tariffs and agreements. Each yields text or a small number, so that terms can be stored as
 // JSON.
 import type { Decimal } from "decimal.js";
+import { z } from "zod";
 import { refuse } from "../../common/failure.ts";
 import { Exact, parseMoney } from "../../common/units.ts";
 import { parsed, size } from "../../config/fields.ts";
@@ -28,13 +29,18 @@ export const days = parsed((text) => {
   return refuse(text, "is not a number of days", "Write a number such as 0.2 or 30");
 });
 
+/** The name of a service or an element in a tariff. */
+export const itemName = z.string().regex(/^[a-z0-9][a-z0-9.-]{0,59}$/, "use lower-case letters, digits and hyphens");
+
 export const NO_TERM = "month-to-month";
 
-export const term = parsed((text) => {
+export function parseTerm(text: string): string {
   const words = text.trim().toLowerCase().replace(/\s+/g, "-");
   if (words === NO_TERM || /^[1-9]\d?-(year|month)s?$/.test(words)) return words.replace(/s$/, "");
   return refuse(text, "is not a term", "Write month-to-month, or a length such as 1-year, 3-year or 18-month");
-});
+}
+
+export const term = parsed(parseTerm);
 
 export function monthsOf(name: string): number {
   return name === NO_TERM ? 1 : Number.parseInt(name, 10) * (name.endsWith("year") ? 12 : 1);

@@ -1,8 +1,10 @@
 // Looks up a line's monthly charge.
+
 import type { Decimal } from "decimal.js";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { groupDigits } from "../../common/units.ts";
 import { tariffName } from "./agreement.ts";
+import { circuitMonthly } from "./circuits.ts";
 import type { Line, LineSpan } from "./facts.ts";
 import { individualClause, needsOwnRates, type Rulebook, rulebookOf } from "./rulebook.ts";
 import { speedText } from "./wording.ts";
@@ -45,19 +47,26 @@ export function findMonthlyCharge(periodBook: Rulebook, line: Line, span: LineSp
   if (span.monthlyCharge !== null) {
     return { monthly: span.monthlyCharge, clause: individualClause(book.tariff), source: "the line's own rate" };
   }
+  if (span.circuit) {
+    const charge = circuitMonthly(book, span.circuit);
+    return "cause" in charge ? undefined : { monthly: charge.amount, clause: charge.clause, source: charge.working };
+  }
   const speedBps = ratedSpeed(book, span);
   return book.rates.find((rate) => speedBps <= rate.upToBps);
 }
 
 export function missingRate(book: Rulebook, line: Line, span: LineSpan): Problem {
   const { commitment: agreement, tariff } = pricingBook(book, line);
+  const noCharge = `line ${quote(line.id)} has no monthly charge from ${span.start}`;
+  const circuit = span.circuit && circuitMonthly({ agreement, tariff }, span.circuit);
+  if (circuit && "cause" in circuit) return { ...circuit, cause: `${noCharge}: ${circuit.cause}` };
   let reason = `has no ${agreement.term} rate for ${speedText(ratedSpeed(book, span))}`;
   if (!tariff.rates) reason = "lists no rates";
   else if (needsOwnRates({ agreement, tariff }))
     reason = `has no rates for a commitment of ${groupDigits(agreement.volume)} lines`;
   return {
-    cause: `line ${quote(line.id)} has no monthly charge from ${span.start}: ${tariffName(agreement)} ${reason}`,
-    remedy: `Give the line a monthly_charge, or give ISP ${quote(book.isp)} its own rates in the settings`,
+    cause: `${noCharge}: ${tariffName(agreement)} ${reason}`,
+    remedy: `Give the line ${tariff.circuits ? "a service or " : ""}a monthly_charge, or give ISP ${quote(book.isp)} its own rates in the settings`,
   };
 }
 

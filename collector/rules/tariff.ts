@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { day, duration, flag, problem, speed, text, whole } from "../../config/fields.ts";
 import { CAUSES } from "./facts.ts";
-import { bytes, days, percent, price, term } from "./figures.ts";
+import { bytes, days, itemName, percent, price, term } from "./figures.ts";
 import { interpretationSchema } from "./interpretation.ts";
 
 /** All supported tariffs count a month as 30 days, both for credits and for prorating. */
@@ -64,6 +64,21 @@ const volumeTier = z
     if (through < from) context.addIssue(problem("this is below from", "Give the tier's highest count", ["through"]));
   });
 
+/** A service's prices, for orders of `package` circuits. */
+const circuitPrices = z.strictObject({
+  package: whole(1, 1000).default(1),
+  termination: priceByTerm,
+  mileage_termination: priceByTerm.default({}),
+  mile: priceByTerm.default({}),
+  installation: price.default("0.00"),
+});
+
+const circuitService = z.strictObject({
+  clause,
+  description: text,
+  prices: z.array(circuitPrices).min(1).superRefine(ascendingBy("package")),
+});
+
 const sections = z.strictObject({
   charging: z.strictObject({ clause, by: z.enum(["count-day", "bill-date", "days-in-service"]) }),
   advance: z.strictObject({ clause }).optional(),
@@ -77,6 +92,7 @@ const sections = z.strictObject({
         .superRefine(ascendingBy("up_to")),
     })
     .optional(),
+  circuits: z.record(itemName, circuitService).optional(),
   volumes: z
     .strictObject({
       clause,

@@ -6,7 +6,7 @@ import { eachLine } from "../ledger/inventory.ts";
 import { spansWithin } from "../ledger/line-days.ts";
 import { lineUsage } from "../ledger/usage.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
-import type { Direction, Line, LineFacts, LineSpan } from "../rules/facts.ts";
+import { type Direction, hasPort, type Line, type LineFacts, type LineSpan } from "../rules/facts.ts";
 import { LEVELS, type Level, levelOf, percentOfLimit, type UseAndLimit } from "../rules/levels.ts";
 import { blocksOver, type Capacity, capacityNeeded, limitOf, overageCost, provedBytes } from "../rules/limits.ts";
 import type { Period } from "../rules/periods.ts";
@@ -71,7 +71,7 @@ export function standingOf(
   const [down, up] = [side("down"), side("up")];
   const level = LEVELS.indexOf(down.level) < LEVELS.indexOf(up.level) ? down.level : up.level;
   const isRunning = pastMs > 0 && comingMs > 0 && coversDay(span, dayAt(nowMs, site.zone));
-  const isUnmetered = () => (isRunning ? !isMetered(span) : pastMs > 0 && usage.meteredMs === 0);
+  const isUnmetered = () => hasPort(span) && (isRunning ? !isMetered(span) : pastMs > 0 && usage.meteredMs === 0);
   return {
     line: line.id,
     isp: isp.id,
@@ -95,9 +95,11 @@ export function* standingsOf(site: Site, isp: Isp, period: Period, nowMs: number
   }
 }
 
+/** Leaves out the days on which a circuit has no port, since nothing is to be metered then. */
 export function timeInService(line: Line, period: Period, zone: string, nowMs: number) {
   const time = { pastMs: 0, comingMs: 0 };
-  for (const { first, last } of spansWithin(line, period)) {
+  for (const { span, first, last } of spansWithin(line, period)) {
+    if (!hasPort(span)) continue;
     const [fromMs, toMs] = [startOfDay(first, zone), startOfDay(addDays(last, 1), zone)];
     time.pastMs += Math.max(0, Math.min(toMs, nowMs) - fromMs);
     time.comingMs += Math.max(0, toMs - Math.max(fromMs, nowMs));

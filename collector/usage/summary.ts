@@ -1,4 +1,5 @@
 // Refreshes the usage summary: a stored row for each line, which the dashboard lists and sorts.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
@@ -17,6 +18,7 @@ import { presentState } from "../metering/state.ts";
 import { dayAt } from "../rules/calendar.ts";
 import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
+import { hasPort } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
@@ -76,7 +78,7 @@ function refresherAt(site: Site, nowMs: number) {
     const standing = standingOf(site, isp, period, facts, nowMs, () => isMeteredAt(meterOf(span), nowMs));
     const { down, up } = standing ?? {};
     // Show no port state once the line has left its port, because another line may have the port now.
-    const isOnPort = spanOn(facts.line, today) === span;
+    const isOnPort = hasPort(span) && spanOn(facts.line, today) === span;
     const seen = isOnPort ? meterOf(span)?.seen : undefined;
     const state = isOnPort ? presentState(seen, nowMs) : null;
     return {

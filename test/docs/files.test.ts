@@ -52,7 +52,9 @@ test.each(blocksIn("json"))("the JSON at $place is well formed", ({ text }) => {
 test.each(pages.filter((page) => blocksIn("csv", [page]).length > 0))(
   "the CSV files in $name import in turn",
   async (page) => {
-    const site = testSite();
+    // A page whose files need another tariff begins with the settings that name it.
+    const [settings] = blocksIn("yaml", [page]).filter(({ kind, text }) => !kind && /^isps:.*tariff:/s.test(text));
+    const site = testSite(settings && parse(settings.text));
     for (const { kind, text, place } of blocksIn("csv", [page])) {
       expect(IMPORT_KINDS, `the fence at ${place} must name its kind`).toContain(kind);
       const { rows } = await importFile(site, kind, site.write(`${place}.csv`, text), {

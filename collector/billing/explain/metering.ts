@@ -7,6 +7,7 @@ import { describeFacts } from "../../metering/counter-facts.ts";
 import { lineDoubts } from "../../readings/doubts.ts";
 import { portAssignments } from "../../readings/port-assignments.ts";
 import { addDays, type Day, startOfDay } from "../../rules/calendar.ts";
+import { hasPort } from "../../rules/facts.ts";
 import { plainDollars } from "../../rules/figures.ts";
 import type { Site } from "../../site/site.ts";
 import type { Subject } from "./subject.ts";
@@ -24,6 +25,7 @@ export function serviceOf({ facts, period }: Subject) {
     down_bps: span.downBps,
     up_bps: span.upBps,
     monthly_charge: span.monthlyCharge && plainDollars(span.monthlyCharge),
+    circuit: span.circuit,
   }));
 }
 
@@ -34,6 +36,7 @@ export function serviceOf({ facts, period }: Subject) {
 export function daysOf({ ledger, zone }: Site, { facts, period }: Subject, nowMs: number) {
   const metered = new Map(lineDailyUsage(ledger, facts.line, period).map((usage) => [usage.day, usage]));
   return spansWithin(facts.line, period).flatMap(({ first, last, span: { device, port } }) => {
+    if (!hasPort({ device })) return [];
     const days: Day[] = [];
     for (let day = first; day <= last && startOfDay(day, zone) < nowMs; day = addDays(day, 1)) days.push(day);
     return days.map((day) => {

@@ -2,9 +2,10 @@ import { lineStore, otherIsp, portClash, spanProblems } from "../../inventory/li
 import { findLine, overlappingAssignments, type PortAssignment } from "../../ledger/inventory.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import { dayNumber } from "../../rules/calendar.ts";
-import type { Line } from "../../rules/facts.ts";
+import { hasPort, type Line, NO_PORT } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
 import type { Site } from "../../site/site.ts";
+import { CIRCUIT_COLUMNS, filledCircuitColumns, readCircuit } from "../circuit.ts";
 import type { Faults } from "../faults.ts";
 import type { Row } from "../row.ts";
 import { day } from "../values/dates.ts";
@@ -19,9 +20,11 @@ const MAX_ROWS_FOR_A_LINE = 10_000;
 /** A line with the one span that the row gives. */
 export function readLine(row: Row): Line | undefined {
   const line = row.complete({ id: row.need("line", name), isp: row.need("isp", isp) });
+  const circuit = readCircuit(row, line?.isp);
+  const isPolled = !row.has("service") || row.has("device") || row.has("port");
   const span = row.complete({
-    device: row.need("device", name),
-    port: row.need("port", port),
+    device: isPolled ? row.need("device", name) : NO_PORT,
+    port: isPolled ? row.need("port", port) : NO_PORT,
     downBps: row.need("down", speed),
     upBps: row.need("up", speed),
     start: row.need("start", day),
@@ -29,14 +32,14 @@ export function readLine(row: Row): Line | undefined {
     monthlyCharge: row.may("monthly_charge", price),
     moved: row.may("moved", flag) ?? false,
   });
-  return line && span && { id: line.id, isp: line.isp, spans: [span] };
+  return line && span && { id: line.id, isp: line.isp, spans: [circuit ? { ...span, circuit } : span] };
 }
 
 export const lines: Kind = {
   columns: {
     kind: "lines",
     required: ["line", "isp", "device", "port", "down", "up", "start"],
-    optional: ["end", "monthly_charge", "moved"],
+    optional: ["end", "monthly_charge", "moved", ...CIRCUIT_COLUMNS],
     aliases: {
       lineid: "line",
       downstream: "down",
@@ -49,6 +52,7 @@ export const lines: Kind = {
   },
   begin(site, author) {
     const [byLine, byPort, changes] = [openStage(), openStage(), trackChanges(site, lineStore, author)];
+    const unread = new Set<string>();
     return {
       take(row, at) {
         const line = readLine(row);
@@ -56,11 +60,19 @@ export const lines: Kind = {
         if (!line || !span) return;
         const { device, port, start, end } = span;
         byLine.add(line.id, dayNumber(start), at, lineStore.pack(line));
+        if (!span.circuit) for (const column of filledCircuitColumns(row)) unread.add(column);
+        if (!hasPort(span)) return;
         byPort.add(device + KEY_BREAK + port, dayNumber(start), at, JSON.stringify({ line: line.id, start, end }));
       },
       *review(faults) {
         yield* reviewPorts(byPort, faults);
-        return yield* reviewLines(site, byLine, changes, faults);
+        const effect = yield* reviewLines(site, byLine, changes, faults);
+        if (unread.size > 0) {
+          effect.notes.push(
+            `Some rows' ${[...unread].join(", ")} were not read, and change no price. They apply only to a line that has a service, under a tariff that prices circuits.`,
+          );
+        }
+        return effect;
       },
       apply: changes.apply,
       close() {

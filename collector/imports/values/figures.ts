@@ -87,6 +87,23 @@ export const price: Parser<Decimal> = (text, context) => {
 };
 price.units = money.units;
 
+/** Parses a number that is not negative and may have decimals, such as a sum of minutes. */
+export const quantity: Parser<Decimal> = (text, context) => {
+  const plain = expandScientific(normalizeSeparators(text, context), 0);
+  if (!/^(?=\.?\d)(\d{0,12}|[1-9]\d{0,2}(,\d{3}){1,3})(\.\d{1,20})?$/.test(plain)) {
+    refuse(text, "is not a quantity", "Write a number from 0 to under a trillion, such as 12 or 1,250.5");
+  }
+  return new Exact(plain.replaceAll(",", ""));
+};
+
+const MAX_MILES = 10_000;
+
+/** A fraction of a mile counts as a whole one (EarthLink 4.4.3). */
+export const miles: Parser<number> = (text, context) => {
+  const whole = quantity(text, context).ceil().toNumber();
+  return whole <= MAX_MILES ? whole : refuse(text, "is too far", `It can be at most ${groupDigits(MAX_MILES)} miles`);
+};
+
 /** Like `whole`, but returns a number. `max` must be a safe integer. */
 export function count(max: number, mayBeRound = false): Parser<number> {
   const exact = whole(BigInt(max), mayBeRound);

@@ -47,6 +47,12 @@ export const name: Parser<string> = (text, context) => {
   return prose(text, context);
 };
 
+/** The name of a tariff's service or element, so that `Local Switching` is `local-switching`. */
+export const itemName: Parser<string> = (text, context) =>
+  name(text, context)
+    .toLowerCase()
+    .replace(/[\s_]+/g, "-");
+
 /** Spreadsheets turn the port 1/2/3 into 1/2/2003, and 1:2 into 1:02:00 AM. */
 const WHOLE_DATE = /^(\d\d?[-/.]\d\d?[-/.](19|20)\d\d|(19|20)\d\d[-/.]\d\d?[-/.]\d\d?)([ T]0?0:00.*)?$|^[\d:]+ [AP]M$/;
 

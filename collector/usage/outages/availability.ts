@@ -7,6 +7,7 @@ import { lineIdsOnDevice, soldDevices } from "../../ledger/standings.ts";
 import { presentState } from "../../metering/state.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
+import { hasPort } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
 import { spanOn, spansIn } from "../../rules/service.ts";
 import { type Isp, periodOrCurrent } from "../../site/isps.ts";
@@ -80,6 +81,7 @@ export function presentSync(site: Site, line: Line, nowMs: number, lastStateOf: 
 export function* availabilities(site: Site, periods: Map<string, Period>, nowMs: number): Generator<LineAvailability> {
   const lastStateOf = lastPortStates(site);
   for (const device of soldDevices(site.ledger)) {
+    if (!hasPort({ device })) continue;
     for (const id of lineIdsOnDevice(site.ledger, device).sort()) {
       const line = findLine(site.ledger, id);
       const period = line && periods.get(line.isp);

@@ -3,6 +3,7 @@
 import { acceptances } from "../../ledger/findings.ts";
 import { soldDevices } from "../../ledger/standings.ts";
 import { calendarMonth } from "../../rules/calendar-month.ts";
+import { hasPort } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
 import { periodOrCurrent } from "../../site/isps.ts";
 import type { Site } from "../../site/site.ts";
@@ -24,7 +25,8 @@ export function periodToVerify(site: Site, name: string | undefined, nowMs: numb
 }
 
 export function devicesToVerify({ ledger, settings }: Site): string[] {
-  return [...new Set([...soldDevices(ledger), ...settings.uplinks.map(({ device }) => device)])];
+  const sold = soldDevices(ledger).filter((device) => hasPort({ device }));
+  return [...new Set([...sold, ...settings.uplinks.map(({ device }) => device)])];
 }
 
 export interface VerifyOptions {

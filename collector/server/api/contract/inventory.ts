@@ -24,17 +24,38 @@ export const span = z.object({
   end: day.nullable(),
   monthly_charge: money.nullable(),
   moved: z.boolean(),
+  circuit: z
+    .object({
+      service: z.string(),
+      term: z.string(),
+      miles: count,
+      ends: z.string().nullable(),
+      terminations: count,
+      package: count,
+    })
+    .optional()
+    .describe("Only on a dedicated circuit. One that is not polled has an empty device and port"),
 });
 
+const circuitValues = {
+  term: cell.optional().describe("A circuit's term, as 36-month"),
+  miles: cell.optional(),
+  ends: cell.optional().describe("In place of miles, V and H coordinates, as 4000 1300 / 4030 1340"),
+  terminations: cell.optional(),
+  package: cell.optional(),
+};
+
 const typedSpan = z.strictObject({
-  device: cell,
-  port: cell,
+  device: cell.optional().describe("Only a circuit may have no device and port"),
+  port: cell.optional(),
   down: cell.describe("With its unit, as 10 Mbps"),
   up: cell,
   start: cell,
   end: cell.nullish(),
   monthly_charge: cell.nullish(),
   moved: z.boolean().optional(),
+  service: cell.optional().describe("Makes the line a dedicated circuit, as ds1"),
+  ...circuitValues,
 });
 
 const savedLine = z.object({ outcome, line: z.string(), isp: z.string(), spans: z.array(span) });
@@ -79,6 +100,7 @@ export const inventoryEndpoints = {
       up: cell.optional(),
       monthly_charge: cell.nullish().describe("Null returns the line to the tariff's rate"),
       moved: z.boolean().optional().describe("This is a move within the building, which a tariff may charge for"),
+      ...circuitValues,
       resume: z.boolean().optional().describe("Put the line in service, if it is not in service on that day"),
       reason: reason.optional(),
     }),

@@ -11,7 +11,8 @@ import { DevicesFrame } from "./frame.tsx";
 import { ImportPreview } from "./import-preview.tsx";
 
 const COLUMNS: Record<UploadKind, string> = {
-  lines: "line, isp, device, port, down, up, start; optionally end, monthly_charge, moved",
+  lines:
+    "line, isp, device, port, down, up, start; optionally end, monthly_charge, moved, and for a circuit service, term, miles and more",
   orders: "order, line, direction, amount, from; optionally through",
   outages: "outage, line, reported, cause; optionally began, restored, notified",
   readings: "time, device, port, down_octets, up_octets; optionally bits and more",

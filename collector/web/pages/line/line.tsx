@@ -37,7 +37,11 @@ export function LinePage({ id }: { id: string }) {
     <Page
       title={id}
       back={{ title: "Lines", href: "/lines" }}
-      about={line && span && [line.isp_name, speeds(span.down_bps, span.up_bps), span.device, span.port].join(" · ")}
+      about={
+        line &&
+        span &&
+        [line.isp_name, speeds(span.down_bps, span.up_bps), span.device, span.port].filter(Boolean).join(" · ")
+      }
       badges={
         line && (
           <>

@@ -1,3 +1,4 @@
+import { describeCircuit } from "../../../rules/circuits.ts";
 import { withQuery } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { money, speeds } from "../../format/figures.ts";
@@ -23,13 +24,15 @@ export function Service({ line }: { line: Line }) {
             cell: ({ start, moved }) => <Detailed detail={moved && "Moved in the building"}>{day(start)}</Detailed>,
           },
           { title: "Through", cell: ({ end }) => (end ? day(end) : "Runs on") },
-          { title: "Device", cell: ({ device }) => <DeviceLink device={device} /> },
+          { title: "Device", cell: ({ device }) => (device ? <DeviceLink device={device} /> : "Not polled") },
           { title: "Port", cell: (span) => span.port },
           { title: "Speed", kind: "short", cell: (span) => speeds(span.down_bps, span.up_bps) },
           {
             title: "Monthly charge",
             kind: "number",
-            cell: ({ monthly_charge: own }) => (own ? money(own) : "By the tariff"),
+            cell: ({ monthly_charge: own, circuit }) => (
+              <Detailed detail={circuit && describeCircuit(circuit)}>{own ? money(own) : "By the tariff"}</Detailed>
+            ),
           },
         ]}
       />
