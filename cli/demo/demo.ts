@@ -1,4 +1,5 @@
 // Builds and runs a complete site on simulated devices. All of its output comes from the ordinary commands.
+
 import { spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
@@ -24,10 +25,11 @@ import { combinedSections, createCombinedService } from "../combined-service.ts"
 import { print } from "../output.ts";
 import { readSettings } from "../settings.ts";
 import { author } from "../site.ts";
-import { type PortInUse, writeHistory } from "./files.ts";
+import { BNG_SOURCE, startBng } from "./bng.ts";
+import { type PortInUse, writeHistory, writeLines } from "./files.ts";
 import { pastHealth } from "./line-health.ts";
 import { startDevice } from "./simulator/device.ts";
-import { type DemoDevice, demoDevices, ISPS, type Months, SWAPPED_DEVICE } from "./story.ts";
+import { type DemoDevice, demoBng, demoDevices, ISPS, type Months, SWAPPED_DEVICE } from "./story.ts";
 import { countersOf, SLOT_MS } from "./traffic.ts";
 
 const PROGRAM = fileURLToPath(new URL("../main.js", import.meta.url));
@@ -61,9 +63,11 @@ export function createDemo(folder: string, listen: string): Component {
     const timezone = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "UTC";
     const months = monthsUpTo(Date.now(), timezone);
     const story = demoDevices(months);
-    const ports = story.flatMap((device) =>
-      device.ports.map((port) => ({ device, port, counters: countersOf(device, port, months, timezone) })),
-    );
+    const inUse = (device: DemoDevice) =>
+      device.ports.map((port) => ({ device, port, counters: countersOf(device, port, months, timezone) }));
+    const [ports, bng] = [story.flatMap(inUse), demoBng(months)];
+    const compared = ports.filter(({ device }) => device.id === "olt-1").slice(0, 2);
+    await launch(startBng(folder, [...inUse(bng), ...compared], months));
     const community = randomBytes(9).toString("hex");
     const devices: { id: string; address: string; community: string }[] = [];
     for (const device of story) {
@@ -79,6 +83,7 @@ export function createDemo(folder: string, listen: string): Component {
         log: { level: "warn" },
         collector: { listen },
         devices,
+        radius: [BNG_SOURCE],
         isps: ISPS,
       };
       writeFileSync(file, stringify(settings), { mode: 0o600 });
@@ -105,7 +110,13 @@ export function createDemo(folder: string, listen: string): Component {
     for (const { name, role, isp } of USERS) addUser(site, author(), { name, role, isp });
     loadLineHealth(site, ports, months);
     await launch(service);
-    await awaitPolls(site, story, months.nowMs);
+    await awaitPolls(site, [...story, bng], months.nowMs);
+    await printParagraph(
+      "A BNG sends RADIUS accounting. It checks two polled lines, and meters three more once they are entered:",
+    );
+    await linemeter("discover", bng.id);
+    await writeLines(join(folder, "circuits.csv"), inUse(bng), months);
+    await linemeter("import", "lines", "circuits.csv");
     await printParagraph("Polling live. The lines that need watching:");
     await linemeter("usage", "--level", "heading");
     await printParagraph("The lines that need a technician:");
@@ -161,7 +172,10 @@ function simulate(device: DemoDevice, all: PortInUse[], community: string) {
 }
 
 async function awaitPolls({ ledger }: Site, devices: DemoDevice[], sinceMs: number): Promise<void> {
-  const isPolled = ({ id }: DemoDevice) => [...metersOf(ledger, id).values()].every((port) => port.countedMs > sinceMs);
+  const isPolled = ({ id }: DemoDevice) => {
+    const meters = [...metersOf(ledger, id).values()];
+    return meters.length > 0 && meters.every((port) => port.countedMs > sinceMs);
+  };
   for (const deadlineMs = Date.now() + FIRST_POLL_WITHIN_MS; !devices.every(isPolled); await sleep(200)) {
     if (Date.now() < deadlineMs) continue;
     throw new Failure({

@@ -15,25 +15,28 @@ export interface PortInUse {
 
 const iso = (timeMs: number) => new Date(timeMs).toISOString();
 
+const LINE_COLUMNS = "line,isp,device,port,down,up,start,monthly_charge";
+
+function soldOf(ports: PortInUse[]) {
+  return ports.flatMap(({ device, port }) => (port.line ? [{ device, port, line: port.line }] : []));
+}
+
+function lineRows(ports: PortInUse[], { past }: Months): Cell[][] {
+  return soldOf(ports).map(({ device, port, line }, n) => {
+    const speeds = [port.downBps, port.upBps].map(formatSpeed);
+    return [line.id, line.isp, device.id, port.name, ...speeds, addDays(past.first, -60 - 17 * n), line.monthlyCharge];
+  });
+}
+
+export function writeLines(file: string, ports: PortInUse[], months: Months): Promise<void> {
+  return writeFile(file, csvPieces(LINE_COLUMNS.split(","), lineRows(ports, months)));
+}
+
 /** Writes one `KIND.csv` for each kind of import, and returns the kinds in the order in which to import them. */
 export async function writeHistory(folder: string, ports: PortInUse[], months: Months): Promise<string[]> {
-  const sold = ports.flatMap(({ device, port }) => (port.line ? [{ device, port, line: port.line }] : []));
+  const sold = soldOf(ports);
   const files: Record<string, [string, Iterable<Cell[]>]> = {
-    lines: [
-      "line,isp,device,port,down,up,start,monthly_charge",
-      sold.map(({ device, port, line }, n) => {
-        const speeds = [port.downBps, port.upBps].map(formatSpeed);
-        return [
-          line.id,
-          line.isp,
-          device.id,
-          port.name,
-          ...speeds,
-          addDays(months.past.first, -60 - 17 * n),
-          line.monthlyCharge,
-        ];
-      }),
-    ],
+    lines: [LINE_COLUMNS, lineRows(ports, months)],
     readings: [
       "time,device,port,down_octets,up_octets,uptime_ticks,status,down_sync_bps,up_sync_bps",
       readings(ports, months),

@@ -129,3 +129,18 @@ export function demoDevices({ past, present, nowMs }: Months): DemoDevice[] {
     { id: "switch-1", kind: "switch", bootMs: lastMonth(23, 3.2, 0).fromMs, ports: ports(4, ethernet) },
   ];
 }
+
+/** Fibre lines on an OLT that gives no counters, which are billed from the BNG's accounting. */
+export function demoBng({ past, present, nowMs }: Months): DemoDevice {
+  const elapsed = (nowMs - present.startMs) / (present.endMs - present.startMs);
+  const circuit = (share: number, n: number): DemoPort => ({
+    name: `olt-3 eth 1/1/${n + 1}`,
+    line: { id: `BNG-${4001 + n}`, isp: "acme", monthlyCharge: null },
+    downBps: 100e6,
+    upBps: 20e6,
+    sync: undefined,
+    shares: { past: share, soFar: share * elapsed },
+    downtimes: [],
+  });
+  return { id: "bng-1", kind: "olt", bootMs: past.startMs - DAY_MS, ports: [0.3, 0.55, 0.7].map(circuit) };
+}

@@ -93,14 +93,20 @@ function placeId<Stored extends SessionRecord>(records: Stored[], before: Sessio
     run.records.push(record);
     if (seconds >= run.seconds) Object.assign(run, { seconds, lastMs: record.timeMs, down: record.down || run.down });
   }
-  const placed = [...runs.flatMap(placeRun), ...strays];
+  const placed = runs.flatMap(placeRun);
+  // No record was made after one that follows it, in its own session or in the next with its id.
+  let nextMs = Number.POSITIVE_INFINITY;
+  for (const each of placed.toReversed()) {
+    nextMs = Math.min(each.timeMs, nextMs);
+    each.timeMs = nextMs;
+  }
   // A Start that comes before every other record opens a session that has had no update. Any other may be a repeat.
   let firstMs = before ? 0 : (placed[0]?.timeMs ?? Number.POSITIVE_INFINITY);
   for (const record of starts) {
     placed.push({ record, role: record.timeMs < firstMs ? "opens" : "spare", seconds: 0, timeMs: record.timeMs });
     firstMs = Math.min(firstMs, record.timeMs);
   }
-  return placed;
+  return [...placed, ...strays];
 }
 
 /** The Start of the new session that `record` is the first update of, if it is. */
@@ -119,7 +125,7 @@ function startOf<Stored extends SessionRecord>(
     if (start.timeMs >= earliestMs && (!nearest || distance(start.timeMs) < distance(nearest.timeMs))) nearest = start;
   }
   if (!nearest || !latest) return nearest;
-  if (distance(latest.beganMs) <= distance(nearest.timeMs)) return undefined;
+  if (distance(latest.beganMs) <= Math.min(distance(nearest.timeMs), SAME_BEGINNING_MS)) return undefined;
   // A late update and a repeated Start must not make a second session of one, which would count its bytes twice.
   const couldContinue = secondsOf(record, latest.beganMs) > latest.seconds && (record.down ?? 0n) >= latest.down;
   return couldContinue && distance(nearest.timeMs) > SAME_BEGINNING_MS ? undefined : nearest;
@@ -134,11 +140,6 @@ function placeRun<Stored extends SessionRecord>(run: Run<Stored>): PlacedRecord<
     .map(place)
     .sort((a, b) => a.seconds - b.seconds || Number(total(a.record) - total(b.record)));
   const placed = run.start ? [place(run.start), ...updates] : updates;
-  let nextMs = Number.POSITIVE_INFINITY;
-  for (const each of placed.toReversed()) {
-    nextMs = Math.min(each.timeMs, nextMs);
-    each.timeMs = nextMs;
-  }
   if (placed[0] && !run.isCarriedOver) placed[0].role = "opens";
   return placed;
 }

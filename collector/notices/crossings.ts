@@ -1,5 +1,5 @@
 // Raises notices when usage reaches a threshold or is projected to pass the limit. Only the current period is checked.
-import { setImmediate as nextTurn } from "node:timers/promises";
+
 import { DAY_MS, formatMoney, formatSize } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { thresholdCandidates, type UsageFigures } from "../ledger/notice-sources.ts";
@@ -10,6 +10,7 @@ import { DIRECTIONS, type Direction } from "../rules/facts.ts";
 import { capacityNeeded } from "../rules/limits.ts";
 import type { Details, Notice } from "../rules/notice.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
+import { pauseBetweenSlices } from "../site/pause.ts";
 import { type Standing, standingOf } from "../usage/standing.ts";
 import { type NoticeSite, type Warnings, warningsFor } from "./audience.ts";
 import { makeNotice, noticeId } from "./notice.ts";
@@ -134,6 +135,6 @@ export async function raiseCrossings(site: NoticeSite, clock: () => number, stop
       }),
     );
     if (notices.length > 0) ledger.write(() => notices.map((notice) => addNotice(ledger, notice)));
-    await nextTurn();
+    await pauseBetweenSlices(site);
   }
 }

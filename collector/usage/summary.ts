@@ -1,6 +1,5 @@
 // Refreshes the usage summary: a stored row for each line, which the dashboard lists and sorts.
 
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
@@ -22,6 +21,7 @@ import { hasPort } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
+import { pauseBetweenSlices } from "../site/pause.ts";
 import type { Site } from "../site/site.ts";
 import { isMeteredAt } from "./metered-now.ts";
 import { standingOf } from "./standing.ts";
@@ -46,7 +46,7 @@ export async function refreshSummary(
       ledger.write(() => {
         for (const id of ids.slice(at, at + LINES_IN_A_SLICE)) refresher.put(id, device);
       });
-      await nextTurn();
+      await pauseBetweenSlices(site);
     }
     lines += ids.length;
   }

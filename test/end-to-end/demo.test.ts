@@ -26,6 +26,9 @@ test("the demo shows real records, meters live, and stops cleanly", async () => 
   );
   expect(await linemeter(home.path("site"), "verify")).toContain("nothing is wrong");
   const usage = () => linemeter(home.path("site"), "usage", "PON-2001", "--format", "csv");
+  const explained = (line) => linemeter(home.path("site"), "explain", line, "--period", bill.slice(5, 12));
+  expect(await explained("BNG-4001")).toMatch(/100% of the time in service was metered.\s+RADIUS sessions/);
+  expect(await explained("PON-2001")).toMatch(/0\.9(69|70) times the billed bytes/);
   const before = await usage();
   await eventually(async () => expect(await usage()).not.toBe(before));
   expect(await demo.stop("SIGINT")).toBe(0);

@@ -47,8 +47,10 @@ test.each(FORMATS)("the spool saved with format %s is delivered, and the meters 
   };
   await testOutbound(deliver, { home: site });
   // The first port steps over its held zero. The second's old count comes back, which counts nothing.
+  const session = format === "001" ? 0n : 600n;
   await eventually(
-    () => expect(meteredBytes(site)).toEqual({ down: before.down + 4000n, up: before.up + 50n }),
+    () =>
+      expect(meteredBytes(site)).toEqual({ down: before.down + 4000n + session, up: before.up + 50n + session / 10n }),
     20_000,
   );
 });

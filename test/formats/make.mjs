@@ -1,12 +1,15 @@
 // Saves a small site in the formats that this release writes: node test/formats/make.mjs FOLDER
 // Run it once for each new format, after `npm run build`. A saved site is never made again.
+
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { openOutbound } from "../../dist/agent/delivery/outbound.js";
+import { asPoll } from "../../dist/agent/protocol.js";
 import { readSettings } from "../../dist/cli/settings.js";
+import { ingestPolls } from "../../dist/collector/readings/ingest.js";
 import { ingestLineHealth } from "../../dist/collector/readings/line-health.js";
 import { collectorSections } from "../../dist/collector/site/settings.js";
 import { openSite } from "../../dist/collector/site/site.js";
@@ -83,6 +86,20 @@ const health = (hour, retrains) => ({ port: "1", timeMs: START_MS + hour * 3_600
 ingestLineHealth(ledger, "dslam-1", [health(1, 4), health(2, 7)], Date.now());
 ledger.close();
 
+// A RADIUS session on an unsold circuit, whose Stop is in the spool.
+const accounting = (kind, seconds, down) => {
+  const timeMs = Date.parse("2026-03-31T22:00:00Z") + seconds * 1000;
+  const record = { kind, timeMs, port: "olt eth 1", session: "a", nas: "bng", seconds, down, up: down / 10n };
+  return asPoll({ device: "bng", startedMs: timeMs, intervalMs: 600_000, accounting: { records: [record] } });
+};
+const withRadius = openSite(readSettings(join(folder, "linemeter.yaml"), collectorSections));
+ingestPolls(
+  withRadius,
+  [accounting("start", 0, 0n), accounting("update", 600, 5000n)],
+  Date.parse("2026-04-01T00:00:00Z"),
+);
+withRadius.ledger.close();
+
 const away = { agent: "local", devices: ["dslam-1"], deliver: () => Promise.reject(new Error("away")) };
 const settings = { file: join(folder, "linemeter.yaml"), data_dir: "data", spool: { limit: 1e9 } };
 const outbound = await openOutbound(settings, away, createLog("silent"));
@@ -102,6 +119,7 @@ const readings = [
 ];
 const head = { device: "dslam-1", startedMs: timeMs, durationMs: 20, intervalMs: 300_000 };
 outbound.add({ ...head, outcome: "complete", error: null, maxSpeedBps: null, readings, lineHealth: [health(3, 7)] });
+outbound.add(accounting("stop", 900, 5600n));
 await outbound.stop();
 
 mkdirSync(target);

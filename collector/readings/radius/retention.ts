@@ -1,5 +1,5 @@
 // Deletes old RADIUS records. Each port keeps its meter as it stood after them, so that later days can be metered again.
-import { setImmediate as nextTurn } from "node:timers/promises";
+
 import { DAY_MS } from "../../../common/units.ts";
 import { deleteRecordsBefore, portRecords, portsWithRecordsBefore } from "../../ledger/radius-records.ts";
 import { allSources, type RadiusSource } from "../../ledger/radius-sources.ts";
@@ -7,6 +7,7 @@ import { isQueued } from "../../ledger/remeter-queue.ts";
 import { savePrunedMeter } from "../../ledger/session-meters.ts";
 import { NO_OUTPUT } from "../../metering/port.ts";
 import { dayNumberAt, midnightOf } from "../../rules/calendar.ts";
+import { pauseBetweenSlices } from "../../site/pause.ts";
 import type { Site } from "../../site/site.ts";
 import { replayRecords } from "./replay.ts";
 
@@ -39,7 +40,7 @@ export async function pruneRecords(
       ledger.write(() => {
         for (const port of ports.splice(-PORTS_IN_A_SLICE)) prune(source, port);
       });
-      await nextTurn();
+      await pauseBetweenSlices(site);
     }
   }
 }
