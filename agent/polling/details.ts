@@ -82,6 +82,7 @@ function rateColumns({ profile, absent }: Table): string[] {
 
 async function walkRates(link: Link, { sync = {} }: Profile, oids: string[], ports: Port[]): Promise<Walk> {
   const read = await walk(link, oids);
+  if (read.columns.every(({ indexes, gaps }) => !gaps && indexes.length === ports.length)) return read;
   const cells = Object.values(sync).flatMap(({ down, up }) => [down, up]);
   await fillRows(link, read, ({ oid, indexes, gaps }: Column) => {
     const suffixes = [...new Set(cells.filter((cell) => cell.oid === oid).map(({ suffix }) => suffix))];

@@ -2,7 +2,7 @@
 import type { ProfileCell } from "../profiles/fields.ts";
 import type { HealthMib, ReceivePower } from "../profiles/health.ts";
 import type { HealthFigures } from "../protocol.ts";
-import { type Column, cellAt } from "../snmp/column.ts";
+import { type Column, positionOf } from "../snmp/column.ts";
 import { textOf } from "../snmp/values.ts";
 
 /** The ADSL2 and VDSL2 MIBs use this and the next number for "no value", and other devices use all ones. */
@@ -27,8 +27,15 @@ export interface FigureFinder {
 
 export function findFigures(mibs: HealthMib[], columns: Column[]): FigureFinder {
   const filled = new Map(columns.filter(({ indexes }) => indexes.length > 0).map((column) => [column.oid, column]));
+  // Ports are looked up in order, so a cell usually follows the last one found in its column.
+  const nextPositions = new Map<ProfileCell, number>();
   const numberAt = (cell: ProfileCell | undefined, index: string) => {
-    const value = cell && cellAt(filled.get(cell.oid), index + cell.suffix);
+    const column = cell && filled.get(cell.oid);
+    if (!cell || !column) return undefined;
+    const at = positionOf(column, index + cell.suffix, nextPositions.get(cell));
+    if (at < 0) return undefined;
+    nextPositions.set(cell, at + 1);
+    const value = column.cells[at];
     return typeof value === "string" || value === undefined || value >= FIRST_NO_VALUE ? undefined : Number(value);
   };
   /** A device may fill the MIBs that a line does not use with zeros. */

@@ -4,7 +4,7 @@ import { distinct } from "../profiles/fields.ts";
 import { healthColumns } from "../profiles/health.ts";
 import { type HealthFigures, type HealthReading, MAX_HEALTH_READINGS } from "../protocol.ts";
 import { createClient } from "../snmp/client.ts";
-import { cellAt, positionOf, type Walk } from "../snmp/column.ts";
+import { positionOf, type Walk } from "../snmp/column.ts";
 import type { SnmpFault } from "../snmp/fault.ts";
 import { type Link, openLink } from "../snmp/link.ts";
 import { numberOf } from "../snmp/values.ts";
@@ -53,8 +53,8 @@ export function createLineHealthReader(
     }
     const healthOf = healthIn(table, read);
     // A port that a poll has replaced meanwhile, as after a restart, may no longer be the one at its index.
-    for (const port of ports.filter((each) => table.ports.get(each.index) === each)) {
-      const { reading, hasFigures } = healthOf(port) ?? {};
+    for (const [at, port] of ports.filter((each) => table.ports.get(each.index) === each).entries()) {
+      const { reading, hasFigures } = healthOf(port, at) ?? {};
       if (!reading) continue;
       const isNews = reading.lastChangeTicks !== sentChanges.get(port) || rounds % QUIET_ROUNDS === 0;
       // A port without counters gives no readings, so this is the only report of its status.
@@ -106,8 +106,9 @@ function healthIn({ profile, formerNames }: Table, { columns, stamp: lastStamp }
     if (naming) partNames.set(index, [...(partNames.get(index) ?? []), naming.name]);
   }
 
-  return (port: Port): { reading: HealthReading; hasFigures: boolean } | undefined => {
-    const stamp = changes?.stamps[positionOf(changes, port.index)] ?? lastStamp;
+  return (port: Port, guess: number): { reading: HealthReading; hasFigures: boolean } | undefined => {
+    const at = changes ? positionOf(changes, port.index, guess) : -1;
+    const stamp = changes?.stamps[at] ?? lastStamp;
     if (!stamp) return undefined;
     // The port may be a layer above the DSL line, which then has the figures.
     const rows = [port.index, ...relatives(port.index).flat()];
@@ -117,15 +118,15 @@ function healthIn({ profile, formerNames }: Table, { columns, stamp: lastStamp }
       const line = rows.map(figures.ofLine).find((each) => Object.keys(each).length > 0);
       Object.assign(found, line, { receivePowerDbm: figures.receivePowerDbm(port) });
     }
-    const reading = {
-      ...found,
+    const hasFigures = Object.values(found).some((value) => value !== undefined);
+    const reading = Object.assign(found, {
       port: port.name,
       formerNames: port.formerName ? [port.formerName] : partNames.get(port.index),
       timeMs: stamp.timeMs,
       status: withCause(port, port.status) ?? undefined,
       uptimeTicks: stamp.uptimeTicks ?? undefined,
-      lastChangeTicks: numberOf(cellAt(changes, port.index)) ?? undefined,
-    };
-    return { reading, hasFigures: Object.values(found).some((value) => value !== undefined) };
+      lastChangeTicks: numberOf(changes?.cells[at]) ?? undefined,
+    });
+    return { reading, hasFigures };
   };
 }

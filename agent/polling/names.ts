@@ -40,11 +40,11 @@ type IndexesByText = Map<string, string>[];
 const SHARED = "";
 
 export function nameRows(profile: NamingRules, columns: Column[], indexes: string[], cache: NameCache): Namings {
-  const labels = columns.map((column) => ({ ...column, cells: [], stamps: [], texts: column.cells.map(labelOf) }));
   const { last } = cache;
-  if (last && same(last.indexes, indexes) && labels.every((each, rank) => sameLabels(each, last.labels[rank]))) {
+  if (last && same(last.indexes, indexes) && columns.every((each, rank) => sameLabels(each, last.labels[rank]))) {
     return last.namings;
   }
+  const labels = columns.map((column) => ({ ...column, cells: [], stamps: [], texts: column.cells.map(labelOf) }));
   for (const [at, naming] of (last?.namings ?? []).entries()) {
     if (naming) cache.owners.set(naming.name, last?.indexes[at] ?? "");
   }
@@ -82,9 +82,11 @@ function labelOf(cell: Value | undefined): string {
   return text.length > MAX_NAME_LENGTH ? text.slice(0, MAX_NAME_LENGTH).trimEnd() : text;
 }
 
-function sameLabels(a: Labels, b: Labels | undefined): boolean {
+function sameLabels(a: Column, b: Labels | undefined): boolean {
   if (a.lost || a.gaps || b?.lost || b?.gaps) return false;
-  return a.whole === b?.whole && same(a.indexes, b.indexes) && same(a.texts, b.texts);
+  // Most names need no trimming, so the value itself is compared first.
+  const isSameText = (cell: Value, at: number) => cell === b?.texts[at] || labelOf(cell) === b?.texts[at];
+  return a.whole === b?.whole && same(a.indexes, b.indexes) && a.cells.every(isSameText);
 }
 
 function indexByText(labels: Labels[]): IndexesByText {

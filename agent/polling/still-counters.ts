@@ -38,7 +38,8 @@ export async function checkStillCounters(
 
 function isDue({ port, wide }: Row): boolean {
   if (wide?.bits !== 64) return false;
-  const [down, up] = [Number(wide.down ?? -1), Number(wide.up ?? -1)];
+  const down = Number(wide.down ?? -1);
+  const up = Number(wide.up ?? -1);
   const bothMoved = down !== port.lastDown && up !== port.lastUp;
   port.lastDown = down;
   port.lastUp = up;

@@ -34,6 +34,9 @@ export async function walkTable(
 /** Fetches the cells that the walk left out of rows which other columns show to exist. */
 async function fillTable(link: Link, table: Table, read: Walk): Promise<void> {
   const { profile, absent } = table;
+  // Columns with the same rows share one list of them.
+  const lacksNothing = read.columns.every(({ indexes, gaps }) => !gaps && indexes === read.columns[0]?.indexes);
+  if (lacksNothing && !table.isNewlyDetected) return;
   // A device that leaves a column at a hole in its first row seems to lack the column. Each detection checks that once.
   const unproven = table.isNewlyDetected ? counterColumns(profile).filter((oid) => absent.has(oid)) : [];
   const trials = unproven.map((oid) => ({ ...emptyColumn(oid), whole: true }));

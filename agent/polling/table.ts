@@ -122,12 +122,15 @@ export function rowOf(table: Table, columns: Columns, port: Port, guess: number)
       : interfaceCounts(columns, port, wide, guess);
   if (counts === undefined) return undefined;
   let source = columns.wide;
-  for (const other of columns.others) {
-    if (areCounting(counts)) break;
+  for (let at = 0; at < columns.others.length && !areCounting(counts); at++) {
+    const other = columns.others[at] ?? source;
     port.isCountingOff ||= other.isOff?.(index) ?? false;
     const its = countsAt(other, index, guess);
     if (its === undefined) return undefined;
-    if (its && (!counts || areCounting(its))) [counts, source] = [its, other];
+    if (its && (!counts || areCounting(its))) {
+      counts = its;
+      source = other;
+    }
   }
   if (!counts) return null;
   return {

@@ -18,7 +18,7 @@ export function ownStatusColumn(profile: Profile): string | undefined {
 }
 
 export function mainSource({ counters, encoding, sum, bins }: Profile): CounterSource {
-  return { ...counters, encoding, sum, bins };
+  return { down: counters.down, up: counters.up, encoding, sum, bins };
 }
 
 export function sourcesOf(profile: Profile): CounterSource[] {

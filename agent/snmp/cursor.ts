@@ -104,6 +104,21 @@ function takeCell(cursor: Cursor, cell: Varbind, stamp: Stamp, isBulk: boolean):
   // Twice as quick as startsWith on a prefix this long.
   const inside = cell.oid.indexOf(prefix) === 0;
   const index = inside ? cell.oid.slice(prefix.length) : "";
+  const at = column.indexes.length;
+  // Most rows are those of the last walk, which were in order. Keeping its strings also frees the new ones at once.
+  const expected = cursor.expectedIndexes[at];
+  if (
+    index === expected &&
+    cursor.index === (at > 0 ? cursor.expectedIndexes[at - 1] : "") &&
+    !cursor.seen &&
+    cell.type !== EndOfMibView
+  ) {
+    cursor.rows++;
+    cursor.oid = cell.oid;
+    cursor.index = expected;
+    addCell(column, expected, cell, stamp);
+    return true;
+  }
   const order = inside ? compareOids(index, cursor.index) : compareOids(cell.oid, cursor.oid);
   // Some devices mark the end with noSuchObject or noSuchInstance on the OID that was asked for.
   if (cell.type === EndOfMibView || (order > 0 ? !inside : order === 0 && snmp.isVarbindError(cell))) {
@@ -124,8 +139,7 @@ function takeCell(cursor: Cursor, cell: Varbind, stamp: Stamp, isBulk: boolean):
   cursor.seen?.add(index);
   cursor.oid = cell.oid;
   cursor.index = index;
-  const expected = cursor.expectedIndexes[column.indexes.length];
-  addCell(column, index === expected ? expected : index, cell, stamp);
+  addCell(column, index, cell, stamp);
   return true;
 }
 

@@ -60,15 +60,15 @@ const isValueless = (type: number | undefined) =>
 
 export class Reader extends Ber.Reader {
   /** Where the contents of the latest sequence start and end. */
-  #sequenceStart = -1;
-  #sequenceEnd = -1;
+  private sequenceStart = -1;
+  private sequenceEnd = -1;
   /** Where a value starts that cannot be decoded. */
-  #badValue = -1;
+  private badValue = -1;
 
   override readSequence(tag?: number): number | null {
     const type = super.readSequence(tag);
-    this.#sequenceStart = type === SEQUENCE ? this._offset : -1;
-    this.#sequenceEnd = this._offset + this.length;
+    this.sequenceStart = type === SEQUENCE ? this._offset : -1;
+    this.sequenceEnd = this._offset + this.length;
     return type;
   }
 
@@ -77,26 +77,26 @@ export class Reader extends Ber.Reader {
    * value is shown to it as an empty Opaque, and skipped.
    */
   override peek(): number | null {
-    return this._offset === this.#badValue ? Opaque : (this._buf[this._offset] ?? null);
+    return this._offset === this.badValue ? Opaque : (this._buf[this._offset] ?? null);
   }
 
   override readString(tag?: number, asBuffer?: boolean): string | Buffer | null {
-    if (this._offset !== this.#badValue) return super.readString(tag, asBuffer);
-    this._offset = this.#sequenceEnd;
-    this.#badValue = -1;
+    if (this._offset !== this.badValue) return super.readString(tag, asBuffer);
+    this._offset = this.sequenceEnd;
+    this.badValue = -1;
     return Buffer.alloc(0);
   }
 
   override readOID(tag?: number): string | null {
-    const startsVarbind = this._offset === this.#sequenceStart;
-    const oid = this.#readOid(tag);
-    if (startsVarbind && oid !== null) this.#checkValue();
+    const startsVarbind = this._offset === this.sequenceStart;
+    const oid = this.readOid(tag);
+    if (startsVarbind && oid !== null) this.checkValue();
     return oid;
   }
 
   /** A value must fill the rest of its varbind. One that runs past the datagram's end is left to the library. */
-  #checkValue(): void {
-    const [bytes, start, end] = [this._buf, this._offset, this.#sequenceEnd];
+  private checkValue(): void {
+    const [bytes, start, end] = [this._buf, this._offset, this.sequenceEnd];
     if (end > bytes.length || end < start) return;
     let length = bytes[start + 1] ?? 0;
     let body = start + 2;
@@ -106,7 +106,7 @@ export class Reader extends Ber.Reader {
     }
     const type = bytes[start];
     const isSound = isValueless(type) ? end === start + 2 : body + length === end && isReadable(type, length);
-    if (!isSound) this.#badValue = start;
+    if (!isSound) this.badValue = start;
   }
 
   /** Some devices leave out an unsigned value's leading zero, which would turn 50,000 into 4,294,951,760. */
@@ -118,7 +118,7 @@ export class Reader extends Ber.Reader {
   }
 
   /** Uses the prefix cache. Decoding every arc of every OID would take half of a poll's CPU time. */
-  #readOid(tag?: number): string | null {
+  private readOid(tag?: number): string | null {
     const bytes = this._buf;
     const start = this._offset + 2;
     const size = bytes[start - 1] ?? 0;

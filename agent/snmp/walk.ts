@@ -66,8 +66,9 @@ async function runWalk(link: Link, cursors: Cursor[], oneRow: boolean): Promise<
   const progress: Progress = { link, result, oneRow, failedBulk: null, bulkMisled: false };
   const deadlineMs = performance.now() + MAX_WALK_MS;
   const isBlocked = ({ state }: Cursor) => state === "blocked";
+  const isOpen = ({ state, rows }: Cursor) => state !== "ended" && !(oneRow && rows > 0);
   const next = (budgetBytes: number) => {
-    const open = cursors.filter(({ state, rows }) => state !== "ended" && !(oneRow && rows > 0));
+    const open = cursors.filter(isOpen);
     if (open.length === 0 || open.some(isBlocked) || progress.bulkMisled) return undefined;
     if (performance.now() < deadlineMs) return buildRequest(progress, open, budgetBytes);
     throw new SnmpFault("timeout", "the walk timed out after 30 minutes");
@@ -167,8 +168,9 @@ function takeReply(
   const stamp = stampReply(result, reply.timeMs, Array.isArray(uptime) ? undefined : uptime);
   let moved = false;
   let expectedBytes = 0;
-  for (const [at, cursor] of asked.entries()) {
-    const answer = reply.varbinds[singles + at] ?? [];
+  let at = singles;
+  for (const cursor of asked) {
+    const answer = reply.varbinds[at++] ?? [];
     const cells = Array.isArray(answer) ? answer : [answer];
     const { state, rows, column } = cursor;
     const { gaps } = column;
