@@ -20,7 +20,7 @@ import type { Component } from "../../common/components.ts";
 import { assembly, closing } from "../../common/components.ts";
 import { Failure } from "../../common/failure.ts";
 import { createLog } from "../../common/log.ts";
-import { HOUR_MS } from "../../common/units.ts";
+import { DAY_MS, HOUR_MS } from "../../common/units.ts";
 import { combinedSections, createCombinedService } from "../combined-service.ts";
 import { print } from "../output.ts";
 import { readSettings } from "../settings.ts";
@@ -33,6 +33,7 @@ import { type DemoDevice, demoBng, demoDevices, ISPS, type Months, SWAPPED_DEVIC
 import { countersOf, SLOT_MS } from "./traffic.ts";
 
 const PROGRAM = fileURLToPath(new URL("../main.js", import.meta.url));
+const HEALTH_HISTORY_MS = 14 * DAY_MS;
 const FIRST_POLL_WITHIN_MS = 60_000;
 
 const USERS = [
@@ -147,11 +148,11 @@ function monthsUpTo(nowMs: number, zone: string): Months {
 }
 
 /** No file format holds line health, so its history goes straight into the ledger. */
-function loadLineHealth({ ledger }: Site, ports: PortInUse[], { past, nowMs }: Months): void {
+function loadLineHealth({ ledger }: Site, ports: PortInUse[], { nowMs }: Months): void {
   ledger.write(() => {
     for (const device of new Set(ports.map((port) => port.device))) {
       const own = ports.filter((port) => port.device === device);
-      for (let timeMs = past.startMs; timeMs < nowMs; timeMs += HOUR_MS) {
+      for (let timeMs = nowMs - HEALTH_HISTORY_MS; timeMs < nowMs; timeMs += HOUR_MS) {
         const readings = own.map(({ port, counters }) => pastHealth(port, counters(timeMs), timeMs));
         ingestLineHealth(ledger, device.id, readings, nowMs);
       }
