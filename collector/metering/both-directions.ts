@@ -10,6 +10,7 @@ export interface Side {
   sample: Sample | null;
 }
 
+const MIN_APART_BYTES = 100_000_000n;
 /** Acknowledgements alone make the other direction carry more than one part in two hundred. */
 const MAX_ONE_WAY_RATIO = 200n;
 
@@ -87,8 +88,9 @@ export function mostOnReturn(other: Side): bigint | null {
 
 /** Whether each counter carries on from the other's value, as when a profile's two directions are corrected. */
 export function changedSides(down: Side, up: Side, known: Circumstances): boolean {
-  if (!isRead(down) || !isRead(up) || hasFallen(down) === hasFallen(up)) return false;
+  if (!isRead(down) || !isRead(up)) return false;
   const [downWas, upWas] = [down.counter.good, up.counter.good];
+  if (down.sample.value < downWas.value === up.sample.value < upWas.value) return false;
   let crossed = 0n;
   for (const step of [stepBetween(upWas, down.sample, known), stepBetween(downWas, up.sample, known)]) {
     if (step.kind !== "rise" && step.kind !== "still") return false;
@@ -96,7 +98,7 @@ export function changedSides(down: Side, up: Side, known: Circumstances): boolea
   }
   // Counters that are close together can pass each other by chance.
   const apart = downWas.value - upWas.value;
-  return 4n * crossed < (apart < 0n ? -apart : apart);
+  return 4n * crossed + MIN_APART_BYTES < (apart < 0n ? -apart : apart);
 }
 
 /** Whether both counters show exactly what they showed before. */

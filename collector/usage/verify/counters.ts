@@ -4,15 +4,15 @@
 import { quote } from "../../../common/failure.ts";
 import { DAY_MS, formatDuration, HOUR_MS } from "../../../common/units.ts";
 import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../../ledger/counter-facts.ts";
-import { doubtCounts, portDoubts, type RecordedDoubt } from "../../ledger/doubts.ts";
-import { portRecord } from "../../ledger/ports.ts";
+import { doubtCounts, portDoubts } from "../../ledger/doubts.ts";
 import { serialChanges } from "../../ledger/serials.ts";
 import { type PortDayUsage, portDailyUsage } from "../../ledger/usage.ts";
 import { factsAt } from "../../metering/counter-facts.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { isNotUp } from "../../metering/state.ts";
 import { LONGEST_CACHE_MS } from "../../metering/step.ts";
-import { dayAt, formatLocalTime, midnightOf, startOfDay } from "../../rules/calendar.ts";
+import { formatLocalTime, midnightOf } from "../../rules/calendar.ts";
+import { changedSidesSymptoms } from "./changed-sides.ts";
 import { acceptCommand } from "./commands.ts";
 import { ACTIVE_BYTES, stuckSymptom, swappedFinding } from "./directions.ts";
 import { fallSymptom } from "./falls.ts";
@@ -32,13 +32,19 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
   const hasFacts = inForce(factsOfDevice(site.ledger, deviceId ?? 0)).length > 0;
   const usage = new Map<string, PortDayUsage[]>();
   const symptoms: Symptom[] = [];
+  const changed: Parameters<typeof changedSidesSymptoms>[1] = [];
   for (const port of soldMeters) {
     const days = portDailyUsage(site.ledger, port.id, period);
     usage.set(port.name, days);
     const facts = hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [];
+    const counts = doubtCounts(site.ledger, port.id, period.startMs, period.endMs);
     const found = [
-      ...(subject.source ? sessionSymptoms(subject, subject.source, port) : examine(subject, port, facts)),
+      ...(subject.source
+        ? sessionSymptoms(subject, subject.source, port)
+        : examine(subject, port, facts, counts, days)),
     ];
+    // Counters that keep falling can seem to change sides by chance.
+    if (counts.has("changed-sides") && found.length === 0) changed.push({ port, facts });
     // A direction shows no usage either if its rises were all refused, or if only the other's catch-up was spread over days.
     const plainDays = days.filter(({ day }) => !factsAt(facts, midnightOf(day, site.zone) + 1).acceptRefused);
     const stuck = found.length === 0 ? stuckSymptom(subject, port.id, plainDays) : undefined;
@@ -48,52 +54,42 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
   const active = new Set(
     [...usage].flatMap(([port, days]) => (days.some(({ down, up }) => down + up >= ACTIVE_BYTES) ? [port] : [])),
   );
-  const changedSides = symptoms.some(({ kind }) => kind === "changed-sides");
-  const whole = [changedSides ? undefined : swappedFinding(subject, usage, active), standstillFinding(subject, active)];
-  yield [...whole.flatMap((finding) => finding ?? []), ...findingsFrom(subject, symptoms, active)];
+  const changedSides = changedSidesSymptoms(subject, changed);
+  const whole = [
+    changedSides.length > 0 ? undefined : swappedFinding(subject, usage, active),
+    standstillFinding(subject, active),
+  ];
+  yield [
+    ...whole.flatMap((finding) => finding ?? []),
+    ...findingsFrom(subject, [...changedSides, ...symptoms], active),
+  ];
 }
 
-function* examine(subject: Subject, port: PortMeter, facts: StatedFacts[]): Generator<Omit<Symptom, "port">> {
+function* examine(
+  subject: Subject,
+  port: PortMeter,
+  facts: StatedFacts[],
+  counts: Map<string, number>,
+  days: PortDayUsage[],
+): Generator<Omit<Symptom, "port">> {
   const { site, period, readingsOf } = subject;
-  const counts = doubtCounts(site.ledger, port.id, period.startMs, period.endMs);
   const count = (kind: string) => counts.get(kind) ?? 0;
   const falls = count("fell") + count("taken-back");
   const hasOddFalls = falls > Math.min(count("cleared"), MAX_HARMLESS_FALLS) || facts.some((each) => each.clearsOnRead);
-  if (!hasOddFalls && count("refused") + count("changed-sides") === 0) return;
+  // A 32-bit counter that catches up after freezing lands anywhere, and may look like a plain rise.
+  const mayHaveFrozen = port.down?.good.bits === 32 && days.some(({ down, up }) => down + up === 0n);
+  if (!hasOddFalls && !mayHaveFrozen && count("refused") === 0) return;
 
   const doubts = portDoubts(site.ledger, port.id, period.startMs, period.endMs);
-  const change = doubts.find(({ kind }) => kind === "changed-sides");
-  if (change) yield* changedSidesSymptom(subject, port, change, facts);
   const readings = readingsOf(
     port.id,
     period.startMs - (count("refused") > 0 ? LOOK_BACK_MS : 0),
     period.endMs + HOUR_MS,
   );
   const inPeriod = readings.filter(({ timeMs }) => timeMs >= period.startMs && timeMs <= period.endMs);
-  const pattern = hasOddFalls && fallSymptom(subject, inPeriod, facts);
+  const pattern = (hasOddFalls || mayHaveFrozen) && fallSymptom(subject, inPeriod, facts);
   if (pattern) yield pattern;
   if (!pattern || pattern.kind === "wraps-at-32") yield* refusedSymptoms(subject, readings, doubts, facts);
-}
-
-function* changedSidesSymptom(
-  { site: { ledger, zone } }: Subject,
-  { id, down, up }: PortMeter,
-  { toMs }: RecordedDoubt,
-  facts: StatedFacts[],
-): Generator<Omit<Symptom, "port">> {
-  if (factsAt(facts, toMs - 1).swap !== factsAt(facts, toMs).swap) return;
-  const isRightNow = (down?.good.value ?? 0n) >= (up?.good.value ?? 0n);
-  if (isRightNow && factsAt(facts, toMs - 1).swap) return;
-  const firstDayMs = startOfDay(dayAt(portRecord(ledger, id).firstSeenMs, zone), zone);
-  yield {
-    kind: "changed-sides",
-    evidence: `the two counters changed sides at ${formatLocalTime(toMs, zone)}, as they do when a profile is changed. Upload and download were swapped ${isRightNow ? "before" : "from"} then`,
-    cure: {
-      stated: { swap: true },
-      ...(isRightNow ? { fromMs: firstDayMs, untilMs: toMs - 1 } : { fromMs: toMs - 1 }),
-    },
-    remedy: (remeter) => `Run ${remeter}`,
-  };
 }
 
 function* serialFindings(subject: Subject, { id, name }: PortMeter): Generator<Finding> {

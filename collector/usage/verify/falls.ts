@@ -1,38 +1,18 @@
 // Looks for a pattern in the times at which a port's counters fall.
-import { formatDuration, formatSize, groupDigits, larger, MINUTE_MS } from "../../../common/units.ts";
+import { formatDuration, formatSize, groupDigits, HOUR_MS, larger, MINUTE_MS } from "../../../common/units.ts";
 import type { StatedFacts } from "../../ledger/counter-facts.ts";
 import type { RawReading } from "../../ledger/readings-format.ts";
 import { factsAt } from "../../metering/counter-facts.ts";
-import { isNotUp } from "../../metering/state.ts";
-import { COUNTER_RANGE, isUsable, restartBetween } from "../../metering/step.ts";
+import { COUNTER_RANGE } from "../../metering/step.ts";
+import { formatLocalTime } from "../../rules/calendar.ts";
+import { DIRECTIONS } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
 import { command } from "./commands.ts";
+import { type Pair, pairsOf } from "./pairs.ts";
 import type { Subject } from "./subject.ts";
 import type { Symptom } from "./symptom.ts";
 
 type Found = Omit<Symptom, "port"> | undefined;
-
-/** One counter between two readings in a row. */
-interface Move {
-  from: bigint;
-  to: bigint;
-  /** It fell, and the meter did not count a wrap. */
-  fell: boolean;
-  /** What the meter counted. */
-  added: bigint;
-}
-
-/** Two readings in a row on a port that was up and did not restart, between which a counter moved. */
-interface Pair {
-  fromMs: number;
-  toMs: number;
-  bits: 32 | 64;
-  down: Move;
-  up: Move;
-  /** Downstream, or upstream if downstream stood still. */
-  lead: Move;
-  clearsOnRead: boolean;
-}
 
 /** Patterns are judged on this many polls at a time, so that a fault which begins or ends in the period is dated. */
 const BLOCK_POLLS = 96;
@@ -58,32 +38,10 @@ export function fallSymptom(subject: Subject, readings: RawReading[], facts: Sta
     clearsOnRead(subject, pairs) ??
     fixedBins(pairs) ??
     wrapsAt32(subject, pairs) ??
+    frozenOn32Bits(subject, pairs) ??
     tooFastFor32Bits(pairs) ??
     oftenCleared(pairs)
   );
-}
-
-function pairsOf(readings: RawReading[], facts: StatedFacts[]): Pair[] {
-  const pairs: Pair[] = [];
-  let before: RawReading | undefined;
-  for (const raw of readings) {
-    if (!raw.downOctets && !raw.upOctets) continue;
-    const from = before;
-    before = raw;
-    if (from?.bits !== raw.bits || isNotUp(from.status) || isNotUp(raw.status) || restartBetween(from, raw)) continue;
-    const { swap, wrapsAt32, clearsOnRead } = factsAt(facts, raw.timeMs);
-    const move = (was: bigint | null, now: bigint | null, added: bigint): Move => {
-      if (!isUsable(was, raw.bits) || !isUsable(now, raw.bits)) return { from: 0n, to: 0n, fell: false, added };
-      const wrapped = added === COUNTER_RANGE[wrapsAt32 ? 32 : raw.bits] - was + now;
-      return { from: was, to: now, fell: now < was && !wrapped, added };
-    };
-    const down = move(from.downOctets, raw.downOctets, swap ? raw.upAdded : raw.downAdded);
-    const up = move(from.upOctets, raw.upOctets, swap ? raw.downAdded : raw.upAdded);
-    const lead = down.from === down.to ? up : down;
-    if (lead.from !== lead.to)
-      pairs.push({ fromMs: from.timeMs, toMs: raw.timeMs, bits: raw.bits, down, up, lead, clearsOnRead });
-  }
-  return pairs;
 }
 
 const shareOf = <Item>(items: Item[], test: (item: Item, at: number) => boolean) =>
@@ -207,6 +165,25 @@ function wrapsAt32({ period }: Subject, all: Pair[]): Found {
     evidence: `a 64-bit counter stays under 2^32, and fell from just under it ${counted(countable.length, "time")}. About ${lost} was not metered`,
     cure: { stated: { wraps_at: "32" }, fromMs: period.startMs },
     remedy: (remeter) => `Run ${remeter}`,
+  };
+}
+
+/** An idle line starts again with an ordinary step. A frozen counter makes one that is unlike any other, and no clearing. */
+function frozenOn32Bits({ site }: Subject, pairs: Pair[]): Found {
+  const moved = ({ from, to }: Pair["lead"]) => (to - from + RANGE_32) % RANGE_32;
+  const steady = pairs.filter(({ bits, stillMs }) => bits === 32 && stillMs < HOUR_MS);
+  const [down = 0n, up = 0n] = DIRECTIONS.map(
+    (way) => 2n * steady.reduce((most, each) => larger(most, each[way].added), 0n),
+  );
+  const isUnlike = (pair: Pair) =>
+    (moved(pair.down) > down || moved(pair.up) > up) && (pair.down.to > down || pair.up.to > up);
+  const ended = pairs.find((pair) => pair.bits === 32 && pair.stillMs >= HOUR_MS && isUnlike(pair));
+  if (!ended || steady.length < MIN_POLLS) return undefined;
+  return {
+    kind: "frozen",
+    evidence: `the 32-bit counters stood still for ${formatDuration(ended.stillMs)} until ${formatLocalTime(ended.fromMs, site.zone)} while the port was up, and then jumped. Any whole wraps in that time were not metered`,
+    remedy: () =>
+      "Restart or update the device's SNMP service, and use a profile with 64-bit counters if it has any. The missing bytes were never read",
   };
 }
 

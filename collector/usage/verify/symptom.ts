@@ -1,6 +1,7 @@
 // A symptom is a fault seen on one port. Ports with the same symptom become one finding, with one command to cure them.
 import { quote } from "../../../common/failure.ts";
 import { portsMatching } from "../../ledger/ports.ts";
+import { dayAt } from "../../rules/calendar.ts";
 import type { FindingKind } from "../../rules/findings.ts";
 import { counted } from "../../rules/wording.ts";
 import { type Cure, remeterFor } from "./commands.ts";
@@ -20,7 +21,10 @@ export interface Symptom {
 export function* findingsFrom(subject: Subject, symptoms: Symptom[], active: Set<string>): Generator<Finding> {
   const groups = new Map<string, Symptom[]>();
   for (const symptom of symptoms) {
-    const key = `${symptom.kind} ${JSON.stringify(symptom.cure?.stated)}`;
+    const { stated, fromMs = 0, untilMs = 0 } = symptom.cure ?? {};
+    // Stated for a day on which a counter accumulated, clearing on read would bill far too much.
+    const days = stated?.clears_on_read ? [fromMs, untilMs].map((timeMs) => dayAt(timeMs, subject.site.zone)) : [];
+    const key = JSON.stringify([symptom.kind, stated, days]);
     if (!groups.get(key)?.push(symptom)) groups.set(key, [symptom]);
   }
   for (const group of groups.values()) {

@@ -54,6 +54,8 @@ test("odd subscribers on a sound device raise nothing", async () => {
     ),
     ...some(1, { reboots: between(1, 6).map((day) => day * DAY) }),
     ...some(3, { bits: 32, mbps: 20 }),
+    ...some(2, { bits: 32, mbps: 20, idle: off }),
+    ...some(1, { bits: 32, mbps: 20, idle: off, clears: [5 * DAY] }),
   ]);
   expect(await findingsOf(site)).toEqual([]);
 });
@@ -81,6 +83,25 @@ describe("the remedy of a finding, run as it is given, bills the true bytes", ()
     const site = await plant(ports.map(fault));
     const findings = await findingsOf(site);
     expect(findings).toMatchObject([{ device: "d", kind, line: ports.length > 1 ? null : "d-1" }]);
+    await follow(site, findings[0]);
+    expectExact(site, ports);
+    expect(await kinds(site)).toEqual([]);
+  });
+
+  test("changed-sides, with a heavy uploader and a modem that was off at the time", async () => {
+    const off = all.slice(900, 1300);
+    const ports = [...some(3), ...some(1, { upShare: 9, load: 0.005 }), ...some(1, { off })];
+    const shown = ports.map((port) => swapped(port, all.slice(0, 1000)));
+    const site = await plant([
+      ...shown.slice(0, 4),
+      showing(
+        shown[4],
+        off,
+        both(() => 0n),
+      ),
+    ]);
+    const findings = await findingsOf(site);
+    expect(findings).toMatchObject([{ kind: "changed-sides", port: null }]);
     await follow(site, findings[0]);
     expectExact(site, ports);
     expect(await kinds(site)).toEqual([]);
@@ -117,6 +138,7 @@ test.each([
     ),
   ],
   ["often-cleared", some(1, { clears: between(1, 6 * DAY).filter((n) => (n * n) % 101 < 6) })],
+  ["frozen", some(1, { bits: 32, mbps: 25, load: 0.1 }).map((port) => frozen(port, between(300, 1100)))],
   ["too-fast-for-32-bits", some(1, { bits: 32, load: 0.3 })],
   ["frozen", some(4).map((port) => frozen(port, between(1000, 6 * DAY + 1)))],
   [
