@@ -103,6 +103,12 @@ export function createDemo(folder: string, listen: string): Component {
     const reason = "verify found swapped";
     await linemeter("remeter", SWAPPED_DEVICE, "--from", months.past.first, "--swap", "--reason", reason);
 
+    await printParagraph(
+      "Three more lines are billed from a BNG's RADIUS accounting, which also checks two polled lines:",
+    );
+    await writeLines(join(folder, "circuits.csv"), inUse(bng), months);
+    await linemeter("import", "lines", "circuits.csv");
+
     writeSettings("5s");
     const settings = readSettings(file, combinedSections);
     const service = createCombinedService(settings, createLog(settings.log.level));
@@ -112,12 +118,6 @@ export function createDemo(folder: string, listen: string): Component {
     loadLineHealth(site, ports, months);
     await launch(service);
     await awaitPolls(site, [...story, bng], months.nowMs);
-    await printParagraph(
-      "A BNG sends RADIUS accounting. It checks two polled lines, and meters three more once they are entered:",
-    );
-    await linemeter("discover", bng.id);
-    await writeLines(join(folder, "circuits.csv"), inUse(bng), months);
-    await linemeter("import", "lines", "circuits.csv");
     await printParagraph("Polling live. The lines that need watching:");
     await linemeter("usage", "--level", "heading");
     await printParagraph("The lines that need a technician:");
