@@ -1,7 +1,7 @@
 // Sorts a port's RADIUS records into sessions, and each session's by session time. The result depends only on which
 // records there are, and never on their order of arrival.
 import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
-import type { PlacedRecord, Session, SessionMeter, SessionRecord } from "./sessions.ts";
+import { isBareStart, type PlacedRecord, type Session, type SessionMeter, type SessionRecord } from "./sessions.ts";
 
 /** Dates and session times are whole seconds, so a beginning that is worked out from them can be off by this much. */
 export const ROUNDING_MS = 2000;
@@ -45,6 +45,8 @@ export function placeNext(
     if (meter.droppedMs > 0 && (kind !== "start" || isIdStored())) return undefined;
     return { record, role: "opens", seconds: secondsOf(record, timeMs), timeMs };
   }
+  // Whether it is a repeat or begins another session, the next update counts from 0.
+  if (kind === "start" && isBareStart(session)) return { record, role: "spare", seconds: 0, timeMs };
   const seconds = secondsOf(record, session.beganMs);
   const mayBeAnothers = session.reused && Math.abs(beginningOf(record) - session.beganMs) > SAME_BEGINNING_MS;
   if (seconds <= session.seconds || session.nextStartMs !== null || mayBeAnothers) return undefined;

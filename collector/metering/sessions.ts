@@ -97,6 +97,11 @@ export function isOpen({ state }: Session): boolean {
   return state === "started" || state === "updated";
 }
 
+/** Whether nothing but a Start has come of the session. */
+export function isBareStart({ state, origin }: Session): boolean {
+  return state === "started" && origin === "start";
+}
+
 function openSession(meter: SessionMeter, placed: PlacedRecord, reused: boolean, knownSinceMs: number): Session {
   const { record, seconds, timeMs } = placed;
   const beganMs = timeMs - 1000 * seconds;
@@ -124,7 +129,7 @@ export function meterRecord(
     session.state = "lapsed";
   };
   const known = meter.sessions.find(({ id }) => id === record.session) ?? conditions.dropped?.get(record.session);
-  if (known && role === "opens" && isOpen(known)) lapse(known);
+  if (known && role === "opens" && isOpen(known) && !isBareStart(known)) lapse(known);
   const session = known && role !== "opens" ? known : openSession(meter, placed, !!known, conditions.knownSinceMs);
   if (session !== known && session.origin === "baseline") output.doubt(port, null, BASELINE, timeMs, timeMs);
 
@@ -140,7 +145,7 @@ export function meterRecord(
   meter.lastMs = Math.max(meter.lastMs, record.timeMs);
 
   if (role === "stray") output.doubt(port, null, STRAY, timeMs, timeMs);
-  if (role === "spare") session.nextStartMs = timeMs;
+  if (role === "spare" && !isBareStart(session)) session.nextStartMs = timeMs;
   const counts = record.kind !== "start" && role !== "stray" && placed.seconds >= session.seconds;
   return { ...(counts ? advance(port, meter, session, placed, conditions, output) : { down: 0n, up: 0n }), session };
 }

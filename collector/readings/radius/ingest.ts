@@ -86,7 +86,8 @@ function meterRecords(
     const isWaiting = isQueued(ledger, port.id);
     const record = isLate || isWaiting ? { ...arrived, timeMs: freeTime(ledger, port.id, arrived.timeMs) } : arrived;
     const placed = isWaiting ? undefined : placeNext(meter, record, () => hasSession(ledger, port.id, record.session));
-    const mayRepeat = !placed || meter.sessions.some(({ id, reused }) => reused && id === record.session);
+    const mayRepeat =
+      !placed || placed.role === "spare" || meter.sessions.some(({ id, reused }) => reused && id === record.session);
     if (mayRepeat && isRepeat(ledger, port.id, arrived)) return "skipped";
     if (!placed) {
       writer.put(port.id, record, { down: 0n, up: 0n });

@@ -115,10 +115,10 @@ test("an old record that is resent after its id has been reused is still a repea
 
 test("records in order, and their repeats, need no metering again", () => {
   const site = soldSite();
-  const records = [start(), update(600, 100), stop(900, 300), start(900, b), update(600, 5, 900, b)];
-  expect(deliver(site, records)).toEqual({ stored: 5, skipped: 0, refused: 0 });
+  const records = [start(), start(5), update(600, 100), stop(900, 300), start(900, b), update(600, 5, 900, b)];
+  expect(deliver(site, records)).toEqual({ stored: 6, skipped: 0, refused: 0 });
   const misdated = [start(-400 * DAY), start(400 * DAY)];
-  expect(deliver(site, [...records, ...misdated])).toEqual({ stored: 0, skipped: 5, refused: 2 });
+  expect(deliver(site, [...records, ...misdated])).toEqual({ stored: 0, skipped: 6, refused: 2 });
   expect([queueLength(site.ledger), meteredBytes(site)]).toEqual([0, { down: 305_000_000n, up: 30_500_000n }]);
 });
 
