@@ -3,7 +3,7 @@
 import type { Explanation } from "../collector/billing/explain/explain.ts";
 import { describeAmount } from "../collector/billing/exports/wording.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
-import { describeCircuit } from "../collector/rules/circuits.ts";
+import { describeCircuit } from "../collector/rules/circuit-text.ts";
 import { hasPort } from "../collector/rules/facts.ts";
 import { counted } from "../collector/rules/wording.ts";
 import { formatSpeed, groupDigits } from "../common/units.ts";

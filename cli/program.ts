@@ -8,7 +8,7 @@ const SERVICES = ["run", "agent", "collector"];
 const COMMANDS = {
   "Getting started:": ["demo", "init", "check", "discover"],
   "Services:": [...SERVICES, "status"],
-  "Entering data:": ["import", "lines", "order", "outage", "adjust", "withdraw", "audit"],
+  "Entering data:": ["import", "lines", "order", "outage", "charge", "adjust", "withdraw", "audit"],
   "Watching lines:": [
     "usage",
     "unmatched",
@@ -20,7 +20,7 @@ const COMMANDS = {
     "enforcement",
   ],
   "Checking the meter:": ["verify", "remeter", "rename"],
-  "Month end:": ["bill", "explain", "waive", "close", "restate", "statement"],
+  "Month end:": ["prices", "bill", "explain", "waive", "close", "restate", "statement"],
   "Administration:": ["user", "token", "backup", "restore", "spool", "series"],
 };
 

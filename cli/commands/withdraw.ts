@@ -6,7 +6,7 @@ import { author, withSite } from "../site.ts";
 
 export function define(command: Command): void {
   editingCommand(command)
-    .description("take back a line, order, outage report or adjustment that was entered wrongly")
+    .description("take back a line, order, outage report, charge or adjustment that was entered wrongly")
     .addArgument(new Argument("<kind>", "what it is").choices(WITHDRAWABLE))
     .argument("<id>")
     .requiredOption("--reason <text>", "why, for the audit trail")

@@ -1,15 +1,19 @@
 // Calculates billing records by applying the tariff rules to the ledger's data.
+
 import { Exact } from "../../common/units.ts";
+import { chargesIn } from "../ledger/charges.ts";
 import { adjustmentsOf, eachLine } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { lineUsage } from "../ledger/usage.ts";
 import { waiversOf } from "../ledger/waivers.ts";
 import { ispRecords } from "../rules/commitment.ts";
+import { chargeRecord } from "../rules/elements.ts";
 import type { LineFacts, PeriodName } from "../rules/facts.ts";
 import { type LineWorking, workLine } from "../rules/line.ts";
 import type { Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
+import { rulebookOf } from "../rules/rulebook.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 import { manualRecord, withWaivers } from "./adjustments.ts";
@@ -49,13 +53,17 @@ export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Gener
     for (const { kind, amount } of working.records) if (kind === "line") lineCharges = lineCharges.plus(amount);
     yield [{ scope: facts.line.id, records: withWaivers(working.records, waivers), line: { facts, working } }];
   }
-  const whole = withWaivers(ispRecords(rulebookFor(isp, period), lineCharges), waivers);
-  yield [{ scope: ISP_SCOPE, records: [...whole, ...manualRecords(ledger, isp, period.name)] }];
+  const whole = [...ispRecords(rulebookFor(isp, period), lineCharges), ...manualRecords(ledger, isp, period.name)];
+  yield [{ scope: ISP_SCOPE, records: withWaivers(whole, waivers) }];
 }
 
-/** A closed period's records keep the id that the ISP had in its frozen terms. */
+/** The charges and adjustments that staff entered. A closed period's records keep the id that the ISP had in its frozen terms. */
 export function manualRecords(ledger: Ledger, isp: Isp, period: PeriodName): BillingRecord[] {
-  return adjustmentsOf(ledger, isp.id)
+  const charges = chargesIn(ledger, isp.id, period).map((charge) =>
+    chargeRecord(rulebookOf(isp.terms, period), charge),
+  );
+  const adjustments = adjustmentsOf(ledger, isp.id)
     .filter((adjustment) => adjustment.period === period)
     .map((adjustment) => manualRecord({ ...adjustment, isp: isp.terms.isp }));
+  return [...charges, ...adjustments];
 }

@@ -115,12 +115,12 @@ export class CorrectionsByCause {
       const nouns = ["line", DEPENDS_ON[correction.kind]];
       return entries.filter((entry) => isOwnWaiver(entry) || nouns.includes(entry.action.split(".")[0]));
     }
-    const actions = ["adjustment", "waiver"].flatMap((noun) =>
+    const actions = ["adjustment", "charge", "waiver"].flatMap((noun) =>
       ["added", "changed", "withdrawn"].map((verb) => `${noun}.${verb}`),
     );
     const entries = this.#ispEntries.get(id) ?? ispAuditSince(ledger, isp, cursor.auditId, actions);
     this.#ispEntries.set(id, entries);
-    const isManual = correction.kind === "adjustment" && !isWaiver(correction);
+    const isManual = ["adjustment", "charge"].includes(correction.kind) && !isWaiver(correction);
     return entries.filter(
       (entry) => isOwnWaiver(entry) || (isManual && correction.id.endsWith(`/${recordId(entry.subject)}`)),
     );

@@ -42,7 +42,12 @@ export function billOrdinaryLinesAlike(one: Terms, other: Terms, { name }: Perio
     const limitRule = book.unevenDays === null ? null : interpretation.uneven_limit;
     const dates = [terms.since, terms.until].map((day) => (day !== null && day <= book.period.last ? day : null));
     const derived = [book.commitment, book.countDate, book.chargedDays, limitRule, dates];
-    return digestOf([{ ...tariff, credits: undefined }, agreement, Object.fromEntries(answers), derived]);
+    return digestOf([
+      { ...tariff, credits: undefined, elements: undefined, prices: undefined },
+      { ...agreement, prices: undefined },
+      Object.fromEntries(answers),
+      derived,
+    ]);
   };
   return figures(one) === figures(other);
 }

@@ -1,8 +1,10 @@
 // Money that no bill will carry: that of an ISP which has left the settings, or of a period that was passed over.
+
 import { describeProblem, Failure, quote } from "../../common/failure.ts";
 import { Exact, formatMoney } from "../../common/units.ts";
 import type { Alarm } from "../ledger/alarms.ts";
 import { ispAuditSince } from "../ledger/audit.ts";
+import { chargesIn, periodsWithCharges } from "../ledger/charges.ts";
 import { countLinesInService, ispsWithEntries } from "../ledger/corrections.ts";
 import { adjustmentsOf, findOrder, findOutageReport } from "../ledger/inventory.ts";
 import { findStatement, ispsWithStatements, statementsOf } from "../ledger/statements.ts";
@@ -95,17 +97,18 @@ function whyUnreached(site: Site, isp: Isp, name: PeriodName, nowMs: number, clo
   return later === undefined ? null : `is still open, behind ${later}`;
 }
 
-/** A note for whoever enters an adjustment that may reach no bill. */
+/** A note for whoever enters an adjustment or a charge that may reach no bill. */
 export function unreachedNote(
   site: Site,
-  { id, isp: ispId, period, amount }: ManualAdjustment,
+  { id, isp: ispId, period, amount }: Pick<ManualAdjustment, "id" | "isp" | "period" | "amount">,
   nowMs: number,
+  noun = "adjustment",
 ): string | null {
   const isp = site.isps.get(ispId);
   const why = isp && whyUnreached(site, isp, period, nowMs);
   if (!why) return null;
   return describeProblem({
-    cause: `${period} ${why}, so no bill may ever carry the ${formatMoney(amount)} of adjustment ${quote(id)}`,
+    cause: `${period} ${why}, so no bill may ever carry the ${formatMoney(amount)} of ${noun} ${quote(id)}`,
     remedy: "Give it the period that is billed next",
   });
 }
@@ -123,6 +126,12 @@ export function passedOverConcerns(snapshot: Snapshot, isp: Isp, period: Period)
   for (const { id, line, period: name, amount } of adjustmentsOf(ledger, isp.id)) {
     const why = isLeft(name);
     if (why) add(line, id, `adjustment ${id} of ${formatMoney(amount)} is in ${name}, which ${why}`);
+  }
+  for (const name of periodsWithCharges(ledger, isp.id)) {
+    const why = isLeft(name);
+    for (const { id, line, quantity, element } of why ? chargesIn(ledger, isp.id, name) : []) {
+      add(line, id, `charge ${id} of ${quantity} ${element} is in ${name}, which ${why}`);
+    }
   }
   const [first] = closed;
   if (!first) return concerns;

@@ -14,7 +14,7 @@ import { isWaivable } from "../rules/record.ts";
 import { periodOf } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
 import { waivedAmount } from "./adjustments.ts";
-import { computeLine, ownRecords } from "./compute.ts";
+import { computeLine, manualRecords, ownRecords } from "./compute.ts";
 import { firstOpenFrom } from "./corrections.ts";
 import { ispBilledIn } from "./frozen-terms.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
@@ -132,7 +132,8 @@ async function currentRecords(
   const period = periodOf(snapshot, isp, name);
   if (line !== undefined) {
     const facts = findLineFacts(snapshot.ledger, line);
-    return facts?.line.isp === id ? computeLine(snapshot, isp, period, facts, snapshot.nowMs).records : [];
+    const own = facts?.line.isp === id ? computeLine(snapshot, isp, period, facts, snapshot.nowMs).records : [];
+    return [...own, ...manualRecords(snapshot.ledger, isp, name)];
   }
   let records: BillingRecord[] = [];
   for await (const slice of inSlices(snapshot, ownRecords(snapshot, isp, period)))

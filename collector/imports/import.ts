@@ -1,4 +1,5 @@
 // Imports a file atomically. Rows are read, staged and reviewed first, and the ledger is locked only to store them.
+
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
 import { codeOf, Failure, quote } from "../../common/failure.ts";
@@ -14,6 +15,7 @@ import { openTable } from "./files/open.ts";
 import { type Source, withFile } from "./files/source.ts";
 import type { Table } from "./files/table.ts";
 import { adjustments } from "./kinds/adjustments.ts";
+import { charges } from "./kinds/charges.ts";
 import type { Effect, Review } from "./kinds/kind.ts";
 import { lines } from "./kinds/lines.ts";
 import { orders } from "./kinds/orders.ts";
@@ -22,10 +24,10 @@ import { readings } from "./kinds/readings.ts";
 import { takeRows } from "./take-rows.ts";
 import { DayOrder } from "./values/day-order.ts";
 
-export const IMPORT_KINDS = ["lines", "readings", "orders", "outages", "adjustments"] as const;
+export const IMPORT_KINDS = ["lines", "readings", "orders", "outages", "adjustments", "charges"] as const;
 export type ImportKind = (typeof IMPORT_KINDS)[number];
 
-const KINDS = { lines, readings, orders, outages, adjustments };
+const KINDS = { lines, readings, orders, outages, adjustments, charges };
 const SLICE_ROWS = 2000;
 
 interface ImportOptions {

@@ -1,26 +1,18 @@
-import { Failure, type Problem, quote } from "../../common/failure.ts";
+import { Failure, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findAdjustment, ispOfLine } from "../ledger/inventory.ts";
+import { findAdjustment } from "../ledger/inventory.ts";
 import { deleteAdjustment, putAdjustment } from "../ledger/inventory-writes.ts";
 import type { ManualAdjustment } from "../rules/facts.ts";
 import { ispNamed, type Site } from "../site/site.ts";
 import { type EntryStore, type Saved, save } from "./entry-store.ts";
-import { noSuchLine } from "./lines.ts";
+import { ownerProblems } from "./lines.ts";
 
 export const adjustmentStore: EntryStore<ManualAdjustment> = {
   noun: "adjustment",
   stored: (ledger, { id }) => findAdjustment(ledger, id),
   problems(site, { isp, line, amount, reason }) {
-    const problems: Problem[] = [];
-    const lineIsp = line === null ? isp : ispOfLine(site.ledger, line);
-    if (line !== null && lineIsp === undefined) problems.push(noSuchLine(line));
-    else if (line !== null && lineIsp !== isp) {
-      problems.push({
-        cause: `line ${quote(line)} is not a line of ${quote(isp)}`,
-        remedy: "Correct the ISP or the line",
-      });
-    }
+    const problems = ownerProblems(site, isp, line);
     if (amount.decimalPlaces() > 2) {
       problems.push({ cause: `the amount ${amount} has a fraction of a cent`, remedy: "Round it to cents" });
     }

@@ -1,4 +1,4 @@
-// Every change to a line, order, outage report or adjustment is checked, stored and audited here.
+// Every change to a line, order, outage report, charge or adjustment is checked, stored and audited here.
 import { randomBytes } from "node:crypto";
 import { Failure, type Problem } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
@@ -12,7 +12,7 @@ interface Owner {
 
 /** How to find, check and store one kind of entry. */
 export interface EntryStore<Fact extends { id: string }> {
-  noun: "line" | "order" | "outage" | "adjustment";
+  noun: "line" | "order" | "outage" | "adjustment" | "charge";
   /** The stored fact that this one would replace. */
   stored(ledger: Ledger, fact: Fact): Fact | undefined;
   problems(site: Site, fact: Fact, before: Fact | undefined, author: Omit<Author, "actor">): Problem[];

@@ -1,7 +1,7 @@
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findLine, overlappingAssignments, type PortAssignment } from "../ledger/inventory.ts";
+import { findLine, ispOfLine, overlappingAssignments, type PortAssignment } from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import { changingSpans } from "../readings/span-changes.ts";
 import type { Day } from "../rules/calendar.ts";
@@ -84,6 +84,15 @@ export function noSuchLine(id: string): Problem {
     cause: `there is no line ${quote(id)}`,
     remedy: "Check the id with `linemeter lines`, or import the line first",
   };
+}
+
+/** Checks that the line which an entry names, if any, is one of its ISP's. */
+export function ownerProblems(site: Site, isp: string, line: string | null): Problem[] {
+  if (line === null) return [];
+  const owner = ispOfLine(site.ledger, line);
+  if (owner === undefined) return [noSuchLine(line)];
+  if (owner === isp) return [];
+  return [{ cause: `line ${quote(line)} is not a line of ${quote(isp)}`, remedy: "Correct the ISP or the line" }];
 }
 
 export function lineNamed(site: Site, id: string): Line {

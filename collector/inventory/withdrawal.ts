@@ -1,15 +1,17 @@
 // Removes an entry that was made by mistake. Its values remain in the audit trail.
+
 import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Site } from "../site/site.ts";
 import { adjustmentNamed, adjustmentStore } from "./adjustments.ts";
+import { chargeNamed, chargeStore } from "./charges.ts";
 import { type EntryStore, withdraw } from "./entry-store.ts";
 import { lineStore, noSuchLine } from "./lines.ts";
 import { orderNamed, orderStore } from "./orders.ts";
 import { outageNamed, outageStore } from "./outages.ts";
 
-export const WITHDRAWABLE = ["line", "order", "outage", "adjustment"] as const;
+export const WITHDRAWABLE = ["line", "order", "outage", "adjustment", "charge"] as const;
 
 export interface Withdrawal {
   kind: (typeof WITHDRAWABLE)[number];
@@ -43,6 +45,7 @@ export function withdrawEntry(site: Site, { kind, id, reason, line, all }: Withd
     if (kind === "order") return take(orderStore, [orderNamed(site, id)]);
     if (kind === "outage") return take(outageStore, outageNamed(site, id, line));
     if (kind === "adjustment") return take(adjustmentStore, [adjustmentNamed(site, id)]);
+    if (kind === "charge") return take(chargeStore, [chargeNamed(site, id)]);
     const facts = findLineFacts(ledger, id);
     if (!facts) throw new Failure(noSuchLine(id), "missing");
     const { orders, outages } = facts;

@@ -60,7 +60,7 @@ export function* changedLines(
   const changes = ledger.sql<string | null>(
     `SELECT DISTINCT line FROM audit NOT INDEXED WHERE id > :after AND id <= :through 
        AND (isp = :isp OR isp IN (SELECT former FROM former_isp_ids f WHERE f.isp = :isp))
-       AND substr(action, 1, instr(action, '.') - 1) IN ('line', 'order', 'outage', 'adjustment', 'waiver')`,
+       AND substr(action, 1, instr(action, '.') - 1) IN ('line', 'order', 'outage', 'adjustment', 'charge', 'waiver')`,
   );
   for (let after = afterId; after < throughId; after += AUDIT_PAGE) {
     yield changes.pluck().all({ isp, after, through: Math.min(throughId, after + AUDIT_PAGE) });
@@ -106,10 +106,12 @@ export function countLinesInService(ledger: Ledger, isp: string, first: Day, las
   return ledger.sql<number>(query).pluck().get(isp, last, first) ?? 0;
 }
 
-/** Every ISP that has lines or manual adjustments. */
+/** Every ISP that has lines, charges or manual adjustments. */
 export function ispsWithEntries(ledger: Ledger): string[] {
   return ledger
-    .sql<string>("SELECT DISTINCT isp FROM lines UNION SELECT isp FROM adjustments ORDER BY isp")
+    .sql<string>(
+      "SELECT DISTINCT isp FROM lines UNION SELECT isp FROM adjustments UNION SELECT isp FROM charges ORDER BY isp",
+    )
     .pluck()
     .all();
 }

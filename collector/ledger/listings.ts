@@ -2,7 +2,7 @@
 // connection while iterating.
 
 import type { Day } from "../rules/calendar.ts";
-import type { Direction, OutageReport, PeriodName } from "../rules/facts.ts";
+import type { Charge, Direction, OutageReport, PeriodName } from "../rules/facts.ts";
 import { CIRCUIT_COLUMN } from "./inventory.ts";
 import type { Ledger } from "./ledger.ts";
 
@@ -107,6 +107,15 @@ export function listAdjustments(ledger: Ledger, filter: Owners & { period?: Peri
     ["period = ?", filter.period],
   ];
   return select(ledger, `SELECT ${ADJUSTMENT_COLUMNS} FROM adjustments`, conditions, "period, isp, id");
+}
+
+export function listCharges(ledger: Ledger, { isp, line, period }: Owners & { period?: PeriodName }): Iterable<Charge> {
+  const conditions: [string, unknown][] = [
+    ["isp = ?", isp],
+    ["line = ?", line],
+    ["period = ?", period],
+  ];
+  return select(ledger, "SELECT * FROM charges", conditions, "period, isp, id");
 }
 
 export interface AuditFilter extends Owners {

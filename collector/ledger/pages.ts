@@ -1,4 +1,5 @@
 // Paged lists and counts for the API. Counting stops early, so that a long history is no slower than a short one.
+import type { Charge } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import {
   ADJUSTMENT_COLUMNS,
@@ -81,6 +82,11 @@ export function countOpenReports(ledger: Ledger, isp: string | undefined): numbe
   const own = "(SELECT isp FROM lines l WHERE l.id = line) = @isp";
   const query = `SELECT count(*) FROM outages INDEXED BY outages_open WHERE ${OUTAGE_IS_OPEN} AND (@isp IS NULL OR ${own})`;
   return ledger.sql<number>(query).pluck().get({ isp }) ?? 0;
+}
+
+export function chargesPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<Charge> {
+  const where = [query.isp && "isp = @isp", query.line && "line = @line", query.period && "period = @period"];
+  return page(ledger, { columns: "*", from: "charges", where, order: "period DESC, isp, id" }, query);
 }
 
 export function adjustmentsPage(ledger: Ledger, query: Owners & Paging & { period?: string }): Page<ListedAdjustment> {

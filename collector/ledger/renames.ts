@@ -101,9 +101,9 @@ export function isRenamedAway(ledger: Ledger, isp: string): boolean {
   );
 }
 
-/** Whether the ledger holds lines, closed periods or adjustments of this ISP. */
+/** Whether the ledger holds lines, closed periods, charges or adjustments of this ISP. */
 export function hasIspRecords(ledger: Ledger, isp: string): boolean {
-  return ["lines", "statements", "advances", "adjustments"].some((table) =>
+  return ["lines", "statements", "advances", "adjustments", "charges"].some((table) =>
     ledger.sql(`SELECT 1 FROM ${table} WHERE isp = ?`).get(isp),
   );
 }

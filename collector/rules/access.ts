@@ -13,6 +13,7 @@ const IMPORT_ROLES = {
   outages: ["admin", "noc", "billing"],
   readings: ["admin", "noc"],
   adjustments: ["admin", "billing"],
+  charges: ["admin", "billing"],
 } satisfies Record<string, UserRole[]>;
 
 export type UploadKind = keyof typeof IMPORT_ROLES;

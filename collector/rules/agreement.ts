@@ -5,7 +5,7 @@ import type { Day } from "./calendar.ts";
 import { NO_TERM, percent, price, term } from "./figures.ts";
 import { DEFAULT_INTERPRETATION, type Interpretation, interpretationSchema } from "./interpretation.ts";
 import type { BillDay } from "./periods.ts";
-import { type Amendment, ascendingBy, type Tariff, type TariffFile } from "./tariff.ts";
+import { type Amendment, ascendingBy, elementPrices, type Tariff, type TariffFile } from "./tariff.ts";
 
 const rates = z.array(z.strictObject({ up_to: speed, monthly: price })).superRefine(ascendingBy("up_to"));
 
@@ -19,6 +19,7 @@ export const agreementKeys = {
   discount: percent.optional(),
   monthly_minimum: price.optional(),
   installation: price.optional(),
+  prices: elementPrices.optional(),
   interpretation: interpretationSchema.optional(),
 };
 

@@ -17,12 +17,6 @@ export function airlineMiles(from: Coordinates, to: Coordinates): number {
   return Math.ceil(Math.sqrt(Math.ceil(((from.v - to.v) ** 2 + (from.h - to.h) ** 2) / 10)));
 }
 
-export function describeCircuit({ service, term, miles, ends, terminations, package: size }: Circuit): string {
-  const mileage = miles === 0 ? "no mileage" : counted(miles, "mile");
-  const parts = [`${term} ${service}`, counted(terminations, "termination"), ends ? `${mileage} (${ends})` : mileage];
-  return [...parts, ...(size > 1 ? [`in an order of ${size}`] : [])].join(", ");
-}
-
 /** An amount, with the clause and the arithmetic that give it. */
 export interface CircuitCharge {
   amount: Decimal;

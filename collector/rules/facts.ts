@@ -97,6 +97,21 @@ export interface ManualAdjustment {
   reason: string;
 }
 
+/** A quantity of one of a tariff's priced elements, entered by staff. */
+export interface Charge {
+  id: string;
+  isp: string;
+  line: string | null;
+  period: PeriodName;
+  element: string;
+  /** A plain decimal number, in the element's unit. */
+  quantity: string;
+  /** Only for an element that is priced by the mile. */
+  miles: number | null;
+  /** The percentage that this tariff bills. Null for all of it. */
+  share: string | null;
+}
+
 /** A time during which the carrier restricted a line for exceeding its transfer limit. */
 export interface Restriction {
   fromMs: number;

@@ -18,11 +18,13 @@ export const price = parsed((text) => {
 
 export const bytes = size.transform(String);
 
-export const percent = parsed((text) => {
+export function parsePercent(text: string): string {
   const digits = /^(\d{1,3}(?:\.\d{1,6})?)\s*%$/.exec(text.trim())?.[1];
   if (digits !== undefined && Number(digits) <= 100) return new Exact(digits).toFixed();
   return refuse(text, "is not a percentage", "Write a value from 0% to 100%, including the % sign");
-});
+}
+
+export const percent = parsed(parsePercent);
 
 export const days = parsed((text) => {
   if (/^\d{1,3}(\.\d{1,6})?$/.test(text.trim())) return new Exact(text.trim()).toFixed();

@@ -79,6 +79,31 @@ const circuitService = z.strictObject({
   prices: z.array(circuitPrices).min(1).superRefine(ascendingBy("package")),
 });
 
+/** Something that is priced by a quantity that staff enter. `unpriced` says why the text gives no price. */
+const element = z
+  .strictObject({
+    clause,
+    description: text,
+    unit: text,
+    count: z.enum(["whole", "begun", "exact"]).default("whole"),
+    per_mile: flag.default(false),
+    price: price.optional(),
+    dated: z
+      .array(z.strictObject({ from: day, price, doubt: text.optional() }))
+      .min(1)
+      .superRefine(ascendingBy("from"))
+      .optional(),
+    unpriced: text.optional(),
+    doubt: text.optional(),
+  })
+  .superRefine(({ price, dated, unpriced }, context) => {
+    if ([price, dated, unpriced].filter((given) => given !== undefined).length === 1) return;
+    context.addIssue(problem("an element has exactly one of price, dated and unpriced", "Give one of them"));
+  });
+
+/** Prices that replace those of the tariff's elements, or fill in those that it leaves out. */
+export const elementPrices = z.record(itemName, price);
+
 const sections = z.strictObject({
   charging: z.strictObject({ clause, by: z.enum(["count-day", "bill-date", "days-in-service"]) }),
   advance: z.strictObject({ clause }).optional(),
@@ -93,6 +118,8 @@ const sections = z.strictObject({
     })
     .optional(),
   circuits: z.record(itemName, circuitService).optional(),
+  elements: z.record(itemName, element).optional(),
+  prices: elementPrices.optional(),
   volumes: z
     .strictObject({
       clause,
@@ -134,4 +161,5 @@ export const amendmentSchema = sections.partial().extend({ revisions });
 export type TariffFile = z.output<typeof tariffFileSchema>;
 export type Amendment = z.output<typeof amendmentSchema>;
 export type Tariff = Omit<TariffFile, "revisions" | "interpretation">;
+export type Element = z.output<typeof element>;
 export type CreditRules = z.output<typeof credits>;

@@ -9,6 +9,10 @@ export function dollars(amount: Decimal): string {
   return `$${groupDigits(plainDollars(amount))}`;
 }
 
+export function plural(noun: string): string {
+  return noun.replace(/(?<=[^aeiou])y$/, "ie").concat("s");
+}
+
 export function counted(count: bigint | number | string, noun: string): string {
   return `${groupDigits(count)} ${noun}${String(count) === "1" ? "" : "s"}`;
 }

@@ -74,6 +74,14 @@ function agreementProblems({ stages }: Terms, place: string): Problem[] {
     const remedy = `Use one of ${[...offered].join(", ")}, or give the ISP its own rates`;
     add("term", `${agreement.tariff} has no ${agreement.term} term`, remedy);
   }
+  const elements = new Set(stages.flatMap(({ tariff }) => Object.keys(tariff.elements ?? {})));
+  for (const { tariff, agreement } of stages) {
+    for (const name of Object.keys({ ...tariff.prices, ...agreement.prices })) {
+      if (elements.has(name)) continue;
+      const remedy = "Spell it as `linemeter prices` does, or remove its price";
+      add(agreement.prices?.[name] ? "prices" : "tariff", `${agreement.tariff} has no element ${quote(name)}`, remedy);
+    }
+  }
   return [...problems.values()];
 }
 
@@ -114,7 +122,7 @@ export function loadIsps(settings: TariffSettings & { timezone: string; isps: Is
       billDay: billDayOf(isp),
       since: isp.since ?? null,
       until: isp.until ?? null,
-      stages: stagesOf({ ...agreed, interpretation: isp.interpretation, changes }, sourceOf),
+      stages: stagesOf({ ...agreed, prices: isp.prices, interpretation: isp.interpretation, changes }, sourceOf),
     };
   });
   const problems = all.flatMap((terms, at) => agreementProblems(terms, `${settings.file}: isps[${at}]`));

@@ -273,3 +273,253 @@ circuits:
     clause: 6.1.2.A, 6.1.2.D
     description: DS3 entrance facility and direct trunked transport
     prices: *ds3
+
+elements:
+  returned-check:
+    clause: 2.6.2.F
+    description: Returned check
+    unit: check
+    price: 5.00
+  entrance-installation-voice-2-wire:
+    clause: 6.1.1.A.1
+    description: Entrance facility installation, two-wire voice grade
+    unit: channel
+    price: 325.00
+  entrance-installation-voice-4-wire:
+    clause: 6.1.1.A.1
+    description: Entrance facility installation, four-wire voice grade
+    unit: channel
+    price: 325.00
+  entrance-installation-ds1:
+    clause: 6.1.1.A.1
+    description: Entrance facility installation, DS1
+    unit: channel
+    price: 250.00
+  entrance-installation-ds3:
+    clause: 6.1.1.A.1
+    description: Entrance facility installation, DS3
+    unit: channel
+    price: 500.00
+  trunk-installation:
+    clause: 6.1.1.A.2
+    description: Line or trunk installation
+    unit: trunk
+    price: 250.00
+  labor-overtime:
+    clause: 6.1.1.A.3
+    description: Installation labor outside working hours, for each engineer
+    unit: half hour
+    count: begun
+    price: 30.00
+  labor-premium:
+    clause: 6.1.1.A.3
+    description: Installation labor outside the working day, for each engineer
+    unit: half hour
+    count: begun
+    price: 30.00
+  access-order:
+    clause: 6.1.1.A.4
+    description: Access order
+    unit: order
+    price: 50.00
+  engineering:
+    clause: 6.1.1.A.5
+    description: Engineering
+    unit: half hour
+    count: begun
+    price: 30.00
+  service-date-change:
+    clause: 6.1.1.B
+    description: Service date change
+    unit: order
+    price: 20.00
+  design-change:
+    clause: 6.1.1.C
+    description: Design change
+    unit: order
+    price: 54.00
+  signaling-mileage:
+    clause: 6.1.2.B.1
+    description: Signaling mileage facility
+    unit: month
+    count: exact
+    per_mile: yes
+    unpriced: it is set by individual contract
+  signaling-termination:
+    clause: 6.1.2.B.1
+    description: Signaling mileage termination
+    unit: month
+    count: exact
+    unpriced: it is set by individual contract
+  signaling-entrance:
+    clause: 6.1.2.B.1
+    description: Signaling entrance facility
+    unit: month
+    count: exact
+    unpriced: it is set by individual contract
+  stp-port:
+    clause: 6.1.2.B.2
+    description: STP port
+    unit: port
+    unpriced: it is set by individual contract
+  network-blocking:
+    clause: 6.1.2.C
+    description: Network blocking
+    unit: call
+    price: 0.010699
+  transport-termination:
+    clause: 6.1.2.E.1
+    description: Local transport termination, originating non-8YY
+    unit: minute
+    count: begun
+    price: 0.000000
+  transport-termination-8yy:
+    clause: 6.1.2.E.1
+    description: Local transport termination, originating 8YY
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  transport-termination-terminating:
+    clause: 6.1.2.E.1
+    description: Local transport termination, terminating
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  transport-facility:
+    clause: 6.1.2.E.2
+    description: Local transport facility, originating non-8YY
+    unit: minute
+    count: begun
+    per_mile: yes
+    price: 0.000003
+  transport-facility-8yy:
+    clause: 6.1.2.E.2
+    description: Local transport facility, originating 8YY
+    unit: minute
+    count: begun
+    per_mile: yes
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  transport-facility-terminating:
+    clause: 6.1.2.E.2
+    description: Local transport facility, terminating
+    unit: minute
+    count: begun
+    per_mile: yes
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  tandem-switching:
+    clause: 6.1.2.E.3
+    description: Tandem switching, originating non-8YY
+    unit: minute
+    count: begun
+    price: 0.001600
+  tandem-switching-8yy:
+    clause: 6.1.2.E.3
+    description: Tandem switching, originating 8YY
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  tandem-switching-terminating:
+    clause: 6.1.2.E.3
+    description: Tandem switching, terminating
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  carrier-common-line:
+    clause: 6.1.2.F
+    description: Carrier common line, originating
+    unit: minute
+    count: begun
+    price: 0.000000
+  carrier-common-line-terminating:
+    clause: 6.1.2.F
+    description: Carrier common line, terminating
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  local-switching:
+    clause: 6.1.3.A
+    description: Local switching, originating non-8YY
+    unit: minute
+    count: begun
+    price: 0.002264
+  local-switching-8yy:
+    clause: 6.1.3.A
+    description: Local switching, originating 8YY
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  local-switching-terminating:
+    clause: 6.1.3.A
+    description: Local switching, terminating
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  shared-trunk-port:
+    clause: 6.1.3.B
+    description: Shared end office trunk port, originating non-8YY
+    unit: minute
+    count: begun
+    price: 0.001595
+  shared-trunk-port-8yy:
+    clause: 6.1.3.B
+    description: Shared end office trunk port, originating 8YY
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  shared-trunk-port-terminating:
+    clause: 6.1.3.B
+    description: Shared end office trunk port, terminating
+    unit: minute
+    count: begun
+    unpriced: it is left to the carrier's FCC Tariff No. 4, section 5.1
+  pic-change:
+    clause: 6.2.1.A
+    description: Authorized PIC change
+    unit: line
+    price: 5.00
+  pic-change-unauthorized:
+    clause: 6.2.1.B
+    description: Unauthorized PIC change
+    unit: line
+    price: 35.00
+  dedicated-order-change:
+    clause: 7.1.2
+    description: Change, rearrangement or expediting of a dedicated service
+    unit: order
+    unpriced: it is set by individual contract
+  multiplexing-ds3-ds1:
+    clause: 7.1.4
+    description: Multiplexing arrangement, DS3 to DS1
+    unit: month
+    count: exact
+    price: 474.31
+  multiplexing-ds1-voice:
+    clause: 7.1.4
+    description: Multiplexing arrangement, DS1 to voice
+    unit: month
+    count: exact
+    price: 183.12
+  multiplexing-ds1-ds0:
+    clause: 7.1.4
+    description: Multiplexing arrangement, DS1 to DS0
+    unit: month
+    count: exact
+    price: 183.12
+  multiplexing-ds0-2.4:
+    clause: 7.1.4
+    description: Multiplexing arrangement, DS0 to up to 20 services of 2.4 kbps
+    unit: month
+    count: exact
+    price: 390.00
+  multiplexing-ds0-4.8:
+    clause: 7.1.4
+    description: Multiplexing arrangement, DS0 to up to 10 services of 4.8 kbps
+    unit: month
+    count: exact
+    price: 265.00
+  multiplexing-ds0-9.6:
+    clause: 7.1.4
+    description: Multiplexing arrangement, DS0 to up to 5 services of 9.6 kbps
+    unit: month
+    count: exact
+    price: 235.00

@@ -47,9 +47,10 @@ export async function siteFor(page) {
   // `series resend` needs the setting, but no server.
   const influx = /linemeter series/.test(commands) ? { url: `http://127.0.0.1:${await freePort()}` } : undefined;
   const notices = { email: ["noc@acme.example", "billing@acme.example"], webhook };
+  const access = /--isp ixc/.test(commands) ? [{ id: "ixc", tariff: "earthlink-maine" }] : [];
   const site = testSite({
     collector: { listen: "127.0.0.1:0" },
-    isps: [{ id: "acme", name: "Acme Net", tariff: "randolph-2020", volume: 1000, notices }],
+    isps: [{ id: "acme", name: "Acme Net", tariff: "randolph-2020", volume: 1000, notices }, ...access],
     notices: { smtp, noc: { email: ["noc@telco.example"] } },
     devices,
     influx,

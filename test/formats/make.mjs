@@ -42,6 +42,16 @@ load(
 );
 load("orders", "order,line,direction,amount,from", "o1,wide,down,1.5 GB,2026-03");
 load("outages", "outage,line,reported,restored,cause", "t1,narrow,2026-03-10 08:00,2026-03-10 15:00,company");
+load(
+  "lines",
+  "line,isp,device,port,down,up,start,service,term,miles",
+  "t1,access,,,1544kbps,1544kbps,2026-03-01,ds1,36-month,16",
+);
+load(
+  "charges",
+  "charge,isp,period,element,quantity,miles,share",
+  "c1,access,2026-03,transport-facility,2000000.5,12,25%",
+);
 load("adjustments", "adjustment,isp,period,amount,reason", "a1,acme,2026-03,-12.50,Goodwill");
 // Enough readings to be moved into chunks.
 const steady = Array.from({ length: 120 }, (_, n) => {

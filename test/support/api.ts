@@ -18,6 +18,10 @@ export const ISPS = [
   { id: "rival", name: "Rival Online", tariff: "randolph-2020" },
 ];
 
+export const WITH_AN_ELEMENT = {
+  "randolph-2020": { elements: { visit: { clause: "9", description: "Site visit", unit: "visit", price: "45.00" } } },
+};
+
 /** `ask("GET /lines?q=x")` gives the status, the headers, the text and any JSON. */
 export function client(url, standing = {}) {
   return async (route, body, more = {}) => {
@@ -43,7 +47,10 @@ export const tokenIn = (link) => link.split("#")[1];
 export async function testApi(settings = {}, files = {}) {
   vi.useFakeTimers({ toFake: ["Date"], now: NOW });
   const printed = vi.spyOn(console, "log").mockImplementation(() => {});
-  const site = testSite({ isps: ISPS, ...settings, api: { requests_per_minute: 100_000, ...settings.api } }, files);
+  const site = testSite(
+    { isps: ISPS, tariffs: WITH_AN_ELEMENT, ...settings, api: { requests_per_minute: 100_000, ...settings.api } },
+    files,
+  );
   const [app, log, routes] = [createApp(undefined), memoryLog(), []];
   app.addHook("onRoute", ({ method, url }) => routes.push(`${method} ${url}`));
   await registerApi(app, site, log, site.path("pages"));

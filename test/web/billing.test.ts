@@ -17,6 +17,20 @@ import {
 import { HTML_LINE, startCarrier } from "./carrier.ts";
 
 describeInBrowser("a billing user", () => {
+  test("enters a quantity of a priced element, and withdraws it", async () => {
+    const { page } = await signedInAs(await startCarrier(), "billing");
+    await follow(menuOf(page), "Billing");
+    await follow(page, "Review March 2026 for Acme Net");
+    await press(page, "Enter a quantity");
+    await page.getByRole("dialog").getByLabel("Element").selectOption({ label: "Site visit" });
+    await shows(page.getByRole("dialog"), "$45.00 per visit (9)");
+    await submit(page, { Quantity: "2" }, "Add charge", "Added $90.00, shown in March 2026");
+    await shows(card(page, "Total"), "$12,828.86");
+    await press(page, "Withdraw 2 × visit");
+    await submit(page, { Reason: "Entered twice" }, "Withdraw charge", "Withdrew 2 × visit");
+    await shows(card(page, "Total"), "$12,738.86");
+  });
+
   test("reviews March, waives, adjusts, closes, downloads and prints it", async () => {
     const { page, tolerate } = await signedInAs(await startCarrier(), "billing");
     const [main, total] = [page.getByRole("main"), card(page, "Total")];

@@ -4,6 +4,7 @@ import { ingestHistory } from "../../collector/readings/ingest.ts";
 import { signInLink } from "../../collector/server/access/links.ts";
 import { addUser } from "../../collector/server/access/users.ts";
 import { HOUR_MS } from "../../common/units.ts";
+import { WITH_AN_ELEMENT } from "../support/api.ts";
 import { plainRows, testDevice } from "../support/devices.ts";
 import { eventually, freePort, serve } from "../support/processes.ts";
 import { putLine, reading, testSite } from "../support/site.ts";
@@ -56,6 +57,7 @@ export async function startCarrier({ acme = {}, lines = LINES, ...settings } = {
   const shiftMs = NOW - Date.now();
   const site = testSite(
     {
+      tariffs: WITH_AN_ELEMENT,
       isps: [{ ...ISPS[0], ...acme }, ISPS[1]],
       collector: { listen: `127.0.0.1:${port}` },
       poll: { every: "1h" },

@@ -28,9 +28,9 @@ export function billedFor(
   const onLine = ({ line }: { line: string | null }) => line === facts.line.id;
   if (!statement) {
     const manual = manualRecords(ledger, isp, period.name).filter(onLine);
-    return { records: [...withWaivers(computed, waiversOf(ledger, isp.id, period.name)), ...manual], corrections: [] };
+    return { records: withWaivers([...computed, ...manual], waiversOf(ledger, isp.id, period.name)), corrections: [] };
   }
-  // Manual adjustments are frozen and corrected with the ISP's own records, even those that name a line.
+  // Charges and manual adjustments are frozen and corrected with the ISP's own records, even those that name a line.
   const scopes = [facts.line.id, ISP_SCOPE];
   return ledger.read(() => {
     const open = firstOpenFrom(ledger, isp.id, period.name);

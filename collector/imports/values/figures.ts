@@ -1,7 +1,9 @@
 // Parsers for counters, speeds, sizes and money.
+
 import type { Decimal } from "decimal.js";
 import { Failure, quote, refuse } from "../../../common/failure.ts";
 import { Exact, groupDigits, parseMoney, parseSize, parseSpeed } from "../../../common/units.ts";
+import { parsePercent } from "../../rules/figures.ts";
 import type { Context, Parser } from "./value.ts";
 
 /** A spreadsheet keeps this many digits of a number, and turns the rest into zeros. */
@@ -95,6 +97,12 @@ export const quantity: Parser<Decimal> = (text, context) => {
   }
   return new Exact(plain.replaceAll(",", ""));
 };
+
+/** A workbook stores a cell that shows 25% as the number 0.25. */
+export const percentage: Parser<string> = (text, context) =>
+  context.type === "number" && Number(text) <= 1
+    ? parsePercent(`${new Exact(text).times(100).toDecimalPlaces(6).toFixed()}%`)
+    : parsePercent(normalizeSeparators(text, context));
 
 const MAX_MILES = 10_000;
 

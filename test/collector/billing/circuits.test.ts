@@ -1,6 +1,4 @@
 import { expect, test } from "vitest";
-import { reviewPeriod } from "../../../collector/billing/review.ts";
-import { withSnapshot } from "../../../collector/billing/snapshot.ts";
 import { readLineChange } from "../../../collector/imports/line-change.ts";
 import { changeLine } from "../../../collector/inventory/line-changes.ts";
 import { findLine, findLineFacts } from "../../../collector/ledger/inventory.ts";
@@ -10,7 +8,7 @@ import { periodOf } from "../../../collector/site/isps.ts";
 import { standingOf } from "../../../collector/usage/standing.ts";
 import { devicesToVerify } from "../../../collector/usage/verify/verify.ts";
 import { load, refusal } from "../../support/imports.ts";
-import { adjustments, billed, CLERK, close, report } from "../../support/month-end.ts";
+import { adjustments, billed, CLERK, close, report, review } from "../../support/month-end.ts";
 import { testSite } from "../../support/site.ts";
 
 const HEADER = "line,isp,device,port,down,up,start,service,term,miles,ends,terminations,package,monthly_charge\n";
@@ -106,6 +104,5 @@ test("a circuit with no port is never called unmetered", async () => {
     expect(standingOf(site, isp, period, findLineFacts(site.ledger, "a"), nowMs).level).toBe("ok");
   }
   expect([devicesToVerify(site), knownDevices(site.ledger)]).toEqual([[], []]);
-  const review = await withSnapshot(site, CLERK, (snapshot) => reviewPeriod(snapshot, isp, period));
-  expect(JSON.stringify(review)).not.toMatch(/poorly-metered|untrusted/);
+  expect(JSON.stringify(await review(site, "2025-04"))).not.toMatch(/poorly-metered|untrusted/);
 });

@@ -7,3 +7,16 @@ CREATE TABLE span_circuits (
   PRIMARY KEY (line, first_day),
   FOREIGN KEY (line, first_day) REFERENCES line_spans ON DELETE CASCADE
 ) STRICT, WITHOUT ROWID;
+
+-- Quantities of a tariff's priced elements. They are priced when they are billed.
+CREATE TABLE charges (
+  id TEXT PRIMARY KEY,
+  isp TEXT NOT NULL,
+  line TEXT,
+  period TEXT NOT NULL,
+  element TEXT NOT NULL,
+  quantity TEXT NOT NULL,
+  miles INTEGER,
+  share TEXT
+) STRICT, WITHOUT ROWID;
+CREATE INDEX charges_by_period ON charges (isp, period);

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { accessEndpoints } from "./access.ts";
 import { billingEndpoints, correctionEndpoints } from "./billing.ts";
+import { chargeEndpoints } from "./charges.ts";
 import { ANYONE, type Endpoint, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
 import { enforcementEndpoints } from "./enforcement.ts";
 import type { refusal } from "./fields.ts";
@@ -32,7 +33,7 @@ const TOPICS = {
   Outages: { ...outageEndpoints, ...incidentEndpoints },
   Notices: noticeEndpoints,
   Enforcement: enforcementEndpoints,
-  Billing: { ...billingEndpoints, ...correctionEndpoints, ...restatementEndpoints },
+  Billing: { ...billingEndpoints, ...chargeEndpoints, ...correctionEndpoints, ...restatementEndpoints },
   Network: networkEndpoints,
   Metering: meteringEndpoints,
   Access: accessEndpoints,

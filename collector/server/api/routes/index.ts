@@ -3,6 +3,7 @@ import { type Declared, ENDPOINTS, type RouteKey } from "../contract/index.ts";
 import { openApiDocument } from "../openapi.ts";
 import { accessHandlers } from "./access.ts";
 import { billingHandlers } from "./billing.ts";
+import { chargeHandlers } from "./charges.ts";
 import { correctionHandlers } from "./corrections.ts";
 import { enforcementHandlers } from "./enforcement.ts";
 import { incidentHandlers } from "./incidents.ts";
@@ -33,6 +34,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...noticeHandlers,
   ...enforcementHandlers,
   ...billingHandlers,
+  ...chargeHandlers,
   ...correctionHandlers,
   ...restatementHandlers,
   ...networkHandlers,

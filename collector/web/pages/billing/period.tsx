@@ -14,6 +14,7 @@ import { Empty, Loaded, Loading } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { Adjustments } from "./adjustments.tsx";
 import { AdvanceForm } from "./advance-form.tsx";
+import { Charges } from "./charges.tsx";
 import { CloseForm } from "./close-form.tsx";
 import type { Scope, Statement } from "./model.ts";
 import { periodStatus } from "./period-status.ts";
@@ -114,6 +115,7 @@ function Body({ statements, ...scope }: Scope & { statements: Statement[] }) {
         {may("GET /adjustments") && (
           <div class="stack">
             {anyOpen && <Review {...scope} />}
+            <Charges {...scope} />
             <Adjustments {...scope} />
             <Waivers {...scope} />
           </div>

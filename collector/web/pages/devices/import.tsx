@@ -17,6 +17,7 @@ const COLUMNS: Record<UploadKind, string> = {
   outages: "outage, line, reported, cause; optionally began, restored, notified",
   readings: "time, device, port, down_octets, up_octets; optionally bits and more",
   adjustments: "adjustment, isp, period, amount, reason; optionally line",
+  charges: "charge, isp, period, element, quantity; optionally line, miles, share",
 };
 
 const DATE_ORDERS = [

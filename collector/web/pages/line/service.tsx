@@ -1,4 +1,4 @@
-import { describeCircuit } from "../../../rules/circuits.ts";
+import { describeCircuit } from "../../../rules/circuit-text.ts";
 import { withQuery } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { money, speeds } from "../../format/figures.ts";

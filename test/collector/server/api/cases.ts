@@ -1,6 +1,7 @@
 // Every route, with the roles that may use it and a request that succeeds. It is written apart from the server's own
 // declarations, so that widening one takes two edits. The cases run in this order.
 
+import { enterCharge } from "../../../../collector/billing/charges.ts";
 import { closePeriod } from "../../../../collector/billing/close.ts";
 import { runEnforcement } from "../../../../collector/enforcement/run.ts";
 import { newMeasure } from "../../../../collector/enforcement/steps.ts";
@@ -69,6 +70,8 @@ export function putIspData(site, isp) {
     { id: `${isp}-refund`, isp, line, period: "2026-03", amount: new Exact(-5), reason: "goodwill" },
     staff(),
   );
+  const visit = { element: "visit", quantity: "1", miles: null, share: null };
+  enterCharge(site, { id: `${isp}-visit`, isp, line, period: "2026-04", ...visit }, staff());
   const notices = [1, 2].map((key) =>
     makeNotice(isp, "threshold", [key], { line, text: `${line} is at its limit` }, NOW),
   );
@@ -81,6 +84,7 @@ export function putIspData(site, isp) {
     order: `${isp}-order`,
     outage: `${isp}-outage`,
     adjustment: `${isp}-refund`,
+    charge: `${isp}-visit`,
     delivery,
     applied: putRestriction(site, isp, others[0], "applied"),
     notice: notices[1].id,
@@ -127,6 +131,7 @@ export function cases({
   order,
   outage,
   adjustment,
+  charge,
   delivery,
   notice,
   applied,
@@ -222,6 +227,10 @@ export function cases({
     ofIsp("GET /periods/:period/waivers", BILLING),
     ["POST /periods/:period/waivers", BILLING, "/periods/2026-03/waivers", waiver],
     ["POST /periods/:period/waivers/withdraw", BILLING, "/periods/2026-03/waivers/withdraw", waiver],
+    ofIsp("GET /prices", BILLING),
+    ofIsp("GET /charges", BILLING),
+    ["POST /charges", BILLING, undefined, { isp, period: "2026-04", element: "visit", quantity: "2" }],
+    ["POST /charges/:charge/withdraw", BILLING, `/charges/${charge}/withdraw`, { reason }],
     ofIsp("GET /adjustments", BILLING),
     ["POST /adjustments", BILLING, undefined, { isp, period: "2026-04", amount: "-1.50", reason }],
     ["POST /adjustments/:adjustment/withdraw", BILLING, `/adjustments/${adjustment}/withdraw`, { reason }],

@@ -1,0 +1,8 @@
+// The dashboard imports this file, so it must not import the tariff schemas: zod's use of eval breaks the pages' policy.
+import type { Circuit } from "./facts.ts";
+
+export function describeCircuit({ service, term, miles, ends, terminations, package: size }: Circuit): string {
+  const mileage = miles === 0 ? "no mileage" : `${miles} mile${miles === 1 ? "" : "s"}${ends ? ` (${ends})` : ""}`;
+  const order = size > 1 ? `, in an order of ${size}` : "";
+  return `${term} ${service}, ${terminations} termination${terminations === 1 ? "" : "s"}, ${mileage}${order}`;
+}
