@@ -145,7 +145,7 @@ test("the NOC turns an incident into one ISP's reports, and pages through a devi
   const { items, total } = (await noc("GET /devices/dslam-1/ports?offset=1&limit=1")).json;
   expect([total, items]).toMatchObject([9, [{ port: "acme-2", line: "acme-2", state: "down" }]]);
   expect((await noc("GET /availability")).json.isps).toMatchObject([
-    { isp: "acme", lines: 4, seconds: { down: 900 } },
+    { isp: "acme", lines: 5, seconds: { down: 900 } },
     { isp: "rival" },
   ]);
   const first = (await noc("GET /notices?limit=3")).json;
