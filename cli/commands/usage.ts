@@ -33,7 +33,8 @@ function columnsOf(direction: Direction): Column<Standing>[] {
     name: `${direction}_${name}_bytes`,
     heading,
     value: (row) => row[direction][field],
-    shown: (row) => size(row[direction][field]),
+    shown: (row) =>
+      row.summed && direction === "up" && field === "limitBytes" ? "shared" : size(row[direction][field]),
     right: true,
   });
   return [
@@ -78,6 +79,7 @@ const COLUMNS: Column<Standing>[] = [
       value: (row) => row[direction].provedBytes,
     }),
   ),
+  { name: "summed", heading: false, value: (row) => row.summed },
 ];
 
 /** Checks every name before the first row, so that a mistake prints nothing. */

@@ -9,7 +9,7 @@ import { orderProblems } from "../inventory/tariff-checks.ts";
 import type { Author } from "../ledger/audit.ts";
 import { findLineFacts, findOrder } from "../ledger/inventory.ts";
 import type { LineFacts, Order, PeriodName } from "../rules/facts.ts";
-import { priceOrder } from "../rules/limits.ts";
+import { limitedUnder, priceOrder } from "../rules/limits.ts";
 import { beyondTheLine, comparedWithOverage } from "../rules/order-notes.ts";
 import { periodNameOn } from "../rules/periods.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
@@ -35,7 +35,10 @@ export function quoteOrder(site: Site, facts: LineFacts, order: Order, nowMs: nu
   const period = periodOf(site, isp, order.from);
   const book = rulebookFor(isp, period);
   const others = facts.orders.filter(({ id }) => id !== order.id);
-  const sideWith = (orders: Order[]) => standingOf(site, isp, period, { ...facts, orders }, nowMs)?.[order.direction];
+  const sideWith = (orders: Order[]) =>
+    standingOf(site, isp, period, { ...facts, orders }, nowMs)?.[
+      limitedUnder(book, order.direction) ?? order.direction
+    ];
   const [before, after, capacity] = [sideWith(others), sideWith([...others, order]), priceOrder(book, order.bytes)];
   const notes = [largeOrderNote(site, order), comparedWithOverage(book)].filter((note) => note !== null);
   if (before && after && capacity) return { capacity, clause: book.limits?.clause ?? "", before, after, notes };

@@ -47,7 +47,7 @@ export function breachesOf(site: EnforcingSite, id: string, nowMs: number): Brea
   const untilMs = end !== null && end < period.last ? startOfDay(addDays(end, 1), site.zone) : period.endMs;
   const breaches = DIRECTIONS.flatMap((direction): Breach[] => {
     if (!standing) return [];
-    const { provedBytes: usedBytes, limitBytes } = standing[direction];
+    const { provedBytes: usedBytes, limitBytes } = standing[direction].counted;
     if (limitBytes === null || usedBytes <= limitBytes) return [];
     return [{ policy, standing, direction, usedBytes, limitBytes, untilMs }];
   });
@@ -71,7 +71,9 @@ export function meteringDoubt(site: EnforcingSite, breach: Breach, nowMs: number
   const port = findPort(ledger, standing.span);
   const doubt = (
     port ? portDoubts(ledger, port.portId, nowMs - policy.doubt_window, Number.MAX_SAFE_INTEGER) : []
-  ).find((each) => SUSPECT_STEPS.includes(each.kind) && (each.direction ?? direction) === direction);
+  ).find(
+    (each) => SUSPECT_STEPS.includes(each.kind) && (standing.summed || (each.direction ?? direction) === direction),
+  );
   if (!doubt) return openFinding(site, standing, nowMs);
   const when = `${formatLocalTime(doubt.toMs, zone)}, within the last ${formatDuration(policy.doubt_window)}`;
   return { rule: "doubtful-steps", reason: `Its counter gave a doubtful step (${doubt.kind}) at ${when}.` };

@@ -6,9 +6,11 @@ import { tariffName } from "../rules/agreement.ts";
 import { addDays, type Day } from "../rules/calendar.ts";
 import { circuitInstallation } from "../rules/circuits.ts";
 import type { Line, LineSpan, Order } from "../rules/facts.ts";
+import { limitedUnder, limitOf } from "../rules/limits.ts";
 import { addPeriods, periodNameOn } from "../rules/periods.ts";
 import { findMonthlyCharge, missingRate } from "../rules/rates.ts";
 import { type Rulebook, rulebookOf, rulebookOn } from "../rules/rulebook.ts";
+import { spansIn } from "../rules/service.ts";
 import type { Site } from "../site/site.ts";
 
 function unknownIsp(line: Line): Problem[] {
@@ -48,11 +50,14 @@ export function lineProblems(site: Site, line: Line): Problem[] {
 export function orderProblems(site: Site, line: Line, order: Order): Problem[] {
   const terms = site.isps.get(line.isp)?.terms;
   if (!terms) return unknownIsp(line);
-  const { limits, agreement } = rulebookOf(terms, order.from);
-  if (limits) return [];
+  const book = rulebookOf(terms, order.from);
+  const direction = limitedUnder(book, order.direction);
+  const isOutOfService = spansIn(line, book.period).length === 0;
+  if (direction && (isOutOfService || limitOf(book, { line, orders: [] }, direction))) return [];
+  const lack = book.limits ? `no ${order.direction}stream limit for it` : "no transfer limit and sells no capacity";
   return [
     {
-      cause: `line ${quote(line.id)} is under ${tariffName(agreement)}, which has no transfer limit and sells no capacity`,
+      cause: `line ${quote(line.id)} is under ${tariffName(book.agreement)}, which has ${lack}`,
       remedy: "Leave this order out",
     },
   ];

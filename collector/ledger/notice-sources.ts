@@ -11,9 +11,9 @@ export type UsageFigures = Pick<
 export function thresholdCandidates(ledger: Ledger, afterId: number, count: number, percent: number): UsageFigures[] {
   return ledger
     .exact<UsageFigures>(
-      `SELECT line, isp, period, down_used AS downUsed, up_used AS upUsed, down_limit AS downLimit,
-       up_limit AS upLimit, down_projected AS downProjected, up_projected AS upProjected FROM standings
-       WHERE id > ? AND id <= ? AND (percent >= ? OR down_projected > down_limit OR up_projected > up_limit)`,
+      `SELECT line, isp, period, down_used + summed * up_used AS downUsed, up_used AS upUsed, down_limit AS downLimit,
+       up_limit AS upLimit, down_projected + summed * up_projected AS downProjected, up_projected AS upProjected FROM standings
+       WHERE id > ? AND id <= ? AND (percent >= ? OR down_projected + summed * up_projected > down_limit OR up_projected > up_limit)`,
     )
     .all(afterId, afterId + count, percent);
 }

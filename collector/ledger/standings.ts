@@ -27,6 +27,8 @@ export interface SummaryRow {
   upSyncBps: number | null;
   /** 1 if the line is in service today and its port is not being metered. */
   unmetered: 0 | 1;
+  /** 1 if the use of both directions counts toward `downLimit`. */
+  summed?: 0 | 1;
   asOfMs: number;
 }
 
@@ -49,6 +51,7 @@ const STABLE_FIELDS = [
   "downBps",
   "upBps",
   "level",
+  "summed",
   "downLimit",
   "upLimit",
   "overageCents",
@@ -73,7 +76,7 @@ const MAX_INT64 = 2n ** 63n - 1n;
 export function putStanding(ledger: Ledger, row: SummaryRow): void {
   const clamp = (value: SummaryRow[keyof SummaryRow]) =>
     typeof value === "bigint" && value > MAX_INT64 ? MAX_INT64 : value;
-  const values = FIELDS.map((field) => clamp(row[field]));
+  const values = FIELDS.map((field) => (field === "summed" ? (row.summed ?? 0) : clamp(row[field])));
   if (ledger.sql(UPDATE_VOLATILE).run(...values).changes === 0) ledger.sql(UPSERT).run(...values);
 }
 

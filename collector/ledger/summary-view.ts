@@ -151,7 +151,7 @@ export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
       `SELECT line, isp, period, device, port, level, state, down_bps * 1.0 AS downBps, up_bps * 1.0 AS upBps,
          down_sync_bps * 1.0 AS downSyncBps, up_sync_bps * 1.0 AS upSyncBps, down_used AS downUsed, up_used AS upUsed,
          down_limit AS downLimit, up_limit AS upLimit, down_projected AS downProjected, up_projected AS upProjected,
-         metered_percent AS meteredPercent, overage_cents AS overageCents, credit_cents AS creditCents
+         summed * 1.0 AS summed, metered_percent AS meteredPercent, overage_cents AS overageCents, credit_cents AS creditCents
        FROM json_each(?) j CROSS JOIN standings s ON s.id = j.value ORDER BY j.key`,
     )
     .all(JSON.stringify(ids));

@@ -59,19 +59,23 @@ function newCrossings(
   );
 }
 
-function describe({ threshold }: Crossing, { direction, usedBytes, limitBytes, projectedBytes }: LimitUsage): string {
-  const [way, limit] = [direction === "down" ? "Downstream" : "Upstream", formatSize(limitBytes)];
+function describe(
+  { threshold }: Crossing,
+  { direction, usedBytes, limitBytes, projectedBytes }: LimitUsage,
+  summed: boolean,
+): string {
+  const [way, limit] = [summed ? "Combined" : direction === "down" ? "Downstream" : "Upstream", formatSize(limitBytes)];
   if (threshold !== null)
     return `${way} use has reached ${threshold}% of the limit: ${formatSize(usedBytes)} of ${limit}.`;
   return `${way} use is heading for ${formatSize(projectedBytes ?? usedBytes)}, over the limit of ${limit}.`;
 }
 
 function noticesOn(site: NoticeSite, isp: Isp, standing: Standing, direction: Direction, nowMs: number): Notice[] {
-  const { line, period, meteredMs } = standing;
-  const { usedBytes, provedBytes, limitBytes, overage } = standing[direction];
+  const { line, period, meteredMs, summed } = standing;
+  const { counted, overage } = standing[direction];
+  const { usedBytes, provedBytes, limitBytes } = counted;
   if (limitBytes === null) return [];
-  const projectedBytes =
-    meteredMs >= site.settings.notices.projection_after ? standing[direction].projectedBytes : null;
+  const projectedBytes = meteredMs >= site.settings.notices.projection_after ? counted.projectedBytes : null;
   const use = { line, direction, period: period.name, usedBytes, provedBytes, limitBytes, projectedBytes };
   return newCrossings(site, isp.id, warningsFor(site, isp.id), use).map((crossing) => {
     const book = rulebookFor(isp, period);
@@ -82,9 +86,10 @@ function noticesOn(site: NoticeSite, isp: Isp, standing: Standing, direction: Di
       capacity_bytes: capacity?.bytes.toString(),
       capacity_cost: capacity?.amount.toFixed(2),
       clause: book.limits?.clause,
+      ...(summed && { counts: "sum" }),
     };
     const cost = overage.isZero() ? "" : ` The overage so far is ${formatMoney(overage)}.`;
-    const [text, lapsesMs] = [describe(crossing, use) + cost, period.endMs + EXPIRES_AFTER_PERIOD_MS];
+    const [text, lapsesMs] = [describe(crossing, use, summed) + cost, period.endMs + EXPIRES_AFTER_PERIOD_MS];
     const content = { ...use, threshold: crossing.threshold, text, details, lapsesMs };
     return makeNotice(isp.id, crossing.kind, crossing.key, content, nowMs);
   });

@@ -41,7 +41,7 @@ function warningView(notice: Notice) {
   const { details } = notice;
   return {
     line: oneLine(notice.line ?? ""),
-    direction: notice.direction ?? "",
+    direction: details.counts === "sum" ? "down and up" : (notice.direction ?? ""),
     period: notice.period ?? "",
     used: size(notice.usedBytes),
     limit: size(notice.limitBytes),

@@ -6,7 +6,7 @@ import { readMark, writeMark } from "../ledger/marks.ts";
 import { addNotice } from "../ledger/notices.ts";
 import { findStatement } from "../ledger/statements.ts";
 import { DIRECTIONS } from "../rules/facts.ts";
-import { priceOrder } from "../rules/limits.ts";
+import { isSummed, priceOrder } from "../rules/limits.ts";
 import type { Notice } from "../rules/notice.ts";
 import { rulebookOf } from "../rules/rulebook.ts";
 import { counted } from "../rules/wording.ts";
@@ -39,7 +39,7 @@ function orderNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, nowMs: numb
   const capacity = priceOrder(book, order.bytes);
   if (!capacity) return [];
   const periods = from === through ? `in ${from}` : `from ${from} ${through ? `through ${through}` : "onward"}`;
-  const terms = `${formatSize(capacity.bytes)} ${direction}stream ${periods}, at ${formatMoney(capacity.amount)} a period`;
+  const terms = `${formatSize(capacity.bytes)} ${isSummed(book) ? "for both directions" : `${direction}stream`} ${periods}, at ${formatMoney(capacity.amount)} a period`;
   const verb = !after ? "is withdrawn. It added" : before ? "now adds" : "adds";
   const figures = after && { capacity_bytes: capacity.bytes.toString(), capacity_cost: capacity.amount.toFixed(2) };
   const content = {

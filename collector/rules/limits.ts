@@ -20,6 +20,8 @@ export interface Limit {
   speedBps: number;
   /** The days in service or in the period, when the limit is prorated by them. */
   proratedDays: number | null;
+  /** The fixed allowance for a month, or null if the limit follows from the speed. */
+  allowanceBytes: bigint | null;
   baseBytes: bigint;
   orderedBytes: bigint;
 }
@@ -35,12 +37,43 @@ function blocksRoundedUp(bytes: bigint, { blockBytes }: LimitRules): bigint {
   return (bytes + blockBytes - 1n) / blockBytes;
 }
 
-export function ordersIn({ period: { name } }: Rulebook, orders: Order[]): Order[] {
-  return orders.filter((order) => order.from <= name && (order.through === null || order.through >= name));
+export function isSummed({ limits }: Rulebook): boolean {
+  return limits?.counts === "sum";
+}
+
+/**
+ * The direction whose limit a direction's bytes and orders count toward, or null if they count toward none. A limit on
+ * both directions together is kept under `down`.
+ */
+export function limitedUnder({ limits }: Rulebook, direction: Direction): Direction | null {
+  if (limits?.counts === "sum") return "down";
+  return limits?.counts === "each" || limits?.counts === direction ? direction : null;
+}
+
+/** The directions whose bytes are held against this direction's limit. */
+export function countedDirections(book: Rulebook, direction: Direction): readonly Direction[] {
+  return isSummed(book) && direction === "down" ? DIRECTIONS : [direction];
+}
+
+/** The orders that raise a limit in the period. */
+export function ordersIn(book: Rulebook, orders: Order[]): Order[] {
+  const { name } = book.period;
+  return orders.filter(
+    ({ from, through, direction }) =>
+      from <= name && (through === null || through >= name) && (!book.limits || limitedUnder(book, direction)),
+  );
+}
+
+/** The combined ordered speed of the directions that count toward this direction's limit. */
+export function countedSpeed(book: Rulebook, { downBps, upBps }: LineSpan, direction: Direction): number {
+  if (isSummed(book)) return downBps + upBps;
+  return direction === "down" ? downBps : upBps;
 }
 
 function governingSpeed(book: Rulebook, spans: LineSpan[], direction: Direction): number {
-  const speeds = spans.map((span) => (direction === "down" ? span.downBps : span.upBps));
+  const speeds = spans.map((span) =>
+    book.limits?.bytesPerKbps === null ? Math.max(span.downBps, span.upBps) : countedSpeed(book, span, direction),
+  );
   if (book.interpretation.limit_speed === "last") return speeds.at(-1) ?? 0;
   return book.interpretation.limit_speed === "highest" ? Math.max(...speeds) : Math.min(...speeds);
 }
@@ -55,24 +88,33 @@ function proratedDays({ interpretation, period, unevenDays }: Rulebook, spans: L
   return days <= (ofWholePeriod ?? MONTH_DAYS) && days < countDays(period.first, period.last) ? days : ofWholePeriod;
 }
 
-/** Null when the tariff has no transfer limit, or the line is not in service in the period. */
+/** Null when the tariff sets no limit for this direction or speed, or the line is not in service in the period. */
 export function limitOf(book: Rulebook, facts: Pick<LineFacts, "line" | "orders">, direction: Direction): Limit | null {
   const { limits } = book;
   const spans = spansIn(facts.line, book.period);
-  if (!limits || spans.length === 0) return null;
+  if (!limits || spans.length === 0 || limitedUnder(book, direction) !== direction) return null;
   const speedBps = governingSpeed(book, spans, direction);
   const days = proratedDays(book, spans);
-  const baseBytes = (BigInt(speedBps) * limits.bytesPerKbps * BigInt(days ?? MONTH_DAYS)) / BigInt(1000 * MONTH_DAYS);
+  const allowanceBytes = limits.allowances.find(({ upToBps }) => speedBps <= upToBps)?.bytes ?? null;
+  if (limits.bytesPerKbps === null && allowanceBytes === null) return null;
+  const thousandths = BigInt(speedBps) * (limits.bytesPerKbps ?? 0n) + (allowanceBytes ?? 0n) * 1000n;
+  const baseBytes = (thousandths * BigInt(days ?? MONTH_DAYS)) / BigInt(1000 * MONTH_DAYS);
   let orderedBytes = 0n;
   for (const order of ordersIn(book, facts.orders)) {
-    if (order.direction === direction) orderedBytes += blocksRoundedUp(order.bytes, limits) * limits.blockBytes;
+    if (limitedUnder(book, order.direction) === direction)
+      orderedBytes += blocksRoundedUp(order.bytes, limits) * limits.blockBytes;
   }
-  return { bytes: baseBytes + orderedBytes, speedBps, proratedDays: days, baseBytes, orderedBytes };
+  return { bytes: baseBytes + orderedBytes, speedBps, proratedDays: days, allowanceBytes, baseBytes, orderedBytes };
 }
 
 /** The bytes that are held against the limit for overage, the notice at 100% and enforcement. */
 export function provedBytes(usage: Usage, direction: Direction): bigint {
   return usage[direction] - usage.unproved[direction];
+}
+
+/** The proved bytes of every direction that counts toward this direction's limit. */
+export function countedBytes(book: Rulebook, usage: Usage, direction: Direction): bigint {
+  return countedDirections(book, direction).reduce((sum, each) => sum + provedBytes(usage, each), 0n);
 }
 
 export function blocksOver({ limits, interpretation }: Rulebook, usedBytes: bigint, limitBytes: bigint): bigint {
@@ -81,10 +123,26 @@ export function blocksOver({ limits, interpretation }: Rulebook, usedBytes: bigi
   return interpretation.overage_blocks === "begun" ? blocksRoundedUp(excess, limits) : excess / limits.blockBytes;
 }
 
-/** Zero when the ISP's agreement waives overage. */
-export function overageCost({ limits, agreement }: Rulebook, blocks: bigint): Decimal {
+/** Zero when the ISP's agreement waives overage. `charged` is what the line already pays toward the maximum. */
+export function overageCost({ limits, agreement }: Rulebook, blocks: bigint, charged: Decimal = ZERO): Decimal {
   if (!limits || blocks === 0n || agreement.overage === "waive") return ZERO;
-  return toCents(limits.overagePrice.times(blocks.toString()));
+  const cost = limits.overagePrice.times(blocks.toString());
+  return toCents(limits.maximum ? Exact.min(cost, toCents(limits.maximum).minus(charged)) : cost);
+}
+
+/** Both directions share the maximum, and downstream is charged first. */
+export function overageCosts(
+  book: Rulebook,
+  usage: Usage,
+  lineLimits: Record<Direction, Limit | null>,
+): Record<Direction, Decimal> {
+  const costOf = (direction: Direction, charged: Decimal) => {
+    const limit = lineLimits[direction];
+    const blocks = limit ? blocksOver(book, countedBytes(book, usage, direction), limit.bytes) : 0n;
+    return overageCost(book, blocks, charged);
+  };
+  const down = costOf("down", ZERO);
+  return { down, up: costOf("up", down) };
 }
 
 /** The capacity and price of an order, rounded up to whole blocks. Null when the tariff sells no capacity. */
@@ -103,11 +161,23 @@ export function capacityNeeded(book: Rulebook, usedBytes: bigint, limitBytes: bi
 export function limitWorking({ limits }: Rulebook, limit: Limit): string {
   const share = limit.proratedDays === null ? "" : ` × ${limit.proratedDays}/${MONTH_DAYS} days`;
   const ordered = limit.orderedBytes > 0n ? ` + ${groupDigits(limit.orderedBytes)} ordered` : "";
-  const base = `${speedText(limit.speedBps)} × ${bytesText(limits?.bytesPerKbps ?? 0n)} a kbps`;
-  return `${base}${share}${ordered} = ${bytesText(limit.bytes)}`;
+  const base =
+    limit.allowanceBytes === null
+      ? `${speedText(limit.speedBps)} × ${bytesText(limits?.bytesPerKbps ?? 0n)} a kbps`
+      : `an allowance of ${bytesText(limit.allowanceBytes)}`;
+  const result = limit.allowanceBytes === null || share || ordered ? ` = ${bytesText(limit.bytes)}` : "";
+  return `${base}${share}${ordered}${result}${limits?.counts === "sum" ? ", for both directions together" : ""}`;
 }
 
-function transferRecord(book: Rulebook, line: string, direction: Direction, used: bigint, limit: Limit | null) {
+function transferRecord(
+  book: Rulebook,
+  line: string,
+  direction: Direction,
+  used: bigint,
+  limits: Record<Direction, Limit | null>,
+) {
+  const limit = limits[limitedUnder(book, direction) ?? direction];
+  const none = book.limits ? "The tariff sets no limit for this direction and speed." : "The tariff sets no limit.";
   return makeRecord(book, "transfer", line, direction, {
     direction,
     quantity: used.toString(),
@@ -115,7 +185,7 @@ function transferRecord(book: Rulebook, line: string, direction: Direction, used
     limit: limit?.bytes,
     amount: ZERO,
     clause: book.limits?.clause ?? null,
-    note: limit ? `The limit is ${limitWorking(book, limit)}.` : "The tariff sets no limit.",
+    note: limit ? `The limit is ${limitWorking(book, limit)}.` : none,
   });
 }
 
@@ -139,27 +209,37 @@ function blocksText(blocks: bigint, limits: LimitRules): string {
   return `${counted(blocks, "block")} of ${limits.blockSize}`;
 }
 
-function overageRecords(book: Rulebook, line: string, direction: Direction, usage: Usage, limit: Limit) {
-  const used = provedBytes(usage, direction);
+function overageRecords(
+  book: Rulebook,
+  line: string,
+  direction: Direction,
+  usage: Usage,
+  limit: Limit,
+  amount: Decimal,
+) {
+  const used = countedBytes(book, usage, direction);
   const blocks = blocksOver(book, used, limit.bytes);
   if (!book.limits || blocks === 0n) return [];
-  const { overagePrice, clause } = book.limits;
+  const { overagePrice, clause, maximum } = book.limits;
   const excess = `${groupDigits(used)} used - ${groupDigits(limit.bytes)} allowed = ${counted(used - limit.bytes, "byte")}`;
-  const unproved = usage.unproved[direction];
+  const unproved = countedDirections(book, direction).reduce((sum, each) => sum + usage.unproved[each], 0n);
   const leftOut =
     unproved > 0n
       ? ` Another ${counted(unproved, "byte")} may belong to another period or line, and are left out.`
       : "";
   const waived = book.agreement.overage === "waive" ? " Waived under the agreement." : "";
+  const isCapped = maximum && !waived && amount.lt(toCents(overagePrice.times(blocks.toString())));
+  const capped = isCapped ? ` A line's overage is at most ${dollars(maximum)} in a period.` : "";
+  const summed = isSummed(book);
   return [
-    makeRecord(book, "overage", line, direction, {
-      direction,
+    makeRecord(book, "overage", line, summed ? "sum" : direction, {
+      direction: summed ? null : direction,
       quantity: blocks.toString(),
       unit: "blocks",
       rate: waived ? "0.00" : plainDollars(overagePrice),
-      amount: overageCost(book, blocks),
+      amount,
       clause,
-      note: `${excess} over: ${blocksText(blocks, book.limits)} × ${dollars(overagePrice)}.${leftOut}${waived}`,
+      note: `${summed ? "In both directions together, " : ""}${excess} over: ${blocksText(blocks, book.limits)} × ${dollars(overagePrice)}.${capped}${leftOut}${waived}`,
     }),
   ];
 }
@@ -172,13 +252,12 @@ export function usageRecords(
   limits: Record<Direction, Limit | null>,
 ): BillingRecord[] {
   const { id } = facts.line;
-  const records = DIRECTIONS.map((direction) =>
-    transferRecord(book, id, direction, usage[direction], limits[direction]),
-  );
-  if (book.limits) records.push(...capacityRecords(book, book.limits, facts));
+  const records = DIRECTIONS.map((direction) => transferRecord(book, id, direction, usage[direction], limits));
+  if (book.limits && (limits.down || limits.up)) records.push(...capacityRecords(book, book.limits, facts));
+  const costs = overageCosts(book, usage, limits);
   for (const direction of DIRECTIONS) {
     const limit = limits[direction];
-    if (limit) records.push(...overageRecords(book, id, direction, usage, limit));
+    if (limit) records.push(...overageRecords(book, id, direction, usage, limit, costs[direction]));
   }
   return records;
 }

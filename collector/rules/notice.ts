@@ -9,6 +9,8 @@ export interface Details {
   /** The capacity to order, or that was ordered, and its price for one period. */
   capacity_bytes?: string;
   capacity_cost?: string;
+  /** `sum` if the use and the limit are those of both directions together. */
+  counts?: string;
   /** A credit, which is negative, or a statement's total. */
   amount?: string;
   restored?: string;

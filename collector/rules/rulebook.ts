@@ -19,7 +19,13 @@ export interface Rate {
 
 export interface LimitRules {
   clause: string;
-  bytesPerKbps: bigint;
+  /** Null when the limit is one of `allowances`. */
+  bytesPerKbps: bigint | null;
+  /** A line gets the first whose `upToBps` is at least its speed. */
+  allowances: { upToBps: number; bytes: bigint }[];
+  counts: "each" | "sum" | "down" | "up";
+  /** The most that a line's overage costs in a period. */
+  maximum: Decimal | null;
   blockBytes: bigint;
   /** The block's size, for people to read. */
   blockSize: string;
@@ -85,10 +91,14 @@ export function monthlyMinimumOf(stage: Pick<Stage, "tariff" | "agreement">): De
 
 function limitRulesOf({ tariff: { limits }, interpretation }: Stage): LimitRules | null {
   if (!limits) return null;
+  const allowances = limits.allowance ? [{ up_to: Infinity, allowance: limits.allowance }] : (limits.by_speed ?? []);
   const blockBytes = BigInt(interpretation.block_size ?? limits.block_size);
   return {
     clause: limits.clause,
-    bytesPerKbps: BigInt(interpretation.limit_per_kbps ?? limits.per_kbps),
+    bytesPerKbps: limits.per_kbps === undefined ? null : BigInt(interpretation.limit_per_kbps ?? limits.per_kbps),
+    allowances: allowances.map(({ up_to, allowance }) => ({ upToBps: up_to, bytes: BigInt(allowance) })),
+    counts: limits.counts ?? "each",
+    maximum: limits.maximum === undefined ? null : new Exact(limits.maximum),
     blockBytes,
     blockSize: /\./.test(formatSize(blockBytes)) ? `${blockBytes} B` : formatSize(blockBytes),
     blockPrice: new Exact(limits.block_price),

@@ -104,6 +104,29 @@ const element = z
 /** Prices that replace those of the tariff's elements, or fill in those that it leaves out. */
 export const elementPrices = z.record(itemName, price);
 
+const allowanceBySpeed = z
+  .array(z.strictObject({ up_to: speed, allowance: bytes }))
+  .min(1)
+  .superRefine(ascendingBy("up_to"));
+
+const limits = z
+  .strictObject({
+    clause,
+    per_kbps: bytes.optional(),
+    allowance: bytes.optional(),
+    by_speed: allowanceBySpeed.optional(),
+    counts: z.enum(["each", "sum", "down", "up"]).optional(),
+    block_size: bytes,
+    block_price: price,
+    maximum: price.optional(),
+  })
+  .superRefine((given, context) => {
+    const forms = (["per_kbps", "allowance", "by_speed"] as const).filter((key) => given[key] !== undefined);
+    if (forms.length === 1) return;
+    const cause = forms.length === 0 ? "this sets no limit" : `${forms.join(" and ")} cannot go together`;
+    context.addIssue(problem(cause, "Give exactly one of per_kbps, allowance and by_speed"));
+  });
+
 const sections = z.strictObject({
   charging: z.strictObject({ clause, by: z.enum(["count-day", "bill-date", "days-in-service"]) }),
   advance: z.strictObject({ clause }).optional(),
@@ -131,7 +154,7 @@ const sections = z.strictObject({
   moves: z.strictObject({ clause, share: percent }).optional(),
   minimum_period: z.strictObject({ clause, only_uncommitted: flag.default(false) }).optional(),
   termination: z.strictObject({ clause, change_clause: clause.optional() }).optional(),
-  limits: z.strictObject({ clause, per_kbps: bytes, block_size: bytes, block_price: price }).optional(),
+  limits: limits.optional(),
   credits: credits.optional(),
   cancellation: z
     .strictObject({ clause, outage: duration(1000), credits: duration(1000), within_months: whole(1, 120) })

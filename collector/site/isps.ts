@@ -74,6 +74,10 @@ function agreementProblems({ stages }: Terms, place: string): Problem[] {
     const remedy = `Use one of ${[...offered].join(", ")}, or give the ISP its own rates`;
     add("term", `${agreement.tariff} has no ${agreement.term} term`, remedy);
   }
+  for (const { tariff, agreement, interpretation } of stages) {
+    if (!tariff.limits || tariff.limits.per_kbps || !interpretation.limit_per_kbps) continue;
+    add("tariff", `limit_per_kbps is set, but ${agreement.tariff} has a fixed allowance`, "Remove limit_per_kbps");
+  }
   const elements = new Set(stages.flatMap(({ tariff }) => Object.keys(tariff.elements ?? {})));
   for (const { tariff, agreement } of stages) {
     for (const name of Object.keys({ ...tariff.prices, ...agreement.prices })) {

@@ -1,14 +1,23 @@
 // A line's usage, compared with its transfer limits.
 
 import type { Decimal } from "decimal.js";
-import { Exact, HOUR_MS } from "../../common/units.ts";
+import { HOUR_MS } from "../../common/units.ts";
 import { eachLine } from "../ledger/inventory.ts";
 import { spansWithin } from "../ledger/line-days.ts";
 import { lineUsage } from "../ledger/usage.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
 import { type Direction, hasPort, type Line, type LineFacts, type LineSpan } from "../rules/facts.ts";
 import { LEVELS, type Level, levelOf, percentOfLimit, type UseAndLimit } from "../rules/levels.ts";
-import { blocksOver, type Capacity, capacityNeeded, limitOf, overageCost, provedBytes } from "../rules/limits.ts";
+import {
+  type Capacity,
+  capacityNeeded,
+  countedBytes,
+  countedDirections,
+  isSummed,
+  limitOf,
+  overageCosts,
+  provedBytes,
+} from "../rules/limits.ts";
 import type { Period } from "../rules/periods.ts";
 import type { Rulebook } from "../rules/rulebook.ts";
 import { coversDay, spanNearest, spansIn } from "../rules/service.ts";
@@ -17,6 +26,8 @@ import type { Site } from "../site/site.ts";
 import { type MeteredNow, meteredNow } from "./metered-now.ts";
 
 interface DirectionStanding extends UseAndLimit {
+  /** The use that is held against the limit: this direction's own, or that of both if they are summed. */
+  counted: UseAndLimit;
   percent: number | null;
   /** What the use so far costs, before any waiver. */
   overage: Decimal;
@@ -29,6 +40,8 @@ export interface Standing extends Record<Direction, DirectionStanding> {
   period: Period;
   /** Today's port and speeds, or the nearest in the period. */
   span: LineSpan;
+  /** Both directions count toward the limit under `down`. */
+  summed: boolean;
   /** The worse of the two directions. */
   level: Level;
   meteredMs: number;
@@ -38,7 +51,6 @@ export interface Standing extends Record<Direction, DirectionStanding> {
 }
 
 const MIN_FOR_PROJECTION_MS = HOUR_MS;
-const NOTHING = new Exact(0);
 
 /** Undefined when the line is not in service in the period. */
 export function standingOf(
@@ -55,17 +67,27 @@ export function standingOf(
   const book = rulebookFor(isp, period);
   const usage = lineUsage(site.ledger, line, period);
   const { pastMs, comingMs } = timeInService(line, period, site.zone, nowMs);
+  const limits = { down: limitOf(book, facts, "down"), up: limitOf(book, facts, "up") };
+  const costs = overageCosts(book, usage, limits);
 
   const side = (direction: Direction): DirectionStanding => {
     const usedBytes = usage[direction];
-    const limitBytes = limitOf(book, facts, direction)?.bytes ?? null;
+    const limitBytes = limits[direction]?.bytes ?? null;
     const projectedBytes = project(usedBytes, usage.meteredMs, comingMs);
     const use = { usedBytes, provedBytes: provedBytes(usage, direction), projectedBytes, limitBytes };
+    const allBytes = countedDirections(book, direction).reduce((sum, each) => sum + usage[each], 0n);
+    const counted = {
+      usedBytes: allBytes,
+      provedBytes: countedBytes(book, usage, direction),
+      projectedBytes: project(allBytes, usage.meteredMs, comingMs),
+      limitBytes,
+    };
     return {
       ...use,
-      percent: percentOfLimit(usedBytes, limitBytes),
-      overage: limitBytes === null ? NOTHING : overageCost(book, blocksOver(book, use.provedBytes, limitBytes)),
-      level: levelOf(use),
+      counted,
+      percent: percentOfLimit(allBytes, limitBytes),
+      overage: costs[direction],
+      level: levelOf(counted),
     };
   };
   const [down, up] = [side("down"), side("up")];
@@ -79,6 +101,7 @@ export function standingOf(
     span,
     down,
     up,
+    summed: isSummed(book) && limits.down !== null,
     level: level === "ok" && isUnmetered() ? "unmetered" : level,
     meteredMs: usage.meteredMs,
     meteredPercent: pastMs > 0 ? Math.min(100, Math.floor((usage.meteredMs * 1000) / pastMs) / 10) : null,
@@ -117,7 +140,7 @@ function project(usedBytes: bigint, meteredMs: number, comingMs: number): bigint
 /** The capacity to order so that the limit covers the projected usage, or the usage so far if there is no projection. */
 export function capacityToOrder(
   book: Rulebook,
-  { usedBytes, provedBytes, projectedBytes, limitBytes }: DirectionStanding,
+  { counted: { usedBytes, provedBytes, projectedBytes, limitBytes } }: DirectionStanding,
 ): Capacity | null {
   const toComeBytes = (projectedBytes ?? usedBytes) - usedBytes;
   return limitBytes === null ? null : capacityNeeded(book, provedBytes + toComeBytes, limitBytes);

@@ -93,6 +93,7 @@ function refresherAt(site: Site, nowMs: number) {
       percent: Math.max(down?.percent ?? -1, up?.percent ?? -1),
       downUsed: down?.usedBytes ?? 0n,
       upUsed: up?.usedBytes ?? 0n,
+      summed: standing?.summed ? 1 : 0,
       downLimit: down?.limitBytes ?? null,
       upLimit: up?.limitBytes ?? null,
       downProjected: down?.projectedBytes ?? null,

@@ -31,6 +31,19 @@ describeInBrowser("a billing user", () => {
     await shows(card(page, "Total"), "$12,738.86");
   });
 
+  test("sees one limit for both directions, and orders capacity for it", async () => {
+    const limits = { clause: "2", allowance: "30 GB", counts: "sum", block_size: "10 GB", block_price: "5" };
+    const { page } = await signedInAs(await startCarrier({ tariffs: { "randolph-2020": { limits } } }), "billing");
+    await follow(menuOf(page), "Lines");
+    await shows(page.getByRole("main"), "of 30 GB, down and up", "shares the limit");
+    await follow(page, "a-over");
+    await shows(card(page, "Use in both directions"), "35.14 GB", "$5.00");
+    await press(page, "Order capacity");
+    await fill(page.getByRole("dialog"), { Direction: "Both directions", Amount: "10 GB" });
+    await shows(page.getByRole("dialog"), "40 GB");
+    await submit(page, {}, "Order for $5.00", "Ordered 10 GB more");
+  });
+
   test("reviews March, waives, adjusts, closes, downloads and prints it", async () => {
     const { page, tolerate } = await signedInAs(await startCarrier(), "billing");
     const [main, total] = [page.getByRole("main"), card(page, "Total")];

@@ -4,7 +4,15 @@ import { Exact } from "../../../common/units.ts";
 import { termOn } from "../../rules/commitment.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";
 import { plainDollars } from "../../rules/figures.ts";
-import { blocksOver, limitWorking, ordersIn, priceOrder, provedBytes } from "../../rules/limits.ts";
+import {
+  blocksOver,
+  countedBytes,
+  limitedUnder,
+  limitWorking,
+  ordersIn,
+  priceOrder,
+  provedBytes,
+} from "../../rules/limits.ts";
 import type { LineWorking } from "../../rules/line.ts";
 import type { Rulebook } from "../../rules/rulebook.ts";
 import { rulebookFor } from "../../site/isps.ts";
@@ -74,13 +82,14 @@ function explanationOf(site: Site, subject: Subject, nowMs: number) {
 
 function transferOf(book: Rulebook, { usage, limits }: LineWorking) {
   return DIRECTIONS.map((direction) => {
-    const limit = limits[direction];
+    const under = limitedUnder(book, direction) ?? direction;
+    const limit = limits[under];
     return {
       direction,
       used_bytes: usage[direction].toString(),
       proved_bytes: provedBytes(usage, direction).toString(),
       limit_bytes: limit?.bytes.toString() ?? null,
-      blocks_over: limit && blocksOver(book, provedBytes(usage, direction), limit.bytes).toString(),
+      blocks_over: limit && blocksOver(book, countedBytes(book, usage, under), limit.bytes).toString(),
       working: limit && limitWorking(book, limit),
       clause: book.limits?.clause ?? null,
     };

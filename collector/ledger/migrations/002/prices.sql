@@ -20,3 +20,6 @@ CREATE TABLE charges (
   share TEXT
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX charges_by_period ON charges (isp, period);
+
+-- 1 if both directions' use counts toward down_limit.
+ALTER TABLE standings ADD COLUMN summed INTEGER NOT NULL DEFAULT 0;

@@ -58,6 +58,7 @@ const lineInPeriod = z.object({
       span,
       down: side,
       up: side,
+      summed: z.boolean().describe("Both directions count toward one limit, whose figures are under down"),
       metered_percent: z.number().nullable(),
       rests_on_32_bits: z.boolean(),
     })

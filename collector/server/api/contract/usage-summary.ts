@@ -31,6 +31,7 @@ const listedLine = z.object({
   state: portState.nullable().describe("Null unless the line holds the port today"),
   down: side,
   up: side,
+  summed: z.boolean().describe("Both directions count toward one limit, whose figures are under down"),
   metered_percent: z.number().nullable(),
   overage: money.describe("So far, before any waiver"),
   credit: money,

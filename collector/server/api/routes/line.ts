@@ -54,7 +54,14 @@ function standingIn({ site, nowMs }: Context, { facts, isp, period }: Subject, {
     };
   };
   const metering = { metered_percent: standing.meteredPercent, rests_on_32_bits: standing.restsOn32Bits };
-  return { level: standing.level, span: showSpan(standing.span), down: side("down"), up: side("up"), ...metering };
+  return {
+    level: standing.level,
+    span: showSpan(standing.span),
+    down: side("down"),
+    up: side("up"),
+    summed: standing.summed,
+    ...metering,
+  };
 }
 
 function ordersOf({ site, nowMs }: Context, { facts, isp, period }: Subject) {

@@ -24,13 +24,13 @@ function side(row: ListedStanding, direction: "down" | "up") {
     used_bytes: used,
     limit_bytes: limit,
     projected_bytes: row[`${direction}Projected`],
-    percent: percentOfLimit(used, limit),
+    percent: percentOfLimit(row.summed ? row.downUsed + row.upUsed : used, limit),
   };
 }
 
 export function showStanding(row: ListedStanding) {
   const { line, isp, period, device, port, level, state } = row;
-  const names = { line, isp, period, device, port, level, state };
+  const names = { line, isp, period, device, port, level, state, summed: row.summed === 1 };
   const amounts = { overage: dollars(row.overageCents), credit: dollars(row.creditCents) };
   return { ...names, down: side(row, "down"), up: side(row, "up"), metered_percent: row.meteredPercent, ...amounts };
 }

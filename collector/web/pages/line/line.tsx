@@ -11,7 +11,7 @@ import { Empty, Loaded } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
 import { RESTRICTED } from "../enforcement/measures.tsx";
 import { Restrictions } from "../enforcement/restrictions.tsx";
-import { LEVELS, PORT_STATES } from "../lines/levels.ts";
+import { bothDirections, LEVELS, PORT_STATES } from "../lines/levels.ts";
 import { ReportForm } from "../outages/report-form.tsx";
 import { Charges } from "./charges.tsx";
 import { Daily } from "./daily.tsx";
@@ -69,7 +69,7 @@ function Actions({ line }: { line: Line }) {
           <ReportForm line={line.line} />
         </DialogButton>
       )}
-      {standing?.down.limit_bytes && (
+      {standing && (standing.down.limit_bytes || standing.up.limit_bytes) && (
         <DialogButton look="primary" icon={Plus} text="Order capacity" title={`Order capacity for ${line.line}`}>
           <OrderForm line={line.line} period={period} standing={standing} />
         </DialogButton>
@@ -105,10 +105,14 @@ function InPeriod({ line }: { line: Line }) {
       )}
       {standing ? (
         <>
-          <div class="columns">
-            <Usage line={line} side={standing.down} direction="down" series={series.data} />
-            <Usage line={line} side={standing.up} direction="up" series={series.data} />
-          </div>
+          {standing.summed ? (
+            <Usage line={line} side={bothDirections(standing)} direction="down" series={series.data} />
+          ) : (
+            <div class="columns">
+              <Usage line={line} side={standing.down} direction="down" series={series.data} />
+              <Usage line={line} side={standing.up} direction="up" series={series.data} />
+            </div>
+          )}
           <Throughput line={line} series={series} />
           <div class="columns last-wide">
             {series.data && <SyncRate line={line} series={series.data} />}

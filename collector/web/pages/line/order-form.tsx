@@ -33,7 +33,10 @@ export function OrderForm({ line, period, standing }: { line: string; period: Li
   const starts = ended
     ? [present, ...(mayOrder ? [periodOption(period.name)] : [])]
     : [period.name, addPeriods(period.name, 1)].map(periodOption);
-  const busier = (standing.up.percent ?? 0) > (standing.down.percent ?? 0) ? "up" : "down";
+  const directions = standing.summed
+    ? [{ value: "down" as const, label: "Both directions" }]
+    : DIRECTIONS.filter(({ value }) => standing[value].limit_bytes !== null);
+  const busier = (standing.up.percent ?? -1) > (standing.down.percent ?? -1) ? "up" : "down";
   const [{ direction, amount, from, term }, bind] = useFields<Wanted>({
     direction: busier,
     amount: "",
@@ -60,7 +63,7 @@ export function OrderForm({ line, period, standing }: { line: string; period: Li
   return (
     <Form submit={quote ? `Order for ${money(quote.price)}` : "Order"} disabled={!quote} action={order}>
       <Pair>
-        <SelectField label="Direction" options={DIRECTIONS} {...bind("direction")} />
+        <SelectField label="Direction" options={directions} {...bind("direction")} />
         <TextField
           label="Amount"
           placeholder="5 GB"

@@ -36,7 +36,10 @@ export function usagePlot(
   const range = bandOf(line.period.start, line.period.end);
   const untilMs = Math.min(nowMs, range.toMs);
   const used = new Map([[range.fromMs, 0]]);
-  const daily = new Map(line.days.map((each) => [each.day, BigInt(each[`${direction}_bytes`])]));
+  const summed = line.standing?.summed;
+  const daily = new Map(
+    line.days.map((each) => [each.day, BigInt(each[`${direction}_bytes`]) + (summed ? BigInt(each.up_bytes) : 0n)]),
+  );
   let sum = 0n;
   for (let date = local(line.period.first); date.toMillis() < untilMs; ) {
     sum += daily.get(date.toFormat("yyyy-MM-dd")) ?? 0n;
@@ -46,7 +49,7 @@ export function usagePlot(
 
   // An order counts for the whole period, but is drawn from when it was entered.
   const steps = line.orders
-    .filter((order) => order.in_period && order.direction === direction)
+    .filter((order) => order.in_period && (summed || order.direction === direction))
     .map(({ entered, added_bytes }) => {
       const enteredMs = Date.parse(entered ?? line.period.start);
       return {

@@ -20,7 +20,7 @@ export function Usage({ line, side, direction, series }: UsageProps) {
   const plot = useMemo(() => usagePlot(line, side, direction, series, nowMs()), [line, side, direction, series]);
   const running = Date.parse(line.period.end) > nowMs();
   const limit = side.limit_bytes === null ? "None" : size(side.limit_bytes);
-  const title = `${DIRECTION_NAMES[direction]} use`;
+  const title = line.standing?.summed ? "Use in both directions" : `${DIRECTION_NAMES[direction]} use`;
   return (
     <Card
       title={title}

@@ -4,7 +4,7 @@ import { isZero, money, speeds } from "../../format/figures.ts";
 import { LineLink } from "../../ui/links.tsx";
 import { Badge, type Status } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
-import { LEVELS, type ListedLine, PORT_STATES } from "./levels.ts";
+import { bothDirections, LEVELS, type ListedLine, PORT_STATES } from "./levels.ts";
 import { Meter } from "./meter.tsx";
 
 const syncsSlowly = ({ sync_bps, speed_bps }: ListedLine["down"]) => !!sync_bps && sync_bps < speed_bps;
@@ -47,8 +47,18 @@ export const COLUMNS = {
       </div>
     ),
   },
-  down: { title: "Downstream", sort: "-down", kind: "meter-cell", cell: (row) => <Meter side={row.down} /> },
-  up: { title: "Upstream", sort: "-up", kind: "meter-cell", cell: (row) => <Meter side={row.up} /> },
+  down: {
+    title: "Downstream",
+    sort: "-down",
+    kind: "meter-cell",
+    cell: (row) => (row.summed ? <Meter side={bothDirections(row)} about="down and up" /> : <Meter side={row.down} />),
+  },
+  up: {
+    title: "Upstream",
+    sort: "-up",
+    kind: "meter-cell",
+    cell: (row) => <Meter side={row.up} about={row.summed ? "shares the limit" : undefined} />,
+  },
   overage: {
     title: "Overage",
     sort: "-overage",

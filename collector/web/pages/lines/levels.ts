@@ -22,3 +22,14 @@ export const PORT_STATES = {
   disabled: { tone: "plain", label: "Port disabled", icon: Ban },
   unknown: { tone: "plain", label: "Port unknown", icon: CircleHelp },
 } satisfies Record<NonNullable<ListedLine["state"]>, Status>;
+
+type Use = Pick<ListedLine["down"], "used_bytes" | "projected_bytes"> & { proved_bytes?: string };
+
+/** The limit under `down`, with the use of both directions. For a line whose directions are summed. */
+export function bothDirections<Side extends Use>({ down, up }: Record<Direction, Side>): Side {
+  const sums = (["used_bytes", "proved_bytes", "projected_bytes"] as const).flatMap((key) => {
+    const [one, other] = [down[key], up[key]];
+    return one && other ? [[key, String(BigInt(one) + BigInt(other))]] : [];
+  });
+  return { ...down, ...Object.fromEntries(sums) };
+}

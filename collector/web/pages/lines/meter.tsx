@@ -7,13 +7,13 @@ type Side = Pick<ListedLine["down"], "used_bytes" | "limit_bytes" | "projected_b
 const TONES: Record<Level, string> = { over: "bad", near: "warn", heading: "info", unmetered: "plain", ok: "plain" };
 
 /** Use against the limit. The hatched part is where the present rate leads by the period's end. */
-export function Meter({ side }: { side: Side }) {
+export function Meter({ side, about }: { side: Side; about?: string }) {
   const { used_bytes: used, limit_bytes: limit, projected_bytes: projected, percent: share } = side;
   if (limit === null || share === null) {
     return (
       <div class="meter-words figure">
         {size(used)}
-        <span class="muted">no limit</span>
+        <span class="muted">{about ?? "no limit"}</span>
       </div>
     );
   }
@@ -31,7 +31,11 @@ export function Meter({ side }: { side: Side }) {
     <div class={`tone-${tone}`} title={projected ? `Projected: ${size(projected)}` : undefined}>
       <div class="meter-words figure">
         <span>
-          {size(used)} <span class="muted">of {size(limit)}</span>
+          {size(used)}{" "}
+          <span class="muted">
+            of {size(limit)}
+            {about && `, ${about}`}
+          </span>
         </span>
         <strong class="toned">{percent(share)}</strong>
       </div>
