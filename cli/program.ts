@@ -20,7 +20,7 @@ const COMMANDS = {
     "enforcement",
   ],
   "Checking the meter:": ["verify", "remeter", "rename"],
-  "Month end:": ["prices", "bill", "explain", "waive", "close", "restate", "statement"],
+  "Month end:": ["prices", "bill", "explain", "waive", "close", "restate", "try", "statement"],
   "Administration:": ["user", "token", "backup", "restore", "spool", "series"],
 };
 
