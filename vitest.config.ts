@@ -43,15 +43,16 @@ const project = (own) => ({
   },
 });
 
-const SOAKS = "test/**/*.soak.test.ts";
+/** What `npm test` leaves to `npm run test:soak`: long runs, the pages in Chromium, and the whole demo. */
+const SOAKS = ["test/**/*.soak.test.ts", "test/web/**/*.test.ts", "test/end-to-end/demo.test.ts"];
 
 export default defineConfig({
   test: {
     projects: [
       // Loading the modules costs more than most files' tests, so each worker loads them once.
-      project({ name: "main", include: ["test/**/*.test.ts"], exclude: [SOAKS, ...filesThatMock], isolate: false }),
+      project({ name: "main", include: ["test/**/*.test.ts"], exclude: [...SOAKS, ...filesThatMock], isolate: false }),
       project({ name: "mocking", include: filesThatMock }),
-      project({ name: "soak", include: [SOAKS] }),
+      project({ name: "soak", include: SOAKS }),
     ],
     // Many tests wait for a poll, a timeout or another process, so there are more workers than cores.
     maxWorkers: availableParallelism() + 2,

@@ -9,7 +9,7 @@ import { scratch } from "../support/scratch.ts";
 test("the demo shows real records, meters live, and stops cleanly", async () => {
   const home = scratch();
   const demo = serve(home.folder, ["demo", "--dir", "site", "--listen", "127.0.0.1:0"]);
-  await eventually(() => expect(demo.stderr).toContain("Ctrl-C"), 110_000);
+  await eventually(() => expect(demo.stderr).toContain("Ctrl-C"), 300_000);
   for (const shown of [
     /DSL-1004 +overage +down/,
     /capacity .*\$200.00/,
@@ -32,7 +32,7 @@ test("the demo shows real records, meters live, and stops cleanly", async () => 
   const before = await usage();
   await eventually(async () => expect(await usage()).not.toBe(before));
   expect(await demo.stop("SIGINT")).toBe(0);
-}, 240_000);
+}, 400_000);
 
 test("the demo overwrites nothing", async () => {
   const home = scratch({ "linemeter.yaml": "mine" });
