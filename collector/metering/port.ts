@@ -17,7 +17,7 @@ import type { CounterFacts } from "./counter-facts.ts";
 import { shareByDay } from "./days.ts";
 import { CHANGED_SIDES, type Doubt, GAP, MAY_HAVE_WRAPPED_UNSEEN, UNMETERED } from "./doubts.ts";
 import { isGap, isNotUp, type LastSeen, type StateChange, stateChanges } from "./state.ts";
-import { type Circumstances, isUsable, type KnownSpeeds, type Sample, widthOf } from "./step.ts";
+import { type Circumstances, isUsable, type KnownSpeeds, type Sample, shownSpeed, widthOf } from "./step.ts";
 import { keptTime } from "./uptime.ts";
 
 export interface PortMeter {
@@ -187,7 +187,7 @@ function sampleOf(port: PortMeter, reading: PortReading, column: Direction): Sam
     keepsTime: counter && keptTime(lastShown(counter), reading),
     discontinuityTicks,
     packets: (column === "down" ? reading.downPackets : reading.upPackets) ?? null,
-    speedBps: Math.max(reading.speedBps ?? 0, reading.downSyncBps ?? 0, reading.upSyncBps ?? 0),
+    speedBps: shownSpeed(reading),
   };
 }
 

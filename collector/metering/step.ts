@@ -1,4 +1,6 @@
 // What two readings of one counter prove about the bytes between them.
+
+import type { Reading } from "../../agent/protocol.ts";
 import { countsOtherSource } from "../../agent/protocol.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import type { CounterFacts } from "./counter-facts.ts";
@@ -18,7 +20,7 @@ export interface Sample {
   keepsTime: boolean | null;
   discontinuityTicks: number | null;
   packets: number | null;
-  /** The highest of the reading's port speed and sync rates, or 0 when it gave none. */
+  /** As `shownSpeed` gives it. */
   speedBps: number;
 }
 
@@ -122,10 +124,22 @@ export function restartBetween(
   return known && from.discontinuityTicks !== to.discontinuityTicks ? "restart" : undefined;
 }
 
-export function speedOf(from: Sample, to: Sample, { facts, orderedBps, maxSpeedBps }: Circumstances): number {
-  return (
-    facts.maxSpeedBps ?? maxSpeedBps ?? (Math.max(from.speedBps, to.speedBps, orderedBps ?? 0) || UNKNOWN_SPEED_BPS)
-  );
+/** The highest of a reading's port speed and sync rates, or 0 when it gave none. */
+export function shownSpeed({
+  speedBps,
+  downSyncBps,
+  upSyncBps,
+}: Pick<Reading, "speedBps" | "downSyncBps" | "upSyncBps">): number {
+  return Math.max(speedBps ?? 0, downSyncBps ?? 0, upSyncBps ?? 0);
+}
+
+/** The speed by which a step is judged, given the highest that its readings showed. */
+export function judgedSpeed(shownBps: number, { orderedBps, maxSpeedBps }: KnownSpeeds, facts: CounterFacts): number {
+  return facts.maxSpeedBps ?? maxSpeedBps ?? (Math.max(shownBps, orderedBps ?? 0) || UNKNOWN_SPEED_BPS);
+}
+
+export function speedOf(from: Sample, to: Sample, known: Circumstances): number {
+  return judgedSpeed(Math.max(from.speedBps, to.speedBps), known, known.facts);
 }
 
 /** The time in which a step's bytes can have passed. A value that stood still may have been cached, so that counts too. */

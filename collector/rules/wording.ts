@@ -1,6 +1,6 @@
 // Formats the figures in record notes. Notes are stored and compared, so this output must not change.
 import type { Decimal } from "decimal.js";
-import { DAY_MS, Exact, formatSpeed, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
+import { DAY_MS, Exact, formatDuration, formatSpeed, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { remembered } from "./calendar.ts";
 import { plainDollars } from "./figures.ts";
 
@@ -34,4 +34,9 @@ export function exactDuration(ms: number): string {
 /** Credited time in days, to six decimal places. Amounts are calculated from the unrounded time. */
 export function asDays(ms: Decimal): string {
   return new Exact(ms).dividedBy(DAY_MS).toDecimalPlaces(6).toFixed();
+}
+
+/** How far an agent's clock is off, as `3m behind the collector's`. */
+export function describeSkew(skewMs: number): string {
+  return `${formatDuration(Math.abs(skewMs))} ${skewMs > 0 ? "ahead of" : "behind"} the collector's`;
 }

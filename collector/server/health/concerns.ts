@@ -3,7 +3,8 @@ import { silenceConcern, troubleConcerns } from "../../../agent/protocol.ts";
 import { quote } from "../../../common/failure.ts";
 import { formatDuration, formatSize, groupDigits, MINUTE_MS } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
-import { describeSkew, WRONG_CLOCK } from "../intake/alarms.ts";
+import { describeSkew } from "../../rules/wording.ts";
+import { WRONG_CLOCK } from "../intake/alarms.ts";
 import type { AgentHealth, DeviceHealth, Disk, HealthFacts } from "./facts.ts";
 
 const DRIFT_MS = 30_000;

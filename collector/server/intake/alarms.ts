@@ -1,14 +1,11 @@
 // The alarms that a delivery can raise.
 import { quote } from "../../../common/failure.ts";
-import { formatDuration, groupDigits } from "../../../common/units.ts";
+import { groupDigits } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
 import type { Token } from "../../ledger/tokens.ts";
+import { describeSkew } from "../../rules/wording.ts";
 
 export const WRONG_CLOCK = "clock-wrong";
-
-export function describeSkew(skewMs: number): string {
-  return `${formatDuration(Math.abs(skewMs))} ${skewMs > 0 ? "ahead of" : "behind"} the collector's`;
-}
 
 export function clockAlarm({ name, clockSkewMs }: { name: string; clockSkewMs: number }): Alarm {
   return {

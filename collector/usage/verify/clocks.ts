@@ -1,9 +1,10 @@
 // Finds a device whose uptime runs at the wrong rate, or whose agent's clock is off.
 import { quote } from "../../../common/failure.ts";
-import { DAY_MS, formatDuration, MINUTE_MS } from "../../../common/units.ts";
+import { DAY_MS, MINUTE_MS } from "../../../common/units.ts";
 import { agentsPolling } from "../../ledger/agents.ts";
 import type { RawReading } from "../../ledger/readings-format.ts";
 import { rebooted, uptimeAheadMs } from "../../metering/uptime.ts";
+import { describeSkew } from "../../rules/wording.ts";
 import { acceptCommand } from "./commands.ts";
 import { type Finding, findingOn, type Subject } from "./subject.ts";
 
@@ -16,8 +17,7 @@ export function* clockFindings(subject: Subject): Generator<Finding> {
   const { site, device, period, nowMs, soldMeters, readingsOf } = subject;
   for (const { name, clockSkewMs, seenMs } of nowMs < period.endMs ? agentsPolling(site.ledger, device) : []) {
     if (Math.abs(clockSkewMs) <= MAX_SKEW_MS || seenMs < period.startMs) continue;
-    const off = `${formatDuration(Math.abs(clockSkewMs))} ${clockSkewMs > 0 ? "ahead of" : "behind"} the collector's`;
-    const detail = `The clock of agent ${quote(name)}, which polls ${quote(device)}, is ${off}`;
+    const detail = `The clock of agent ${quote(name)}, which polls ${quote(device)}, is ${describeSkew(clockSkewMs)}`;
     yield findingOn(subject, { kind: "agent-clock", detail, remedy: "Set both clocks by NTP" });
   }
 

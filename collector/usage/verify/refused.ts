@@ -5,7 +5,7 @@ import type { RecordedDoubt } from "../../ledger/doubts.ts";
 import type { RawReading } from "../../ledger/readings-format.ts";
 import { factsAt } from "../../metering/counter-facts.ts";
 import { isNotUp } from "../../metering/state.ts";
-import { fits, LONGEST_CACHE_MS, UNKNOWN_SPEED_BPS } from "../../metering/step.ts";
+import { fits, judgedSpeed, LONGEST_CACHE_MS, shownSpeed } from "../../metering/step.ts";
 import { isAnotherUnit } from "../../metering/uptime.ts";
 import { dayAt, formatLocalTime, startOfDay } from "../../rules/calendar.ts";
 import { counted } from "../../rules/wording.ts";
@@ -92,12 +92,11 @@ function keptRise(
 
   let since = at - 1;
   while (readings[since - 1]?.[column] === from && !isNotUp(readings[since - 1]?.status ?? null)) since--;
-  const shownBps = Math.max(raw.speedBps ?? 0, raw.downSyncBps ?? 0, raw.upSyncBps ?? 0, raw.orderedBps ?? 0);
   return {
     bytes: to - from,
     sinceMs: readings[since]?.timeMs ?? before.timeMs,
     fromMs: before.timeMs,
     toMs: raw.timeMs,
-    speedBps: facts.maxSpeedBps ?? raw.maxSpeedBps ?? (shownBps || UNKNOWN_SPEED_BPS),
+    speedBps: judgedSpeed(shownSpeed(raw), raw, facts),
   };
 }
