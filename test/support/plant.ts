@@ -147,3 +147,10 @@ export function follow(site, { remedy }, name = "remeter") {
   const words = command.match(/(?:'[^']*'|\\'|[^\s'])+/g).map((word) => word.replace(/'([^']*)'|\\(')/g, "$1$2"));
   return linemeter(site.folder, ...words);
 }
+
+export const subscribers = (count, options = {}, seed = 7) => {
+  const random = seeded(seed);
+  return between(0, count).map(() => subscriber(random, options));
+};
+
+export const kindsFound = async (site) => (await findingsOf(site)).map(({ kind }) => kind);
