@@ -13,15 +13,17 @@ export interface AssignedPort extends PortName, Days {
   key: PortKey | undefined;
 }
 
-export function portAssignments(
-  { ledger, zone }: { ledger: Ledger; zone: string },
-  line: Line,
-  days: Days,
-): AssignedPort[] {
-  return portsHeld(line, days).map((held) => ({
+type LocalLedger = { ledger: Ledger; zone: string };
+
+export function portOnDays({ ledger, zone }: LocalLedger, held: PortName & Days): AssignedPort {
+  return {
     ...held,
     fromMs: startOfDay(held.first, zone),
     toMs: startOfDay(addDays(held.last, 1), zone),
     key: findPort(ledger, held),
-  }));
+  };
+}
+
+export function portAssignments(site: LocalLedger, line: Line, days: Days): AssignedPort[] {
+  return portsHeld(line, days).map((held) => portOnDays(site, held));
 }

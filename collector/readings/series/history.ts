@@ -27,8 +27,12 @@ interface Row {
 /**
  * Throughput and sync rates in five-minute steps, covering only the days on which the line was assigned to each port.
  */
-export async function lineHistory(site: SeriesSite, line: Line, days: Days, nowMs: number): Promise<LineHistory> {
-  const assignments = portAssignments(site, line, days);
+export function lineHistory(site: SeriesSite, line: Line, days: Days, nowMs: number): Promise<LineHistory> {
+  return portsHistory(site, portAssignments(site, line, days), nowMs);
+}
+
+/** Joins the histories of ports whose times do not overlap. */
+export async function portsHistory(site: SeriesSite, assignments: AssignedPort[], nowMs: number): Promise<LineHistory> {
   const { influx } = site.settings;
   const lag = seriesLag(site, nowMs);
   if (influx?.graphs === "influx" && lag && lag.lagMs <= MAX_LAG_MS && !lag.refused) {

@@ -71,6 +71,6 @@ export function throughput(runs: Point[][]): Throughput {
 }
 
 /** The highest value left after dropping the top 5%. */
-function percentile95(values: number[]): number | null {
+export function percentile95(values: number[]): number | null {
   return values.sort((a, b) => a - b)[Math.ceil(values.length * 0.95) - 1] ?? null;
 }
