@@ -3,7 +3,7 @@
 import type { Explanation } from "../collector/billing/explain/explain.ts";
 import { describeAmount } from "../collector/billing/exports/wording.ts";
 import { formatLocalTime } from "../collector/rules/calendar.ts";
-import { describeCircuit } from "../collector/rules/circuit-text.ts";
+import { describeBond, describeCircuit } from "../collector/rules/circuit-text.ts";
 import { hasPort } from "../collector/rules/facts.ts";
 import { counted } from "../collector/rules/wording.ts";
 import { formatSpeed, groupDigits } from "../common/units.ts";
@@ -34,10 +34,12 @@ function heading(explanation: Explanation): string[] {
 
 function service(explanation: Explanation): string[] {
   if (explanation.service.length === 0) return ["The line is not in service in this period."];
-  return explanation.service.map(
-    ({ first, last, device, port, down_bps, up_bps, circuit }) =>
-      `${first} through ${last}: ${hasPort({ device }) ? `${device} port ${port}` : "not polled"}, ${formatSpeed(down_bps)} down and ${formatSpeed(up_bps)} up${circuit ? `; ${describeCircuit(circuit)}` : ""}`,
-  );
+  return explanation.service.map((span) => {
+    const { first, last, device, port, down_bps, up_bps, circuit } = span;
+    const where = hasPort(span) ? `${device} port ${port}` : "not polled";
+    const held = `${first} through ${last}: ${where}, ${formatSpeed(down_bps)} down and ${formatSpeed(up_bps)} up`;
+    return [held, circuit && describeCircuit(circuit), describeBond(span)].filter(Boolean).join("; ");
+  });
 }
 
 function dailyUsage({ days, metered_percent }: Explanation): string[] {

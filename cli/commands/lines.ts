@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { CIRCUIT_COLUMNS } from "../../collector/imports/circuit.ts";
-import { readLine } from "../../collector/imports/kinds/lines.ts";
-import { readLineChange, type TypedLineChange } from "../../collector/imports/line-change.ts";
-import { readField, readFields } from "../../collector/imports/typed.ts";
+import { readLineChange, readTypedLine, type TypedLineChange } from "../../collector/imports/line-change.ts";
+import { readField } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
 import type { Saved } from "../../collector/inventory/entry-store.ts";
 import { changeLine } from "../../collector/inventory/line-changes.ts";
@@ -40,7 +39,18 @@ const COLUMNS: Column<ListedSpan>[] = [
       value: ({ circuit }) => (circuit === null ? null : JSON.parse(circuit)[name]),
     }),
   ),
+  { name: "bonded", value: (span) => span.bonded > 0 },
 ];
+
+interface LineOptions {
+  monthlyCharge?: string;
+  bonded?: string[];
+}
+
+/** The ports after `--bonded`, which are on the device of the line's first port. */
+function bondedPorts({ bonded }: LineOptions) {
+  return bonded?.filter((port) => port !== "none").map((port) => ({ port }));
+}
 
 function withCircuitOptions(command: Command): Command {
   return command
@@ -82,10 +92,13 @@ export function define(command: Command): void {
     .requiredOption("--start <date>", "its first day in service")
     .option("--end <date>", "its last day in service")
     .option("--monthly-charge <amount>", "an individual rate")
-    .action((line: string, options: EditOptions & { monthlyCharge?: string }) =>
+    .option("--bonded <ports...>", "its further ports on the same device")
+    .action((line: string, options: EditOptions & LineOptions) =>
       withSite(command, (site) => {
-        const fields = { ...options, line, monthly_charge: options.monthlyCharge };
-        return editLine(site, options, () => addLine(site, readFields(site, fields, readLine), author()));
+        const fields = { ...options, line, monthly_charge: options.monthlyCharge, bonded: undefined };
+        return editLine(site, options, () =>
+          addLine(site, readTypedLine(site, fields, bondedPorts(options)), author()),
+        );
       }),
     );
 
@@ -98,14 +111,20 @@ export function define(command: Command): void {
     .option("--device <id>", "the new device")
     .option("--port <name>", "the new port")
     .option("--monthly-charge <amount>", "an individual rate, or none for the tariff's rate")
+    .option("--bonded <ports...>", "all of its further ports on the same device, or none")
     .option("--moved", "this is a move within the building, which a tariff may charge for")
     .option("--resume", "put the line in service, if it is not in service on that day")
     .option("--reason <text>", "why, for the audit trail")
-    .action((line: string, options: TypedLineChange & EditOptions & { monthlyCharge?: string; reason?: string }) =>
-      withSite(command, (site) => {
-        const change = readLineChange(site, { ...options, monthly_charge: options.monthlyCharge });
-        return editLine(site, options, () => changeLine(site, line, change, author(), options.reason));
-      }),
+    .action(
+      (line: string, options: Omit<TypedLineChange, "bonded"> & EditOptions & LineOptions & { reason?: string }) =>
+        withSite(command, (site) => {
+          const change = readLineChange(site, {
+            ...options,
+            monthly_charge: options.monthlyCharge,
+            bonded: bondedPorts(options),
+          });
+          return editLine(site, options, () => changeLine(site, line, change, author(), options.reason));
+        }),
     );
 
   editingCommand(command.command("end"))

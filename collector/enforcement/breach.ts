@@ -6,7 +6,7 @@ import type { Rule } from "../ledger/measures.ts";
 import { findPort } from "../ledger/ports.ts";
 import type { DoubtKind } from "../metering/doubts.ts";
 import { addDays, dayAt, formatLocalTime, startOfDay } from "../rules/calendar.ts";
-import { DIRECTIONS, type Direction, type Line, type LineSpan } from "../rules/facts.ts";
+import { DIRECTIONS, type Direction, type Line, type LineSpan, portsOf } from "../rules/facts.ts";
 import { spanOn } from "../rules/service.ts";
 import { type Standing, standingOf } from "../usage/standing.ts";
 import { openFindingOn } from "../usage/verify/current.ts";
@@ -68,19 +68,20 @@ export function meteringDoubt(site: EnforcingSite, breach: Breach, nowMs: number
   if ((standing.meteredPercent ?? 0) < policy.min_metered) {
     return { rule: "poorly-metered", reason: `Less than ${policy.min_metered}% of its time this period was metered.` };
   }
-  const port = findPort(ledger, standing.span);
-  const doubt = (
-    port ? portDoubts(ledger, port.portId, nowMs - policy.doubt_window, Number.MAX_SAFE_INTEGER) : []
-  ).find(
-    (each) => SUSPECT_STEPS.includes(each.kind) && (standing.summed || (each.direction ?? direction) === direction),
-  );
+  const doubt = portsOf(standing.span)
+    .flatMap((port) => findPort(ledger, port) ?? [])
+    .flatMap(({ portId }) => portDoubts(ledger, portId, nowMs - policy.doubt_window, Number.MAX_SAFE_INTEGER))
+    .find(
+      (each) => SUSPECT_STEPS.includes(each.kind) && (standing.summed || (each.direction ?? direction) === direction),
+    );
   if (!doubt) return openFinding(site, standing, nowMs);
   const when = `${formatLocalTime(doubt.toMs, zone)}, within the last ${formatDuration(policy.doubt_window)}`;
   return { rule: "doubtful-steps", reason: `Its counter gave a doubtful step (${doubt.kind}) at ${when}.` };
 }
 
 function openFinding(site: EnforcingSite, { line, span, period }: Standing, nowMs: number): Obstacle | undefined {
-  const finding = openFindingOn(site, line, span.device, period, nowMs);
+  const devices = new Set(portsOf(span).map(({ device }) => device));
+  const [finding] = [...devices].flatMap((device) => openFindingOn(site, line, device, period, nowMs) ?? []);
   return (
     finding && { rule: "open-finding", reason: `\`linemeter verify\` has an open finding on it (${finding.kind}).` }
   );

@@ -88,6 +88,8 @@ function verdictOn(site: EnforcingSite, breach: Breach, nowMs: number): Verdict 
   const offer = findOffer(site.ledger, span.device, policy.action);
   const plan = { ...basePlan, action: policy.action, shuts: offer?.shuts ?? false };
   let obstacle = commonObstacle ?? timingObstacle(site, plan, policy, nowMs) ?? failedBefore(site, earlier, nowMs);
+  if (span.bonded)
+    obstacle ??= { rule: "bonded", reason: "The line has bonded ports, and an action restricts one port." };
   // A dry run needs no offer, so that staff can see who would be restricted before configuring actions on any agent.
   if (!offer && policy.mode !== "dry-run") {
     const reason = `No agent offers the action ${quote(policy.action)} on device ${quote(span.device)}.`;

@@ -8,15 +8,13 @@ import type { Parser } from "./values/value.ts";
 /** Text by the name of its column. */
 export type Fields = Record<string, string | undefined>;
 
+export type TypedFields = Record<string, string | boolean | null | undefined>;
+
 /**
  * Reads a command's flags or a request's fields, each named as its column. `read` is `readLine`, `readOrder` or the
  * like. Each problem's place is the column's name.
  */
-export function readFields<Value>(
-  site: Site,
-  fields: Record<string, string | boolean | null | undefined>,
-  read: (row: Row) => Value | undefined,
-): Value {
+export function readFields<Value>(site: Site, fields: TypedFields, read: (row: Row) => Value | undefined): Value {
   const nowMs = Date.now();
   const dayOrder = new DayOrder(site.settings.date_order);
   const headings = new Map(Object.keys(fields).map((column, index) => [column, { index }]));

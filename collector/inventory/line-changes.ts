@@ -5,6 +5,7 @@ import { addDays, type Day } from "../rules/calendar.ts";
 import type { Circuit, Line, LineSpan } from "../rules/facts.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
 import type { Site } from "../site/site.ts";
+import { type BondedPort, withPortsBonded } from "./bonded.ts";
 import type { Saved } from "./entry-store.ts";
 import { lineNamed, saveLine } from "./lines.ts";
 
@@ -14,6 +15,8 @@ export interface LineChange {
   values: Partial<Pick<LineSpan, "device" | "port" | "downBps" | "upBps" | "monthlyCharge">>;
   /** Like `values`, for a line that is a circuit. */
   circuit?: Partial<Circuit>;
+  /** Like `values`, the line's further ports. Empty for none. */
+  bonded?: BondedPort[];
   /** The line moves within the building on `from`. */
   moved?: boolean;
   /** Put the line in service from `from`, if it is not in service on that day. */
@@ -21,9 +24,9 @@ export interface LineChange {
 }
 
 export function changeLine(site: Site, id: string, change: LineChange, author: Author, reason?: string): Saved<Line> {
-  const { from, values, circuit = {}, moved, resume } = change;
+  const { from, values, circuit = {}, bonded, moved, resume } = change;
   const changesCircuit = Object.keys(circuit).length > 0;
-  if (Object.keys(values).length === 0 && !changesCircuit && moved === undefined && !resume) {
+  if (Object.keys(values).length === 0 && !changesCircuit && !bonded && moved === undefined && !resume) {
     throw new Failure({ cause: "nothing is to change", remedy: "Give a new speed, device, port or monthly charge" });
   }
   return site.ledger.write(() => {
@@ -37,11 +40,10 @@ export function changeLine(site: Site, id: string, change: LineChange, author: A
       const remedy = "Leave out the term, mileage, terminations and package, or import the line with a service";
       throw new Failure({ cause: `line ${quote(id)} is not a circuit on ${from}`, remedy });
     }
-    const changed = [{ ...first, moved: moved ?? first.moved }, ...later].map((span) => ({
-      ...span,
-      ...values,
-      ...(span.circuit && { circuit: { ...span.circuit, ...circuit } }),
-    }));
+    const changed = [{ ...first, moved: moved ?? first.moved }, ...later].map((span) => {
+      const revised = { ...span, ...values, ...(span.circuit && { circuit: { ...span.circuit, ...circuit } }) };
+      return bonded ? withPortsBonded(revised, bonded) : revised;
+    });
     return saveLine(site, { ...line, spans: appendSpans(earlier, changed) }, author, reason);
   });
 }
@@ -76,7 +78,7 @@ function continues(previous: LineSpan, span: LineSpan): boolean {
     !span.moved &&
     previous.end === addDays(span.start, -1) &&
     (["device", "port", "downBps", "upBps"] as const).every((key) => previous[key] === span[key]) &&
-    JSON.stringify(previous.circuit) === JSON.stringify(span.circuit) &&
+    JSON.stringify([previous.circuit, previous.bonded]) === JSON.stringify([span.circuit, span.bonded]) &&
     previous.monthlyCharge?.toString() === span.monthlyCharge?.toString()
   );
 }

@@ -1,17 +1,29 @@
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findLine, ispOfLine, overlappingAssignments, type PortAssignment } from "../ledger/inventory.ts";
+import { findLine, ispOfLine, overlappingAssignments, type PortAssignment, portDaysOf } from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import { changingSpans } from "../readings/span-changes.ts";
 import type { Day } from "../rules/calendar.ts";
-import { type Circuit, type Line, type LineSpan, NO_PORT } from "../rules/facts.ts";
+import { type Circuit, type Line, type LineSpan, NO_PORT, type PortName } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
+import { bondProblems } from "./bonded.ts";
 import { type EntryStore, type Saved, save } from "./entry-store.ts";
 import { ownRateProblems } from "./own-rates.ts";
 import { lineProblems } from "./tariff-checks.ts";
 
-type PackedSpan = [string, string, number, number, Day, Day | null, string | null, boolean, Circuit | null];
+type PackedSpan = [
+  string,
+  string,
+  number,
+  number,
+  Day,
+  Day | null,
+  string | null,
+  boolean,
+  Circuit | null,
+  PortName[] | null,
+];
 
 /** `problems` does not check for port clashes, because an import must check those across all of its lines. */
 export const lineStore: EntryStore<Line> = {
@@ -24,8 +36,10 @@ export const lineStore: EntryStore<Line> = {
   },
   owner: (_, { id, isp }) => ({ isp, line: id }),
   put: (ledger, line) =>
-    changingSpans(ledger, [...(findLine(ledger, line.id)?.spans ?? []), ...line.spans], () => putLine(ledger, line)),
-  remove: (ledger, line) => changingSpans(ledger, line.spans, () => deleteLine(ledger, line)),
+    changingSpans(ledger, [...(findLine(ledger, line.id)?.spans ?? []), ...line.spans].flatMap(portDaysOf), () =>
+      putLine(ledger, line),
+    ),
+  remove: (ledger, line) => changingSpans(ledger, line.spans.flatMap(portDaysOf), () => deleteLine(ledger, line)),
   pack: ({ id, isp, spans }) => JSON.stringify([id, isp, spans.map(packSpan)]),
   unpack(text) {
     const [id, isp, spans]: [string, string, PackedSpan[]] = JSON.parse(text);
@@ -33,13 +47,46 @@ export const lineStore: EntryStore<Line> = {
   },
 };
 
-function packSpan({ device, port, downBps, upBps, start, end, monthlyCharge, moved, circuit }: LineSpan): PackedSpan {
-  return [device, port, downBps, upBps, start, end, monthlyCharge?.toString() ?? null, moved, circuit ?? null];
+function packSpan({
+  device,
+  port,
+  downBps,
+  upBps,
+  start,
+  end,
+  monthlyCharge,
+  moved,
+  circuit,
+  bonded,
+}: LineSpan): PackedSpan {
+  return [
+    device,
+    port,
+    downBps,
+    upBps,
+    start,
+    end,
+    monthlyCharge?.toString() ?? null,
+    moved,
+    circuit ?? null,
+    bonded ?? null,
+  ];
 }
 
-function unpackSpan([device, port, downBps, upBps, start, end, charge, moved, circuit]: PackedSpan): LineSpan {
+function unpackSpan([device, port, downBps, upBps, start, end, charge, moved, circuit, bonded]: PackedSpan): LineSpan {
   const monthlyCharge = charge === null ? null : new Exact(charge);
-  return { device, port, downBps, upBps, start, end, monthlyCharge, moved, ...(circuit && { circuit }) };
+  return {
+    device,
+    port,
+    downBps,
+    upBps,
+    start,
+    end,
+    monthlyCharge,
+    moved,
+    ...(circuit && { circuit }),
+    ...(bonded && { bonded }),
+  };
 }
 
 export function otherIsp({ id, isp }: Line, other: string): Problem {
@@ -50,7 +97,8 @@ export function otherIsp({ id, isp }: Line, other: string): Problem {
 }
 
 /** `previous` is the line's span that starts before this one. */
-export function spanProblems(line: string, { device, port, start, end }: LineSpan, previous?: LineSpan): Problem[] {
+export function spanProblems(line: string, span: LineSpan, previous?: LineSpan): Problem[] {
+  const { device, port, start, end } = span;
   if ((device === NO_PORT) !== (port === NO_PORT)) {
     const remedy = "Give both, or neither for a circuit that is not polled";
     return [{ cause: `line ${quote(line)} has only one of a device and a port from ${start}`, remedy }];
@@ -58,11 +106,11 @@ export function spanProblems(line: string, { device, port, start, end }: LineSpa
   if (end !== null && end < start) {
     return [{ cause: `line ${quote(line)} ends on ${end}, before its start on ${start}`, remedy: "Correct the dates" }];
   }
-  if (!previous || (previous.end !== null && previous.end < start)) return [];
+  if (!previous || (previous.end !== null && previous.end < start)) return bondProblems(line, span);
   return [
     {
       cause: `line ${quote(line)} has two rows for ${start}`,
-      remedy: `End its row from ${previous.start} before the next one starts; both start and end are days in service`,
+      remedy: `End its row from ${previous.start} before the next one starts; both start and end are days in service. Mark a further port as bonded`,
     },
   ];
 }
@@ -104,7 +152,7 @@ export function lineNamed(site: Site, id: string): Line {
 /** Adds a line, or replaces all of its spans. */
 export function saveLine(site: Site, line: Line, author: Author, reason?: string): Saved<Line> {
   return site.ledger.write(() => {
-    const clashes = line.spans.flatMap((span) =>
+    const clashes = line.spans.flatMap(portDaysOf).flatMap((span) =>
       overlappingAssignments(site.ledger, span)
         .filter((other) => other.line !== line.id)
         .map((other) => portClash(span, line.id, other)),

@@ -74,7 +74,7 @@ const SHORT_LINE_DAYS = 62;
 export function shortLines(ledger: Ledger, isp: string): { id: string; end: Day }[] {
   return ledger
     .sql<{ id: string; end: Day }>(
-      `SELECT l.id, max(last_day) AS end FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.isp = ? GROUP BY l.id
+      `SELECT l.id, max(last_day) AS end FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.isp = ? AND s.bonded = 0 GROUP BY l.id
        HAVING count(last_day) = count(*) AND sum(julianday(last_day) - julianday(first_day) + 1) <= ${SHORT_LINE_DAYS}`,
     )
     .all(isp);

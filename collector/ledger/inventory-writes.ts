@@ -6,10 +6,12 @@ import type { Ledger } from "./ledger.ts";
 export function putLine(ledger: Ledger, { id, isp, spans }: Line): void {
   const known = ledger.sql("INSERT OR IGNORE INTO lines VALUES (?, ?)").run(id, isp).changes === 0;
   if (known) ledger.sql("DELETE FROM line_spans WHERE line = ?").run(id);
-  const insert = ledger.sql("INSERT INTO line_spans VALUES (?,?,?,?,?,?,?,?,?)");
-  for (const { start, end, device, port, downBps, upBps, monthlyCharge, moved, circuit } of spans) {
-    insert.run(id, start, end, device, port, downBps, upBps, monthlyCharge?.toString() ?? null, Number(moved));
-    if (circuit) ledger.sql("INSERT INTO span_circuits VALUES (?,?,?)").run(id, start, JSON.stringify(circuit));
+  const insert = ledger.sql("INSERT INTO line_spans VALUES (?,?,?,?,?,?,?,?,?,?,?)");
+  for (const { start, end, device, port, downBps, upBps, monthlyCharge, moved, circuit, bonded = [] } of spans) {
+    const priced = [monthlyCharge?.toString() ?? null, Number(moved), circuit ? JSON.stringify(circuit) : null];
+    insert.run(id, start, end, device, port, downBps, upBps, priced, 0);
+    for (const [at, other] of bonded.entries())
+      insert.run(id, start, end, other.device, other.port, downBps, upBps, [null, 0, null], at + 1);
   }
 }
 

@@ -8,32 +8,38 @@ import {
   type ManualAdjustment,
   type Order,
   type OutageReport,
+  type PortName,
+  portsOf,
 } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { restrictedTimes } from "./measures.ts";
 
 const PAGE = 1000;
 
-type SpanRow = Omit<LineSpan, "monthlyCharge" | "moved" | "circuit"> & {
+type SpanRow = Omit<LineSpan, "monthlyCharge" | "moved" | "circuit" | "bonded"> & {
   id: string;
   isp: string;
   charge: string | null;
   moved: number;
   circuit: string | null;
+  bonded: number;
 };
 
-/** The JSON of the circuit on the span `s`, or null. */
-export const CIRCUIT_COLUMN = `(SELECT circuit FROM span_circuits c WHERE c.line = s.line AND c.first_day = s.first_day) AS circuit`;
 const SPAN_COLUMNS = `l.id, l.isp, s.device, s.port, s.down_bps AS downBps, s.up_bps AS upBps, s.first_day AS start,
-  s.last_day AS end, s.monthly_charge AS charge, s.moved, ${CIRCUIT_COLUMN}`;
+  s.last_day AS end, s.monthly_charge AS charge, s.moved, s.circuit, s.bonded`;
 const ORDERS = `SELECT id, line, direction, bytes, from_period AS "from", through_period AS through FROM orders`;
 const OUTAGES = `SELECT id, line, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
   notified_ms AS notifiedMs, cause FROM outages`;
 
-/** Groups span rows into lines. The rows must be ordered by line, then by date. */
+/** Groups span rows into lines. The rows must be ordered by line, date and `bonded`. */
 function toLines(rows: SpanRow[]): Line[] {
   const lines: Line[] = [];
-  for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved, circuit } of rows) {
+  for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved, circuit, bonded } of rows) {
+    const first = bonded > 0 && lines.at(-1)?.spans.at(-1);
+    if (first) {
+      first.bonded = [...(first.bonded ?? []), { device, port }];
+      continue;
+    }
     const monthlyCharge = charge === null ? null : new Exact(charge);
     const span: LineSpan = { device, port, downBps, upBps, start, end, monthlyCharge, moved: moved === 1 };
     if (circuit !== null) span.circuit = JSON.parse(circuit);
@@ -45,7 +51,7 @@ function toLines(rows: SpanRow[]): Line[] {
 }
 
 export function findLine(ledger: Ledger, id: string): Line | undefined {
-  const query = `SELECT ${SPAN_COLUMNS} FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.id = ? ORDER BY s.first_day`;
+  const query = `SELECT ${SPAN_COLUMNS} FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.id = ? ORDER BY s.first_day, s.bonded`;
   return toLines(ledger.sql<SpanRow>(query).all(id))[0];
 }
 
@@ -76,7 +82,7 @@ export function findLineFacts(ledger: Ledger, id: string): LineFacts | undefined
 export function* eachLine(ledger: Ledger, isp: string): Generator<LineFacts> {
   const page = ledger.sql<SpanRow>(
     `SELECT ${SPAN_COLUMNS} FROM (SELECT id, isp FROM lines WHERE isp = ? AND id > ? ORDER BY id LIMIT ${PAGE}) l
-     JOIN line_spans s ON s.line = l.id ORDER BY l.id, s.first_day`,
+     JOIN line_spans s ON s.line = l.id ORDER BY l.id, s.first_day, s.bonded`,
   );
   for (let after: string | undefined = ""; after !== undefined; ) {
     const lines = toLines(page.all(isp, after));
@@ -118,11 +124,18 @@ export function ispOfLine(ledger: Ledger, id: string): string | undefined {
   return ledger.sql<{ isp: string }>("SELECT isp FROM lines WHERE id = ?").get(id)?.isp;
 }
 
+export type PortDays = PortName & Pick<LineSpan, "start" | "end">;
+
+/** Each of a span's ports, with the span's days. */
+export function portDaysOf(span: LineSpan): PortDays[] {
+  return portsOf(span).map((port) => ({ ...port, start: span.start, end: span.end }));
+}
+
 /** The dates on which a line is assigned to a port. */
 export type PortAssignment = { line: string } & Pick<LineSpan, "start" | "end">;
 
-/** The lines assigned to a span's port on any day of the span. */
-export function overlappingAssignments(ledger: Ledger, { device, port, start, end }: LineSpan): PortAssignment[] {
+/** The lines assigned to a port on any of these days. */
+export function overlappingAssignments(ledger: Ledger, { device, port, start, end }: PortDays): PortAssignment[] {
   if (!hasPort({ device })) return [];
   return ledger
     .sql<PortAssignment>(

@@ -1,7 +1,6 @@
 // The days on which a line was assigned to each of its ports.
 import { addDays, type Day } from "../rules/calendar.ts";
-import { hasPort, type Line, type LineSpan } from "../rules/facts.ts";
-import type { PortName } from "./ports.ts";
+import { type Line, type LineSpan, type PortName, portsOf } from "../rules/facts.ts";
 
 export interface Days {
   first: Day;
@@ -20,15 +19,15 @@ export function spansWithin(line: Line, { first, last }: Days): (Days & { span: 
     .filter((part) => part.first <= part.last);
 }
 
-/** Like `spansWithin`, with spans that follow each other on one port joined, as after a change of speed. */
+/** The days on which a line held each of its ports. Spans that follow each other on one port are joined. */
 export function portsHeld(line: Line, days: Days): (PortName & Days)[] {
   const joined: (PortName & Days)[] = [];
   for (const { span, first, last } of spansWithin(line, days)) {
-    if (!hasPort(span)) continue;
-    const before = joined.at(-1);
-    if (before?.device === span.device && before.port === span.port && addDays(before.last, 1) === first)
-      before.last = last;
-    else joined.push({ device: span.device, port: span.port, first, last });
+    for (const { device, port } of portsOf(span)) {
+      const before = joined.findLast((held) => held.device === device && held.port === port);
+      if (before && addDays(before.last, 1) === first) before.last = last;
+      else joined.push({ device, port, first, last });
+    }
   }
   return joined;
 }

@@ -3,7 +3,6 @@
 
 import type { Day } from "../rules/calendar.ts";
 import type { Charge, Direction, OutageReport, PeriodName } from "../rules/facts.ts";
-import { CIRCUIT_COLUMN } from "./inventory.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface Owners {
@@ -29,20 +28,22 @@ export interface ListedSpan extends Required<Owners> {
   moved: 0 | 1;
   /** JSON. */
   circuit: string | null;
+  /** 0 for the line's first port. */
+  bonded: number;
 }
 
 export function listSpans(ledger: Ledger, filter: Owners & { device?: string; on?: Day }): Iterable<ListedSpan> {
   return select(
     ledger,
     `SELECT line, isp, device, port, down_bps AS downBps, up_bps AS upBps, first_day AS start, last_day AS end,
-       monthly_charge AS monthlyCharge, moved, ${CIRCUIT_COLUMN} FROM line_spans s JOIN lines ON id = line`,
+       monthly_charge AS monthlyCharge, moved, circuit, bonded FROM line_spans s JOIN lines ON id = line`,
     [
       ["isp = ?", filter.isp],
       ["line = ?", filter.line],
       ["device = ?", filter.device],
       ["? BETWEEN first_day AND coalesce(last_day, '9999-12-31')", filter.on],
     ],
-    "line, first_day",
+    "line, first_day, bonded",
   );
 }
 

@@ -21,6 +21,7 @@ const RULES = [
   "grace",
   "ending",
   "no-agent",
+  "bonded",
   "failed-before",
   "ceiling",
   "ordered-lately",

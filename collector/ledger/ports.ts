@@ -1,16 +1,14 @@
 // Devices, their ports, and each port's meter.
 
 import type { PortMeter } from "../metering/port.ts";
+import type { PortName } from "../rules/facts.ts";
 import { portMatches } from "./counter-facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { packMeters, unpackMeters } from "./meters-format.ts";
 import { findSource } from "./radius-sources.ts";
 import { sourceMeters } from "./session-meters.ts";
 
-export interface PortName {
-  device: string;
-  port: string;
-}
+export type { PortName };
 
 export interface PortKey {
   portId: number;

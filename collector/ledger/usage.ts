@@ -2,7 +2,7 @@
 // the day's bytes came from a 32-bit counter.
 
 import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
-import type { Direction, Line, Usage } from "../rules/facts.ts";
+import { type Direction, type Line, portsOf, type Usage } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { type Days, spansWithin } from "./line-days.ts";
 import { findSource, heardByDay } from "./radius-sources.ts";
@@ -30,20 +30,39 @@ export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
   };
   const total = ledger.exact<(bigint | null)[]>(TOTAL).raw();
   for (const { span, first, last } of spansWithin(line, days)) {
-    const [down, up, meteredMs, narrow] = total.get(span.device, span.port, dayNumber(first), dayNumber(last)) ?? [];
-    usage.down += down ?? 0n;
-    usage.up += up ?? 0n;
-    usage.meteredMs += findSource(ledger, span.device)
-      ? portDays(ledger, span, { first, last }).reduce((sum, day) => sum + day.meteredMs, 0)
-      : Number(meteredMs ?? 0);
-    usage.restsOn32Bits ||= narrow === 1n;
+    const ports = portsOf(span);
+    for (const port of ports) {
+      const [down, up, ms, narrow] = total.get(port.device, port.port, dayNumber(first), dayNumber(last)) ?? [];
+      const meteredMs = findSource(ledger, port.device)
+        ? portDays(ledger, port, { first, last }).reduce((sum, day) => sum + day.meteredMs, 0)
+        : Number(ms ?? 0);
+      usage.down += down ?? 0n;
+      usage.up += up ?? 0n;
+      usage.meteredMs += Math.floor(meteredMs / ports.length);
+      usage.restsOn32Bits ||= narrow === 1n;
+    }
   }
   return usage;
 }
 
-/** A line's usage for each day. Days on which nothing was metered are left out. */
+/** A line's usage for each day, under the name of its first port. Days on which nothing was metered are left out. */
 export function lineDailyUsage(ledger: Ledger, line: Line, days: Days): DayUsage[] {
-  return spansWithin(line, days).flatMap(({ span, first, last }) => portDays(ledger, span, { first, last }));
+  return spansWithin(line, days).flatMap(({ span, ...held }) => {
+    const [ports, sums] = [portsOf(span), new Map<Day, DayUsage>()];
+    for (const { day, down, up, meteredMs, restsOn32Bits } of ports.flatMap((port) => portDays(ledger, port, held))) {
+      const sum = sums.get(day);
+      sums.set(day, {
+        day,
+        device: span.device,
+        port: span.port,
+        down: (sum?.down ?? 0n) + down,
+        up: (sum?.up ?? 0n) + up,
+        meteredMs: (sum?.meteredMs ?? 0) + Math.floor(meteredMs / ports.length),
+        restsOn32Bits: sum?.restsOn32Bits || restsOn32Bits,
+      });
+    }
+    return [...sums.values()].sort((a, b) => a.day.localeCompare(b.day));
+  });
 }
 
 /** A RADIUS source meters all of its ports for as long as it is heard, since one with no session carries nothing. */

@@ -69,3 +69,16 @@ export function stateChanges(last: LastSeen | null, next: LastSeen, moved: boole
 export function presentState(last: LastSeen | null | undefined, nowMs: number): PortState {
   return last && !isGap(last, nowMs) ? stateOf(last.status) : "unknown";
 }
+
+/** A line over several ports has the first of these states that any of them has. So it is down only when all are. */
+export const STATES_OF_A_BOND: readonly PortState[] = ["up", "unknown", "down", "disabled"];
+
+/** A line's state now, from what was last seen of each of its ports. Its sync rates are the sums for those that are up. */
+export function presentOnPorts(ports: (LastSeen | null | undefined)[], nowMs: number) {
+  const states = ports.map((seen) => presentState(seen, nowMs));
+  const up = ports.filter((_, at) => states[at] === "up");
+  const sum = (key: "downSyncBps" | "upSyncBps") =>
+    (up.every((seen) => seen?.[key]) && up.reduce((total, seen) => total + (seen?.[key] ?? 0), 0)) || null;
+  const state = STATES_OF_A_BOND.find((each) => states.includes(each)) ?? "unknown";
+  return { state, downSyncBps: sum("downSyncBps"), upSyncBps: sum("upSyncBps") };
+}

@@ -6,11 +6,11 @@ import type { Days } from "../ledger/line-days.ts";
 import { findSource } from "../ledger/radius-sources.ts";
 import { portReadings } from "../ledger/readings.ts";
 import type { RawReading } from "../ledger/readings-format.ts";
-import { lineUsage } from "../ledger/usage.ts";
+import { portDays } from "../ledger/usage.ts";
 import { type DatedFacts, factsAt } from "../metering/counter-facts.ts";
 import { type MeterOutput, meterPort, NO_OUTPUT, newPortMeter } from "../metering/port.ts";
 import { dayNumber } from "../rules/calendar.ts";
-import type { Line } from "../rules/facts.ts";
+import { DIRECTIONS, type Line } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
 import type { Evidence } from "./ingest.ts";
 import { type AssignedPort, portAssignments } from "./port-assignments.ts";
@@ -39,7 +39,8 @@ export function lineEvidence(site: Site, line: Line, days: Days): LineEvidence {
         continue;
       }
       const all = assignment.key ? portReadings(site.ledger, assignment.key, 0, Number.MAX_SAFE_INTEGER) : [];
-      const { down, up } = lineUsage(site.ledger, line, assignment);
+      const metered = portDays(site.ledger, assignment, assignment);
+      const [down, up] = DIRECTIONS.map((direction) => metered.reduce((sum, day) => sum + day[direction], 0n));
       const facts = assignment.key ? inForce(factsOfPort(site.ledger, assignment.key.portId)) : [];
       if (facts.length > 0) evidence.hasFacts = true;
       const enough = MARGINS_MS.map((marginMs) => around(all, assignment, marginMs)).find((readings) => {

@@ -29,10 +29,13 @@ export function hasPort({ device }: { device: string }): boolean {
   return device !== NO_PORT;
 }
 
-/** A range of days in which a line kept one port and one speed: one row of a lines file. */
-export interface LineSpan {
+export interface PortName {
   device: string;
   port: string;
+}
+
+/** A range of days in which a line kept its ports and its speed: one row of a lines file, with any bonded rows. */
+export interface LineSpan extends PortName {
   downBps: number;
   upBps: number;
   start: Day;
@@ -44,6 +47,16 @@ export interface LineSpan {
   moved: boolean;
   /** Present if the line is priced by the tariff's circuit tables, and not by its speed. */
   circuit?: Circuit;
+  /** The line's further ports, if it has any. Its speeds are those of all its ports together. */
+  bonded?: PortName[];
+}
+
+/** The most pairs that ITU-T G.998 bonds. */
+export const MAX_PORTS_OF_A_LINE = 32;
+
+/** The ports that carry the line, its first port first. None for a circuit that is not polled. */
+export function portsOf({ device, port, bonded = [] }: LineSpan): PortName[] {
+  return hasPort({ device }) ? [{ device, port }, ...bonded] : [];
 }
 
 export interface Line {
@@ -131,7 +144,7 @@ export interface LineFacts {
 export interface Usage {
   down: bigint;
   up: bigint;
-  /** The time covered by accepted steps. Each day counts the direction with less coverage. */
+  /** The time covered by accepted steps. Each day counts the direction with less coverage, and bonded ports their mean. */
   meteredMs: number;
   /** Some of the bytes were counted from 32-bit counters. */
   restsOn32Bits: boolean;

@@ -10,6 +10,20 @@ export function isMeteredAt(port: PortMeter | undefined, nowMs: number): boolean
   return isNotUp(port.seen.status) || !isOverdue(port.seen, port.countedMs, nowMs);
 }
 
+const DEVICES_REMEMBERED = 8;
+
+/** Looks up each port's meter. Reuse the result for many lines, so that each device is decoded once. */
+export function portMeters({ ledger }: Site): (port: PortName) => PortMeter | undefined {
+  const devices = new Map<string, Map<string, PortMeter>>();
+  return ({ device, port }) => {
+    if (!devices.has(device)) {
+      if (devices.size >= DEVICES_REMEMBERED) devices.clear();
+      devices.set(device, metersOf(ledger, device));
+    }
+    return devices.get(device)?.get(port);
+  };
+}
+
 export type MeteredNow = (port: PortName) => boolean;
 
 /** Share one among many lines, so that each device's meters are unpacked once. */

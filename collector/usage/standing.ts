@@ -6,7 +6,7 @@ import { eachLine } from "../ledger/inventory.ts";
 import { spansWithin } from "../ledger/line-days.ts";
 import { lineUsage } from "../ledger/usage.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
-import { type Direction, hasPort, type Line, type LineFacts, type LineSpan } from "../rules/facts.ts";
+import { type Direction, hasPort, type Line, type LineFacts, type LineSpan, portsOf } from "../rules/facts.ts";
 import { LEVELS, type Level, levelOf, percentOfLimit, type UseAndLimit } from "../rules/levels.ts";
 import {
   type Capacity,
@@ -93,7 +93,8 @@ export function standingOf(
   const [down, up] = [side("down"), side("up")];
   const level = LEVELS.indexOf(down.level) < LEVELS.indexOf(up.level) ? down.level : up.level;
   const isRunning = pastMs > 0 && comingMs > 0 && coversDay(span, dayAt(nowMs, site.zone));
-  const isUnmetered = () => hasPort(span) && (isRunning ? !isMetered(span) : pastMs > 0 && usage.meteredMs === 0);
+  const isUnmetered = () =>
+    hasPort(span) && (isRunning ? !portsOf(span).every(isMetered) : pastMs > 0 && usage.meteredMs === 0);
   return {
     line: line.id,
     isp: isp.id,

@@ -3,7 +3,6 @@
 import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
-import { metersOf } from "../ledger/ports.ts";
 import {
   dropStanding,
   finishSummary,
@@ -12,18 +11,17 @@ import {
   type SummaryRow,
   soldDevices,
 } from "../ledger/standings.ts";
-import type { PortMeter } from "../metering/port.ts";
-import { presentState } from "../metering/state.ts";
+import { presentOnPorts } from "../metering/state.ts";
 import { dayAt } from "../rules/calendar.ts";
 import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
-import { hasPort } from "../rules/facts.ts";
+import { hasPort, portsOf } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import { spanNearest, spanOn } from "../rules/service.ts";
 import { type Isp, periodAt, rulebookFor } from "../site/isps.ts";
 import { pauseBetweenSlices } from "../site/pause.ts";
 import type { Site } from "../site/site.ts";
-import { isMeteredAt } from "./metered-now.ts";
+import { isMeteredAt, portMeters } from "./metered-now.ts";
 import { standingOf } from "./standing.ts";
 
 const LINES_IN_A_SLICE = 250;
@@ -65,22 +63,20 @@ export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): 
 function refresherAt(site: Site, nowMs: number) {
   const today = dayAt(nowMs, site.zone);
   const periods = new Map<Isp, Period>();
-  let loaded: { device: string; meters: Map<string, PortMeter> } | undefined;
-
-  function meterOf({ device, port }: LineSpan): PortMeter | undefined {
-    if (loaded?.device !== device) loaded = { device, meters: metersOf(site.ledger, device) };
-    return loaded.meters.get(port);
-  }
+  const meterOf = portMeters(site);
 
   function rowOf(isp: Isp, facts: LineFacts, span: LineSpan): SummaryRow {
     const period = periods.get(isp) ?? periodAt(site, isp, nowMs);
     periods.set(isp, period);
-    const standing = standingOf(site, isp, period, facts, nowMs, () => isMeteredAt(meterOf(span), nowMs));
+    const standing = standingOf(site, isp, period, facts, nowMs, (port) => isMeteredAt(meterOf(port), nowMs));
     const { down, up } = standing ?? {};
     // Show no port state once the line has left its port, because another line may have the port now.
     const isOnPort = hasPort(span) && spanOn(facts.line, today) === span;
-    const seen = isOnPort ? meterOf(span)?.seen : undefined;
-    const state = isOnPort ? presentState(seen, nowMs) : null;
+    const meters = isOnPort ? portsOf(span).map(meterOf) : [];
+    const present = presentOnPorts(
+      meters.map((meter) => meter?.seen),
+      nowMs,
+    );
     return {
       line: facts.line.id,
       isp: isp.id,
@@ -101,10 +97,10 @@ function refresherAt(site: Site, nowMs: number) {
       meteredPercent: standing?.meteredPercent ?? null,
       overageCents: cents(down?.overage) + cents(up?.overage),
       creditCents: facts.outages.length > 0 ? creditCents(isp, period, facts, nowMs) : 0n,
-      state,
-      downSyncBps: (state === "up" && seen?.downSyncBps) || null,
-      upSyncBps: (state === "up" && seen?.upSyncBps) || null,
-      unmetered: isOnPort && !isMeteredAt(meterOf(span), nowMs) ? 1 : 0,
+      state: isOnPort ? present.state : null,
+      downSyncBps: present.downSyncBps,
+      upSyncBps: present.upSyncBps,
+      unmetered: meters.every((meter) => isMeteredAt(meter, nowMs)) ? 0 : 1,
       asOfMs: nowMs,
     };
   }

@@ -20,7 +20,7 @@ export function putLine(site, id, span = {}) {
   const { start = "2025-01-01", end = null, monthlyCharge = null, moved = false } = span;
   site.ledger.sql("INSERT OR IGNORE INTO lines VALUES (?, ?)").run(id, isp);
   site.ledger
-    .sql("INSERT OR REPLACE INTO line_spans VALUES (?,?,?,?,?,?,?,?,?)")
+    .sql("INSERT OR REPLACE INTO line_spans VALUES (?,?,?,?,?,?,?,?,?,NULL,0)")
     .run(id, start, end, device, port, parseSpeed(down), parseSpeed(up), monthlyCharge, Number(moved));
 }
 

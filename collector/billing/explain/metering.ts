@@ -26,6 +26,7 @@ export function serviceOf({ facts, period }: Subject) {
     up_bps: span.upBps,
     monthly_charge: span.monthlyCharge && plainDollars(span.monthlyCharge),
     circuit: span.circuit,
+    bonded: span.bonded,
   }));
 }
 

@@ -1,7 +1,13 @@
 import { lineStore, otherIsp, portClash, spanProblems } from "../../inventory/lines.ts";
-import { findLine, overlappingAssignments, type PortAssignment } from "../../ledger/inventory.ts";
+import {
+  findLine,
+  overlappingAssignments,
+  type PortAssignment,
+  type PortDays,
+  portDaysOf,
+} from "../../ledger/inventory.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
-import { dayNumber } from "../../rules/calendar.ts";
+import { type Day, dayNumber } from "../../rules/calendar.ts";
 import { hasPort, type Line, NO_PORT } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
 import type { Site } from "../../site/site.ts";
@@ -11,6 +17,7 @@ import type { Row } from "../row.ts";
 import { day } from "../values/dates.ts";
 import { price, speed } from "../values/figures.ts";
 import { flag, isp, name, port } from "../values/names.ts";
+import { BONDED_NOTE, type BondedRows, noRowToBondTo, readBondedRow, withBondedRows } from "./bonded-rows.ts";
 import { type Changes, trackChanges } from "./facts.ts";
 import { KEY_BREAK, type Kind, type Review } from "./kind.ts";
 
@@ -39,7 +46,7 @@ export const lines: Kind = {
   columns: {
     kind: "lines",
     required: ["line", "isp", "device", "port", "down", "up", "start"],
-    optional: ["end", "monthly_charge", "moved", ...CIRCUIT_COLUMNS],
+    optional: ["end", "monthly_charge", "moved", "bonded", ...CIRCUIT_COLUMNS],
     aliases: {
       lineid: "line",
       downstream: "down",
@@ -53,20 +60,29 @@ export const lines: Kind = {
   begin(site, author) {
     const [byLine, byPort, changes] = [openStage(), openStage(), trackChanges(site, lineStore, author)];
     const unread = new Set<string>();
+    const bonded: BondedRows = new Map();
+    const stagePort = (line: string, { device, port, start, end }: PortDays, at: number) =>
+      byPort.add(device + KEY_BREAK + port, dayNumber(start), at, JSON.stringify({ line, start, end }));
     return {
       take(row, at) {
+        if (row.may("bonded", flag)) {
+          const added = readBondedRow(row);
+          if (!added) return;
+          bonded.set(added.line, (bonded.get(added.line) ?? new Map()).set(at, added));
+          stagePort(added.line, added, at);
+          return;
+        }
         const line = readLine(row);
         const span = line?.spans[0];
         if (!line || !span) return;
-        const { device, port, start, end } = span;
-        byLine.add(line.id, dayNumber(start), at, lineStore.pack(line));
+        byLine.add(line.id, dayNumber(span.start), at, lineStore.pack(line));
         if (!span.circuit) for (const column of filledCircuitColumns(row)) unread.add(column);
-        if (!hasPort(span)) return;
-        byPort.add(device + KEY_BREAK + port, dayNumber(start), at, JSON.stringify({ line: line.id, start, end }));
+        if (hasPort(span)) stagePort(line.id, span, at);
       },
       *review(faults) {
         yield* reviewPorts(byPort, faults);
-        const effect = yield* reviewLines(site, byLine, changes, faults);
+        const effect = yield* reviewLines(site, byLine, bonded, changes, faults);
+        if (bonded.size > 0) effect.notes.push(BONDED_NOTE);
         if (unread.size > 0) {
           effect.notes.push(
             `Some rows' ${[...unread].join(", ")} were not read, and change no price. They apply only to a line that has a service, under a tariff that prices circuits.`,
@@ -82,19 +98,22 @@ export const lines: Kind = {
   },
 };
 
-function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults: Faults): Review {
+function* reviewLines(site: Site, byLine: Stage, bonded: BondedRows, changes: Changes<Line>, faults: Faults): Review {
   const effect = changes.restart();
   // The line whose rows are being collected, and each span's row number in the file.
-  let [line, places]: [Line | undefined, number[]] = [undefined, []];
+  let [line, places]: [Line | undefined, { start: Day; at: number }[]] = [undefined, []];
   let shortened = 0;
   const finish = () => {
-    if (!line || !changes.consider({ fact: line, at: places[0] ?? 0 }, faults)) return;
+    const rows = line && bonded.get(line.id);
+    const placeOf = (start: Day) => places.findLast((place) => place.start <= start)?.at ?? 0;
+    if (line && rows) line = withBondedRows(line, rows, faults);
+    if (!line || !changes.consider({ fact: line, at: places[0]?.at ?? 0 }, faults)) return;
     const [was, is] = [findLine(site.ledger, line.id), line].map((each) => each?.spans[0]?.start);
     if (was && is && was < is) shortened++;
-    for (const [index, span] of line.spans.entries()) {
+    for (const span of line.spans.flatMap(portDaysOf)) {
       for (const other of overlappingAssignments(site.ledger, span)) {
         // A line in the file has all of its stored spans replaced, so two lines can swap ports.
-        if (!byLine.has(other.line)) faults.add(places[index] ?? 0, portClash(span, line.id, other));
+        if (!byLine.has(other.line)) faults.add(placeOf(span.start), portClash(span, line.id, other));
       }
     }
   };
@@ -116,9 +135,11 @@ function* reviewLines(site: Site, byLine: Stage, changes: Changes<Line>, faults:
     if (problems.length > 0) continue;
     if (line) line.spans.push(...row.spans);
     else line = row;
-    places.push(at);
+    places.push(...row.spans.map(({ start }) => ({ start, at })));
   }
   finish();
+  for (const [id, rows] of bonded)
+    if (!byLine.has(id)) for (const [at, row] of rows) faults.add(at, noRowToBondTo(row));
   if (shortened > 0) {
     effect.notes.push(
       `The file gives ${counted(shortened, "line")} a later first day. A line's rows replace its whole history, so the earlier days are dropped and installation can be charged again. To keep them, include their rows.`,

@@ -29,45 +29,58 @@ export interface Throughput {
 
 const STEP_MS = 5 * MINUTE_MS;
 
-/**
- * Each of `runs` is one port's points, oldest first. A point's bytes are spread over the time since the previous point.
- */
+/** Each of `runs` is one port's points, oldest first. The rates of ports that are read at the same time are added. */
 export function throughput(runs: Point[][]): Throughput {
-  const sums = new Map<number, Point & { ms: number }>();
-  for (const points of runs) {
-    for (const [at, point] of points.entries()) {
-      const fromMs = points[at - 1]?.timeMs ?? point.timeMs;
-      for (let startMs = fromMs; startMs < point.timeMs; ) {
-        const timeMs = startMs - (startMs % STEP_MS);
-        const ms = Math.min(timeMs + STEP_MS, point.timeMs) - startMs;
-        const [sum, share] = [sums.get(timeMs), ms / (point.timeMs - fromMs)];
-        sums.set(timeMs, {
-          timeMs,
-          ms: (sum?.ms ?? 0) + ms,
-          downBytes: (sum?.downBytes ?? 0) + point.downBytes * share,
-          upBytes: (sum?.upBytes ?? 0) + point.upBytes * share,
-          downSyncBps: point.downSyncBps,
-          upSyncBps: point.upSyncBps,
-        });
-        startMs += ms;
-      }
-    }
+  const sums = new Map<number, ThroughputStep>();
+  const plus = (a: number | null | undefined, b: number | null) => (a ? a + (b ?? 0) : b);
+  for (const step of runs.flatMap(stepsOf)) {
+    const sum = sums.get(step.timeMs);
+    sums.set(step.timeMs, {
+      timeMs: step.timeMs,
+      downBps: (sum?.downBps ?? 0) + step.downBps,
+      upBps: (sum?.upBps ?? 0) + step.upBps,
+      downSyncBps: plus(sum?.downSyncBps, step.downSyncBps),
+      upSyncBps: plus(sum?.upSyncBps, step.upSyncBps),
+    });
   }
-  // A step can be negative when metering takes back bytes that it overcounted.
-  const bps = (bytes: number, ms: number) => Math.max(0, Math.round((bytes * 8000) / ms));
-  const steps = [...sums.values()].map(({ timeMs, ms, downBytes, upBytes, downSyncBps, upSyncBps }) => ({
-    timeMs,
-    downBps: bps(downBytes, ms),
-    upBps: bps(upBytes, ms),
-    downSyncBps,
-    upSyncBps,
-  }));
+  const steps = [...sums.values()].sort((a, b) => a.timeMs - b.timeMs);
   return {
     stepMs: STEP_MS,
     steps,
     down95thBps: percentile95(steps.map((step) => step.downBps)),
     up95thBps: percentile95(steps.map((step) => step.upBps)),
   };
+}
+
+/** A point's bytes are spread over the time since the previous point. */
+function stepsOf(points: Point[]): ThroughputStep[] {
+  const sums = new Map<number, Point & { ms: number }>();
+  for (const [at, point] of points.entries()) {
+    const fromMs = points[at - 1]?.timeMs ?? point.timeMs;
+    for (let startMs = fromMs; startMs < point.timeMs; ) {
+      const timeMs = startMs - (startMs % STEP_MS);
+      const ms = Math.min(timeMs + STEP_MS, point.timeMs) - startMs;
+      const [sum, share] = [sums.get(timeMs), ms / (point.timeMs - fromMs)];
+      sums.set(timeMs, {
+        timeMs,
+        ms: (sum?.ms ?? 0) + ms,
+        downBytes: (sum?.downBytes ?? 0) + point.downBytes * share,
+        upBytes: (sum?.upBytes ?? 0) + point.upBytes * share,
+        downSyncBps: point.downSyncBps,
+        upSyncBps: point.upSyncBps,
+      });
+      startMs += ms;
+    }
+  }
+  // A step can be negative when metering takes back bytes that it overcounted.
+  const bps = (bytes: number, ms: number) => Math.max(0, Math.round((bytes * 8000) / ms));
+  return [...sums.values()].map(({ timeMs, ms, downBytes, upBytes, downSyncBps, upSyncBps }) => ({
+    timeMs,
+    downBps: bps(downBytes, ms),
+    upBps: bps(upBytes, ms),
+    downSyncBps,
+    upSyncBps,
+  }));
 }
 
 /** The highest value left after dropping the top 5%. */

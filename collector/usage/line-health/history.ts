@@ -1,11 +1,12 @@
 // One line's health over some days, for its page.
 import { DAY_MS } from "../../../common/units.ts";
+import { withPortsBonded } from "../../inventory/bonded.ts";
 import type { Days } from "../../ledger/line-days.ts";
 import { type HealthSample, healthSamples, latestHealthOf } from "../../ledger/line-health.ts";
 import { portStateChanges } from "../../ledger/port-states.ts";
 import { presentState } from "../../metering/state.ts";
 import { lastChangeMs } from "../../readings/line-health.ts";
-import { portAssignments } from "../../readings/port-assignments.ts";
+import { type AssignedPort, portAssignments } from "../../readings/port-assignments.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
@@ -22,7 +23,9 @@ export interface HealthHistory {
   downSinceMs: number | null;
 }
 
-export function healthHistory(site: Site, line: Line, days: Days, nowMs: number): HealthHistory {
+/** A bonded line shows the health of its first port. The list of the worst lines judges each of its ports. */
+export function healthHistory(site: Site, whole: Line, days: Days, nowMs: number): HealthHistory {
+  const line = { ...whole, spans: whole.spans.map((span) => withPortsBonded(span, [])) };
   const held = portAssignments(site, line, days);
   const samples = held.flatMap((port) => healthSamples(site.ledger, port, port.fromMs, port.toMs));
   const seen = lineStates(site, line, days, nowMs).filter(({ state }) => state === "down" || state === "disabled");
@@ -32,18 +35,23 @@ export function healthHistory(site: Site, line: Line, days: Days, nowMs: number)
   return {
     samples,
     dropsMs: samples.flatMap(({ droppedMs }) => (droppedMs === undefined || wasSeen(droppedMs) ? [] : [droppedMs])),
-    downSinceMs: downSince(site, line, nowMs),
+    downSinceMs: downSince(site, whole, nowMs),
   };
 }
 
 /** The device's time of a change is exact, but the polls' may be off by an interval. */
 const SLACK_MS = 60_000;
 
-/** The device's own time of the change, if it has been read since the line went down, and otherwise that of the poll. */
 function downSince(site: Site, line: Line, nowMs: number): number | null {
   const today = dayAt(nowMs, site.zone);
-  const [port] = portAssignments(site, line, { first: today, last: today });
-  if (!port) return null;
+  const times = portAssignments(site, line, { first: today, last: today }).map((port) =>
+    portDownSince(site, port, nowMs),
+  );
+  return times.length > 0 && times.every((timeMs) => timeMs !== null) ? Math.max(...times) : null;
+}
+
+/** The device's own time of the change, if it has been read since the port went down, and otherwise that of the poll. */
+function portDownSince(site: Site, port: AssignedPort, nowMs: number): number | null {
   const health = latestHealthOf(site.ledger, port);
   const isDown = health?.status !== undefined && health.status !== "up" && health.status !== "unknown";
   const exact = isDown && nowMs - health.timeMs < HEALTH_STALE_MS ? health : undefined;

@@ -4,10 +4,10 @@ import { Exact } from "../../../common/units.ts";
 import { findLine } from "../../ledger/inventory.ts";
 import { isRestricted } from "../../ledger/measures.ts";
 import { lineIdsOnDevice, soldDevices } from "../../ledger/standings.ts";
-import { presentState } from "../../metering/state.ts";
+import { presentOnPorts } from "../../metering/state.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
-import { hasPort } from "../../rules/facts.ts";
+import { hasPort, portsOf } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
 import { spanOn, spansIn } from "../../rules/service.ts";
 import { type Isp, periodOrCurrent } from "../../site/isps.ts";
@@ -68,9 +68,7 @@ export function lineAvailability(
 
 export function presentSync(site: Site, line: Line, nowMs: number, lastStateOf: ReturnType<typeof lastPortStates>) {
   const span = spanOn(line, dayAt(nowMs, site.zone));
-  const seen = span && lastStateOf(span);
-  const inSync = presentState(seen, nowMs) === "up" ? seen : undefined;
-  const [downSyncBps, upSyncBps] = [inSync?.downSyncBps || null, inSync?.upSyncBps || null];
+  const { downSyncBps, upSyncBps } = presentOnPorts(span ? portsOf(span).map(lastStateOf) : [], nowMs);
   const isBelow = !!span && ((downSyncBps ?? span.downBps) < span.downBps || (upSyncBps ?? span.upBps) < span.upBps);
   // A restricted line is slow on purpose.
   const slowSync = isBelow && !isRestricted(site.ledger, line.id);

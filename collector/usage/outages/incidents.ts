@@ -5,12 +5,16 @@ import type { Saved } from "../../inventory/entry-store.ts";
 import { saveOutage } from "../../inventory/outages.ts";
 import type { Author } from "../../ledger/audit.ts";
 import { findIncident, type Incident } from "../../ledger/incidents.ts";
-import { findOutage, findOutageReport } from "../../ledger/inventory.ts";
+import { findLine, findOutage, findOutageReport } from "../../ledger/inventory.ts";
+import type { Ledger } from "../../ledger/ledger.ts";
 import { lineOnPort, type PortOutage, portOutagesOf } from "../../ledger/line-down-events.ts";
+import { portStateChanges } from "../../ledger/port-states.ts";
+import { findPort } from "../../ledger/ports.ts";
 import { dayAt } from "../../rules/calendar.ts";
-import type { Cause, OutageReport } from "../../rules/facts.ts";
+import { type Cause, type OutageReport, type PortName, portsOf } from "../../rules/facts.ts";
 import { likelyCause } from "../../rules/incident-cause.ts";
 import { rulebookOn } from "../../rules/rulebook.ts";
+import { spanOn } from "../../rules/service.ts";
 import { ispNamed, type Site } from "../../site/site.ts";
 
 export interface IncidentLine extends PortOutage {
@@ -47,10 +51,29 @@ function incidentNumbered({ ledger }: Site, id: number): Incident {
 
 /** Ports are matched to lines on each call, so that corrections to the inventory take effect. */
 export function linesOf({ ledger, zone }: Site, { id, device }: Incident): IncidentLine[] {
-  return portOutagesOf(ledger, id).flatMap((event) => {
-    const line = lineOnPort(ledger, { device, port: event.port }, dayAt(event.downMs, zone));
-    return line ? [{ ...event, ...line }] : [];
-  });
+  const found = new Map<string, IncidentLine>();
+  for (const event of portOutagesOf(ledger, id)) {
+    const day = dayAt(event.downMs, zone);
+    const holder = lineOnPort(ledger, { device, port: event.port }, day);
+    const line = holder && !found.has(holder.line) && findLine(ledger, holder.line);
+    const span = line && spanOn(line, day);
+    if (!holder || !span) continue;
+    const others = portsOf(span).filter((other) => other.device !== device || other.port !== event.port);
+    const outage = others.reduce<PortOutage | undefined>((part, other) => part && whileOut(ledger, other, part), event);
+    if (outage) found.set(holder.line, { ...outage, ...holder });
+  }
+  return [...found.values()];
+}
+
+/** The part of a port's outage in which a port that is bonded to it was out too, if there is one. */
+function whileOut(ledger: Ledger, bonded: PortName, outage: PortOutage): PortOutage | undefined {
+  const key = findPort(ledger, bonded);
+  const changes = key
+    ? portStateChanges(ledger, key.portId, outage.downMs, outage.upMs ?? Number.MAX_SAFE_INTEGER)
+    : [];
+  const out = changes.find(({ state }) => state === "down" || state === "disabled");
+  const back = out && changes.find(({ state, sinceMs }) => state === "up" && sinceMs > out.sinceMs);
+  return out && { ...outage, downMs: Math.max(outage.downMs, out.sinceMs), upMs: back?.sinceMs ?? outage.upMs };
 }
 
 /** Files a report for each of the incident's lines. Doing it again keeps what staff have since entered. */

@@ -2,12 +2,13 @@
 import type { Days } from "../../ledger/line-days.ts";
 import { windowsAfter } from "../../ledger/maintenance.ts";
 import { portStateChanges } from "../../ledger/port-states.ts";
-import { metersOf, type PortName } from "../../ledger/ports.ts";
+import type { PortName } from "../../ledger/ports.ts";
 import type { PortMeter } from "../../metering/port.ts";
-import { gapStart, isGap, NOT_READ, type PortState } from "../../metering/state.ts";
+import { gapStart, isGap, NOT_READ, type PortState, STATES_OF_A_BOND } from "../../metering/state.ts";
 import { portAssignments } from "../../readings/port-assignments.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
+import { portMeters } from "../metered-now.ts";
 
 interface StateStretch {
   fromMs: number;
@@ -20,18 +21,10 @@ interface StateStretch {
 
 type LastPortStates = (port: PortName) => PortMeter["seen"];
 
-const DEVICES_REMEMBERED = 8;
-
-/** Looks up each port's last known state. Reuse the result for many lines, so that each device is decoded once. */
-export function lastPortStates({ ledger }: Site): LastPortStates {
-  const devices = new Map<string, Map<string, PortMeter>>();
-  return ({ device, port }) => {
-    if (!devices.has(device)) {
-      if (devices.size >= DEVICES_REMEMBERED) devices.clear();
-      devices.set(device, metersOf(ledger, device));
-    }
-    return devices.get(device)?.get(port)?.seen ?? null;
-  };
+/** Looks up each port's last known state. Reuse the result for many lines. */
+export function lastPortStates(site: Site): LastPortStates {
+  const meterOf = portMeters(site);
+  return (port) => meterOf(port)?.seen ?? null;
 }
 
 /** Covers all of the line's time in service on these days, up to now, without overlap. */
@@ -42,7 +35,7 @@ export function lineStates(
   nowMs: number,
   lastStateOf = lastPortStates(site),
 ): StateStretch[] {
-  return portAssignments(site, line, days).flatMap((assignment) => {
+  const ofPorts = portAssignments(site, line, days).flatMap((assignment) => {
     const endMs = Math.min(assignment.toMs, nowMs);
     const unknownFrom = (sinceMs: number) => ({ sinceMs, state: "unknown" as const, word: NOT_READ });
     const seen = lastStateOf(assignment);
@@ -53,18 +46,33 @@ export function lineStates(
     ];
     return changes.flatMap(({ sinceMs, state, word }, at) => {
       const [fromMs, toMs] = [Math.max(sinceMs, assignment.fromMs), Math.min(changes[at + 1]?.sinceMs ?? endMs, endMs)];
-      if (fromMs >= toMs) return [];
-      return [
-        {
-          fromMs,
-          toMs,
-          state,
-          word,
-          plannedMs: state === "down" ? plannedMs(site, assignment.device, fromMs, toMs) : 0,
-        },
-      ];
+      return fromMs < toMs ? [{ fromMs, toMs, state, word, device: assignment.device }] : [];
     });
   });
+  return (line.spans.some(({ bonded }) => bonded) ? ofBond(ofPorts) : ofPorts).map(({ device, ...stretch }) => ({
+    ...stretch,
+    plannedMs: stretch.state === "down" ? plannedMs(site, device, stretch.fromMs, stretch.toMs) : 0,
+  }));
+}
+
+type PortStretch = Omit<StateStretch, "plannedMs"> & { device: string };
+
+/** At each moment, the stretch of the port that gives a bonded line its state. */
+function ofBond(stretches: PortStretch[]): PortStretch[] {
+  const times = [...new Set(stretches.flatMap(({ fromMs, toMs }) => [fromMs, toMs]))].sort((a, b) => a - b);
+  const starting = stretches.toSorted((a, b) => b.fromMs - a.fromMs);
+  const joined: PortStretch[] = [];
+  let running: PortStretch[] = [];
+  for (const [at, fromMs] of times.entries()) {
+    while (starting.at(-1)?.fromMs === fromMs) running.push(...starting.splice(-1));
+    running = running.filter(({ toMs }) => toMs > fromMs);
+    const [deciding] = STATES_OF_A_BOND.flatMap((state) => running.filter((each) => each.state === state));
+    const [last, toMs] = [joined.at(-1), times[at + 1]];
+    if (!deciding || toMs === undefined) continue;
+    if (last?.toMs === fromMs && last.word === deciding.word) last.toMs = toMs;
+    else joined.push({ ...deciding, fromMs, toMs });
+  }
+  return joined;
 }
 
 function plannedMs({ ledger }: Site, device: string, fromMs: number, toMs: number): number {

@@ -1,13 +1,3 @@
--- The spans that are dedicated circuits. One that is never polled has an empty device and port in line_spans.
-CREATE TABLE span_circuits (
-  line TEXT NOT NULL,
-  first_day TEXT NOT NULL,
-  -- JSON: service, term, miles, ends, terminations and package.
-  circuit TEXT NOT NULL,
-  PRIMARY KEY (line, first_day),
-  FOREIGN KEY (line, first_day) REFERENCES line_spans ON DELETE CASCADE
-) STRICT, WITHOUT ROWID;
-
 -- Quantities of a tariff's priced elements. They are priced when they are billed.
 CREATE TABLE charges (
   id TEXT PRIMARY KEY,

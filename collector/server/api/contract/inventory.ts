@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { MAX_PORTS_OF_A_LINE } from "../../../rules/facts.ts";
 import { type Endpoints, STAFF } from "./endpoint.ts";
 import {
   cell,
@@ -35,6 +36,10 @@ export const span = z.object({
     })
     .optional()
     .describe("Only on a dedicated circuit. One that is not polled has an empty device and port"),
+  bonded: z
+    .array(z.object({ device: z.string(), port: z.string() }))
+    .optional()
+    .describe("Its further ports, if it has any"),
 });
 
 const circuitValues = {
@@ -45,6 +50,12 @@ const circuitValues = {
   package: cell.optional(),
 };
 
+const bonded = z
+  .array(z.strictObject({ device: cell.optional().describe("By default that of the first port"), port: cell }))
+  .max(MAX_PORTS_OF_A_LINE - 1)
+  .optional()
+  .describe("The line's further ports, whose bytes are added to those of the first");
+
 const typedSpan = z.strictObject({
   device: cell.optional().describe("Only a circuit may have no device and port"),
   port: cell.optional(),
@@ -54,6 +65,7 @@ const typedSpan = z.strictObject({
   end: cell.nullish(),
   monthly_charge: cell.nullish(),
   moved: z.boolean().optional(),
+  bonded,
   service: cell.optional().describe("Makes the line a dedicated circuit, as ds1"),
   ...circuitValues,
 });
@@ -100,6 +112,7 @@ export const inventoryEndpoints = {
       up: cell.optional(),
       monthly_charge: cell.nullish().describe("Null returns the line to the tariff's rate"),
       moved: z.boolean().optional().describe("This is a move within the building, which a tariff may charge for"),
+      bonded: bonded.describe("All of the line's further ports, or an empty list for none"),
       ...circuitValues,
       resume: z.boolean().optional().describe("Put the line in service, if it is not in service on that day"),
       reason: reason.optional(),

@@ -2,9 +2,8 @@ import { Failure, quote } from "../../../../common/failure.ts";
 import { groupDigits } from "../../../../common/units.ts";
 import { IMPORT_KINDS, type ImportKind, importFile } from "../../../imports/import.ts";
 import type { Effect } from "../../../imports/kinds/kind.ts";
-import { readLine } from "../../../imports/kinds/lines.ts";
-import { readLineChange } from "../../../imports/line-change.ts";
-import { readField, readFields } from "../../../imports/typed.ts";
+import { readLineChange, readTypedLine } from "../../../imports/line-change.ts";
+import { readField } from "../../../imports/typed.ts";
 import { day } from "../../../imports/values/dates.ts";
 import { describeChange } from "../../../inventory/describe.ts";
 import type { Saved } from "../../../inventory/entry-store.ts";
@@ -50,14 +49,16 @@ function checkSize({ site }: Context, kind: ImportKind, { added, changed }: Effe
 }
 
 export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
-  "POST /lines": (call) =>
-    savingLine(call, () => addLine(call.site, readFields(call.site, call.body, readLine), call.author)),
+  "POST /lines": (call) => {
+    const { bonded, ...fields } = call.body;
+    return savingLine(call, () => addLine(call.site, readTypedLine(call.site, fields, bonded), call.author));
+  },
 
   "PUT /lines/:line/spans": (call) => {
     const { line } = lineOf(call);
     // Only the spans are used, so the line's own id need not be valid as a cell.
     const spans = call.body.spans.flatMap(
-      (span) => readFields(call.site, { ...span, line: "line", isp: line.isp }, readLine).spans,
+      ({ bonded, ...span }) => readTypedLine(call.site, { ...span, line: "line", isp: line.isp }, bonded).spans,
     );
     return savingLine(call, () => saveLine(call.site, { ...line, spans }, call.author, call.body.reason));
   },

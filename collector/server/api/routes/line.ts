@@ -11,11 +11,11 @@ import { findExemption } from "../../../ledger/enforcement.ts";
 import { type Days, spansWithin } from "../../../ledger/line-days.ts";
 import { isRestricted } from "../../../ledger/measures.ts";
 import { lineDailyUsage } from "../../../ledger/usage.ts";
-import { presentState } from "../../../metering/state.ts";
+import { presentOnPorts } from "../../../metering/state.ts";
 import { type LineDoubt, lineDoubts } from "../../../readings/doubts.ts";
 import { lineHistory } from "../../../readings/series/history.ts";
 import { addDays, countDays, dayAt, startOfDay } from "../../../rules/calendar.ts";
-import type { Direction } from "../../../rules/facts.ts";
+import { type Direction, portsOf } from "../../../rules/facts.ts";
 import { limitWorking, ordersIn, priceOrder } from "../../../rules/limits.ts";
 import type { LineWorking } from "../../../rules/line.ts";
 import { spanOn } from "../../../rules/service.ts";
@@ -115,7 +115,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       period: showPeriod(period),
       status: statement ? "closed" : "open",
       spans: facts.line.spans.map(showSpan),
-      state: assigned ? presentState(lastStateOf(assigned), nowMs) : null,
+      state: assigned ? presentOnPorts(portsOf(assigned).map(lastStateOf), nowMs).state : null,
       restricted: assigned !== undefined && isRestricted(site.ledger, facts.line.id),
       exempt: call.caller.isp === null ? findExemption(site.ledger, facts.line.id) !== undefined : null,
       standing: standingIn(call, subject, working),

@@ -1,4 +1,4 @@
-import { describeCircuit } from "../../../rules/circuit-text.ts";
+import { describeBond, describeCircuit } from "../../../rules/circuit-text.ts";
 import { withQuery } from "../../data/router.ts";
 import { may } from "../../data/session.ts";
 import { money, speeds } from "../../format/figures.ts";
@@ -25,7 +25,7 @@ export function Service({ line }: { line: Line }) {
           },
           { title: "Through", cell: ({ end }) => (end ? day(end) : "Runs on") },
           { title: "Device", cell: ({ device }) => (device ? <DeviceLink device={device} /> : "Not polled") },
-          { title: "Port", cell: (span) => span.port },
+          { title: "Port", cell: (span) => <Detailed detail={describeBond(span)}>{span.port}</Detailed> },
           { title: "Speed", kind: "short", cell: (span) => speeds(span.down_bps, span.up_bps) },
           {
             title: "Monthly charge",
