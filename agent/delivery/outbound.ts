@@ -1,10 +1,13 @@
 // Connects the batcher, the spool and the sender, which take a finished poll to the collector.
 
+import { join } from "node:path";
 import type { Component } from "../../common/components.ts";
 import { takeLock } from "../../common/lock.ts";
 import type { Log } from "../../common/log.ts";
+import { pathFrom } from "../../config/settings.ts";
 import type { Poll, SpoolState } from "../protocol.ts";
 import { createBatcher } from "./batcher.ts";
+import { openKept } from "./kept.ts";
 import { createSender, type LinkState, type SenderOptions } from "./sender.ts";
 import { Spool } from "./spool.ts";
 import { spoolPaths } from "./spool-files.ts";
@@ -20,16 +23,22 @@ export interface Outbound extends Pick<Component, "stop"> {
 
 /** Locks the spool and starts delivering its batches. */
 export async function openOutbound(
-  settings: { file: string; data_dir: string; spool: { limit: number } },
+  settings: { file: string; data_dir: string; spool: { limit: number; keep: number; keep_in?: string } },
   options: Pick<SenderOptions, "agent" | "devices" | "deliver" | "heartbeatMs">,
   log: Log,
 ): Promise<Outbound> {
   const paths = spoolPaths(settings);
-  const release = await takeLock(paths.lock, "this spool");
+  const elsewhere = settings.spool.keep_in && pathFrom(settings, settings.spool.keep_in);
+  const locks = [await takeLock(paths.lock, "this spool")];
+  const release = () => {
+    for (const unlock of locks) unlock();
+  };
   try {
+    if (elsewhere) locks.push(await takeLock(join(elsewhere, "kept.lock"), "the folder in spool.keep_in"));
     const spool = new Spool(paths, settings.spool.limit, log);
+    const kept = await openKept(elsewhere || paths.kept, settings.spool, log);
     const batcher = createBatcher(spool, log, () => sender.wake());
-    const sender = createSender({ ...options, spool, unspooledMs: batcher.oldestMs }, log);
+    const sender = createSender({ ...options, spool, kept, unspooledMs: batcher.oldestMs }, log);
     await sender.start();
     return {
       add: batcher.add,

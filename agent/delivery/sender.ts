@@ -1,17 +1,15 @@
-// Sends batches from the spool to the collector, one request at a time, and deletes only those acknowledged.
+// Sends batches to the collector, one request at a time: first any kept ones that its ledger lacks, and then the queue.
 
 import type { Component } from "../../common/components.ts";
 import { messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import { packageVersion } from "../../common/shipped.ts";
-import { type Deliver, expandedBytes, MAX_DELIVERY_BATCHES, Refusal, type Report } from "../protocol.ts";
-import { clockSetting, clockStepMs } from "./clock.ts";
-import type { Entry, Spool } from "./spool.ts";
+import { type Deliver, MAX_DELIVERY_BATCHES, Refusal, type Report } from "../protocol.ts";
+import type { Kept } from "./kept.ts";
+import { fromKept, fromQueue, type Shipment } from "./shipments.ts";
+import type { Spool } from "./spool.ts";
 import { createThinner } from "./thinning.ts";
 
-/** Requests are kept small, so that a backlog blocks neither the link nor the collector's other agents. */
-const REQUEST_BYTES = 900_000;
-const REQUEST_EXPANDED_BYTES = 4_000_000;
 const HEARTBEAT_MS = 30_000;
 const MIN_BACKOFF_MS = 250;
 const MAX_BACKOFF_MS = 15_000;
@@ -23,6 +21,7 @@ export interface SenderOptions {
   agent: string;
   devices: string[];
   spool: Spool;
+  kept: Kept;
   deliver: Deliver;
   /** How often to send a report when there are no batches to deliver. */
   heartbeatMs?: number;
@@ -44,60 +43,57 @@ export interface Sender extends Component {
 }
 
 export function createSender(options: SenderOptions, log: Log): Sender {
-  const { agent, devices, spool, deliver, unspooledMs, heartbeatMs = HEARTBEAT_MS } = options;
+  const { agent, devices, spool, kept, deliver, unspooledMs, heartbeatMs = HEARTBEAT_MS } = options;
   const version = packageVersion();
   const thinIfFull = createThinner(spool, log);
   const link: LinkState = { deliveredMs: null, fault: null, failures: 0 };
   const [stopping, aborting] = [new AbortController(), new AbortController()];
   let [maxBatches, backoffMs, devicesReported] = [MAX_DELIVERY_BATCHES, 0, false];
   let [running, wake] = [Promise.resolve(), () => {}];
+  /** The number through which the ledger is believed to hold every batch. */
+  let held = kept.last();
+  const isResending = () => held < kept.last();
 
-  async function load(): Promise<Map<Entry, Buffer>> {
-    const loaded = new Map<Entry, Buffer>();
-    let [bytes, expanded] = [0, 0];
-    for (const entry of spool.entries.slice(0, maxBatches)) {
-      const batch = await spool.read(entry);
-      if (!batch) continue;
-      bytes += batch.length;
-      expanded += expandedBytes(batch);
-      if (loaded.size > 0 && (bytes > REQUEST_BYTES || expanded > REQUEST_EXPANDED_BYTES)) break;
-      loaded.set(entry, batch);
-    }
-    return loaded;
-  }
-
-  function reportOn(entries: Entry[]): Report {
-    const [state, clock] = [spool.state(entries), clockSetting()];
+  function reportOn({ left, clockStepsMs, position }: Shipment): Report {
     return {
       agent,
       version,
       clockMs: Date.now(),
-      spool: { ...state, oldestMs: state.oldestMs ?? unspooledMs() },
-      clockStepsMs: entries.map((entry) => clockStepMs(entry.clock, clock)),
+      spool: { ...left, oldestMs: left.oldestMs ?? unspooledMs(), keptSinceMs: kept.sinceMs() },
+      clockStepsMs,
       // Send the device list only once the backlog is empty, because old batches may mention removed devices.
-      devices: !devicesReported && state.batches === 0 ? devices : undefined,
+      devices: !devicesReported && left.batches === 0 && !isResending() ? devices : undefined,
+      position,
     };
   }
 
   async function sendOldest(): Promise<void> {
-    const loaded = await load();
-    const entries = [...loaded.keys()];
-    const report = reportOn(entries);
+    const shipment = await (isResending()
+      ? fromKept(spool, kept, held, maxBatches)
+      : fromQueue(spool, kept, maxBatches));
+    const { batches, position } = shipment;
+    const report = reportOn(shipment);
     try {
-      const receipt = await deliver({ report, batches: [...loaded.values()] }, aborting.signal);
-      if (receipt.batches !== entries.length) throw new Error("the answer is not for the batches that were sent");
-      const causes = new Map(receipt.refused.map(({ batch, cause }) => [entries[batch], cause]));
-      for (const [entry, cause] of causes) if (entry) await spool.setAside(entry, cause);
-      await spool.remove(entries.filter((entry) => !causes.has(entry)));
+      const { holds, ...receipt } = await deliver({ report, batches }, aborting.signal);
+      if (holds !== undefined && holds < position.after) {
+        log.warn("the collector's ledger lacks readings that it had acknowledged, so they are being sent again");
+        [held, devicesReported] = [holds, false];
+        return;
+      }
+      if (receipt.batches !== batches.length) throw new Error("the answer is not for the batches that were sent");
+      const causes = new Map(receipt.refused.map(({ batch, cause }) => [batch, cause]));
+      for (const [at, cause] of causes) await shipment.setAside(at, cause);
+      // A collector that does not answer the position could never ask for the batches again.
+      await shipment.acknowledge(causes, holds !== undefined);
+      held = Math.min(position.through, kept.last());
       devicesReported ||= report.devices !== undefined;
       maxBatches = Math.min(MAX_DELIVERY_BATCHES, maxBatches * 2);
     } catch (error) {
       // Halve the next request: a smaller one may fit a proxy's size limit, or cross a slow link before the timeout.
       const tooLarge = error instanceof Refusal && error.status === 413;
-      if (tooLarge || !(error instanceof Refusal)) maxBatches = Math.max(1, Math.floor(entries.length / 2));
-      const [only, another] = entries;
-      if (!tooLarge || !only) throw error;
-      if (!another) await spool.setAside(only, error.message);
+      if (tooLarge || !(error instanceof Refusal)) maxBatches = Math.max(1, Math.floor(batches.length / 2));
+      if (!tooLarge || batches.length === 0) throw error;
+      if (batches.length === 1) await shipment.setAside(0, error.message);
     }
   }
 
@@ -125,14 +121,16 @@ export function createSender(options: SenderOptions, log: Log): Sender {
   async function loop(): Promise<void> {
     // These are monotonic times, unaffected by changes to the wall clock.
     let [retryAt, heartbeatAt, refreshAt] = [0, 0, 0];
-    const dueAt = () => Math.max(retryAt, spool.entries.length > 0 ? 0 : heartbeatAt);
+    const dueAt = () => Math.max(retryAt, spool.entries.length > 0 || isResending() ? 0 : heartbeatAt);
     while (!stopping.signal.aborted) {
       try {
         if (performance.now() >= refreshAt) {
           refreshAt = performance.now() + heartbeatMs;
           await spool.refresh();
+          await kept.measureDisk();
         }
         await thinIfFull(stopping.signal);
+        await kept.trim(spool.state().bytes);
       } catch (err) {
         log.error({ err }, "the spool could not be refreshed or thinned");
       }

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { Failure } from "../../common/failure.ts";
 import { Secret } from "../../common/secret.ts";
-import { endpoint, httpUrl, id, parsed, problem, size, text } from "../../config/fields.ts";
+import { DAY_MS } from "../../common/units.ts";
+import { duration, endpoint, httpUrl, id, parsed, problem, size, text } from "../../config/fields.ts";
 
 const token = parsed((value) => {
   if (/^[!-~]{1,200}$/.test(value.trim())) return new Secret(value.trim());
@@ -25,7 +26,15 @@ const remoteAgent = z.strictObject({
 export type RemoteAgent = z.output<typeof remoteAgent>;
 
 export const spoolSections = {
-  spool: z.strictObject({ limit: limit.transform(Number).prefault("1 GB") }).prefault({}),
+  spool: z
+    .strictObject({
+      limit: limit.transform(Number).prefault("1 GB"),
+      /** How long acknowledged batches are kept, for a collector that is restored from a backup. */
+      keep: duration(1000).default(7 * DAY_MS),
+      /** Under `run`, the spool shares the ledger's disk. This keeps them on another. */
+      keep_in: text.optional(),
+    })
+    .prefault({}),
 };
 
 export const remoteSections = { agent: remoteAgent };

@@ -21,6 +21,8 @@ export function spoolPaths(settings: { file: string; data_dir: string }) {
     aside: join(home, "aside"),
     /** Batches requeued from `aside`. A running agent moves them into the queue. */
     returned: join(home, "returned"),
+    /** Acknowledged batches, unless `spool.keep_in` names another folder. */
+    kept: join(home, "kept"),
     thinned: join(home, "thinned"),
   };
 }

@@ -6,6 +6,8 @@ import { codeOf, messageOf } from "../../common/failure.ts";
 import { writeAtomically } from "../../common/files.ts";
 import type { Log } from "../../common/log.ts";
 import { checkBatchHeader, MAX_DELIVERY_BYTES, Malformed, type SpoolState } from "../protocol.ts";
+import { clockSetting } from "./clock.ts";
+import type { KeptBatch } from "./kept-files.ts";
 import { openSetAside, type SetAside } from "./set-aside.ts";
 import {
   type BatchMetadata,
@@ -124,6 +126,12 @@ export class Spool {
     const source = this.#unsaved.get(entry) ?? this.#fileOf(entry);
     this.#forget([entry]);
     await this.#aside.put(fileName(entry), source, cause);
+  }
+
+  /** Sets aside a batch that had left the queue, and was refused when it was sent again. */
+  async setAsideKept({ firstMs, readings, batch }: KeptBatch, cause: string): Promise<void> {
+    const name = fileName({ sequence: this.#nextSequence++, firstMs, readings, clock: clockSetting() });
+    await this.#aside.put(name, batch, cause);
   }
 
   async remove(entries: Entry[], keptFileName?: string): Promise<void> {

@@ -29,6 +29,19 @@ const spoolState = z.object({
   thinned: quantity,
   /** The error, while batches cannot be written to disk. */
   fault: z.string().max(500).nullable(),
+  /** Every batch that was acknowledged after this time could be sent again. */
+  keptSinceMs: moment.optional(),
+});
+
+/** A delivery's place among the numbered batches of its spool, from which a restored ledger learns what it lacks. */
+const position = z.object({
+  spool: name,
+  /** The ledger must hold every batch through this number, or it stores none of these. */
+  after: quantity,
+  /** The number through which it holds them all once these are stored. */
+  through: quantity,
+  /** When the batches between the two numbers were first delivered, if the agent no longer has them. */
+  gap: z.object({ fromMs: moment, toMs: moment }).optional(),
 });
 
 const report = z.object({
@@ -43,6 +56,7 @@ const report = z.object({
   devices: z.array(name).optional(),
   /** Only from an agent that has actions set up, or ports still to restore. */
   actions: actionReport.optional(),
+  position: position.optional(),
 });
 
 /** Confirms that every batch is committed to the ledger, except those in `refused`, which must not be retried. */
@@ -51,6 +65,8 @@ const receipt = z.object({
   refused: z.array(z.object({ batch: quantity, cause: z.string().max(2000) })),
   /** Present, even if empty, exactly when the report's `actions` were committed too. */
   commands: actionCommands.optional(),
+  /** The answer to `position`. If it is less than `after`, no batch was stored, and the agent goes back to this number. */
+  holds: quantity.optional(),
 });
 
 const greeting = z.object({ agent: name, version: name, clockMs: moment, devices: z.array(name).nullable() });
@@ -58,6 +74,7 @@ const greeting = z.object({ agent: name, version: name, clockMs: moment, devices
 const refusal = z.object({ error: z.string().max(50), message: z.string().max(2000) });
 
 export type SpoolState = z.output<typeof spoolState>;
+export type Position = z.output<typeof position>;
 export type Report = z.output<typeof report>;
 export type Receipt = z.output<typeof receipt>;
 export type Greeting = z.output<typeof greeting>;

@@ -2,6 +2,7 @@
 
 import { countPorts, type Poll, type PortCount, type SpoolState } from "../../agent/protocol.ts";
 import type { Ledger } from "./ledger.ts";
+import { readMark, writeMark } from "./marks.ts";
 import { keepOnlySources } from "./radius-sources.ts";
 
 export interface AgentRecord {
@@ -68,6 +69,15 @@ export function saveAgent(ledger: Ledger, agent: AgentRecord): void {
          clock_skew_ms = :clockSkewMs, delivered_through_ms = :deliveredThroughMs, spool = :spool`,
     )
     .run({ ...agent, spool: JSON.stringify(agent.spool) });
+}
+
+/** The number through which the ledger holds every batch of a spool. A backup takes it along with the readings. */
+export function heldThrough(ledger: Ledger, spool: string): number {
+  return Number(readMark(ledger, `spool.${spool}`) ?? 0);
+}
+
+export function saveHeldThrough(ledger: Ledger, spool: string, through: number): void {
+  writeMark(ledger, `spool.${spool}`, String(through));
 }
 
 /** Also deletes the agent's device health rows and offered actions, by cascade. */

@@ -66,9 +66,9 @@ export function testClient(url, token, more = {}) {
 /** A spool and its sender. Pass the same `home` again for a restart. */
 export async function testOutbound(
   deliver,
-  { home = scratch(), limit = 1e9, agent = "east", devices = ["dslam-1"] } = {},
+  { home = scratch(), limit = 1e9, keep = 86_400_000, keep_in = undefined, agent = "east", devices = ["dslam-1"] } = {},
 ) {
-  const settings = { file: home.path("agent.yaml"), data_dir: "data", spool: { limit } };
+  const settings = { file: home.path("agent.yaml"), data_dir: "data", spool: { limit, keep, keep_in } };
   const log = memoryLog();
   const outbound = await openOutbound(settings, { agent, devices, deliver }, log);
   let stopped: Promise<void> | undefined;

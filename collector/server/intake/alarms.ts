@@ -3,6 +3,7 @@ import { quote } from "../../../common/failure.ts";
 import { groupDigits } from "../../../common/units.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
 import type { Token } from "../../ledger/tokens.ts";
+import { formatLocalTime } from "../../rules/calendar.ts";
 import { describeSkew } from "../../rules/wording.ts";
 
 export const WRONG_CLOCK = "clock-wrong";
@@ -28,6 +29,19 @@ export function tokenAlarm(token: Token | undefined, address: string): Alarm {
     severity: "warning",
     cause: `A delivery from ${address} was refused because it used ${what}`,
     remedy: "If that is your agent, give it a token from `linemeter token create --role agent`; its spool is kept",
+  };
+}
+
+/** `fromMs` is 0 if the ledger has nothing at all from the agent's spool. */
+export function gapAlarm(name: string, { fromMs, toMs }: { fromMs: number; toMs: number }, zone: string): Alarm {
+  const from = fromMs > 0 ? `from ${formatLocalTime(fromMs, zone)} ` : "";
+  return {
+    kind: "readings-not-kept",
+    subject: name,
+    severity: "fault",
+    cause: `The ledger lacks what agent ${name} delivered ${from}until ${formatLocalTime(toMs, zone)}, and the agent no longer has it`,
+    remedy:
+      "Restore a later backup if there is one. Otherwise the counters cover that time, except across a restart or a RADIUS session that ended",
   };
 }
 

@@ -1,4 +1,4 @@
-// Commits a delivery. The returned receipt is the acknowledgement, after which the agent deletes its copy.
+// Commits a delivery. The returned receipt is the acknowledgement, after which the batches leave the agent's queue.
 
 import {
   type Delivery,
@@ -14,7 +14,14 @@ import {
 } from "../../../agent/protocol.ts";
 import { Failure, messageOf, quote } from "../../../common/failure.ts";
 import { formatDuration } from "../../../common/units.ts";
-import { findAgent, keepOnlyDevices, saveAgent, savePollHealth } from "../../ledger/agents.ts";
+import {
+  findAgent,
+  heldThrough,
+  keepOnlyDevices,
+  saveAgent,
+  saveHeldThrough,
+  savePollHealth,
+} from "../../ledger/agents.ts";
 import { clearAlarm, raiseAlarm } from "../../ledger/alarms.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import { isPolled } from "../../ledger/ports.ts";
@@ -25,7 +32,7 @@ import { underSoldNames } from "../../readings/former-names.ts";
 import { ingestPolls } from "../../readings/ingest.ts";
 import { ingestLineHealth } from "../../readings/line-health.ts";
 import type { Site } from "../../site/site.ts";
-import { clockAlarm, deliveryAlarms, WRONG_CLOCK } from "./alarms.ts";
+import { clockAlarm, deliveryAlarms, gapAlarm, WRONG_CLOCK } from "./alarms.ts";
 
 /** The agent that is delivering. Its name comes from its token, so one agent cannot pose as another. */
 export interface Sender {
@@ -116,14 +123,27 @@ export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: n
     spool: report.spool,
   };
 
+  /** Records that the agent was heard from, though none of its batches were stored. */
+  function saveContact(): void {
+    const spool = { ...report.spool, thinned: before?.spool.thinned ?? 0 };
+    saveAgent(ledger, { ...agent, spool, deliveredThroughMs: before?.deliveredThroughMs ?? arrivedMs });
+  }
+
   if (Math.abs(agent.clockSkewMs) > MAX_CLOCK_SKEW_MS) {
     const alarm = clockAlarm(agent);
     ledger.write(() => {
-      const spool = { ...report.spool, thinned: before?.spool.thinned ?? 0 };
-      saveAgent(ledger, { ...agent, spool, deliveredThroughMs: before?.deliveredThroughMs ?? arrivedMs });
+      saveContact();
       raiseAlarm(ledger, alarm, nowMs);
     });
     throw new Refusal(409, new Failure(alarm).message);
+  }
+
+  // A restored ledger takes no new batch before those that it lacks, so that readings are metered in order.
+  const { position } = report;
+  const holds = position ? heldThrough(ledger, position.spool) : 0;
+  if (position && holds < position.after) {
+    ledger.write(saveContact);
+    return { batches: 0, refused: [], holds };
   }
 
   const allowed = sender.devices && new Set(sender.devices);
@@ -144,6 +164,9 @@ export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: n
     const thinned = report.spool.thinned - (before?.spool.thinned ?? 0);
     const outcome = { claimedName: report.agent, refusedBatch: refused[0]?.cause, refusedReadings, thinned };
     for (const alarm of deliveryAlarms(agent.name, outcome)) raiseAlarm(ledger, alarm, nowMs);
-    return { batches: batches.length, refused };
+    if (!position) return { batches: batches.length, refused };
+    if (position.gap) raiseAlarm(ledger, gapAlarm(agent.name, position.gap, site.zone), nowMs);
+    if (position.through !== holds) saveHeldThrough(ledger, position.spool, position.through);
+    return { batches: batches.length, refused, holds: position.through };
   });
 }
