@@ -1,8 +1,10 @@
 // Opens the site (settings and ledger) for a command, and names the user who runs it.
+
 import { userInfo } from "node:os";
 import type { Command } from "commander";
 import type { z } from "zod";
 import type { Author } from "../collector/ledger/audit.ts";
+import { acceptedImport } from "../collector/ledger/imports.ts";
 import { queueLength } from "../collector/ledger/remeter-queue.ts";
 import { catchUp } from "../collector/readings/catch-up.ts";
 import { type SiteSettings, siteSections } from "../collector/site/settings.ts";
@@ -56,6 +58,8 @@ export async function withSiteOn<Settings extends SiteSettings, Result>(
 ): Promise<Result> {
   const site = openSite(settings);
   try {
+    // No command may see half of an import. The code for imports is slow to load, so it is loaded only when needed.
+    if (acceptedImport(site.ledger)) await (await import("../collector/imports/storing.ts")).finishImport(site);
     const queued = queueLength(site.ledger);
     const result = await work(site);
     // No collector may be running to meter again the ports that the command has affected.

@@ -2,6 +2,7 @@ import type { Component } from "../common/components.ts";
 import type { Log } from "../common/log.ts";
 import { billingJobs } from "./billing/jobs.ts";
 import { enforcementJobs } from "./enforcement/jobs.ts";
+import { importJob } from "./imports/storing.ts";
 import { noticeJobs } from "./notices/jobs.ts";
 import { readingJobs } from "./readings/jobs.ts";
 import { healthOf } from "./server/health/health.ts";
@@ -21,6 +22,7 @@ export function backgroundJobs(site: Site<CollectorSettings>, log: Log): Compone
     ...billingJobs(site, log),
     ...noticeJobs(site, log, onChange, (nowMs) => healthOf(site, nowMs).concerns),
     ...enforcementJobs(site, log),
+    importJob(site, log, onChange),
     watcher,
   ];
 }

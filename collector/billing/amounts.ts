@@ -40,8 +40,8 @@ export function* amountsDue(steps: Iterable<PendingCorrection[]>): Generator<nev
   return due;
 }
 
-export function movedBetween(before: AmountsDue, after: AmountsDue): MoneyMoved {
-  let moved = NOTHING_MOVED;
+export function movedBetween(before: AmountsDue, after: AmountsDue, already = NOTHING_MOVED): MoneyMoved {
+  let moved = already;
   for (const id of new Set([...before.keys(), ...after.keys()])) {
     moved = withAmount(moved, new Exact(after.get(id) ?? 0).minus(before.get(id) ?? 0));
   }

@@ -1,5 +1,6 @@
 // Corrections of closed periods. A closed period never changes: the difference between its recalculated amount and what
 // has been billed goes to the next open period.
+import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import { latestAuditId } from "../ledger/audit.ts";
@@ -107,10 +108,33 @@ export function* correctionsOf(
   carrying: PeriodName,
   asFrozen = frozenIsp(snapshot, statement),
 ): Generator<PendingCorrection[]> {
+  const corrector = correctorOf(snapshot, statement, carrying, asFrozen);
+  let lineCharges = new Exact(0);
+  for (const line of lines) {
+    const found = corrector.ofLine(line);
+    lineCharges = lineCharges.plus(lineChargesIn(found));
+    yield found;
+  }
+  yield corrector.ofIsp(lineCharges);
+}
+
+/** The sum of the corrections to `line` records, on which the discount and the minimum depend. */
+export function lineChargesIn(found: PendingCorrection[]): Decimal {
+  return Exact.sum(0, ...found.flatMap(({ correction }) => (correction.kind === "line" ? [correction.amount] : [])));
+}
+
+/** Works out a statement's corrections, one scope at a time. */
+export function correctorOf(
+  snapshot: Snapshot,
+  statement: ClosedStatement,
+  carrying: PeriodName,
+  asFrozen = frozenIsp(snapshot, statement),
+) {
   const { ledger } = snapshot;
   const { id, isp, period } = statement;
   const frozen = frozenByScope(ledger, id);
   const waivers = waiversOf(ledger, isp, period.name);
+  const billedLineCharges = new Exact(statement.totals.kinds.line?.amount ?? 0).plus(carriedLineCharges(ledger, id));
 
   const correct = (scope: Scope, owed: BillingRecord[]) =>
     differences([...frozen(scope), ...carriedCorrections(ledger, id, scope)], withWaivers(owed, waivers)).map(
@@ -120,18 +144,18 @@ export function* correctionsOf(
       }),
     );
 
-  let lineCharges = new Exact(statement.totals.kinds.line?.amount ?? 0).plus(carriedLineCharges(ledger, id));
-  for (const line of lines) {
-    const facts = findLineFacts(ledger, line);
-    const found = correct(line, facts?.line.isp === isp ? recomputed(snapshot, asFrozen, period, facts) : []);
-    for (const { correction } of found)
-      if (correction.kind === "line") lineCharges = lineCharges.plus(correction.amount);
-    yield found;
-  }
-  yield correct(ISP_SCOPE, [
-    ...ispRecords(rulebookFor(asFrozen, period), lineCharges),
-    ...manualRecords(ledger, asFrozen, period.name),
-  ]);
+  return {
+    ofLine(line: string): PendingCorrection[] {
+      const facts = findLineFacts(ledger, line);
+      return correct(line, facts?.line.isp === isp ? recomputed(snapshot, asFrozen, period, facts) : []);
+    },
+    /** `lineCharges` is the sum of the lines' corrections that `lineChargesIn` counts. */
+    ofIsp: (lineCharges: Decimal): PendingCorrection[] =>
+      correct(ISP_SCOPE, [
+        ...ispRecords(rulebookFor(asFrozen, period), billedLineCharges.plus(lineCharges)),
+        ...manualRecords(ledger, asFrozen, period.name),
+      ]),
+  };
 }
 
 export function billedPart({ id, line, kind, direction, clause, amount }: Billed): Billed {

@@ -1,7 +1,9 @@
 // Renames a device, a port or an ISP, and carries its history along. See docs/verify.md.
+
 import { Failure, quote } from "../../common/failure.ts";
 import { renameDevice, renamePort } from "../inventory/rename-ports.ts";
 import { type Author, audit } from "../ledger/audit.ts";
+import { refuseDuringImport } from "../ledger/imports.ts";
 import { assignmentsOn } from "../ledger/inventory.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { earliestReadingMs } from "../ledger/ports.ts";
@@ -63,6 +65,7 @@ export async function rename(
   );
   const before = lines.flatMap(figuresOf);
   const change = () => {
+    refuseDuringImport(ledger);
     if (kind === "isp") renameIsp(site, from, to);
     else if (request.device === undefined) renameDevice(site, from, to, author.nowMs);
     else renamePort(site, request.device, from, to, author.nowMs);

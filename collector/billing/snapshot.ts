@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { pathFrom } from "../../config/settings.ts";
+import { refuseDuringImport } from "../ledger/imports.ts";
 import { openLedger } from "../ledger/ledger.ts";
 import type { Site } from "../site/site.ts";
 
@@ -18,7 +19,10 @@ export async function withSnapshot<Result>(
 ): Promise<Result> {
   const ledger = openLedger(pathFrom(site.settings, site.settings.data_dir));
   try {
-    return await ledger.readSlowly(() => work({ ...site, ledger, nowMs, stopping }));
+    return await ledger.readSlowly(() => {
+      refuseDuringImport(ledger);
+      return work({ ...site, ledger, nowMs, stopping });
+    });
   } finally {
     ledger.close();
   }

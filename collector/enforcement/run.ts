@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { quote } from "../../common/failure.ts";
 import { DAY_MS } from "../../common/units.ts";
 import { linesOver } from "../ledger/enforcement.ts";
+import { refuseDuringImport } from "../ledger/imports.ts";
 import { endedMeasuresOf, type Measure, measuresIn, openMeasureOf, WAITING_STATES } from "../ledger/measures.ts";
 import { raiseNocNotice } from "../notices/raise.ts";
 import { BRAKED, brakeIfTooMany, brakeOf } from "./brake.ts";
@@ -27,6 +28,7 @@ export async function runEnforcement(site: EnforcingSite, clock = Date.now, stop
     for (let at = 0; at < lines.length && !stopping?.aborted; at += BATCH_LINES) {
       const nowMs = clock();
       ledger.write(() => {
+        refuseDuringImport(ledger);
         for (const line of lines.slice(at, at + BATCH_LINES)) work(line, nowMs);
       });
       await nextTurn();

@@ -1,11 +1,10 @@
-// Imports a file atomically. Rows are read, staged and reviewed first, and the ledger is locked only to store them.
+// Imports a file atomically. Rows are read, staged and reviewed first, then priced, and only then stored.
 
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
 import { codeOf, Failure, quote } from "../../common/failure.ts";
-import { type PeriodCorrected, withClosedEffect } from "../billing/closed-effect.ts";
-import { type Author, latestAuditId } from "../ledger/audit.ts";
-import { writeInBulk } from "../ledger/bulk.ts";
+import type { PeriodCorrected } from "../billing/closed-effect.ts";
+import { type Author, hasActionsSince, latestAuditId } from "../ledger/audit.ts";
 import { ispsWithStatements } from "../ledger/statements.ts";
 import { catchUp } from "../readings/catch-up.ts";
 import type { DateOrder } from "../site/sections/imports.ts";
@@ -14,21 +13,18 @@ import { Faults } from "./faults.ts";
 import { openTable } from "./files/open.ts";
 import { type Source, withFile } from "./files/source.ts";
 import type { Table } from "./files/table.ts";
-import { adjustments } from "./kinds/adjustments.ts";
-import { charges } from "./kinds/charges.ts";
-import type { Effect, Review } from "./kinds/kind.ts";
-import { lines } from "./kinds/lines.ts";
-import { orders } from "./kinds/orders.ts";
-import { outages } from "./kinds/outages.ts";
-import { readings } from "./kinds/readings.ts";
+import type { Batch, Effect, Review } from "./kinds/kind.ts";
+import { type ImportKind, KINDS } from "./kinds/kinds.ts";
+import { priceImport } from "./pricing.ts";
+import { finishImport, type Import, storeImport } from "./storing.ts";
 import { takeRows } from "./take-rows.ts";
 import { DayOrder } from "./values/day-order.ts";
 
 export const IMPORT_KINDS = ["lines", "readings", "orders", "outages", "adjustments", "charges"] as const;
-export type ImportKind = (typeof IMPORT_KINDS)[number];
+export type { ImportKind };
 
-const KINDS = { lines, readings, orders, outages, adjustments, charges };
 const SLICE_ROWS = 2000;
+const MAX_REVIEWS = 5;
 
 interface ImportOptions {
   /** Reports what would change, without changing anything. */
@@ -42,7 +38,7 @@ interface ImportOptions {
   /** Called once the file is known to be sound, before the ledger is locked. It can throw to stop the import. */
   onReviewed?(effect: Effect): void;
   /** `share` runs from 0 to 1 in each step. */
-  onProgress?(step: "reading" | "checking" | "storing" | "metering", share: number): void;
+  onProgress?(step: "reading" | "checking" | "pricing" | "storing" | "metering", share: number): void;
 }
 
 export interface ImportSummary extends Effect {
@@ -89,7 +85,7 @@ async function importTable(
   author: Author,
   options: ImportOptions,
 ): Promise<ImportSummary> {
-  const { dryRun = false, reason = `imported from ${basename(file)}`, onProgress } = options;
+  const { dryRun = false, reason = `imported from ${basename(file)}` } = options;
   const dayOrder = new DayOrder(site.settings.date_order, options.dateOrder);
   const conventions = { site, nowMs: author.nowMs, dayOrder, ...table.dialect };
   let [batch, faults] = [KINDS[kind].begin(site, author), new Faults(file)];
@@ -105,33 +101,52 @@ async function importTable(
     // Stop before the review: with guessed dates, it would report problems that do not exist.
     if (undecided.length > 0 || faults.full) faults.throwIfAny();
 
-    const reviewedAt = latestAuditId(site.ledger);
-    let effect = await reviewInSlices(site, batch.review(faults), (done) => onProgress?.("checking", done / rows));
-    faults.throwIfAny();
-    options.onReviewed?.(effect);
-    const meterQueued = () => catchUp(site, { onProgress: (done, total) => onProgress?.("metering", done / total) });
-    const store = () => {
-      const reviewed = latestAuditId(site.ledger) === reviewedAt ? effect : reviewAtOnce(batch.review(faults));
-      faults.throwIfAny();
-      return batch.apply(reviewed, reason, (done) => {
-        if (done % SLICE_ROWS === 0) onProgress?.("storing", done / (reviewed.added + reviewed.changed));
-      });
-    };
-    let corrections: PeriodCorrected[] = [];
-    // A dry run stores the rows too, and undoes it, because only that shows what they do to closed periods.
-    if (effect.added + effect.changed > 0 && (!dryRun || ispsWithStatements(site.ledger).length > 0)) {
-      // Ports that were already waiting to be metered again must not count toward this file's corrections.
-      await meterQueued();
-      const stored = writeInBulk(site.ledger, () => withClosedEffect(site, { nowMs: author.nowMs, dryRun }, store));
-      [effect, corrections] = [stored.result, stored.corrections];
-      await meterQueued();
-    }
+    const { effect, corrections } = await reviewAndStore(site, { kind, author, reason }, batch, faults, rows, options);
     const notes = [...table.notes, ...dayOrder.notes(), ...ignored(table), ...effect.notes];
     if (rows === 0) notes.push("The file has a header and no rows.");
     return { kind, file, dryRun, rows, ...effect, notes, corrections };
   } finally {
     batch.close();
   }
+}
+
+/** Starts again if what the rows were checked against has changed before they could be accepted. */
+async function reviewAndStore(
+  site: Site,
+  request: Import,
+  batch: Batch,
+  faults: Faults,
+  rows: number,
+  { dryRun, onReviewed, onProgress }: ImportOptions,
+): Promise<{ effect: Effect; corrections: PeriodCorrected[] }> {
+  const { ledger } = site;
+  const kind = KINDS[request.kind];
+  const meterQueued = () => catchUp(site, { onProgress: (done, total) => onProgress?.("metering", done / total) });
+  for (let reviews = 0; reviews < MAX_REVIEWS; reviews++) {
+    await finishImport(site);
+    const reviewedAt = latestAuditId(ledger);
+    const effect = await reviewInSlices(site, batch.review(faults), (done) => onProgress?.("checking", done / rows));
+    faults.throwIfAny();
+    onReviewed?.(effect);
+    let corrections: PeriodCorrected[] = [];
+    if (effect.added + effect.changed === 0) return { effect, corrections };
+    const isCurrent = () => !hasActionsSince(ledger, reviewedAt, kind.reviewedAgainst);
+    if (ispsWithStatements(ledger).length > 0) {
+      // Ports that were already waiting to be metered again must not count toward this file's corrections.
+      await meterQueued();
+      if (!isCurrent()) continue;
+      corrections = await priceImport(site, kind, batch.toStore(), request.author, (share) =>
+        onProgress?.("pricing", share),
+      );
+    }
+    if (dryRun) return { effect, corrections };
+    if (await storeImport(site, request, batch.toStore(), isCurrent, (share) => onProgress?.("storing", share))) {
+      await meterQueued();
+      return { effect, corrections };
+    }
+  }
+  const cause = `the ledger was edited during each of ${MAX_REVIEWS} checks of the file, so nothing was imported`;
+  throw new Failure({ cause, remedy: "Import it when nobody else is editing, or split it" }, "conflict");
 }
 
 /** Advances the review by `rows` rows, or to its end. */
@@ -148,15 +163,6 @@ async function reviewInSlices({ ledger }: Site, review: Review, onRows: (rows: n
     onRows(step.value);
     await breathe();
   }
-}
-
-/**
- * Runs a whole review without yielding. Used under the write lock, if the inventory changed during the first review.
- */
-function reviewAtOnce(review: Review): Effect {
-  let step = review.next();
-  while (!step.done) step = review.next();
-  return step.value;
 }
 
 function ignored({ header }: Table): string[] {

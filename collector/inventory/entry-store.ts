@@ -1,7 +1,9 @@
 // Every change to a line, order, outage report, charge or adjustment is checked, stored and audited here.
+
 import { randomBytes } from "node:crypto";
 import { Failure, type Problem } from "../../common/failure.ts";
 import { type Author, audit } from "../ledger/audit.ts";
+import { refuseDuringImport } from "../ledger/imports.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import type { Site } from "../site/site.ts";
 
@@ -54,6 +56,7 @@ export function save<Fact extends { id: string }>(
   reason?: string,
 ): Saved<Fact> {
   return site.ledger.write(() => {
+    refuseDuringImport(site.ledger);
     const before = entries.stored(site.ledger, fact);
     const outcome = outcomeOf(entries, before, fact);
     if (outcome === "unchanged") return { outcome, fact };

@@ -2,6 +2,7 @@
 
 import { Failure, quote } from "../../common/failure.ts";
 import type { Author } from "../ledger/audit.ts";
+import { refuseDuringImport } from "../ledger/imports.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { Site } from "../site/site.ts";
 import { adjustmentNamed, adjustmentStore } from "./adjustments.ts";
@@ -42,6 +43,7 @@ export function withdrawEntry(site: Site, { kind, id, reason, line, all }: Withd
     });
   }
   return ledger.write(() => {
+    refuseDuringImport(ledger);
     if (kind === "order") return take(orderStore, [orderNamed(site, id)]);
     if (kind === "outage") return take(outageStore, outageNamed(site, id, line));
     if (kind === "adjustment") return take(adjustmentStore, [adjustmentNamed(site, id)]);

@@ -100,3 +100,10 @@ export function orderEntries(ledger: Ledger, line: string): Map<string, { timeMs
 export function latestAuditId(ledger: Ledger): number {
   return ledger.sql<{ id: number | null }>("SELECT max(id) AS id FROM audit").get()?.id ?? 0;
 }
+
+/** Whether any entry after an audit id has an action on one of these nouns, as `line.changed` is on `line`. */
+export function hasActionsSince(ledger: Ledger, afterId: number, nouns: string[]): boolean {
+  const query = `SELECT 1 FROM audit WHERE id > ?
+    AND substr(action, 1, instr(action, '.') - 1) IN (SELECT value FROM json_each(?))`;
+  return ledger.sql(query).get(afterId, JSON.stringify(nouns)) !== undefined;
+}

@@ -145,6 +145,11 @@ export function overlappingAssignments(ledger: Ledger, { device, port, start, en
     .all(device, port, end ?? "9999-12-31", start);
 }
 
+export function linesEverOn(ledger: Ledger, device: string, port: string): string[] {
+  const query = "SELECT DISTINCT line FROM line_spans WHERE device = ? AND port = ?";
+  return ledger.sql<string>(query).pluck().all(device, port);
+}
+
 /**
  * Every past and present port assignment on a device. This runs for each poll, so it uses raw rows, which are faster.
  */

@@ -4,7 +4,7 @@ import Database from "better-sqlite3";
 
 const BATCH_ROWS = 100;
 
-interface Staged {
+export interface Staged {
   key: string;
   /** The sort order among rows with the same key. */
   rank: number;
@@ -17,6 +17,10 @@ export interface Stage {
   add(key: string, rank: number, at: number, body: string): void;
   /** The rows ordered by key, rank and line number. No rows can be added afterwards. */
   sorted(): Generator<Staged, void>;
+  /** Like `sorted`, with each key's rows together. */
+  groups(): Generator<[key: string, rows: Staged[]], void>;
+  /** One key's rows, in order. */
+  under(key: string): Staged[];
   has(key: string): boolean;
   close(): void;
 }
@@ -31,6 +35,7 @@ export function openStage(): Stage {
   let waiting: (string | number)[] = [];
   const all = db.prepare<[], [string, number, number, string]>("SELECT * FROM staged ORDER BY key, rank, at").raw();
   const one = db.prepare("SELECT 1 FROM staged WHERE key = ?").pluck();
+  const under = db.prepare<[string], Staged>("SELECT * FROM staged WHERE key = ? ORDER BY rank, at");
   const seal = () => {
     if (!db.inTransaction) return;
     if (waiting.length > 0) inserter(waiting.length / 4).run(...waiting);
@@ -46,6 +51,19 @@ export function openStage(): Stage {
     *sorted() {
       seal();
       for (const [key, rank, at, body] of all.iterate()) yield { key, rank, at, body };
+    },
+    *groups() {
+      let group: [string, Staged[]] | undefined;
+      for (const row of this.sorted()) {
+        if (group && group[0] !== row.key) yield group;
+        if (group?.[0] !== row.key) group = [row.key, []];
+        group[1].push(row);
+      }
+      if (group) yield group;
+    },
+    under(key) {
+      seal();
+      return under.all(key);
     },
     has(key) {
       seal();

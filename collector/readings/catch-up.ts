@@ -14,15 +14,17 @@ import { meterSessionsAgain } from "./radius/replay.ts";
 import { meterAgain } from "./replay.ts";
 
 export const SLICE_MS = 100;
-/** SQLite tries a held lock again at least this often at first, so a process that is waiting gets it. */
-const PAUSE_BETWEEN_SLICES_MS = 25;
+/** A process that waits for the lock tries again every 25 ms for this long, and then every 50 to 100 ms. */
+const EAGER_WAIT_MS = 125;
 
 /** Returns the pause to take between slices. Only a running collector needs one: commands wait much longer for the lock. */
 export function pauseBetweenSlices({ settings }: Site): () => Promise<void> {
-  let pauseMs: number | undefined;
-  return () => {
-    pauseMs ??= isLocked(collectorLock(settings)) ? PAUSE_BETWEEN_SLICES_MS : 0;
-    return sleep(pauseMs);
+  let hasCollector: boolean | undefined;
+  let resumedAt = performance.now();
+  return async () => {
+    hasCollector ??= isLocked(collectorLock(settings));
+    await sleep(!hasCollector ? 0 : performance.now() - resumedAt < EAGER_WAIT_MS ? 25 : 100);
+    resumedAt = performance.now();
   };
 }
 

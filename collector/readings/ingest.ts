@@ -24,7 +24,7 @@ export type Evidence = Reading & KnownSpeeds;
 
 export type { Tally };
 
-const MAX_PORTS_ON_A_DEVICE = 50_000;
+export const MAX_PORTS_ON_A_DEVICE = 50_000;
 const MAX_READINGS_IN_A_ROW = 4096;
 const NOTHING_YET: Added = { down: 0n, up: 0n };
 

@@ -2,6 +2,7 @@ import type { Component } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import { MINUTE_MS } from "../../common/units.ts";
 import { auditSince, latestAuditId } from "../ledger/audit.ts";
+import { acceptedImport } from "../ledger/imports.ts";
 import { latestRecordSerial } from "../ledger/radius-records.ts";
 import { bulkChangeCount, latestJournalId } from "../ledger/readings.ts";
 import { job, type OnChange } from "../site/job.ts";
@@ -20,6 +21,8 @@ export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[]
 
   /** Returns the time until the next full refresh. */
   async function refreshDue(stopping: AbortSignal): Promise<number> {
+    // Standings from half of an import could raise false notices.
+    if (acceptedImport(ledger)) return RETRY_MS;
     const changes = auditSince(ledger, auditId, MAX_SINGLE_CHANGES);
     const [journalId, latestId] = [latestJournalId(ledger) + latestRecordSerial(ledger), latestAuditId(ledger)];
     const bulkChanges = bulkChangeCount(ledger);

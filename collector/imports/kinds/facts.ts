@@ -3,12 +3,13 @@ import { quote } from "../../../common/failure.ts";
 import { groupDigits } from "../../../common/units.ts";
 import { type EntryStore, outcomeOf, store } from "../../inventory/entry-store.ts";
 import type { Author } from "../../ledger/audit.ts";
+import type { PortName } from "../../ledger/ports.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
 import type { Columns } from "../files/header.ts";
 import type { Row } from "../row.ts";
-import { type Batch, type Effect, type Kind, noEffect, type Review } from "./kind.ts";
+import { type Batch, type Effect, KEY_BREAK, type Kind, noEffect, type Review, type Storing } from "./kind.ts";
 
 const MAX_CHANGES_SHOWN = 100;
 const MAX_NOTES = 10;
@@ -24,7 +25,7 @@ export interface Changes<Fact> {
   restart(): Effect;
   /** True when the fact is new or different. */
   consider(located: Located<Fact>, faults: Faults): boolean;
-  apply: Batch["apply"];
+  toStore: Batch["toStore"];
   close(): void;
 }
 
@@ -47,23 +48,39 @@ export function trackChanges<Fact extends { id: string }>(
       effect[outcome]++;
       if (outcome === "unchanged") return false;
       for (const problem of entries.problems(site, fact, before, author)) faults.add(at, problem);
-      pending.add(fact.id, Number(outcome === "changed"), at, entries.pack(fact));
+      pending.add(fact.id + KEY_BREAK + at, Number(outcome === "changed"), at, entries.pack(fact));
       if (effect.changes.length < MAX_CHANGES_SHOWN) {
         const { line } = entries.owner(ledger, fact);
         effect.changes.push({ outcome, id: fact.id, line, before: before ?? null, after: fact });
       }
       return true;
     },
-    apply(reviewed, reason, onRows) {
-      let done = 0;
-      for (const { rank: replaces, body } of pending.sorted()) {
+    toStore: () => pending,
+    close: () => pending.close(),
+  };
+}
+
+/** Stores what `trackChanges` stages. */
+export function storingFacts<Fact extends { id: string }>(
+  entries: EntryStore<Fact>,
+  portsOf: (fact: Fact) => PortName[] = () => [],
+): Storing {
+  const isBilledByLine = entries.noun !== "adjustment" && entries.noun !== "charge";
+  return {
+    reviewedAgainst: [entries.noun, "line", "period", "isp", "device", "port"],
+    rowsInAPart: 250,
+    store({ ledger }, rows, author, reason) {
+      for (const { rank: replaces, body } of rows) {
         const fact = entries.unpack(body);
         store(ledger, entries, replaces ? entries.stored(ledger, fact) : undefined, fact, author, reason);
-        onRows(++done);
       }
-      return reviewed;
     },
-    close: () => pending.close(),
+    concerns(ledger, { body }) {
+      const after = entries.unpack(body);
+      const facts = isBilledByLine ? [after, entries.stored(ledger, after) ?? after] : [];
+      const lines = new Set(facts.flatMap((fact) => entries.owner(ledger, fact).line ?? []));
+      return { lines: [...lines], ports: facts.flatMap(portsOf) };
+    },
   };
 }
 
@@ -85,6 +102,7 @@ interface RowFacts<Fact extends { id: string }> {
 export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): Kind {
   return {
     columns: facts.columns,
+    ...storingFacts(facts.entries),
     begin(site, author) {
       const [stage, changes] = [openStage(), trackChanges(site, facts.entries, author)];
       return {
@@ -93,7 +111,7 @@ export function factPerRow<Fact extends { id: string }>(facts: RowFacts<Fact>): 
           if (fact) stage.add(facts.key(fact), 0, at, facts.entries.pack(fact));
         },
         review: (faults) => review({ ...site, nowMs: author.nowMs }, facts, stage, changes, faults),
-        apply: changes.apply,
+        toStore: changes.toStore,
         close() {
           stage.close();
           changes.close();

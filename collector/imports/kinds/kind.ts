@@ -1,4 +1,7 @@
 import type { Author } from "../../ledger/audit.ts";
+import type { Ledger } from "../../ledger/ledger.ts";
+import type { PortName } from "../../ledger/ports.ts";
+import type { Stage, Staged } from "../../ledger/stage.ts";
 import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
 import type { Columns } from "../files/header.ts";
@@ -41,12 +44,24 @@ export interface Batch {
   take(row: Row, at: number): void;
   /** Checks the rows against each other and against the ledger, without writing. */
   review(faults: Faults): Review;
-  /** Makes the changes that the last review found, inside `ledger.write`. */
-  apply(reviewed: Effect, reason: string, onRows: (rows: number) => void): Effect;
+  /** The rows to store, as the last review found them. */
+  toStore(): Stage;
   close(): void;
 }
 
-export interface Kind {
+/** How one kind's checked rows are stored. This may run in another process than the one that read the file. */
+export interface Storing {
+  /** The nouns of the audit trail's actions that can make a review out of date. */
+  reviewedAgainst: string[];
+  /** As many rows as take a few hundredths of a second to store. */
+  rowsInAPart: number;
+  /** Call it inside `ledger.write`, with rows in their staged order. */
+  store(site: Site, rows: Staged[], author: Author, reason: string): void;
+  /** The lines and ports that the rows under this row's key change. Neither, if they are billed to the ISP as a whole. */
+  concerns(ledger: Ledger, row: Staged): { lines: string[]; ports: PortName[] };
+}
+
+export interface Kind extends Storing {
   columns: Columns;
   begin(site: Site, author: Author): Batch;
 }

@@ -8,7 +8,7 @@ import {
 } from "../../ledger/inventory.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import { type Day, dayNumber } from "../../rules/calendar.ts";
-import { hasPort, type Line, NO_PORT } from "../../rules/facts.ts";
+import { hasPort, type Line, NO_PORT, portsOf } from "../../rules/facts.ts";
 import { counted } from "../../rules/wording.ts";
 import type { Site } from "../../site/site.ts";
 import { CIRCUIT_COLUMNS, filledCircuitColumns, readCircuit } from "../circuit.ts";
@@ -18,7 +18,7 @@ import { day } from "../values/dates.ts";
 import { price, speed } from "../values/figures.ts";
 import { flag, isp, name, port } from "../values/names.ts";
 import { BONDED_NOTE, type BondedRows, noRowToBondTo, readBondedRow, withBondedRows } from "./bonded-rows.ts";
-import { type Changes, trackChanges } from "./facts.ts";
+import { type Changes, storingFacts, trackChanges } from "./facts.ts";
 import { KEY_BREAK, type Kind, type Review } from "./kind.ts";
 
 /** Far more changes of speed or port than any line has, and few enough to hold in memory. */
@@ -57,6 +57,7 @@ export const lines: Kind = {
       enddate: "end",
     },
   },
+  ...storingFacts(lineStore, ({ spans }) => spans.flatMap(portsOf)),
   begin(site, author) {
     const [byLine, byPort, changes] = [openStage(), openStage(), trackChanges(site, lineStore, author)];
     const unread = new Set<string>();
@@ -90,7 +91,7 @@ export const lines: Kind = {
         }
         return effect;
       },
-      apply: changes.apply,
+      toStore: changes.toStore,
       close() {
         for (const held of [byLine, byPort, changes]) held.close();
       },

@@ -1,16 +1,17 @@
 import { PORT_STATUSES, type PortStatus } from "../../../agent/protocol.ts";
-import { Failure, quote, refuse } from "../../../common/failure.ts";
+import { quote, refuse } from "../../../common/failure.ts";
 import { MAX_SPEED_BPS } from "../../../common/units.ts";
-import { findDevice, metersOf } from "../../ledger/ports.ts";
+import { findDevice, metersOf, type PortName } from "../../ledger/ports.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { ALL_ONES } from "../../metering/step.ts";
 import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
-import { type Evidence, ingestHistory } from "../../readings/ingest.ts";
+import { type Evidence, ingestHistory, MAX_PORTS_ON_A_DEVICE } from "../../readings/ingest.ts";
 import { lateReadings } from "../../readings/late-readings.ts";
 import { counted } from "../../rules/wording.ts";
 import { readMaxSpeeds } from "../../site/sections/imports.ts";
 import type { Site } from "../../site/site.ts";
+import type { Faults } from "../faults.ts";
 import type { Row } from "../row.ts";
 import { time } from "../values/dates.ts";
 import { count, whole } from "../values/figures.ts";
@@ -49,7 +50,7 @@ pastTime.units = time.units;
 type Figure = number | null;
 type Packed = [string | null, string | null, 32 | 64, Figure, Figure, PortStatus | null, string | null, ...Figure[]];
 
-function stageRow(row: Row, at: number, stage: Stage): void {
+function stageRow(row: Row, at: number, stage: Stage, maxSpeeds: Map<string, number | undefined>): void {
   const place = { timeMs: row.need("time", pastTime), device: row.need("device", name), port: row.need("port", port) };
   const bits = row.may("bits", width) === "32" ? 32 : 64;
   const octets = (column: string) => {
@@ -68,7 +69,7 @@ function stageRow(row: Row, at: number, stage: Stage): void {
     row.may("down_sync_bps", claimedSpeed),
     row.may("up_sync_bps", claimedSpeed),
     row.may("ordered_bps", knownSpeed),
-    row.may("max_speed_bps", knownSpeed),
+    row.may("max_speed_bps", knownSpeed) ?? maxSpeeds.get(place.device ?? ""),
     row.may("down_packets", packets),
     row.may("up_packets", packets),
   ];
@@ -76,7 +77,7 @@ function stageRow(row: Row, at: number, stage: Stage): void {
   if (known) stage.add(known.device + KEY_BREAK + known.port, known.timeMs, at, JSON.stringify(packed));
 }
 
-function unpack(port: string, timeMs: number, body: string, deviceMaxBps: number | null): Evidence {
+function unpack(port: string, timeMs: number, body: string): Evidence {
   const [down, up, bits, uptimeTicks, discontinuityTicks, status, serial, ...figures]: Packed = JSON.parse(body);
   const [speedBps = null, downSyncBps = null, upSyncBps = null, orderedBps = null, maxSpeedBps = null] = figures;
   const [downPackets, upPackets] = figures.slice(5);
@@ -96,7 +97,7 @@ function unpack(port: string, timeMs: number, body: string, deviceMaxBps: number
     upPackets: upPackets ?? undefined,
     serial: serial ?? undefined,
     orderedBps,
-    maxSpeedBps: maxSpeedBps ?? deviceMaxBps,
+    maxSpeedBps,
   };
 }
 
@@ -111,49 +112,59 @@ export const readings: Kind = {
     ],
     aliases: { timestamp: "time", datetime: "time", downbytes: "down_octets", upbytes: "up_octets" },
   },
-  begin(site, { nowMs }) {
+  begin(site) {
     const maxSpeeds = readMaxSpeeds(site.settings.file);
     const stage = openStage();
     return {
-      take: (row, at) => stageRow(row, at, stage),
-      review: () => review(site, stage),
-      apply(reviewed, _, onRows) {
-        const effect = { ...reviewed, added: 0, skipped: -reviewed.repeated };
-        for (const [device, history] of byDevice(stage, maxSpeeds, onRows)) {
-          const { stored, skipped, refused } = ingestHistory(site, device, history, nowMs);
-          if (refused > 0) {
-            const cause = `${quote(device)} would have more ports than one device may`;
-            throw new Failure({ cause: `${cause}, so nothing was imported`, remedy: "Check the column of ports" });
-          }
-          effect.added += stored;
-          effect.skipped += skipped;
-        }
-        return effect;
-      },
+      take: (row, at) => stageRow(row, at, stage, maxSpeeds),
+      review: (faults) => review(site, stage, faults),
+      toStore: () => stage,
       close: stage.close,
     };
   },
+  reviewedAgainst: ["device", "port"],
+  rowsInAPart: 4096,
+  store(site, rows, { nowMs }) {
+    const byDevice = new Map<string, Evidence[]>();
+    for (const { key, rank: timeMs, body } of rows) {
+      const { device, port } = portOf(key);
+      const reading = unpack(port, timeMs, body);
+      if (!byDevice.get(device)?.push(reading)) byDevice.set(device, [reading]);
+    }
+    for (const [device, history] of byDevice) ingestHistory(site, device, history, nowMs);
+  },
+  concerns: (_, { key }) => ({ lines: [], ports: [portOf(key)] }),
 };
 
-/** Predicts which readings will be stored, so that neither a dry run nor a repeat needs the write lock. */
-function* review({ ledger }: Site, stage: Stage): Review {
+function portOf(key: string): PortName {
+  const [device = "", port = ""] = key.split(KEY_BREAK);
+  return { device, port };
+}
+
+/** Predicts which readings will be stored, without the write lock. */
+function* review({ ledger }: Site, stage: Stage, faults: Faults): Review {
   const effect = noEffect();
-  let device = { name: "", meters: new Map<string, PortMeter>(), judgeLate: lateReadings(ledger, 0) };
+  let device = { name: "", newPorts: 0, meters: new Map<string, PortMeter>(), judgeLate: lateReadings(ledger, 0) };
   let previous = { key: "", rank: 0, at: 0, body: "" };
   let [meter, port, countedMs]: [PortMeter | undefined, string, number] = [undefined, "", 0];
   let [done, conflicts, pruned] = [0, 0, 0];
   for (const staged of stage.sorted()) {
     const { key, rank: timeMs, body } = staged;
     if (key !== previous.key) {
-      const [name = "", itsPort = ""] = key.split(KEY_BREAK);
+      const { device: name, port: itsPort } = portOf(key);
       if (name !== device.name) {
         device = {
           name,
+          newPorts: 0,
           meters: metersOf(ledger, name),
           judgeLate: lateReadings(ledger, findDevice(ledger, name) ?? 0),
         };
       }
       [meter, port, countedMs] = [device.meters.get(itsPort), itsPort, 0];
+      if (!meter && device.meters.size + ++device.newPorts === MAX_PORTS_ON_A_DEVICE + 1) {
+        const cause = `${quote(name)} would have more ports than one device may`;
+        faults.add(staged.at, { cause, remedy: "Check the column of ports" });
+      }
     }
     const sameMoment = key === previous.key && timeMs === previous.rank;
     const isCounted = !body.startsWith("[null,null,");
@@ -164,7 +175,7 @@ function* review({ ledger }: Site, stage: Stage): Review {
       if (conflicts++ < 5) effect.notes.push(note);
     } else {
       const isLate = timeMs <= (meter?.seen?.timeMs ?? 0);
-      const verdict = meter && isLate ? device.judgeLate(meter, unpack(port, timeMs, body, null)) : "new";
+      const verdict = meter && isLate ? device.judgeLate(meter, unpack(port, timeMs, body)) : "new";
       effect[verdict === "new" ? "added" : "skipped"]++;
       if (verdict === "pruned") pruned++;
       if (isCounted) countedMs = timeMs;
@@ -178,29 +189,4 @@ function* review({ ledger }: Site, stage: Stage): Review {
     );
   }
   return effect;
-}
-
-/** The caller must consume each device's readings before it asks for the next device. */
-function* byDevice(
-  stage: Stage,
-  maxSpeeds: Map<string, number | undefined>,
-  onRows: (rows: number) => void,
-): Generator<[string, Iterable<Evidence>]> {
-  const rows = stage.sorted();
-  let [next, done] = [rows.next(), 0];
-  function* history(device: string): Generator<Evidence> {
-    const [prefix, maxBps] = [device + KEY_BREAK, maxSpeeds.get(device) ?? null];
-    for (; !next.done && next.value.key.startsWith(prefix); next = rows.next()) {
-      yield unpack(next.value.key.slice(prefix.length), next.value.rank, next.value.body, maxBps);
-      onRows(++done);
-    }
-  }
-  try {
-    while (!next.done) {
-      const [device = ""] = next.value.key.split(KEY_BREAK);
-      yield [device, history(device)];
-    }
-  } finally {
-    rows.return();
-  }
 }
