@@ -1,13 +1,15 @@
 import type { Command } from "commander";
 import { CIRCUIT_COLUMNS } from "../../collector/imports/circuit.ts";
 import { readLineChange, readTypedLine, type TypedLineChange } from "../../collector/imports/line-change.ts";
+import { readTypedSubscriber } from "../../collector/imports/subscriber.ts";
 import { readField } from "../../collector/imports/typed.ts";
 import { day } from "../../collector/imports/values/dates.ts";
 import type { Saved } from "../../collector/inventory/entry-store.ts";
 import { changeLine } from "../../collector/inventory/line-changes.ts";
 import { addLine, endLine, lineNamed } from "../../collector/inventory/lines.ts";
+import { changeSubscriber } from "../../collector/inventory/subscribers.ts";
 import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
-import type { Line } from "../../collector/rules/facts.ts";
+import { type Line, SUBSCRIBER_FIELDS } from "../../collector/rules/facts.ts";
 import { plainDollars } from "../../collector/rules/figures.ts";
 import type { Site } from "../../collector/site/site.ts";
 import { Figure } from "../../common/csv.ts";
@@ -40,6 +42,7 @@ const COLUMNS: Column<ListedSpan>[] = [
     }),
   ),
   { name: "bonded", value: (span) => span.bonded > 0 },
+  ...SUBSCRIBER_FIELDS.map((name): Column<ListedSpan> => ({ name, value: (span) => span[name] })),
 ];
 
 interface LineOptions {
@@ -71,7 +74,8 @@ export function define(command: Command): void {
   listCommand(command, "list lines, a row for each speed and port")
     .option("--device <id>", "only the rows on this device")
     .option("--on <date>", "only the rows in service on this day")
-    .action((options: ListOptions & { device?: string; on?: string }) =>
+    .option("--search <text>", "part of an id, port, subscriber, address or phone number")
+    .action((options: ListOptions & { device?: string; on?: string; search?: string }) =>
       withSite(command, (site) => {
         checkOwners(site, { isp: options.isp });
         if (options.line !== undefined) lineNamed(site, options.line);
@@ -125,6 +129,20 @@ export function define(command: Command): void {
           });
           return editLine(site, options, () => changeLine(site, line, change, author(), options.reason));
         }),
+    );
+
+  command
+    .command("subscriber")
+    .description("set who is at the end of a line; an empty value removes it")
+    .argument("<line>")
+    .option("--name <name>", "the subscriber's name")
+    .option("--address <address>", "where the line ends")
+    .option("--phone <number>", "the subscriber's phone number")
+    .action((line: string, { name, ...others }: { name?: string; address?: string; phone?: string }) =>
+      withSite(command, (site) => {
+        const values = readTypedSubscriber(site, { subscriber: name, ...others });
+        saySaved(site, "The subscriber of", changeSubscriber(site, line, values, author()));
+      }),
     );
 
   editingCommand(command.command("end"))

@@ -44,6 +44,10 @@ export class Row {
     return this.#read(column, parser, true);
   }
 
+  hasColumn(column: string): boolean {
+    return this.#headings.has(column);
+  }
+
   /** Whether an optional cell holds a value, valid or not. */
   has(column: string): boolean {
     const known = this.problems.length;

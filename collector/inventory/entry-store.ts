@@ -14,7 +14,7 @@ interface Owner {
 
 /** How to find, check and store one kind of entry. */
 export interface EntryStore<Fact extends { id: string }> {
-  noun: "line" | "order" | "outage" | "adjustment" | "charge";
+  noun: "line" | "subscriber" | "order" | "outage" | "adjustment" | "charge";
   /** The stored fact that this one would replace. */
   stored(ledger: Ledger, fact: Fact): Fact | undefined;
   problems(site: Site, fact: Fact, before: Fact | undefined, author: Omit<Author, "actor">): Problem[];

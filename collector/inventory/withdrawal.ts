@@ -25,7 +25,7 @@ export interface Withdrawal {
 }
 
 interface Withdrawn {
-  kind: Withdrawal["kind"];
+  kind: string;
   id: string;
   line: string | null;
 }

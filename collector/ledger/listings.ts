@@ -2,7 +2,8 @@
 // connection while iterating.
 
 import type { Day } from "../rules/calendar.ts";
-import type { Charge, Direction, OutageReport, PeriodName } from "../rules/facts.ts";
+import type { Charge, Direction, OutageReport, PeriodName, Subscriber } from "../rules/facts.ts";
+import { searchFor } from "../rules/search.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface Owners {
@@ -17,7 +18,7 @@ function select<Row>(ledger: Ledger, query: string, conditions: [string, unknown
   return ledger.sql<Row>(`${query} WHERE ${where} ORDER BY ${order}`).iterate(...given.map(([, value]) => value));
 }
 
-export interface ListedSpan extends Required<Owners> {
+export interface ListedSpan extends Required<Owners>, Subscriber {
   device: string;
   port: string;
   downBps: number;
@@ -32,11 +33,15 @@ export interface ListedSpan extends Required<Owners> {
   bonded: number;
 }
 
-export function listSpans(ledger: Ledger, filter: Owners & { device?: string; on?: Day }): Iterable<ListedSpan> {
-  return select(
+export function* listSpans(
+  ledger: Ledger,
+  filter: Owners & { device?: string; on?: Day; search?: string },
+): Generator<ListedSpan> {
+  const spans = select<ListedSpan>(
     ledger,
     `SELECT line, isp, device, port, down_bps AS downBps, up_bps AS upBps, first_day AS start, last_day AS end,
-       monthly_charge AS monthlyCharge, moved, circuit, bonded FROM line_spans s JOIN lines ON id = line`,
+       monthly_charge AS monthlyCharge, moved, circuit, bonded, subscriber, address, phone
+     FROM line_spans s JOIN lines ON id = line LEFT JOIN subscribers USING (line)`,
     [
       ["isp = ?", filter.isp],
       ["line = ?", filter.line],
@@ -45,6 +50,8 @@ export function listSpans(ledger: Ledger, filter: Owners & { device?: string; on
     ],
     "line, first_day, bonded",
   );
+  const isFound = searchFor(filter.search ?? "");
+  for (const span of spans) if (isFound(span)) yield span;
 }
 
 export interface ListedOrder extends Required<Owners> {

@@ -1,7 +1,9 @@
 // Writes the usage summary. The table `standings` holds it: one precomputed row for each line's current period.
 import type { PortState } from "../metering/state.ts";
+import { searchText } from "../rules/search.ts";
 import { columnOf, type Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
+import { findSubscriber } from "./subscribers.ts";
 
 export interface SummaryRow {
   line: string;
@@ -60,6 +62,7 @@ const STABLE_FIELDS = [
   "downSyncBps",
   "upSyncBps",
   "unmetered",
+  "searchText",
 ] as const;
 const FIELDS = [...VOLATILE_FIELDS, ...STABLE_FIELDS];
 const COLUMNS = FIELDS.map(columnOf);
@@ -76,7 +79,11 @@ const MAX_INT64 = 2n ** 63n - 1n;
 export function putStanding(ledger: Ledger, row: SummaryRow): void {
   const clamp = (value: SummaryRow[keyof SummaryRow]) =>
     typeof value === "bigint" && value > MAX_INT64 ? MAX_INT64 : value;
-  const values = FIELDS.map((field) => (field === "summed" ? (row.summed ?? 0) : clamp(row[field])));
+  const { line, device, port } = row;
+  const text = searchText({ line, device, port, ...findSubscriber(ledger, line) });
+  const values = FIELDS.map((field) =>
+    field === "searchText" ? text : field === "summed" ? (row.summed ?? 0) : clamp(row[field]),
+  );
   if (ledger.sql(UPDATE_VOLATILE).run(...values).changes === 0) ledger.sql(UPSERT).run(...values);
 }
 

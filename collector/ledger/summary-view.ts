@@ -1,6 +1,8 @@
 // Reads the usage summary (the table `standings`). Each query reads a bounded number of rows, and the API's line search
 // combines them.
 import type { PortState } from "../metering/state.ts";
+import type { Subscriber } from "../rules/facts.ts";
+import { searchTerms } from "../rules/search.ts";
 import type { Ledger } from "./ledger.ts";
 import type { SummaryRow } from "./standings.ts";
 
@@ -37,11 +39,20 @@ const SLOW = "(down_sync_bps < down_bps OR up_sync_bps < up_bps)";
 /** A restricted line is slow on purpose, so the slow-sync filter excludes it. */
 const RESTRICTED =
   "line IN (SELECT line FROM measures WHERE state IN ('applied', 'lifting') AND applied_ms IS NOT NULL)";
+const HAS_TERMS = "NOT EXISTS (SELECT 1 FROM json_each(@terms) WHERE instr(search_text, value) = 0)";
+/** For a query of punctuation alone, which has no terms. */
 const CONTAINS = `(${["line", "device", "port"].map((column) => `${column} LIKE @like ESCAPE '\\'`).join(" OR ")})`;
 
+/** The search index holds trigrams, so it can look up only terms of at least three characters. */
+function indexQuery(q: string): string {
+  return searchTerms(q)
+    .flatMap((term) => ([...term].length >= 3 ? `"${term}"` : []))
+    .join(" ");
+}
+
 function bindings({ q = "", isp, device, levels, state, after }: SummaryFilter & { after?: string }) {
-  const [like, phrase] = [`%${q.replace(/[\\%_]/g, "\\$&")}%`, `"${q.replaceAll('"', '""')}"`];
-  return { like, phrase, isp: isp ?? null, device, levels: JSON.stringify(levels), state, after };
+  const [like, terms] = [`%${q.replace(/[\\%_]/g, "\\$&")}%`, JSON.stringify(searchTerms(q))];
+  return { like, terms, phrase: indexQuery(q), isp: isp ?? null, device, levels: JSON.stringify(levels), state, after };
 }
 
 function matching({ q, isp, device, levels, state, slowSync }: SummaryFilter): string {
@@ -51,7 +62,7 @@ function matching({ q, isp, device, levels, state, slowSync }: SummaryFilter): s
     levels && OF_LEVELS,
     state && "state = @state",
     slowSync && `${SLOW} AND NOT ${RESTRICTED}`,
-    q && CONTAINS,
+    q && (searchTerms(q).length > 0 ? HAS_TERMS : CONTAINS),
   ];
   return conditions.filter(Boolean).join(" AND ") || "true";
 }
@@ -86,8 +97,7 @@ export function candidateRows(ledger: Ledger, filter: SummaryFilter, maxRows: nu
     `SELECT id FROM standings INDEXED BY standings_${index} WHERE ${OF_ISPS} AND ${condition}`;
   const sources = [
     device && by("by_device", "device = @device"),
-    // The search index holds trigrams, so it needs at least three characters.
-    /^\P{Cc}{3,}$/u.test(q) && "SELECT rowid AS id FROM standings_search WHERE standings_search MATCH @phrase",
+    indexQuery(q) && "SELECT rowid AS id FROM standings_search WHERE standings_search MATCH @phrase",
     slowSync && by("slow", SLOW),
     state && state !== "up" && by("not_up", "state != 'up' AND state = @state"),
     countByLevel(ledger, { isp, levels }) <= maxRows &&
@@ -141,7 +151,8 @@ export function isInSummary(ledger: Ledger, line: string, isp: string | undefine
   return ledger.sql("SELECT 1 FROM standings WHERE line = ? AND isp = coalesce(?, isp)").get(line, isp) !== undefined;
 }
 
-export type ListedStanding = Omit<SummaryRow, "level" | "percent" | "unmetered" | "asOfMs"> & { level: SummaryLevel };
+export type ListedStanding = Omit<SummaryRow, "level" | "percent" | "unmetered" | "asOfMs"> &
+  Subscriber & { level: SummaryLevel };
 
 /** The summary rows with these ids, in the order given. */
 export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
@@ -151,8 +162,9 @@ export function standingsIn(ledger: Ledger, ids: number[]): ListedStanding[] {
       `SELECT line, isp, period, device, port, level, state, down_bps * 1.0 AS downBps, up_bps * 1.0 AS upBps,
          down_sync_bps * 1.0 AS downSyncBps, up_sync_bps * 1.0 AS upSyncBps, down_used AS downUsed, up_used AS upUsed,
          down_limit AS downLimit, up_limit AS upLimit, down_projected AS downProjected, up_projected AS upProjected,
-         summed * 1.0 AS summed, metered_percent AS meteredPercent, overage_cents AS overageCents, credit_cents AS creditCents
-       FROM json_each(?) j CROSS JOIN standings s ON s.id = j.value ORDER BY j.key`,
+         summed * 1.0 AS summed, metered_percent AS meteredPercent, overage_cents AS overageCents, credit_cents AS creditCents,
+         subscriber, address, phone
+       FROM json_each(?) j CROSS JOIN standings s ON s.id = j.value LEFT JOIN subscribers USING (line) ORDER BY j.key`,
     )
     .all(JSON.stringify(ids));
 }

@@ -66,6 +66,10 @@ export interface Line {
   spans: LineSpan[];
 }
 
+export const SUBSCRIBER_FIELDS = ["subscriber", "address", "phone"] as const;
+/** Who is at the end of a line. */
+export type Subscriber = Record<(typeof SUBSCRIBER_FIELDS)[number], string | null>;
+
 /** Extra transfer capacity. */
 export interface Order {
   id: string;

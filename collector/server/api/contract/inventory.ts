@@ -42,6 +42,12 @@ export const span = z.object({
     .describe("Its further ports, if it has any"),
 });
 
+export const subscriber = {
+  subscriber: z.string().nullable(),
+  address: z.string().nullable(),
+  phone: z.string().nullable(),
+};
+
 const circuitValues = {
   term: cell.optional().describe("A circuit's term, as 36-month"),
   miles: cell.optional(),
@@ -118,6 +124,12 @@ export const inventoryEndpoints = {
       reason: reason.optional(),
     }),
     ...correcting(savedLine),
+  },
+  "PATCH /lines/:line/subscriber": {
+    summary: "Set who is at the end of a line. What is left out stays as it is, and null removes a value",
+    roles: STAFF,
+    body: z.strictObject(subscriber).partial(),
+    response: z.object({ outcome, ...subscriber }),
   },
   "POST /lines/:line/end": {
     summary: "Set a line's last day in service",

@@ -14,7 +14,7 @@ import {
   record,
   time,
 } from "./fields.ts";
-import { span } from "./inventory.ts";
+import { span, subscriber } from "./inventory.ts";
 import { order } from "./orders.ts";
 import { report, verdict } from "./outages.ts";
 import { level } from "./usage-summary.ts";
@@ -46,6 +46,7 @@ const lineInPeriod = z.object({
   line: z.string(),
   isp: z.string(),
   isp_name: z.string(),
+  ...subscriber,
   period,
   status: z.enum(["open", "closed"]),
   spans: z.array(span).describe("Its whole history, oldest first"),

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { type Endpoints, STAFF_OR_ISP } from "./endpoint.ts";
 import { bytes, count, flag, listOf, money, name, pageOf, paging, portState, time, whole } from "./fields.ts";
 import { incident } from "./incidents.ts";
+import { subscriber } from "./inventory.ts";
 import { concern } from "./network.ts";
 import { outbox } from "./notices.ts";
 
@@ -27,6 +28,7 @@ const listedLine = z.object({
   period: z.string(),
   device: z.string(),
   port: z.string(),
+  ...subscriber,
   level,
   state: portState.nullable().describe("Null unless the line holds the port today"),
   down: side,
@@ -43,7 +45,12 @@ const freshness = {
 };
 
 const view = {
-  q: z.string().trim().max(200).optional().describe("Part of a line's id, device or port"),
+  q: z
+    .string()
+    .trim()
+    .max(200)
+    .optional()
+    .describe("Part of a line's id, device, port, subscriber, address or phone number"),
   isp: name.optional(),
   device: name.optional(),
   level: listOf(level).optional(),

@@ -3,12 +3,14 @@ import { groupDigits } from "../../../../common/units.ts";
 import { IMPORT_KINDS, type ImportKind, importFile } from "../../../imports/import.ts";
 import type { Effect } from "../../../imports/kinds/kind.ts";
 import { readLineChange, readTypedLine } from "../../../imports/line-change.ts";
+import { readTypedSubscriber } from "../../../imports/subscriber.ts";
 import { readField } from "../../../imports/typed.ts";
 import { day } from "../../../imports/values/dates.ts";
 import { describeChange } from "../../../inventory/describe.ts";
 import type { Saved } from "../../../inventory/entry-store.ts";
 import { changeLine } from "../../../inventory/line-changes.ts";
 import { addLine, endLine, saveLine } from "../../../inventory/lines.ts";
+import { changeSubscriber } from "../../../inventory/subscribers.ts";
 import { importRoles } from "../../../rules/access.ts";
 import type { Line } from "../../../rules/facts.ts";
 import { forbidden } from "../../../site/forbidden.ts";
@@ -66,6 +68,13 @@ export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
   "POST /lines/:line/change": (call) => {
     const { site, params, body, author } = call;
     return savingLine(call, () => changeLine(site, params.line, readLineChange(site, body), author, body.reason));
+  },
+
+  "PATCH /lines/:line/subscriber": (call) => {
+    const { site, params, body, author } = call;
+    const change = () => changeSubscriber(site, params.line, readTypedSubscriber(site, body), author);
+    const { outcome, fact } = changing(call, change, () => [params.line]);
+    return { outcome, ...fact };
   },
 
   "POST /lines/:line/end": (call) => {

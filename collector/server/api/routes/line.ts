@@ -6,6 +6,7 @@ import { billedFor } from "../../../billing/explain/billed.ts";
 import { exportReadings } from "../../../billing/explain/readings.ts";
 import { findSubject, type Subject } from "../../../billing/explain/subject.ts";
 import { cancellableUntil } from "../../../inventory/isp-requests.ts";
+import { subscriberOf } from "../../../inventory/subscribers.ts";
 import { orderEntries } from "../../../ledger/audit.ts";
 import { findExemption } from "../../../ledger/enforcement.ts";
 import { type Days, spansWithin } from "../../../ledger/line-days.ts";
@@ -112,6 +113,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       line: facts.line.id,
       isp: isp.id,
       isp_name: isp.name,
+      ...subscriberOf(site.ledger, facts.line.id),
       period: showPeriod(period),
       status: statement ? "closed" : "open",
       spans: facts.line.spans.map(showSpan),

@@ -3,6 +3,7 @@
 import { type Cell, Figure } from "../../../../common/csv.ts";
 import { Exact } from "../../../../common/units.ts";
 import type { ListedStanding } from "../../../ledger/summary-view.ts";
+import { SUBSCRIBER_FIELDS } from "../../../rules/facts.ts";
 import { percentOfLimit } from "../../../rules/levels.ts";
 import { summaryAge } from "../../../usage/summary-figures.ts";
 import type { Context } from "../call.ts";
@@ -29,8 +30,8 @@ function side(row: ListedStanding, direction: "down" | "up") {
 }
 
 export function showStanding(row: ListedStanding) {
-  const { line, isp, period, device, port, level, state } = row;
-  const names = { line, isp, period, device, port, level, state, summed: row.summed === 1 };
+  const { line, isp, period, device, port, level, state, subscriber, address, phone } = row;
+  const names = { line, isp, period, device, port, level, state, subscriber, address, phone, summed: row.summed === 1 };
   const amounts = { overage: dollars(row.overageCents), credit: dollars(row.creditCents) };
   return { ...names, down: side(row, "down"), up: side(row, "up"), metered_percent: row.meteredPercent, ...amounts };
 }
@@ -44,6 +45,7 @@ export const STANDING_COLUMNS = [
   "metered_percent",
   "overage",
   "credit",
+  ...SUBSCRIBER_FIELDS,
 ];
 
 export function standingCells(row: ListedStanding): Cell[] {
@@ -54,5 +56,6 @@ export function standingCells(row: ListedStanding): Cell[] {
     shown.metered_percent,
     new Figure(shown.overage),
     new Figure(shown.credit),
+    ...SUBSCRIBER_FIELDS.map((name) => shown[name]),
   ];
 }

@@ -24,6 +24,7 @@ import { Orders } from "./orders.tsx";
 import { LineOutages } from "./outages.tsx";
 import { PeriodStepper } from "./period-stepper.tsx";
 import { Service } from "./service.tsx";
+import { Subscriber } from "./subscriber.tsx";
 import { SyncRate } from "./sync-rate.tsx";
 import { Throughput } from "./throughput.tsx";
 import { Usage } from "./usage.tsx";
@@ -54,6 +55,7 @@ export function LinePage({ id }: { id: string }) {
       }
       actions={line && <Actions line={line} />}
     >
+      {line && <Subscriber line={line} />}
       <Loaded from={resource}>{(line) => <InPeriod key={line.period.name} line={line} />}</Loaded>
     </Page>
   );

@@ -26,6 +26,8 @@ export const COLUMNS = {
     cell: (row) => (
       <Detailed detail={isStaff() && ispName(row.isp)}>
         <LineLink line={row.line} />
+        {row.subscriber && <span class="detail">{row.subscriber}</span>}
+        {row.address && <span class="detail">{row.address}</span>}
       </Detailed>
     ),
   },

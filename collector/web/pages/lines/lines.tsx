@@ -52,7 +52,11 @@ export function LinesPage() {
       <StaleStandings of={lines.data} />
       <div class="card">
         <div class="toolbar">
-          <SearchBox label="Search line, device or port" value={q ?? ""} onChange={(q) => change({ q }, "replace")} />
+          <SearchBox
+            label="Search line, port, name, address or phone"
+            value={q ?? ""}
+            onChange={(q) => change({ q }, "replace")}
+          />
           <Segments
             label="Standing"
             value={level ?? ""}

@@ -8,6 +8,7 @@ import { newMeasure } from "../../../../collector/enforcement/steps.ts";
 import { saveAdjustment } from "../../../../collector/inventory/adjustments.ts";
 import { saveOrder } from "../../../../collector/inventory/orders.ts";
 import { reportOutage } from "../../../../collector/inventory/outages.ts";
+import { changeSubscriber } from "../../../../collector/inventory/subscribers.ts";
 import { addDigest } from "../../../../collector/ledger/digests.ts";
 import { openMeasureOf, putMeasure } from "../../../../collector/ledger/measures.ts";
 import { addNotice } from "../../../../collector/ledger/notices.ts";
@@ -44,6 +45,7 @@ function putRestriction({ ledger }, isp, line, state) {
 export function putIspData(site, isp) {
   const [line, others] = [`${isp}-1`, [2, 3, 4].map((at) => `${isp}-${at}`)];
   for (const id of [line, ...others]) putLine(site, id, { isp });
+  changeSubscriber(site, line, { subscriber: `Jo ${isp}`, address: `1 ${isp} Road`, phone: "336-555-0101" }, staff());
   meter(site, "dslam-1", line, "2026-03-30T00:00:00Z", "2026-04-03T00:00:00Z", 24e9);
   // Enforcement spares a line that is no longer read.
   ingestPolls(site, [poll([reading(line, NOW - 300_000, 96e9 + 2000, 96e8 + 200, { status: "up" })])], NOW);
@@ -158,7 +160,9 @@ export function cases({
     ofIsp("GET /overview", PEOPLE),
     ofIsp("GET /lines", PEOPLE),
     ["GET /lines", PEOPLE, `/lines?after=${line}`],
+    ["GET /lines", PEOPLE, "/lines?q=3365550101"],
     ofIsp("GET /lines.csv", PEOPLE),
+    ["GET /lines.csv", PEOPLE, "/lines.csv?q=road"],
     ofLine("GET /lines/:line", PEOPLE),
     ofLine("GET /lines/:line", PEOPLE, undefined, "?period=2026-03"),
     ofLine("GET /lines/:line/series", PEOPLE),
@@ -251,6 +255,7 @@ export function cases({
     ["POST /lines", STAFF, undefined, { ...span, line: "added", isp, port: "new" }],
     ofLine("PUT /lines/:line/spans", STAFF, { spans: [span] }),
     ofLine("POST /lines/:line/change", STAFF, { from: "2026-04-20", down: "20 Mbps" }),
+    ofLine("PATCH /lines/:line/subscriber", STAFF, { phone: "336 555 0199" }),
     ofLine("POST /lines/:line/end", STAFF, { end: "2026-04-30" }),
     ofLine("POST /lines/:line/withdraw", STAFF, { reason, all: true }),
     ["POST /imports/:kind", STAFF, "/imports/orders", file],

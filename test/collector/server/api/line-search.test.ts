@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { claimDevice } from "../../../../collector/ledger/ports.ts";
 import { dropStanding, putStanding } from "../../../../collector/ledger/standings.ts";
 import { levelTotals } from "../../../../collector/ledger/summary-view.ts";
+import { searchFor } from "../../../../collector/rules/search.ts";
 import { everyLine, searchLines } from "../../../../collector/server/api/line-search.ts";
 import { testSite } from "../../../support/site.ts";
 
@@ -59,9 +60,7 @@ function expected(summary, view) {
   const compare = (a, b) =>
     [...KEYS[view.sort], "line"].map((key) => (a[key] < b[key] ? -1 : +(a[key] > b[key]))).find(Boolean);
   return [...summary.values()]
-    .filter((row) =>
-      [row.line, row.device, row.port].some((text) => text.toLowerCase().includes(view.q?.toLowerCase() ?? "")),
-    )
+    .filter(searchFor(view.q ?? ""))
     .filter((row) => ["isp", "device", "state"].every((key) => view[key] === undefined || row[key] === view[key]))
     .filter((row) => (view.levels ?? LEVELS).includes(row.level) && (!view.slowSync || row.downSyncBps === 5))
     .sort((a, b) => (view.descending ? compare(b, a) : compare(a, b)))

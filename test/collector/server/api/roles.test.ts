@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { closePeriod } from "../../../../collector/billing/close.ts";
+import { changeSubscriber } from "../../../../collector/inventory/subscribers.ts";
 import { latestAuditId } from "../../../../collector/ledger/audit.ts";
 import { ingestPolls } from "../../../../collector/readings/ingest.ts";
 import { refreshSummary } from "../../../../collector/usage/summary.ts";
@@ -108,6 +109,32 @@ describe("an ISP", () => {
       { line: "mine", state: null, down: { sync_bps: null } },
     ]);
     expect((await ask("POST /lines/mine/outages", {})).status).toBe(409);
+  });
+
+  test("neither sees nor finds the subscriber of its port's former or later line", async () => {
+    const { site, as } = await testApi();
+    const holders = {
+      before: { end: "2026-04-04" },
+      mine: { start: "2026-04-05", end: "2026-04-09" },
+      after: { start: "2026-04-10" },
+    };
+    for (const [line, days] of Object.entries(holders)) {
+      const isp = line === "mine" ? "acme" : "rival";
+      putLine(site, line, { isp, port: "p", ...days });
+      changeSubscriber(site, line, { subscriber: `${isp} ${line}`, address: "12 Elm St", phone: "555-0101" }, staff());
+    }
+    await refreshSummary(site);
+    const found = async (role, q) => (await as(role)(`GET /lines?sort=line&q=${q}`)).json.items.map(({ line }) => line);
+    expect(await found("noc", "elm")).toEqual(["after", "before", "mine"]);
+    expect([await found("isp", "elm"), await found("isp", "5550101"), await found("isp", "rival")]).toEqual([
+      ["mine"],
+      ["mine"],
+      [],
+    ]);
+    for (const path of ["/lines", "/lines.csv", "/lines/mine"]) {
+      const { text } = await as("isp")(`GET ${path}`);
+      expect([text.includes("acme mine"), text.includes("rival")], path).toEqual([true, false]);
+    }
   });
 
   test("is shown no raw counter, which would give away what a port's earlier line used", async () => {
