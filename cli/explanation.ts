@@ -166,6 +166,7 @@ export function explanationText(explanation: Explanation): string {
     ["Second source, which is not billed", secondSources(explanation)],
     ["Doubts", doubts(explanation, clock)],
     ["Transfer", transfer(explanation)],
+    ["Percentile", explanation.percentile ? [explanation.percentile.working] : []],
     ["Orders", orders(explanation)],
     ["Outages", outages(explanation, clock)],
     [explanation.closed_on ? "Records, as closed" : "Records", records(explanation)],

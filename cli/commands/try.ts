@@ -26,7 +26,7 @@ const COLUMNS: Column<TrialRow>[] = [
   { name: "kind", value: (row) => row.kind },
   moneyColumn("current", (row) => row.current),
   moneyColumn("tried", (row) => row.tried),
-  moneyColumn("difference", (row) => row.tried.minus(row.current)),
+  moneyColumn("difference", (row) => row.difference),
 ];
 
 export function define(command: Command): void {

@@ -7,13 +7,15 @@ import type { Ledger } from "../ledger/ledger.ts";
 import { ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { lineUsage } from "../ledger/usage.ts";
 import { waiversOf } from "../ledger/waivers.ts";
+import { lineSamples } from "../readings/samples.ts";
 import { ispRecords } from "../rules/commitment.ts";
 import { chargeRecord } from "../rules/elements.ts";
-import type { LineFacts, PeriodName } from "../rules/facts.ts";
+import { hasPort, type Line, type LineFacts, type PeriodName, type Usage } from "../rules/facts.ts";
 import { type LineWorking, workLine } from "../rules/line.ts";
 import type { Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
-import { rulebookOf } from "../rules/rulebook.ts";
+import { type Rulebook, rulebookOf } from "../rules/rulebook.ts";
+import { spansIn } from "../rules/service.ts";
 import { type Isp, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 import { manualRecord, withWaivers } from "./adjustments.ts";
@@ -22,13 +24,15 @@ import type { Snapshot } from "./snapshot.ts";
 
 /** One line's records, with the figures behind them. */
 export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFacts, nowMs: number): LineWorking {
-  return workLine(
-    rulebookFor(isp, period),
-    facts,
-    lineUsage(site.ledger, facts.line, period),
-    nowMs,
-    rulebooksOf(site, isp),
-  );
+  const book = rulebookFor(isp, period);
+  return workLine(book, facts, billedUsage(site, book, facts.line), nowMs, rulebooksOf(site, isp));
+}
+
+/** A line's usage in a rulebook's period, with its samples if the tariff bills by them. */
+export function billedUsage(site: Site, { tariff, period }: Rulebook, line: Line): Usage {
+  const usage = lineUsage(site.ledger, line, period);
+  const isSampled = tariff.percentile && spansIn(line, period).some(hasPort);
+  return isSampled ? { ...usage, samples: lineSamples(site, line, period) } : usage;
 }
 
 /**

@@ -1,10 +1,11 @@
 // The checks of the review before closing that ask whether a period's bytes can be trusted.
+import { formatSize } from "../../common/units.ts";
 import { portDoubts } from "../ledger/doubts.ts";
 import { devicesOfIsp } from "../ledger/standings.ts";
 import { certainDays, isFromFormat1 } from "../ledger/unproved.ts";
 import { portAssignments } from "../readings/port-assignments.ts";
 import { dayNumber, midnightOf } from "../rules/calendar.ts";
-import type { Line, LineFacts } from "../rules/facts.ts";
+import type { Line, LineFacts, Usage } from "../rules/facts.ts";
 import { isUnreadKind } from "../rules/findings.ts";
 import type { LineWorking } from "../rules/line.ts";
 import type { Period } from "../rules/periods.ts";
@@ -46,6 +47,7 @@ export function meteringConcerns(
   const concerns = records.some(({ kind, amount }) => kind === "overage" && amount.gt(0))
     ? format1Concerns(snapshot, period, line)
     : [];
+  concerns.push(...unsampledConcerns(line, usage, settings.closing.least_metered_percent));
   const inServiceMs = timeInService(line, period, zone, nowMs).pastMs;
   const least = settings.closing.least_metered_percent;
   if (usage.meteredMs * 100 >= inServiceMs * least && (unread === undefined || least === 0)) return concerns;
@@ -54,6 +56,13 @@ export function meteringConcerns(
     ...concerns,
     { kind: "poorly-metered", line: line.id, reference: null, detail: unread ? `${share}. ${unread}` : share },
   ];
+}
+
+/** Traffic that is in no sample cannot raise the percentile, so the line may be billed too little. */
+function unsampledConcerns(line: Line, { down, up, samples }: Usage, leastPercent: number): Concern[] {
+  if (!samples || samples.bytes * 100n >= (down + up) * BigInt(leastPercent)) return [];
+  const detail = `${formatSize(down + up - samples.bytes)} of its ${formatSize(down + up)} is in no five-minute sample, and cannot raise its percentile. Have its counters read, and updated by the device, at least every five minutes`;
+  return [{ kind: "unsampled-traffic", line: line.id, reference: null, detail }];
 }
 
 /** Ledger format 1 did not record which bytes are unproved, and an upgrade changes no total by itself. */

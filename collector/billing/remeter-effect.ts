@@ -3,20 +3,21 @@ import type { Decimal } from "decimal.js";
 import { Exact } from "../../common/units.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import { findStatement } from "../ledger/statements.ts";
-import { lineUsage } from "../ledger/usage.ts";
 import { waiversOf } from "../ledger/waivers.ts";
 import { limitOf, usageRecords } from "../rules/limits.ts";
+import { percentileOf, percentileRecords } from "../rules/percentile.ts";
 import { addPeriods } from "../rules/periods.ts";
 import { spansIn } from "../rules/service.ts";
 import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 import { withWaivers } from "./adjustments.ts";
+import { billedUsage } from "./compute.ts";
 import { ispBilledIn } from "./frozen-terms.ts";
 
 export interface UsageFigures {
   downBytes: bigint;
   upBytes: bigint;
-  /** After waivers. */
+  /** With any charge by percentile, and after waivers. */
   overage: Decimal;
 }
 
@@ -64,9 +65,10 @@ export function figuresFrom(site: Site, fromMs: number, nowMs: number): (line: s
     periods.set(isp, itsPeriods);
     return itsPeriods.flatMap(({ book, closed, waivers }) => {
       if (spansIn(facts.line, book.period).length === 0) return [];
-      const usage = lineUsage(ledger, facts.line, book.period);
+      const usage = billedUsage(site, book, facts.line);
       const limits = { down: limitOf(book, facts, "down"), up: limitOf(book, facts, "up") };
       const overages = usageRecords(book, facts, usage, limits).filter(({ kind }) => kind === "overage");
+      overages.push(...percentileRecords(book, line, percentileOf(book, usage)));
       const overage = Exact.sum(0, ...withWaivers(overages, waivers).map(({ amount }) => amount));
       return [
         { line, isp: isp.id, period: book.period.name, closed, downBytes: usage.down, upBytes: usage.up, overage },

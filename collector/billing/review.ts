@@ -77,6 +77,10 @@ const CONCERN_TEXT: Record<ConcernKind, [title: string, remedy: string]> = {
     "Overage that an earlier release metered across a gap or a change of line",
     "Meter the port again, so that only proved bytes count",
   ],
+  "unsampled-traffic": [
+    "Lines billed by percentile with traffic that is in no sample",
+    "They may be billed too little. Import the missing readings if you have them",
+  ],
   "high-overage": ["Overage above the line's monthly charge", "Check it with `linemeter explain`, or waive it"],
   "32-bit-overage": ["Overage that rests on 32-bit counters", "Check it with `linemeter explain`, or waive it"],
   "late-overage": ["Overage added to a closed period", "Check it with `linemeter explain`, or waive it in that period"],

@@ -2,14 +2,16 @@
 import type { Decimal } from "decimal.js";
 import { Failure, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
+import { portIdsOfIsp, portRecord } from "../ledger/ports.ts";
 import { stageOn, stagesOf, type TariffSource, type Terms } from "../rules/agreement.ts";
 import type { Day } from "../rules/calendar.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import { type Interpretation, interpretationSchema } from "../rules/interpretation.ts";
 import { RECORD_KINDS, type RecordKind } from "../rules/record.ts";
+import { rulebookOf } from "../rules/rulebook.ts";
 import { type Isp, periodOf } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
-import { tariffReader } from "../site/tariffs.ts";
+import { shippedTariffs, tariffReader } from "../site/tariffs.ts";
 import { ownRecords } from "./compute.ts";
 import { ispBilledIn } from "./frozen-terms.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
@@ -28,12 +30,19 @@ export interface TrialRow {
   kind: RecordKind | "total";
   current: Decimal;
   tried: Decimal;
+  difference: Decimal;
 }
 
 export interface TrialResult {
   rows: TrialRow[];
   /** The ISPs that could not be priced, and why. */
   unpriced: { isp: string; failure: Failure }[];
+}
+
+/** The shipped tariffs, and the files that the settings name. */
+export function knownTariffs({ isps }: Site): string[] {
+  const named = [...isps.values()].flatMap(({ terms }) => terms.stages.map(({ agreement }) => agreement.tariff));
+  return [...new Set([...shippedTariffs(), ...named])];
 }
 
 function readAnswers(pairs: string[]): Partial<Interpretation> {
@@ -87,6 +96,16 @@ async function amountsByKind(snapshot: Snapshot, isp: Isp, name: PeriodName): Pr
   return sums;
 }
 
+/** Old readings are kept only for ISPs that are billed by percentile already. Without them, a trial would come out too low. */
+function checkSamplesKept(snapshot: Snapshot, isp: Isp, tried: Terms, name: PeriodName): void {
+  if (!rulebookOf(tried, name).tariff.percentile) return;
+  const { startMs } = periodOf(snapshot, isp, name);
+  const isPruned = (portId: number) => (portRecord(snapshot.ledger, portId).prunedMs ?? 0) > startMs;
+  if (!portIdsOfIsp(snapshot.ledger, isp.id).some(isPruned)) return;
+  const cause = `some raw readings of ${name} have been deleted, so its percentiles cannot be worked out`;
+  throw new Failure({ cause, remedy: "Try a period within retention.readings" });
+}
+
 /** Both sides are calculated from today's ledger, so that late data does not show as a difference. */
 export async function tryTerms(snapshot: Snapshot, trial: Trial): Promise<TrialResult> {
   const { period, tariff, interpretation = [] } = trial;
@@ -100,6 +119,7 @@ export async function tryTerms(snapshot: Snapshot, trial: Trial): Promise<TrialR
     const isp = ispBilledIn(snapshot, id, period);
     const terms = withAnswers(tariff && source ? underTariff(snapshot, isp, tariff, source) : isp.terms, answers);
     try {
+      checkSamplesKept(snapshot, isp, terms, period);
       const current = await amountsByKind(snapshot, isp, period);
       const tried = await amountsByKind(snapshot, { ...isp, terms }, period);
       const rows = RECORD_KINDS.map((kind) => ({
@@ -109,7 +129,8 @@ export async function tryTerms(snapshot: Snapshot, trial: Trial): Promise<TrialR
         tried: new Exact(tried.get(kind) ?? 0),
       })).filter((row) => !row.current.isZero() || !row.tried.isZero());
       const total = { current: Exact.sum(0, ...current.values()), tried: Exact.sum(0, ...tried.values()) };
-      result.rows.push(...rows, { isp: id, kind: "total", ...total });
+      for (const row of [...rows, { isp: id, kind: "total" as const, ...total }])
+        result.rows.push({ ...row, difference: row.tried.minus(row.current) });
     } catch (error) {
       if (!(error instanceof Failure) || error.kind !== "invalid") throw error;
       result.unpriced.push({ isp: id, failure: error });

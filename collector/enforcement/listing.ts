@@ -11,6 +11,8 @@ import {
   WAITING_STATES,
 } from "../ledger/measures.ts";
 import { type Page, type Paging, pageOf } from "../notices/listing.ts";
+import { isSummed } from "../rules/limits.ts";
+import { rulebookOf } from "../rules/rulebook.ts";
 import type { Site } from "../site/site.ts";
 import { brakeOf } from "./brake.ts";
 import { spentOn } from "./ordering.ts";
@@ -21,6 +23,12 @@ export function measureNamed({ ledger }: Site, id: string): Measure {
   if (measure) return measure;
   const remedy = "Check the id with `linemeter enforcement list --all`";
   throw new Failure({ cause: `there is no measure ${quote(id)}`, remedy }, "missing");
+}
+
+/** Whether the measure's bytes are those of both directions, whose one limit is kept under `down`. */
+export function isOnSummedLimit({ isps }: Site, { isp, period }: Measure): boolean {
+  const terms = isps.get(isp)?.terms;
+  return terms !== undefined && isSummed(rulebookOf(terms, period));
 }
 
 /** For staff. Newest first. */

@@ -157,3 +157,10 @@ export function linesNeverSeen(ledger: Ledger, device: string, first: string, la
     )
     .all({ device, first, last });
 }
+
+/** The ports that any of an ISP's lines has ever held. */
+export function portIdsOfIsp(ledger: Ledger, isp: string): number[] {
+  const query = `SELECT p.id FROM lines l CROSS JOIN line_spans s ON s.line = l.id CROSS JOIN devices v ON v.name = s.device
+    CROSS JOIN ports p ON p.device = v.id AND p.name = s.port WHERE l.isp = ?`;
+  return ledger.sql<number>(query).pluck().all(isp);
+}

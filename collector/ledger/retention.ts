@@ -5,13 +5,15 @@ const BATCH_PORTS = 200;
 
 /**
  * Deletes old raw readings for one batch of ports after `afterPortId`. Returns the batch's last port id, or undefined
- * when no ports remain. Chunks after `sentChunkId` are kept. Usage, doubts, states and records are never pruned.
+ * when no ports remain. Chunks after `sentChunkId`, and those of `keptPorts`, are kept. Usage,
+ * doubts, states and records are never pruned.
  */
 export function pruneReadings(
   ledger: Ledger,
   afterPortId: number,
   beforeMs: number,
   sentChunkId: number,
+  keptPorts: ReadonlySet<number>,
 ): number | undefined {
   const ports = ledger
     .sql<number>(`SELECT id FROM ports WHERE id > ? ORDER BY id LIMIT ${BATCH_PORTS}`)
@@ -26,7 +28,7 @@ export function pruneReadings(
   );
   // The test of `stored_ms` keeps imported history for the full retention time after its import, however old it is.
   ledger.write(() => {
-    for (const portId of ports) {
+    for (const portId of ports.filter((id) => !keptPorts.has(id))) {
       const prunedMs = prune.all(portId, beforeMs, beforeMs, sentChunkId).reduce((a, b) => Math.max(a, b), 0);
       if (prunedMs === 0) continue;
       note.run(prunedMs, portId);

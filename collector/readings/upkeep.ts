@@ -7,6 +7,7 @@ import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
 import { isClockInDoubt } from "./clock-jumps.ts";
 import { pruneRecords } from "./radius/retention.ts";
+import { sampledPorts } from "./samples.ts";
 import { targetOf } from "./series/influx.ts";
 import type { SeriesSite } from "./series/lag.ts";
 
@@ -22,12 +23,13 @@ export async function applyRetention(site: SeriesSite, nowMs: number, stopping?:
   const { ledger } = site;
   const { influx, retention } = site.settings;
   if (isClockInDoubt(ledger, nowMs)) return;
+  const kept = sampledPorts(site);
   for (let after: number | undefined = 0; after !== undefined && !stopping?.aborted; await nextTurn()) {
     const sentChunkId = influx ? seriesCursor(ledger, targetOf(influx)).chunkId : Number.MAX_SAFE_INTEGER;
-    after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId);
+    after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId, kept);
   }
   while (!stopping?.aborted && pruneHealth(ledger, nowMs - retention.line_health)) await nextTurn();
   const sentSerial = influx ? (seriesCursor(ledger, targetOf(influx)).recordSerial ?? 0) : Number.MAX_SAFE_INTEGER;
-  await pruneRecords(site, nowMs - retention.readings, sentSerial, stopping);
+  await pruneRecords(site, nowMs - retention.readings, sentSerial, kept, stopping);
   while (!stopping?.aborted && releaseSpace(ledger)) await nextTurn();
 }

@@ -154,4 +154,13 @@ export interface Usage {
   restsOn32Bits: boolean;
   /** The part of the bytes that may belong to another period or another line. It never counts toward overage. */
   unproved: Record<Direction, bigint>;
+  /** Only for a line that is billed by percentile. */
+  samples?: Samples;
+}
+
+/** A line's rate in each five minutes of a period, in whole bits a second. A missing sample is 0. */
+export interface Samples extends Record<Direction, Float64Array> {
+  isRead: Uint8Array;
+  /** The bytes that passed in the samples, in both directions. */
+  bytes: bigint;
 }

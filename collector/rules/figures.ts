@@ -26,6 +26,12 @@ export function parsePercent(text: string): string {
 
 export const percent = parsed(parsePercent);
 
+export const percentile = parsed((text) => {
+  const digits = /^(\d{1,3}(?:\.\d{1,3})?)\s*(?:%|th)?$/.exec(text.trim())?.[1];
+  if (digits !== undefined && Number(digits) >= 50 && Number(digits) <= 100) return new Exact(digits).toFixed();
+  return refuse(text, "is not a percentile", "Write a number from 50 to 100, such as 95");
+});
+
 export const days = parsed((text) => {
   if (/^\d{1,3}(\.\d{1,6})?$/.test(text.trim())) return new Exact(text.trim()).toFixed();
   return refuse(text, "is not a number of days", "Write a number such as 0.2 or 30");

@@ -4,6 +4,7 @@ import { lineRecord, oneTimeRecords } from "./charges.ts";
 import { creditsOf } from "./credits.ts";
 import type { Direction, Line, LineFacts, Usage } from "./facts.ts";
 import { type Limit, limitOf, usageRecords } from "./limits.ts";
+import { type Percentile, percentileOf, percentileRecords } from "./percentile.ts";
 import { findMonthlyCharge } from "./rates.ts";
 import type { BillingRecord } from "./record.ts";
 import { type Rulebook, type Rulebooks, rulebookOf } from "./rulebook.ts";
@@ -16,6 +17,8 @@ export interface LineWorking {
   inService: boolean;
   usage: Usage;
   limits: Record<Direction, Limit | null>;
+  /** Null unless the line is billed by percentile. */
+  percentile: Percentile | null;
   /** The line's rate on its last day in service in the period, before any discount. */
   monthlyCharge: Decimal | null;
   outages: Verdict[];
@@ -47,6 +50,8 @@ export function workLine(
   const inService = spansIn(line, book.period).length > 0;
   const limits = { down: limitOf(book, facts, "down"), up: limitOf(book, facts, "up") };
   const records = inService ? usageRecords(book, facts, usage, limits) : [];
+  const percentile = percentileOf(book, usage);
+  records.push(...percentileRecords(book, line.id, percentile));
   const credits = creditsOf(book, facts, nowMs);
   for (const { record } of credits) if (record) records.push(record);
   const monthly = lineRecord(book, line, books);
@@ -57,6 +62,7 @@ export function workLine(
     inService,
     usage,
     limits,
+    percentile,
     monthlyCharge: monthlyChargeIn(book, line),
     outages: facts.outages.length > 0 ? verdictsOf(book, facts, credits, nowMs) : [],
     rightToCancel: rightToCancel(book, facts, nowMs),

@@ -17,7 +17,7 @@ export interface ListedPrice {
 
 type Priced = Pick<Stage, "tariff" | "agreement">;
 
-function* linePrices({ tariff: { rates, installation, limits } }: Priced): Generator<ListedPrice> {
+function* linePrices({ tariff: { rates, installation, limits, percentile } }: Priced): Generator<ListedPrice> {
   const row = { kind: "line", note: null } as const;
   for (const { up_to, monthly } of rates?.rows ?? []) {
     for (const [term, price] of Object.entries(monthly)) {
@@ -32,6 +32,11 @@ function* linePrices({ tariff: { rates, installation, limits } }: Priced): Gener
   if (limits) {
     const [unit, { block_price: price, clause }] = [formatSize(BigInt(limits.block_size)), limits];
     yield { ...row, name: "capacity", description: "Extra transfer", unit, price, clause };
+  }
+  if (percentile) {
+    const { at, committed, price, clause } = percentile;
+    const description = `Rate at percentile ${at}${committed > 0 ? `, at least ${formatSpeed(committed)}` : ""}`;
+    yield { ...row, name: "percentile", description, unit: "Mbps", price, clause };
   }
 }
 

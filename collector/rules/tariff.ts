@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { day, duration, flag, problem, speed, text, whole } from "../../config/fields.ts";
 import { CAUSES } from "./facts.ts";
-import { bytes, days, itemName, percent, price, term } from "./figures.ts";
+import { bytes, days, itemName, percent, percentile, price, term } from "./figures.ts";
 import { interpretationSchema } from "./interpretation.ts";
 
 /** All supported tariffs count a month as 30 days, both for credits and for prorating. */
@@ -155,6 +155,7 @@ const sections = z.strictObject({
   minimum_period: z.strictObject({ clause, only_uncommitted: flag.default(false) }).optional(),
   termination: z.strictObject({ clause, change_clause: clause.optional() }).optional(),
   limits: limits.optional(),
+  percentile: z.strictObject({ clause, at: percentile.default("95"), committed: speed.default(0), price }).optional(),
   credits: credits.optional(),
   cancellation: z
     .strictObject({ clause, outage: duration(1000), credits: duration(1000), within_months: whole(1, 120) })

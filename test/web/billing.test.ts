@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 import { closePeriod } from "../../collector/billing/close.ts";
-import { resettled } from "../support/month-end.ts";
+import { ingestPolls } from "../../collector/readings/ingest.ts";
+import { startOfDay } from "../../collector/rules/calendar.ts";
+import { resettled, sell } from "../support/month-end.ts";
+import { poll, reading } from "../support/site.ts";
 import {
   card,
   describeInBrowser,
@@ -29,6 +32,41 @@ describeInBrowser("a billing user", () => {
     await press(page, "Withdraw 2 × visit");
     await submit(page, { Reason: "Entered twice" }, "Withdraw charge", "Withdrew 2 × visit");
     await shows(card(page, "Total"), "$12,738.86");
+  });
+
+  test("tries another reading of the tariff", async () => {
+    const { page } = await signedInAs(await startCarrier(), "billing");
+    await follow(menuOf(page), "Billing");
+    await follow(page, "Review March 2026 for Acme Net");
+    await press(page, "Try a tariff");
+    const dialog = page.getByRole("dialog");
+    await fill(dialog, { "Interpretation (optional)": "overage_price=0" });
+    await press(dialog, "Price the period");
+    await shows(row(dialog, "Overage"), "$0.00");
+    await shows(row(dialog, "Total"), "$12,738.86");
+    await page.screenshot({ path: "/tmp/try.png" });
+  });
+
+  test("sees the sample that a percentile bill rests on", async () => {
+    const percentile = { clause: "3", committed: "1 Mbps", price: "2.00" };
+    const carrier = await startCarrier({ tariffs: { "randolph-2020": { percentile } } });
+    const span = { start: "2026-04-01", monthlyCharge: "0" };
+    sell(carrier.site, "business", span);
+    const april = startOfDay(span.start, carrier.site.zone);
+    let octets = 1;
+    const counters = Array.from({ length: 2000 }, (_, slot) => {
+      octets += (slot % 288) * 750_000;
+      return [new Date(april + slot * 300_000).toISOString(), octets];
+    });
+    ingestPolls(
+      carrier.site,
+      counters.map(([time, down]) => poll([reading("business", time, down)])),
+      april + 9 * 86_400_000,
+    );
+    const { page } = await signedInAs(carrier, "billing");
+    await page.goto(`${carrier.url}/lines/business`);
+    await shows(card(page, "Throughput"), "Percentile 95, as billed", "4.48 Mbps", "The sample that counts");
+    await page.screenshot({ path: "/tmp/pct.png", fullPage: true });
   });
 
   test("sees one limit for both directions, and orders capacity for it", async () => {

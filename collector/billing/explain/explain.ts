@@ -14,6 +14,7 @@ import {
   provedBytes,
 } from "../../rules/limits.ts";
 import type { LineWorking } from "../../rules/line.ts";
+import { percentileWorking } from "../../rules/percentile.ts";
 import type { Rulebook } from "../../rules/rulebook.ts";
 import { rulebookFor } from "../../site/isps.ts";
 import type { Site } from "../../site/site.ts";
@@ -69,6 +70,7 @@ function explanationOf(site: Site, subject: Subject, nowMs: number) {
     doubts: doubtsOf(site, subject),
     counter_facts: counterFactsOf(site, subject),
     transfer: working.inService ? transferOf(book, working) : [],
+    percentile: percentileShown(book, working),
     orders: working.inService ? ordersOf(book, subject) : [],
     outages: outagesOf(site, subject, working),
     right_to_cancel: right && { earned: isoTime(right.earnedMs), clause: right.clause, reason: right.reason },
@@ -78,6 +80,14 @@ function explanationOf(site: Site, subject: Subject, nowMs: number) {
     }),
     total: [...records, ...corrections].reduce((sum, { amount }) => sum.plus(amount), new Exact(0)).toFixed(2),
   };
+}
+
+/** The sample that counts, as the ledger now has it. */
+export function percentileShown(book: Rulebook, { percentile }: LineWorking) {
+  if (!percentile) return null;
+  const { fromMs, committedBps, ...sample } = percentile;
+  const from = fromMs === null ? null : isoTime(fromMs);
+  return { ...sample, from, committed_bps: committedBps, working: percentileWorking(book, percentile) };
 }
 
 function transferOf(book: Rulebook, { usage, limits }: LineWorking) {

@@ -18,6 +18,7 @@ export async function pruneRecords(
   site: Site,
   beforeMs: number,
   sentSerial: number,
+  keptPorts: ReadonlySet<number>,
   stopping?: AbortSignal,
 ): Promise<void> {
   const { ledger, zone } = site;
@@ -35,7 +36,7 @@ export async function pruneRecords(
   }
 
   for (const source of allSources(ledger)) {
-    const ports = portsWithRecordsBefore(ledger, source.deviceId, cutMs);
+    const ports = portsWithRecordsBefore(ledger, source.deviceId, cutMs).filter(({ id }) => !keptPorts.has(id));
     while (ports.length > 0 && !stopping?.aborted) {
       ledger.write(() => {
         for (const port of ports.splice(-PORTS_IN_A_SLICE)) prune(source, port);

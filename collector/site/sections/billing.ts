@@ -21,6 +21,7 @@ export const CONCERN_KINDS = [
   "agent-backlog",
   "untrusted-counters",
   "unproved-overage",
+  "unsampled-traffic",
   "high-overage",
   "32-bit-overage",
   "late-overage",

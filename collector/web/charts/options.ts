@@ -8,7 +8,7 @@ export interface Trace {
   label: string;
   colour: Colour;
   /** Give each trace its own look, so that colour is not the only way to tell them apart. */
-  look: "area" | "line" | "dashed" | "dotted" | "bars";
+  look: "area" | "line" | "dashed" | "dotted" | "bars" | "marks";
   /** One value per entry of `timesMs`. Null leaves a gap in the line; undefined is skipped and the line continues. */
   values: (number | null | undefined)[];
   stepped?: boolean;
@@ -30,6 +30,7 @@ const DASHES: Partial<Record<Trace["look"], number[]>> = { dashed: [6, 4], dotte
 
 function seriesOf({ label, colour, look, stepped }: Trace, at: number, dense: boolean): uPlot.Series {
   const series = { label, stroke: colourOf(colour), points: { show: false } };
+  if (look === "marks") return { ...series, width: 0, points: { show: true, size: 10, fill: colourOf(colour) } };
   if (look === "bars") {
     // Draw the first trace's bars left of each time and the second's right of it, so that they do not overlap.
     const paths = uPlot.paths.bars?.({ size: [0.38, 7], align: at === 0 ? -1 : 1 });

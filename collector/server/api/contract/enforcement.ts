@@ -44,6 +44,7 @@ const restriction = z.object({
 });
 
 const measure = restriction.extend({
+  summed: z.boolean().describe("The bytes and the limit are those of both directions together"),
   kind: z.enum(["restriction", "order"]),
   isp: z.string(),
   device: z.string(),

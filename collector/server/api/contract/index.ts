@@ -16,6 +16,7 @@ import { orderEndpoints } from "./orders.ts";
 import { outageEndpoints } from "./outages.ts";
 import { restatementEndpoints } from "./restatements.ts";
 import { sessionEndpoints } from "./session.ts";
+import { tariffEndpoints } from "./tariffs.ts";
 import { summaryEndpoints } from "./usage-summary.ts";
 
 export const API_PREFIX = "/api/v1";
@@ -33,7 +34,13 @@ const TOPICS = {
   Outages: { ...outageEndpoints, ...incidentEndpoints },
   Notices: noticeEndpoints,
   Enforcement: enforcementEndpoints,
-  Billing: { ...billingEndpoints, ...chargeEndpoints, ...correctionEndpoints, ...restatementEndpoints },
+  Billing: {
+    ...billingEndpoints,
+    ...chargeEndpoints,
+    ...tariffEndpoints,
+    ...correctionEndpoints,
+    ...restatementEndpoints,
+  },
   Network: networkEndpoints,
   Metering: meteringEndpoints,
   Access: accessEndpoints,

@@ -65,6 +65,20 @@ const lineInPeriod = z.object({
     })
     .nullable()
     .describe("Null when it is not in service in the period"),
+  percentile: z
+    .object({
+      at: z.string(),
+      direction: z.enum(["down", "up"]),
+      bps: count,
+      from: z.string().nullable().describe("When its five minutes begin. Null for a missing sample"),
+      rank: count.describe("Its place among the period's samples, counted from the lowest"),
+      samples: count,
+      missing: count,
+      committed_bps: count,
+      working: z.string(),
+    })
+    .nullable()
+    .describe("The sample that counts. Null unless the line is billed by percentile"),
   days: z.array(z.object({ day, down_bytes: bytes, up_bytes: bytes, metered_ms: count })),
   orders: z.array(
     order.extend({

@@ -8,8 +8,15 @@ import {
   liftRestriction,
   rejectMeasure,
 } from "../../../enforcement/decisions.ts";
-import { enforcementStatus, listExemptions, listMeasures, listRestrictionsOf } from "../../../enforcement/listing.ts";
+import {
+  enforcementStatus,
+  isOnSummedLimit,
+  listExemptions,
+  listMeasures,
+  listRestrictionsOf,
+} from "../../../enforcement/listing.ts";
 import type { Measure } from "../../../ledger/measures.ts";
+import type { Site } from "../../../site/site.ts";
 import { confine, type Handlers } from "../call.ts";
 import type { enforcementEndpoints } from "../contract/enforcement.ts";
 import { namedCursor, nextAfter } from "./cursors.ts";
@@ -27,10 +34,11 @@ function showRestriction<Shown extends Pick<Measure, "usedBytes" | "limitBytes" 
   return { ...shown, used_bytes: usedBytes, limit_bytes: limitBytes, applied: appliedMs, until: untilMs };
 }
 
-function showMeasure(measure: Measure) {
+function showMeasure(site: Site, measure: Measure) {
   const { orderBytes, approvedBy, openedMs, endedMs } = measure;
   return {
     ...showRestriction(measure),
+    summed: isOnSummedLimit(site, measure),
     order_bytes: orderBytes,
     approved_by: approvedBy,
     opened: openedMs,
@@ -58,19 +66,22 @@ export const enforcementHandlers: Handlers<typeof enforcementEndpoints> = {
 
   "GET /measures": (call) => {
     const page = listMeasures(call.site, { ...call.query, before: namedCursor(call, "measures", call.query.before) });
-    return { items: page.items.map(showMeasure), next: nextAfter(page) };
+    return { items: page.items.map((measure) => showMeasure(call.site, measure)), next: nextAfter(page) };
   },
 
   "POST /measures/:measure/approve": (call) => {
     const approve = () => approveMeasure(call.site, call.params.measure, call.author);
-    return showMeasure(changing(call, approve, ({ line }) => [line]));
+    return showMeasure(
+      call.site,
+      changing(call, approve, ({ line }) => [line]),
+    );
   },
 
   "POST /measures/:measure/reject": ({ site, params, body, author }) =>
-    showMeasure(rejectMeasure(site, params.measure, body.reason, author)),
+    showMeasure(site, rejectMeasure(site, params.measure, body.reason, author)),
 
   "POST /measures/:measure/lift": ({ site, params, body, author }) =>
-    showMeasure(liftRestriction(site, params.measure, body.reason, author, body.by_hand)),
+    showMeasure(site, liftRestriction(site, params.measure, body.reason, author, body.by_hand)),
 
   "GET /restrictions": (call) => {
     const { site, isp, query } = call;

@@ -17,6 +17,7 @@ import { orderHandlers } from "./orders.ts";
 import { outageHandlers } from "./outages.ts";
 import { restatementHandlers } from "./restatements.ts";
 import { sessionHandlers } from "./session.ts";
+import { tariffHandlers } from "./tariffs.ts";
 import { summaryHandlers } from "./usage-summary.ts";
 
 let described: ReturnType<typeof openApiDocument> | undefined;
@@ -35,6 +36,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...enforcementHandlers,
   ...billingHandlers,
   ...chargeHandlers,
+  ...tariffHandlers,
   ...correctionHandlers,
   ...restatementHandlers,
   ...networkHandlers,

@@ -3,6 +3,7 @@ import { spoolWhole } from "../../../../common/files.ts";
 import { Exact } from "../../../../common/units.ts";
 import { computeLine } from "../../../billing/compute.ts";
 import { billedFor } from "../../../billing/explain/billed.ts";
+import { percentileShown } from "../../../billing/explain/explain.ts";
 import { exportReadings } from "../../../billing/explain/readings.ts";
 import { findSubject, type Subject } from "../../../billing/explain/subject.ts";
 import { cancellableUntil } from "../../../inventory/isp-requests.ts";
@@ -121,6 +122,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       restricted: assigned !== undefined && isRestricted(site.ledger, facts.line.id),
       exempt: call.caller.isp === null ? findExemption(site.ledger, facts.line.id) !== undefined : null,
       standing: standingIn(call, subject, working),
+      percentile: percentileShown(rulebookFor(isp, period), working),
       days: lineDailyUsage(site.ledger, facts.line, period).map(({ day, down, up, meteredMs }) => ({
         day,
         down_bytes: down,

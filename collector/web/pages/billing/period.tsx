@@ -21,6 +21,7 @@ import { periodStatus } from "./period-status.ts";
 import { Records } from "./records.tsx";
 import { Review } from "./review.tsx";
 import { Totals } from "./totals.tsx";
+import { TrialForm } from "./trial-form.tsx";
 import { Waivers } from "./waivers.tsx";
 
 export function PeriodPage({ id: period }: { id: string }) {
@@ -75,6 +76,11 @@ function Actions({ period, isp, statements }: Scope & { statements: Statement[] 
         <LinkButton icon={Printer} opens="tab" href={printable}>
           Print statement
         </LinkButton>
+      )}
+      {may("GET /periods/:period/trial") && (
+        <DialogButton text="Try a tariff" title={`Price ${periodTitle(period)} under other terms`}>
+          <TrialForm period={period} isp={isp} />
+        </DialogButton>
       )}
       {closed && <MonthsBill period={period} isp={isp} />}
       {statements.some(({ advance_due, ended }) => advance_due && !ended) && may("POST /periods/:period/advance") && (

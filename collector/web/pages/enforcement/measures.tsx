@@ -45,7 +45,7 @@ const columns = (): (Column<Measure> | false)[] => [
     title: "Usage",
     kind: "short",
     cell: (row) => (
-      <Detailed detail={DIRECTION_NAMES[row.direction]}>
+      <Detailed detail={row.summed ? "Both directions" : DIRECTION_NAMES[row.direction]}>
         {size(row.used_bytes)} of {size(row.limit_bytes)}
       </Detailed>
     ),

@@ -97,14 +97,25 @@ export function throughputPlot(line: Line, series: Series, range: Band, nowMs: n
   const traces: Trace[] = [
     { label: "Downstream", colour: "down", look: "area", values: pick(series.down_bps) },
     { label: "Upstream", colour: "up", look: "line", values: pick(series.up_bps) },
-    {
-      label: "95th percentile, downstream",
-      colour: "soft",
-      look: "dashed",
-      values: timesMs.map(() => series.down_95th_bps),
-    },
+    ...percentileTraces(line, series, timesMs),
   ];
   return { timesMs, traces, range, shadings: shadingsOf(line, series, nowMs), formatValue: rate, formatTime: moment };
+}
+
+/** The billed percentile with a mark on its sample, or the graph's own 95th percentile for a line that is billed otherwise. */
+function percentileTraces({ percentile }: Line, series: Series, timesMs: number[]): Trace[] {
+  const level = (label: string, bps: number | null): Trace => ({
+    label,
+    colour: "soft",
+    look: "dashed",
+    values: timesMs.map(() => bps),
+  });
+  if (!percentile) return [level("95th percentile, downstream", series.down_95th_bps)];
+  const values = timesMs.map((ms) => (ms === Date.parse(percentile.from ?? "") ? percentile.bps : null));
+  return [
+    level(`Percentile ${percentile.at}, ${percentile.direction}stream`, percentile.bps),
+    { label: "The sample that counts", colour: "bad-mark", look: "marks", values },
+  ];
 }
 
 export function syncPlot(line: Line, series: Series, direction: Direction, range: Band, nowMs: number): Plot {

@@ -6,13 +6,21 @@ import { navigate } from "../../data/router.ts";
 import { day, today } from "../../format/time.ts";
 import { CheckField, Pair, TextField, useFields } from "../../ui/fields.tsx";
 import { Form, ReasonForm } from "../../ui/form.tsx";
+import { BONDED_HINT, bondedPorts } from "../lines/add-line.tsx";
 import type { Line } from "./model.ts";
 
 type Span = Line["spans"][number];
 
 export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; latest: Span }) {
-  const initial = { down: "", up: "", device: "", port: "", charge: latest.monthly_charge ?? "" };
-  const [{ from, charge, moved, resume, ...values }, bind] = useFields({
+  const initial = {
+    down: "",
+    up: "",
+    device: "",
+    port: "",
+    charge: latest.monthly_charge ?? "",
+    bonded: latest.bonded?.map(({ port }) => port).join("; ") ?? "",
+  };
+  const [{ from, charge, bonded, moved, resume, ...values }, bind] = useFields({
     ...initial,
     from: today(),
     moved: false,
@@ -24,6 +32,7 @@ export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; 
     const body = {
       ...Object.fromEntries(Object.entries(values).filter(([, text]) => text !== "")),
       monthly_charge: charge === initial.charge ? undefined : charge || null,
+      bonded: bonded === initial.bonded ? undefined : bondedPorts(bonded),
       from,
       moved: moved || undefined,
       resume: resume && !current,
@@ -42,6 +51,7 @@ export function ChangeLineForm({ line: { line, spans }, latest }: { line: Line; 
         <TextField label="Port" optional placeholder={shown.port} {...bind("port")} />
         <TextField label="From" type="date" hint="The new values apply from this day on." {...bind("from")} />
         <TextField label="Monthly charge" optional hint="Empty for the tariff's rate." {...bind("charge")} />
+        <TextField label="Bonded ports" optional hint={BONDED_HINT} {...bind("bonded")} />
       </Pair>
       <CheckField label="This is a move within the building, which is charged for" {...bind("moved")} />
       {from && !current && <CheckField label="Resume service, and its charges, from this day" {...bind("resume")} />}

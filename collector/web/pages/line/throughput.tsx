@@ -63,18 +63,21 @@ function Rates({ line, series }: { line: Line; series: Series }) {
   const plot = useMemo(() => throughputPlot(line, series, range, nowMs()), [line, series, range]);
   const zoom = useCallback((to: Band) => change({ from: Math.round(to.fromMs), to: Math.round(to.toMs) }), [change]);
   const [down, up] = [rate(series.down_95th_bps ?? 0), rate(series.up_95th_bps ?? 0)];
+  const billed = line.percentile;
+  const percentiles = billed
+    ? { [`Percentile ${billed.at}, as billed`]: rate(billed.bps), Committed: rate(billed.committed_bps) }
+    : { "95th percentile down": down, "95th percentile up": up };
   return (
     <div class="card-body">
       <Headline
         facts={{
-          "95th percentile down": down,
-          "95th percentile up": up,
+          ...percentiles,
           "Peak down": rate(Math.max(...series.down_bps)),
           "Peak up": rate(Math.max(...series.up_bps)),
         }}
       />
       <Chart
-        label={`Throughput. The period's 95th percentile is ${down} down and ${up} up.`}
+        label={`Throughput. ${billed?.working ?? `The period's 95th percentile is ${down} down and ${up} up.`}`}
         plot={plot}
         height={200}
         onZoom={zoom}

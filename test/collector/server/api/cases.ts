@@ -232,6 +232,8 @@ export function cases({
     ["POST /periods/:period/waivers", BILLING, "/periods/2026-03/waivers", waiver],
     ["POST /periods/:period/waivers/withdraw", BILLING, "/periods/2026-03/waivers/withdraw", waiver],
     ofIsp("GET /prices", BILLING),
+    ["GET /tariffs", BILLING],
+    ["GET /periods/:period/trial", BILLING, `/periods/2026-03/trial?isp=${isp}&interpretation=block_size%3D1GB`],
     ofIsp("GET /charges", BILLING),
     ["POST /charges", BILLING, undefined, { isp, period: "2026-04", element: "visit", quantity: "2" }],
     ["POST /charges/:charge/withdraw", BILLING, `/charges/${charge}/withdraw`, { reason }],
