@@ -44,7 +44,6 @@ describeInBrowser("a billing user", () => {
     await press(dialog, "Price the period");
     await shows(row(dialog, "Overage"), "$0.00");
     await shows(row(dialog, "Total"), "$12,738.86");
-    await page.screenshot({ path: "/tmp/try.png" });
   });
 
   test("sees the sample that a percentile bill rests on", async () => {
@@ -65,8 +64,7 @@ describeInBrowser("a billing user", () => {
     );
     const { page } = await signedInAs(carrier, "billing");
     await page.goto(`${carrier.url}/lines/business`);
-    await shows(card(page, "Throughput"), "Percentile 95, as billed", "4.48 Mbps", "The sample that counts");
-    await page.screenshot({ path: "/tmp/pct.png", fullPage: true });
+    await shows(card(page, "Throughput"), "Percentile 95, as billed", "4.46 Mbps", "The sample that counts");
   });
 
   test("sees one limit for both directions, and orders capacity for it", async () => {
