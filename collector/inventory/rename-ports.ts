@@ -7,9 +7,10 @@ import { findSource } from "../ledger/radius-sources.ts";
 import { emptyJournal } from "../ledger/readings.ts";
 import { absorbDevice, replaceDeviceName, replacePortName, restrictedLineOn } from "../ledger/renames.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
+import { queueSeriesDeletion } from "../ledger/series-deletions.ts";
 import { noteAllUsageLate } from "../ledger/usage-writes.ts";
 import { DeviceMeters } from "../readings/device-meters.ts";
-import { movePortHistory, retagSeries } from "../readings/moving-ports.ts";
+import { movePortHistory } from "../readings/moving-ports.ts";
 import { speedRises } from "../readings/ordered-speeds.ts";
 import { moveCircuit, moveSource } from "../readings/radius/moving.ts";
 import { queueIfSpeedChanged } from "../readings/span-changes.ts";
@@ -42,7 +43,7 @@ export function renameDevice(site: Site, from: string, to: string, nowMs: number
     const target = source && findDevice(ledger, to) !== undefined ? open(site, to) : undefined;
     for (const port of [...(source?.ports.values() ?? [])]) {
       if (source && target) movePortHistory(source, port, target, port.name, nowMs);
-      else if (source) retagSeries(source, port, port.id, nowMs);
+      else queueSeriesDeletion(ledger, { device: from, port: port.name }, port.id);
     }
     (target ?? source)?.save();
     if (source && target) absorbDevice(ledger, source.id, target.id);
@@ -114,5 +115,6 @@ function moving({ ledger, zone }: Site, moves: Move[], change: () => void): void
     const portId = findPort(ledger, to)?.portId ?? 0;
     queueIfSpeedChanged(ledger, zone, portId, speeds, speedRises(ledger, to));
     noteAllUsageLate(ledger, portId);
+    queueSeriesDeletion(ledger, to, portId);
   }
 }

@@ -7,6 +7,7 @@ import { moveIntoPlace, syncToDisk } from "../../common/files.ts";
 import { type Author, audit } from "./audit.ts";
 import { LEDGER_FILE, openLedger } from "./ledger.ts";
 import { APPLICATION_ID } from "./migrate.ts";
+import { noteRestoreForSeries } from "./series-cursor.ts";
 import { checkTimezone } from "./timezone.ts";
 
 const ALL_PAGES = 0x7fff_ffff;
@@ -151,6 +152,7 @@ function migrateCopy(folder: string, backup: string, zone: string, author: Autho
     try {
       checkTimezone(ledger, zone);
       ledger.write(() => audit(ledger, author, { action: "ledger.restored", subject: backup }));
+      noteRestoreForSeries(ledger, author.nowMs);
     } finally {
       ledger.close();
     }

@@ -17,6 +17,10 @@ export interface HealthSample extends HealthFigures {
   droppedMs?: number;
 }
 
+export interface NamedSample extends PortName {
+  sample: HealthSample;
+}
+
 export interface LatestHealth extends Omit<HealthReading, "port" | "formerNames"> {
   /** The samples of the last day that had a retrain or a drop. */
   troubles: Pick<HealthSample, "timeMs" | "retrains" | "droppedMs">[];
@@ -114,6 +118,12 @@ export function healthSamplesAfter(ledger: Ledger, afterId: number, limit: numbe
     });
   const lastId = rows.at(-1)?.id;
   return lastId === undefined ? undefined : { lastId, samples };
+}
+
+/** The time from which every sample is still held, or undefined if there are none. */
+export function healthHeldSinceMs(ledger: Ledger): number | undefined {
+  const oldest = ledger.sql<Buffer>("SELECT packed FROM health_samples ORDER BY id LIMIT 1").pluck().get();
+  return oldest && Math.min(...unpack(oldest).map(([, { timeMs }]) => timeMs));
 }
 
 /** Deletes some of the line health from before `beforeMs`. Returns whether more may remain. */

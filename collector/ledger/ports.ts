@@ -23,12 +23,13 @@ export function findPort(ledger: Ledger, { device, port }: PortName): PortKey | 
     .get(device, port);
 }
 
-export function deviceName(ledger: Ledger, deviceId: number): string {
-  return ledger.sql<string>("SELECT name FROM devices WHERE id = ?").pluck().get(deviceId) ?? "";
-}
-
 export function portNames(ledger: Ledger, deviceId: number): Map<number, string> {
   return new Map(ledger.sql<[number, string]>("SELECT id, name FROM ports WHERE device = ?").raw().all(deviceId));
+}
+
+export function portName(ledger: Ledger, portId: number): PortName | undefined {
+  const query = "SELECT v.name AS device, p.name AS port FROM ports p JOIN devices v ON v.id = p.device WHERE p.id = ?";
+  return ledger.sql<PortName>(query).get(portId);
 }
 
 /** A device's meters by port name. Empty if the device has never been read. */
@@ -91,12 +92,10 @@ export interface PortRecord {
   firstSeenMs: number;
   /** Retention has deleted the port's readings through this time. */
   prunedMs: number | null;
-  linesChangedMs: number;
 }
 
 export function portRecord(ledger: Ledger, portId: number): PortRecord {
-  const query =
-    "SELECT first_seen_ms AS firstSeenMs, pruned_ms AS prunedMs, lines_changed_ms AS linesChangedMs FROM ports WHERE id = ?";
+  const query = "SELECT first_seen_ms AS firstSeenMs, pruned_ms AS prunedMs FROM ports WHERE id = ?";
   return ledger.sql<PortRecord>(query).get(portId) as PortRecord;
 }
 
@@ -107,10 +106,6 @@ export function earliestReadingMs(ledger: Ledger, device: string): number | unde
 
 export function noteEarlierReading(ledger: Ledger, portId: number, timeMs: number): void {
   ledger.sql("UPDATE ports SET first_seen_ms = min(first_seen_ms, ?) WHERE id = ?").run(timeMs, portId);
-}
-
-export function noteLinesChanged(ledger: Ledger, portId: number, nowMs: number): void {
-  ledger.sql("UPDATE ports SET lines_changed_ms = ? WHERE id = ?").run(nowMs, portId);
 }
 
 /** The names of a device's ports that match a glob, in the order in which they were first read. */

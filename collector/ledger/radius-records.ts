@@ -118,11 +118,10 @@ export function portsWithRecordsBefore(
   return ledger.sql<{ id: number; name: string }>(query).all(deviceId, timeMs);
 }
 
-/** The first `limit` records after a serial number, each with its source. */
-export function recordsAfter(ledger: Ledger, serial: number, limit: number): (StoredRecord & { deviceId: number })[] {
-  const query = `SELECT ${COLUMNS}, (SELECT device * 1.0 FROM ports WHERE id = port) AS deviceId FROM radius_records r
-    WHERE r.serial > ? ORDER BY r.serial LIMIT ?`;
-  return ledger.exact<StoredRecord & { deviceId: number }>(query).all(serial, limit);
+/** The first `limit` records after a serial number. */
+export function recordsAfter(ledger: Ledger, serial: number, limit: number): StoredRecord[] {
+  const query = `SELECT ${COLUMNS} FROM radius_records r WHERE r.serial > ? ORDER BY r.serial LIMIT ?`;
+  return ledger.exact<StoredRecord>(query).all(serial, limit);
 }
 
 /** A record as graphs and InfluxDB take it. A session's counters are not the port's, so it has only the bytes added. */

@@ -2,9 +2,10 @@
 // missed: a TEXT column `device`, `port` or `isp` holds a name, and an INTEGER one holds an id.
 import type { Ledger } from "./ledger.ts";
 import type { PortName } from "./ports.ts";
+import { queueIspSeriesDeletions } from "./series-deletions.ts";
 
 /** These record what was so at the time, or are kept in step by triggers. */
-const LEFT_AS_THEY_ARE = ["audit", "series_deletions", "standing_totals"];
+const LEFT_AS_THEY_ARE = ["audit", "standing_totals"];
 
 function tablesWith(ledger: Ledger, column: string, type: "TEXT" | "INTEGER"): string[] {
   return ledger
@@ -70,6 +71,7 @@ export function absorbPort(ledger: Ledger, from: number, to: number): void {
 
 export function replaceIspId(ledger: Ledger, from: string, to: string): void {
   replace(ledger, tablesWith(ledger, "isp", "TEXT"), "isp = @to", "isp = @from", { from, to });
+  queueIspSeriesDeletions(ledger, to);
   ledger.sql("INSERT OR IGNORE INTO former_isp_ids VALUES (?, ?)").run(to, from);
 }
 

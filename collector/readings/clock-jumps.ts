@@ -9,7 +9,8 @@ import type { Ledger } from "../ledger/ledger.ts";
 import { noteEarlierReading, portRecord } from "../ledger/ports.ts";
 import { emptyJournal, noteBulkChange, portReadings } from "../ledger/readings.ts";
 import type { RawReading } from "../ledger/readings-format.ts";
-import { queueSeriesDeletion, seriesCursor } from "../ledger/series-cursor.ts";
+import { seriesCursor } from "../ledger/series-cursor.ts";
+import { queueSeriesDeletion } from "../ledger/series-deletions.ts";
 import { lastShown } from "../metering/counter.ts";
 import type { PortMeter } from "../metering/port.ts";
 import { rebooted, TICK_MS, uptimeAheadMs } from "../metering/uptime.ts";
@@ -115,13 +116,7 @@ function redate(
     rewriteChunks(ledger, port.id, ids, kept, nowMs);
   }
   noteEarlierReading(ledger, port.id, earliestMs);
-  queueSeriesDeletion(ledger, {
-    device: device.name,
-    port: port.name,
-    firstMs: nowMs + MAX_AHEAD_MS,
-    lastMs,
-    resend: port.id,
-  });
+  queueSeriesDeletion(ledger, { device: device.name, port: port.name }, port.id, { firstMs: nowMs + 1, lastMs });
   meterAgain(device, port, earliestMs, nowMs);
 }
 

@@ -5,8 +5,7 @@ import { queueLength } from "../ledger/remeter-queue.ts";
 import { job, type OnChange } from "../site/job.ts";
 import { catchUp } from "./catch-up.ts";
 import { noteClockJump } from "./clock-jumps.ts";
-import { feedSeries } from "./series/feed.ts";
-import { feedLineHealth } from "./series/health-feed.ts";
+import { seriesWork } from "./series/job.ts";
 import type { SeriesSite } from "./series/lag.ts";
 import { applyRetention, archiveReadings } from "./upkeep.ts";
 
@@ -52,10 +51,5 @@ export function readingJobs(site: SeriesSite, log: Log, onChange: OnChange): Com
     job("archive", log, 5 * MINUTE_MS, (stopping) => archiveReadings(site, Date.now(), stopping)),
     job("retention", log, 6 * HOUR_MS, (stopping) => applyRetention(site, Date.now(), stopping)),
   ];
-  if (!influx) return jobs;
-  const feed = async (stopping: AbortSignal) => {
-    const sent = await feedSeries(site, influx, log, stopping);
-    return (await feedLineHealth(site, influx, log, stopping)) || sent ? 0 : MINUTE_MS;
-  };
-  return [...jobs, onChange(job("series", log, SERIES_RETRY_MS, feed))];
+  return influx ? [...jobs, onChange(job("series", log, SERIES_RETRY_MS, seriesWork(site, influx, log)))] : jobs;
 }

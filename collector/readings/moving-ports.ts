@@ -6,10 +6,9 @@ import { portRecord } from "../ledger/ports.ts";
 import { portReadings } from "../ledger/readings.ts";
 import { queuePort } from "../ledger/remeter-queue.ts";
 import { absorbPort, movePort } from "../ledger/renames.ts";
-import { queueSeriesDeletion } from "../ledger/series-cursor.ts";
+import { queueSeriesDeletion } from "../ledger/series-deletions.ts";
 import type { PortMeter } from "../metering/port.ts";
 import { isOverdue } from "../metering/state.ts";
-import { MAX_AHEAD_MS } from "./clock-jumps.ts";
 import type { DeviceMeters } from "./device-meters.ts";
 
 /** Both devices' journals must have been emptied into chunks, and the caller saves their meters. */
@@ -27,7 +26,7 @@ export function movePortHistory(
   const [kept, absorbed] = other && firstMs(other) < firstMs(port) ? [other, port] : [port, other];
   const facts = from === to ? inForce(factsOfPort(ledger, port.id)) : [];
   if (other) checkSamePort(from, port, to, other);
-  retagSeries(from, port, kept.id, nowMs);
+  queueSeriesDeletion(ledger, { device: from.name, port: port.name }, kept.id);
 
   if (absorbed) {
     const joinMs = firstMs(absorbed);
@@ -44,17 +43,6 @@ export function movePortHistory(
   // A fact names its ports by a glob, which the new name may not match.
   const stillHeld = new Set(factsOfPort(ledger, kept.id).map(({ id }) => id));
   for (const lost of facts) if (!stillHeld.has(lost.id)) addFacts(ledger, to.id, { ...lost, ports: name });
-}
-
-/** Has InfluxDB drop the points under a port's old name, and take them again as those of the port `newId`. */
-export function retagSeries(
-  { site: { ledger }, name: device }: DeviceMeters,
-  { id, name }: PortMeter,
-  newId: number,
-  nowMs: number,
-): void {
-  const firstMs = (portRecord(ledger, id).prunedMs ?? 0) + 1;
-  queueSeriesDeletion(ledger, { device, port: name, firstMs, lastMs: nowMs + MAX_AHEAD_MS, resend: newId });
 }
 
 /** Two ports that were read side by side are one only if their counters agree. */

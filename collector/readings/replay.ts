@@ -7,7 +7,7 @@ import { LedgerOutput } from "../ledger/meter-output.ts";
 import { replaceStateChanges } from "../ledger/port-states.ts";
 import { type PortRecord, portRecord } from "../ledger/ports.ts";
 import type { RawReading } from "../ledger/readings-format.ts";
-import { queueSeriesDeletion } from "../ledger/series-cursor.ts";
+import { queueSeriesDeletion, staleTagsThroughMs } from "../ledger/series-deletions.ts";
 import { deleteUsageFrom } from "../ledger/usage-writes.ts";
 import { earliestOpenMs } from "../metering/counter.ts";
 import { factsAt } from "../metering/counter-facts.ts";
@@ -96,13 +96,11 @@ function replaceFrom(device: DeviceMeters, live: PortMeter, record: PortRecord, 
     }
     if (!changed) continue;
     rewriteChunks(ledger, port.id, group.ids, readings, nowMs);
-    if (group.storedMs <= record.linesChangedMs) extend(retagged, group);
+    if (group.storedMs <= staleTagsThroughMs(ledger)) extend(retagged, group);
   }
   output.finish(doubtsBefore);
   replaceStateChanges(ledger, port.id, keptThroughMs, output.states);
-  // A point is overwritten only by one with the same tags, so one that was sent under another line would be doubled.
-  if (retagged.lastMs > 0)
-    queueSeriesDeletion(ledger, { device: device.name, port: port.name, ...retagged, resend: port.id });
+  if (retagged.lastMs > 0) queueSeriesDeletion(ledger, { device: device.name, port: port.name }, port.id, retagged);
   device.ports.set(port.name, port);
 }
 

@@ -29,7 +29,7 @@ export async function applyRetention(site: SeriesSite, nowMs: number, stopping?:
     after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId, kept);
   }
   while (!stopping?.aborted && pruneHealth(ledger, nowMs - retention.line_health)) await nextTurn();
-  const sentSerial = influx ? (seriesCursor(ledger, targetOf(influx)).recordSerial ?? 0) : Number.MAX_SAFE_INTEGER;
+  const sentSerial = influx ? seriesCursor(ledger, targetOf(influx)).recordSerial : Number.MAX_SAFE_INTEGER;
   await pruneRecords(site, nowMs - retention.readings, sentSerial, kept, stopping);
   while (!stopping?.aborted && releaseSpace(ledger)) await nextTurn();
 }

@@ -2,9 +2,9 @@ import { eventually, freePort, start } from "./processes.ts";
 import { scratch } from "./scratch.ts";
 
 /** A real influxd on loopback, not yet started. It keeps its data and its port from one `start` to the next. */
-export async function influxd({ data = "", http = "" } = {}) {
+export async function influxd({ data = "", http = "", host = "127.0.0.1" } = {}) {
   const [port, home] = [await freePort(), scratch()];
-  const url = `http://127.0.0.1:${port}`;
+  const url = `http://${host}:${port}`;
   const server = {
     url,
     process: undefined,
@@ -14,7 +14,7 @@ export async function influxd({ data = "", http = "" } = {}) {
         `[meta]\ndir = "meta"`,
         `[data]\ndir = "data"\nwal-dir = "wal"\n${data}`,
         "[monitor]\nstore-enabled = false",
-        `[http]\nbind-address = "127.0.0.1:${port}"\nlog-enabled = false\n${http}`,
+        `[http]\nbind-address = "${host}:${port}"\nlog-enabled = false\n${http}`,
       ];
       server.process = start("influxd", ["-config", home.write("influxdb.conf", settings.join("\n"))], {
         cwd: home.folder,

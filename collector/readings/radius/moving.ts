@@ -6,10 +6,9 @@ import { deleteRecords, freeTime, isRepeat, portRecords, recordWriter } from "..
 import { findSource, joinSources, type RadiusSource } from "../../ledger/radius-sources.ts";
 import { queuePort } from "../../ledger/remeter-queue.ts";
 import { absorbDevice, absorbPort, movePort } from "../../ledger/renames.ts";
-import { queueSeriesDeletion } from "../../ledger/series-cursor.ts";
+import { queueSeriesDeletion } from "../../ledger/series-deletions.ts";
 import { circuitsOf, portsWithBaselineAfter, prunedMeter, savePrunedMeter } from "../../ledger/session-meters.ts";
 import type { Site } from "../../site/site.ts";
-import { MAX_AHEAD_MS } from "../clock-jumps.ts";
 
 /** Returns false, and does nothing, if neither name is a RADIUS source with a history to move. */
 export function moveSource(site: Site, from: string, to: string, nowMs: number): boolean {
@@ -35,9 +34,9 @@ export function moveCircuit({ ledger }: Site, from: PortName, to: RadiusSource, 
   if (!key) return;
   const id = key.portId;
   const keptId = findPort(ledger, { device: to.name, port: name })?.portId ?? id;
-  const { prunedMs, firstSeenMs } = portRecord(ledger, id);
+  const { firstSeenMs } = portRecord(ledger, id);
   const facts = key.deviceId === to.deviceId ? inForce(factsOfPort(ledger, id)) : [];
-  queueSeriesDeletion(ledger, { ...from, firstMs: (prunedMs ?? 0) + 1, lastMs: nowMs + MAX_AHEAD_MS, resend: keptId });
+  queueSeriesDeletion(ledger, from, keptId);
   if (keptId === id) movePort(ledger, id, to.deviceId, name);
   else {
     const writer = recordWriter(ledger, nowMs);

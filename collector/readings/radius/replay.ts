@@ -5,7 +5,6 @@ import { findPort, portRecord } from "../../ledger/ports.ts";
 import { portRecords, recordWriter, type StoredRecord } from "../../ledger/radius-records.ts";
 import type { RadiusSource } from "../../ledger/radius-sources.ts";
 import { takeFromQueue } from "../../ledger/remeter-queue.ts";
-import { queueSeriesDeletion } from "../../ledger/series-cursor.ts";
 import { prunedMeter, saveSessionMeter } from "../../ledger/session-meters.ts";
 import { deleteUsageFrom } from "../../ledger/usage-writes.ts";
 import { type Added, type MeterOutput, newPortMeter } from "../../metering/port.ts";
@@ -42,7 +41,7 @@ export function meterSessionsAgain(site: Site, source: RadiusSource, name: strin
   const { ledger, zone } = site;
   const id = findPort(ledger, { device: source.name, port: name })?.portId;
   if (id === undefined || takeFromQueue(ledger, id) === undefined) return;
-  const { prunedMs, linesChangedMs } = portRecord(ledger, id);
+  const { prunedMs } = portRecord(ledger, id);
   const firstDay = prunedMs === null ? -1 : dayNumberAt(prunedMs, zone) + 1;
   const firstMs = midnightOf(firstDay, zone);
   deleteUsageFrom(ledger, id, firstDay);
@@ -50,16 +49,9 @@ export function meterSessionsAgain(site: Site, source: RadiusSource, name: strin
 
   const [output, writer] = [new LedgerOutput(ledger, zone, firstDay), recordWriter(ledger, nowMs)];
   const records = portRecords(ledger, id);
-  const retagged = { firstMs: Number.POSITIVE_INFINITY, lastMs: 0 };
   const meter = replayRecords(site, source, { id, name }, records, output, (record, { down, up }) => {
-    if (record.downAdded === down && record.upAdded === up) return;
-    writer.put(id, record, { down, up });
-    if (record.storedMs > linesChangedMs) return;
-    retagged.firstMs = Math.min(retagged.firstMs, record.timeMs);
-    retagged.lastMs = Math.max(retagged.lastMs, record.timeMs);
+    if (record.downAdded !== down || record.upAdded !== up) writer.put(id, record, { down, up });
   });
-  // A point is overwritten only by one with the same tags, so one that was sent under another line would be doubled.
-  if (retagged.lastMs > 0) queueSeriesDeletion(ledger, { device: source.name, port: name, ...retagged, resend: id });
   output.finish(doubtsBefore);
   writer.finish();
   saveSessionMeter(ledger, id, meter);

@@ -1,71 +1,102 @@
-// A line's readings for graphs: from InfluxDB if it has all of them, and otherwise from the ledger.
-import { MINUTE_MS } from "../../../common/units.ts";
+// A port's readings for graphs: from the ledger, and from InfluxDB for the time that the ledger has pruned.
+import { DAY_MS } from "../../../common/units.ts";
 import type { Days } from "../../ledger/line-days.ts";
+import { type PortKey, portRecord } from "../../ledger/ports.ts";
 import { portReadings } from "../../ledger/readings.ts";
+import { type PortDayUsage, portDailyUsage } from "../../ledger/usage.ts";
+import { midnightOf } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
-import type { InfluxSettings } from "../../site/sections/series.ts";
 import { type AssignedPort, portAssignments } from "../port-assignments.ts";
-import { InfluxFailure, MEASUREMENT, query, tagValue } from "./influx.ts";
-import { type SeriesSite, seriesLag } from "./lag.ts";
-import { type Point, type Throughput, throughput } from "./throughput.ts";
+import { InfluxFailure, selectPoints } from "./influx.ts";
+import type { SeriesSite } from "./lag.ts";
+import { type Gap, type Point, type Throughput, throughput } from "./throughput.ts";
 
-interface LineHistory extends Throughput {
+interface History extends Throughput {
+  /** `influx` if any of the points came from there. */
   source: "influx" | "ledger";
 }
 
 const MAX_QUERY_POINTS = 50_000;
-const MAX_LAG_MS = MINUTE_MS;
-
-interface Row {
-  time: Date;
-  down_bytes: number;
-  up_bytes: number;
-  down_sync_bps: number | null;
-  up_sync_bps: number | null;
-}
 
 /**
  * Throughput and sync rates in five-minute steps, covering only the days on which the line was assigned to each port.
  */
-export function lineHistory(site: SeriesSite, line: Line, days: Days, nowMs: number): Promise<LineHistory> {
-  return portsHistory(site, portAssignments(site, line, days), nowMs);
+export function lineHistory(site: SeriesSite, line: Line, days: Days): Promise<History> {
+  return portsHistory(site, portAssignments(site, line, days));
 }
 
-/** Joins the histories of ports whose times do not overlap. */
-export async function portsHistory(site: SeriesSite, assignments: AssignedPort[], nowMs: number): Promise<LineHistory> {
-  const { influx } = site.settings;
-  const lag = seriesLag(site, nowMs);
-  if (influx?.graphs === "influx" && lag && lag.lagMs <= MAX_LAG_MS && !lag.refused) {
-    try {
-      const runs = await Promise.all(assignments.map((assignment) => fromInflux(influx, assignment)));
-      const whole = runs.every((points) => points.length > 0 && points.length < MAX_QUERY_POINTS);
-      if (whole) return { source: "influx", ...throughput(runs) };
-    } catch (error) {
-      if (!(error instanceof InfluxFailure)) throw error;
-    }
+/** Joins the histories of ports, adding up those that overlap. */
+export async function portsHistory(site: SeriesSite, assignments: AssignedPort[]): Promise<History> {
+  const parts = await Promise.all(assignments.map((assignment) => portHistory(site, assignment)));
+  const source = parts.some(({ usesInflux }) => usesInflux) ? "influx" : "ledger";
+  const [runs, missing] = [parts.flatMap((part) => part.runs), parts.flatMap((part) => part.missing)];
+  return { source, ...throughput(runs, missing) };
+}
+
+/** InfluxDB answers with whatever it still has, so each day that it gives is checked against the ledger's daily usage. */
+async function portHistory(site: SeriesSite, assignment: AssignedPort) {
+  const { key, fromMs, toMs } = assignment;
+  if (!key) return { runs: [], missing: [], usesInflux: false };
+  const heldMs = (portRecord(site.ledger, key.portId).prunedMs ?? -1) + 1;
+  if (heldMs <= fromMs) return { runs: [fromLedger(site, key, fromMs, toMs)], missing: [], usesInflux: false };
+
+  // The last day's usage includes part of the first point after it.
+  const beyondMs = toMs + DAY_MS;
+  const points = [
+    ...(await fromInflux(site, assignment, Math.min(heldMs, beyondMs))),
+    ...fromLedger(site, key, heldMs, beyondMs),
+  ];
+  const missing = portDailyUsage(site.ledger, key.portId, assignment).flatMap((usage): Gap[] => {
+    const day = { fromMs: midnightOf(usage.day, site.zone), toMs: midnightOf(usage.day + 1, site.zone) };
+    return day.fromMs >= heldMs || accountsFor(points, day, usage)
+      ? []
+      : [{ ...day, toMs: Math.min(day.toMs, heldMs) }];
+  });
+  const edges = [fromMs, ...missing.flatMap((gap) => [gap.fromMs, gap.toMs]), toMs];
+  const runs = edges.flatMap((edgeMs, at) => (at % 2 ? [] : [within(points, edgeMs, edges[at + 1] ?? toMs)]));
+  return { runs, missing, usesInflux: runs.some(([first]) => first && first.timeMs < heldMs) };
+}
+
+function within(points: Point[], fromMs: number, toMs: number): Point[] {
+  return points.filter(({ timeMs }) => timeMs >= fromMs && timeMs < toMs);
+}
+
+/** The ledger divides a reading's bytes at midnight, so a day may differ by the first point in it and the first after. */
+function accountsFor(points: Point[], { fromMs, toMs }: Gap, usage: PortDayUsage): boolean {
+  const [inDay, next] = [within(points, fromMs, toMs), points.find(({ timeMs }) => timeMs >= toMs)];
+  return (["down", "up"] as const).every((direction) => {
+    const bytesOf = (point: Point | undefined) => point?.[`${direction}Bytes`] ?? 0;
+    const lacking = Number(usage[direction]) - inDay.reduce((sum, point) => sum + bytesOf(point), 0);
+    return lacking >= -Math.abs(bytesOf(inDay[0])) && lacking <= Math.abs(bytesOf(next));
+  });
+}
+
+/** Gives no points if the server is not set up for graphs, or does not answer whole. */
+async function fromInflux({ settings: { influx } }: SeriesSite, port: AssignedPort, toMs: number): Promise<Point[]> {
+  if (influx?.graphs !== "influx") return [];
+  try {
+    const rows = await selectPoints(
+      influx,
+      ["down_bytes", "up_bytes", "down_sync_bps", "up_sync_bps"],
+      port,
+      { firstMs: port.fromMs, lastMs: toMs - 1 },
+      MAX_QUERY_POINTS,
+    );
+    return rows.map((row) => ({
+      timeMs: row.time,
+      downBytes: row.down_bytes ?? 0,
+      upBytes: row.up_bytes ?? 0,
+      downSyncBps: row.down_sync_bps,
+      upSyncBps: row.up_sync_bps,
+    }));
+  } catch (error) {
+    if (error instanceof InfluxFailure) return [];
+    throw error;
   }
-  return { source: "ledger", ...throughput(assignments.map((assignment) => fromLedger(site, assignment))) };
 }
 
-/** Queries by port, because a point's line tag is not updated when the inventory is corrected later. */
-async function fromInflux(influx: InfluxSettings, { device, port, fromMs, toMs }: AssignedPort): Promise<Point[]> {
-  const rows = await query<Row>(
-    influx,
-    `SELECT down_bytes, up_bytes, down_sync_bps, up_sync_bps FROM ${MEASUREMENT} WHERE device = $device AND port = $port
-     AND time >= ${fromMs}ms AND time < ${toMs}ms LIMIT ${MAX_QUERY_POINTS}`,
-    { device: tagValue(device), port: tagValue(port) },
-  );
-  return rows.map((row) => ({
-    timeMs: row.time.getTime(),
-    downBytes: row.down_bytes,
-    upBytes: row.up_bytes,
-    downSyncBps: row.down_sync_bps,
-    upSyncBps: row.up_sync_bps,
-  }));
-}
-
-function fromLedger({ ledger }: SeriesSite, { key, fromMs, toMs }: AssignedPort): Point[] {
-  return (key ? portReadings(ledger, key, fromMs, toMs) : []).map((raw) => ({
+function fromLedger({ ledger }: SeriesSite, key: PortKey, fromMs: number, toMs: number): Point[] {
+  return portReadings(ledger, key, fromMs, toMs).map((raw) => ({
     timeMs: raw.timeMs,
     downBytes: Number(raw.downAdded),
     upBytes: Number(raw.upAdded),

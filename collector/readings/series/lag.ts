@@ -2,7 +2,8 @@
 import { type Author, audit } from "../../ledger/audit.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import { readMark, writeMark } from "../../ledger/marks.ts";
-import { saveSeriesCursor, seriesCursor, unsentSinceMs } from "../../ledger/series-cursor.ts";
+import { REFUSALS_MARK, rewindSeriesCursor, seriesCursor, unsentSinceMs } from "../../ledger/series-cursor.ts";
+import { deletionsDueSinceMs } from "../../ledger/series-deletions.ts";
 import type { InfluxSettings } from "../../site/sections/series.ts";
 import type { Site } from "../../site/site.ts";
 import { targetOf } from "./influx.ts";
@@ -18,38 +19,37 @@ interface Refusals {
 
 export interface SeriesLag {
   url: string;
-  /** How long the oldest unsent reading has waited; 0 when there is none. */
+  /** How long the oldest unsent reading or correction has waited; 0 when there is none. */
   lagMs: number;
-  /** Remains set until `linemeter series resend` is run. */
+  /** Why the server turned down the last request, if it did. */
+  rejection: string | null;
+  /** Remains set until everything is sent again. */
   refused: Refusals | null;
 }
-
-const MARK = "series.refused";
 
 /** Null when InfluxDB is not configured. */
 export function seriesLag({ ledger, settings: { influx } }: SeriesSite, nowMs: number): SeriesLag | null {
   if (!influx) return null;
-  const sinceMs = unsentSinceMs(ledger, seriesCursor(ledger, targetOf(influx)));
-  return { url: influx.url, lagMs: Math.max(0, nowMs - (sinceMs ?? nowMs)), refused: refusals(ledger) };
+  const cursor = seriesCursor(ledger, targetOf(influx));
+  const sinceMs = Math.min(unsentSinceMs(ledger, cursor) ?? nowMs, deletionsDueSinceMs(ledger, cursor) ?? nowMs, nowMs);
+  return { url: influx.url, lagMs: nowMs - sinceMs, rejection: cursor.rejection ?? null, refused: refusals(ledger) };
 }
 
 function refusals(ledger: Ledger): Refusals | null {
-  return JSON.parse(readMark(ledger, MARK) ?? "null");
+  return JSON.parse(readMark(ledger, REFUSALS_MARK) ?? "null");
 }
 
 /** Records a refused write, and returns the number of them so far. */
 export function recordRefusal(ledger: Ledger, cause: string, nowMs: number): number {
   const writes = (refusals(ledger)?.writes ?? 0) + 1;
-  writeMark(ledger, MARK, JSON.stringify({ writes, lastMs: nowMs, cause } satisfies Refusals));
+  writeMark(ledger, REFUSALS_MARK, JSON.stringify({ writes, lastMs: nowMs, cause } satisfies Refusals));
   return writes;
 }
 
 /** Rewinds the cursor, so that the collector sends every reading still in the ledger again. */
 export function resendSeries(ledger: Ledger, author: Author): void {
   ledger.write(() => {
-    const { target, round } = seriesCursor(ledger);
-    saveSeriesCursor(ledger, { target, round: round + 1, journalId: 0, chunkId: 0 });
-    writeMark(ledger, MARK, "null");
-    audit(ledger, author, { action: "series.resent", subject: target });
+    rewindSeriesCursor(ledger);
+    audit(ledger, author, { action: "series.resent", subject: seriesCursor(ledger).target });
   });
 }

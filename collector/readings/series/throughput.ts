@@ -19,10 +19,18 @@ interface ThroughputStep {
   upSyncBps: number | null;
 }
 
+/** A time for which usage is known, but the readings are no longer to be had. */
+export interface Gap {
+  fromMs: number;
+  toMs: number;
+}
+
 export interface Throughput {
   stepMs: number;
   /** Oldest first. A step that no pair of readings covers is left out. */
   steps: ThroughputStep[];
+  /** Oldest first. No step is given for these times, and no percentile unless there are none. */
+  missing: Gap[];
   down95thBps: number | null;
   up95thBps: number | null;
 }
@@ -30,7 +38,7 @@ export interface Throughput {
 const STEP_MS = 5 * MINUTE_MS;
 
 /** Each of `runs` is one port's points, oldest first. The rates of ports that are read at the same time are added. */
-export function throughput(runs: Point[][]): Throughput {
+export function throughput(runs: Point[][], gaps: Gap[] = []): Throughput {
   const sums = new Map<number, ThroughputStep>();
   const plus = (a: number | null | undefined, b: number | null) => (a ? a + (b ?? 0) : b);
   for (const step of runs.flatMap(stepsOf)) {
@@ -43,13 +51,29 @@ export function throughput(runs: Point[][]): Throughput {
       upSyncBps: plus(sum?.upSyncBps, step.upSyncBps),
     });
   }
-  const steps = [...sums.values()].sort((a, b) => a.timeMs - b.timeMs);
+  const missing = joinGaps(gaps);
+  // A sum that lacks one of its ports would be too low.
+  const steps = [...sums.values()]
+    .filter(({ timeMs }) => !missing.some(({ fromMs, toMs }) => timeMs >= fromMs && timeMs < toMs))
+    .sort((a, b) => a.timeMs - b.timeMs);
+  const whole = missing.length === 0 ? steps : [];
   return {
     stepMs: STEP_MS,
     steps,
-    down95thBps: percentile95(steps.map((step) => step.downBps)),
-    up95thBps: percentile95(steps.map((step) => step.upBps)),
+    missing,
+    down95thBps: percentile95(whole.map((step) => step.downBps)),
+    up95thBps: percentile95(whole.map((step) => step.upBps)),
   };
+}
+
+function joinGaps(gaps: Gap[]): Gap[] {
+  const joined: Gap[] = [];
+  for (const gap of gaps.toSorted((a, b) => a.fromMs - b.fromMs)) {
+    const last = joined.at(-1);
+    if (last && gap.fromMs <= last.toMs) last.toMs = Math.max(last.toMs, gap.toMs);
+    else joined.push({ ...gap });
+  }
+  return joined;
 }
 
 /** A point's bytes are spread over the time since the previous point. */

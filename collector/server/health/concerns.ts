@@ -77,8 +77,9 @@ function* findingConcerns({ findings, devices, sources }: HealthFacts): Generato
 }
 
 function* seriesConcerns({ series }: HealthFacts): Generator<Alarm> {
-  if (series && series.lagMs > BEHIND_MS) {
-    const cause = `InfluxDB is ${formatDuration(series.lagMs)} behind; billing is not affected`;
+  if (series && (series.lagMs > BEHIND_MS || series.rejection !== null)) {
+    const reply = series.rejection === null ? "" : `. Its last reply: ${series.rejection}`;
+    const cause = `InfluxDB is ${formatDuration(series.lagMs)} behind; billing is not affected${reply}`;
     const remedy = "Try `linemeter check`. Readings are kept until it has them, so the ledger grows meanwhile";
     yield warning("influx-behind", "influx", cause, remedy);
   }

@@ -3,7 +3,7 @@ import { findLine } from "../../../collector/ledger/inventory.ts";
 import { linesNeverSeen } from "../../../collector/ledger/ports.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { ingestLineHealth } from "../../../collector/readings/line-health.ts";
-import { feedLineHealth } from "../../../collector/readings/series/health-feed.ts";
+import { feedSeries } from "../../../collector/readings/series/feed.ts";
 import { resendSeries } from "../../../collector/readings/series/lag.ts";
 import { applyRetention } from "../../../collector/readings/upkeep.ts";
 import { healthHistory } from "../../../collector/usage/line-health/history.ts";
@@ -115,7 +115,7 @@ test("the worst lines are ranked by their problems, and leave the list when they
 test.skipIf(missing("influxd"))("a real influxd gets each sample once, and again after a resend", async () => {
   const server = await (await influxd()).start();
   const site = siteWith(["a"], { influx: { url: server.url } });
-  const feed = () => feedLineHealth(site, site.settings.influx, createLog("silent"));
+  const feed = () => feedSeries(site, site.settings.influx, createLog("silent"));
   site.health(0, "a", { downMarginDb: 6, retrains: 1 });
   site.health(60, "a", { downMarginDb: 5.5, retrains: 3 });
   expect([await feed(), await feed()]).toEqual([true, false]);

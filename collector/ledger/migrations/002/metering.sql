@@ -7,9 +7,8 @@ UPDATE ports SET pruned_ms = coalesce(
 ) - 1;
 UPDATE ports SET pruned_ms = NULL WHERE pruned_ms < first_seen_ms;
 
--- When a line on the port was last entered or changed. Points sent to InfluxDB before then may have another line's tags.
-ALTER TABLE ports ADD COLUMN lines_changed_ms INTEGER NOT NULL DEFAULT 0;
-UPDATE ports SET lines_changed_ms = unixepoch() * 1000;
+-- Format 1 left InfluxDB's points as they were when a line was corrected, so those sent until now may have wrong tags.
+INSERT INTO marks SELECT 'series.stale_tags_ms', unixepoch() * 1000 FROM marks WHERE name = 'series.cursor';
 
 -- 1 for a day that format 1 metered. All of its bytes count toward overage, so that an upgrade changes no total.
 ALTER TABLE usage ADD COLUMN format_1 INTEGER NOT NULL DEFAULT 1;
@@ -69,13 +68,16 @@ CREATE TABLE port_serials (
 -- Points that InfluxDB must delete before it is sent more, because their tags or times are no longer right.
 CREATE TABLE series_deletions (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
-  device TEXT NOT NULL,
-  port TEXT NOT NULL,
+  device_tag TEXT NOT NULL,
+  port_tag TEXT NOT NULL,
+  -- The port whose readings of that time are then sent again.
+  port INTEGER NOT NULL,
   first_ms INTEGER NOT NULL,
   last_ms INTEGER NOT NULL,
-  -- The id of the port whose readings of that time are then sent again.
-  resend INTEGER NOT NULL
+  queued_ms INTEGER NOT NULL
 ) STRICT;
+CREATE INDEX series_deletions_by_device ON series_deletions (device_tag, id);
+CREATE INDEX series_deletions_by_port ON series_deletions (port);
 
 -- 1 for a line that is in service today and whose port is not being metered.
 ALTER TABLE standings ADD COLUMN unmetered INTEGER NOT NULL DEFAULT 0;

@@ -156,7 +156,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       from: startOfDay(first, site.zone),
       to: startOfDay(addDays(last, 1), site.zone),
     });
-    const { source, stepMs, steps, down95thBps, up95thBps } = await lineHistory(site, facts.line, days, nowMs);
+    const { source, stepMs, steps, down95thBps, up95thBps } = await lineHistory(site, facts.line, days);
     return {
       source,
       ...times(days),

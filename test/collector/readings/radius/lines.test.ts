@@ -1,8 +1,6 @@
 import { expect, test } from "vitest";
-import { nextUnsent, seriesCursor } from "../../../../collector/ledger/series-cursor.ts";
 import { catchUp } from "../../../../collector/readings/catch-up.ts";
 import { ingestPolls } from "../../../../collector/readings/ingest.ts";
-import { pointsFor } from "../../../../collector/readings/series/points.ts";
 import { healthOf } from "../../../../collector/server/health/health.ts";
 import { receive } from "../../../../collector/server/intake/receive.ts";
 import { meteredNow } from "../../../../collector/usage/metered-now.ts";
@@ -143,24 +141,6 @@ test("a late record corrects a closed period", async () => {
     { kind: "overage", amount: "100.00" },
     { kind: "overage", amount: "10.00" },
   ]);
-});
-
-test("InfluxDB's points add up to the ledger, after two sessions in one second and a late record", async () => {
-  const site = testSite();
-  sell(site, "p1");
-  const [points, records] = [new Map(), [...session("p1", 3), ...session("p1", 3, undefined, { session: "b" })]];
-  let cursor = seriesCursor(site.ledger);
-  for (const part of [records.toSpliced(2, 1), records]) {
-    deliver(site, part, HOURLY);
-    await catchUp(site);
-    for (let unsent = nextUnsent(site.ledger, cursor, 3); unsent; unsent = nextUnsent(site.ledger, cursor, 3)) {
-      for (const { timestamp, tags, fields } of pointsFor(site, unsent))
-        points.set(timestamp + tags.line, fields.down_bytes);
-      cursor = unsent.next;
-    }
-    expect([...points.values()].reduce((a, b) => a + b)).toBe(600 * MB);
-  }
-  expect(points.size).toBe(8);
 });
 
 /** Ten days of lines that are billed by SNMP at 1 GB an hour. `shares` gives what RADIUS counts of each hour. */

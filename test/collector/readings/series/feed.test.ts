@@ -1,41 +1,22 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { findLine } from "../../../../collector/ledger/inventory.ts";
 import { findPort } from "../../../../collector/ledger/ports.ts";
 import { portReadings } from "../../../../collector/ledger/readings.ts";
+import { seriesCursor } from "../../../../collector/ledger/series-cursor.ts";
 import { lineUsage } from "../../../../collector/ledger/usage.ts";
 import { ingestPolls } from "../../../../collector/readings/ingest.ts";
 import { checkInflux } from "../../../../collector/readings/series/check.ts";
 import { feedSeries } from "../../../../collector/readings/series/feed.ts";
-import { lineHistory } from "../../../../collector/readings/series/history.ts";
 import { resendSeries, seriesLag } from "../../../../collector/readings/series/lag.ts";
 import { applyRetention, archiveReadings } from "../../../../collector/readings/upkeep.ts";
-import { createLog } from "../../../../common/log.ts";
 import { influxd } from "../../../support/influxd.ts";
-import { eventually, freePort, missing, start } from "../../../support/processes.ts";
+import { missing } from "../../../support/processes.ts";
+import { scratch } from "../../../support/scratch.ts";
+import { drain, follow, influxConcerns, log, MARCH, NOW, START, traffic } from "../../../support/series.ts";
 import { poll, putLine, reading, testSite } from "../../../support/site.ts";
-
-const START = Date.parse("2026-03-10T12:00:00Z");
-const NOW = Date.parse("2026-04-20T00:00:00Z");
-const MARCH = { first: "2026-03-01", last: "2026-03-31" };
-const log = createLog("silent");
-
-/** Ingests polls numbered `from` up to `to`. In each, every port gains 1,000 bytes down and 10 up. */
-function traffic(site, ports, from, to) {
-  for (let n = from; n < to; n++) {
-    const more = { status: "up", downSyncBps: 24_000_000, upSyncBps: 1_000_000 };
-    ingestPolls(
-      site,
-      [poll(ports.map((port) => reading(port, START + n * 300_000, 5 + n * 1000, 5 + n * 10, more)))],
-      NOW,
-    );
-  }
-}
-
-async function drain(site) {
-  while (await feedSeries(site, site.settings.influx, log));
-}
 
 const total = async (server) => (await server.query("SELECT sum(down_bytes) FROM port"))[0]?.sum;
 
@@ -78,19 +59,40 @@ describe.skipIf(missing("influxd"))("with a real influxd", () => {
     ]);
   });
 
-  test("awkward names stay one tag each, and graphs from both sources agree", async () => {
+  test("an HTTPS server's 400 to a plain request skips nothing, and is shown", async () => {
+    const folder = scratch();
+    const [key, cert] = [folder.path("key.pem"), folder.path("cert.pem")];
+    const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=127.0.0.1".split(" ");
+    execFileSync("openssl", [...request, "-keyout", key, "-out", cert], { stdio: "ignore" });
+    const http = `https-enabled = true\nhttps-certificate = "${cert}"\nhttps-private-key = "${key}"`;
+    const site = testSite({ influx: { url: (await (await influxd({ http })).start()).url } });
+    traffic(site, ["a"], 0, 5);
+    await expect(drain(site)).rejects.toThrow(/HTTP request to an HTTPS server/);
+    expect(seriesLag(site, NOW + 5000)).toMatchObject({ lagMs: 5000, refused: null });
+    expect(influxConcerns(site)).toMatchObject([{ kind: "influx-behind", cause: expect.stringMatching(/HTTPS/) }]);
+  });
+
+  test("points older than the server keeps raise no alarm, and cause no refill", async () => {
     const server = await (await influxd()).start();
+    await server.query("CREATE DATABASE linemeter WITH DURATION 1d");
     const site = testSite({ influx: { url: server.url } });
-    const ports = ["a b,c=d", "line\nbreak", "slash\\", "' OR 1=1 --", '"é"'];
-    for (const port of ports) putLine(site, port);
-    traffic(site, ports, 0, 4);
+    const nowMs = Date.now();
+    traffic(site, ["a"], 0, 30, { startMs: nowMs - 29.5 * 3_600_000, everyMs: 3_600_000, nowMs });
+    await follow(site);
+    await follow(site);
+    expect([await total(server), influxConcerns(site, nowMs), seriesCursor(site.ledger).round]).toEqual([
+      24_000,
+      [],
+      0,
+    ]);
+  });
+
+  test("an IPv6 address is reached", async () => {
+    const server = await (await influxd({ host: "[::1]" })).start();
+    const site = testSite({ influx: { url: server.url } });
+    traffic(site, ["a"], 0, 3);
     await drain(site);
-    const graphs = () => Promise.all(ports.map((id) => lineHistory(site, findLine(site.ledger, id), MARCH, NOW)));
-    const fromInflux = await graphs();
-    expect(await total(server)).toBe(15_000);
-    expect(fromInflux).toMatchObject(ports.map(() => ({ source: "influx", down95thBps: 27, steps: { length: 3 } })));
-    await server.kill();
-    expect(await graphs()).toEqual(fromInflux.map((graph) => ({ ...graph, source: "ledger" })));
+    expect(await total(server)).toBe(2000);
   });
 
   test("a partial write raises an alarm and does not block the queue", async () => {
@@ -136,25 +138,6 @@ describe.skipIf(missing("influxd"))("with a real influxd", () => {
     expect(await check("right")).toEqual([]);
     await expect(check("hunter2")).rejects.toThrow(/^(?!.*hunter2).*401.*influx.password/s);
   });
-});
-
-test.skipIf(missing("victoria-metrics"))("a real VictoriaMetrics takes every byte", async () => {
-  const url = `http://127.0.0.1:${await freePort()}`;
-  const site = testSite({ influx: { url, graphs: "ledger" } });
-  const flags = [`-httpListenAddr=${url.slice(7)}`, `-storageDataPath=${site.path("vm")}`, "-retentionPeriod=100y"];
-  start("victoria-metrics", [...flags, "-dedup.minScrapeInterval=1ms"]);
-  putLine(site, "a");
-  traffic(site, ["a"], 0, 20);
-  await eventually(() => checkInflux(site));
-  await drain(site);
-  resendSeries(site.ledger, { actor: "test", nowMs: NOW });
-  await drain(site);
-  await eventually(async () => {
-    await fetch(`${url}/internal/force_flush`);
-    const { metric, values } = await (await fetch(`${url}/api/v1/export?match=port_down_bytes`)).json();
-    expect([metric.line, values.reduce((sum, value) => sum + value)]).toEqual(["a", 19_000]);
-  });
-  expect((await lineHistory(site, findLine(site.ledger, "a"), MARCH, NOW)).source).toBe("ledger");
 });
 
 test("a write that hangs is given up when the collector stops, and stays unsent", async () => {
