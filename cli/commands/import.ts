@@ -18,6 +18,7 @@ interface Options {
   dryRun?: boolean;
   yes?: boolean;
   dateOrder?: string;
+  asOf?: string;
   encoding?: string;
   sheet?: string;
   reason?: string;
@@ -27,19 +28,19 @@ interface Options {
 function* summaryLines(summary: ImportSummary, zone: string): Generator<string> {
   const { kind, file, dryRun, added, changed, unchanged, skipped, repeated, changes } = summary;
   const would = dryRun ? "would be " : "";
-  if (dryRun) {
-    for (const { outcome, id, before, after } of changes) {
-      yield `${outcome === "added" ? "add" : "change"} ${id}: ${describeChange(before, after, zone)}`;
-    }
-    if (changes.length > 0 && added + changed > changes.length) {
-      yield `... and ${groupDigits(added + changed - changes.length)} more`;
-    }
+  // A list as of a date is loaded unattended, so its log says what changed.
+  const shown = dryRun ? changes : changes.filter(({ outcome }) => summary.missing && outcome === "changed");
+  for (const { outcome, id, before, after } of shown) {
+    yield `${outcome === "added" ? "add" : "change"} ${id}: ${describeChange(before, after, zone)}`;
   }
+  const more = (dryRun ? added : 0) + changed - shown.length;
+  if (shown.length > 0 && more > 0) yield `... and ${groupDigits(more)} more`;
   for (const each of summary.corrections) yield `${describeCorrected(each, dryRun ? "would be" : "is")}.`;
   const parts =
     kind === "readings"
       ? [`${would}stored`, `${groupDigits(skipped)} skipped`]
       : [`${would}added`, `${groupDigits(changed)} ${would}changed`, `${groupDigits(unchanged)} unchanged`];
+  if (summary.missing?.length) parts.push(`${groupDigits(summary.missing.length)} missing from the file`);
   if (repeated > 0) parts.push(`${counted(repeated, "repeated row")} skipped`);
   yield `${file}: ${counted(added, kind.slice(0, -1))} ${parts.join(", ")}.${dryRun ? " This was a dry run: nothing was changed." : ""}`;
 }
@@ -51,6 +52,7 @@ export function define(command: Command): void {
     .argument("<file>", "the file, or - for standard input")
     .option("--dry-run", "check the file, and say what would change and by how much closed periods would be corrected")
     .addOption(yesOption())
+    .option("--as-of <date>", "for lines: the file is the state on this date, or today, and earlier history stays")
     .option("--date-order <order>", "month-first or day-first, for dates such as 3/4/2026")
     .option("--encoding <name>", "for text that is not UTF-8, UTF-16 or Windows-1252")
     .option("--sheet <name>", "the sheet of a workbook")

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { CIRCUIT_COLUMNS } from "../../collector/imports/circuit.ts";
 import { readLineChange, readTypedLine, type TypedLineChange } from "../../collector/imports/line-change.ts";
 import { readTypedSubscriber } from "../../collector/imports/subscriber.ts";
 import { readField } from "../../collector/imports/typed.ts";
@@ -11,6 +10,7 @@ import { changeSubscriber } from "../../collector/inventory/subscribers.ts";
 import { type ListedSpan, listSpans } from "../../collector/ledger/listings.ts";
 import { type Line, SUBSCRIBER_FIELDS } from "../../collector/rules/facts.ts";
 import { plainDollars } from "../../collector/rules/figures.ts";
+import { CIRCUIT_COLUMNS } from "../../collector/site/sections/imports.ts";
 import type { Site } from "../../collector/site/site.ts";
 import { Figure } from "../../common/csv.ts";
 import { Exact, formatSpeed } from "../../common/units.ts";

@@ -3,12 +3,11 @@ import { refuse } from "../../common/failure.ts";
 import { airlineMiles } from "../rules/circuits.ts";
 import type { Circuit } from "../rules/facts.ts";
 import { NO_TERM, parseTerm } from "../rules/figures.ts";
+import { CIRCUIT_COLUMNS } from "../site/sections/imports.ts";
 import type { Row } from "./row.ts";
 import { count, miles } from "./values/figures.ts";
 import { itemName } from "./values/names.ts";
 import type { Parser } from "./values/value.ts";
-
-export const CIRCUIT_COLUMNS = ["service", "term", "miles", "ends", "terminations", "package"] as const;
 
 const DEFAULTS = { term: NO_TERM, miles: 0, ends: null, terminations: 2, package: 1 };
 

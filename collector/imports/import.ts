@@ -2,22 +2,27 @@
 
 import { basename } from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
-import { codeOf, Failure, quote } from "../../common/failure.ts";
+import { codeOf, Failure } from "../../common/failure.ts";
 import type { PeriodCorrected } from "../billing/closed-effect.ts";
 import { type Author, hasActionsSince, latestAuditId } from "../ledger/audit.ts";
 import { ispsWithStatements } from "../ledger/statements.ts";
 import { catchUp } from "../readings/catch-up.ts";
+import { type Day, dayAt } from "../rules/calendar.ts";
 import type { DateOrder } from "../site/sections/imports.ts";
 import type { Site } from "../site/site.ts";
 import { Faults } from "./faults.ts";
+import { headerNotes } from "./files/header.ts";
 import { openTable } from "./files/open.ts";
 import { type Source, withFile } from "./files/source.ts";
 import type { Table } from "./files/table.ts";
 import type { Batch, Effect, Review } from "./kinds/kind.ts";
 import { type ImportKind, KINDS } from "./kinds/kinds.ts";
+import { alarmIfMissing } from "./kinds/lines-as-of.ts";
 import { priceImport } from "./pricing.ts";
 import { finishImport, type Import, storeImport } from "./storing.ts";
 import { takeRows } from "./take-rows.ts";
+import { readField } from "./typed.ts";
+import { day } from "./values/dates.ts";
 import { DayOrder } from "./values/day-order.ts";
 
 export const IMPORT_KINDS = ["lines", "readings", "orders", "outages", "adjustments", "charges"] as const;
@@ -31,6 +36,8 @@ interface ImportOptions {
   dryRun?: boolean;
   /** Overrides the `date_order` setting for this file. */
   dateOrder?: DateOrder;
+  /** For lines: the file is the state on this date, which may be `today`. */
+  asOf?: string;
   encoding?: string;
   sheet?: string;
   /** The reason recorded in the audit trail. The default names the file. */
@@ -61,7 +68,11 @@ export function importFile(
   return withFile(source, async (file) => {
     const { encoding, sheet } = options;
     const onProgress = (share: number) => options.onProgress?.("reading", share);
-    const table = await openTable({ ...file, columns: KINDS[kind].columns, encoding, sheet, onProgress });
+    const columns = {
+      ...KINDS[kind].columns,
+      titles: kind === "lines" ? site.settings.import.lines.columns : undefined,
+    };
+    const table = await openTable({ ...file, columns, encoding, sheet, onProgress });
     try {
       return await importTable(site, kind, table, file.name, author, options);
     } finally {
@@ -77,6 +88,13 @@ function explainFullDisk(error: unknown): never {
   throw new Failure({ cause, remedy: "Free some space there, or name another folder in TMPDIR" }, "unavailable");
 }
 
+function readAsOf(site: Site, kind: ImportKind, text: string | undefined, nowMs: number): Day | undefined {
+  if (text !== undefined && kind !== "lines") {
+    throw new Failure({ place: "as-of", cause: "only a file of lines has such a date", remedy: "Leave it out" });
+  }
+  return text === "today" ? dayAt(nowMs, site.zone) : readField(site, "as-of", text, day);
+}
+
 async function importTable(
   site: Site,
   kind: ImportKind,
@@ -85,15 +103,17 @@ async function importTable(
   author: Author,
   options: ImportOptions,
 ): Promise<ImportSummary> {
-  const { dryRun = false, reason = `imported from ${basename(file)}` } = options;
+  const asOf = readAsOf(site, kind, options.asOf, author.nowMs);
+  const { dryRun = false, reason = `imported from ${basename(file)}${asOf ? ` as of ${asOf}` : ""}` } = options;
   const dayOrder = new DayOrder(site.settings.date_order, options.dateOrder);
   const conventions = { site, nowMs: author.nowMs, dayOrder, ...table.dialect };
-  let [batch, faults] = [KINDS[kind].begin(site, author), new Faults(file)];
+  const begin = () => KINDS[kind].begin(site, author, { header: table.header, asOf });
+  let [batch, faults] = [begin(), new Faults(file)];
   try {
     let rows = await takeRows(table, conventions, batch, faults);
     if (dayOrder.misread()) {
       batch.close();
-      [batch, faults] = [KINDS[kind].begin(site, author), new Faults(file)];
+      [batch, faults] = [begin(), new Faults(file)];
       rows = await takeRows(table, conventions, batch, faults);
     }
     const undecided = dayOrder.undecided();
@@ -102,7 +122,8 @@ async function importTable(
     if (undecided.length > 0 || faults.full) faults.throwIfAny();
 
     const { effect, corrections } = await reviewAndStore(site, { kind, author, reason }, batch, faults, rows, options);
-    const notes = [...table.notes, ...dayOrder.notes(), ...ignored(table), ...effect.notes];
+    if (asOf && !dryRun) alarmIfMissing(site, effect.missing ?? [], asOf, author.nowMs);
+    const notes = [...table.notes, ...dayOrder.notes(), ...headerNotes(table.header), ...effect.notes];
     if (rows === 0) notes.push("The file has a header and no rows.");
     return { kind, file, dryRun, rows, ...effect, notes, corrections };
   } finally {
@@ -163,8 +184,4 @@ async function reviewInSlices({ ledger }: Site, review: Review, onRows: (rows: n
     onRows(step.value);
     await breathe();
   }
-}
-
-function ignored({ header }: Table): string[] {
-  return header.ignored.length === 0 ? [] : [`Columns ignored: ${header.ignored.slice(0, 20).map(quote).join(", ")}.`];
 }

@@ -15,7 +15,9 @@ function fieldsOf(value: unknown, zone: string, name = ""): [string, string][] {
     return value.flatMap((item, at) => under(prefix(at), fieldsOf(item, zone)));
   }
   if (typeof value === "object" && !("toJSON" in value)) {
-    const fields = Object.entries(value).flatMap(([key, item]) => (key === "id" ? [] : fieldsOf(item, zone, key)));
+    const fields = Object.entries(value).flatMap(([key, item]) =>
+      key === "id" || key === "written" ? [] : fieldsOf(item, zone, key),
+    );
     return under(name, fields);
   }
   if (typeof value === "number" && name.endsWith("Bps")) return [[name.slice(0, -3), formatSpeed(value)]];

@@ -63,7 +63,7 @@ function spanStartingOn(line: Line, { from, resume }: LineChange, next: LineSpan
 }
 
 /** A span that only continues the one before it is joined to it, so that undoing a change restores the old history. */
-function appendSpans(earlier: LineSpan[], added: LineSpan[]): LineSpan[] {
+export function appendSpans(earlier: LineSpan[], added: LineSpan[]): LineSpan[] {
   const spans = [...earlier];
   for (const span of added) {
     const previous = spans.at(-1);

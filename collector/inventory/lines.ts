@@ -149,14 +149,19 @@ export function lineNamed(site: Site, id: string): Line {
   return line;
 }
 
+/** The other stored lines that are on this line's ports on any of its days. */
+export function clashesOf({ ledger }: Site, line: Line): Problem[] {
+  return line.spans.flatMap(portDaysOf).flatMap((span) =>
+    overlappingAssignments(ledger, span)
+      .filter((other) => other.line !== line.id)
+      .map((other) => portClash(span, line.id, other)),
+  );
+}
+
 /** Adds a line, or replaces all of its spans. */
 export function saveLine(site: Site, line: Line, author: Author, reason?: string): Saved<Line> {
   return site.ledger.write(() => {
-    const clashes = line.spans.flatMap(portDaysOf).flatMap((span) =>
-      overlappingAssignments(site.ledger, span)
-        .filter((other) => other.line !== line.id)
-        .map((other) => portClash(span, line.id, other)),
-    );
+    const clashes = clashesOf(site, line);
     if (clashes.length > 0) throw new Failure(clashes, "conflict");
     const spans = line.spans.toSorted((a, b) => a.start.localeCompare(b.start));
     return save(site, lineStore, { ...line, spans }, author, reason);

@@ -120,6 +120,12 @@ export function findOutageReport(ledger: Ledger, id: string, line: string): Outa
   return ledger.sql<OutageReport>(`${OUTAGES} WHERE line = ? AND id = ?`).get(line, id);
 }
 
+export function linesInService(ledger: Ledger, day: string, withUnpolled: boolean): string[] {
+  const query = `SELECT DISTINCT line FROM line_spans WHERE ? BETWEEN first_day AND coalesce(last_day, '9999-12-31')
+    AND (? OR device != '') ORDER BY line`;
+  return ledger.sql<string>(query).pluck().all(day, Number(withUnpolled));
+}
+
 export function ispOfLine(ledger: Ledger, id: string): string | undefined {
   return ledger.sql<{ isp: string }>("SELECT isp FROM lines WHERE id = ?").get(id)?.isp;
 }

@@ -2,9 +2,10 @@ import type { Author } from "../../ledger/audit.ts";
 import type { Ledger } from "../../ledger/ledger.ts";
 import type { PortName } from "../../ledger/ports.ts";
 import type { Stage, Staged } from "../../ledger/stage.ts";
+import type { Day } from "../../rules/calendar.ts";
 import type { Site } from "../../site/site.ts";
 import type { Faults } from "../faults.ts";
-import type { Columns } from "../files/header.ts";
+import type { Columns, Header } from "../files/header.ts";
 import type { Row } from "../row.ts";
 
 /** One line, order, outage report or adjustment that a file adds or changes. */
@@ -29,6 +30,8 @@ export interface Effect {
   changes: ImportChange[];
   /** Notes for the user on how the file was read. */
   notes: string[];
+  /** The lines in service that a file of lines as of a date does not list. */
+  missing?: string[];
 }
 
 export function noEffect(): Effect {
@@ -61,9 +64,15 @@ export interface Storing {
   concerns(ledger: Ledger, row: Staged): { lines: string[]; ports: PortName[] };
 }
 
+export interface FileFacts {
+  header: Header;
+  /** The file is the state on this day, and not each line's whole history. */
+  asOf?: Day;
+}
+
 export interface Kind extends Storing {
   columns: Columns;
-  begin(site: Site, author: Author): Batch;
+  begin(site: Site, author: Author, file: FileFacts): Batch;
 }
 
 /** Joins the parts of a key. It sorts before every character that a name may hold. */

@@ -1,5 +1,5 @@
 // Parsers for ids, ports, free text and fixed choices.
-import { refuse } from "../../../common/failure.ts";
+import { quote, refuse } from "../../../common/failure.ts";
 import { MAX_NAME_LENGTH } from "../../../config/fields.ts";
 import { ispNamed } from "../../site/site.ts";
 import { normalizeWord } from "../files/header.ts";
@@ -63,12 +63,16 @@ export const port: Parser<string> = (text, context) => {
   return name(text, context);
 };
 
-/** Matches an ISP's id, ignoring case, and returns it as spelled in the settings. */
+/** Matches an ISP's id, ignoring case, or else its name, ignoring punctuation too. Returns its id. */
 export const isp: Parser<string> = (text, { file: { site } }) => {
   if (site.isps.has(text)) return text;
-  const folded = text.normalize("NFC").toLowerCase();
-  const [only, other] = [...site.isps.keys()].filter((id) => id.normalize("NFC").toLowerCase() === folded);
-  return only !== undefined && other === undefined ? only : ispNamed(site, text).id;
+  const [all, folded, word] = [[...site.isps.values()], text.normalize("NFC").toLowerCase(), normalizeWord(text)];
+  const byId = all.filter(({ id }) => id.normalize("NFC").toLowerCase() === folded);
+  const [only, other] = byId.length > 0 ? byId : all.filter(({ name }) => word && normalizeWord(name) === word);
+  if (only && other && byId.length === 0) {
+    refuse(text, `is the name of both ${quote(only.id)} and ${quote(other.id)}`, "Write the ISP's id");
+  }
+  return only && !other ? only.id : ispNamed(site, text).id;
 };
 
 /** Accepts one of `words`, ignoring case and spacing, or a synonym from `others`. */

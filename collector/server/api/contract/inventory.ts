@@ -91,6 +91,7 @@ const imported = z.object({
     .array(z.object({ outcome, id: z.string(), line: z.string().nullable(), change: z.string() }))
     .describe("The first 100"),
   notes: z.array(z.string()),
+  missing: z.array(z.string()).optional().describe("With as_of: the lines in service that the file does not list"),
   corrections,
 });
 
@@ -149,6 +150,7 @@ export const inventoryEndpoints = {
     query: z.strictObject({
       name: name.default("upload").describe("The file's name, for messages and the audit trail"),
       dry_run: flag.default(false),
+      as_of: cell.optional().describe("For lines: the file is the state on this date, and earlier history stays"),
       date_order: z.enum(["month-first", "day-first"]).optional(),
       encoding: name.optional(),
       sheet: name.optional(),

@@ -88,7 +88,7 @@ export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
 
   "POST /imports/:kind": async (call) => {
     const { site, author } = call;
-    const { name, dry_run, date_order: dateOrder, encoding, sheet, reason } = call.query;
+    const { name, dry_run, as_of: asOf, date_order: dateOrder, encoding, sheet, reason } = call.query;
     const kind = importKind(call, call.params.kind);
     const onReviewed = (effect: Effect) => {
       checkSize(call, kind, effect);
@@ -96,6 +96,7 @@ export const inventoryHandlers: Handlers<typeof inventoryEndpoints> = {
     };
     const summary = await importFile(site, kind, { name, content: [call.body] }, author, {
       dryRun: dry_run,
+      asOf,
       dateOrder,
       encoding,
       sheet,

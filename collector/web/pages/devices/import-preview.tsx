@@ -15,7 +15,7 @@ interface PreviewProps {
 }
 
 export function ImportPreview({ preview, apply }: PreviewProps) {
-  const { rows, added, changed, unchanged, skipped, changes, notes, corrections } = preview;
+  const { rows, added, changed, unchanged, skipped, changes, notes, corrections, missing } = preview;
   return (
     <>
       <div class="card-body">
@@ -25,6 +25,7 @@ export function ImportPreview({ preview, apply }: PreviewProps) {
               Added: groupDigits(added),
               Changed: groupDigits(changed),
               Unchanged: groupDigits(unchanged),
+              "Not in the file": missing && groupDigits(missing.length),
               Skipped: skipped > 0 && groupDigits(skipped),
             }}
           />

@@ -12,7 +12,7 @@ import { ImportPreview } from "./import-preview.tsx";
 
 const COLUMNS: Record<UploadKind, string> = {
   lines:
-    "line, isp, device, port, down, up, start; optionally end, monthly_charge, moved, and for a circuit service, term, miles and more",
+    "line, isp, device, port, down and up (or speed), start; optionally end, subscriber, address, phone, monthly_charge, and for a circuit service, term, miles and more",
   orders: "order, line, direction, amount, from; optionally through",
   outages: "outage, line, reported, cause; optionally began, restored, notified",
   readings: "time, device, port, down_octets, up_octets; optionally bits and more",
@@ -27,13 +27,14 @@ const DATE_ORDERS = [
 ];
 
 export function ImportPage() {
-  const [choice, bind] = useFields<{ kind: UploadKind; order: string; sheet: string; file?: File }>({
+  const [choice, bind] = useFields<{ kind: UploadKind; order: string; sheet: string; asOf: string; file?: File }>({
     kind: "lines",
     order: "",
     sheet: "",
+    asOf: "",
   });
   const [dryRun, setDryRun] = useState<{ choice: object; result: Answer<"POST /imports/:kind"> }>();
-  const { kind, order, sheet, file } = choice;
+  const { kind, order, sheet, asOf, file } = choice;
   // A preview is valid only for the file and options that produced it. Any change discards it.
   const preview = dryRun?.choice === choice ? dryRun.result : undefined;
   const isWorkbook = /\.xlsx$/i.test(file?.name ?? "");
@@ -43,7 +44,13 @@ export function ImportPage() {
     call("POST /imports/:kind", {
       kind,
       body: file,
-      query: { name: file?.name, date_order: order, sheet: isWorkbook ? sheet : null, dry_run },
+      query: {
+        name: file?.name,
+        as_of: kind === "lines" ? asOf : null,
+        date_order: order,
+        sheet: isWorkbook ? sheet : null,
+        dry_run,
+      },
     });
   const runPreview = async () => {
     setDryRun(undefined);
@@ -86,6 +93,15 @@ export function ImportPage() {
                   />
                 )}
               </Field>
+              {kind === "lines" && (
+                <TextField
+                  label="State as of"
+                  type="date"
+                  optional
+                  hint="For the billing system's current list: changes apply from this day. Without it, the file replaces its lines' history."
+                  {...bind("asOf")}
+                />
+              )}
               {isWorkbook && (
                 <TextField
                   label="Sheet"
