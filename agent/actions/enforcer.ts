@@ -23,13 +23,15 @@ import {
   saveRestriction,
 } from "./saved-restrictions.ts";
 import { type ActionSettings, restrictionsFolder } from "./settings.ts";
-import { type ActionContext, restrict, resume } from "./steps.ts";
+import { type ActionContext, reread, restrict, resume } from "./steps.ts";
 
 const TICK_MS = 1000;
 const MAX_CONCURRENT_DEVICES = 16;
 const MAX_BACKOFF_MS = MINUTE_MS;
 /** How often all offers and outcomes are sent again, in case the collector's ledger was restored from a backup. */
 const FULL_REPORT_MS = 5 * MINUTE_MS;
+/** Finding a port takes a walk of its device, so restricted ports are read less often than counters. */
+const POLLS_BETWEEN_REREADS = 3;
 
 interface Enforcer extends Component {
   /** Adds the agent's offers and outcomes to a delivery, and accepts the commands in the response. */
@@ -50,7 +52,8 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
   /** The job in progress on each device. A device's ports are changed one at a time. */
   const working = new Map<string, Promise<void>>();
   let ticker: NodeJS.Timeout | undefined;
-  let fullReportAt = 0;
+  const toReread = new Set<SavedRestriction>();
+  let [fullReportAt, rereadAt] = [0, 0];
 
   function remember(restriction: SavedRestriction): SavedRestriction {
     const { id, state, device, port, action, trouble } = restriction;
@@ -82,7 +85,7 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
     return performance.now() >= (retries.get(restriction.id)?.at ?? 0);
   }
 
-  /** Restores the device's due ports first, then applies at most one new restriction. */
+  /** Restores the device's due ports first, then applies at most one new restriction, or else reads one port again. */
   async function processDevice(device: string): Promise<void> {
     for (const restriction of [...restrictions.values()].filter((each) => each.device === device && isDue(each))) {
       if (stopping.signal.aborted) return;
@@ -91,13 +94,24 @@ export function createEnforcer(settings: ActionSettings, log: Log): Enforcer {
       else retries.set(restriction.id, { at: performance.now() + backoffMs, backoffMs });
     }
     const command = [...accepted.values()].find((each) => each.device === device);
-    if (command && !stopping.signal.aborted)
-      await restrict(context, command).finally(() => accepted.delete(command.id));
+    if (stopping.signal.aborted) return;
+    if (command) return restrict(context, command).finally(() => accepted.delete(command.id));
+    const applied = [...toReread].find((each) => each.device === device);
+    if (!applied) return;
+    toReread.delete(applied);
+    if (restrictions.get(applied.id) !== applied) return;
+    await reread(context, applied).catch((err) => {
+      if (!stopping.signal.aborted) log.warn({ err, restriction: applied.id }, "a restricted port could not be read");
+    });
   }
 
   function tick(): void {
     if (stopping.signal.aborted) return;
-    for (const { device } of [...[...restrictions.values()].filter(isDue), ...accepted.values()]) {
+    if (performance.now() >= rereadAt) {
+      rereadAt = performance.now() + POLLS_BETWEEN_REREADS * settings.poll.every;
+      for (const each of restrictions.values()) if (each.state === "applied" && each.changes) toReread.add(each);
+    }
+    for (const { device } of [...[...restrictions.values()].filter(isDue), ...accepted.values(), ...toReread]) {
       if (working.has(device) || working.size >= MAX_CONCURRENT_DEVICES) continue;
       const work = processDevice(device).finally(() => {
         working.delete(device);

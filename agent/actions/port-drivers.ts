@@ -20,6 +20,8 @@ export interface PortDriver {
   apply(restriction: SavedRestriction): Promise<void>;
   /** Checks a restriction that a crash interrupted. Only reads, because the restriction may have expired since. */
   isApplied(restriction: SavedRestriction): Promise<boolean>;
+  /** Whether the port is seen to hold another value than one that was set. */
+  isLost(restriction: SavedRestriction): Promise<boolean>;
   /** Returns a note if a value was left alone because someone else has changed it. */
   restore(restriction: SavedRestriction): Promise<string | null>;
   /** Also aborts any request in progress. */
@@ -66,6 +68,13 @@ export function snmpDriver(device: Device, write: Credentials, set: Assignment[]
       for (const change of changes ?? []) if (!same(await control.get(oidOf(change)), change.value)) return false;
       return true;
     },
+    async isLost({ changes }) {
+      for (const change of changes ?? []) {
+        const found = await control.get(oidOf(change));
+        if (found && !same(found, change.value)) return true;
+      }
+      return false;
+    },
     async restore({ changes, appliedMs }) {
       const remarks: string[] = [];
       for (const change of changes?.toReversed() ?? []) {
@@ -111,6 +120,7 @@ export function webhookDriver(webhook: Webhook): PortDriver {
     prepare: async () => null,
     apply: async (restriction) => void (await post("restrict", restriction)),
     isApplied: async () => false,
+    isLost: async () => false,
     restore: (restriction) => post("restore", restriction),
     close: () => closing.abort(),
   };

@@ -30,12 +30,12 @@ export function hasEnded({ state }: Pick<Outcome, "state">): boolean {
   return state === "restored" || state === "failed" || state === "unknown";
 }
 
-export function outcomeOf({ id, state, appliedMs, endedMs, trouble, changes }: SavedRestriction): Outcome {
+export function outcomeOf({ id, state, appliedMs, endedMs, trouble, lost, changes }: SavedRestriction): Outcome {
   const values = changes?.map(
     ({ column, suffix, saved }) => `${column}.{index}${suffix} was ${JSON.stringify(saved.value)}`,
   );
   const note = (text: string | null | undefined) => text?.slice(0, MAX_NOTE_LENGTH) || null;
-  return { id, state, appliedMs, endedMs, trouble: note(trouble), replaced: note(values?.join(", ")) };
+  return { id, state, appliedMs, endedMs, lost, trouble: note(trouble), replaced: note(values?.join(", ")) };
 }
 
 /** Writes atomically. Once this resolves, the record survives a power cut. */

@@ -105,6 +105,17 @@ export async function restrict(context: ActionContext, { verb: _, ...command }: 
   }
 }
 
+/**
+ * Reads a restricted port again, and starts to end the restriction if the device has lost it. The agent does not apply
+ * it again by itself, because that is subject to the collector's rules, approval and brake.
+ */
+export async function reread(context: ActionContext, restriction: SavedRestriction): Promise<void> {
+  const driver = await driverToRestore(context, restriction);
+  await withDriver(driver, context, async () => {
+    if (await driver.isLost(restriction)) await context.trySave({ ...restriction, state: "restoring", lost: true });
+  });
+}
+
 /** Continues a restriction that was interrupted, has ended or is being restored. Returns false if a retry is needed. */
 export async function resume(context: ActionContext, from: SavedRestriction): Promise<boolean> {
   let restriction = from;

@@ -40,6 +40,8 @@ export const outcome = z.object({
   /** The original values, as text for an operator. */
   replaced: note,
   trouble: note,
+  /** The agent ended the restriction because the port no longer had its values. */
+  lost: z.boolean().optional(),
 });
 
 export const actionReport = z.object({

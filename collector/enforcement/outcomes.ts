@@ -6,7 +6,7 @@ import { type Measure, putMeasure } from "../ledger/measures.ts";
 import { raiseNocNotice, raiseRestrictionNotice } from "../notices/raise.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { Site } from "../site/site.ts";
-import { advance } from "./steps.ts";
+import { advance, LOST } from "./steps.ts";
 
 const NO_RECORD = "The agent has no record of this restriction, so it cannot restore the port.";
 
@@ -29,7 +29,9 @@ export function recordOutcome(site: Site, known: Measure, outcome: Outcome, auth
   const isLifting = known.state === "lifting";
   if (outcome.state === "restored") {
     const endedMs = clamp(outcome.endedMs ?? nowMs, measure.appliedMs ?? measure.openedMs);
-    finishLifting(site, { ...measure, endedMs }, isLifting ? known.reason : "Its time ran out.", author);
+    const reason = isLifting ? known.reason : outcome.lost ? LOST : "Its time ran out.";
+    if (reason === LOST) alertOfLoss(site, measure, nowMs);
+    finishLifting(site, { ...measure, endedMs }, reason, author);
   } else if (measure.appliedMs === null && (outcome.state === "failed" || (outcome.state === "unknown" && isLifting))) {
     if (isLifting) advance(site, measure, "cancelled", known.reason, author);
     else advance(site, measure, "failed", "The agent could not apply it, and the port is as it was.", author);
@@ -54,6 +56,13 @@ function notifyIsp(site: Site, measure: Measure, event: "applied" | "lifted", te
   const { id, isp, line, period, direction, usedBytes, limitBytes } = measure;
   const figures = event === "applied" ? { usedBytes, limitBytes } : {};
   raiseRestrictionNotice(site, { event, restriction: id, isp, line, period, direction, ...figures, text }, nowMs);
+}
+
+function alertOfLoss(site: Site, { id, line, device }: Measure, nowMs: number): void {
+  const text = `Line ${quote(line)} is no longer restricted: device ${quote(device)} has lost the values, or someone changed them.`;
+  const remedy = "If that was meant, exempt the line. Otherwise it becomes due again in an hour";
+  const notice = { kind: "restriction-lost", key: id, line, reference: id, text, remedy };
+  raiseNocNotice(site, { ...notice, severity: "warning" }, nowMs);
 }
 
 /** Alerts the NOC at most once for applying the restriction, and once for lifting it. */

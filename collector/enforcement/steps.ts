@@ -16,6 +16,9 @@ import type { Plan } from "./plan.ts";
 
 const OPEN_STATES = new Set<MeasureState>([...WAITING_STATES, ...LIVE_STATES]);
 
+/** The reason of a restriction that ended because its device no longer held it. */
+export const LOST = "The port no longer had the restriction's values.";
+
 /** The audit trail's author for automatic changes. */
 export function byPolicy(nowMs: number): Author {
   return { actor: "enforcement", nowMs };

@@ -12,6 +12,7 @@ import { type Breach, breachesOf, meteringDoubt, type Obstacle } from "./breach.
 import { planOrder } from "./ordering.ts";
 import { IDENTITY_FIELDS, type Plan } from "./plan.ts";
 import type { EnforcingSite, Policy } from "./policy.ts";
+import { LOST } from "./steps.ts";
 
 /** No restriction starts this close to its end. An agent with a fast clock lifts early, and must not be asked again. */
 const MIN_RESTRICTION_MS = 2 * MAX_CLOCK_SKEW_MS;
@@ -109,7 +110,7 @@ function timingObstacle(site: EnforcingSite, plan: Plan, { grace }: Policy, nowM
 }
 
 function failedBefore({ zone }: EnforcingSite, earlier: Measure[], nowMs: number): Obstacle | undefined {
-  const failures = earlier.filter((measure) => measure.state === "failed");
+  const failures = earlier.filter(({ state, reason }) => state === "failed" || reason === LOST);
   const retryMs = (failures.at(-1)?.changedMs ?? -RETRY_MS) + RETRY_MS;
   if (failures.length >= MAX_FAILURES) {
     return { rule: "failed-before", reason: `Restricting it has failed ${failures.length} times this period.` };

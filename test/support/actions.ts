@@ -45,15 +45,15 @@ export async function writableDevice() {
   return Object.assign(device, server);
 }
 
-export function settingsOf(device, actions, keys = {}, home = scratch()) {
+export function settingsOf(device, actions, keys = {}, home = scratch(), poll = {}) {
   const devices = [{ id: "d1", address: device.address, community: "test", ...keys }];
-  return readSettings(home.write("agent.yaml", { devices, actions }), localAgentSections);
+  return readSettings(home.write("agent.yaml", { devices, actions, poll }), localAgentSections);
 }
 
 /** An enforcer, with the test as its collector. Pass the same `home` again for a restart. */
-export async function started(device, actions = [slow], { home = scratch(), ...keys } = {}) {
+export async function started(device, actions = [slow], { home = scratch(), poll, ...keys } = {}) {
   const log = memoryLog();
-  const enforcer = createEnforcer(settingsOf(device, actions, keys, home), log);
+  const enforcer = createEnforcer(settingsOf(device, actions, keys, home, poll), log);
   onTestFinished(enforcer.stop);
   await enforcer.start();
   const heard = { offers: undefined, outcomes: [] };

@@ -63,6 +63,21 @@ describe("an SNMP action", () => {
     expect(device.rows[0].profile).toBe("upgraded");
   });
 
+  test("is read again, and ends with its other values put back if the device has lost one", async () => {
+    const device = await writableDevice();
+    const both = { ...slow, set: [...slow.set, { oid: `${RATE}.{index}`, gauge: 1 }] };
+    const agent = await started(device, [both], { poll: { every: "1s" } });
+    await agent.command(restrict(), restrict({ id: "r2", port: "p2" }));
+    await agent.reaches("applied", "r2");
+    device.rows[0].profile = "fast-p1";
+    expect(await agent.reaches("restored")).toMatchObject({ lost: true, trouble: null });
+    await agent.reaches("applied", "r2");
+    expect(device.rows).toMatchObject([
+      { profile: "fast-p1", rate: 9000 },
+      { profile: "slow", rate: 1 },
+    ]);
+  });
+
   test("keeps trying to restore until the device accepts it", async () => {
     const { device, agent } = await restricted();
     device.onSet = () => false;

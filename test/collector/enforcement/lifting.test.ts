@@ -54,6 +54,18 @@ describe("a restriction is lifted", () => {
     expect(["applied", "lifted"].map((event) => world.told(`restriction-${event}`).length)).toEqual([1, 1]);
   });
 
+  test("when the device has lost it, which the NOC is told, and is due again after an hour", async () => {
+    const { restrict, run, east, told } = await enforcing({ a: 31 });
+    const id = await restrict();
+    east(SOON, { id, state: "restored", appliedMs: NOW, endedMs: SOON, lost: true });
+    expect(await run(SOON)).toMatchObject([
+      { state: "lifted", endedMs: SOON, reason: expect.stringContaining("no longer had") },
+      { state: "withheld", rule: "failed-before" },
+    ]);
+    expect(told("restriction-lost")).toMatchObject([{ isp: null, line: "a" }]);
+    expect((await run(SOON + HOUR_MS))[1].state).toBe("queued");
+  });
+
   test("when the period ends", async () => {
     const { restrict, run, east } = await enforcing({ a: 31 });
     const id = await restrict();
