@@ -46,6 +46,7 @@ export function deliveryColumns(zone: string): Column<Delivery>[] {
     timeColumn("next_try", zone, (row) => row.nextMs || null),
     { ...timeColumn<Delivery>("delivered", zone, (row) => row.deliveredMs), heading: false },
     { name: "last_reply", value: (row) => row.lastReply },
+    timeColumn("dismissed", zone, (row) => row.dismissedMs),
   ];
 }
 

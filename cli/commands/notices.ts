@@ -11,6 +11,7 @@ import {
   resendFailed,
 } from "../../collector/notices/listing.ts";
 import { copyTemplates, previewDigest, testChannels } from "../../collector/notices/trials.ts";
+import { dismissDelivery, dismissFailed } from "../../collector/notices/undelivered.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
 import { collectorSections } from "../../collector/site/settings.ts";
 import { ispNamed, type Site } from "../../collector/site/site.ts";
@@ -61,6 +62,11 @@ function oneAudience(site: Site, options: Audience): string | null {
 /** Unlike `withSite`, this loads the e-mail and webhook settings, so their secrets must be available. */
 async function withChannels(command: Command, work: (site: NoticeSite) => Promise<void>): Promise<void> {
   await withSiteOn(siteSettings(command, collectorSections), work);
+}
+
+function requireOneChoice(verb: string, id: string | undefined, failed = false): void {
+  if ((id === undefined) === failed) return;
+  throw new Failure({ cause: `it is not clear what to ${verb}`, remedy: "Give one delivery's id, or --failed" });
 }
 
 function mailPart(mail: Mail, part: Part): string {
@@ -147,19 +153,31 @@ function defineSending(command: Command): void {
     .addOption(new Option("--failed", "all deliveries that failed for good in the last 30 days").conflicts("to"))
     .action((id: string | undefined, options: Audience & { to?: string; failed?: boolean }) =>
       withSite(command, (site) => {
-        if ((id === undefined) === !options.failed) {
-          throw new Failure({ cause: "it is not clear what to resend", remedy: "Give one delivery's id, or --failed" });
-        }
+        requireOneChoice("resend", id, options.failed);
         const queued = id
           ? resendDelivery(site, id, author(), options.to).id
           : resendFailed(site, audienceOf(site, options), author());
         say(`Queued for the running collector to send: ${queued}.`);
       }),
     );
+
+  forAudience(command.command("dismiss").description("record that a failed delivery has been dealt with"))
+    .argument("[delivery]")
+    .option("--failed", "all deliveries that failed for good")
+    .requiredOption("--reason <text>", "how it was dealt with, for the audit trail")
+    .action((id: string | undefined, options: Audience & { reason: string; failed?: boolean }) =>
+      withSite(command, (site) => {
+        requireOneChoice("dismiss", id, options.failed);
+        const dismissed = id
+          ? dismissDelivery(site, id, options.reason, author()).id
+          : dismissFailed(site, audienceOf(site, options), options.reason, author());
+        say(`Dismissed: ${dismissed}.`);
+      }),
+    );
 }
 
 export function define(command: Command): void {
-  command.description("list, preview, test and resend the notices to ISPs and the NOC");
+  command.description("list, preview, test, resend and dismiss the notices to ISPs and the NOC");
   defineListings(command);
   defineSending(command);
   command

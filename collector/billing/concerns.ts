@@ -1,12 +1,15 @@
 // The checks that run in the review before a period is closed.
+import type { Decimal } from "decimal.js";
 import { formatMoney, formatSize, groupDigits } from "../../common/units.ts";
 import { agentsWithQueuedReadings } from "../ledger/agents.ts";
+import { firstDeliveryAtLimit, latestLimitReached } from "../ledger/notices.ts";
 import { findStatement } from "../ledger/statements.ts";
 import type { Waiver } from "../ledger/waivers.ts";
 import { formatLocalTime } from "../rules/calendar.ts";
 import type { LineFacts } from "../rules/facts.ts";
 import type { LineWorking } from "../rules/line.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
+import type { BillingRecord } from "../rules/record.ts";
 import type { CONCERN_KINDS } from "../site/sections/billing.ts";
 import { contradictions } from "../usage/outages/contradictions.ts";
 import { waivedAmount } from "./adjustments.ts";
@@ -63,25 +66,45 @@ export function lineConcerns(
   const concerns: Concern[] = [];
   const addConcern: AddConcern = (kind, reference, detail) =>
     concerns.push({ kind, line: facts.line.id, reference, detail });
-  checkOverage(working, waivers, addConcern);
+  const owed = overageOwed(working, waivers);
+  if (owed.length > 0) checkOverage(working, owed, addConcern);
+  for (const overage of owed) checkTold(snapshot, period, facts.line.id, overage, addConcern);
   if (facts.outages.length > 0) checkOutages(snapshot, period, facts, working, addConcern);
   return concerns;
 }
 
 type AddConcern = (kind: ConcernKind, reference: string | null, detail: string) => void;
 
-function checkOverage(
-  { records, monthlyCharge, usage }: LineWorking,
-  waivers: Map<string, Waiver>,
-  addConcern: AddConcern,
-): void {
-  const owed = records.flatMap(({ id, kind, amount }) => {
+/** An overage record, and its amount after any waiver. */
+type Overage = Pick<BillingRecord, "id" | "direction"> & { left: Decimal };
+
+function overageOwed({ records }: LineWorking, waivers: Map<string, Waiver>): Overage[] {
+  return records.flatMap(({ id, kind, direction, amount }) => {
     if (kind !== "overage") return [];
     const waiver = waivers.get(id);
     const left = waiver ? amount.minus(waivedAmount(waiver, amount)) : amount;
-    return left.gt(0) ? [{ id, left }] : [];
+    return left.gt(0) ? [{ id, direction, left }] : [];
   });
-  if (owed.length === 0) return;
+}
+
+function checkTold(
+  { ledger, settings, nowMs }: Snapshot,
+  period: Period,
+  line: string,
+  { id, direction, left }: Overage,
+  addConcern: AddConcern,
+): void {
+  // The period's notices may have been pruned.
+  if (period.startMs < nowMs - settings.retention.notices) return;
+  const limit = latestLimitReached(ledger, { line, direction, period: period.name });
+  if (limit && firstDeliveryAtLimit(ledger, limit) !== null) return;
+  const why = limit
+    ? "the notice of reaching the limit was not delivered"
+    : "no notice of reaching the limit was raised";
+  addConcern("untold-overage", id, `${formatMoney(left)} of overage, and ${why}`);
+}
+
+function checkOverage({ monthlyCharge, usage }: LineWorking, owed: Overage[], addConcern: AddConcern): void {
   const sum = owed.map(({ left }) => left).reduce((a, b) => a.plus(b));
   const ids = owed.map(({ id }) => id).join(" ");
   if (monthlyCharge?.lt(sum)) {

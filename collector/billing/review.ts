@@ -84,6 +84,7 @@ const CONCERN_TEXT: Record<ConcernKind, [title: string, remedy: string]> = {
   "high-overage": ["Overage above the line's monthly charge", "Check it with `linemeter explain`, or waive it"],
   "32-bit-overage": ["Overage that rests on 32-bit counters", "Check it with `linemeter explain`, or waive it"],
   "late-overage": ["Overage added to a closed period", "Check it with `linemeter explain`, or waive it in that period"],
+  "untold-overage": ["Overage of which the ISP was never told", "Tell the ISP before it is billed, or waive it"],
   "open-outage": [
     "Outages not yet restored",
     "Enter the restoration if it is known; if entered after closing, it becomes a correction",

@@ -28,6 +28,8 @@ export interface Delivery extends Recipient {
   nextMs: number | null;
   /** When the recipient first accepted the delivery. A resend does not change this. */
   deliveredMs: number | null;
+  /** When someone dealt with its failure. A resend clears this. */
+  dismissedMs: number | null;
   lastReply: string | null;
 }
 
@@ -44,14 +46,15 @@ export interface Attempt {
 }
 
 const JOINED = "FROM deliveries d CROSS JOIN digests g ON g.number = d.digest";
+const LAST_REPLY =
+  "(SELECT reply FROM delivery_attempts WHERE delivery = d.number AND reply IS NOT NULL ORDER BY number DESC LIMIT 1)";
 const SELECT = `SELECT d.number, d.id, d.digest, g.isp, g.subject, g.notices, g.made_ms AS madeMs, d.channel, d.recipient,
   d.state, d.queued_ms AS queuedMs, d.tries, d.next_ms AS nextMs, d.delivered_ms AS deliveredMs,
-  (SELECT reply FROM delivery_attempts WHERE delivery = d.number AND reply IS NOT NULL ORDER BY number DESC LIMIT 1)
-  AS lastReply ${JOINED}`;
+  d.dismissed_ms AS dismissedMs, ${LAST_REPLY} AS lastReply ${JOINED}`;
 
 export function addDelivery(ledger: Ledger, id: string, digest: number, to: Recipient, nowMs: number): void {
   ledger
-    .sql("INSERT INTO deliveries VALUES (NULL, ?, ?, ?, ?, 'pending', ?, 0, 0, NULL)")
+    .sql("INSERT INTO deliveries VALUES (NULL, ?, ?, ?, ?, 'pending', ?, 0, 0, NULL, NULL)")
     .run(id, digest, to.channel, to.recipient, nowMs);
 }
 
@@ -94,7 +97,8 @@ export function makeDeliveriesDue(ledger: Ledger): void {
 }
 
 export function requeueDelivery(ledger: Ledger, number: number, nowMs: number): void {
-  const query = "UPDATE deliveries SET state = 'pending', queued_ms = ?, tries = 0, next_ms = 0 WHERE number = ?";
+  const query =
+    "UPDATE deliveries SET state = 'pending', queued_ms = ?, tries = 0, next_ms = 0, dismissed_ms = NULL WHERE number = ?";
   ledger.sql(query).run(nowMs, number);
 }
 
@@ -125,6 +129,20 @@ export function markUndelivered(ledger: Ledger, number: number, nextMs: number |
   ledger.sql("UPDATE deliveries SET state = ?, next_ms = ? WHERE number = ?").run(state, nextMs, number);
 }
 
+export function markDismissed(ledger: Ledger, number: number, nowMs: number): void {
+  ledger.sql("UPDATE deliveries SET dismissed_ms = ? WHERE number = ?").run(nowMs, number);
+}
+
+type FailingRecipient = Pick<Delivery, "isp" | "recipient" | "notices" | "lastReply">;
+
+/** The recipients of deliveries that failed and are not dismissed, or are pending after `tries` attempts. */
+export function failingRecipients(ledger: Ledger, tries: number): FailingRecipient[] {
+  // With max(), SQLite takes the reply from the newest delivery of each group.
+  const query = `SELECT isp, recipient, sum(notices) AS notices, max(d.number), ${LAST_REPLY} AS lastReply ${JOINED}
+    WHERE state IN ('pending', 'failed') AND iif(state = 'failed', dismissed_ms IS NULL, tries >= ?) GROUP BY isp, recipient`;
+  return ledger.sql<FailingRecipient>(query).all(tries);
+}
+
 /** Oldest first. */
 export function attemptsOf(ledger: Ledger, delivery: number): Attempt[] {
   return ledger
@@ -142,10 +160,11 @@ export interface OutboxCounts {
   failed: number;
 }
 
-/** `failed` counts only deliveries queued since `failedSinceMs`. */
+/** `failed` counts only deliveries queued since `failedSinceMs`, and not dismissed. */
 export function countOutbox(ledger: Ledger, isp: string | null | undefined, failedSinceMs: number): OutboxCounts {
   const query = `SELECT total(state = 'pending') AS pending, total(state = 'pending' AND next_ms > 0) AS retrying,
-    total(state = 'failed' AND queued_ms >= ?) AS failed ${JOINED} WHERE state IN ('pending', 'failed') AND (? OR isp IS ?)`;
+    total(state = 'failed' AND queued_ms >= ? AND dismissed_ms IS NULL) AS failed ${JOINED}
+    WHERE state IN ('pending', 'failed') AND (? OR isp IS ?)`;
   const counts = ledger.sql<OutboxCounts>(query).get(failedSinceMs, Number(isp === undefined), isp ?? null);
   return counts ?? { pending: 0, retrying: 0, failed: 0 };
 }

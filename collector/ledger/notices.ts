@@ -125,6 +125,17 @@ export function firstDeliveryAtLimit(ledger: Ledger, { line, direction, period, 
   return ledger.sql<number | null>(query).pluck().get(line, direction, period, limitBytes.toString(), line) ?? null;
 }
 
+/** The latest limit that a notice says a line has reached in a period. A null direction matches both. */
+export function latestLimitReached(
+  ledger: Ledger,
+  { line, direction, period }: { line: string; direction: Direction | null; period: PeriodName },
+): LimitKey | undefined {
+  const query = `SELECT line, direction, period, CAST(limit_bytes AS INTEGER) AS limitBytes FROM notices
+    WHERE line = ? AND period = ? AND direction = coalesce(?, direction) AND kind = 'threshold' AND threshold >= 100
+    ORDER BY number DESC LIMIT 1`;
+  return ledger.exact<LimitKey>(query).get(line, period, direction);
+}
+
 /** Restoration notices that were delivered, but whose delivery time is not yet in their outage reports. */
 export function noticesToFollowUp(ledger: Ledger, limit: number): StoredNotice[] {
   return ledger.sql<Row>(`${SELECT} WHERE follow_up = 1 AND delivered_ms > 0 LIMIT ?`).all(limit).map(toNotice);

@@ -8,7 +8,7 @@ import { counted } from "../rules/wording.ts";
 import { audienceName, audiences, channelsOf, type NoticeSite, originOf, recipientsOf } from "./audience.ts";
 import { withDeadline } from "./channels/send.ts";
 import { type MailServer, tryMailServer } from "./channels/smtp.ts";
-import { outboxCounts } from "./listing.ts";
+import { failedDeliveries, outboxCounts } from "./listing.ts";
 import { loadTemplates } from "./templates.ts";
 
 const MAIL_SERVER_TIMEOUT_MS = 15_000;
@@ -44,7 +44,7 @@ function checkChannels(site: NoticeSite, nowMs: number): Checked {
     }
   }
   const warnings = [...byAdvice.values()];
-  const { retrying, failed } = outboxCounts(site, nowMs);
+  const [{ retrying }, failed] = [outboxCounts(site, nowMs), failedDeliveries(site, undefined).length];
   if (retrying + failed > 0) {
     const cause = `deliveries are failing: ${retrying} being tried again, ${failed} given up`;
     warnings.push({ cause, remedy: "See `linemeter notices deliveries`" });

@@ -14,6 +14,7 @@ import {
   type DeliveryFilter,
   deliveriesBefore,
   findDelivery,
+  markDismissed,
   type OutboxCounts,
   type Recipient,
   requeueDelivery,
@@ -95,7 +96,8 @@ export function queueDelivery({ ledger }: Site, digest: number, to: Recipient, n
 
 /**
  * Requeues a delivery with the same id and body, for the running collector to send at once. With another `address`, the
- * e-mail is queued as a new delivery. The outbox still sends only to addresses in the settings.
+ * e-mail is queued as a new delivery, which dismisses a failed one.
+ * The outbox still sends only to addresses in the settings.
  */
 export function resendDelivery(site: Site, id: string, author: Author, address?: string): Delivery {
   const { ledger } = site;
@@ -108,7 +110,10 @@ export function resendDelivery(site: Site, id: string, author: Author, address?:
     }
     let queued = id;
     if (to.recipient === recipient) requeueDelivery(ledger, number, author.nowMs);
-    else queued = queueDelivery(site, digest, to, author.nowMs);
+    else {
+      queued = queueDelivery(site, digest, to, author.nowMs);
+      if (state === "failed") markDismissed(ledger, number, author.nowMs);
+    }
     const [before, after] = [
       { recipient, state },
       { recipient: to.recipient, state: "pending" },
@@ -118,14 +123,18 @@ export function resendDelivery(site: Site, id: string, author: Author, address?:
   });
 }
 
+/** The failed deliveries that nobody has dismissed. */
+export function failedDeliveries(site: Site, isp: string | null | undefined): Delivery[] {
+  const all = everyItem((before: number | undefined, limit) =>
+    listDeliveries(site, { isp, state: "failed", before, limit }),
+  );
+  return [...all].filter(({ dismissedMs }) => dismissedMs === null);
+}
+
 /** Resends every failed delivery of the last 30 days, and returns the count. */
 export function resendFailed(site: Site, isp: string | null | undefined, author: Author): number {
   return site.ledger.write(() => {
-    const failed = [
-      ...everyItem((before: number | undefined, limit) =>
-        listDeliveries(site, { isp, state: "failed", before, limit }),
-      ),
-    ].filter(({ queuedMs }) => queuedMs >= author.nowMs - FAILURES_COUNTED_MS);
+    const failed = failedDeliveries(site, isp).filter(({ queuedMs }) => queuedMs >= author.nowMs - FAILURES_COUNTED_MS);
     for (const { id } of failed) resendDelivery(site, id, author);
     return failed.length;
   });

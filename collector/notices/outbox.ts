@@ -3,7 +3,6 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Failure } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
-import { clearAlarm, raiseAlarm } from "../ledger/alarms.ts";
 import {
   beginAttempt,
   type Delivery,
@@ -13,18 +12,15 @@ import {
   markDelivered,
   markUndelivered,
 } from "../ledger/deliveries.ts";
-import { audienceName, type NoticeSite } from "./audience.ts";
+import type { NoticeSite } from "./audience.ts";
 import { errorText, type Result, result } from "./channels/result.ts";
 import { send, serverFor } from "./channels/send.ts";
 import { storedBody } from "./digests.ts";
 
 /** The retry delay after each consecutive failure. The last value repeats. */
 const RETRY_DELAYS_MS = [2, 5, 15, 30, 60, 120, 300, 600, 1800, 3600].map((seconds) => seconds * 1000);
-/** Raises the alarm after a recipient has been failing for about two minutes. */
-const ALARM_AFTER_TRIES = 6;
 /** Limits bursts, which a mail server might treat as abuse. */
 const MAX_STARTED_AT_ONCE = 4;
-const ALARM = "notices-undelivered";
 
 interface Outbox {
   /** Starts the due deliveries, and resolves when those attempts have ended. Calls may overlap. */
@@ -44,20 +40,14 @@ function record(site: NoticeSite, id: string, attempt: number, { outcome, reply 
   // Read the delivery again, because someone may have resent it during the attempt.
   const delivery = findDelivery(ledger, id);
   if (!delivery) return;
-  const { isp, recipient, tries, queuedMs } = delivery;
-  const subject = `${audienceName(isp)} at ${recipient}`;
+  const { tries, queuedMs } = delivery;
   if (outcome === "delivered") {
     markDelivered(ledger, delivery, nowMs);
-    clearAlarm(ledger, ALARM, subject);
     return;
   }
   // Never give up on the first attempt for age alone: the collector may have been down since the delivery was queued.
   const givenUp = outcome === "refused" || (tries > 1 && nowMs - queuedMs >= site.settings.notices.give_up_after);
   markUndelivered(ledger, delivery.number, givenUp ? null : nowMs + retryDelayMs(tries));
-  if (!givenUp && tries < ALARM_AFTER_TRIES) return;
-  const cause = `Notices for ${subject} are not being delivered: ${reply}`;
-  const remedy = "See `linemeter notices deliveries`. Once the cause is fixed, use `linemeter notices resend --failed`";
-  raiseAlarm(ledger, { kind: ALARM, subject, severity: "warning", cause, remedy }, nowMs);
 }
 
 export function createOutbox(site: NoticeSite, log: Log, clock: () => number = Date.now): Outbox {

@@ -2,6 +2,7 @@
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { pruneHealth } from "../ledger/line-health.ts";
+import { pruneNotices } from "../ledger/notice-retention.ts";
 import { archiveJournal, devicesInJournal } from "../ledger/readings.ts";
 import { pruneReadings, releaseSpace } from "../ledger/retention.ts";
 import { seriesCursor } from "../ledger/series-cursor.ts";
@@ -29,6 +30,7 @@ export async function applyRetention(site: SeriesSite, nowMs: number, stopping?:
     after = pruneReadings(ledger, after, nowMs - retention.readings, sentChunkId, kept);
   }
   while (!stopping?.aborted && pruneHealth(ledger, nowMs - retention.line_health)) await nextTurn();
+  while (!stopping?.aborted && pruneNotices(ledger, nowMs - retention.notices)) await nextTurn();
   const sentSerial = influx ? seriesCursor(ledger, targetOf(influx)).recordSerial : Number.MAX_SAFE_INTEGER;
   await pruneRecords(site, nowMs - retention.readings, sentSerial, kept, stopping);
   while (!stopping?.aborted && releaseSpace(ledger)) await nextTurn();

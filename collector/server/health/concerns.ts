@@ -120,6 +120,7 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
     ...seriesConcerns(facts),
     ...facts.enforcement,
     ...facts.billing,
+    ...facts.notices,
     ...devices.flatMap((device) => [...deviceConcerns(device, nowMs, accountedFor)]),
   ];
   if (all.length === 0 && devices.length + facts.sources.length === 0) {

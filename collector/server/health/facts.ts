@@ -46,5 +46,6 @@ export interface HealthFacts {
   findings: ReturnType<typeof findingGroups>;
   enforcement: Alarm[];
   billing: Alarm[];
+  notices: Alarm[];
   disk: Disk;
 }

@@ -13,6 +13,7 @@ import { doubtTotals } from "../../ledger/doubts.ts";
 import { findingGroups } from "../../ledger/findings.ts";
 import { LEDGER_FILE } from "../../ledger/ledger.ts";
 import { allSources } from "../../ledger/radius-sources.ts";
+import { undeliveredConcerns } from "../../notices/undelivered.ts";
 import { type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
 import { activeTokens } from "../access/tokens.ts";
 import { concernsOf } from "./concerns.ts";
@@ -81,6 +82,7 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       findings: findingGroups(ledger),
       enforcement: [...enforcementConcerns(site, nowMs)],
       billing: unbilledAlarms(site, nowMs),
+      notices: undeliveredConcerns(site),
       series: seriesLag(site, nowMs),
       doubts,
       refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,

@@ -25,6 +25,7 @@ export const CONCERN_KINDS = [
   "high-overage",
   "32-bit-overage",
   "late-overage",
+  "untold-overage",
   "open-outage",
   "no-cause",
   "contradicted-outage",
@@ -71,7 +72,10 @@ export const billingSections = {
       advance: flag.default(false),
       grace: duration(0, 90 * DAY_MS).default(3 * DAY_MS),
       // Lines and orders change in every period that was billed in advance, so that alone holds nothing.
-      wait_for: z.array(z.enum(CONCERN_KINDS)).default(CONCERN_KINDS.filter((kind) => kind !== "advance-corrections")),
+      // Nor does overage of which the ISP was not told: the tariffs charge it anyway, and many sites send no notices.
+      wait_for: z
+        .array(z.enum(CONCERN_KINDS))
+        .default(CONCERN_KINDS.filter((kind) => kind !== "advance-corrections" && kind !== "untold-overage")),
       folder: text.default("exports"),
       formats: z
         .array(z.enum(["csv", "json", "html"]))

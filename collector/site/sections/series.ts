@@ -21,6 +21,8 @@ export const retentionSections = {
   retention: z
     .strictObject({
       readings: duration(DAY_MS).default(120 * DAY_MS),
+      // Two periods at least, because a stored notice is what stops the same one being sent again.
+      notices: duration(62 * DAY_MS).default(730 * DAY_MS),
       line_health: duration(DAY_MS).default(62 * DAY_MS),
     })
     .prefault({}),

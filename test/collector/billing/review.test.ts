@@ -46,9 +46,13 @@ test("overage above the monthly charge or on 32-bit counters needs review until 
   overuse(site, "low", 704);
   overuse(site, "high", 705);
   meter(site, "narrow", { "2025-03-02T00:00Z": 1, "2025-03-20T00:00Z": 3.1e9 }, { bits: 32 });
-  expect(await concerns(site)).toEqual(["high-overage high", "32-bit-overage narrow"]);
+  expect(await concerns(site)).toEqual([
+    "high-overage high",
+    "32-bit-overage narrow",
+    ...["high", "low", "narrow"].map((line) => `untold-overage ${line}`),
+  ]);
   for (const line of ["high", "narrow"]) await waive(site, { line, period: "2025-03", reason: "Agreed" }, CLERK);
-  expect(await concerns(site)).toEqual([]);
+  expect(await concerns(site)).toEqual(["untold-overage low"]);
 });
 
 test("outages that are open, have no cause or carried traffic need review, unless they belong to a later period", async () => {

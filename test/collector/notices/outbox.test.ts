@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
-import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { firstDeliveryAtLimit } from "../../../collector/ledger/notices.ts";
 import { withDeadline } from "../../../collector/notices/channels/send.ts";
 import { sendWebhook } from "../../../collector/notices/channels/webhook.ts";
@@ -9,6 +8,7 @@ import { makeDigests } from "../../../collector/notices/digests.ts";
 import { deliveryNamed, listDeliveries, outboxCounts, resendFailed } from "../../../collector/notices/listing.ts";
 import { createOutbox } from "../../../collector/notices/outbox.ts";
 import { raiseRestrictionNotice } from "../../../collector/notices/raise.ts";
+import { undeliveredConcerns } from "../../../collector/notices/undelivered.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
 import { memoryLog } from "../../support/delivery.ts";
 import { resettled } from "../../support/month-end.ts";
@@ -99,15 +99,15 @@ test("an attempt ends at its deadline", async () => {
   expect(ended).toEqual({ outcome: "failed", reply: "no reply within 50ms" });
 });
 
-test("a delivery that is given up raises an alarm, leaks no secret, and can be resent", async () => {
+test("a delivery that is given up is a concern, leaks no secret, and can be resent", async () => {
   const { webhook, requests } = await hookServer((nth) => (nth < 3 ? 500 : 204));
   const [site, log, laterMs] = [await siteAtLimit({ webhook }), memoryLog(), NOW + 3 * DAY_MS];
   for (const nowMs of [NOW, laterMs, laterMs + HOUR_MS]) await deliver(site, nowMs, log);
   expect([requests.length, noticesOf(site)[0].state]).toEqual([2, "failed"]);
-  expect(raisedAlarms(site.ledger, laterMs)).toMatchObject([{ kind: "notices-undelivered" }]);
+  expect(undeliveredConcerns(site)).toMatchObject([{ kind: "notices-undelivered" }]);
   expect(resendFailed(site, "acme", { actor: "noc", nowMs: laterMs })).toBe(1);
   await deliver(site, laterMs, log);
-  expect([noticesOf(site)[0].state, raisedAlarms(site.ledger, laterMs)]).toEqual(["delivered", []]);
+  expect([noticesOf(site)[0].state, undeliveredConcerns(site)]).toEqual(["delivered", []]);
   expect(requests[2].headers["webhook-id"]).toBe(requests[0].headers["webhook-id"]);
   const kept = JSON.stringify(log.lines) + readFileSync(site.path("data/ledger.sqlite-wal"), "latin1");
   expect(kept).toContain("HTTP 500");

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Endpoints, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
-import { count, cursorPageOf, direction, flag, name, newestFirst, periodName, time, whole } from "./fields.ts";
+import { count, cursorPageOf, direction, flag, name, newestFirst, periodName, reason, time, whole } from "./fields.ts";
 
 const detail = z.string().optional();
 
@@ -48,6 +48,7 @@ const delivery = z.object({
   tries: count,
   next_try: time.nullable(),
   delivered: time.nullable(),
+  dismissed: time.nullable().describe("When someone dealt with its failure"),
   last_reply: z.string().nullable(),
 });
 
@@ -59,7 +60,11 @@ const attempt = z.object({
   reply: z.string().nullable(),
 });
 
-export const outbox = z.object({ pending: count, retrying: count, failed: count.describe("In the last 30 days") });
+export const outbox = z.object({
+  pending: count,
+  retrying: count,
+  failed: count.describe("In the last 30 days, and not dismissed"),
+});
 
 const audience = {
   isp: name.optional(),
@@ -95,6 +100,12 @@ export const noticeEndpoints = {
     summary: "Send a delivery again",
     roles: STAFF,
     body: z.strictObject({ address: z.email().optional().describe("Another of the addresses in the settings") }),
+    response: delivery,
+  },
+  "POST /deliveries/:delivery/dismiss": {
+    summary: "Record that a failed delivery has been dealt with",
+    roles: STAFF,
+    body: z.strictObject({ reason }),
     response: delivery,
   },
 } as const satisfies Endpoints;

@@ -1,6 +1,7 @@
 import type { Delivery } from "../../../ledger/deliveries.ts";
 import { deliveryNamed, listDeliveries, listNotices, outboxCounts, resendDelivery } from "../../../notices/listing.ts";
 import { noticeDocument } from "../../../notices/notice.ts";
+import { dismissDelivery } from "../../../notices/undelivered.ts";
 import { forbidden } from "../../../site/forbidden.ts";
 import type { Context, Handlers } from "../call.ts";
 import type { noticeEndpoints } from "../contract/notices.ts";
@@ -13,8 +14,15 @@ function audienceOf({ caller, isp, query }: Context & { query: { noc?: boolean; 
   return isp;
 }
 
-function showDelivery({ madeMs, nextMs, deliveredMs, lastReply, ...delivery }: Delivery) {
-  return { ...delivery, made: madeMs, next_try: nextMs || null, delivered: deliveredMs, last_reply: lastReply };
+function showDelivery({ madeMs, nextMs, deliveredMs, dismissedMs, lastReply, ...delivery }: Delivery) {
+  return {
+    ...delivery,
+    made: madeMs,
+    next_try: nextMs || null,
+    delivered: deliveredMs,
+    dismissed: dismissedMs,
+    last_reply: lastReply,
+  };
 }
 
 export const noticeHandlers: Handlers<typeof noticeEndpoints> = {
@@ -49,4 +57,7 @@ export const noticeHandlers: Handlers<typeof noticeEndpoints> = {
 
   "POST /deliveries/:delivery/resend": ({ site, params, body, author }) =>
     showDelivery(resendDelivery(site, params.delivery, author, body.address)),
+
+  "POST /deliveries/:delivery/dismiss": ({ site, params, body, author }) =>
+    showDelivery(dismissDelivery(site, params.delivery, body.reason, author)),
 };

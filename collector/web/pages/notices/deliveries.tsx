@@ -8,7 +8,7 @@ import { Card } from "../../ui/card.tsx";
 import { CursorTable } from "../../ui/cursor-table.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { LinkedFilter, Segments } from "../../ui/filters.tsx";
-import { Form } from "../../ui/form.tsx";
+import { Form, ReasonForm } from "../../ui/form.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Badge, type Status } from "../../ui/status.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
@@ -48,8 +48,16 @@ const COLUMNS: Column<Delivery>[] = [
   {
     title: "State",
     kind: "short",
-    cell: ({ state, tries, delivered, next_try }) => (
-      <Detailed detail={delivered ? moment(delivered) : next_try && `Next attempt ${moment(next_try)}`}>
+    cell: ({ state, tries, delivered, dismissed, next_try }) => (
+      <Detailed
+        detail={
+          dismissed
+            ? `Dismissed ${moment(dismissed)}`
+            : delivered
+              ? moment(delivered)
+              : next_try && `Next attempt ${moment(next_try)}`
+        }
+      >
         <Badge {...(state === "pending" && tries > 0 ? { tone: "warn", label: "Retrying" } : STATES[state])} />
       </Detailed>
     ),
@@ -95,10 +103,14 @@ export function DeliveriesPage() {
   );
 }
 
-function Actions({ delivery: { id, recipient, subject } }: { delivery: Delivery }) {
+function Actions({ delivery: { id, recipient, subject, state, dismissed } }: { delivery: Delivery }) {
   const resend = async (idempotencyKey: string) => {
     await call("POST /deliveries/:delivery/resend", { delivery: id, body: {}, idempotencyKey });
     return `Sending it to ${recipient} again.`;
+  };
+  const dismiss = async (reason: string, idempotencyKey: string) => {
+    await call("POST /deliveries/:delivery/dismiss", { delivery: id, body: { reason }, idempotencyKey });
+    return `Dismissed the failed delivery to ${recipient}.`;
   };
   return (
     <>
@@ -110,6 +122,11 @@ function Actions({ delivery: { id, recipient, subject } }: { delivery: Delivery 
           <p>“{subject}” will be sent again with its original content.</p>
         </Form>
       </DialogButton>
+      {state === "failed" && !dismissed && (
+        <DialogButton look="small" text="Dismiss" title={`Dismiss the failed delivery to ${recipient}`}>
+          <ReasonForm submit="Dismiss delivery" action={dismiss} />
+        </DialogButton>
+      )}
     </>
   );
 }

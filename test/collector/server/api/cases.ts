@@ -9,6 +9,7 @@ import { saveAdjustment } from "../../../../collector/inventory/adjustments.ts";
 import { saveOrder } from "../../../../collector/inventory/orders.ts";
 import { reportOutage } from "../../../../collector/inventory/outages.ts";
 import { changeSubscriber } from "../../../../collector/inventory/subscribers.ts";
+import { findDelivery, markUndelivered } from "../../../../collector/ledger/deliveries.ts";
 import { addDigest } from "../../../../collector/ledger/digests.ts";
 import { openMeasureOf, putMeasure } from "../../../../collector/ledger/measures.ts";
 import { addNotice } from "../../../../collector/ledger/notices.ts";
@@ -80,6 +81,7 @@ export function putIspData(site, isp) {
   for (const notice of notices) addNotice(site.ledger, notice);
   const digest = addDigest(site.ledger, { isp, madeMs: NOW, subject: `For ${isp}`, notices: [], bodies: [] });
   const delivery = queueDelivery(site, digest, { channel: "email", recipient: `noc@${isp}.example` }, NOW);
+  markUndelivered(site.ledger, findDelivery(site.ledger, delivery).number, null);
   return {
     isp,
     line,
@@ -181,6 +183,7 @@ export function cases({
     ["GET /notices", PEOPLE, `/notices?before=${notice}`],
     ofIsp("GET /deliveries", STAFF),
     ["GET /deliveries/:delivery", STAFF, `/deliveries/${delivery}`],
+    ["POST /deliveries/:delivery/dismiss", STAFF, `/deliveries/${delivery}/dismiss`, { reason: "Told by telephone" }],
     ["POST /deliveries/:delivery/resend", STAFF, `/deliveries/${delivery}/resend`],
     ["GET /enforcement", STAFF],
     ofIsp("GET /measures", STAFF),
