@@ -11,6 +11,7 @@ const COMMANDS = {
   "Entering data:": ["import", "lines", "order", "outage", "charge", "adjust", "withdraw", "audit"],
   "Watching lines:": [
     "usage",
+    "port",
     "unmatched",
     "availability",
     "worst",

@@ -117,3 +117,25 @@ export function unsoldUsage(ledger: Ledger, device: string, days: Days): { port:
       lastNumber: dayNumber(days.last),
     });
 }
+
+export interface LineOnPort extends Record<Direction, bigint> {
+  line: string;
+  isp: string;
+  port: string;
+}
+
+/** What each line used on each of a device's ports, on those of `days` when it held the port. In order of line. */
+export function usageByLine(ledger: Ledger, device: string, { first, last }: Days): LineOnPort[] {
+  const numberOf = (day: string) => `unixepoch(${day}) / 86400`;
+  return ledger
+    .exact<LineOnPort>(
+      `SELECT s.line, l.isp, s.port, sum(u.down) AS down, sum(u.up) AS up
+       FROM devices v CROSS JOIN line_spans s ON s.device = v.name CROSS JOIN lines l ON l.id = s.line
+       CROSS JOIN ports p ON p.device = v.id AND p.name = s.port
+       CROSS JOIN usage_days d CROSS JOIN usage u ON u.day = d.day AND u.port = p.id
+       WHERE v.name = @device
+       AND d.day BETWEEN ${numberOf("max(s.first_day, @first)")} AND ${numberOf("min(coalesce(s.last_day, @last), @last)")}
+       GROUP BY s.line, s.port ORDER BY s.line, s.port`,
+    )
+    .all({ device, first, last });
+}

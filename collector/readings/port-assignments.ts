@@ -27,3 +27,11 @@ export function portOnDays({ ledger, zone }: LocalLedger, held: PortName & Days)
 export function portAssignments(site: LocalLedger, line: Line, days: Days): AssignedPort[] {
   return portsHeld(line, days).map((held) => portOnDays(site, held));
 }
+
+/** Extends some of a line's days on a port back to the day on which it took the port. */
+export function sinceTaken(site: LocalLedger, line: Line, held: PortName & Days): AssignedPort {
+  const whole = portsHeld(line, { first: "1970-01-01", last: held.first }).findLast(
+    ({ device, port }) => device === held.device && port === held.port,
+  );
+  return portOnDays(site, { ...held, first: whole?.first ?? held.first });
+}

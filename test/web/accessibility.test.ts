@@ -21,7 +21,9 @@ const IDS = {
   "/outages/incidents/*": "1",
   "/billing/*": "2026-03",
   "/devices/*/ports": "dslam-1",
+  "/devices/*/traffic": "dslam-1",
 };
+const QUERIES = { "/devices/*/traffic": "?port=dsl 1" };
 const DIALOGS = {
   "/lines": ["Add a line"],
   "/lines/*": ["Order capacity", "Report an outage"],
@@ -44,7 +46,7 @@ describeInBrowser("every page", () => {
     const faults = [];
     for (const pattern of [...PAGES, "/account", "/nowhere"]) {
       await page.setViewportSize({ width: 1280, height: 800 });
-      await page.goto(pattern.replace("*", IDS[pattern]));
+      await page.goto(pattern.replace("*", IDS[pattern]) + (QUERIES[pattern] ?? ""));
       faults.push(...(await accessibilityFaults(page)));
       for (const button of DIALOGS[pattern] ?? []) {
         await press(page, button);

@@ -6,7 +6,7 @@ import { type HealthSample, healthSamples, latestHealthOf } from "../../ledger/l
 import { portStateChanges } from "../../ledger/port-states.ts";
 import { presentState } from "../../metering/state.ts";
 import { lastChangeMs } from "../../readings/line-health.ts";
-import { type AssignedPort, portAssignments } from "../../readings/port-assignments.ts";
+import { type AssignedPort, portAssignments, sinceTaken } from "../../readings/port-assignments.ts";
 import { dayAt } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
 import type { Site } from "../../site/site.ts";
@@ -26,8 +26,7 @@ export interface HealthHistory {
 /** A bonded line shows the health of its first port. The list of the worst lines judges each of its ports. */
 export function healthHistory(site: Site, whole: Line, days: Days, nowMs: number): HealthHistory {
   const line = { ...whole, spans: whole.spans.map((span) => withPortsBonded(span, [])) };
-  const held = portAssignments(site, line, days);
-  const samples = held.flatMap((port) => healthSamples(site.ledger, port, port.fromMs, port.toMs));
+  const samples = portAssignments(site, line, days).flatMap((port) => samplesWhileHeld(site, line, port));
   const seen = lineStates(site, line, days, nowMs).filter(({ state }) => state === "down" || state === "disabled");
   // A drop that polls saw had begun by the time that the line came back, and lasted until then.
   const wasSeen = (backMs: number) =>
@@ -39,14 +38,27 @@ export function healthHistory(site: Site, whole: Line, days: Days, nowMs: number
   };
 }
 
+/**
+ * A sample counts the retrains and drops since the one before. Those of a line's first sample on a port are left out,
+ * since they may be an earlier line's.
+ */
+export function samplesWhileHeld(site: Site, line: Line, port: AssignedPort): HealthSample[] {
+  const [{ ledger }, { fromMs: sinceMs }] = [site, sinceTaken(site, line, port)];
+  if (sinceMs < port.fromMs - HEALTH_STALE_MS) return healthSamples(ledger, port, port.fromMs, port.toMs);
+  return healthSamples(ledger, port, sinceMs, port.toMs)
+    .map((sample, at) => (at === 0 ? { ...sample, retrains: undefined, droppedMs: undefined } : sample))
+    .filter(({ timeMs }) => timeMs >= port.fromMs);
+}
+
 /** The device's time of a change is exact, but the polls' may be off by an interval. */
 const SLACK_MS = 60_000;
 
 function downSince(site: Site, line: Line, nowMs: number): number | null {
   const today = dayAt(nowMs, site.zone);
-  const times = portAssignments(site, line, { first: today, last: today }).map((port) =>
-    portDownSince(site, port, nowMs),
-  );
+  const times = portAssignments(site, line, { first: today, last: today }).map((port) => {
+    const downMs = portDownSince(site, port, nowMs);
+    return downMs && Math.max(downMs, sinceTaken(site, line, port).fromMs);
+  });
   return times.length > 0 && times.every((timeMs) => timeMs !== null) ? Math.max(...times) : null;
 }
 

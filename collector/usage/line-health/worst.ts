@@ -3,12 +3,14 @@ import { DAY_MS } from "../../../common/units.ts";
 import { assignmentsOn, findLine } from "../../ledger/inventory.ts";
 import { type LatestHealth, latestHealthOn } from "../../ledger/line-health.ts";
 import { soldDevices } from "../../ledger/standings.ts";
+import { type AssignedPort, sinceTaken } from "../../readings/port-assignments.ts";
 import { dayAt } from "../../rules/calendar.ts";
+import type { Line } from "../../rules/facts.ts";
 import { coversDay, spanOn } from "../../rules/service.ts";
 import type { Site } from "../../site/site.ts";
 import { presentSync } from "../outages/availability.ts";
 import { lastPortStates } from "../outages/states.ts";
-import { HEALTH_STALE_MS } from "./history.ts";
+import { HEALTH_STALE_MS, samplesWhileHeld } from "./history.ts";
 
 export type LineProblem = "retrains" | "slow-sync" | "weak-signal";
 
@@ -61,7 +63,8 @@ export function* troubledLines(
       const span = line && spanOn(line, today);
       if (!line || !span) return [];
       const { slowSync, ...sync } = presentSync(site, line, nowMs, lastStateOf);
-      const figures = figuresOf(health.get(port), nowMs);
+      const held = sinceTaken(site, line, { device, port, first: today, last: today });
+      const figures = figuresOf(ownHealth(site, line, held, health.get(port)), nowMs);
       const { downBps, upBps } = span;
       const share = Math.min((sync.downSyncBps ?? downBps) / downBps, (sync.upSyncBps ?? upBps) / upBps);
       const excesses = excessesOf(figures, slowSync ? 1 - share : undefined);
@@ -75,6 +78,19 @@ export function* troubledLines(
 
 export function worstFirst(lines: TroubledLine[]): TroubledLine[] {
   return lines.toSorted((a, b) => b.severity - a.severity || a.line.localeCompare(b.line));
+}
+
+/** The part of a port's latest health that dates from after the line took the port. */
+function ownHealth(
+  site: Site,
+  line: Line,
+  held: AssignedPort,
+  latest: LatestHealth | undefined,
+): LatestHealth | undefined {
+  if (!latest || latest.timeMs < held.fromMs) return undefined;
+  if (held.fromMs < latest.timeMs - DAY_MS - HEALTH_STALE_MS) return latest;
+  const troubles = samplesWhileHeld(site, line, held).filter(({ retrains, droppedMs }) => retrains || droppedMs);
+  return { ...latest, troubles };
 }
 
 function figuresOf(latest: LatestHealth | undefined, nowMs: number) {

@@ -23,6 +23,7 @@ import { DevicesPage } from "../pages/devices/devices.tsx";
 import { FindingsPage } from "../pages/devices/findings.tsx";
 import { ImportPage } from "../pages/devices/import.tsx";
 import { PortsPage } from "../pages/devices/ports.tsx";
+import { TrafficPage } from "../pages/devices/traffic.tsx";
 import { UnsoldPage } from "../pages/devices/unsold.tsx";
 import { EnforcementPage } from "../pages/enforcement/enforcement.tsx";
 import { LinePage } from "../pages/line/line.tsx";
@@ -91,6 +92,7 @@ export const SECTIONS: Section[] = [
       "/devices/unsold": UnsoldPage,
       "/devices/import": ImportPage,
       "/devices/*/ports": PortsPage,
+      "/devices/*/traffic": TrafficPage,
     },
   },
   {

@@ -8,3 +8,9 @@ export function LineLink({ line, period }: { line: string; period?: string }) {
 export function DeviceLink({ device }: { device: string }) {
   return may("GET /devices/:device/ports") ? <a href={path`/devices/${device}/ports`}>{device}</a> : device;
 }
+
+/** A link to the graph of a port, card or PON. */
+export function PortLink({ device, port }: { device: string; port: string }) {
+  if (!port || !may("GET /devices/:device/traffic")) return port;
+  return <a href={withQuery(path`/devices/${device}/traffic`, { port })}>{port}</a>;
+}

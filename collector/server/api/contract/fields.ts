@@ -131,3 +131,14 @@ export const corrections = z
 export function correcting<Shape extends z.ZodRawShape>(response: z.ZodObject<Shape>) {
   return { corrects: true, response: response.extend({ corrections: corrections.optional() }) } as const;
 }
+
+export const rateSeries = z.object({
+  from: time,
+  to: time,
+  step_ms: count,
+  time_ms: z.array(count).describe("Each step's start. The other lists match it. A step with no readings is left out"),
+  down_bps: z.array(z.number()),
+  up_bps: z.array(z.number()),
+  down_95th_bps: z.number().nullable(),
+  up_95th_bps: z.number().nullable(),
+});

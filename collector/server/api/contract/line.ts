@@ -11,6 +11,7 @@ import {
   period,
   periodName,
   portState,
+  rateSeries,
   record,
   time,
 } from "./fields.ts";
@@ -104,18 +105,10 @@ const lineInPeriod = z.object({
 
 const rates = z.array(z.number().nullable());
 
-const series = z.object({
+const series = rateSeries.extend({
   source: z.enum(["influx", "ledger"]),
-  from: time,
-  to: time,
-  step_ms: count,
-  time_ms: z.array(count).describe("Each step's start. The other lists match it. A step with no readings is left out"),
-  down_bps: z.array(z.number()),
-  up_bps: z.array(z.number()),
   down_sync_bps: rates,
   up_sync_bps: rates,
-  down_95th_bps: z.number().nullable(),
-  up_95th_bps: z.number().nullable(),
   ordered: z.array(z.object({ from: time, to: time, down_bps: count, up_bps: count })),
   states: z
     .array(z.object({ from: time, to: time, state: portState, word: z.string() }))

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Endpoints, STAFF } from "./endpoint.ts";
-import { bytes, count, day, name, pageOf, paging, periodName, portState, time } from "./fields.ts";
+import { bytes, count, day, dayName, name, pageOf, paging, periodName, portState, rateSeries, time } from "./fields.ts";
 
 export const concern = z.object({
   kind: z.string(),
@@ -56,6 +56,7 @@ const device = z.object({
 
 const port = z.object({
   port: z.string(),
+  card: z.string().describe("Its card or PON, which is its name without the last number"),
   state: portState,
   status: z.string().nullable().describe("The device's own word"),
   last_reading: time.nullable(),
@@ -73,6 +74,26 @@ const unmatched = z.object({
   isp: z.string().nullable(),
   down_bytes: bytes.nullable(),
   up_bytes: bytes.nullable(),
+});
+
+const traffic = rateSeries.extend({
+  carries: z
+    .enum(["uplink", "card", "own", "device"])
+    .describe("The lines listed: those that the settings give the uplink, the card's, the port's own, or the device's"),
+  ports_added: count.nullable().describe("How many ports were added up, for a card or PON with no counters of its own"),
+  lines: z
+    .array(
+      z.object({
+        line: z.string(),
+        isp: z.string(),
+        port: z.string(),
+        down_bytes: bytes,
+        up_bytes: bytes,
+        percent: z.number().describe("Its share of the bytes of all the lines that the port carries"),
+      }),
+    )
+    .describe("The busiest 20"),
+  line_count: count,
 });
 
 export const networkEndpoints = {
@@ -109,6 +130,17 @@ export const networkEndpoints = {
     roles: STAFF,
     query: z.strictObject(paging),
     response: pageOf(port),
+  },
+  "GET /devices/:device/traffic": {
+    summary: "The throughput of any port, card or PON, and the lines that load it most",
+    roles: STAFF,
+    query: z.strictObject({
+      port: name.describe("A port, or a card or PON: its ports' name without the last number"),
+      from: dayName.optional().describe("By default, six days before `to`; at most 31 days in all"),
+      to: dayName.optional().describe("Included; by default, today"),
+    }),
+    response: traffic,
+    slow: true,
   },
   "GET /unmatched": {
     summary: "Ports with traffic and no line, and lines whose port has never been read",

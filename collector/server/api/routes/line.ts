@@ -1,4 +1,3 @@
-import { Failure } from "../../../../common/failure.ts";
 import { spoolWhole } from "../../../../common/files.ts";
 import { Exact } from "../../../../common/units.ts";
 import { computeLine } from "../../../billing/compute.ts";
@@ -15,8 +14,9 @@ import { isRestricted } from "../../../ledger/measures.ts";
 import { lineDailyUsage } from "../../../ledger/usage.ts";
 import { presentOnPorts } from "../../../metering/state.ts";
 import { type LineDoubt, lineDoubts } from "../../../readings/doubts.ts";
+import { graphDays } from "../../../readings/series/days.ts";
 import { lineHistory } from "../../../readings/series/history.ts";
-import { addDays, countDays, dayAt, startOfDay } from "../../../rules/calendar.ts";
+import { addDays, dayAt, startOfDay } from "../../../rules/calendar.ts";
 import { type Direction, portsOf } from "../../../rules/facts.ts";
 import { limitWorking, ordersIn, priceOrder } from "../../../rules/limits.ts";
 import type { LineWorking } from "../../../rules/line.ts";
@@ -32,7 +32,6 @@ import type { lineEndpoints } from "../contract/line.ts";
 import { showPeriod, showReport, showSpan, showTimes } from "./shapes.ts";
 
 const DOUBTS_SHOWN = 200;
-const MAX_DAYS = 31;
 
 function subjectOf(call: Context & { params: { line: string }; query: { period?: string } }): Subject {
   return findSubject(call.site, { line: call.params.line, period: call.query.period, isp: call.isp }, call.nowMs);
@@ -92,13 +91,6 @@ function showDoubt(doubt: LineDoubt) {
   return { ...doubt, from: doubt.fromMs, to: doubt.toMs };
 }
 
-function daysAsked(from: string | undefined, to: string | undefined): Days | undefined {
-  if (from === undefined && to === undefined) return undefined;
-  if (from && to && from <= to && countDays(from, to) <= MAX_DAYS) return { first: from, last: to };
-  const remedy = `Give from and to, in order, at most ${MAX_DAYS} days in all`;
-  throw new Failure({ place: "from", cause: "these days cannot be shown", remedy });
-}
-
 export const lineHandlers: Handlers<typeof lineEndpoints> = {
   "GET /lines/:line": (call) => {
     const { site, nowMs } = call;
@@ -151,7 +143,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
   "GET /lines/:line/series": async (call) => {
     const { site, nowMs, query } = call;
     const { facts, period } = subjectOf(call);
-    const days = daysAsked(query.from, query.to) ?? period;
+    const days = query.from || query.to ? graphDays(query.from, query.to) : period;
     const times = ({ first, last }: Days) => ({
       from: startOfDay(first, site.zone),
       to: startOfDay(addDays(last, 1), site.zone),

@@ -3,10 +3,12 @@ import { inSlices } from "../../../billing/snapshot.ts";
 import { assignmentsOn } from "../../../ledger/inventory.ts";
 import { knownDevices } from "../../../ledger/pages.ts";
 import { metersOf } from "../../../ledger/ports.ts";
+import { cardOf } from "../../../metering/incident-grouping.ts";
 import { presentState } from "../../../metering/state.ts";
-import { dayAt } from "../../../rules/calendar.ts";
+import { addDays, dayAt, startOfDay } from "../../../rules/calendar.ts";
 import { calendarMonth } from "../../../rules/calendar-month.ts";
 import { coversDay } from "../../../rules/service.ts";
+import { portTraffic } from "../../../usage/port-traffic.ts";
 import { type Unmatched, unmatchedOn } from "../../../usage/unmatched.ts";
 import { healthDocument } from "../../health/document.ts";
 import { healthOf } from "../../health/health.ts";
@@ -65,6 +67,7 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
       const [seen, assigned] = [meters.get(port)?.seen, assignments.get(port)];
       return {
         port,
+        card: cardOf(port),
         state: presentState(seen, nowMs),
         status: seen?.status ?? null,
         last_reading: seen?.timeMs ?? null,
@@ -74,6 +77,24 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
         isp: assigned?.isp ?? null,
       };
     });
+  },
+
+  "GET /devices/:device/traffic": async ({ site, params, query, nowMs }) => {
+    const { steps, ...traffic } = await portTraffic(site, { ...params, ...query }, nowMs);
+    return {
+      from: startOfDay(traffic.first, site.zone),
+      to: startOfDay(addDays(traffic.last, 1), site.zone),
+      step_ms: traffic.stepMs,
+      time_ms: steps.map((step) => step.timeMs),
+      down_bps: steps.map((step) => step.downBps),
+      up_bps: steps.map((step) => step.upBps),
+      down_95th_bps: traffic.down95thBps,
+      up_95th_bps: traffic.up95thBps,
+      carries: traffic.carries,
+      ports_added: traffic.portsAdded,
+      lines: traffic.lines.map((line) => ({ ...line, down_bytes: line.down, up_bytes: line.up })),
+      line_count: traffic.lineCount,
+    };
   },
 
   "GET /unmatched": (call) =>

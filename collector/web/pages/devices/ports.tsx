@@ -4,7 +4,7 @@ import { ispName } from "../../data/session.ts";
 import { counted, speeds } from "../../format/figures.ts";
 import { ago } from "../../format/time.ts";
 import { LinkButton } from "../../ui/button.tsx";
-import { LineLink } from "../../ui/links.tsx";
+import { LineLink, PortLink } from "../../ui/links.tsx";
 import { Page } from "../../ui/page.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
@@ -30,7 +30,11 @@ export function PortsPage({ id: device }: { id: string }) {
           paging={paging}
           rowKey={(row) => row.port}
           columns={[
-            { title: "Port", cell: (row) => row.port },
+            { title: "Port", cell: ({ port }) => <PortLink device={device} port={port} /> },
+            {
+              title: "Card or PON",
+              cell: ({ card, port }) => card !== port && <PortLink device={device} port={card} />,
+            },
             {
               title: "State",
               cell: ({ state, status }) => (

@@ -5,7 +5,7 @@ import type { Band, Shading } from "../../charts/paint.ts";
 import { rate, size } from "../../format/figures.ts";
 import { day, local, moment } from "../../format/time.ts";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
-import type { Line, Series, Standing } from "./model.ts";
+import type { Line, RateSeries, Series, Standing } from "./model.ts";
 
 export function bandOf(from: string, to: string): Band {
   return { fromMs: Date.parse(from), toMs: Date.parse(to) };
@@ -78,7 +78,7 @@ export function usagePlot(
 }
 
 /** The steps within a range, with a null wherever readings are missing so that no line is drawn across the gap. */
-function stepsIn({ time_ms, step_ms }: Series, { fromMs, toMs }: Band) {
+function stepsIn({ time_ms, step_ms }: RateSeries, { fromMs, toMs }: Band) {
   const steps: { timeMs: number; at: number | null }[] = [];
   for (const [at, timeMs] of time_ms.entries()) {
     if (timeMs < fromMs - step_ms || timeMs > toMs) continue;
@@ -92,18 +92,18 @@ function stepsIn({ time_ms, step_ms }: Series, { fromMs, toMs }: Band) {
   };
 }
 
-export function throughputPlot(line: Line, series: Series, range: Band, nowMs: number): Plot {
+export function throughputPlot(series: RateSeries, range: Band, shadings: Shading[], billed: Line["percentile"]): Plot {
   const { timesMs, pick } = stepsIn(series, range);
   const traces: Trace[] = [
     { label: "Downstream", colour: "down", look: "area", values: pick(series.down_bps) },
     { label: "Upstream", colour: "up", look: "line", values: pick(series.up_bps) },
-    ...percentileTraces(line, series, timesMs),
+    ...percentileTraces(billed, series, timesMs),
   ];
-  return { timesMs, traces, range, shadings: shadingsOf(line, series, nowMs), formatValue: rate, formatTime: moment };
+  return { timesMs, traces, range, shadings, formatValue: rate, formatTime: moment };
 }
 
 /** The billed percentile with a mark on its sample, or the graph's own 95th percentile for a line that is billed otherwise. */
-function percentileTraces({ percentile }: Line, series: Series, timesMs: number[]): Trace[] {
+function percentileTraces(percentile: Line["percentile"], series: RateSeries, timesMs: number[]): Trace[] {
   const level = (label: string, bps: number | null): Trace => ({
     label,
     colour: "soft",

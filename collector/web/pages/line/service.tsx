@@ -6,7 +6,7 @@ import { day } from "../../format/time.ts";
 import { LinkButton } from "../../ui/button.tsx";
 import { Card } from "../../ui/card.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
-import { DeviceLink } from "../../ui/links.tsx";
+import { DeviceLink, PortLink } from "../../ui/links.tsx";
 import { Detailed, Table } from "../../ui/table.tsx";
 import type { Line } from "./model.ts";
 import { ChangeLineForm, EndLineForm, WithdrawLineForm } from "./service-forms.tsx";
@@ -25,7 +25,14 @@ export function Service({ line }: { line: Line }) {
           },
           { title: "Through", cell: ({ end }) => (end ? day(end) : "Runs on") },
           { title: "Device", cell: ({ device }) => (device ? <DeviceLink device={device} /> : "Not polled") },
-          { title: "Port", cell: (span) => <Detailed detail={describeBond(span)}>{span.port}</Detailed> },
+          {
+            title: "Port",
+            cell: (span) => (
+              <Detailed detail={describeBond(span)}>
+                <PortLink {...span} />
+              </Detailed>
+            ),
+          },
           { title: "Speed", kind: "short", cell: (span) => speeds(span.down_bps, span.up_bps) },
           {
             title: "Monthly charge",

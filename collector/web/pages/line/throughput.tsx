@@ -2,7 +2,7 @@ import { Activity } from "lucide-preact";
 import { useCallback, useMemo } from "preact/hooks";
 import { DAY_MS } from "../../../../common/units.ts";
 import { Chart } from "../../charts/chart.tsx";
-import type { Band } from "../../charts/paint.ts";
+import type { Band, Shading } from "../../charts/paint.ts";
 import type { Resource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { rate } from "../../format/figures.ts";
@@ -10,8 +10,8 @@ import { duration, nowMs } from "../../format/time.ts";
 import { Card, Headline } from "../../ui/card.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
-import type { Line, Series } from "./model.ts";
-import { bandOf, throughputPlot } from "./plots.ts";
+import type { Line, RateSeries, Series } from "./model.ts";
+import { bandOf, shadingsOf, throughputPlot } from "./plots.ts";
 
 const RANGES = [
   { value: "1", label: "24 hours" },
@@ -20,7 +20,7 @@ const RANGES = [
 ];
 
 /** The stretch that the address asks for: one dragged out, the last few days, or the period so far. */
-export function useRange(series: Series): Band {
+export function useRange(series: RateSeries): Band {
   const [{ from, to, days }] = useView();
   return useMemo(() => {
     if (Number(from) < Number(to)) return { fromMs: Number(from), toMs: Number(to) };
@@ -34,6 +34,7 @@ export function Throughput({ line, series }: { line: Line; series: Resource<Seri
   const [{ from, days = "" }, change] = useView();
   const { data } = series;
   const source = data?.source === "influx" ? "InfluxDB" : "the ledger";
+  const shadings = useMemo(() => shadingsOf(line, data, nowMs()), [line, data]);
   const choose = (days: string) => change({ days, from: null, to: null });
   return (
     <Card
@@ -44,7 +45,7 @@ export function Throughput({ line, series }: { line: Line; series: Resource<Seri
       <Loaded from={series}>
         {(series) =>
           series.time_ms.length > 0 ? (
-            <Rates line={line} series={series} />
+            <Rates series={series} shadings={shadings} billed={line.percentile} />
           ) : (
             <Empty icon={Activity} title="No readings to draw">
               The port was not read twice in this period, or its raw readings are no longer kept. Daily totals are kept
@@ -57,13 +58,18 @@ export function Throughput({ line, series }: { line: Line; series: Resource<Seri
   );
 }
 
-function Rates({ line, series }: { line: Line; series: Series }) {
+interface RatesProps {
+ series: RateSeries;
+ shadings?: Shading[];
+ billed?: Line["percentile"];
+}
+
+export function Rates({ series, shadings, billed = null }: RatesProps) {
   const [, change] = useView();
   const range = useRange(series);
-  const plot = useMemo(() => throughputPlot(line, series, range, nowMs()), [line, series, range]);
+  const plot = useMemo(() => throughputPlot(series, range, shadings ?? [], billed), [series, range, shadings, billed]);
   const zoom = useCallback((to: Band) => change({ from: Math.round(to.fromMs), to: Math.round(to.toMs) }), [change]);
   const [down, up] = [rate(series.down_95th_bps ?? 0), rate(series.up_95th_bps ?? 0)];
-  const billed = line.percentile;
   const percentiles = billed
     ? { [`Percentile ${billed.at}, as billed`]: rate(billed.bps), Committed: rate(billed.committed_bps) }
     : { "95th percentile down": down, "95th percentile up": up };
@@ -77,7 +83,7 @@ function Rates({ line, series }: { line: Line; series: Series }) {
         }}
       />
       <Chart
-        label={`Throughput. ${billed?.working ?? `The period's 95th percentile is ${down} down and ${up} up.`}`}
+        label={`Throughput. ${billed?.working ?? `The 95th percentile is ${down} down and ${up} up.`}`}
         plot={plot}
         height={200}
         onZoom={zoom}

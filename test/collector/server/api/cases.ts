@@ -214,6 +214,7 @@ export function cases({
     ["GET /agents", STAFF],
     ["GET /devices", STAFF],
     ["GET /devices/:device/ports", STAFF, "/devices/dslam-1/ports"],
+    ["GET /devices/:device/traffic", STAFF, `/devices/dslam-1/traffic?port=${line}`],
     ["GET /unmatched", STAFF],
     ["GET /findings", STAFF],
     ["POST /acceptances", STAFF, "/acceptances", { device: "dslam-1", kind: "unread-port", reason }],

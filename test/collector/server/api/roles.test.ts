@@ -2,9 +2,11 @@ import { describe, expect, test } from "vitest";
 import { closePeriod } from "../../../../collector/billing/close.ts";
 import { changeSubscriber } from "../../../../collector/inventory/subscribers.ts";
 import { latestAuditId } from "../../../../collector/ledger/audit.ts";
-import { ingestPolls } from "../../../../collector/readings/ingest.ts";
+import { ingestHistory, ingestPolls } from "../../../../collector/readings/ingest.ts";
+import { ingestLineHealth } from "../../../../collector/readings/line-health.ts";
 import { refreshSummary } from "../../../../collector/usage/summary.ts";
-import { fresh, meter, NOW, staff, testApi } from "../../../support/api.ts";
+import { HOUR_MS } from "../../../../common/units.ts";
+import { fresh, meter, NOW, setNow, staff, testApi } from "../../../support/api.ts";
 import { poll, putLine, reading } from "../../../support/site.ts";
 import { cases, ENFORCING, putEverything, putIspData } from "./cases.ts";
 
@@ -135,6 +137,44 @@ describe("an ISP", () => {
       const { text } = await as("isp")(`GET ${path}`);
       expect([text.includes("acme mine"), text.includes("rival")], path).toEqual([true, false]);
     }
+  });
+
+  test.each([
+    ["has been read since it took the port", 16],
+    ["has only just been read", 1],
+    ["has not been read yet", 0],
+  ])("reads the very same bytes whatever its port did before it held it, when the line %s", async (_, hours) => {
+    const taken = Date.parse("2026-04-15T04:00:00Z");
+    async function answers(troubled) {
+      const { site, as } = await testApi();
+      putLine(site, "before", { isp: "rival", port: "p", end: "2026-04-14" });
+      putLine(site, "mine", { port: "p", start: "2026-04-15" });
+      const base = troubled ? 9e9 : 1e6;
+      for (let hour = -30; hour < Math.min(hours, 12); hour++) {
+        const [timeMs, isEarlier] = [taken + (hour + 0.5) * HOUR_MS, hour < 0];
+        const isBad = troubled && isEarlier;
+        // The last two readings before the change agree, so that no bytes of the step across it are in doubt.
+        const octets = isEarlier ? (base * (30 + Math.min(hour, -2))) / 28 : base + hour * 1e6;
+        const status = hours < 16 && (troubled || !isEarlier) && hour > -9 ? "down" : "up";
+        const sync = { downSyncBps: isBad ? 1e6 : 10e6, upSyncBps: 1e6, maxSpeedBps: null, orderedBps: null };
+        const counter = isBad && hour === -20 ? 5 : Math.round(octets);
+        ingestHistory(site, "dslam-1", [reading("p", timeMs, counter, counter, { status, ...sync })], NOW);
+        const retrains = troubled ? 3 * (30 + Math.min(hour, 0)) : 0;
+        ingestLineHealth(
+          site.ledger,
+          "dslam-1",
+          [{ port: "p", timeMs, status, retrains, downMarginDb: isBad ? 1 : 9 }],
+          NOW,
+        );
+      }
+      if (hours === 1) setNow(taken + HOUR_MS);
+      await refreshSummary(site);
+      const [ask, texts] = [as("isp"), {}];
+      for (const { request } of cases({ isp: "acme", line: "mine" }))
+        if (request.startsWith("GET")) texts[request] = (await ask(request)).text;
+      return texts;
+    }
+    expect(await answers(true)).toEqual(await answers(false));
   });
 
   test("is shown no raw counter, which would give away what a port's earlier line used", async () => {
