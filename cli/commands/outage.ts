@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { creditSoFar } from "../../collector/billing/outage-credits.ts";
 import { cause, readOutageAmendment } from "../../collector/imports/kinds/outages.ts";
 import { readField, readFields } from "../../collector/imports/typed.ts";
 import { name } from "../../collector/imports/values/names.ts";
@@ -7,6 +8,7 @@ import { amendOutage, reportOutage, restoreOutage } from "../../collector/invent
 import { type ListedOutage, listOutages } from "../../collector/ledger/listings.ts";
 import { CAUSES, type OutageReport } from "../../collector/rules/facts.ts";
 import type { Site } from "../../collector/site/site.ts";
+import { Figure } from "../../common/csv.ts";
 import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved, timeColumn } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
@@ -16,7 +18,8 @@ type ReportOptions = EditOptions & { line: string[] } & Partial<
     Record<"reported" | "began" | "restored" | "notified" | "cause" | "reason", string>
   >;
 
-function columns(zone: string): Column<ListedOutage>[] {
+function columns(site: Site): Column<ListedOutage>[] {
+  const [{ zone }, nowMs] = [site, Date.now()];
   return [
     { name: "outage", value: (report) => report.id },
     { name: "isp", value: (report) => report.isp },
@@ -26,6 +29,14 @@ function columns(zone: string): Column<ListedOutage>[] {
     timeColumn("restored", zone, (report) => report.restoredMs),
     timeColumn("notified", zone, (report) => report.notifiedMs),
     { name: "cause", value: (report) => report.cause },
+    {
+      name: "credit_so_far",
+      value(report) {
+        const amount = creditSoFar(site, report, nowMs);
+        return amount && new Figure(amount.toFixed(2));
+      },
+      right: true,
+    },
   ];
 }
 
@@ -47,7 +58,7 @@ export function define(command: Command): void {
     .action((options: ListOptions & { open?: boolean }) =>
       withSite(command, (site) => {
         checkOwners(site, options);
-        return printListing(options.format, columns(site.zone), listOutages(site.ledger, options));
+        return printListing(options.format, columns(site), listOutages(site.ledger, options));
       }),
     );
 

@@ -14,9 +14,18 @@ export function isWaiver({ id }: Pick<BillingRecord, "id">): boolean {
   return id.startsWith(WAIVER_PREFIX);
 }
 
+export function isCorrectionOrWaiver(id: string): boolean {
+  return isWaiver({ id }) || id.startsWith(CORRECTION_PREFIX);
+}
+
+/** The period that a record's id names first, which is the one that bills it. */
+export function periodOfRecord(id: string): PeriodName | undefined {
+  return id.split("/", 2).find((part) => /^2\d{3}-(0[1-9]|1[0-2])$/.test(part));
+}
+
 /** The kind of the record that a correction or a waiver changes. Undefined for any other record. */
 export function kindCorrected(record: BillingRecord): RecordKind | undefined {
-  if (!isWaiver(record) && !record.id.startsWith(CORRECTION_PREFIX)) return undefined;
+  if (!isCorrectionOrWaiver(record.id)) return undefined;
   const [, , word] = record.reference?.split("/") ?? [];
   return RECORD_KINDS.find((kind) => kind === word);
 }

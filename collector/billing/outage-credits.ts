@@ -1,4 +1,5 @@
 // The credit shown beside an outage report. Each period is priced by the terms that bill it.
+import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
 import type { OutageReport } from "../rules/facts.ts";
@@ -31,4 +32,13 @@ export function creditOfReport(
     if (error instanceof Failure) return null;
     throw error;
   }
+}
+
+/**
+ * What an open report has cost so far. Until its cause is known, the fault is taken to be the carrier's. Null for a
+ * report that has both its restoration and its cause.
+ */
+export function creditSoFar(site: Site, report: OutageReport, nowMs: number): Decimal | null {
+  if (report.restoredMs !== null && report.cause !== null) return null;
+  return creditOfReport(site, { ...report, cause: report.cause ?? "company" }, "stored", nowMs)?.amount ?? null;
 }

@@ -6,6 +6,7 @@ import { formatMoney } from "../../common/units.ts";
 import { lineNamed } from "../inventory/lines.ts";
 import { type Author, audit } from "../ledger/audit.ts";
 import { findLineFacts } from "../ledger/inventory.ts";
+import type { Ledger } from "../ledger/ledger.ts";
 import { deleteWaiver, putWaiver, type Waiver, waiversOf } from "../ledger/waivers.ts";
 import type { Direction, PeriodName } from "../rules/facts.ts";
 import { parsePeriodName } from "../rules/periods.ts";
@@ -61,19 +62,23 @@ export async function waive(
     throw new Failure({ cause: `${describe(request, isp)} has no such charge to waive`, remedy }, "missing");
   }
   if (amount) checkAmount(amount, charges);
-  return ledger.write(() => {
-    const known = waiversOf(ledger, isp, period);
-    return charges.map(({ id, line, kind, direction, amount: charged }) => {
+  return ledger.write(() =>
+    charges.map(({ id, line, kind, direction, amount: charged }) => {
       const waiver = { isp, period, record: id, line, kind, direction, amount, reason };
-      const before = known.get(id);
-      if (before?.reason !== reason || before.amount?.toFixed(2) !== amount?.toFixed(2)) {
-        putWaiver(ledger, waiver);
-        const action = before ? "waiver.changed" : "waiver.added";
-        audit(ledger, author, { action, subject: id, isp, line, reason, before, after: waiver });
-      }
+      saveWaiver(ledger, waiver, author);
       return { waiver, waived: waivedAmount(waiver, charged), shownIn: firstOpenFrom(ledger, isp, period) };
-    });
-  });
+    }),
+  );
+}
+
+/** Adds a waiver that has been checked, or replaces that of the same record. Call it inside `ledger.write`. */
+export function saveWaiver(ledger: Ledger, waiver: Waiver, author: Author): void {
+  const { isp, period, record, line, amount, reason } = waiver;
+  const before = waiversOf(ledger, isp, period).get(record);
+  if (before?.reason === reason && before.amount?.toFixed(2) === amount?.toFixed(2)) return;
+  putWaiver(ledger, waiver);
+  const action = before ? "waiver.changed" : "waiver.added";
+  audit(ledger, author, { action, subject: record, isp, line, reason, before, after: waiver });
 }
 
 /** If a closed statement has already credited the waiver, the next open period charges the amount again. */
@@ -122,7 +127,7 @@ function ownerOf(site: Site, { line, isp }: Charges): string {
 /**
  * Recalculates a line's or an ISP's records from the current ledger, under the frozen terms if the period is closed.
  */
-async function currentRecords(
+export async function currentRecords(
   snapshot: Snapshot,
   id: string,
   name: PeriodName,

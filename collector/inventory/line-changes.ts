@@ -24,28 +24,29 @@ export interface LineChange {
 }
 
 export function changeLine(site: Site, id: string, change: LineChange, author: Author, reason?: string): Saved<Line> {
+  return site.ledger.write(() => saveLine(site, changedLine(lineNamed(site, id), change), author, reason));
+}
+
+export function changedLine(line: Line, change: LineChange): Line {
   const { from, values, circuit = {}, bonded, moved, resume } = change;
   const changesCircuit = Object.keys(circuit).length > 0;
   if (Object.keys(values).length === 0 && !changesCircuit && !bonded && moved === undefined && !resume) {
     throw new Failure({ cause: "nothing is to change", remedy: "Give a new speed, device, port or monthly charge" });
   }
-  return site.ledger.write(() => {
-    const line = lineNamed(site, id);
-    const earlier = line.spans
-      .filter((span) => span.start < from)
-      .map((span) => (span.end !== null && span.end < from ? span : { ...span, end: addDays(from, -1) }));
-    const later = line.spans.filter((span) => span.start > from);
-    const first = spanStartingOn(line, change, later[0]);
-    if (changesCircuit && !first.circuit) {
-      const remedy = "Leave out the term, mileage, terminations and package, or import the line with a service";
-      throw new Failure({ cause: `line ${quote(id)} is not a circuit on ${from}`, remedy });
-    }
-    const changed = [{ ...first, moved: moved ?? first.moved }, ...later].map((span) => {
-      const revised = { ...span, ...values, ...(span.circuit && { circuit: { ...span.circuit, ...circuit } }) };
-      return bonded ? withPortsBonded(revised, bonded) : revised;
-    });
-    return saveLine(site, { ...line, spans: appendSpans(earlier, changed) }, author, reason);
+  const earlier = line.spans
+    .filter((span) => span.start < from)
+    .map((span) => (span.end !== null && span.end < from ? span : { ...span, end: addDays(from, -1) }));
+  const later = line.spans.filter((span) => span.start > from);
+  const first = spanStartingOn(line, change, later[0]);
+  if (changesCircuit && !first.circuit) {
+    const remedy = "Leave out the term, mileage, terminations and package, or import the line with a service";
+    throw new Failure({ cause: `line ${quote(line.id)} is not a circuit on ${from}`, remedy });
+  }
+  const changed = [{ ...first, moved: moved ?? first.moved }, ...later].map((span) => {
+    const revised = { ...span, ...values, ...(span.circuit && { circuit: { ...span.circuit, ...circuit } }) };
+    return bonded ? withPortsBonded(revised, bonded) : revised;
   });
+  return { ...line, spans: appendSpans(earlier, changed) };
 }
 
 /** The span that begins on the day of the change, with its old values. `next` is the line's first span after that day. */

@@ -1,11 +1,18 @@
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
 import type { Author } from "../ledger/audit.ts";
-import { findLine, ispOfLine, overlappingAssignments, type PortAssignment, portDaysOf } from "../ledger/inventory.ts";
+import {
+  findLine,
+  findLineFacts,
+  ispOfLine,
+  overlappingAssignments,
+  type PortAssignment,
+  portDaysOf,
+} from "../ledger/inventory.ts";
 import { deleteLine, putLine } from "../ledger/inventory-writes.ts";
 import { changingSpans } from "../readings/span-changes.ts";
 import type { Day } from "../rules/calendar.ts";
-import { type Circuit, type Line, type LineSpan, NO_PORT, type PortName } from "../rules/facts.ts";
+import { type Circuit, type Line, type LineFacts, type LineSpan, NO_PORT, type PortName } from "../rules/facts.ts";
 import type { Site } from "../site/site.ts";
 import { bondProblems } from "./bonded.ts";
 import { type EntryStore, type Saved, save } from "./entry-store.ts";
@@ -158,6 +165,13 @@ export function clashesOf({ ledger }: Site, line: Line): Problem[] {
   );
 }
 
+/** With `isp`, another ISP's line is reported as not found, to hide that it exists. */
+export function lineFactsNamed({ ledger }: Site, id: string, isp?: string): LineFacts {
+  const facts = findLineFacts(ledger, id);
+  if (facts && facts.line.isp === (isp ?? facts.line.isp)) return facts;
+  throw new Failure(noSuchLine(id), "missing");
+}
+
 /** Adds a line, or replaces all of its spans. */
 export function saveLine(site: Site, line: Line, author: Author, reason?: string): Saved<Line> {
   return site.ledger.write(() => {
@@ -180,9 +194,9 @@ export function addLine(site: Site, line: Line, author: Author): Saved<Line> {
 
 /** Sets, or corrects, a line's last day in service. */
 export function endLine(site: Site, id: string, end: Day, author: Author, reason?: string): Saved<Line> {
-  return site.ledger.write(() => {
-    const line = lineNamed(site, id);
-    const spans = line.spans.map((span, at) => (at === line.spans.length - 1 ? { ...span, end } : span));
-    return saveLine(site, { ...line, spans }, author, reason);
-  });
+  return site.ledger.write(() => saveLine(site, endedLine(lineNamed(site, id), end), author, reason));
+}
+
+export function endedLine(line: Line, end: Day): Line {
+  return { ...line, spans: line.spans.map((span, at) => (at === line.spans.length - 1 ? { ...span, end } : span)) };
 }

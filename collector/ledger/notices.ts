@@ -61,6 +61,13 @@ export function hasNotice(ledger: Ledger, id: string): boolean {
   return ledger.sql("SELECT 1 FROM notices WHERE id = ?").get(id) !== undefined;
 }
 
+/** What an ISP was last told of a maintenance window for one of its lines. */
+export function latestMaintenanceNotice(ledger: Ledger, isp: string, line: string, window: string): Notice | undefined {
+  const where = "line = ? AND +isp = ? AND reference = ? AND +kind LIKE 'maintenance-%'";
+  const row = ledger.sql<Row>(`${SELECT} WHERE ${where} ORDER BY number DESC`).get(line, isp, window);
+  return row && toNotice(row);
+}
+
 export interface NoticeFilter {
   /** An ISP's id, or null for the NOC. Omit to match all. */
   isp?: string | null;

@@ -34,7 +34,7 @@ interface Listing {
   order: string;
 }
 
-function page<Row>(ledger: Ledger, { columns, from, where, order }: Listing, values: Paging): Page<Row> {
+export function page<Row>(ledger: Ledger, { columns, from, where, order }: Listing, values: Paging): Page<Row> {
   const source = `FROM ${from} WHERE ${where.filter(Boolean).join(" AND ") || "true"}`;
   const maxCount = values.offset + COUNTED_AHEAD;
   const counting = ledger.sql<number>(`SELECT count(*) FROM (SELECT 1 ${source} LIMIT @maxCount)`).pluck();

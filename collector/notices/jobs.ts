@@ -29,6 +29,7 @@ export function noticeJobs(
   const startedMs = Date.now();
   const outbox = createOutbox(site, log);
   const everyMs = Math.min(site.settings.notices.every / 2, CHECK_EVERY_MS);
+  const incidentsTold = new Map<number, string>();
   let checkedSummaryMs: number | undefined;
   let retriedAtStart = false;
 
@@ -50,7 +51,7 @@ export function noticeJobs(
   function alertNoc(): void {
     const nowMs = Date.now();
     raiseHealthAlerts(site, concernsAt(nowMs), startedMs, nowMs);
-    raiseIncidents(site, nowMs);
+    raiseIncidents(site, nowMs, incidentsTold);
   }
 
   /** Starts the due deliveries, and returns the time until the next retry. */

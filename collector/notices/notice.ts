@@ -15,6 +15,15 @@ export const ISP_KINDS = {
   "outage-restored": "Service restored",
   "credit-granted": "Credit granted",
   "statement-closed": "Statement closed",
+  "dispute-upheld": "Dispute upheld",
+  "dispute-declined": "Dispute declined",
+  "request-approved": "Request approved",
+  "request-declined": "Request declined",
+  "line-down": "Line down",
+  "line-up": "Line up again",
+  "maintenance-planned": "Maintenance planned",
+  "maintenance-changed": "Maintenance changed",
+  "maintenance-cancelled": "Maintenance cancelled",
   test: "Test",
 } as const;
 

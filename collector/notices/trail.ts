@@ -1,4 +1,4 @@
-// Follows the audit trail, and notifies ISPs of orders, restorations and statements.
+// Follows the audit trail, and raises the notices that its entries call for.
 import { z } from "zod";
 import { Exact, formatMoney, formatSize } from "../../common/units.ts";
 import { type AuditEntry, auditSince } from "../ledger/audit.ts";
@@ -13,6 +13,9 @@ import { counted } from "../rules/wording.ts";
 import { type Isp, periodAt } from "../site/isps.ts";
 import type { NoticeSite } from "./audience.ts";
 import { crossingsOnLine } from "./crossings.ts";
+import { disputeNotices, requestNotices } from "./decisions.ts";
+import { lineWindowNotices, windowNotices } from "./disruptions.ts";
+import { reportAlerts } from "./noc-alerts.ts";
 import { makeNotice, NOTICE_EXPIRY_MS } from "./notice.ts";
 import { outageNotices } from "./restorations.ts";
 
@@ -67,10 +70,15 @@ function statementNotices(site: NoticeSite, isp: Isp, { subject: period }: Audit
 }
 
 function noticesOf(site: NoticeSite, entry: AuditEntry, nowMs: number): Notice[] {
+  if (entry.action.startsWith("maintenance.")) return windowNotices(site, entry, nowMs);
   const isp = site.isps.get(entry.isp ?? "");
   if (!isp || entry.timeMs < nowMs - NOTICE_EXPIRY_MS) return [];
   if (entry.action.startsWith("order.")) return orderNotices(site, isp, entry, nowMs);
-  if (/^outage\.(added|changed)$/.test(entry.action)) return outageNotices(site, isp, entry, nowMs);
+  if (entry.action.startsWith("line.")) return lineWindowNotices(site, entry.subject, nowMs);
+  if (entry.action.startsWith("dispute.")) return disputeNotices(site, isp, entry, nowMs);
+  if (entry.action.startsWith("request.")) return requestNotices(site, isp, entry, nowMs);
+  if (/^outage\.(added|changed)$/.test(entry.action))
+    return [...reportAlerts(site, isp, entry, nowMs), ...outageNotices(site, isp, entry, nowMs)];
   return entry.action === "period.closed" ? statementNotices(site, isp, entry, nowMs) : [];
 }
 

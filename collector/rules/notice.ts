@@ -13,6 +13,9 @@ export interface Details {
   counts?: string;
   /** A credit, which is negative, or a statement's total. */
   amount?: string;
+  /** The times of a maintenance window, or those at which a line went down and came back. */
+  from?: string;
+  until?: string;
   restored?: string;
   dispute_by?: string;
   clause?: string;

@@ -32,7 +32,10 @@ const DIALOGS = {
 };
 
 /** Read from the menu's own table, so that a new page cannot be missed. */
-const PAGES = readFileSync(shipped("collector/web/shell/sections.tsx"), "utf8").match(/(?<=")\/[^"]*(?=": \w+Page)/g);
+const PAGES = readFileSync(shipped("collector/web/shell/sections.tsx"), "utf8")
+  .match(/(?<=")\/[^"]*(?=": \w+Page)/g)
+  // The test of disputes checks this one, once there is a dispute to show.
+  .filter((pattern) => pattern !== "/billing/disputes/*");
 
 describeInBrowser("every page", () => {
   test("passes axe-core in both themes, and fits a phone", async () => {

@@ -26,7 +26,6 @@ describeInBrowser("an ISP", () => {
     expect(await menuOf(page).getByRole("link").allInnerTexts()).toEqual([
       "Overview",
       "Lines",
-      "Worst lines",
       "Outages",
       "Billing",
       "Notices",

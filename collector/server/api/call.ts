@@ -4,9 +4,8 @@ import { Failure, quote } from "../../../common/failure.ts";
 import { spoolWhole } from "../../../common/files.ts";
 import { type Snapshot, withSnapshot } from "../../billing/snapshot.ts";
 import { ispsBilled } from "../../billing/statements.ts";
-import { noSuchLine } from "../../inventory/lines.ts";
+import { lineFactsNamed } from "../../inventory/lines.ts";
 import type { Author } from "../../ledger/audit.ts";
-import { findLineFacts } from "../../ledger/inventory.ts";
 import { COUNTED_AHEAD, type Page, type Paging } from "../../ledger/pages.ts";
 import type { LineFacts } from "../../rules/facts.ts";
 import type { CollectorSettings } from "../../site/settings.ts";
@@ -78,9 +77,7 @@ export function confine(site: Site, caller: Caller, asked: string | undefined): 
 
 /** Finds the line in the path. Another ISP's line gets 404, to hide that the line exists. */
 export function lineOf({ site, isp, params }: Context & { params: { line: string } }): LineFacts {
-  const facts = findLineFacts(site.ledger, params.line);
-  if (facts && facts.line.isp === (isp ?? facts.line.isp)) return facts;
-  throw new Failure(noSuchLine(params.line), "missing");
+  return lineFactsNamed(site, params.line, isp);
 }
 
 export function inSnapshot<Result>(call: Context, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {

@@ -36,6 +36,10 @@ export function outageIdOf(incidentId: number): string {
   return `incident-${incidentId}`;
 }
 
+export function isFromIncident(outageId: string): boolean {
+  return /^incident-\d+$/.test(outageId);
+}
+
 /** Finds an incident by its number as typed. */
 export function incidentNamed(site: Site, text: string): Incident {
   if (/^\d{1,15}$/.test(text)) return incidentNumbered(site, Number(text));

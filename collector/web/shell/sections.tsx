@@ -1,7 +1,6 @@
 // The route table: every page, grouped by menu section. A section is shown to users who may call its `needs` route.
 
 import {
-  Activity,
   Bell,
   Cable,
   Gauge,
@@ -19,6 +18,9 @@ import { AccessPage } from "../pages/access/access.tsx";
 import { AuditPage } from "../pages/access/audit.tsx";
 import { PeriodPage } from "../pages/billing/period.tsx";
 import { PeriodsPage } from "../pages/billing/periods.tsx";
+import { DisputePage } from "../pages/decisions/dispute.tsx";
+import { DisputesPage } from "../pages/decisions/disputes.tsx";
+import { RequestsPage } from "../pages/decisions/requests.tsx";
 import { DevicesPage } from "../pages/devices/devices.tsx";
 import { FindingsPage } from "../pages/devices/findings.tsx";
 import { ImportPage } from "../pages/devices/import.tsx";
@@ -53,14 +55,7 @@ export const SECTIONS: Section[] = [
     href: "/lines",
     icon: Cable,
     needs: "GET /lines",
-    pages: { "/lines": LinesPage, "/lines/*": LinePage },
-  },
-  {
-    title: "Worst lines",
-    href: "/worst-lines",
-    icon: Activity,
-    needs: "GET /worst-lines",
-    pages: { "/worst-lines": WorstLinesPage },
+    pages: { "/lines": LinesPage, "/lines/*": LinePage, "/worst-lines": WorstLinesPage, "/requests": RequestsPage },
   },
   {
     title: "Outages",
@@ -79,7 +74,12 @@ export const SECTIONS: Section[] = [
     href: "/billing",
     icon: ReceiptText,
     needs: "GET /periods",
-    pages: { "/billing": PeriodsPage, "/billing/*": PeriodPage },
+    pages: {
+      "/billing": PeriodsPage,
+      "/billing/disputes": DisputesPage,
+      "/billing/disputes/*": DisputePage,
+      "/billing/*": PeriodPage,
+    },
   },
   {
     title: "Devices",

@@ -27,7 +27,7 @@ export function Sidebar() {
   const [open, setOpen] = useState(false);
   const { name, role, isp, timezone } = session();
   useEffect(() => setOpen(false), [pathname]);
-  const current = (href: string) => (`/${pathname.split("/")[1]}` === href ? "page" : undefined);
+  const current = (hrefs: string[]) => (hrefs.includes(`/${pathname.split("/")[1]}`) ? "page" : undefined);
   return (
     <header class="sidebar">
       <Brand />
@@ -37,8 +37,8 @@ export function Sidebar() {
       </button>
       <div class="menu">
         <nav aria-label="Main">
-          {SECTIONS.filter(({ needs }) => may(needs)).map(({ title, href, icon: Icon }) => (
-            <a key={href} class="menu-link" href={href} aria-current={current(href)}>
+          {SECTIONS.filter(({ needs }) => may(needs)).map(({ title, href, icon: Icon, pages }) => (
+            <a key={href} class="menu-link" href={href} aria-current={current(Object.keys(pages))}>
               <Icon />
               {title}
             </a>
@@ -48,7 +48,7 @@ export function Sidebar() {
           <Clock />
           {timezone.split("/").at(-1)?.replaceAll("_", " ")} time
         </p>
-        <a class="menu-link" href="/account" aria-current={current("/account")}>
+        <a class="menu-link" href="/account" aria-current={current(["/account"])}>
           <CircleUser />
           <span>
             {name}

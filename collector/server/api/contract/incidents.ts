@@ -1,4 +1,4 @@
-// Incidents, maintenance windows and availability. An incident covers several ISPs' lines, so only staff see it.
+// Incidents, maintenance windows and availability. An incident covers several ISPs' lines, so only staff see it whole.
 import { z } from "zod";
 import { type Endpoints, NOC, STAFF, STAFF_OR_ISP } from "./endpoint.ts";
 import {
@@ -82,6 +82,21 @@ export const incidentEndpoints = {
     response: window,
   },
   "DELETE /maintenance/:maintenance": { summary: "Cancel a maintenance window", roles: NOC, response: done },
+  "GET /disruptions": {
+    summary: "For each ISP, the planned maintenance and the last week's incidents that touch its lines, latest first",
+    roles: STAFF_OR_ISP,
+    query: z.strictObject({ isp: name.optional(), ...paging }),
+    response: pageOf(
+      z.object({
+        kind: z.enum(["maintenance", "incident"]),
+        id: z.string(),
+        isp: z.string(),
+        from: time,
+        until: time.nullable().describe("Null while an incident has any of these lines down"),
+        lines: z.array(z.string()),
+      }),
+    ),
+  },
   "GET /availability": {
     summary: "How much of the time each ISP's lines were up",
     roles: STAFF_OR_ISP,

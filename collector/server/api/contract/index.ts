@@ -2,6 +2,7 @@ import { z } from "zod";
 import { accessEndpoints } from "./access.ts";
 import { billingEndpoints, correctionEndpoints } from "./billing.ts";
 import { chargeEndpoints } from "./charges.ts";
+import { decisionEndpoints } from "./decisions.ts";
 import { ANYONE, type Endpoint, type Endpoints, type Input, type Output, type Params } from "./endpoint.ts";
 import { enforcementEndpoints } from "./enforcement.ts";
 import type { refusal } from "./fields.ts";
@@ -41,6 +42,7 @@ const TOPICS = {
     ...correctionEndpoints,
     ...restatementEndpoints,
   },
+  "Disputes and requests": decisionEndpoints,
   Network: networkEndpoints,
   Metering: meteringEndpoints,
   Access: accessEndpoints,

@@ -17,7 +17,7 @@ import {
 } from "./fields.ts";
 import { span, subscriber } from "./inventory.ts";
 import { order } from "./orders.ts";
-import { report, verdict } from "./outages.ts";
+import { creditSoFar, report, verdict } from "./outages.ts";
 import { level } from "./usage-summary.ts";
 
 const side = z.object({
@@ -95,7 +95,11 @@ const lineInPeriod = z.object({
     .array(z.object({ record: z.string(), amount: money, carried_in: z.string(), status: z.enum(["open", "closed"]) }))
     .describe("What has been added to a closed period's records since"),
   outages: z.array(
-    report.extend({ verdict, bytes_during: bytes.nullable().describe("Traffic that contradicts the report") }),
+    report.extend({
+      verdict,
+      credit_so_far: creditSoFar,
+      bytes_during: bytes.nullable().describe("Traffic that contradicts the report"),
+    }),
   ),
   availability: availability.extend({ slow_sync: z.boolean() }),
   right_to_cancel: z.object({ earned: time, clause: z.string(), reason: z.string() }).nullable(),

@@ -23,6 +23,8 @@ const notice = z.object({
   capacity_bytes: detail,
   capacity_cost: detail,
   amount: detail,
+  from: detail,
+  until: detail,
   restored: detail,
   dispute_by: detail,
   clause: detail,

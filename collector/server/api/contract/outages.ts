@@ -40,7 +40,15 @@ const credit = verdict.extend({
   amount: money.describe("Its share of the line's credits in all periods; in a preview, what it would add to them"),
 });
 
-const judged = report.extend({ isp: z.string(), credit: credit.nullable().describe("Null if no tariff can price it") });
+export const creditSoFar = money
+  .nullable()
+  .describe("What an open report has cost so far. Until its cause is known, the fault is taken to be the carrier's");
+
+const judged = report.extend({
+  isp: z.string(),
+  credit_so_far: creditSoFar,
+  credit: credit.nullable().describe("Null if no tariff can price it"),
+});
 
 export const moment = cell.describe("As 2026-03-31T14:05:00Z; without an offset it is local");
 

@@ -80,6 +80,8 @@ const overview = z.object({
   heading: z.array(listedLine),
   top_users: z.array(listedLine).describe("By bytes downstream"),
   open_reports: count.describe("Outage reports that lack a restoration or a cause"),
+  open_requests: count,
+  open_disputes: count,
   incidents: z.array(incident).describe("The latest 10 that are open. None for an ISP"),
   open_incidents: count,
   enforcement: z

@@ -8,6 +8,7 @@ import { type MaintenanceWindow, windowsAfter } from "../../../ledger/maintenanc
 import { countIncidents, countReports } from "../../../ledger/pages.ts";
 import type { Site } from "../../../site/site.ts";
 import { AvailabilitySums, availabilities, periodsAsked } from "../../../usage/outages/availability.ts";
+import { disruptions } from "../../../usage/outages/disruptions.ts";
 import { incidentNamed, linesOf, outageIdOf, reportIncident } from "../../../usage/outages/incidents.ts";
 import { cancelMaintenance, planMaintenance } from "../../../usage/outages/maintenance.ts";
 import { type Handlers, inSnapshot, paged, sliced } from "../call.ts";
@@ -79,6 +80,9 @@ export const incidentHandlers: Handlers<typeof incidentEndpoints> = {
     cancelMaintenance(site, params.maintenance, author);
     return { done: true };
   },
+
+  "GET /disruptions": ({ site, isp, query, nowMs }) =>
+    sliced(disruptions(site, isp, nowMs), query, (each) => ({ ...each, from: each.fromMs, until: each.untilMs })),
 
   "GET /availability": (call) =>
     inSnapshot(call, async (snapshot) => {

@@ -5,6 +5,7 @@ import { accessHandlers } from "./access.ts";
 import { billingHandlers } from "./billing.ts";
 import { chargeHandlers } from "./charges.ts";
 import { correctionHandlers } from "./corrections.ts";
+import { decisionHandlers } from "./decisions.ts";
 import { enforcementHandlers } from "./enforcement.ts";
 import { incidentHandlers } from "./incidents.ts";
 import { inventoryHandlers } from "./inventory.ts";
@@ -39,6 +40,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...tariffHandlers,
   ...correctionHandlers,
   ...restatementHandlers,
+  ...decisionHandlers,
   ...networkHandlers,
   ...meteringHandlers,
   ...accessHandlers,

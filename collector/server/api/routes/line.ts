@@ -5,6 +5,7 @@ import { billedFor } from "../../../billing/explain/billed.ts";
 import { percentileShown } from "../../../billing/explain/explain.ts";
 import { exportReadings } from "../../../billing/explain/readings.ts";
 import { findSubject, type Subject } from "../../../billing/explain/subject.ts";
+import { creditSoFar } from "../../../billing/outage-credits.ts";
 import { cancellableUntil } from "../../../inventory/isp-requests.ts";
 import { subscriberOf } from "../../../inventory/subscribers.ts";
 import { orderEntries } from "../../../ledger/audit.ts";
@@ -78,11 +79,12 @@ function ordersOf({ site, nowMs }: Context, { facts, isp, period }: Subject) {
   }));
 }
 
-function outagesOf({ site }: Context, { facts, period }: Subject, { outages }: LineWorking) {
+function outagesOf({ site, nowMs }: Context, { facts, period }: Subject, { outages }: LineWorking) {
   const contradicted = contradictions(site, { ...facts, outages: outages.map(({ report }) => report) }, period);
   return outages.map(({ report, ...verdict }) => ({
     ...showReport(report),
     verdict,
+    credit_so_far: creditSoFar(site, report, nowMs),
     bytes_during: contradicted.find(({ outage }) => outage === report)?.bytes ?? null,
   }));
 }

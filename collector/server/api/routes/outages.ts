@@ -1,4 +1,4 @@
-import { creditOfReport } from "../../../billing/outage-credits.ts";
+import { creditOfReport, creditSoFar } from "../../../billing/outage-credits.ts";
 import { readOutageAmendment } from "../../../imports/kinds/outages.ts";
 import { readField, readFields } from "../../../imports/typed.ts";
 import { name } from "../../../imports/values/names.ts";
@@ -26,7 +26,8 @@ function withCredit(
   report: OutageReport,
   state: "stored" | "previewed" = "stored",
 ) {
-  return { ...showReport(report), isp, credit: creditOfReport(site, report, state, nowMs) };
+  const credit = creditOfReport(site, report, state, nowMs);
+  return { ...showReport(report), isp, credit, credit_so_far: creditSoFar(site, report, nowMs) };
 }
 
 /** Saves reports, refreshes the usage summary, and counts the reports that changed. */

@@ -1,4 +1,5 @@
 import { brakeOf } from "../../../enforcement/brake.ts";
+import { disputeStore, requestStore } from "../../../ledger/decisions.ts";
 import { listIncidents } from "../../../ledger/incidents.ts";
 import { countMeasures } from "../../../ledger/measures.ts";
 import { countIncidents, countOpenReports } from "../../../ledger/pages.ts";
@@ -84,6 +85,8 @@ export function overviewOf(call: Context) {
     heading: first({ sort: "percent", levels: ["heading"] }),
     top_users: first({ sort: "down" }).filter(({ down }) => down.used_bytes > 0n),
     open_reports: countOpenReports(ledger, isp),
+    open_requests: requestStore.countOpen(ledger, isp),
+    open_disputes: disputeStore.countOpen(ledger, isp),
     ...(caller.isp === null ? networkOf(call) : NO_NETWORK),
   };
 }

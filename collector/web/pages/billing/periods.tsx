@@ -15,6 +15,7 @@ import { Badge, Callout } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { periodStatus } from "./period-status.ts";
 import { Restatements } from "./restatements.tsx";
+import { BillingTabs } from "./tabs.tsx";
 
 type Row = ItemOf<"GET /periods">;
 
@@ -32,6 +33,7 @@ export function PeriodsPage() {
       about="A closed period never changes. Later corrections become adjustments in the next open period."
       actions={<IspPicker />}
     >
+      <BillingTabs />
       {may("POST /periods/:period/close") && <CloseReminder rows={rows} isp={isp} />}
       <div class="card">
         <PagedTable

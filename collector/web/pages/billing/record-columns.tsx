@@ -6,10 +6,21 @@ import { DialogButton } from "../../ui/dialog.tsx";
 import { LineLink } from "../../ui/links.tsx";
 import { type Column, Detailed } from "../../ui/table.tsx";
 import { DIRECTION_NAMES } from "../lines/levels.ts";
+import { DisputeForm } from "./dispute-form.tsx";
 import type { BillingRecord } from "./model.ts";
 import { WaiveForm } from "./waive-form.tsx";
 
-export function recordColumns({ withLine }: { withLine: boolean }): (Column<BillingRecord> | false)[] {
+interface Shown {
+  withLine: boolean;
+  /** Which records have been billed, and so can be disputed. Left out if none has. */
+  isBilled?: (record: BillingRecord) => boolean;
+}
+
+export function recordColumns({ withLine, isBilled }: Shown): (Column<BillingRecord> | false)[] {
+  const [mayWaive, mayDispute] = [
+    may("POST /periods/:period/waivers"),
+    isBilled !== undefined && may("POST /disputes"),
+  ];
   return [
     withLine && {
       title: "Line",
@@ -34,17 +45,28 @@ export function recordColumns({ withLine }: { withLine: boolean }): (Column<Bill
       kind: "number",
       cell: ({ amount }) => <span class={isZero(amount) ? "muted" : undefined}>{money(amount)}</span>,
     },
-    may("POST /periods/:period/waivers") && { title: "Actions", kind: "actions", cell: waiveButton },
+    (mayWaive || mayDispute) && {
+      title: "Actions",
+      kind: "actions",
+      cell: (record) => (
+        <>
+          {mayDispute && isBilled?.(record) && record.kind !== "transfer" && (
+            <DialogButton look="small" text="Dispute" title={`Dispute ${nameOf(record)}`}>
+              <DisputeForm record={record} />
+            </DialogButton>
+          )}
+          {mayWaive && isWaivable({ kind: record.kind, amount: new Exact(record.amount) }) && (
+            <DialogButton look="small" text="Waive" title={`Waive ${nameOf(record)}`}>
+              <WaiveForm record={record} />
+            </DialogButton>
+          )}
+        </>
+      ),
+    },
   ];
 }
 
-function waiveButton(record: BillingRecord) {
-  const { kind, direction, line, isp, amount } = record;
-  if (!isWaivable({ kind, amount: new Exact(amount) })) return null;
+function nameOf({ kind, direction, line, isp }: BillingRecord): string {
   const charge = [direction && DIRECTION_NAMES[direction], KIND_NAMES[kind]].join(" ").trim().toLowerCase();
-  return (
-    <DialogButton look="small" text="Waive" title={`Waive ${charge} on ${line ?? ispName(isp)}`}>
-      <WaiveForm record={record} />
-    </DialogButton>
-  );
+  return `${charge} on ${line ?? ispName(isp)}`;
 }

@@ -1,5 +1,5 @@
 import { SearchX } from "lucide-preact";
-import { KIND_NAMES, RECORD_KINDS } from "../../../rules/record.ts";
+import { isRecurring, KIND_NAMES, RECORD_KINDS } from "../../../rules/record.ts";
 import { useResource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { Card } from "../../ui/card.tsx";
@@ -7,7 +7,7 @@ import { Picker, SearchBox } from "../../ui/filters.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
-import type { Scope, Statement } from "./model.ts";
+import type { BillingRecord, Scope, Statement } from "./model.ts";
 import { recordColumns } from "./record-columns.tsx";
 
 /** The default filter hides transfer records, which make up two thirds of all records and never carry a charge. */
@@ -19,6 +19,9 @@ export function Records({ period, isp, statements }: Scope & { statements: State
   const paging = usePaging("page", PAGE_SIZE);
   const query = { isp, line: line.trim(), kind: kind === "all" ? null : kind || PRICED_KINDS, ...paging };
   const present = new Set(statements.flatMap(({ totals }) => totals.kinds.map((total) => total.kind)));
+  const billed = new Map(statements.filter(({ closed, advance }) => closed || advance).map((each) => [each.isp, each]));
+  const isBilled = (record: BillingRecord) =>
+    Boolean(billed.get(record.isp)?.closed) || (billed.has(record.isp) && isRecurring(record));
   const kinds = [
     { value: "", label: "Charges and credits" },
     { value: "all", label: "Every record" },
@@ -41,7 +44,7 @@ export function Records({ period, isp, statements }: Scope & { statements: State
         label="Records"
         from={useResource("GET /periods/:period/records", { period, query })}
         paging={paging}
-        columns={recordColumns({ withLine: true })}
+        columns={recordColumns({ withLine: true, isBilled: billed.size > 0 ? isBilled : undefined })}
         rowKey={(record) => record.id}
         empty={<Empty icon={SearchX} title="No matching records in this period" />}
       />

@@ -20,7 +20,7 @@ export function Charges({ line: { records, total, status, corrections } }: { lin
     >
       <Table
         label="Charges"
-        columns={recordColumns({ withLine: false })}
+        columns={recordColumns({ withLine: false, isBilled: status === "closed" ? () => true : undefined })}
         rows={records}
         rowKey={(record) => record.id}
         empty={<Empty title="No charges in this period" />}

@@ -9,6 +9,8 @@ import { DialogButton } from "../../ui/dialog.tsx";
 import { Page } from "../../ui/page.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
 import { Badge, Callout } from "../../ui/status.tsx";
+import { RequestForm } from "../decisions/request-forms.tsx";
+import { LineRequests } from "../decisions/requests.tsx";
 import { RESTRICTED } from "../enforcement/measures.tsx";
 import { Restrictions } from "../enforcement/restrictions.tsx";
 import { bothDirections, LEVELS, PORT_STATES } from "../lines/levels.ts";
@@ -71,6 +73,11 @@ function Actions({ line }: { line: Line }) {
           <ReportForm line={line.line} />
         </DialogButton>
       )}
+      {!isStaff() && (
+        <DialogButton text="Request a change" title={`Request a change to ${line.line}`}>
+          <RequestForm line={line.line} />
+        </DialogButton>
+      )}
       {standing && (standing.down.limit_bytes || standing.up.limit_bytes) && (
         <DialogButton look="primary" icon={Plus} text="Order capacity" title={`Order capacity for ${line.line}`}>
           <OrderForm line={line.line} period={period} standing={standing} />
@@ -130,6 +137,7 @@ function InPeriod({ line }: { line: Line }) {
         </div>
       )}
       <Charges line={line} />
+      <LineRequests line={line.line} isp={line.isp} />
       {line.orders.length > 0 && <Orders line={line} />}
       {line.outages.length > 0 && <LineOutages line={line} />}
       <Restrictions isp={line.isp} line={line.line} />

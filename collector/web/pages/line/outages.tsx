@@ -3,7 +3,7 @@ import { Card } from "../../ui/card.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Table } from "../../ui/table.tsx";
 import { OUTCOMES } from "../outages/model.ts";
-import { REPORT_COLUMNS, reportActions } from "../outages/report-columns.tsx";
+import { CreditSoFar, REPORT_COLUMNS, reportActions } from "../outages/report-columns.tsx";
 import type { Line } from "./model.ts";
 
 export function LineOutages({ line }: { line: Line }) {
@@ -17,6 +17,11 @@ export function LineOutages({ line }: { line: Line }) {
           { title: "Outage", cell: (report) => report.id },
           ...REPORT_COLUMNS,
           { title: "Credit", cell: ({ verdict }) => <Badge {...OUTCOMES[verdict.outcome]} /> },
+          line.outages.some((report) => report.credit_so_far) && {
+            title: "Amount",
+            kind: "number",
+            cell: ({ credit_so_far: amount, cause }) => amount && <CreditSoFar amount={amount} cause={cause} />,
+          },
           { title: "Why", kind: "prose", cell: (report) => <Why report={report} /> },
           reportActions(),
         ]}

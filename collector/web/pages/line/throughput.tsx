@@ -59,9 +59,9 @@ export function Throughput({ line, series }: { line: Line; series: Resource<Seri
 }
 
 interface RatesProps {
- series: RateSeries;
- shadings?: Shading[];
- billed?: Line["percentile"];
+  series: RateSeries;
+  shadings?: Shading[];
+  billed?: Line["percentile"];
 }
 
 export function Rates({ series, shadings, billed = null }: RatesProps) {

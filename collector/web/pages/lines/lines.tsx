@@ -17,6 +17,7 @@ import { COLUMNS } from "./columns.tsx";
 import { LEVELS, PORT_STATES } from "./levels.ts";
 import { NoLines } from "./no-lines.tsx";
 import { StaleStandings } from "./stale-standings.tsx";
+import { LinesTabs } from "./tabs.tsx";
 
 const MAX_OFFSET = 10_000;
 
@@ -49,6 +50,7 @@ export function LinesPage() {
         </>
       }
     >
+      <LinesTabs />
       <StaleStandings of={lines.data} />
       <div class="card">
         <div class="toolbar">

@@ -13,6 +13,7 @@ import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
+import { LinesTabs } from "./tabs.tsx";
 
 const PROBLEMS = { retrains: "Retrains often", "slow-sync": "Slow sync", "weak-signal": "Weak signal" };
 const OPTIONS = [{ value: "", label: "All" }, ...Object.entries(PROBLEMS).map(([value, label]) => ({ value, label }))];
@@ -25,6 +26,7 @@ export function WorstLinesPage() {
       title="Worst lines"
       about="Lines that retrain often, sync under their ordered speed, or have a weak signal. The worst come first."
     >
+      <LinesTabs />
       <div class="card">
         <div class="toolbar">
           <Segments

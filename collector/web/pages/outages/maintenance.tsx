@@ -13,6 +13,7 @@ import { DeviceLink } from "../../ui/links.tsx";
 import { PagedTable } from "../../ui/paged-table.tsx";
 import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
+import { Disruptions } from "./disruptions.tsx";
 import { OutagesFrame } from "./frame.tsx";
 
 type MaintenanceWindow = ItemOf<"GET /maintenance">;
@@ -61,6 +62,7 @@ export function MaintenancePage() {
           }
         />
       </Card>
+      <Disruptions />
     </OutagesFrame>
   );
 }
@@ -110,7 +112,11 @@ function WindowForm({ planned }: { planned?: MaintenanceWindow }) {
         <TimeField label="From" hint={`Time zone: ${siteZone()}.`} {...bind("from")} />
         <TimeField label="Until" {...bind("until")} />
       </Pair>
-      <TextField label="Reason" {...bind("reason")} />
+      <TextField
+        label="Reason"
+        hint="ISPs with lines on the device are told the name and the times, but not this."
+        {...bind("reason")}
+      />
     </Form>
   );
 }

@@ -1,5 +1,6 @@
 import { call } from "../../data/client.ts";
 import { may } from "../../data/session.ts";
+import { money } from "../../format/figures.ts";
 import { lasted, moment } from "../../format/time.ts";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
@@ -30,6 +31,11 @@ export const REPORT_COLUMNS: Column<Report>[] = [
     cell: ({ cause }) => (cause ? CAUSE_NAMES[cause] : <span class="muted">Not known yet</span>),
   },
 ];
+
+/** What an open report has cost so far. */
+export function CreditSoFar({ amount, cause }: { amount: string; cause: Report["cause"] }) {
+  return <Detailed detail={cause ? "So far" : "So far, if the carrier's fault"}>{money(amount)}</Detailed>;
+}
 
 export function reportActions(): Column<Report> | false {
   return (

@@ -12,10 +12,11 @@ import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
+import { Disruptions } from "./disruptions.tsx";
 import { OutagesFrame } from "./frame.tsx";
 import { Incidents } from "./incidents.tsx";
 import { type Credit, OUTCOMES } from "./model.ts";
-import { REPORT_COLUMNS, reportActions } from "./report-columns.tsx";
+import { CreditSoFar, REPORT_COLUMNS, reportActions } from "./report-columns.tsx";
 
 const FILTERS = [
   { value: "", label: "All" },
@@ -29,6 +30,7 @@ export function ReportsPage() {
   return (
     <OutagesFrame>
       {may("GET /incidents") && !id && <Incidents />}
+      {!may("GET /incidents") && !id && <Disruptions />}
       <Card
         title="Reports"
         about="One report per affected line, with the credit that it earns."
@@ -59,7 +61,12 @@ export function ReportsPage() {
             {
               title: "Credit",
               kind: "number",
-              cell: ({ credit }) => credit && !isZero(credit.amount) && money(credit.amount),
+              cell: (row) =>
+                row.credit_so_far ? (
+                  <CreditSoFar amount={row.credit_so_far} cause={row.cause} />
+                ) : (
+                  row.credit && !isZero(row.credit.amount) && money(row.credit.amount)
+                ),
             },
             reportActions(),
           ]}

@@ -1,5 +1,6 @@
 import { ShieldAlert } from "lucide-preact";
 import { withQuery } from "../../data/router.ts";
+import { may } from "../../data/session.ts";
 import { counted } from "../../format/figures.ts";
 import { ago, lasted } from "../../format/time.ts";
 import { Card } from "../../ui/card.tsx";
@@ -46,6 +47,18 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
             "No open outage reports"
           )}
         </Item>
+        <Waiting
+          count={overview.open_requests}
+          noun="open request"
+          href={withQuery("/requests", { show: "open", isp })}
+        />
+        {may("GET /disputes") && (
+          <Waiting
+            count={overview.open_disputes}
+            noun="open dispute"
+            href={withQuery("/billing/disputes", { show: "open", isp })}
+          />
+        )}
         {outbox && outbox.failed + outbox.retrying > 0 && (
           <Item tone="warn">
             <a href="/notices/deliveries">Notices are not being delivered</a>
@@ -57,6 +70,15 @@ export function Attention({ overview, isp }: { overview: Overview; isp?: string 
         {enforcement && <Enforcement {...enforcement} />}
       </ul>
     </Card>
+  );
+}
+
+function Waiting({ count, noun, href }: { count: number; noun: string; href: string }) {
+  if (count === 0) return null;
+  return (
+    <Item tone="info">
+      <a href={href}>{counted(count, noun)}</a>
+    </Item>
   );
 }
 

@@ -3,6 +3,8 @@
 
 import { enterCharge } from "../../../../collector/billing/charges.ts";
 import { closePeriod } from "../../../../collector/billing/close.ts";
+import { enterDispute } from "../../../../collector/billing/decisions/disputes.ts";
+import { enterRequest } from "../../../../collector/billing/decisions/line-requests.ts";
 import { runEnforcement } from "../../../../collector/enforcement/run.ts";
 import { newMeasure } from "../../../../collector/enforcement/steps.ts";
 import { saveAdjustment } from "../../../../collector/inventory/adjustments.ts";
@@ -20,6 +22,7 @@ import { passwordLink } from "../../../../collector/server/access/links.ts";
 import { createToken } from "../../../../collector/server/access/tokens.ts";
 import { addUser } from "../../../../collector/server/access/users.ts";
 import { ispFromTerms } from "../../../../collector/site/isps.ts";
+import { planMaintenance } from "../../../../collector/usage/outages/maintenance.ts";
 import { watchStates } from "../../../../collector/usage/outages/watch.ts";
 import { refreshSummary } from "../../../../collector/usage/summary.ts";
 import { Exact } from "../../../../common/units.ts";
@@ -57,6 +60,11 @@ export function putIspData(site, isp) {
     ingestPolls(site, [poll(others.map((port) => reading(port, NOW - minutes * 60_000, 5, 5, { status })))], NOW);
   }
   watchStates(site, NOW);
+  planMaintenance(
+    site,
+    { id: "m0", device: "dslam-1", fromMs: NOW + 1e9, untilMs: NOW + 2e9, reason: "for Rival" },
+    staff(),
+  );
   saveOrder(
     site,
     { id: `${isp}-order`, line, direction: "down", bytes: 10n ** 9n, from: "2026-03", through: null },
@@ -95,6 +103,24 @@ export function putIspData(site, isp) {
   };
 }
 
+/** Bills an ISP for January, and gives it a dispute and a request on each of three lines. */
+export async function putOpenQuestions(site, isp) {
+  await closePeriod(site, { period: "2026-01", isp }, staff());
+  // Their ids are random, and the tests compare whole answers.
+  const renamed = (table, { id, line }) =>
+    site.ledger.write(() =>
+      site.ledger.sql(`UPDATE ${table} SET id = ? WHERE id = ? RETURNING id`).pluck().get(`${line}-${table}`, id),
+    );
+  const [disputes, requests] = [[], []];
+  const asked = { kind: "disconnection", downBps: null, upBps: null, day: "2026-06-30" };
+  for (const line of [2, 3, 4].map((at) => `${isp}-${at}`)) {
+    const claim = { record: `2026-01/${isp}/line/${line}`, reason: `${isp} says so` };
+    disputes.push(renamed("disputes", await enterDispute(site, claim, staff())));
+    requests.push(renamed("line_requests", enterRequest(site, line, asked, undefined, staff())));
+  }
+  return { disputes, requests };
+}
+
 function closeUnderOtherTerms(site, isp, period) {
   const { terms } = site.isps.get(isp);
   const stages = terms.stages.map((stage) => ({
@@ -107,6 +133,7 @@ function closeUnderOtherTerms(site, isp, period) {
 export async function putEverything({ site, url }) {
   const [rival, own] = [putIspData(site, "rival"), putIspData(site, "acme")];
   putLine(site, "never-read");
+  for (const ids of [rival, own]) Object.assign(ids, await putOpenQuestions(site, ids.isp));
   await closeUnderOtherTerms(site, "acme", "2026-02");
   await refreshSummary(site);
   await runEnforcement(site);
@@ -143,6 +170,8 @@ export function cases({
   proposed,
   link,
   token,
+  disputes = [],
+  requests = [],
 }) {
   const ofIsp = (route, roles, path = route.split(" ")[1]) => [
     route,
@@ -177,6 +206,7 @@ export function cases({
     ofIsp("GET /outages", PEOPLE),
     ["GET /outages", PEOPLE, `/outages?id=${outage}`],
     ["GET /outages", PEOPLE, `/outages?line=${line}`],
+    ofIsp("GET /disruptions", PEOPLE),
     ofIsp("GET /availability", PEOPLE),
     ofIsp("GET /notices", PEOPLE),
     ["GET /notices", PEOPLE, `/notices?line=${line}`],
@@ -249,6 +279,20 @@ export function cases({
     ["POST /restatements/keep", BILLING, undefined, { isp, reason }],
     ["POST /restatements/apply", BILLING, undefined, { isp, period: "2026-02", reason }],
     ["POST /periods/:period/close", BILLING, "/periods/2026-03/close", { isp }],
+    ofIsp("GET /disputes", READERS),
+    ["GET /disputes", READERS, `/disputes?line=${line}`],
+    ["GET /disputes/:dispute", READERS, `/disputes/${disputes[0]}`],
+    ["POST /disputes", READERS, undefined, { record: `2026-01/${isp}/line/${line}`, reason }],
+    ["POST /disputes/:dispute/uphold", BILLING, `/disputes/${disputes[0]}/uphold`, { reason }],
+    ["POST /disputes/:dispute/decline", BILLING, `/disputes/${disputes[1]}/decline`, { reason }],
+    ["POST /disputes/:dispute/withdraw", READERS, `/disputes/${disputes[2]}/withdraw`],
+    ofIsp("GET /requests", PEOPLE),
+    ["GET /requests", PEOPLE, `/requests?line=${isp}-2`],
+    ofLine("GET /lines/:line/requests/quote", PEOPLE, undefined, "?kind=disconnection"),
+    ofLine("POST /lines/:line/requests", PEOPLE, { kind: "disconnection" }),
+    ["POST /requests/:request/approve", STAFF, `/requests/${requests[0]}/approve`, {}],
+    ["POST /requests/:request/decline", STAFF, `/requests/${requests[1]}/decline`, { reason }],
+    ["POST /requests/:request/withdraw", PEOPLE, `/requests/${requests[2]}/withdraw`],
     ofLine("POST /lines/:line/orders", PEOPLE, { direction: "down", amount: "1 GB", price: "100.00" }),
     ofLine("POST /lines/:line/orders/:order/end", PEOPLE, { through: "2026-05" }),
     ["POST /lines/:line/orders/:order/end", PEOPLE, `/lines/acme-1/orders/${order}/end`, { through: "2026-04" }],

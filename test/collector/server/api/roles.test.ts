@@ -8,7 +8,7 @@ import { refreshSummary } from "../../../../collector/usage/summary.ts";
 import { HOUR_MS } from "../../../../common/units.ts";
 import { fresh, meter, NOW, setNow, staff, testApi } from "../../../support/api.ts";
 import { poll, putLine, reading } from "../../../support/site.ts";
-import { cases, ENFORCING, putEverything, putIspData } from "./cases.ts";
+import { cases, ENFORCING, putEverything, putIspData, putOpenQuestions } from "./cases.ts";
 
 test("every route of the server has a case", async () => {
   const { routes } = await testApi();
@@ -67,8 +67,9 @@ describe("an ISP", () => {
     async function answers(withRival) {
       const acme = { id: "acme", name: "Acme Net", tariff: "randolph-2020" };
       const api = await testApi(withRival ? {} : { isps: [acme] });
-      if (withRival) putIspData(api.site, "rival");
-      const own = putIspData(api.site, "acme");
+      const put = async (isp) => ({ ...putIspData(api.site, isp), ...(await putOpenQuestions(api.site, isp)) });
+      if (withRival) await put("rival");
+      const own = await put("acme");
       await closePeriod(api.site, { period: "2026-03" }, staff());
       await refreshSummary(api.site);
       const reads = cases(own).flatMap(({ request }) => (request.startsWith("GET") ? [request] : []));
