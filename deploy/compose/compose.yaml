@@ -30,7 +30,7 @@ services:
 
   influxdb:
     <<: *service
-    image: influxdb:1.8.10
+    image: influxdb:1.12.4
     environment:
       INFLUXDB_DB: linemeter
       INFLUXDB_HTTP_AUTH_ENABLED: "true"

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, readFileSync, rmSync, statSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { ingestPolls } from "../../collector/readings/ingest.ts";
@@ -61,6 +61,20 @@ test.skipIf(missing("docker-compose"))("Compose accepts the file, but not before
   expect(validate().status).not.toBe(0);
   setUp();
   expect(validate()).toMatchObject({ status: 0, stderr: "" });
+});
+
+test.skipIf(missing("docker-compose"))("a secret written as in the example reaches linemeter unchanged", () => {
+  const { path, setUp } = deployment();
+  setUp();
+  writeFileSync(path("secrets.env"), readFileSync(path("secrets.env"), "utf8").replace("# DSLAM_", "DSLAM_"));
+  const { services } = parse(execFileSync("docker-compose", ["config"], { cwd: path("."), encoding: "utf8" }));
+  // `config` prints a literal dollar sign doubled.
+  expect(services.linemeter.environment.DSLAM_COMMUNITY).toBe("pa$$sword #1");
+});
+
+test("InfluxDB's image is pinned to the version for which the manual gives the volume's owner", () => {
+  const [, version] = /^influxdb:(1\.\d+)\.\d+$/.exec(deployment().setUp().influxdb.image);
+  expect(readFileSync(shipped("docs/installing.md"), "utf8")).toContain(`InfluxDB ${version} runs as user`);
 });
 
 describe.skipIf(missing("influxd"))("with a real influxd that has the Compose file's users", () => {

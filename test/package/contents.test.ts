@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
 import { beforeAll, expect, test } from "vitest";
 import { shipped } from "../../common/shipped.ts";
 
@@ -43,5 +44,11 @@ test("what the program imports is what an installation gets", () => {
   const imported = new Set(imports.map(([, name]) => name));
   // Fastify's own choice of this needs Node 22, and `overrides` do not reach an installed package.
   imported.add("light-my-request");
+  imported.add("asn1-ber");
   expect([...imported].sort()).toEqual(Object.keys(manifest.dependencies).sort());
+});
+
+test("net-snmp gets the pinned asn1-ber, whose private fields linemeter uses", () => {
+  const fromNetSnmp = createRequire(createRequire(import.meta.url).resolve("net-snmp"));
+  expect(fromNetSnmp("asn1-ber/package.json").version).toBe(manifest.dependencies["asn1-ber"]);
 });
