@@ -63,7 +63,7 @@ function healthText(what: string, { healthy, concerns }: Pick<Health, "healthy" 
 
 export function statusText(health: Health): string {
   const { series, disk } = health;
-  const lag = series && (series.lagMs < 1000 ? "up to date" : `${formatDuration(series.lagMs)} behind`);
+  const lag = series && (series.lagMs < 10_000 ? "up to date" : `${formatDuration(series.lagMs)} behind`);
   const agents = health.agents.toSorted((a, b) => Number(b.silent) - Number(a.silent));
   const table = [...tablePieces(agentColumns(health), agents.slice(0, MAX_AGENTS))].join("").trimEnd().split("\n");
   return healthText(

@@ -9,7 +9,8 @@ import { seriesWork } from "./series/job.ts";
 import type { SeriesSite } from "./series/lag.ts";
 import { applyRetention, archiveReadings } from "./upkeep.ts";
 
-const SERIES_RETRY_MS = 2000;
+/** The feed is not woken by each change, because a few large writes cost both sides much less than many small ones. */
+const SERIES_EVERY_MS = 5000;
 const CLOCK_CHECK_MS = 10_000;
 /** Two agents on one device make late readings at every poll. Resting keeps their cost to a small share of a core. */
 const REST_FACTOR = 10;
@@ -51,5 +52,5 @@ export function readingJobs(site: SeriesSite, log: Log, onChange: OnChange): Com
     job("archive", log, 5 * MINUTE_MS, (stopping) => archiveReadings(site, Date.now(), stopping)),
     job("retention", log, 6 * HOUR_MS, (stopping) => applyRetention(site, Date.now(), stopping)),
   ];
-  return influx ? [...jobs, onChange(job("series", log, SERIES_RETRY_MS, seriesWork(site, influx, log)))] : jobs;
+  return influx ? [...jobs, job("series", log, SERIES_EVERY_MS, seriesWork(site, influx, log))] : jobs;
 }

@@ -8,15 +8,16 @@ import { checkForLoss, checkForRestore } from "./losses.ts";
 
 const LOSS_CHECK_MS = 10_000;
 
-export function seriesWork(site: Site, settings: InfluxSettings, log: Log): (stopping: AbortSignal) => Promise<number> {
+/** Each run asks for the next at once while there is more to send. */
+export function seriesWork(site: Site, settings: InfluxSettings, log: Log) {
   let [isRestoreChecked, lossCheckDue] = [false, 0];
-  return async (stopping) => {
+  return async (stopping: AbortSignal) => {
     const influx = { ...settings, stopping };
     if (!isRestoreChecked) isRestoreChecked = await checkForRestore(site, influx, log, Date.now());
     if (performance.now() >= lossCheckDue && seriesCursor(site.ledger).latest) {
       await checkForLoss(site, influx, log, Date.now());
       lossCheckDue = performance.now() + LOSS_CHECK_MS;
     }
-    return (await feedSeries(site, settings, log, stopping)) ? 0 : LOSS_CHECK_MS;
+    return (await feedSeries(site, settings, log, stopping)) ? 0 : undefined;
   };
 }
