@@ -43,13 +43,25 @@ function headersFor({ secret, previous_secret }: Webhook, id: string, body: Buff
   };
 }
 
-/** Returns only the HTTP status, since the body may echo the request or never end. Redirects are not followed. */
-export function postWebhook(webhook: Webhook, id: string, body: Buffer, signal: AbortSignal): Promise<number> {
+export interface WebhookReply {
+  status: number;
+  /** How long the receiver asks the sender to wait; 0 if it does not say. */
+  retryAfterMs: number;
+}
+
+/** The header is a number of seconds, or a date. */
+function retryAfterMs(header = ""): number {
+  const waitMs = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  return Math.max(waitMs || 0, 0);
+}
+
+/** The reply's body is not read, since it may echo the request or never end. Redirects are not followed. */
+export function postWebhook(webhook: Webhook, id: string, body: Buffer, signal: AbortSignal): Promise<WebhookReply> {
   const [url, headers] = [new URL(webhook.url.reveal()), headersFor(webhook, id, body)];
   return new Promise((resolve, reject) => {
     const request = (url.protocol === "https:" ? https : http)(url, { method: "POST", headers, signal, agent: false });
     request.on("response", (response) => {
-      resolve(response.statusCode ?? 0);
+      resolve({ status: response.statusCode ?? 0, retryAfterMs: retryAfterMs(response.headers["retry-after"]) });
       // A receiver may respond before reading the whole request, so finish sending before closing.
       if (request.writableFinished) request.destroy();
       else request.once("finish", () => request.destroy());

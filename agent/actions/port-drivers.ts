@@ -102,7 +102,7 @@ export function webhookDriver(webhook: Webhook): PortDriver {
     const body = Buffer.from(JSON.stringify({ type, restriction: id, action, device, port, until }));
     const problem = { place: `the webhook of action ${quote(action)}`, remedy: "Check the provisioning system" };
     const timer = setTimeout(() => closing.abort(), WEBHOOK_TIMEOUT_MS);
-    const status = await postWebhook(webhook, `${id}-${type}`, body, closing.signal)
+    const { status } = await postWebhook(webhook, `${id}-${type}`, body, closing.signal)
       .finally(() => clearTimeout(timer))
       .catch((error: unknown) => {
         // Report only the error code, because the message may contain the secret URL.

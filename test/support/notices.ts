@@ -60,13 +60,13 @@ export function noticesOf(site, filter = {}, nowMs = NOW) {
 }
 
 /** A webhook's receiver. `answer` gives the status for the nth request, or nothing to leave it hanging. */
-export async function hookServer(answer = () => 204) {
+export async function hookServer(answer = () => 204, headers = {}) {
   const requests = [];
   const server = createServer(async (request, response) => {
     const body = await buffer(request).catch(() => undefined);
     if (!body) return;
     const status = answer(requests.push({ url: request.url, headers: request.headers, body: body.toString() }));
-    if (status) response.writeHead(status, { location: "/elsewhere" }).end();
+    if (status) response.writeHead(status, { location: "/elsewhere", ...headers }).end();
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
   onTestFinished(() => server.close().closeAllConnections());
@@ -98,12 +98,14 @@ export async function mailServer({ answer = () => undefined, ...options } = {}) 
       done(password === PASSWORD ? null : new Error(`${password} is wrong`), { user: username });
     },
     onRcptTo: ({ address }, _, done) => done(address.startsWith("nobody@") ? refusal(550, "No such user") : null),
-    async onData(stream, { secure, user, envelope }, done) {
+    async onData(stream, { secure, user, envelope, hostNameAppearsAs: helo }, done) {
       const raw = await buffer(stream);
       const parsed = await PostalMime.parse(raw);
       const csv = Buffer.from(parsed.attachments[0].content).toString();
       const recipients = envelope.rcptTo.map(({ address }) => address);
-      done(refusal(answer(mails.push({ ...parsed, raw: raw.toString(), csv, secure, user, recipients })), "Later"));
+      done(
+        refusal(answer(mails.push({ ...parsed, raw: raw.toString(), csv, secure, user, helo, recipients })), "Later"),
+      );
     },
     ...options,
   });

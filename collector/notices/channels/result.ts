@@ -8,6 +8,8 @@ const MAX_REPLY_LENGTH = 300;
 export interface Result {
   outcome: Outcome;
   reply: string;
+  /** Set if the receiver is overloaded: it is sent nothing until the retry, which waits at least this long. */
+  pauseMs?: number;
 }
 
 export function result(outcome: Outcome, reply: string): Result {

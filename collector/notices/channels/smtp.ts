@@ -1,5 +1,7 @@
 // Submits e-mail to the operator's mail server.
 import { readFileSync } from "node:fs";
+import { hostname } from "node:os";
+import { domainToASCII } from "node:url";
 import MailComposer from "nodemailer/lib/mail-composer";
 import SMTPConnection from "nodemailer/lib/smtp-connection";
 import { codeOf } from "../../../common/failure.ts";
@@ -24,9 +26,20 @@ interface Envelope {
 
 type Exchange = (connection: SMTPConnection, done: (error: Error | null, reply?: string) => void) => void;
 
-/** Only a 5xx reply to the recipient or the message is permanent. Other errors may be fixed locally, so are retried. */
+/**
+ * Postfix and others hold back their refusal of the client, its name or the sender until a recipient is given. These are
+ * the codes for sign-in, policy and a bad sender, and the words that Postfix and Exim use with other codes.
+ */
+const FAULT_OF_SENDER =
+  /^530|^5\d\d[ -]5\.(7\.\d|1\.[78]\b)|(helo command|sender address|client host) rejected|relay not permitted/i;
+
+/** Only a 5xx reply about the recipient or the message is permanent. Other errors may be fixed locally, so are retried. */
 function classify(error: unknown): Result {
-  const { responseCode, command }: { responseCode?: number; command?: string } = Object(error);
+  const {
+    responseCode,
+    command,
+    response = "",
+  }: { responseCode?: number; command?: string; response?: string } = Object(error);
   // Leave out the server's reply, which may quote the credentials.
   if (codeOf(error) === "EAUTH") {
     return result(
@@ -37,8 +50,14 @@ function classify(error: unknown): Result {
   if (command === "STARTTLS" && (responseCode ?? 0) >= 500) {
     return result("failed", `the server refused STARTTLS (${responseCode}); a local relay may need smtp.tls: none`);
   }
-  const final = (responseCode ?? 0) >= 500 && (command === "RCPT TO" || command === "DATA");
+  const final =
+    (responseCode ?? 0) >= 500 && (command === "DATA" || (command === "RCPT TO" && !FAULT_OF_SENDER.test(response)));
   return result(final ? "refused" : "failed", errorText(error));
+}
+
+/** nodemailer would say `[127.0.0.1]` on a host whose name has no dot, and some relays refuse that. */
+export function heloName({ helo_name, from }: Smtp, host = hostname()): string {
+  return helo_name ?? (host.includes(".") ? host : domainToASCII(from.address.split("@")[1] ?? ""));
 }
 
 /** Connects, starts TLS, signs in and runs `exchange`. nodemailer's transports are not used: they cannot be aborted. */
@@ -49,6 +68,7 @@ async function session({ smtp, file }: MailServer, signal: AbortSignal, exchange
     const open = new SMTPConnection({
       host: smtp.host,
       port: smtp.port,
+      name: heloName(smtp),
       secure: smtp.tls === "implicit",
       requireTLS: smtp.tls === "starttls",
       ignoreTLS: smtp.tls === "none",

@@ -38,6 +38,10 @@ const smtp = z
     ca: text.optional(),
     username: text.optional(),
     password: secret.optional(),
+    helo_name: parsed((value) => {
+      if (/^([\w.-]{1,253}|\[[\w.:]{1,50}\])$/.test(value)) return value;
+      return refuse(value, "is not a host name", "Write this machine's full name, such as meter.example.net");
+    }).optional(),
     from: mailbox,
     reply_to: mailbox.optional(),
   })

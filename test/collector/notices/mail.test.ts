@@ -1,10 +1,12 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
+import { heloName } from "../../../collector/notices/channels/smtp.ts";
 import { noticeChecks } from "../../../collector/notices/check.ts";
 import { listDeliveries, resendDelivery } from "../../../collector/notices/listing.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
 import { resettled } from "../../support/month-end.ts";
 import { acme, deliver, GB, mailServer, NOW, noticeSite, noticesOf, raise, use } from "../../support/notices.ts";
+import { postfix } from "../../support/postfix.ts";
 import { missing } from "../../support/processes.ts";
 import { testSite } from "../../support/site.ts";
 
@@ -98,6 +100,28 @@ describe.skipIf(missing("openssl"))("through a real mail server", () => {
     });
   });
 
+  test.each([
+    [530, "5.7.0 Authentication required", "pending"],
+    [554, "5.7.1 Relay access denied", "pending"],
+    [550, "relay not permitted", "pending"],
+    [550, "5.1.1 User unknown", "failed"],
+  ])("after %i %s for the recipient, the delivery is %s", async (responseCode, words, state) => {
+    const onRcptTo = (_address, _session, done) => done(Object.assign(new Error(words), { responseCode }));
+    const site = await mailed((await mailServer({ onRcptTo })).smtp);
+    expect(deliveries(site)).toMatchObject([{ state, lastReply: expect.stringContaining(words) }]);
+  });
+
+  test("the greeting gives the setting, or the host's full name, or else the sender's domain", async () => {
+    const { smtp, mails } = await mailServer();
+    await mailed({ ...smtp, helo_name: "meter.telco.example" });
+    expect(mails).toMatchObject([{ helo: "meter.telco.example" }]);
+    const names = ["noc.telco.example", "4f2a9c"].map((host) =>
+      heloName({ from: { address: "a@télco.example" } }, host),
+    );
+    expect(names).toEqual(["noc.telco.example", "xn--tlco-bpa.example"]);
+    expect(() => noticeSite({}, { smtp: { ...smtp, helo_name: "a\r\nRSET" } })).toThrow(/helo_name.*not a host name/);
+  });
+
   test("a wrong password is tried again later, and is never repeated back", async () => {
     const { smtp } = await mailServer();
     const site = await mailed({ ...smtp, password: "hunter2" });
@@ -112,5 +136,28 @@ describe.skipIf(missing("openssl"))("through a real mail server", () => {
     expect([good.signIns, plain.signIns]).toEqual([[], []]);
     expect((await checkServer(good.smtp)).summary).toMatch("over TLS, and accepts meter");
     expect(good.mails).toEqual([]);
+  });
+});
+
+describe.skipIf(missing("postfix") || process.getuid() !== 0)("through a real Postfix", () => {
+  test("a refusal of the relay, the greeting or the sender is tried again, and an unknown recipient is not", async () => {
+    const smtp = await postfix({
+      smtpd_helo_restrictions: "reject_non_fqdn_helo_hostname",
+      smtpd_sender_restrictions: "reject_non_fqdn_sender",
+    });
+    for (const [changes, email, state, words] of [
+      [{}, "noc@acme.example", "pending", /554 5.7.1 .*Relay access denied/],
+      [{ helo_name: "meter" }, "nobody@telco.example", "pending", /504 5.5.2 .*Helo command rejected/],
+      [
+        { from: "meter@telco", helo_name: "a.example" },
+        "nobody@telco.example",
+        "pending",
+        /504 5.5.2 .*Sender address rejected/,
+      ],
+      [{}, "nobody@telco.example", "failed", /550 5.1.1 .*User unknown/],
+    ]) {
+      const site = await mailed({ ...smtp, ...changes }, undefined, { email });
+      expect(deliveries(site)).toMatchObject([{ state, lastReply: expect.stringMatching(words) }]);
+    }
   });
 });

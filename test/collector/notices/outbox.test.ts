@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
+import { nextRetryMs } from "../../../collector/ledger/deliveries.ts";
 import { firstDeliveryAtLimit } from "../../../collector/ledger/notices.ts";
 import { withDeadline } from "../../../collector/notices/channels/send.ts";
 import { sendWebhook } from "../../../collector/notices/channels/webhook.ts";
@@ -149,4 +150,36 @@ test("with no channel a notice is kept, and goes out once there is one unless it
   expect(requests).toEqual([]);
   await deliver(later, NOW + 10 * DAY_MS);
   expect(requests.map(linesIn)).toEqual([["a"]]);
+});
+
+test.each([
+  ["seconds", () => "120", 120],
+  ["a date", () => new Date(Date.now() + 600_000).toUTCString(), 600],
+  ["more than an hour", () => "9".repeat(400), 3600],
+  ["less than the usual delay", () => "1", 2],
+  ["nonsense", () => "soon", 2],
+])("a Retry-After of %s sets the next attempt", async (_, header, seconds) => {
+  const { webhook } = await hookServer(() => 429, { "retry-after": header() });
+  const site = await siteAtLimit({ webhook });
+  await deliver(site);
+  const waitSeconds = (nextRetryMs(site.ledger, NOW) - NOW) / 1000;
+  expect(waitSeconds).toBeGreaterThanOrEqual(seconds * 0.9);
+  expect(waitSeconds).toBeLessThanOrEqual(seconds * 1.1);
+});
+
+test("a receiver that asks for a pause gets no other digest meanwhile", async () => {
+  const { webhook, requests } = await hookServer((nth) => (nth === 1 ? 429 : 204), { "retry-after": "1800" });
+  const site = await siteAtLimit({ webhook });
+  let nowMs = NOW;
+  const outbox = createOutbox(site, memoryLog(), () => nowMs);
+  const sentAfter = async (minutes) => {
+    nowMs = NOW + minutes * MINUTE_MS;
+    await raise(site, nowMs);
+    await makeDigests(site, () => nowMs);
+    for (const _ of [1, 2]) await outbox.sendDue();
+    return requests.length;
+  };
+  expect(await sentAfter(0)).toBe(1);
+  use(site, { b: 30n * GB });
+  expect([await sentAfter(20), deliveries(site).length, await sentAfter(31)]).toEqual([1, 2, 3]);
 });
