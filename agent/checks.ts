@@ -1,11 +1,13 @@
 // The checks that `linemeter check` runs on an agent. Add one for each part with its own settings or connections.
 
-import { accessSync, constants, mkdirSync, statfsSync } from "node:fs";
+import { statfsSync } from "node:fs";
 import type { Check, Checked } from "../common/check.ts";
-import { Failure, messageOf, type Problem, quote } from "../common/failure.ts";
+import { Failure, type Problem, quote } from "../common/failure.ts";
+import { writableFolder } from "../common/files.ts";
 import { isLocked } from "../common/lock.ts";
 import { formatDuration, formatSize, groupDigits } from "../common/units.ts";
 import { formatEndpoint } from "../config/fields.ts";
+import { pathFrom } from "../config/settings.ts";
 import { checkActions } from "./actions/check.ts";
 import { createClient } from "./delivery/client.ts";
 import type { RemoteAgent } from "./delivery/settings.ts";
@@ -41,15 +43,11 @@ function noDevices(): Checked {
 
 function checkSpool(settings: AgentSettings, nowMs: number): Checked {
   const paths = spoolPaths(settings);
-  try {
-    mkdirSync(paths.root, { recursive: true });
-    accessSync(paths.root, constants.W_OK);
-  } catch (error) {
-    throw new Failure({ cause: messageOf(error), remedy: "Check data_dir, and that this user may write there" });
-  }
+  const folder = writableFolder(paths.root, "data_dir");
+  if (settings.spool.keep_in) writableFolder(pathFrom(settings, settings.spool.keep_in), "spool.keep_in");
   const { spool, concerns } = agentStatus(paths, nowMs);
   const warnings: Problem[] = concerns.filter((concern) => concern.kind !== "agent-stopped");
-  const { bavail, bsize } = statfsSync(paths.root);
+  const { bavail, bsize } = statfsSync(folder);
   const [limit, free] = [settings.spool.limit, bavail * bsize].map((bytes) => formatSize(BigInt(bytes)));
   if (bavail * bsize + spool.bytes < settings.spool.limit) {
     warnings.push({

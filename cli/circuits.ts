@@ -66,16 +66,20 @@ export async function findCircuits(file: string, name: string, nowMs: number): P
     const cause = `the circuits of ${quote(name)} are kept in the collector's ledger`;
     throw new Failure({ place: file, cause, remedy: "Run this command on the collector" });
   }
-  return withSiteOn(readSettings(file, siteSections), async (site) => {
-    const source = findSource(site.ledger, name);
-    if (!source && !local) return undefined;
-    const isSold = soldTest(site, name, nowMs);
-    const circuits = source?.lastMs
-      ? circuitsOf(site.ledger, source.deviceId).map((circuit) => {
-          const { name: port, firstMs, lastMs } = circuit;
-          return { port, firstMs, lastMs, inSession: isInSession(circuit, source, nowMs) };
-        })
-      : ((await fromFiles()) ?? []);
-    return circuits.map((circuit) => ({ ...circuit, sold: isSold(circuit.port) }));
-  });
+  return withSiteOn(
+    readSettings(file, siteSections),
+    async (site) => {
+      const source = findSource(site.ledger, name);
+      if (!source && !local) return undefined;
+      const isSold = soldTest(site, name, nowMs);
+      const circuits = source?.lastMs
+        ? circuitsOf(site.ledger, source.deviceId).map((circuit) => {
+            const { name: port, firstMs, lastMs } = circuit;
+            return { port, firstMs, lastMs, inSession: isInSession(circuit, source, nowMs) };
+          })
+        : ((await fromFiles()) ?? []);
+      return circuits.map((circuit) => ({ ...circuit, sold: isSold(circuit.port) }));
+    },
+    "stand in",
+  );
 }

@@ -1,15 +1,18 @@
 // Opens the site (settings and ledger) for a command, and names the user who runs it.
-
-import { userInfo } from "node:os";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir, userInfo } from "node:os";
+import { join } from "node:path";
 import type { Command } from "commander";
 import type { z } from "zod";
 import type { Author } from "../collector/ledger/audit.ts";
 import { acceptedImport } from "../collector/ledger/imports.ts";
+import { hasLedger, requireLedger } from "../collector/ledger/ledger.ts";
 import { queueLength } from "../collector/ledger/remeter-queue.ts";
 import { catchUp } from "../collector/readings/catch-up.ts";
 import { type SiteSettings, siteSections } from "../collector/site/settings.ts";
 import { openSite, type Site } from "../collector/site/site.ts";
 import { Failure } from "../common/failure.ts";
+import { pathFrom } from "../config/settings.ts";
 import { progressBar } from "./progress.ts";
 import { isForCollector } from "./roles.ts";
 import { readSettings, settingsFile } from "./settings.ts";
@@ -30,12 +33,28 @@ export function siteSettings<Sections extends z.ZodRawShape>(command: Command, s
   }
 }
 
+/**
+ * What a command does where there is no ledger. One that enters a site's first data creates it. One that only tries out
+ * the settings or a file gets an empty ledger in a temporary folder. Any other is refused, since its answer would be wrong.
+ */
+export type IfMissing = "refuse" | "create" | "stand in";
+
 /** Opens the site, runs `work`, and closes the ledger. */
 export async function withSite<Result>(
   command: Command,
   work: (site: Site) => Result | Promise<Result>,
+  ifMissing?: IfMissing,
 ): Promise<Result> {
-  return withSiteOn(siteSettings(command, siteSections), work);
+  return withSiteOn(siteSettings(command, siteSections), work, ifMissing);
+}
+
+function isDryRun(command: Command): boolean {
+  return [command, ...command.commands].some((each) => each.opts().dryRun);
+}
+
+/** Like `withSite`, for a command that may be a new site's first. A dry run creates nothing. */
+export function withNewSite<Result>(command: Command, work: (site: Site) => Result | Promise<Result>): Promise<Result> {
+  return withSite(command, work, isDryRun(command) ? "stand in" : "create");
 }
 
 /** Like `withSite`, for a command that shows usage or money. Ports that wait to be metered again are done first. */
@@ -55,9 +74,15 @@ async function catchUpWithProgress(site: Site): Promise<void> {
 export async function withSiteOn<Settings extends SiteSettings, Result>(
   settings: Settings,
   work: (site: Site<Settings>) => Result | Promise<Result>,
+  ifMissing: IfMissing = "refuse",
 ): Promise<Result> {
-  const site = openSite(settings);
+  const dataDir = pathFrom(settings, settings.data_dir);
+  if (ifMissing === "refuse") requireLedger(dataDir);
+  const standIn =
+    ifMissing === "stand in" && !hasLedger(dataDir) ? mkdtempSync(join(tmpdir(), "linemeter-")) : undefined;
+  let site: Site<Settings> | undefined;
   try {
+    site = openSite(settings, standIn);
     // No command may see half of an import. The code for imports is slow to load, so it is loaded only when needed.
     if (acceptedImport(site.ledger)) await (await import("../collector/imports/storing.ts")).finishImport(site);
     const queued = queueLength(site.ledger);
@@ -66,7 +91,8 @@ export async function withSiteOn<Settings extends SiteSettings, Result>(
     if (queueLength(site.ledger) > queued) await catchUpWithProgress(site);
     return result;
   } finally {
-    site.ledger.close();
+    site?.ledger.close();
+    if (standIn) rmSync(standIn, { recursive: true, force: true });
   }
 }
 

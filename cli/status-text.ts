@@ -62,7 +62,7 @@ function healthText(what: string, { healthy, concerns }: Pick<Health, "healthy" 
 }
 
 export function statusText(health: Health): string {
-  const { series, disk } = health;
+  const { series, disk, backup } = health;
   const lag = series && (series.lagMs < 10_000 ? "up to date" : `${formatDuration(series.lagMs)} behind`);
   const agents = health.agents.toSorted((a, b) => Number(b.silent) - Number(a.silent));
   const table = [...tablePieces(agentColumns(health), agents.slice(0, MAX_AGENTS))].join("").trimEnd().split("\n");
@@ -78,6 +78,7 @@ export function statusText(health: Health): string {
       `InfluxDB       ${lag ?? "not set up; graphs come from the ledger"}`,
       `Refused steps  ${groupDigits(health.refusedSteps)}${health.refusedSteps > 0 ? " (counter increases larger than the port could carry)" : ""}`,
       `Ledger         ${size(disk.ledgerBytes)}, with ${size(disk.freeBytes)} free`,
+      `Latest backup  ${backup ? `${formatDuration(health.nowMs - backup.timeMs)} ago, ${backup.file}` : "none known"}`,
     ],
   );
 }

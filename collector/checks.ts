@@ -1,37 +1,28 @@
 // The checks that `linemeter check` runs for a collector. Add one for any part with its own settings or connections.
 import type { Check } from "../common/check.ts";
 import { type Problem, quote } from "../common/failure.ts";
-import { formatSize } from "../common/units.ts";
 import { exportWarnings, tariffWarnings } from "./billing/warnings.ts";
 import { checkEnforcement } from "./enforcement/check.ts";
 import { ispsWithLines } from "./ledger/inventory.ts";
 import { noticeChecks } from "./notices/check.ts";
 import { checkInflux } from "./readings/series/check.ts";
 import { checkServer } from "./server/check.ts";
-import { diskConcerns } from "./server/health/concerns.ts";
-import { diskOf } from "./server/health/health.ts";
+import { checkBackups, checkLedger } from "./server/health/ledger-check.ts";
 import type { CollectorSettings } from "./site/settings.ts";
 import type { Site } from "./site/site.ts";
 
-export function collectorChecks(site: Site<CollectorSettings>, nowMs: number): Check[] {
+export function collectorChecks(site: Site<CollectorSettings>, nowMs: number, thorough = false): Check[] {
   const { influx } = site.settings;
   const influxCheck = async () => ({ summary: `${influx?.url} accepts writes`, warnings: await checkInflux(site) });
   return [
-    { name: "ledger", run: () => checkLedger(site) },
+    { name: "ledger", run: () => checkLedger(site, nowMs, thorough) },
+    { name: "backups", run: () => checkBackups(site, nowMs) },
     { name: "ISPs", run: () => checkIsps(site, nowMs) },
     { name: "server", run: () => checkServer(site.settings, nowMs) },
     ...(influx ? [{ name: "InfluxDB", run: influxCheck }] : []),
     ...noticeChecks(site, nowMs),
     { name: "enforcement", run: () => checkEnforcement(site, nowMs) },
   ];
-}
-
-function checkLedger(site: Site) {
-  // An empty transaction proves that this user may write.
-  site.ledger.write(() => {});
-  const disk = diskOf(site);
-  const [used, free] = [disk.ledgerBytes, disk.freeBytes].map((bytes) => formatSize(BigInt(bytes)));
-  return { summary: `${used}, with ${free} free; the time zone is ${site.zone}`, warnings: diskConcerns(disk) };
 }
 
 function checkIsps(site: Site, nowMs: number) {

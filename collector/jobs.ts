@@ -7,6 +7,7 @@ import { noticeJobs } from "./notices/jobs.ts";
 import { readingJobs } from "./readings/jobs.ts";
 import { healthOf } from "./server/health/health.ts";
 import { watchLedger } from "./site/job.ts";
+import { safekeepingJob } from "./site/safekeeping.ts";
 import type { CollectorSettings } from "./site/settings.ts";
 import type { Site } from "./site/site.ts";
 import { usageJobs } from "./usage/jobs.ts";
@@ -23,6 +24,7 @@ export function backgroundJobs(site: Site<CollectorSettings>, log: Log): Compone
     ...noticeJobs(site, log, onChange, (nowMs) => healthOf(site, nowMs).concerns),
     ...enforcementJobs(site, log),
     importJob(site, log, onChange),
+    safekeepingJob(site, log),
     watcher,
   ];
 }

@@ -1,5 +1,6 @@
 // Atomic writes: a reader never sees a half-written file or stream, even after a crash or a power cut.
 import { randomUUID } from "node:crypto";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { mkdir, open, realpath, rename, rm, stat, unlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
@@ -100,4 +101,20 @@ export async function spoolWhole(pieces: Pieces): Promise<Readable> {
 /** Whether `file` is a temporary file that a crash left while `writeWhole` was writing `name`. */
 export function isPartialOf(file: string, name: string): boolean {
   return file.startsWith(`.${name}.`) && file.endsWith(".partial");
+}
+
+/**
+ * Returns the folder, or else the nearest one above it, in which it would be created. Throws unless this user may write
+ * there. `setting` names the folder in the error.
+ */
+export function writableFolder(folder: string, setting: string): string {
+  if (!existsSync(folder) && dirname(folder) !== folder) return writableFolder(dirname(folder), setting);
+  try {
+    if (!statSync(folder).isDirectory()) throw new Error("this is not a folder");
+    accessSync(folder, constants.W_OK);
+    return folder;
+  } catch (error) {
+    const remedy = `Check ${setting}, and that this user may write there`;
+    throw new Failure({ place: folder, cause: reasonOf(error), remedy });
+  }
 }

@@ -8,7 +8,7 @@ import { Figure } from "../../common/csv.ts";
 import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite, withSite } from "../site.ts";
 
 const COLUMNS: Column<ListedAdjustment>[] = [
   { name: "adjustment", value: (adjustment) => adjustment.id },
@@ -42,7 +42,7 @@ export function define(command: Command): void {
     .requiredOption("--amount <amount>", "dollars; negative for a credit")
     .requiredOption("--reason <text>", "why; the ISP will read it")
     .action((adjustment: string, options: EditOptions) =>
-      withSite(command, (site) => {
+      withNewSite(command, (site) => {
         const entered = readFields(site, { ...options, adjustment }, readAdjustment);
         const report = (saved: ReturnType<typeof enterAdjustment>) => {
           saySaved(site, "Adjustment", saved);

@@ -3,7 +3,7 @@ import { layoutOf } from "../../collector/billing/exports/layout.ts";
 import { billAsCsv, billAsJson, billOf } from "../../collector/billing/exports/records.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
 import { findStatements, ispsBilled } from "../../collector/billing/statements.ts";
-import { ispsWithLines } from "../../collector/ledger/inventory.ts";
+import { hasNothingToBill, ispsWithLines } from "../../collector/ledger/inventory.ts";
 import { RECORD_KINDS, type RecordKind } from "../../collector/rules/record.ts";
 import { quote } from "../../common/failure.ts";
 import { billAsTable, describeTotal, writeOutput } from "../billing.ts";
@@ -60,6 +60,7 @@ export function define(command: Command): void {
           await writeOutput({ table: billAsTable, csv: billAsCsv, json: billAsJson }[format](bill, layout), output);
           return bill.totals;
         });
+        if (hasNothingToBill(site.ledger)) say(`The ledger in ${site.ledger.folder} has no lines. Check data_dir.`);
         if (format === "csv" || output) for (const total of totals) say(describeTotal(total));
         for (const id of picks.closed ? ispsBilled(site, isp) : []) {
           if (site.isps.has(id) && !totals.some((total) => total.isp === id))

@@ -10,7 +10,7 @@ import { formatMoney } from "../../common/units.ts";
 import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing, say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite, withSite } from "../site.ts";
 
 /** Those of a charges file, so that the listing can be edited and imported. */
 const COLUMNS: Column<Charge>[] = [
@@ -48,7 +48,7 @@ export function define(command: Command): void {
     .option("--miles <miles>", "for an element that is priced by the mile")
     .option("--share <percent>", "the part that this tariff bills, such as 25%")
     .action((charge: string, options: EditOptions) =>
-      withSite(command, (site) => {
+      withNewSite(command, (site) => {
         const entered = readFields(site, { ...options, charge }, readCharge);
         const report = (saved: ReturnType<typeof enterCharge>) => {
           saySaved(site, "Charge", saved);

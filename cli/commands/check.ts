@@ -15,20 +15,23 @@ const COLUMNS: Column<Result>[] = [
   { name: "detail", value: (row) => row.detail },
 ];
 
-async function checkAll(file: string): Promise<Result[]> {
+async function checkAll(file: string, thorough?: boolean): Promise<Result[]> {
   if (!isForCollector(file)) return runChecks(agentChecks(readSettings(file, agentSections), Date.now()));
   const settings = readSettings(file, allSections);
-  return withSiteOn(settings, (site) =>
-    runChecks([...collectorChecks(site, Date.now()), ...agentChecks(settings, Date.now())]),
+  return withSiteOn(
+    settings,
+    (site) => runChecks([...collectorChecks(site, Date.now(), thorough), ...agentChecks(settings, Date.now())]),
+    "stand in",
   );
 }
 
 export function define(command: Command): void {
   command
     .description("validate the settings, and try every device and connection")
+    .option("--thorough", "search the ledger for damage even if it is over 500 MB")
     .addOption(formatOption())
-    .action(async ({ format }: { format: Format }) => {
-      const results = await checkAll(settingsFile(command));
+    .action(async ({ format, thorough }: { format: Format; thorough?: boolean }) => {
+      const results = await checkAll(settingsFile(command), thorough);
       await printListing(format, COLUMNS, results);
       const failed = results.filter((row) => row.result === "failed");
       // Repeat the failures on standard error, for scripts that keep only that stream.

@@ -18,6 +18,7 @@ interface Options {
   period: string;
   isp?: string;
   advance?: boolean;
+  again?: boolean;
   dryRun?: boolean;
   yes?: boolean;
   format: Format;
@@ -36,6 +37,7 @@ export function define(command: Command): void {
     .requiredOption("--period <period>", "as 2026-03")
     .option("--isp <id>", "only this ISP")
     .option("--advance", "freeze only the recurring charges, once the period has begun or its lines are counted")
+    .option("--again", "after a restore, allow other figures than those that were billed before it")
     .option("--dry-run", "show the review and close nothing")
     .addOption(yesOption())
     .addOption(formatOption())
@@ -43,25 +45,25 @@ export function define(command: Command): void {
 }
 
 async function close(site: Site, options: Options): Promise<void> {
-  const { period, isp } = options;
+  const { period, isp, again } = options;
   const nowMs = Date.now();
   const { due, notEnded, alreadyClosed } = planClosing(site, { period, isp }, nowMs);
   for (const closed of alreadyClosed) say(`${describeFrozen(closed)}. It was closed already, so nothing changes.`);
   for (const early of notEnded) say(describeProblem(notEndedProblem(site, early)));
   const question = `Close ${period} for ${counted(due.length, "ISP")}? It cannot be reopened.`;
   if (await reviewed(site, due, options, nowMs, question))
-    sayFrozen(await closePeriod(site, { period, isp, endedByMs: nowMs }, author()));
+    sayFrozen(await closePeriod(site, { period, isp, again, endedByMs: nowMs }, author()));
 }
 
 async function advance(site: Site, options: Options): Promise<void> {
-  const { period, isp } = options;
+  const { period, isp, again } = options;
   const nowMs = Date.now();
   const { due, left, alreadyFrozen } = planAdvance(site, { period, isp }, nowMs);
   for (const frozen of alreadyFrozen) say(`${describeFrozen(frozen)}. It was frozen already, so nothing changes.`);
   for (const problem of left) say(describeProblem(problem));
   const question = `Freeze the recurring charges of ${period} for ${counted(due.length, "ISP")}? It cannot be undone.`;
   if (await reviewed(site, due, options, nowMs, question))
-    sayFrozen(await billInAdvance(site, { period, isp, endedByMs: nowMs }, author()));
+    sayFrozen(await billInAdvance(site, { period, isp, again, endedByMs: nowMs }, author()));
 }
 
 /** Prints the reviews, and returns whether to go on. */

@@ -21,7 +21,7 @@ import { everyItem } from "../../common/paging.ts";
 import { checkOwners, type ListOptions, listCommand, timeColumn } from "../entries.ts";
 import { measureColumns, measureText, statusDocument, statusText } from "../measures.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
-import { author, siteSettings, withSiteOn } from "../site.ts";
+import { author, type IfMissing, siteSettings, withSiteOn } from "../site.ts";
 
 type ReasonOption = { reason: string };
 
@@ -32,8 +32,12 @@ const exemptionColumns = (zone: string): Column<Exemption>[] => [
   { name: "reason", value: (row) => row.reason },
 ];
 
-async function withPolicies(command: Command, work: (site: EnforcingSite) => unknown): Promise<void> {
-  await withSiteOn(siteSettings(command, enforcingSections), work);
+async function withPolicies(
+  command: Command,
+  work: (site: EnforcingSite) => unknown,
+  ifMissing?: IfMissing,
+): Promise<void> {
+  await withSiteOn(siteSettings(command, enforcingSections), work, ifMissing);
 }
 
 export function define(command: Command): void {
@@ -90,7 +94,7 @@ function defineDecisions(command: Command): void {
   const commandWithReason = (name: string, description: string) =>
     command.command(name).description(description).requiredOption("--reason <text>", "why, for the audit trail");
   const decide = ({ reason }: ReasonOption, work: (site: EnforcingSite, reason: string) => string) =>
-    withPolicies(command, (site) => say(work(site, readField(site, "reason", reason, prose))));
+    withPolicies(command, (site) => say(work(site, readField(site, "reason", reason, prose))), "create");
 
   command
     .command("approve")

@@ -12,7 +12,7 @@ import { confirm, willAsk, yesOption } from "../confirm.ts";
 import { sayCorrected } from "../editing.ts";
 import { print, printable, say } from "../output.ts";
 import { progressBar } from "../progress.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite } from "../site.ts";
 
 interface Options {
   dryRun?: boolean;
@@ -59,7 +59,7 @@ export function define(command: Command): void {
     .option("--reason <text>", "why, for the audit trail")
     .addOption(new Option("--format <format>", "how to print the summary").choices(["text", "json"]).default("text"))
     .action((kind: ImportKind, file: string, { format, ...options }: Options) =>
-      withSite(command, async (site) => {
+      withNewSite(command, async (site) => {
         const source = file === "-" ? { name: "standard input", content: process.stdin } : file;
         const dateOrder = options.dateOrder === undefined ? undefined : parseDateOrder(options.dateOrder);
         const bar = progressBar();

@@ -17,7 +17,7 @@ import { Exact, formatSpeed } from "../../common/units.ts";
 import { type EditOptions, edit, editingCommand } from "../editing.ts";
 import { checkOwners, type ListOptions, listCommand, saySaved } from "../entries.ts";
 import { type Column, printListing } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite, withSite } from "../site.ts";
 
 /** Those of a lines file, so that the listing can be edited and imported. */
 const COLUMNS: Column<ListedSpan>[] = [
@@ -98,7 +98,7 @@ export function define(command: Command): void {
     .option("--monthly-charge <amount>", "an individual rate")
     .option("--bonded <ports...>", "its further ports on the same device")
     .action((line: string, options: EditOptions & LineOptions) =>
-      withSite(command, (site) => {
+      withNewSite(command, (site) => {
         const fields = { ...options, line, monthly_charge: options.monthlyCharge, bonded: undefined };
         return editLine(site, options, () =>
           addLine(site, readTypedLine(site, fields, bondedPorts(options)), author()),

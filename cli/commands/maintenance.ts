@@ -5,7 +5,7 @@ import { type MaintenanceWindow, windowsAfter } from "../../collector/ledger/mai
 import { cancelMaintenance, planMaintenance } from "../../collector/usage/outages/maintenance.ts";
 import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, printListing, say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite, withSite } from "../site.ts";
 
 const columns = (zone: string): Column<MaintenanceWindow>[] => [
   { name: "maintenance", value: (row) => row.id },
@@ -38,7 +38,7 @@ export function define(command: Command): void {
     .requiredOption("--until <time>")
     .requiredOption("--reason <text>", "what the work is")
     .action((id: string, options: Record<string, string>) =>
-      withSite(command, (site) => {
+      withNewSite(command, (site) => {
         const window = readFields(site, { ...options, id }, readMaintenance);
         planMaintenance(site, window, author());
         say(`Maintenance ${window.id} is planned.`);

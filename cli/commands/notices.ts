@@ -61,7 +61,7 @@ function oneAudience(site: Site, options: Audience): string | null {
 
 /** Unlike `withSite`, this loads the e-mail and webhook settings, so their secrets must be available. */
 async function withChannels(command: Command, work: (site: NoticeSite) => Promise<void>): Promise<void> {
-  await withSiteOn(siteSettings(command, collectorSections), work);
+  await withSiteOn(siteSettings(command, collectorSections), work, "stand in");
 }
 
 function requireOneChoice(verb: string, id: string | undefined, failed = false): void {

@@ -29,13 +29,17 @@ export function define(command: Command): void {
     .option("--search <words>", "only the prices whose row has all of these words")
     .addOption(formatOption())
     .action((options: { isp?: string; period?: string; search?: string; format: Format }) =>
-      withSite(command, (site) => {
-        const isps = options.isp === undefined ? [...site.isps.keys()] : [ispNamed(site, options.isp).id];
-        const query = { search: options.search, period: readField(site, "period", options.period, period) };
-        const rows = isps.flatMap((isp) =>
-          pricesOf(site, { ...query, isp }, Date.now()).map((row) => ({ ...row, isp })),
-        );
-        return printListing(options.format, COLUMNS, rows);
-      }),
+      withSite(
+        command,
+        (site) => {
+          const isps = options.isp === undefined ? [...site.isps.keys()] : [ispNamed(site, options.isp).id];
+          const query = { search: options.search, period: readField(site, "period", options.period, period) };
+          const rows = isps.flatMap((isp) =>
+            pricesOf(site, { ...query, isp }, Date.now()).map((row) => ({ ...row, isp })),
+          );
+          return printListing(options.format, COLUMNS, rows);
+        },
+        "stand in",
+      ),
     );
 }

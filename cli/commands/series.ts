@@ -15,13 +15,17 @@ export function define(command: Command): void {
     .command("resend")
     .description("send every reading that the ledger holds to InfluxDB again")
     .action(() =>
-      withSiteOn(siteSettings(command, SECTIONS), ({ ledger, settings }) => {
-        if (!settings.influx) {
-          const remedy = "Add an influx section; a new database is filled automatically";
-          throw new Failure({ place: settings.file, cause: "InfluxDB is not set up", remedy });
-        }
-        resendSeries(ledger, author());
-        say("The collector will send the readings again. `linemeter status` shows how far it has got.");
-      }),
+      withSiteOn(
+        siteSettings(command, SECTIONS),
+        ({ ledger, settings }) => {
+          if (!settings.influx) {
+            const remedy = "Add an influx section; a new database is filled automatically";
+            throw new Failure({ place: settings.file, cause: "InfluxDB is not set up", remedy });
+          }
+          resendSeries(ledger, author());
+          say("The collector will send the readings again. `linemeter status` shows how far it has got.");
+        },
+        "stand in",
+      ),
     );
 }

@@ -3,7 +3,7 @@ import { allTokens, ROLES, type Role, type Token } from "../../collector/ledger/
 import { activeTokens, createToken, revokeTokens } from "../../collector/server/access/tokens.ts";
 import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite, withSite } from "../site.ts";
 
 const columns = (zone: string): Column<Token>[] => [
   { name: "id", value: (token) => token.id, right: true },
@@ -32,7 +32,7 @@ export function define(command: Command): void {
     .option("--isp <id>", "the ISP that an isp token belongs to")
     .option("--device <id...>", "the only devices that an agent may report")
     .action((options: { role: Role; name: string; isp?: string; device?: string[] }) =>
-      withSite(command, (site) => {
+      withNewSite(command, (site) => {
         const grant = { name: options.name, role: options.role, isp: options.isp ?? null };
         const { secret } = createToken(site, author(), { ...grant, devices: options.device ?? null });
         return print([`${secret.reveal()}\n`]);

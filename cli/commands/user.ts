@@ -10,7 +10,7 @@ import type { Site } from "../../collector/site/site.ts";
 import { timeColumn } from "../entries.ts";
 import { type Column, type Format, formatOption, print, printListing, say } from "../output.ts";
 import { readSettings, settingsFile } from "../settings.ts";
-import { author, withSite } from "../site.ts";
+import { author, withNewSite, withSite } from "../site.ts";
 
 function columns(zone: string): Column<User>[] {
   return [
@@ -40,7 +40,7 @@ export function define(command: Command): void {
     .addOption(new Option("--role <role>", "what they may do").choices(USER_ROLES).makeOptionMandatory())
     .option("--isp <id>", "the ISP that a user with the role isp belongs to")
     .action((name: string, { role, isp }: { role: User["role"]; isp?: string }) =>
-      withSite(command, (site) => {
+      withNewSite(command, (site) => {
         const url = baseUrl();
         const user = addUser(site, author(), { name, role, isp: isp ?? null });
         return printLink(site, passwordLink(site, url, user.name, author()));

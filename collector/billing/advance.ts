@@ -13,9 +13,10 @@ import { parsePeriodName } from "../rules/periods.ts";
 import { isRecurring } from "../rules/record.ts";
 import { periodOf, rulebookFor } from "../site/isps.ts";
 import { ispNamed, type Site } from "../site/site.ts";
-import { type ClosingQuery, checkBoundaries, closedHeading, type IspPeriod } from "./close.ts";
+import { type ClosingQuery, checkBoundaries, closedHeading, type IspPeriod, requireBillable } from "./close.ts";
 import { ownRecords } from "./compute.ts";
 import { RunningTotals } from "./exports/totals.ts";
+import { refuseOtherFigures } from "./lost-closings.ts";
 import { waitingMark } from "./overview.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 
@@ -44,6 +45,7 @@ export function planAdvance(site: Site, query: ClosingQuery, nowMs: number): Adv
       plan.left.push({ cause, remedy: `Bill it in advance on ${advanceOpensOn(book)} or later` });
     } else plan.due.push({ isp, period });
   }
+  if (plan.due.length > 0) requireBillable(site);
   if (plan.due.length + plan.alreadyFrozen.length > 0) return plan;
   if (plan.left.length > 0) throw new Failure(plan.left, "conflict");
   throw new Failure({ cause: "there is no ISP to bill", remedy: "Add one under isps in the settings" });
@@ -75,6 +77,7 @@ export async function billInAdvance(
     prepared.flatMap(({ isp, period, packed, totals }) => {
       // Another command may have frozen the period since the snapshot.
       if (findAdvance(ledger, isp.id, period.name) || findStatement(ledger, isp.id, period.name)) return [];
+      if (!query.again) refuseOtherFigures(ledger, isp.id, period.name, totals, "advance");
       const heading = { ...closedHeading(site, { isp, period }, author), part: "advance" as const };
       const id = addAdvance(ledger, heading, totals, packed);
       fixTimezone(ledger, site.zone);

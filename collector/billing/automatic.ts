@@ -1,5 +1,4 @@
 // Automatic closing and export. Each step reads what is due from the ledger, so a crash between steps loses nothing.
-import { createHash } from "node:crypto";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { Failure } from "../../common/failure.ts";
@@ -15,6 +14,7 @@ import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
 import type { Site } from "../site/site.ts";
 import { billInAdvance } from "./advance.ts";
 import { closePeriod, type IspPeriod } from "./close.ts";
+import { exportStem } from "./exports/file-names.ts";
 import { layoutOf } from "./exports/layout.ts";
 import { billAsCsv, billAsJson, billOf, type Statement, totalsOf } from "./exports/records.ts";
 import { statementsAsHtml } from "./exports/statement-page.ts";
@@ -43,7 +43,7 @@ export function periodsDue(site: Site, isp: Isp, nowMs: number): IspPeriod[] {
 }
 
 /** The `wait_for` setting cannot leave these out. A finding of `verify` is passed by accepting it. */
-const ALWAYS_HOLD: readonly string[] = ["boundary", "untrusted-counters"];
+const ALWAYS_HOLD: readonly string[] = ["boundary", "untrusted-counters", "closed-before-restore"];
 
 /** Describes why the period cannot close automatically, or returns null if it can. */
 async function reasonToHold(snapshot: Snapshot, { isp, period, part }: Due): Promise<string | null> {
@@ -129,7 +129,7 @@ export async function exportStatement(
   const { settings, ledger } = site;
   const { formats, kinds, with_corrections: withCorrections } = settings.closing;
   const folder = pathFrom(settings, settings.closing.folder);
-  const stem = `${period.name}-${safeFileName(isp)}`;
+  const stem = exportStem(isp, period.name);
   const names = [...formats, "totals"].map((ending) => `${stem}.${ending}`);
   await mkdir(folder, { recursive: true });
   for (const existing of await readdir(folder)) {
@@ -153,14 +153,4 @@ export async function exportStatement(
     for (const advance of written) markAdvanceExported(ledger, advance.id, advance.exportedMs ?? nowMs);
   });
   return names.map((name) => join(folder, name));
-}
-
-/**
- * Makes an ISP id safe for a file name: special characters are percent-encoded, and a long id is truncated and hashed.
- */
-function safeFileName(id: string): string {
-  const encoded = id.replace(/[^\w-]/gu, (character) => Buffer.from(character).toString("hex").replace(/../g, "%$&"));
-  return encoded.length <= 100
-    ? encoded
-    : `${encoded.slice(0, 80)}~${createHash("sha256").update(id).digest("hex").slice(0, 16)}`;
 }

@@ -1,7 +1,10 @@
 // Closes a period: calculates each ISP's records and freezes them as a statement.
+import { join } from "node:path";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { dropAdvanceRecords, findAdvance } from "../ledger/advances.ts";
 import { type Author, audit, latestAuditId } from "../ledger/audit.ts";
+import { hasNothingToBill } from "../ledger/inventory.ts";
+import { damageFailure, LEDGER_FILE, readNote } from "../ledger/notes.ts";
 import { StatementDraft } from "../ledger/statement-draft.ts";
 import {
   addStatement,
@@ -23,6 +26,7 @@ import { BOUNDARY_REMEDY, boundaryConcerns } from "./concerns.ts";
 import { statementsCorrectedIn } from "./corrections.ts";
 import { RunningTotals } from "./exports/totals.ts";
 import { ispAsAdvanced } from "./frozen-terms.ts";
+import { refuseOtherFigures } from "./lost-closings.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
 import { statementParts } from "./statement-parts.ts";
 import { ispsBilled, openHeading } from "./statements.ts";
@@ -33,6 +37,8 @@ export interface ClosingQuery {
   isp?: string;
   /** The time of the review. A period that ended after it has not been reviewed, and stays open. */
   endedByMs?: number;
+  /** Allows other figures than those that were billed before the ledger was restored from a backup. */
+  again?: boolean;
 }
 
 export interface IspPeriod {
@@ -47,6 +53,16 @@ interface ClosingPlan {
   alreadyClosed: ClosedStatement[];
 }
 
+/** Refuses a ledger whose figures cannot be the true ones. */
+export function requireBillable({ ledger }: Site): void {
+  const damage = readNote(ledger.folder, "damaged");
+  if (damage) throw damageFailure(ledger.folder, damage.detail);
+  if (!hasNothingToBill(ledger)) return;
+  const cause = "this ledger has no lines, so nothing is closed";
+  const remedy = "Check data_dir, and that its disk is mounted. On a new site, import your lines first";
+  throw new Failure({ place: join(ledger.folder, LEDGER_FILE), cause, remedy }, "conflict");
+}
+
 /** Throws if the period has not ended for any of the requested ISPs. */
 export function planClosing(site: Site, query: ClosingQuery, nowMs: number): ClosingPlan {
   const name = parsePeriodName(query.period);
@@ -59,6 +75,7 @@ export function planClosing(site: Site, query: ClosingQuery, nowMs: number): Clo
     const period = periodOf(site, isp, name);
     (period.endMs <= nowMs ? plan.due : plan.notEnded).push({ isp, period });
   }
+  if (plan.due.length > 0) requireBillable(site);
   if (plan.due.length + plan.alreadyClosed.length > 0) return plan;
   if (plan.notEnded.length === 0) {
     throw new Failure({ cause: "there is no ISP to close a period for", remedy: "Add one under isps in the settings" });
@@ -102,6 +119,8 @@ export async function closePeriod(
         for (const each of drafts) all.push(await prepare(snapshot, each, each.draft));
         return all;
       });
+      if (!query.again)
+        for (const { isp, period, totals } of prepared) refuseOtherFigures(ledger, isp.id, period.name, totals);
       const closed = ledger.write(() =>
         prepared.some((each) => isDraftStale(site, each))
           ? undefined

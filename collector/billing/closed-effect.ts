@@ -2,10 +2,9 @@
 import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
 import { Exact } from "../../common/units.ts";
-import { pathFrom } from "../../config/settings.ts";
 import { latestAuditId } from "../ledger/audit.ts";
 import { changedLines } from "../ledger/corrections.ts";
-import { openLedger } from "../ledger/ledger.ts";
+import { connectAgain } from "../ledger/ledger.ts";
 import { portsQueuedBefore } from "../ledger/remeter-queue.ts";
 import { type ClosedStatement, ispsWithStatements, statementsOf } from "../ledger/statements.ts";
 import { lateUsageRevision, linesWithLateUsage } from "../ledger/usage-writes.ts";
@@ -92,12 +91,12 @@ export class ClosedEffect {
   readonly #searches = new Map<string, ReturnType<typeof linesToCorrect>>();
 
   constructor(site: Site, nowMs: number) {
-    const { ledger, settings } = site;
+    const { ledger } = site;
     this.statements = ispsWithStatements(ledger)
       .sort()
       .flatMap((isp) => statementsOf(ledger, isp));
     this.#after = { ...site, nowMs };
-    this.#before = { ...this.#after, ledger: openLedger(pathFrom(settings, settings.data_dir)) };
+    this.#before = { ...this.#after, ledger: connectAgain(ledger) };
   }
 
   /** Does now the searches that would otherwise be done under the write lock. */

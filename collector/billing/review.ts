@@ -20,6 +20,7 @@ import {
 import { CorrectionsByCause, netOfWaiver } from "./correction-causes.ts";
 import { type PendingCorrection, statementsCorrectedIn } from "./corrections.ts";
 import { type ControlTotal, controlTotal, RunningTotals } from "./exports/totals.ts";
+import { LOST_CLOSING_REMEDY, lostClosingConcerns } from "./lost-closings.ts";
 import { findingConcerns, meteringConcerns } from "./metering-concerns.ts";
 import { differenceConcerns, newTermsConcerns, rateConcerns, recordChecker, totalConcerns } from "./money-concerns.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
@@ -47,6 +48,7 @@ const RESTATE_REMEDY = "Correct them with `linemeter restate apply`, or leave th
 
 const CONCERN_TEXT: Record<ConcernKind, [title: string, remedy: string]> = {
   boundary: ["Days that do not meet a closed period", BOUNDARY_REMEDY],
+  "closed-before-restore": ["Billing that a restore has undone", LOST_CLOSING_REMEDY],
   "unbilled-lines": ["Lines and amounts that are billed to nobody", UNBILLED_REMEDY],
   "unbilled-period": [
     "Amounts in a period that no bill has reached",
@@ -130,6 +132,7 @@ function* termsConcerns(snapshot: Snapshot, isp: Isp, period: Period): Generator
 
 function* advanceConcerns(snapshot: Snapshot, isp: Isp, period: Period, totals: RunningTotals): Generator<Concern[]> {
   yield* termsConcerns(snapshot, isp, period);
+  yield lostClosingConcerns(snapshot.ledger, isp.id, period.name, "advance");
   const checkRecords = recordChecker(snapshot, isp, period);
   for (const [{ records, line }] of ownRecords(snapshot, isp, period)) {
     const recurring = records.filter(isRecurring);
@@ -144,6 +147,7 @@ function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: Runni
   const { ledger } = snapshot;
   yield* termsConcerns(snapshot, isp, period);
   yield [...passedOverConcerns(snapshot, isp, period), ...agentConcerns(snapshot, period)];
+  yield lostClosingConcerns(ledger, isp.id, period.name);
   yield* differenceConcerns(snapshot, isp);
 
   const unread = new Map<string, string>();

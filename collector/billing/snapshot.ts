@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { pathFrom } from "../../config/settings.ts";
 import { refuseDuringImport } from "../ledger/imports.ts";
-import { openLedger } from "../ledger/ledger.ts";
+import { connectAgain } from "../ledger/ledger.ts";
 import type { Site } from "../site/site.ts";
 
 /** A read-only view of the site at one moment, with its own database connection. */
@@ -17,7 +16,7 @@ export async function withSnapshot<Result>(
   { nowMs, stopping }: Pick<Snapshot, "nowMs" | "stopping">,
   work: (snapshot: Snapshot) => Promise<Result>,
 ): Promise<Result> {
-  const ledger = openLedger(pathFrom(site.settings, site.settings.data_dir));
+  const ledger = connectAgain(site.ledger);
   try {
     return await ledger.readSlowly(() => {
       refuseDuringImport(ledger);

@@ -36,6 +36,11 @@ export class ByteWriter {
     this.#view.setFloat64(at, value, true);
   }
 
+  uint32(value: number): void {
+    const at = this.#reserve(4);
+    this.#view.setUint32(at, value, true);
+  }
+
   uint64(value: bigint): void {
     const at = this.#reserve(8);
     this.#view.setBigUint64(at, value, true);

@@ -23,7 +23,7 @@ export function latestCheckpoint(
        WHERE d.day BETWEEN ? AND ? ORDER BY d.day DESC LIMIT 1`,
     )
     .get(id, firstDay, lastDay);
-  const [meter] = row ? unpackMeters(row.packed) : [];
+  const [meter] = row ? unpackMeters(ledger, row.packed) : [];
   return row && meter && { day: row.day, meter: { ...meter, id, name } };
 }
 

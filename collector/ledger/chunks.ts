@@ -40,7 +40,7 @@ export function chunkRanges(ledger: Ledger, portId: number, fromMs: number): Chu
 /** Adds the chunk's readings to `readings`, and returns that. */
 export function chunkReadings(ledger: Ledger, id: number, readings: RawReading[] = []): RawReading[] {
   const packed = ledger.sql<Buffer>("SELECT packed FROM chunks WHERE id = ?").pluck().get(id);
-  if (packed) unpackReadings(packed, (raw) => readings.push(raw));
+  if (packed) unpackReadings(ledger, packed, (raw) => readings.push(raw));
   return readings;
 }
 

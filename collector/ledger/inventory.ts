@@ -91,6 +91,12 @@ export function* eachLine(ledger: Ledger, isp: string): Generator<LineFacts> {
   }
 }
 
+/** True if the ledger has no line, charge, adjustment or closed period, as when it was created a moment ago. */
+export function hasNothingToBill(ledger: Ledger): boolean {
+  const tables = ["lines", "charges", "adjustments", "statements"];
+  return tables.every((table) => !ledger.sql(`SELECT 1 FROM ${table} LIMIT 1`).get());
+}
+
 /** The ISPs that have lines. Each of them should be in the settings. */
 export function ispsWithLines(ledger: Ledger): string[] {
   return ledger

@@ -1,10 +1,9 @@
-import { mkdirSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import Database from "better-sqlite3";
-import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
+import { codeOf, Failure, messageOf, reasonOf } from "../../common/failure.ts";
 import { migrate } from "./migrate.ts";
-
-export const LEDGER_FILE = "ledger.sqlite";
+import { isDamage, LEDGER_FILE, noteDamage } from "./notes.ts";
 
 export type Statement<Row> = Database.Statement<unknown[], Row>;
 
@@ -16,11 +15,14 @@ export function columnOf(field: string): string {
 /** The open database. Only files in this folder may use `sql`, `exact` and `db`. */
 export class Ledger {
   readonly db: Database.Database;
+  /** The data folder. */
+  readonly folder: string;
   readonly #plain = new Map<string, Statement<unknown>>();
   readonly #exact = new Map<string, Statement<unknown>>();
 
   constructor(db: Database.Database) {
     this.db = db;
+    this.folder = dirname(db.name);
   }
 
   /** A prepared statement whose integers come back as numbers: for ids, times and counts. */
@@ -36,10 +38,37 @@ export class Ledger {
   #prepared(cache: Map<string, Statement<unknown>>, text: string, safeIntegers: boolean): Statement<unknown> {
     let statement = cache.get(text);
     if (!statement) {
-      statement = this.db.prepare(text).safeIntegers(safeIntegers);
+      statement = this.#watched(this.db.prepare(text).safeIntegers(safeIntegers));
       cache.set(text, statement);
     }
     return statement;
+  }
+
+  /** Has the statement record any damage that it runs into, whatever becomes of its error. `write` covers `run`. */
+  #watched(statement: Statement<unknown>): Statement<unknown> {
+    const watch =
+      <Values extends unknown[], Result>(call: (...values: Values) => Result) =>
+      (...values: Values): Result => {
+        try {
+          return call(...values);
+        } catch (error) {
+          throw isDamage(error) ? this.damaged(messageOf(error)) : error;
+        }
+      };
+    const iterate = statement.iterate.bind(statement);
+    return Object.assign(statement, {
+      get: watch(statement.get.bind(statement)),
+      all: watch(statement.all.bind(statement)),
+      iterate(...values: unknown[]) {
+        const rows = iterate(...values);
+        return Object.defineProperty(rows, "next", { value: watch(rows.next.bind(rows)) });
+      },
+    });
+  }
+
+  /** Records that the ledger is damaged, and returns the error to throw. */
+  damaged(detail: string): Failure {
+    return noteDamage(this.folder, detail);
   }
 
   /** Runs `work` in a transaction that is on disk before this returns. Calls may nest. */
@@ -94,6 +123,29 @@ export class Ledger {
   }
 }
 
+/** An empty file counts as none, since SQLite would make a new ledger of it. */
+export function hasLedger(dataDir: string): boolean {
+  try {
+    return statSync(join(dataDir, LEDGER_FILE)).size > 0;
+  } catch (error) {
+    // Any other error, such as a lack of permission, is explained when the ledger is opened.
+    return codeOf(error) !== "ENOENT";
+  }
+}
+
+export function requireLedger(dataDir: string): void {
+  if (hasLedger(dataDir)) return;
+  const remedy =
+    "Check data_dir, and that its disk is mounted. On a new site, import your lines or start `linemeter run` first";
+  throw new Failure({ place: join(dataDir, LEDGER_FILE), cause: "there is no ledger yet", remedy }, "missing");
+}
+
+/** Another connection to an open ledger. If its file has gone meanwhile, no new one is made. */
+export function connectAgain({ folder }: Ledger): Ledger {
+  requireLedger(folder);
+  return openLedger(folder);
+}
+
 /**
  * Opens the ledger, creating or migrating it if needed. `waitMs` is how long a write waits for another process's lock.
  * The wait blocks the event loop, so a service keeps it short.
@@ -134,10 +186,10 @@ const STORAGE_FAULTS: [RegExp, string, string][] = [
   [/^(SQLITE_FULL|ENOSPC)/, "the disk is full, so nothing was written", "Free some space, or shorten retention"],
   [/^SQLITE_IOERR/, "the disk refused a read or a write, so nothing was written", "Check the disk and its free space"],
   [/^SQLITE_(READONLY|CANTOPEN)/, "the ledger cannot be written", "Run as the user who owns data_dir"],
-  [/^SQLITE_(CORRUPT|NOTADB)/, "the ledger is damaged", "Restore a backup with `linemeter restore`"],
 ];
 
 function explainStorageError(error: unknown, file: string): unknown {
+  if (isDamage(error)) return noteDamage(dirname(file), messageOf(error));
   const [, cause, remedy] = STORAGE_FAULTS.find(([pattern]) => pattern.test(codeOf(error) ?? "")) ?? [];
   return cause && remedy ? new Failure({ place: file, cause, remedy }, "unavailable") : error;
 }

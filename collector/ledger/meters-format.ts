@@ -4,9 +4,11 @@ import { PORT_STATUSES } from "../../agent/protocol.ts";
 import type { Counter } from "../metering/counter.ts";
 import type { PortMeter } from "../metering/port.ts";
 import type { Sample } from "../metering/step.ts";
-import { ByteReader, ByteWriter } from "./bytes.ts";
+import { type ByteReader, ByteWriter } from "./bytes.ts";
+import { checkedReader, withChecksum } from "./checksum.ts";
+import type { Ledger } from "./ledger.ts";
 
-/** Format 1 lacks the fields that are read under `isOld`. */
+/** Format 1 lacks the fields that are read under `isOld`, and the checksum. */
 const FORMAT = 2;
 
 // Flags for the parts of a counter that are present, and for what is known of its held reading.
@@ -43,11 +45,11 @@ export function packMeters(ports: PortMeter[]): Uint8Array {
     writeCounter(out, down);
     writeCounter(out, up);
   }
-  return out.finish();
+  return withChecksum(out);
 }
 
-export function unpackMeters(packed: Uint8Array): PortMeter[] {
-  const from = new ByteReader(packed);
+export function unpackMeters(ledger: Ledger, packed: Uint8Array): PortMeter[] {
+  const from = checkedReader(ledger, packed, "meters");
   const format = from.byte();
   if (format > FORMAT) throw new Error("the ledger holds meters in a format that this release does not know");
   const isOld = format === 1;

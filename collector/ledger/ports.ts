@@ -41,7 +41,7 @@ export function metersOf(ledger: Ledger, device: string): Map<string, PortMeter>
     .pluck()
     .get(device);
   const meters = new Map<string, PortMeter>();
-  for (const meter of packed ? unpackMeters(packed) : []) meters.set(meter.name, meter);
+  for (const meter of packed ? unpackMeters(ledger, packed) : []) meters.set(meter.name, meter);
   return meters;
 }
 

@@ -3,7 +3,9 @@
 // new FORMAT number.
 import { PORT_STATUSES, type Reading } from "../../agent/protocol.ts";
 import type { KnownSpeeds } from "../metering/step.ts";
-import { ByteReader, ByteWriter } from "./bytes.ts";
+import { ByteWriter } from "./bytes.ts";
+import { checkedReader, withChecksum } from "./checksum.ts";
+import type { Ledger } from "./ledger.ts";
 
 /** A reading as received, with the speeds used to validate it and the bytes that it added to usage. */
 export interface RawReading extends Omit<Reading, "port" | "serial">, KnownSpeeds {
@@ -16,7 +18,7 @@ export interface RawReading extends Omit<Reading, "port" | "serial">, KnownSpeed
   upAdded: bigint;
 }
 
-/** Format 1 is the same, except that it never has the flag `EXTRAS`. */
+/** Format 1 is the same, except that it never has the flag `EXTRAS`, and has no checksum. */
 const FORMAT = 2;
 
 const PORT = 1;
@@ -143,13 +145,14 @@ export class ReadingsWriter {
     this.lastMs = Math.max(this.lastMs, raw.timeMs);
   }
 
+  /** Call it once, after the last reading. */
   finish(): Uint8Array {
-    return this.#out.finish();
+    return withChecksum(this.#out);
   }
 }
 
-export function unpackReadings(packed: Uint8Array, onReading: (raw: RawReading) => void): void {
-  const from = new ByteReader(packed);
+export function unpackReadings(ledger: Ledger, packed: Uint8Array, onReading: (raw: RawReading) => void): void {
+  const from = checkedReader(ledger, packed, "readings");
   if (from.byte() > FORMAT) throw new Error("the ledger holds readings in a format that this release does not know");
   const last = new Previous();
   while (!from.done) {

@@ -66,7 +66,7 @@ function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void
   };
   const take = ledger.sql<Buffer>("DELETE FROM journal WHERE id = ? RETURNING packed").pluck();
   for (const { id } of rows) {
-    unpackReadings(take.get(id) as Buffer, (raw) => {
+    unpackReadings(ledger, take.get(id) as Buffer, (raw) => {
       const chunk = open.get(raw.portId) ?? new ReadingsWriter();
       if (chunk.count === 0) open.set(raw.portId, chunk);
       chunk.add(raw);
@@ -80,7 +80,7 @@ function moveToChunks(ledger: Ledger, deviceId: number, throughId: number): void
 export function journalReadings(ledger: Ledger, deviceId: number): Map<number, RawReading[]> {
   const byPort = new Map<number, RawReading[]>();
   for (const packed of ledger.sql<Buffer>("SELECT packed FROM journal WHERE device = ?").pluck().iterate(deviceId)) {
-    unpackReadings(packed, (raw) => byPort.get(raw.portId)?.push(raw) ?? byPort.set(raw.portId, [raw]));
+    unpackReadings(ledger, packed, (raw) => byPort.get(raw.portId)?.push(raw) ?? byPort.set(raw.portId, [raw]));
   }
   return byPort;
 }
@@ -121,7 +121,7 @@ export function portReadings(
      UNION ALL SELECT packed FROM journal WHERE device = @deviceId AND last_ms >= @fromMs AND first_ms < @toMs`,
   );
   for (const packed of blobs.pluck().iterate({ portId, deviceId, fromMs, toMs })) {
-    unpackReadings(packed, (raw) => {
+    unpackReadings(ledger, packed, (raw) => {
       if (raw.portId === portId && raw.timeMs >= fromMs && raw.timeMs < toMs) found.push(raw);
     });
   }

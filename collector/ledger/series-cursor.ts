@@ -125,7 +125,7 @@ export function readUnsent(
       next[field] = id;
       if (!packed) continue;
       const readings: RawReading[] = [];
-      unpackReadings(packed, (raw) => readings.push(raw));
+      unpackReadings(ledger, packed, (raw) => readings.push(raw));
       take.readings(readings);
       count += readings.length;
       if (count >= wanted) break;

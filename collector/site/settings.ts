@@ -5,6 +5,7 @@ import { timezone } from "../../config/fields.ts";
 import { commonSections, type Settings } from "../../config/settings.ts";
 import { ispKeys, ispList, rulesSections } from "./isps.ts";
 import { apiSections } from "./sections/api.ts";
+import { backupSections } from "./sections/backup.ts";
 import { billingSections } from "./sections/billing.ts";
 import { compareSections } from "./sections/compare.ts";
 import { enforcementSections, ispEnforcementKeys } from "./sections/enforcement.ts";
@@ -25,6 +26,7 @@ export const siteSections = {
   ...importSections,
   ...outageSections,
   ...retentionSections,
+  ...backupSections,
   ...uplinkSections,
   ...compareSections,
   timezone,

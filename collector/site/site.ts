@@ -1,7 +1,8 @@
 import { Failure, quote } from "../../common/failure.ts";
 import { pathFrom } from "../../config/settings.ts";
-import { type Ledger, openLedger } from "../ledger/ledger.ts";
+import { hasLedger, type Ledger, openLedger } from "../ledger/ledger.ts";
 import { checkTimezone } from "../ledger/timezone.ts";
+import { backupFolder, backupsIn } from "./backup-folder.ts";
 import { type Isp, loadIsps } from "./isps.ts";
 import type { SiteSettings } from "./settings.ts";
 
@@ -14,10 +15,21 @@ export interface Site<Settings extends SiteSettings = SiteSettings> {
   isps: Map<string, Isp>;
 }
 
-/** The caller closes `ledger`. For `waitMs`, see `openLedger`. */
-export function openSite<Settings extends SiteSettings>(settings: Settings, waitMs?: number): Site<Settings> {
+/** A site with backups is not new. An empty ledger would take readings, and its backups would push out the real ones. */
+export function refuseNewLedgerBesideBackups(settings: SiteSettings): void {
+  const [latest] = backupsIn(backupFolder(settings));
+  if (!latest) return;
+  const cause = "there is no ledger here, though this site has backups";
+  const remedy = `Check data_dir and mount its disk, or run \`linemeter restore ${latest.file}\`. To start afresh, move the backups away`;
+  throw new Failure({ place: pathFrom(settings, settings.data_dir), cause, remedy }, "missing");
+}
+
+/** Creates the ledger of a new site. The caller closes `ledger`. With `standIn`, the ledger in that folder is used. */
+export function openSite<Settings extends SiteSettings>(settings: Settings, standIn?: string): Site<Settings> {
   const isps = loadIsps(settings);
-  const ledger = openLedger(pathFrom(settings, settings.data_dir), waitMs);
+  const dataDir = pathFrom(settings, settings.data_dir);
+  if (!standIn && !hasLedger(dataDir)) refuseNewLedgerBesideBackups(settings);
+  const ledger = openLedger(standIn ?? dataDir);
   try {
     checkTimezone(ledger, settings.timezone, settings.file);
   } catch (error) {

@@ -8,8 +8,16 @@
 # Days and billing periods follow this zone. It cannot change once usage is recorded.
 timezone: America/New_York
 
-# Holds the ledger and the spool. Keep it on a local disk, and copy it with `linemeter backup`.
+# Holds the ledger and the spool. Keep it on a local disk.
 data_dir: data
+
+# The collector takes and verifies these. To survive the loss of data_dir's disk, put both folders on another.
+backup:
+  folder: backups
+  every: 1d
+  keep: 7
+# spool:
+#   keep_in: backups/readings
 
 poll:
   every: 5m

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { findStatement } from "../../collector/ledger/statements.ts";
-import { billed, close, exported, overuse, sell, siteOfLines } from "../support/month-end.ts";
+import { billed, close, exported, overuse, sell, sellLongAgo, siteOfLines } from "../support/month-end.ts";
 import { attempt, eventually, linemeter, missing, PROGRAM, serve, start } from "../support/processes.ts";
 import { scratch } from "../support/scratch.ts";
 import { putLine, testSite } from "../support/site.ts";
@@ -68,6 +68,7 @@ test.skipIf(process.platform !== "linux" || missing("script")).each([
   ["", ["--yes"], true],
 ])("on a terminal, the answer %j with the flags %j closes the period: %s", async (input, flags, closes) => {
   const site = testSite();
+  sellLongAgo(site);
   const command = `"$NODE" "$PROGRAM" close ${[...MARCH, ...flags].join(" ")}`;
   const env = { NODE: process.execPath, PROGRAM };
   const terminal = start("script", ["-qec", command, "/dev/null"], { cwd: site.folder, env, input });

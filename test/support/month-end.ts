@@ -27,6 +27,11 @@ export function sell(site, id, { isp = "acme", ...span } = {}) {
   saveLine(site, { id, isp, spans: [{ ...plain, monthlyCharge: null, moved: false, ...span }] }, CLERK);
 }
 
+/** A line that ended years ago. It changes no bill, and a ledger with no line at all cannot be closed. */
+export function sellLongAgo(site, isp = "acme") {
+  putLine(site, "long-ago", { isp, start: "2015-01-01", end: "2015-01-31" });
+}
+
 /** A site whose lines are `line-0` and on. */
 export function siteOfLines(count) {
   const site = testSite();

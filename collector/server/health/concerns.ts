@@ -5,6 +5,7 @@ import { formatDuration, formatSize, groupDigits, MINUTE_MS } from "../../../com
 import type { Alarm } from "../../ledger/alarms.ts";
 import { describeSkew } from "../../rules/wording.ts";
 import { WRONG_CLOCK } from "../intake/alarms.ts";
+import { damageConcerns } from "./backups.ts";
 import type { AgentHealth, DeviceHealth, Disk, HealthFacts } from "./facts.ts";
 
 const DRIFT_MS = 30_000;
@@ -101,6 +102,7 @@ export function concernsOf(facts: HealthFacts): Alarm[] {
   // If an agent is silent or behind, that explains its stale devices, so they are not reported one by one.
   const accountedFor = new Set(agents.filter((it) => nowMs - it.deliveredThroughMs > MINUTE_MS).map((it) => it.name));
   const all = [
+    ...damageConcerns(facts),
     ...diskConcerns(facts.disk),
     ...agents.flatMap((agent) => [...agentConcerns(agent, facts)]),
     ...alarms.map(({ kind, subject, severity, cause, remedy }) => ({ kind, subject, severity, cause, remedy })),

@@ -45,6 +45,7 @@ export function healthDocument({ healthy, concerns, series, disk, ...health }: H
     }),
     influx: series && { url: series.url, lag_ms: series.lagMs, refused_writes: series.refused?.writes ?? 0 },
     refused_steps: health.refusedSteps,
+    backup: health.backup && { file: health.backup.file, time: time(health.backup.timeMs) },
     disk: { free_bytes: disk.freeBytes, total_bytes: disk.totalBytes, ledger_bytes: disk.ledgerBytes },
   };
 }

@@ -5,6 +5,7 @@ import type { Alarm, RaisedAlarm } from "../../ledger/alarms.ts";
 import type { findingGroups } from "../../ledger/findings.ts";
 import type { RadiusSource } from "../../ledger/radius-sources.ts";
 import type { SeriesLag } from "../../readings/series/lag.ts";
+import type { Safety } from "./backups.ts";
 
 /** Ordered from best to worst. `stale` means that no recent poll has arrived, so the device's state is unknown. */
 export const DEVICE_STATES = ["ok", "partial", "failing", "unreachable", "stale"] as const;
@@ -25,7 +26,7 @@ export interface Disk {
   ledgerBytes: number;
 }
 
-export interface HealthFacts {
+export interface HealthFacts extends Safety {
   nowMs: number;
   agents: AgentHealth[];
   /** Agents that have a token but have never used it. */

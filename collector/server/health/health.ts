@@ -1,21 +1,22 @@
 // Gathers the health of metering. `linemeter status`, /metrics and the API all use this.
 
-import { statfsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { statfsSync } from "node:fs";
 import { isSilent } from "../../../agent/protocol.ts";
 import { MINUTE_MS } from "../../../common/units.ts";
-import { pathFrom } from "../../../config/settings.ts";
+import { lostClosingAlarms } from "../../billing/lost-closings.ts";
 import { unbilledAlarms } from "../../billing/unbilled.ts";
 import { enforcementConcerns } from "../../enforcement/concerns.ts";
 import { allAgents, allDeviceRecords, type DeviceRecord } from "../../ledger/agents.ts";
 import { type Alarm, raisedAlarms } from "../../ledger/alarms.ts";
+import { bytesOf } from "../../ledger/damage.ts";
 import { doubtTotals } from "../../ledger/doubts.ts";
 import { findingGroups } from "../../ledger/findings.ts";
-import { LEDGER_FILE } from "../../ledger/ledger.ts";
 import { allSources } from "../../ledger/radius-sources.ts";
 import { undeliveredConcerns } from "../../notices/undelivered.ts";
 import { type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
+import type { Site } from "../../site/site.ts";
 import { activeTokens } from "../access/tokens.ts";
+import { backupConcerns, safetyOf } from "./backups.ts";
 import { concernsOf } from "./concerns.ts";
 import { DEVICE_STATES, type DeviceHealth, type DeviceState, type Disk, type HealthFacts } from "./facts.ts";
 
@@ -51,12 +52,9 @@ function bestOfEachDevice(polls: DeviceHealth[]): DeviceHealth[] {
   return [...best.values()];
 }
 
-export function diskOf({ settings }: SeriesSite): Disk {
-  const folder = pathFrom(settings, settings.data_dir);
-  const { bavail, blocks, bsize } = statfsSync(folder);
-  const sizeOf = (name: string) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0;
-  const ledgerBytes = sizeOf(LEDGER_FILE) + sizeOf(`${LEDGER_FILE}-wal`);
-  return { freeBytes: bavail * bsize, totalBytes: blocks * bsize, ledgerBytes };
+export function diskOf({ ledger }: Site): Disk {
+  const { bavail, blocks, bsize } = statfsSync(ledger.folder);
+  return { freeBytes: bavail * bsize, totalBytes: blocks * bsize, ledgerBytes: bytesOf(ledger.db.name) };
 }
 
 /** The cost of this grows with the number of agents and devices, not of lines. */
@@ -81,14 +79,15 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       alarms: raisedAlarms(ledger, nowMs),
       findings: findingGroups(ledger),
       enforcement: [...enforcementConcerns(site, nowMs)],
-      billing: unbilledAlarms(site, nowMs),
+      billing: [...unbilledAlarms(site, nowMs), ...lostClosingAlarms(ledger)],
       notices: undeliveredConcerns(site),
       series: seriesLag(site, nowMs),
       doubts,
       refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,
       disk: diskOf(site),
+      ...safetyOf(site, nowMs),
     };
   });
-  const concerns = concernsOf(facts);
+  const concerns = [...concernsOf(facts), ...backupConcerns(site, facts, facts.agents, nowMs)];
   return { ...facts, concerns, healthy: concerns.every((concern) => concern.severity !== "fault") };
 }

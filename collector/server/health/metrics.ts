@@ -26,6 +26,11 @@ export function collectorMetrics(health: Health, storing: boolean): Metric[] {
     ),
     whole("ledger_writable", "Whether the latest delivery could be stored.", () => storing),
     whole("ledger_bytes", "The ledger's size on disk.", () => disk.ledgerBytes),
+    whole(
+      "backup_timestamp_seconds",
+      "When the latest backup was taken.",
+      ({ backup }) => backup && inSeconds(backup.timeMs),
+    ),
     whole("disk_free_bytes", "Free space on the ledger's disk.", () => disk.freeBytes),
   ];
 }

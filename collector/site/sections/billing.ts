@@ -6,6 +6,7 @@ import { RECORD_FIELDS, RECORD_KINDS } from "../../rules/record.ts";
 
 export const CONCERN_KINDS = [
   "boundary",
+  "closed-before-restore",
   "unbilled-lines",
   "unbilled-period",
   "total-change",

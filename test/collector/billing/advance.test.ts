@@ -23,6 +23,7 @@ import {
   report,
   resettled,
   sell,
+  sellLongAgo,
 } from "../../support/month-end.ts";
 import { order } from "../../support/rules.ts";
 import { testSite } from "../../support/site.ts";
@@ -81,6 +82,7 @@ test("a period can be billed in advance once it has begun or its lines are count
     { id: "talk", tariff: "talk-america-washington" },
   ];
   const site = testSite({ isps });
+  sellLongAgo(site);
   const due = (time, isp) =>
     planAdvance(site, { period: "2025-04", isp }, Date.parse(time)).due.map((each) => each.isp.id);
   expect(() => due("2025-03-15T20:00Z")).toThrow(/on 2025-03-16 or later/);

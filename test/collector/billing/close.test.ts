@@ -14,6 +14,7 @@ import {
   report,
   resettled,
   sell,
+  sellLongAgo,
   siteOfLines,
 } from "../../support/month-end.ts";
 import { testSite } from "../../support/site.ts";
@@ -68,6 +69,7 @@ test("closing is audited with its totals, and repeating it does nothing", async 
 
 test("a period closes only for the ISPs for which it has ended", async () => {
   const site = testSite({ isps: ISPS });
+  sellLongAgo(site);
   await expect(close(site, "2025-08")).rejects.toThrow("has not ended");
   await expect(close(site, "2025-07", "late")).rejects.toThrow("after 2025-08-25 00:00");
   expect((await close(site, "2025-07")).map(({ isp }) => isp)).toEqual(["acme"]);

@@ -4,7 +4,7 @@ import { automaticClosing, billingJobs } from "../../../collector/billing/jobs.t
 import { listPeriods } from "../../../collector/billing/overview.ts";
 import { statementsOf } from "../../../collector/ledger/statements.ts";
 import { HOUR_MS, MINUTE_MS } from "../../../common/units.ts";
-import { close, exported, report, sell } from "../../support/month-end.ts";
+import { close, exported, report, sell, sellLongAgo } from "../../support/month-end.ts";
 import { eventually } from "../../support/processes.ts";
 import { putLine, testSite } from "../../support/site.ts";
 
@@ -92,6 +92,7 @@ test("a held period that a clerk closes is exported too", async () => {
 
 test("an interrupted export is written after a restart, and its partial files are removed", async () => {
   const { site, run, closed, files, log } = automatic();
+  sellLongAgo(site);
   site.write("exports", "in the way of the folder");
   await expect(run(DUE_MS)).rejects.toThrow("exports");
   expect(closed()).toEqual(["2025-03"]);
@@ -102,13 +103,15 @@ test("an interrupted export is written after a restart, and its partial files ar
 });
 
 test("an ISP's id cannot place its file outside the export folder", async () => {
-  const { run, files } = automatic({}, { isps: [{ id: "../é", tariff: "randolph-2020" }] });
+  const { site, run, files } = automatic({}, { isps: [{ id: "../é", tariff: "randolph-2020" }] });
+  sellLongAgo(site, "../é");
   await run(DUE_MS);
   expect(files()[0]).toBe("2025-03-%2e%2e%2f%c3%a9.csv");
 });
 
 test("the collector runs the job only when automatic closing is enabled", async () => {
   const { site, log, closed } = automatic();
+  sellLongAgo(site);
   expect(billingJobs(testSite(), log)).toEqual([]);
   const [job] = billingJobs(site, log);
   await job.start();

@@ -12,6 +12,7 @@ import {
   resettled,
   review,
   sell,
+  sellLongAgo,
 } from "../../support/month-end.ts";
 import { testSite } from "../../support/site.ts";
 
@@ -97,6 +98,7 @@ test("overage that late readings add to a closed period needs review until it is
 
 test("a new bill day that leaves a gap or an overlap beside a closed period needs review", async () => {
   const site = testSite();
+  sellLongAgo(site);
   await close(site, "2025-03");
   const moved = resettled(site, { isps: [{ id: "acme", tariff: "randolph-2020", bill_day: 15 }] });
   expect((await review(moved, "2025-04")).groups[0].concerns[0].detail).toContain("in neither");
@@ -106,6 +108,7 @@ test("a new bill day that leaves a gap or an overlap beside a closed period need
 
 test("a dated change of bill day stretches the period before it, so that every day is billed once", async () => {
   const site = testSite();
+  sellLongAgo(site);
   await close(site, "2025-03");
   const changes = [{ from: "2025-05-15", bill_day: 15 }];
   const moved = resettled(site, { isps: [{ id: "acme", tariff: "randolph-2020", changes }] });
@@ -118,6 +121,7 @@ test("a dated change of bill day stretches the period before it, so that every d
 
 test("a review counts every concern, lists only the first few, and gives the total that closing would freeze", async () => {
   const site = testSite({ isps: [{ id: "acme", tariff: "randolph-2020", volume: 1000 }] });
+  sellLongAgo(site);
   await close(site, "2025-02");
   for (const line of ["a", "b", "c"]) sell(site, line);
   adjust(site, "m1", "2025-03", "-5");

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
-import { backUpLedger, restoreLedger } from "../../../collector/ledger/backup.ts";
+import { backUpLedger } from "../../../collector/ledger/backup.ts";
 import { openLedger } from "../../../collector/ledger/ledger.ts";
+import { restoreLedger } from "../../../collector/ledger/restore.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { meteredBytes, steadyPoll } from "../../support/delivery.ts";
 import { testSite } from "../../support/site.ts";
@@ -82,7 +83,7 @@ test.each([
   const { site, file } = await backedUp();
   corrupt(file);
   await expect(restore(site, file)).rejects.toThrow(words);
-  expect(readdirSync(site.path("data"))).toEqual(["ledger.sqlite"]);
+  expect(readdirSync(site.path("data"))).toEqual(["backed-up.json", "checked.json", "ledger.sqlite"]);
   expect(bytesIn(site.path("data"))).toBe(5000n);
 });
 

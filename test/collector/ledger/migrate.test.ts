@@ -36,5 +36,5 @@ test("another program's database, or a damaged file, is refused", () => {
   const home = scratch({ "damaged/ledger.sqlite": "not a database, but long enough to be taken for one".repeat(9) });
   new Database(home.path("ledger.sqlite")).exec("CREATE TABLE theirs (a)").close();
   expect(() => openLedger(home.folder)).toThrow(/not a linemeter ledger/);
-  expect(() => openLedger(home.path("damaged"))).toThrow(/damaged. Restore a backup/);
+  expect(() => openLedger(home.path("damaged"))).toThrow(/is damaged .* restore the latest backup/);
 });

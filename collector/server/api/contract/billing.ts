@@ -108,6 +108,11 @@ const picked = {
   with_advance: withAdvance,
 };
 
+const freezing = z.strictObject({
+  isp,
+  again: z.boolean().optional().describe("Allow other figures than those billed before the ledger was restored"),
+});
+
 export const billingEndpoints = {
   "GET /periods": {
     summary: "Each ISP's periods, newest first",
@@ -173,7 +178,7 @@ export const billingEndpoints = {
   "POST /periods/:period/close": {
     summary: "Freeze a period that has ended. It cannot be reopened",
     roles: BILLING,
-    body: z.strictObject({ isp }),
+    body: freezing,
     response: z.object({
       closed: z.array(controlTotal),
       already_closed: z.array(controlTotal),
@@ -184,7 +189,7 @@ export const billingEndpoints = {
   "POST /periods/:period/advance": {
     summary: "Freeze a period's recurring charges, to bill them in advance. It cannot be undone",
     roles: BILLING,
-    body: z.strictObject({ isp }),
+    body: freezing,
     response: z.object({
       frozen: z.array(controlTotal),
       already_frozen: z.array(controlTotal),

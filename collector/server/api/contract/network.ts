@@ -115,6 +115,7 @@ export const networkEndpoints = {
         }),
       ),
       refused_steps: count,
+      backup: z.object({ file: z.string(), time: moment }).nullable().describe("The latest one"),
       disk: z.object({ free_bytes: z.number(), total_bytes: z.number(), ledger_bytes: z.number() }),
     }),
   },

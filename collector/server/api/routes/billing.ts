@@ -132,14 +132,14 @@ export const billingHandlers: Handlers<typeof billingEndpoints> = {
     }),
 
   "POST /periods/:period/advance": async ({ site, params, body, author, abandoned }) => {
-    const query = { period: params.period, isp: body.isp };
+    const query = { ...body, period: params.period };
     const { alreadyFrozen, left } = planAdvance(site, query, author.nowMs);
     const frozen = await billInAdvance(site, query, author, abandoned);
     return { frozen: frozen.map(total), already_frozen: alreadyFrozen.map(total), left };
   },
 
   "POST /periods/:period/close": async ({ site, params, body, author, abandoned }) => {
-    const query = { period: parsePeriodName(params.period), isp: body.isp };
+    const query = { ...body, period: parsePeriodName(params.period) };
     const { alreadyClosed, notEnded } = planClosing(site, query, author.nowMs);
     return {
       closed: (await closePeriod(site, query, author, abandoned)).map(total),

@@ -9,11 +9,13 @@ import { CheckField } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { Callout } from "../../ui/status.tsx";
+import { AgainField } from "./again-field.tsx";
 import type { Scope, Statement } from "./model.ts";
 
 /** Fetches the review again before closing, because the page behind the dialog may be hours old. */
 export function CloseForm({ period, isp, statements }: Scope & { statements: Statement[] }) {
   const [reviewed, setReviewed] = useState(false);
+  const [again, setAgain] = useState(false);
   const review = useResource("GET /periods/:period/review", { period, query: { isp, limit: 1 } });
   const ended = new Set(statements.filter((statement) => statement.ended).map((statement) => statement.isp));
   const reviews = review.data?.reviews.filter(({ total }) => ended.has(total.isp)) ?? [];
@@ -24,7 +26,7 @@ export function CloseForm({ period, isp, statements }: Scope & { statements: Sta
   ]);
 
   const close = async (idempotencyKey: string) => {
-    const { closed } = await call("POST /periods/:period/close", { period, body: { isp }, idempotencyKey });
+    const { closed } = await call("POST /periods/:period/close", { period, body: { isp, again }, idempotencyKey });
     if (closed.length === 0) return `${periodTitle(period)} was already closed.`;
     return `Closed ${periodTitle(period)} at ${money(sumMoney(closed.map(({ amount }) => amount)))}.`;
   };
@@ -45,6 +47,7 @@ export function CloseForm({ period, isp, statements }: Scope & { statements: Sta
           </div>
         )}
       </Loaded>
+      <AgainField reviews={reviews} value={again} onChange={setAgain} />
       {concerns > 0 && (
         <>
           <Callout tone="warn">The review still lists {counted(concerns, "concern")}.</Callout>

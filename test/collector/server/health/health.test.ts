@@ -22,10 +22,10 @@ async function deliver(site, name, minutes, polls, spool = {}, more = {}) {
   receive(site, { name, tokenId: null, address: null, devices: null }, delivery, at(minutes));
 }
 
-/** The site's concerns, except "nothing-polled" and the one that depends on this machine's free disk space. */
+/** The site's concerns, except those of a new site and the one that depends on this machine's free disk space. */
 const concerns = (site, minutes) =>
   healthOf(site, at(minutes))
-    .concerns.filter(({ kind }) => kind !== "disk-low" && kind !== "nothing-polled")
+    .concerns.filter(({ kind }) => !["disk-low", "nothing-polled", "no-recent-backup"].includes(kind))
     .map(({ severity, kind, subject }) => `${severity} ${kind} ${subject}`);
 
 describe("health", () => {
