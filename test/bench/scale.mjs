@@ -1,4 +1,7 @@
 // How each task grows with the number of lines, given a month of daily usage. See docs/benchmarks.md.
+import { cpSync } from "node:fs";
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
 import { summaryAsOfMs } from "../../dist/collector/ledger/standings.js";
 import { ingestPolls } from "../../dist/collector/readings/ingest.js";
 import { addPeriods, periodNamed } from "../../dist/collector/rules/periods.js";
@@ -18,15 +21,22 @@ import {
 } from "./rig/site.mjs";
 
 const [PORTS, AGENTS, POLLS, DAY_MS] = [250, 4, 3, 86_400_000];
-const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [50_000, 500_000];
+const { values, positionals } = parseArgs({ options: { against: { type: "string" } }, allowPositionals: true });
+const sizes = positionals.length > 0 ? positionals.map(Number) : [50_000, 500_000];
 const month = periodNamed(addPeriods(new Date().toISOString().slice(0, 7), -1), 1, "UTC");
+const MONTH_END = {
+  usage: ["usage", "--period", month.name, "--format", "csv"],
+  bill: ["bill", "--period", month.name, "--format", "csv"],
+  close: ["close", "--period", month.name],
+  "bill, once closed": ["bill", "--period", month.name, "--format", "csv"],
+};
 
 /** Two readings a port fill every day of last month, and of this one so far. */
-function fillUsage(opened, devices) {
+function fillUsage(opened, devices, ingest = ingestPolls) {
   const times = [month.startMs, Date.now() - 3_600_000];
   for (const device of range(devices)) {
     const polls = times.map((timeMs) => pollAt(device, PORTS, timeMs, 60 * DAY_MS));
-    ingestPolls(
+    ingest(
       opened,
       polls.map((poll) => ({ ...poll, intervalMs: DAY_MS })),
       Date.now(),
@@ -77,36 +87,62 @@ async function measureService(site, opened, port, devices) {
   return { "standings and thresholds, first": first, "and again": later, "ingest one poll": ingestion };
 }
 
+function importLines(site, port, devices) {
+  site.write("linemeter.yaml", collectorSettings(port));
+  return site.linemeter("import", "lines", site.write("lines.csv", linesCsv(devices, PORTS)));
+}
+
 async function measure(lines) {
   const [site, port, devices] = [benchSite(), await freePort(), Math.ceil(lines / PORTS)];
-  site.write("linemeter.yaml", collectorSettings(port));
-  const costs = {
-    "import lines": await site.linemeter("import", "lines", site.write("lines.csv", linesCsv(devices, PORTS))),
-  };
+  const costs = { "import lines": await importLines(site, port, devices) };
   const opened = openLedgerOf(site);
   fillUsage(opened, devices);
   Object.assign(costs, await measureService(site, opened, port, devices));
   opened.ledger.close();
-  const period = ["--period", month.name];
-  costs.usage = await site.linemeter("usage", ...period, "--format", "csv");
-  costs.bill = await site.linemeter("bill", ...period, "--format", "csv");
-  costs.close = await site.linemeter("close", ...period);
-  costs["bill, once closed"] = await site.linemeter("bill", ...period, "--format", "csv");
+  for (const [task, words] of Object.entries(MONTH_END)) costs[task] = await site.linemeter(...words);
   site.remove();
-  return costs;
+  const row = ({ cpuSeconds, peakMb }) => ({
+    "CPU s": Number(cpuSeconds.toFixed(1)),
+    "µs a line": Math.round((cpuSeconds * 1e6) / lines),
+    "peak MB": peakMb,
+  });
+  return Object.fromEntries(Object.entries(costs).map(([task, cost]) => [task, row(cost)]));
+}
+
+/**
+ * Compares the month end with that of an earlier commit, built in `folder`. That build fills the ledger, and this one
+ * gets a copy. Each command runs in both at once, so that they meet the same load on the machine.
+ */
+async function compare(lines, folder) {
+  const load = (path) => import(resolve(folder, path));
+  const [earlier, site] = [(await load("test/bench/rig/site.mjs")).benchSite(), benchSite()];
+  const devices = Math.ceil(lines / PORTS);
+  await importLines(earlier, await freePort(), devices);
+  const opened = (await load("test/bench/rig/ledger.mjs")).openLedgerOf(earlier);
+  fillUsage(opened, devices, (await load("dist/collector/readings/ingest.js")).ingestPolls);
+  opened.ledger.close();
+  cpSync(earlier.folder, site.folder, { recursive: true });
+  // The first command migrates the ledger, which is no part of a month end.
+  await site.linemeter("usage", "L0-0");
+  const rows = {};
+  for (const [task, words] of Object.entries(MONTH_END)) {
+    const [before, now] = await Promise.all([earlier.linemeter(...words), site.linemeter(...words)]);
+    rows[task] = {
+      "earlier CPU s": Number(before.cpuSeconds.toFixed(1)),
+      "CPU s": Number(now.cpuSeconds.toFixed(1)),
+      ratio: Number((now.cpuSeconds / before.cpuSeconds).toFixed(2)),
+      "earlier peak MB": before.peakMb,
+      "peak MB": now.peakMb,
+    };
+  }
+  for (const each of [earlier, site]) each.remove();
+  return rows;
 }
 
 console.log(machine());
 for (const lines of sizes) {
-  const rows = Object.entries(await measure(lines)).map(([task, cost]) => [
-    task,
-    {
-      "CPU s": Number(cost.cpuSeconds.toFixed(1)),
-      "µs a line": Math.round((cost.cpuSeconds * 1e6) / lines),
-      "peak MB": cost.peakMb,
-    },
-  ]);
+  const rows = await (values.against ? compare(lines, values.against) : measure(lines));
   console.log(`${lines} lines`);
-  console.table(Object.fromEntries(rows));
+  console.table(rows);
 }
 process.exit();
