@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { ispBilledIn } from "../../collector/billing/frozen-terms.ts";
 import { lineNamed } from "../../collector/inventory/lines.ts";
 import { findLineFacts } from "../../collector/ledger/inventory.ts";
+import { usageReaders } from "../../collector/ledger/usage-reader.ts";
 import { DIRECTIONS, type Direction } from "../../collector/rules/facts.ts";
 import { LEVELS, type Level } from "../../collector/rules/levels.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
@@ -22,7 +23,7 @@ interface Options {
 
 const size = (bytes: bigint | null) => (bytes === null ? "-" : formatSize(bytes));
 const percent = (figure: number | null) => (figure === null ? "-" : `${figure.toFixed(1)}%`);
-const overage = (row: Standing) => row.down.overage.plus(row.up.overage);
+const overage = ({ down, up }: Standing) => (up.overage.isZero() ? down.overage : down.overage.plus(up.overage));
 
 function columnsOf(direction: Direction): Column<Standing>[] {
   const bytes = (
@@ -92,10 +93,13 @@ function standings(site: Site, lineId: string | undefined, options: Options): It
     .filter(({ id }) => !facts || facts.line.isp === id)
     .map((isp) => (name === undefined ? isp : ispBilledIn(site, isp.id, name)));
   const worst = LEVELS.indexOf(options.level ?? "ok");
+  const readerOf = usageReaders(site.ledger);
   return (function* () {
     for (const isp of isps) {
       const period = periodOrCurrent(site, isp, name, nowMs);
-      const rows = facts ? [standingOf(site, isp, period, facts, nowMs)] : standingsOf(site, isp, period, nowMs);
+      const rows = facts
+        ? [standingOf(site, isp, period, facts, nowMs)]
+        : standingsOf(site, isp, period, nowMs, readerOf(period));
       for (const row of rows) if (row && LEVELS.indexOf(row.level) <= worst) yield row;
     }
   })();

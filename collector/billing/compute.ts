@@ -6,6 +6,7 @@ import { adjustmentsOf, eachLine } from "../ledger/inventory.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { ISP_SCOPE, type Scope } from "../ledger/statement-pages.ts";
 import { lineUsage } from "../ledger/usage.ts";
+import type { UsageReader } from "../ledger/usage-reader.ts";
 import { waiversOf } from "../ledger/waivers.ts";
 import { lineSamples } from "../readings/samples.ts";
 import { ispRecords } from "../rules/commitment.ts";
@@ -23,14 +24,21 @@ import { rulebooksOf } from "./frozen-terms.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** One line's records, with the figures behind them. */
-export function computeLine(site: Site, isp: Isp, period: Period, facts: LineFacts, nowMs: number): LineWorking {
+export function computeLine(
+  site: Site,
+  isp: Isp,
+  period: Period,
+  facts: LineFacts,
+  nowMs: number,
+  reader?: UsageReader,
+): LineWorking {
   const book = rulebookFor(isp, period);
-  return workLine(book, facts, billedUsage(site, book, facts.line), nowMs, rulebooksOf(site, isp));
+  return workLine(book, facts, billedUsage(site, book, facts.line, reader), nowMs, rulebooksOf(site, isp));
 }
 
 /** A line's usage in a rulebook's period, with its samples if the tariff bills by them. */
-export function billedUsage(site: Site, { tariff, period }: Rulebook, line: Line): Usage {
-  const usage = lineUsage(site.ledger, line, period);
+export function billedUsage(site: Site, { tariff, period }: Rulebook, line: Line, reader?: UsageReader): Usage {
+  const usage = lineUsage(site.ledger, line, period, reader);
   const isSampled = tariff.percentile && spansIn(line, period).some(hasPort);
   return isSampled ? { ...usage, samples: lineSamples(site, line, period) } : usage;
 }
@@ -51,9 +59,10 @@ export interface ScopeRecords {
 export function* ownRecords(snapshot: Snapshot, isp: Isp, period: Period): Generator<[ScopeRecords]> {
   const { ledger, nowMs } = snapshot;
   const waivers = waiversOf(ledger, isp.id, period.name);
+  const reader = snapshot.readerOf?.(period);
   let lineCharges = new Exact(0);
   for (const facts of eachLine(ledger, isp.id)) {
-    const working = computeLine(snapshot, isp, period, facts, nowMs);
+    const working = computeLine(snapshot, isp, period, facts, nowMs, reader);
     for (const { kind, amount } of working.records) if (kind === "line") lineCharges = lineCharges.plus(amount);
     yield [{ scope: facts.line.id, records: withWaivers(working.records, waivers), line: { facts, working } }];
   }

@@ -22,8 +22,9 @@ export function* findingConcerns(
   period: Period,
   unread: Map<string, string>,
 ): Generator<Concern[]> {
+  const reader = snapshot.readerOf?.(period);
   for (const device of devicesOfIsp(snapshot.ledger, isp)) {
-    for (const findings of verifyDevice(snapshot, device, period, snapshot.nowMs)) {
+    for (const findings of verifyDevice(snapshot, device, period, snapshot.nowMs, { reader })) {
       yield findings.flatMap(({ kind, port, detail, remedy, lines }): Concern[] => {
         const own = lines.filter((line) => line.isp === isp);
         if (isUnreadKind(kind)) for (const { line } of own) unread.set(line, detail);

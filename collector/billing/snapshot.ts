@@ -1,6 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { refuseDuringImport } from "../ledger/imports.ts";
 import { connectAgain } from "../ledger/ledger.ts";
+import type { Days } from "../ledger/line-days.ts";
+import { type UsageReader, usageReaders } from "../ledger/usage-reader.ts";
 import type { Site } from "../site/site.ts";
 
 /** A read-only view of the site at one moment, with its own database connection. */
@@ -8,6 +10,8 @@ export interface Snapshot extends Site {
   nowMs: number;
   /** Aborts a long calculation at its next pause. */
   stopping?: AbortSignal;
+  /** Shares what has been read of a period's usage among the calculations on this snapshot. */
+  readerOf?: (days: Days) => UsageReader;
 }
 
 /** Runs `work` in one read transaction, so its data stays consistent and the site's main connection stays free. */
@@ -20,7 +24,7 @@ export async function withSnapshot<Result>(
   try {
     return await ledger.readSlowly(() => {
       refuseDuringImport(ledger);
-      return work({ ...site, ledger, nowMs, stopping });
+      return work({ ...site, ledger, nowMs, stopping, readerOf: usageReaders(ledger) });
     });
   } finally {
     ledger.close();

@@ -10,31 +10,44 @@ import {
   type OutageReport,
   type PortName,
   portsOf,
+  type Restriction,
 } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
-import { restrictedTimes } from "./measures.ts";
+import { RESTRICTED_TIMES } from "./measures.ts";
 
-const PAGE = 1000;
+/** Small enough that a page of lines is collected as young garbage. */
+const PAGE = 250;
 
-type SpanRow = Omit<LineSpan, "monthlyCharge" | "moved" | "circuit" | "bonded"> & {
-  id: string;
-  isp: string;
-  charge: string | null;
-  moved: number;
-  circuit: string | null;
-  bonded: number;
-};
+type SpanRow = [
+  id: string,
+  isp: string,
+  device: string,
+  port: string,
+  downBps: number,
+  upBps: number,
+  start: LineSpan["start"],
+  end: LineSpan["end"],
+  charge: string | null,
+  moved: number,
+  circuit: string | null,
+  bonded: number,
+];
 
-const SPAN_COLUMNS = `l.id, l.isp, s.device, s.port, s.down_bps AS downBps, s.up_bps AS upBps, s.first_day AS start,
-  s.last_day AS end, s.monthly_charge AS charge, s.moved, s.circuit, s.bonded`;
 const ORDERS = `SELECT id, line, direction, bytes, from_period AS "from", through_period AS through FROM orders`;
 const OUTAGES = `SELECT id, line, began_ms AS beganMs, reported_ms AS reportedMs, restored_ms AS restoredMs,
   notified_ms AS notifiedMs, cause FROM outages`;
 
-/** Groups span rows into lines. The rows must be ordered by line, date and `bonded`. */
-function toLines(rows: SpanRow[]): Line[] {
+/** The lines whose ids a subquery or a list gives, in order of id. */
+function readLines(ledger: Ledger, ids: string, ...values: unknown[]): Line[] {
+  // Rows come as JSON, since one text is quicker to hand to JavaScript than twelve columns.
+  const rows = ledger.sql<string>(
+    `SELECT json_array(l.id, l.isp, s.device, s.port, s.down_bps, s.up_bps, s.first_day, s.last_day, s.monthly_charge,
+       s.moved, s.circuit, s.bonded)
+     FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.id IN (${ids}) ORDER BY l.id, s.first_day, s.bonded`,
+  );
+  const spans: SpanRow[] = JSON.parse(`[${rows.pluck().all(...values)}]`);
   const lines: Line[] = [];
-  for (const { id, isp, device, port, downBps, upBps, start, end, charge, moved, circuit, bonded } of rows) {
+  for (const [id, isp, device, port, downBps, upBps, start, end, charge, moved, circuit, bonded] of spans) {
     const first = bonded > 0 && lines.at(-1)?.spans.at(-1);
     if (first) {
       first.bonded = [...(first.bonded ?? []), { device, port }];
@@ -51,8 +64,7 @@ function toLines(rows: SpanRow[]): Line[] {
 }
 
 export function findLine(ledger: Ledger, id: string): Line | undefined {
-  const query = `SELECT ${SPAN_COLUMNS} FROM lines l JOIN line_spans s ON s.line = l.id WHERE l.id = ? ORDER BY s.first_day, s.bonded`;
-  return toLines(ledger.sql<SpanRow>(query).all(id))[0];
+  return readLines(ledger, "?", id)[0];
 }
 
 export function findOrder(ledger: Ledger, id: string): Order | undefined {
@@ -64,30 +76,39 @@ export function findOutage(ledger: Ledger, id: string): OutageReport[] {
   return ledger.sql<OutageReport>(`${OUTAGES} WHERE id = ? ORDER BY line`).all(id);
 }
 
-function withFacts(ledger: Ledger, line: Line): LineFacts {
-  return {
-    line,
-    orders: ledger.exact<Order>(`${ORDERS} WHERE line = ? ORDER BY id`).all(line.id),
-    outages: ledger.sql<OutageReport>(`${OUTAGES} WHERE line = ? ORDER BY reported_ms, id`).all(line.id),
-    restrictions: restrictedTimes(ledger, line.id),
-  };
+/** Adds the facts of many lines in three queries. `where` is a condition on the column `line` that they all meet. */
+function withFacts(ledger: Ledger, lines: Line[], where: string, ...values: unknown[]): LineFacts[] {
+  const facts = new Map<string, Required<LineFacts>>();
+  for (const line of lines) facts.set(line.id, { line, orders: [], outages: [], restrictions: [] });
+  const orders = ledger.exact<Order>(`${ORDERS} WHERE ${where} ORDER BY line, id`);
+  for (const order of orders.iterate(...values)) facts.get(order.line)?.orders.push(order);
+  const outages = ledger.sql<OutageReport>(`${OUTAGES} WHERE ${where} ORDER BY line, reported_ms, id`);
+  for (const outage of outages.iterate(...values)) facts.get(outage.line)?.outages.push(outage);
+  const restricted = ledger.sql<Restriction & { line: string }>(`${RESTRICTED_TIMES} AND ${where}`);
+  for (const { line, ...time } of restricted.iterate(...values)) facts.get(line)?.restrictions.push(time);
+  return [...facts.values()];
 }
 
 export function findLineFacts(ledger: Ledger, id: string): LineFacts | undefined {
   const line = findLine(ledger, id);
-  return line && withFacts(ledger, line);
+  return line && withFacts(ledger, [line], "line = ?", id)[0];
+}
+
+/** The facts of those of the lines that exist, in order of id. Ask for a few hundred at a time. */
+export function factsOfLines(ledger: Ledger, ids: string[]): LineFacts[] {
+  const [listed, list] = ["SELECT value FROM json_each(?)", JSON.stringify(ids)];
+  return withFacts(ledger, readLines(ledger, listed, list), `line IN (${listed})`, list);
 }
 
 /** An ISP's lines, including ended ones, ordered by id. Reads by pages, so the caller may write while iterating. */
 export function* eachLine(ledger: Ledger, isp: string): Generator<LineFacts> {
-  const page = ledger.sql<SpanRow>(
-    `SELECT ${SPAN_COLUMNS} FROM (SELECT id, isp FROM lines WHERE isp = ? AND id > ? ORDER BY id LIMIT ${PAGE}) l
-     JOIN line_spans s ON s.line = l.id ORDER BY l.id, s.first_day, s.bonded`,
-  );
-  for (let after: string | undefined = ""; after !== undefined; ) {
-    const lines = toLines(page.all(isp, after));
-    for (const line of lines) yield withFacts(ledger, line);
-    after = lines.length === PAGE ? lines.at(-1)?.id : undefined;
+  const page = `SELECT id FROM lines WHERE isp = ? AND id > ? ORDER BY id LIMIT ${PAGE}`;
+  for (let after = ""; ; ) {
+    const lines = readLines(ledger, page, isp, after);
+    const last = lines.at(-1)?.id;
+    if (last === undefined) return;
+    yield* withFacts(ledger, lines, "line > ? AND line <= ?", after, last);
+    after = last;
   }
 }
 

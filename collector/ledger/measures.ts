@@ -1,5 +1,5 @@
 // Stores enforcement measures (restrictions and automatic orders) through all their states.
-import type { Direction, PeriodName, Restriction } from "../rules/facts.ts";
+import type { Direction, PeriodName } from "../rules/facts.ts";
 import { columnOf, type Ledger } from "./ledger.ts";
 
 /** States in which a measure has not yet affected a device or a bill. */
@@ -209,14 +209,11 @@ export function clearBrakedMeasures(ledger: Ledger): number {
 }
 
 /**
- * The times during which a line was restricted on purpose. If the port was restored late, the extra time is the
+ * The times during which lines were restricted on purpose. If the port was restored late, the extra time is the
  * carrier's fault and is left out.
  */
-export function restrictedTimes(ledger: Ledger, line: string): Restriction[] {
-  const query = `SELECT applied_ms AS fromMs, max(applied_ms, min(until_ms, coalesce(ended_ms, until_ms))) AS untilMs
-    FROM measures WHERE line = ? AND applied_ms IS NOT NULL`;
-  return ledger.sql<Restriction>(query).all(line);
-}
+export const RESTRICTED_TIMES = `SELECT line, applied_ms AS fromMs,
+  max(applied_ms, min(until_ms, coalesce(ended_ms, until_ms))) AS untilMs FROM measures WHERE applied_ms IS NOT NULL`;
 
 export function isRestricted(ledger: Ledger, line: string): boolean {
   const query = "SELECT 1 FROM measures WHERE line = ? AND ended_ms IS NULL AND applied_ms IS NOT NULL";

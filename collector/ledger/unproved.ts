@@ -4,7 +4,8 @@ import { addDays, dayNumber } from "../rules/calendar.ts";
 import type { Direction, Line } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { type Days, portsHeld } from "./line-days.ts";
-import { findPort, type PortName } from "./ports.ts";
+import type { PortName } from "./ports.ts";
+import type { UsageReader } from "./usage-reader.ts";
 
 /** The days of an assignment on which the port was certainly the line's, as day numbers. They may be none. */
 export function certainDays(ledger: Ledger, line: Line, held: PortName & Days): { first: number; last: number } {
@@ -19,24 +20,24 @@ export function certainDays(ledger: Ledger, line: Line, held: PortName & Days): 
   return { first: dayNumber(held.first) + Number(takesOver), last: dayNumber(held.last) - Number(handsOver) };
 }
 
-const CROSSING_STEPS = `SELECT sum(down), sum(up) FROM long_steps
-  WHERE port = @portId AND day BETWEEN @first AND @last AND (first_day < @first OR last_day > @last)`;
 const ONE_DAY = "SELECT down, up FROM usage WHERE day = ? AND port = ? AND NOT format_1";
 
-export function unprovedUsage(ledger: Ledger, line: Line, days: Days): Record<Direction, bigint> {
+export function unprovedUsage(reader: UsageReader, line: Line, days: Days): Record<Direction, bigint> {
+  const { ledger } = reader;
   const total = { down: 0n, up: 0n };
-  const add = ([down, up]: (bigint | null)[] = []) => {
+  const add = (bytes: typeof total | undefined) => {
     // A step that was taken back under another polling interval can leave a sum below zero.
-    if (down && down > 0n) total.down += down;
-    if (up && up > 0n) total.up += up;
+    if (bytes && bytes.down > 0n) total.down += bytes.down;
+    if (bytes && bytes.up > 0n) total.up += bytes.up;
   };
   for (const held of portsHeld(line, days)) {
-    const portId = findPort(ledger, held)?.portId;
+    const portId = reader.portId(held);
     if (portId === undefined) continue;
-    const { first, last } = certainDays(ledger, line, held);
-    add(ledger.exact<(bigint | null)[]>(CROSSING_STEPS).raw().get({ portId, first, last }));
-    for (const day of new Set([dayNumber(held.first), dayNumber(held.last)])) {
-      if (day < first || day > last) add(ledger.exact<bigint[]>(ONE_DAY).raw().get(day, portId));
+    const certain = certainDays(ledger, line, held);
+    add(reader.crossing(portId, certain));
+    for (const edge of held.first === held.last ? [held.first] : [held.first, held.last]) {
+      const day = dayNumber(edge);
+      if (day < certain.first || day > certain.last) add(ledger.exact<typeof total>(ONE_DAY).get(day, portId));
     }
   }
   return total;

@@ -5,8 +5,9 @@ import { type Day, dayFromNumber, dayNumber } from "../rules/calendar.ts";
 import { type Direction, type Line, portsOf, type Usage } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
 import { type Days, spansWithin } from "./line-days.ts";
-import { findSource, heardByDay } from "./radius-sources.ts";
+import { heardByDay } from "./radius-sources.ts";
 import { unprovedUsage } from "./unproved.ts";
+import { UsageReader } from "./usage-reader.ts";
 
 interface DayUsage extends Omit<Usage, "unproved"> {
   day: Day;
@@ -14,34 +15,30 @@ interface DayUsage extends Omit<Usage, "unproved"> {
   port: string;
 }
 
-const PORT_DAYS = `FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JOIN usage_days d
-  CROSS JOIN usage u ON u.day = d.day AND u.port = p.id WHERE v.name = ? AND p.name = ? AND d.day BETWEEN ? AND ?`;
-const TOTAL = `SELECT sum(down), sum(up), sum(min(down_ms, up_ms)), max(narrow) ${PORT_DAYS}`;
-const DAILY = `SELECT d.day, down, up, min(down_ms, up_ms) AS metered, narrow ${PORT_DAYS} ORDER BY d.day`;
+const DAILY = `SELECT d.day, down, up, min(down_ms, up_ms) AS metered, narrow
+  FROM devices v CROSS JOIN ports p ON p.device = v.id CROSS JOIN usage_days d CROSS JOIN usage u ON u.day = d.day AND u.port = p.id
+  WHERE v.name = ? AND p.name = ? AND d.day BETWEEN ? AND ? ORDER BY d.day`;
 
-/** A line's total usage on the days when it was assigned to its ports. */
-export function lineUsage(ledger: Ledger, line: Line, days: Days): Usage {
-  const usage: Usage = {
-    down: 0n,
-    up: 0n,
-    meteredMs: 0,
-    restsOn32Bits: false,
-    unproved: unprovedUsage(ledger, line, days),
-  };
-  const total = ledger.exact<(bigint | null)[]>(TOTAL).raw();
+/** A line's total usage on the days when it was assigned to its ports. For many lines, pass one `reader` of those days. */
+export function lineUsage(ledger: Ledger, line: Line, days: Days, reader = new UsageReader(ledger, days)): Usage {
+  const usage: Usage = { down: 0n, up: 0n, meteredMs: 0, restsOn32Bits: false, unproved: { down: 0n, up: 0n } };
   for (const { span, first, last } of spansWithin(line, days)) {
     const ports = portsOf(span);
     for (const port of ports) {
-      const [down, up, ms, narrow] = total.get(port.device, port.port, dayNumber(first), dayNumber(last)) ?? [];
-      const meteredMs = findSource(ledger, port.device)
+      const portId = reader.portId(port);
+      const total =
+        portId === undefined ? undefined : reader.total(portId, { first: dayNumber(first), last: dayNumber(last) });
+      const meteredMs = reader.isRadiusSource(port.device)
         ? portDays(ledger, port, { first, last }).reduce((sum, day) => sum + day.meteredMs, 0)
-        : Number(ms ?? 0);
-      usage.down += down ?? 0n;
-      usage.up += up ?? 0n;
+        : (total?.meteredMs ?? 0);
       usage.meteredMs += Math.floor(meteredMs / ports.length);
-      usage.restsOn32Bits ||= narrow === 1n;
+      if (!total) continue;
+      usage.down += total.down;
+      usage.up += total.up;
+      usage.restsOn32Bits ||= total.restsOn32Bits;
     }
   }
+  usage.unproved = unprovedUsage(reader, line, days);
   return usage;
 }
 
@@ -78,22 +75,6 @@ export function portDays(ledger: Ledger, { device, port }: { device: string; por
       const meteredMs = Math.max(Number(metered), heard.get(day) ?? 0);
       return { day: dayFromNumber(day), device, port, down, up, meteredMs, restsOn32Bits: narrow === 1n };
     });
-}
-
-export interface PortDayUsage extends Record<Direction, bigint> {
-  day: number;
-  /** The time metered in the direction that has more of it. */
-  longerMs: number;
-}
-
-/** A port's usage for each day on which something was metered, oldest first. */
-export function portDailyUsage(ledger: Ledger, portId: number, { first, last }: Days): PortDayUsage[] {
-  return ledger
-    .exact<PortDayUsage>(
-      `SELECT d.day * 1.0 AS day, down, up, max(down_ms, up_ms) * 1.0 AS longerMs FROM usage_days d
-       CROSS JOIN usage u ON u.day = d.day AND u.port = ? WHERE d.day BETWEEN ? AND ? ORDER BY d.day`,
-    )
-    .all(portId, dayNumber(first), dayNumber(last));
 }
 
 /** The usage of each of a device's ports on those of `days` when no line was assigned to it. */

@@ -16,7 +16,7 @@ export function coversDay({ start, end }: Pick<LineSpan, "start" | "end">, day: 
 }
 
 /** The span that covers the day. If there is none, the latest earlier span, or else the line's first. */
-export function spanNearest(line: Line, day: Day): LineSpan | undefined {
+export function spanNearest(line: Pick<Line, "spans">, day: Day): LineSpan | undefined {
   return line.spans.findLast((span) => span.start <= day) ?? line.spans[0];
 }
 

@@ -5,6 +5,7 @@ import { HOUR_MS } from "../../common/units.ts";
 import { eachLine } from "../ledger/inventory.ts";
 import { spansWithin } from "../ledger/line-days.ts";
 import { lineUsage } from "../ledger/usage.ts";
+import { UsageReader } from "../ledger/usage-reader.ts";
 import { addDays, dayAt, startOfDay } from "../rules/calendar.ts";
 import { type Direction, hasPort, type Line, type LineFacts, type LineSpan, portsOf } from "../rules/facts.ts";
 import { LEVELS, type Level, levelOf, percentOfLimit, type UseAndLimit } from "../rules/levels.ts";
@@ -52,7 +53,7 @@ export interface Standing extends Record<Direction, DirectionStanding> {
 
 const MIN_FOR_PROJECTION_MS = HOUR_MS;
 
-/** Undefined when the line is not in service in the period. */
+/** Undefined when the line is not in service in the period. Many lines should share `isMetered` and `reader`. */
 export function standingOf(
   site: Site,
   isp: Isp,
@@ -60,12 +61,14 @@ export function standingOf(
   facts: LineFacts,
   nowMs: number,
   isMetered: MeteredNow = meteredNow(site, nowMs),
+  reader?: UsageReader,
 ): Standing | undefined {
   const { line } = facts;
-  const span = spanNearest({ ...line, spans: spansIn(line, period) }, dayAt(nowMs, site.zone));
+  const today = dayAt(nowMs, site.zone);
+  const span = spanNearest({ spans: spansIn(line, period) }, today);
   if (!span) return undefined;
   const book = rulebookFor(isp, period);
-  const usage = lineUsage(site.ledger, line, period);
+  const usage = lineUsage(site.ledger, line, period, reader);
   const { pastMs, comingMs } = timeInService(line, period, site.zone, nowMs);
   const limits = { down: limitOf(book, facts, "down"), up: limitOf(book, facts, "up") };
   const costs = overageCosts(book, usage, limits);
@@ -74,7 +77,6 @@ export function standingOf(
     const usedBytes = usage[direction];
     const limitBytes = limits[direction]?.bytes ?? null;
     const projectedBytes = project(usedBytes, usage.meteredMs, comingMs);
-    const use = { usedBytes, provedBytes: provedBytes(usage, direction), projectedBytes, limitBytes };
     const allBytes = countedDirections(book, direction).reduce((sum, each) => sum + usage[each], 0n);
     const counted = {
       usedBytes: allBytes,
@@ -83,7 +85,10 @@ export function standingOf(
       limitBytes,
     };
     return {
-      ...use,
+      usedBytes,
+      provedBytes: provedBytes(usage, direction),
+      projectedBytes,
+      limitBytes,
       counted,
       percent: percentOfLimit(allBytes, limitBytes),
       overage: costs[direction],
@@ -92,7 +97,7 @@ export function standingOf(
   };
   const [down, up] = [side("down"), side("up")];
   const level = LEVELS.indexOf(down.level) < LEVELS.indexOf(up.level) ? down.level : up.level;
-  const isRunning = pastMs > 0 && comingMs > 0 && coversDay(span, dayAt(nowMs, site.zone));
+  const isRunning = pastMs > 0 && comingMs > 0 && coversDay(span, today);
   const isUnmetered = () =>
     hasPort(span) && (isRunning ? !portsOf(span).every(isMetered) : pastMs > 0 && usage.meteredMs === 0);
   return {
@@ -111,10 +116,16 @@ export function standingOf(
 }
 
 /** An ISP's lines in service in the period, in order of id. */
-export function* standingsOf(site: Site, isp: Isp, period: Period, nowMs: number): Generator<Standing> {
+export function* standingsOf(
+  site: Site,
+  isp: Isp,
+  period: Period,
+  nowMs: number,
+  reader = new UsageReader(site.ledger, period),
+): Generator<Standing> {
   const isMetered = meteredNow(site, nowMs);
   for (const facts of eachLine(site.ledger, isp.id)) {
-    const standing = standingOf(site, isp, period, facts, nowMs, isMetered);
+    const standing = standingOf(site, isp, period, facts, nowMs, isMetered, reader);
     if (standing) yield standing;
   }
 }

@@ -3,7 +3,7 @@ import { DAY_MS } from "../../../common/units.ts";
 import type { Days } from "../../ledger/line-days.ts";
 import { type PortKey, portRecord } from "../../ledger/ports.ts";
 import { portReadings } from "../../ledger/readings.ts";
-import { type PortDayUsage, portDailyUsage } from "../../ledger/usage.ts";
+import { type PortDayUsage, portDailyUsage } from "../../ledger/usage-reader.ts";
 import { midnightOf } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
 import { type AssignedPort, portAssignments } from "../port-assignments.ts";

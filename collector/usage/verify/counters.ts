@@ -6,7 +6,7 @@ import { DAY_MS, formatDuration, HOUR_MS } from "../../../common/units.ts";
 import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../../ledger/counter-facts.ts";
 import { doubtCounts, portDoubts } from "../../ledger/doubts.ts";
 import { serialChanges } from "../../ledger/serials.ts";
-import { type PortDayUsage, portDailyUsage } from "../../ledger/usage.ts";
+import type { PortDayUsage } from "../../ledger/usage-reader.ts";
 import { factsAt } from "../../metering/counter-facts.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { isNotUp } from "../../metering/state.ts";
@@ -33,8 +33,7 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
   const usage = new Map<string, PortDayUsage[]>();
   const symptoms: Symptom[] = [];
   const changed: Parameters<typeof changedSidesSymptoms>[1] = [];
-  for (const port of soldMeters) {
-    const days = portDailyUsage(site.ledger, port.id, period);
+  for (const [port, days] of subject.usage.daily(soldMeters)) {
     usage.set(port.name, days);
     const facts = hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [];
     const counts = doubtCounts(site.ledger, port.id, period.startMs, period.endMs);

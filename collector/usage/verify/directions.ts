@@ -2,7 +2,7 @@
 import { quote } from "../../../common/failure.ts";
 import { DAY_MS, formatSize } from "../../../common/units.ts";
 import { factsOfPort, inForce } from "../../ledger/counter-facts.ts";
-import type { PortDayUsage } from "../../ledger/usage.ts";
+import type { PortDayUsage } from "../../ledger/usage-reader.ts";
 import { factsAt } from "../../metering/counter-facts.ts";
 import { dayFromNumber, midnightOf } from "../../rules/calendar.ts";
 import { DIRECTIONS } from "../../rules/facts.ts";

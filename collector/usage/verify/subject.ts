@@ -4,6 +4,7 @@ import { assignmentsOn } from "../../ledger/inventory.ts";
 import { findDevice, metersOf } from "../../ledger/ports.ts";
 import { findSource, type RadiusSource } from "../../ledger/radius-sources.ts";
 import { portReader } from "../../ledger/readings.ts";
+import { UsageReader } from "../../ledger/usage-reader.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { addDays, startOfDay } from "../../rules/calendar.ts";
 import type { FindingKind } from "../../rules/findings.ts";
@@ -35,6 +36,7 @@ export interface Subject {
   /** The sold ports that have been read. */
   soldMeters: PortMeter[];
   readingsOf: ReturnType<typeof portReader>;
+  usage: UsageReader;
 }
 
 export interface Finding {
@@ -51,7 +53,13 @@ export interface Finding {
   remeter?: Record<string, string | boolean>;
 }
 
-export function subjectOf(site: Site, device: string, period: Period, nowMs: number): Subject {
+export function subjectOf(
+  site: Site,
+  device: string,
+  period: Period,
+  nowMs: number,
+  usage = new UsageReader(site.ledger, period),
+): Subject {
   const { ledger, zone } = site;
   const sold = new Map<string, SoldLine[]>();
   for (const { line, isp, port, start, end } of assignmentsOn(ledger, device).sort((a, b) =>
@@ -78,6 +86,7 @@ export function subjectOf(site: Site, device: string, period: Period, nowMs: num
     sold,
     soldMeters,
     readingsOf: portReader(ledger, deviceId ?? 0),
+    usage,
   };
 }
 

@@ -2,7 +2,6 @@
 import { quote } from "../../../common/failure.ts";
 import { formatSize } from "../../../common/units.ts";
 import { portsMatching } from "../../ledger/ports.ts";
-import { portDailyUsage } from "../../ledger/usage.ts";
 import { counted } from "../../rules/wording.ts";
 import { acceptCommand } from "./commands.ts";
 import { type Finding, findingOn, type Subject } from "./subject.ts";
@@ -26,12 +25,12 @@ export interface UplinkAudit {
 /** Management traffic can make a difference of this size. */
 const MIN_DIFFERENCE_BYTES = 1_000_000_000n;
 
-export function uplinkAudits({ site, device, deviceId, period, meters }: Subject): UplinkAudit[] {
+export function uplinkAudits({ site, device, deviceId, meters, usage }: Subject): UplinkAudit[] {
   const own = site.settings.uplinks.filter((uplink) => uplink.device === device);
   const byDay = (names: string[]) => {
     const days = new Map<number, { bytes: bigint; ms: number[] }>();
-    for (const name of names) {
-      for (const { day, down, up, longerMs } of portDailyUsage(site.ledger, meters.get(name)?.id ?? 0, period)) {
+    for (const [, itsDays] of usage.daily(names.flatMap((name) => meters.get(name) ?? []))) {
+      for (const { day, down, up, longerMs } of itsDays) {
         const sum = days.get(day) ?? { bytes: 0n, ms: [] };
         sum.bytes += down + up;
         sum.ms.push(longerMs);

@@ -2,6 +2,7 @@
 
 import { acceptances } from "../../ledger/findings.ts";
 import { soldDevices } from "../../ledger/standings.ts";
+import type { UsageReader } from "../../ledger/usage-reader.ts";
 import { calendarMonth } from "../../rules/calendar-month.ts";
 import { hasPort } from "../../rules/facts.ts";
 import type { Period } from "../../rules/periods.ts";
@@ -32,6 +33,8 @@ export function devicesToVerify({ ledger, settings }: Site): string[] {
 export interface VerifyOptions {
   /** Only look for lines that get no readings, which is quick. */
   unreadOnly?: boolean;
+  /** A reader of the period, if the caller needs its usage too. */
+  reader?: UsageReader;
   onAudit?(audit: UplinkAudit): void;
   onSourceAudit?(audit: SourceAudit): void;
 }
@@ -50,7 +53,8 @@ export function* verifyDevice(
   );
   const isOpen = ({ kind, port }: Finding) =>
     !accepted.some((each) => each.kind === kind && (each.port ?? port) === port);
-  for (const findings of allFindings(subjectOf(site, device, period, nowMs), options)) yield findings.filter(isOpen);
+  for (const findings of allFindings(subjectOf(site, device, period, nowMs, options.reader), options))
+    yield findings.filter(isOpen);
 }
 
 function* allFindings(subject: Subject, { unreadOnly, onAudit, onSourceAudit }: VerifyOptions): Generator<Finding[]> {
