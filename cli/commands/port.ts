@@ -39,12 +39,14 @@ const rateColumns = (zone: string): Column<Step>[] => [
   speedColumn("up", (step) => step.upBps),
 ];
 
+const roundedSpeed = (bps: number) => formatSpeed(Number(bps.toPrecision(3)));
+
 function sayRates({ steps, ...traffic }: PortTraffic, zone: string): void {
   if (steps.length === 0) say("  It was not read twice on these days, or its raw readings are no longer kept.");
   for (const direction of ["down", "up"] as const) {
     const [peak] = steps.toSorted((a, b) => b[`${direction}Bps`] - a[`${direction}Bps`]);
     if (!peak) continue;
-    const [highest, usual] = [peak[`${direction}Bps`], traffic[`${direction}95thBps`] ?? 0].map(formatSpeed);
+    const [highest, usual] = [peak[`${direction}Bps`], traffic[`${direction}95thBps`] ?? 0].map(roundedSpeed);
     say(`  ${direction}: 95th percentile ${usual}, peak ${highest} at ${formatLocalTime(peak.timeMs, zone)}`);
   }
 }

@@ -87,7 +87,7 @@ export function incidentLineNotices(site: Site, incident: Incident, nowMs: numbe
     const notices: Notice[] = [];
     if (!isRaised("line-down")) {
       if (downMs < nowMs - DAY_MS) return [];
-      const text = `This line ${happened} at ${formatLocalTime(downMs, zone)}, in incident ${reference}. The NOC has been alerted.`;
+      const text = `This line ${happened} at ${formatLocalTime(downMs, zone)}, in incident ${reference}. Only a reported outage earns credit.`;
       notices.push(notice("line-down", text));
     }
     if (upMs !== null && upMs > nowMs - DAY_MS && !isRaised("line-up")) {

@@ -84,6 +84,25 @@ export const press = (part, name) => part.getByRole("button", { name, exact: tru
 export const follow = (part, name) => part.getByRole("link", { name, exact: true }).first().click();
 export const menuOf = (page) => page.getByRole("navigation", { name: "Main" });
 
+/** Presses Tab until the control with this name has the focus, and then presses `keys`. */
+export async function tabTo(page, name, ...keys) {
+  await page
+    .getByText(name, { exact: true })
+    .or(page.getByLabel(name, { exact: true }))
+    .first()
+    .waitFor();
+  const focusedName = () =>
+    page.evaluate(() => {
+      const { ariaLabel, labels, textContent } = document.activeElement;
+      return ariaLabel ?? labels?.[0]?.textContent ?? textContent.trim();
+    });
+  for (let presses = 0; (await focusedName()) !== name; presses++) {
+    expect(presses, `Tab reaches ${name}`).toBeLessThan(150);
+    await page.keyboard.press("Tab");
+  }
+  for (const key of keys) await page.keyboard.press(key);
+}
+
 /** Fills in fields by their labels, choosing from those that are lists. */
 export async function fill(part, values) {
   for (const [label, value] of Object.entries(values)) {

@@ -48,7 +48,7 @@ describeInBrowser("an ISP", () => {
     await press(page, "Report an outage");
     expect(await dialog.locator("input, select").count()).toBe(0);
     await submit(page, {}, "Report outage", "Outage reported at Apr 15, 12:");
-    await shows(card(page, "Reported outages"), "Still out", "Awaits a cause");
+    await shows(card(page, "Reported outages"), "Still out", "Awaits a cause", "$0.00 So far, if the carrier's fault");
     expect(await page.getByRole("button", { name: /Waive|Withdraw|Update|Change/ }).count()).toBe(0);
 
     await press(page, "Previous period");
@@ -72,7 +72,9 @@ describeInBrowser("an ISP", () => {
       "/lines",
       "/outages",
       "/outages/availability",
+      "/requests",
       "/billing",
+      "/billing/disputes",
       "/billing/2026-04",
       "/notices",
     ]) {

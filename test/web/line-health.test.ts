@@ -1,7 +1,7 @@
 import { test } from "vitest";
 import { ingestLineHealth } from "../../collector/readings/line-health.ts";
 import { HOUR_MS } from "../../common/units.ts";
-import { card, describeInBrowser, follow, press, row, shows, signedInAs } from "./browser.ts";
+import { card, describeInBrowser, follow, menuOf, press, row, shows, signedInAs } from "./browser.ts";
 import { startCarrier } from "./carrier.ts";
 
 const NOW = Date.parse("2026-04-15T16:00:00Z");
@@ -17,6 +17,7 @@ describeInBrowser("line health", () => {
     });
     ingestLineHealth(carrier.site.ledger, "dslam-1", readings, NOW);
     const { page } = await signedInAs(carrier, "noc");
+    await follow(menuOf(page), "Lines");
     await follow(page, "Worst lines");
     await shows(row(page.getByRole("main"), "a-near"), "Retrains often", "Weak signal", "2 dB");
     await follow(page, "a-near");

@@ -96,6 +96,7 @@ export const incidentEndpoints = {
         lines: z.array(z.string()),
       }),
     ),
+    slow: true,
   },
   "GET /availability": {
     summary: "How much of the time each ISP's lines were up",

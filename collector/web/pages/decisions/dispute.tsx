@@ -67,16 +67,16 @@ function Claim({ dispute }: { dispute: Dispute }) {
     <Card title="Claim">
       <div class="card-body">
         <Headline facts={{ Claimed: money(dispute.claimed), Credited: credited && money(credited) }} />
+        <p class="quote">{dispute.reason}</p>
         <FactList
           facts={{
-            Reason: dispute.reason,
             Received: day(dispute.received),
             "Last day to dispute": lastDay && `${day(lastDay)} (clause ${dispute.clause})`,
             [STATES[dispute.state].label]: decided && `${moment(decided)}${by ? ` by ${by}` : ""}`,
-            Answer: dispute.answer,
             "Shown in": shownIn && periodTitle(shownIn),
           }}
         />
+        {dispute.answer && <p class="quote">{dispute.answer}</p>}
       </div>
     </Card>
   );
@@ -87,9 +87,8 @@ function DisputedRecord({ dispute: { billed, stands_at, working, record, line, p
     <Card title="Record">
       <div class="card-body">
         <Headline facts={{ Billed: money(billed), "After corrections and waivers": money(stands_at) }} />
-        <FactList
-          facts={{ Calculation: working, Line: line && <LineLink line={line} period={period} />, Id: record }}
-        />
+        <p class="quote">{working}</p>
+        <FactList facts={{ Line: line && <LineLink line={line} period={period} />, Id: record }} />
       </div>
     </Card>
   );

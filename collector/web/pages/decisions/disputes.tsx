@@ -32,13 +32,14 @@ export function DisputesPage() {
           columns={[
             {
               title: "Record",
+              kind: "short",
               cell: (row) => (
                 <Detailed detail={periodTitle(row.period)}>
                   <a href={path`/billing/disputes/${row.id}`}>{disputeTitle(row)}</a>
                 </Detailed>
               ),
             },
-            isStaff() && { title: "ISP", cell: (row) => ispName(row.isp) },
+            isStaff() && { title: "ISP", kind: "short", cell: (row) => ispName(row.isp) },
             { title: "Received", kind: "short", cell: (row) => day(row.received) },
             { title: "Reason", kind: "prose", cell: (row) => row.reason },
             { title: "Claimed", kind: "number", cell: (row) => money(row.claimed) },

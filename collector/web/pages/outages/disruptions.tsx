@@ -34,7 +34,7 @@ export function Disruptions() {
         rowKey={({ kind, id, isp }) => JSON.stringify([kind, id, isp])}
         columns={[
           { title: "Event", cell: (row) => <Event disruption={row} /> },
-          isStaff() && { title: "ISP", cell: (row) => ispName(row.isp) },
+          isStaff() && { title: "ISP", kind: "short", cell: (row) => ispName(row.isp) },
           { title: "From", kind: "short", cell: ({ from }) => moment(from) },
           { title: "Until", kind: "short", cell: ({ until }) => (until ? moment(until) : "Still down") },
           { title: "Lines", kind: "prose", cell: ({ lines }) => <Lines lines={lines} /> },
