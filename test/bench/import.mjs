@@ -7,7 +7,7 @@ import { sender } from "./rig/sender.mjs";
 import { answers, benchSite, collectorSettings, freePort, machine } from "./rig/site.mjs";
 
 const { values } = parseArgs({ options: { devices: { type: "string", default: "200" } } });
-const [DEVICES, PORTS, DAYS] = [Number(values.devices), 240, 20];
+const [DEVICES, PORTS, HOURS] = [Number(values.devices), 240, 20];
 const [site, port] = [benchSite(), await freePort()];
 site.write("linemeter.yaml", collectorSettings(port));
 const live = await sender(site, "live", port);
@@ -16,9 +16,9 @@ const monthMs = Date.UTC(new Date().getUTCFullYear(), new Date().getUTCMonth() -
 const lines = linesCsv(DEVICES, PORTS);
 site.write("lines.csv", lines);
 site.write("ended.csv", lines.replace("start", "start,end").replaceAll("2020-01-01", "2020-01-01,2020-12-31"));
-const readings = range(DEVICES * PORTS * DAYS).map((at) => {
+const readings = range(DEVICES * PORTS * HOURS).map((at) => {
   const [device, port] = [Math.floor(at / PORTS) % DEVICES, at % PORTS];
-  const timeMs = monthMs + Math.floor(at / PORTS / DEVICES) * 86_400_000;
+  const timeMs = monthMs + Math.floor(at / PORTS / DEVICES) * 3_600_000;
   const { downOctets, upOctets } = countersAt(device, port, timeMs);
   return `${new Date(timeMs).toISOString()},${deviceId(device)},${portName("dslam", port)},${downOctets},${upOctets}\n`;
 });

@@ -1,7 +1,11 @@
+// Kills every process at seeded random moments, and then compares each total with the truth. See docs/benchmarks.md.
+
 import { once } from "node:events";
+import { mkdirSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import { inspect } from "node:util";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { readDelivery } from "../../agent/protocol.ts";
@@ -10,20 +14,31 @@ import { allAgents } from "../../collector/ledger/agents.ts";
 import { raisedAlarms } from "../../collector/ledger/alarms.ts";
 import { findPort } from "../../collector/ledger/ports.ts";
 import { portReadings } from "../../collector/ledger/readings.ts";
-import { meteredBytes, newToken, pollsIn } from "../support/delivery.ts";
+import { openSite } from "../../collector/site/site.ts";
+import { circuitName, startBng } from "../support/bng.ts";
+import { newToken, pollsIn } from "../support/delivery.ts";
 import { influxd } from "../support/influxd.ts";
-import { eventually, freePort, missing, serve } from "../support/processes.ts";
+import { eventually, freePort, linemeter, missing, serve } from "../support/processes.ts";
+import { SECRET } from "../support/radius.ts";
 import { testSite } from "../support/site.ts";
 import { trafficOn } from "../support/traffic.ts";
 
-const KILLS = Number(process.env.LINEMETER_KILLS ?? 8);
+const KILLS = Number(process.env.LINEMETER_KILLS ?? 12);
 const SEED = Number(process.env.LINEMETER_SEED ?? 1);
-const PORTS = 48;
+const [PORTS, CIRCUITS] = [24, 8];
+const POLLED = ["east-only", "both", "west-only"];
+const SOURCES = ["by-udp", "by-files"];
 const VICTIMS = ["east", "west", "collector", "influxd"];
+const COMMANDS = ["backup", "swap", "import", "remeter"];
+const STARTED = /the agent is polling|the collector is listening/;
+const SETTLING_MS = 120_000 + KILLS * 200;
 
-/** Stands between the agents and the collector, and keeps every poll that the collector acknowledges. */
+const range = (length) => Array.from({ length }, (_, at) => at);
+const readingKey = (device, { port, timeMs, downOctets }) => `${device} ${port} ${timeMs} ${downOctets}`;
+
+/** Stands between the agents and the collector, and notes every reading that the collector acknowledges. */
 async function witness(collectorUrl) {
-  const seen = { url: "", polls: [], onDelivery: () => {} };
+  const seen = { url: "", readings: new Set(), onDelivery: () => {} };
   const server = createServer(async (request, response) => {
     try {
       const body = await buffer(request);
@@ -32,7 +47,8 @@ async function witness(collectorUrl) {
       const answering = fetch(collectorUrl + request.url, { method: "POST", headers, body });
       seen.onDelivery();
       const answer = await answering;
-      if (answer.ok) seen.polls.push(...readDelivery(body).batches.flatMap(pollsIn));
+      for (const { device, readings } of answer.ok ? readDelivery(body).batches.flatMap(pollsIn) : [])
+        for (const reading of readings) seen.readings.add(readingKey(device, reading));
       const text = await answer.text();
       response.writeHead(answer.status).end(text);
     } catch {
@@ -45,82 +61,176 @@ async function witness(collectorUrl) {
   return seen;
 }
 
-/** Each victim in turn at first, so that even a short run kills them all. Half the blows are aimed at a delivery. */
-function blows() {
-  const blow = fc.record({
+/** The first steps take each victim and each command in turn, so that even a short run has them all. */
+function plan() {
+  const sometimes = (arbitrary, oneIn) =>
+    fc.oneof({ arbitrary, weight: 1 }, { arbitrary: fc.constant(null), weight: oneIn - 1 });
+  const step = fc.record({
     victim: fc.constantFrom(...VICTIMS),
-    afterMs: fc.integer({ min: 0, max: 2500 }),
-    intoDeliveryMs: fc.option(fc.integer({ min: 0, max: 25 }), { freq: 2 }),
+    whileStarting: sometimes(fc.constant(true), 6),
+    afterMs: fc.integer({ min: 0, max: 700 }),
+    intoDeliveryMs: sometimes(fc.integer({ min: 0, max: 25 }), 2),
+    command: sometimes(fc.constantFrom(...COMMANDS), 5),
+    /** When to kill the command, as a share of the time that the last one took. */
+    commandKilledAt: sometimes(
+      fc.integer({ min: 50, max: 100 }).map((percent) => percent / 100),
+      3,
+    ),
+    /** Used when the victim is the collector: how many backups to go back, and whether the disk is lost too. */
+    restore: sometimes(fc.record({ back: fc.integer({ min: 1, max: 3 }), diskLost: fc.boolean() }), 8),
+    /** Used when the victim is influxd. */
+    dropsDatabase: sometimes(fc.constant(true), 20),
+    choice: fc.nat(),
   });
-  const drawn = fc.sample(blow, { seed: SEED, numRuns: KILLS, unbiased: true });
-  return drawn.map((each, at) => ({ ...each, victim: VICTIMS[at] ?? each.victim }));
+  return fc.sample(step, { seed: SEED, numRuns: KILLS, unbiased: true }).map((drawn, at) => ({
+    ...drawn,
+    ...(at < COMMANDS.length && { command: COMMANDS[at], commandKilledAt: null }),
+    ...(at < VICTIMS.length && { victim: VICTIMS[at] }),
+    ...(at === COMMANDS.length && { victim: "collector", restore: { back: 1, diskLost: true } }),
+  }));
+}
+
+function linesFile(ports, startOf = () => "2020-01-01") {
+  const row = (it) => `${it.line},acme,${it.device},${it.port},1 Gbps,100 Mbps,${startOf(it)}\n`;
+  return `line,isp,device,port,down,up,start\n${ports.map(row).join("")}`;
 }
 
 test.skipIf(missing("influxd"))(
   `after ${KILLS} kills from seed ${SEED}, ledger and InfluxDB hold the true bytes and all that was acknowledged`,
-  { timeout: 240_000 + KILLS * 10_000 },
+  { timeout: 600_000 + KILLS * 10_000 },
   async () => {
-    const traffic = await trafficOn(["east-only", "both", "west-only"], PORTS);
+    const traffic = await trafficOn(POLLED, PORTS);
     const influx = await (await influxd()).start();
-    await influx.query("CREATE DATABASE linemeter");
-    const listen = `127.0.0.1:${await freePort()}`;
+    const [listen, udpPort] = [`127.0.0.1:${await freePort()}`, await freePort("udp")];
     const site = testSite({ collector: { listen }, influx: { url: influx.url } });
     const acknowledged = await witness(`http://${listen}`);
+    mkdirSync(site.path("accounting"));
+    const radius = [
+      { id: SOURCES[0], listen: `127.0.0.1:${udpPort}`, secret: SECRET, clients: "127.0.0.1" },
+      { id: SOURCES[1], detail: "accounting" },
+    ];
     for (const [at, id] of ["east", "west"].entries()) {
       const agent = { id, collector: acknowledged.url, token: newToken(site, id), listen: "off" };
       const devices = traffic.devices.slice(at, at + 2);
-      site.write(`${id}.yaml`, { data_dir: id, poll: { every: "1s" }, agent, devices });
+      site.write(`${id}.yaml`, { data_dir: id, poll: { every: "1s" }, agent, devices, radius: [radius[at]] });
     }
+    const ports = [
+      ...POLLED.flatMap((device) => range(PORTS).map((at) => ({ device, at, port: portName("dslam", at) }))),
+      ...SOURCES.flatMap((device) => range(CIRCUITS).map((at) => ({ device, at, port: circuitName(at) }))),
+    ].map((it) => ({ ...it, line: `${it.device}-${it.at}` }));
+    const run = (...words) => linemeter(site.folder, ...words);
+    const importTrueLines = () => run("import", "lines", site.write("lines.csv", linesFile(ports)));
+    await importTrueLines();
+    const backups = [site.path("backup-first.sqlite")];
+    await run("backup", backups[0]);
+
     const launch = (name) => serve(site.folder, name === "collector" ? [name] : ["--config", `${name}.yaml`, "agent"]);
     const running = Object.fromEntries(["collector", "east", "west"].map((name) => [name, launch(name)]));
-
     await traffic.start(site);
-    for (const { victim, afterMs, intoDeliveryMs } of blows()) {
+    site.ledger.close();
+    const bng = startBng({ udpPort, detailFile: site.path("accounting/detail"), circuits: CIRCUITS });
+
+    const done = {};
+    const count = (what) => (done[what] = (done[what] ?? 0) + 1);
+    let [command, commandMs, influxStarted] = [Promise.resolve(), 1000, Promise.resolve()];
+
+    /** Runs beside the kills that follow. Whatever it makes wrong is put right after the last one. */
+    async function runCommand({ command: name, commandKilledAt, choice }, number) {
+      const device = [...POLLED, ...SOURCES][choice % (POLLED.length + SOURCES.length)];
+      const remeter = ["remeter", device, "--from", "2020-01-01", "--reason", "Soak"];
+      const unsold = (it) => (it.device === device && POLLED.includes(device) ? "2099-01-01" : "2020-01-01");
+      const words = {
+        backup: () => ["backup", `backup-${number}.sqlite`],
+        remeter: () => remeter,
+        swap: () => [...remeter, "--swap"],
+        import: () => ["import", "lines", site.write("wrong.csv", linesFile(ports, unsold))],
+      }[name]();
+      const [child, beganMs] = [serve(site.folder, words), performance.now()];
+      if (commandKilledAt) setTimeout(child.stop, commandKilledAt * commandMs);
+      const code = await child.exited;
+      count(code === null ? "commands killed" : name);
+      if (code === null) return;
+      expect.soft(code, child.stderr).toBe(0);
+      commandMs = performance.now() - beganMs;
+      if (name === "backup") backups.push(site.path(words[1]));
+    }
+
+    async function withdrawFacts() {
+      for (const { id } of JSON.parse(await run("remeter", "list", "--format", "json")))
+        await run("remeter", "withdraw", String(id), "--reason", "Soak");
+    }
+
+    for (const [number, step] of plan().entries()) {
+      const { victim, whileStarting, afterMs, intoDeliveryMs, restore } = step;
+      if (step.command) {
+        await command;
+        if (step.command === "swap") await withdrawFacts();
+        command = runCommand(step, number);
+      }
+      if (victim === "influxd") await influxStarted;
+      else if (!whileStarting) await eventually(() => expect(running[victim].stderr).toMatch(STARTED));
+      if (victim === "influxd" && step.dropsDatabase) {
+        await influx.query("DROP DATABASE linemeter");
+        count("database dropped");
+      }
       await sleep(afterMs);
       if (intoDeliveryMs !== null) {
-        await Promise.race([new Promise((begun) => (acknowledged.onDelivery = begun)), sleep(2000)]);
+        await Promise.race([new Promise((begun) => (acknowledged.onDelivery = begun)), sleep(1000)]);
         await sleep(intoDeliveryMs);
       }
-      if (victim === "influxd") await influx.kill().then(influx.start);
-      else {
-        // No exit code: it was alive until now, whatever the last crash left behind.
-        expect(await running[victim].stop("SIGKILL"), running[victim].stderr).toBeNull();
-        running[victim] = launch(victim);
+      const killed = victim === "influxd" ? influx.process : running[victim];
+      // No exit code: it was alive until now, whatever the last crash left behind.
+      expect(await killed.stop("SIGKILL"), killed.stderr).toBeNull();
+      count(`${victim} killed`);
+      if (victim === "collector" && restore) {
+        await command;
+        if (restore.diskLost) rmSync(site.path("data"), { recursive: true });
+        await run("restore", backups.at(-restore.back) ?? backups[0]);
+        count(restore.diskLost ? "restore to a new disk" : "restore");
       }
+      if (victim === "influxd") influxStarted = influx.start();
+      else running[victim] = launch(victim);
     }
-    const truth = traffic.stop();
+    await Promise.all([command, influxStarted]);
+    traffic.stop();
+    const { totals, records } = await bng.stop();
     const stoppedMs = Date.now();
+    await withdrawFacts();
+    await importTrueLines();
 
+    const { ledger } = openSite(site.settings);
+    onTestFinished(() => ledger.close());
+    const truth = ports.map((it) => ({
+      ...it,
+      ...(SOURCES.includes(it.device) ? totals[it.at] : traffic.bytesOf(it.at)),
+    }));
+    const listed = (rows) =>
+      rows.map(({ line, device, port, down, up }) => `${line} ${device} ${port} ${down} ${up}`).sort();
     await eventually(() => {
-      for (const agent of allAgents(site.ledger)) expect(agent.deliveredThroughMs).toBeGreaterThan(stoppedMs);
-      expect(meteredBytes(site)).toEqual(truth);
-    }, 120_000);
-    const ports = traffic.devices.flatMap(({ id: device }) =>
-      Array.from({ length: PORTS }, (_, at) => ({ device, port: portName("dslam", at), ...traffic.bytesOf(at) })),
-    );
+      for (const agent of allAgents(ledger)) expect(agent.deliveredThroughMs).toBeGreaterThan(stoppedMs);
+      const query = `SELECT s.line, v.name AS device, p.name AS port, sum(down) AS down, sum(up) AS up FROM usage u
+        JOIN ports p ON p.id = u.port JOIN devices v ON v.id = p.device
+        LEFT JOIN line_spans s ON s.device = v.name AND s.port = p.name GROUP BY p.id`;
+      expect(listed(ledger.exact(query).all())).toEqual(listed(truth));
+    }, SETTLING_MS);
     await eventually(async () => {
-      const rows = await influx.query(
-        "SELECT sum(down_bytes) AS d, sum(up_bytes) AS u FROM port GROUP BY device, port",
-      );
-      const sums = rows.map(({ device, port, d, u }) => `${device} ${port} ${d} ${u}`);
-      expect(sums.sort()).toEqual(ports.map(({ device, port, down, up }) => `${device} ${port} ${down} ${up}`).sort());
-    }, 120_000);
+      await sleep(1000);
+      const query = "SELECT sum(down_bytes) AS down, sum(up_bytes) AS up FROM port GROUP BY line, device, port";
+      expect(listed(await influx.query(query))).toEqual(listed(truth));
+    }, SETTLING_MS);
 
-    // On the device that both agents poll, a reading no later than the other's is rightly skipped.
-    const owed = acknowledged.polls
-      .filter((poll) => poll.device !== "both")
-      .flatMap(({ device, readings }) => readings.map((it) => `${device} ${it.port} ${it.timeMs} ${it.downOctets}`));
-    const kept = new Set(
-      ports.flatMap(({ device, port }) =>
-        [...portReadings(site.ledger, findPort(site.ledger, { device, port }), 0, Date.now() + 1000)].map(
-          (it) => `${device} ${port} ${it.timeMs} ${it.downOctets}`,
-        ),
-      ),
-    );
-    expect(owed.length).toBeGreaterThan(4 * PORTS);
-    expect(owed.filter((reading) => !kept.has(reading))).toEqual([]);
-    expect(site.ledger.db.pragma("integrity_check", { simple: true })).toBe("ok");
-    expect(raisedAlarms(site.ledger, Date.now())).toEqual([]);
-    if (process.env.LINEMETER_KILLS) console.info(`${owed.length} acknowledged readings, ${truth.down} bytes down`);
+    // On the device that both agents poll, a reading of the same millisecond as the other's is rightly skipped.
+    const lost = new Set([...acknowledged.readings].filter((key) => !key.startsWith("both ")));
+    const readings = acknowledged.readings.size;
+    for (const it of ports.filter(({ device }) => POLLED.includes(device))) {
+      for (const reading of portReadings(ledger, findPort(ledger, it), 0, Date.now() + 1000))
+        lost.delete(readingKey(it.device, { ...reading, port: it.port }));
+    }
+    expect(readings).toBeGreaterThan(4 * PORTS);
+    expect([...lost].slice(0, 20)).toEqual([]);
+    expect(ledger.db.pragma("integrity_check", { simple: true })).toBe("ok");
+    expect(raisedAlarms(ledger, Date.now())).toEqual([]);
+    const bytes = truth.reduce((sum, { down, up }) => sum + down + up, 0n);
+    if (process.env.LINEMETER_KILLS) process.stderr.write(`${inspect({ ...done, readings, records, bytes })}\n`);
   },
 );

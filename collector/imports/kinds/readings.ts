@@ -123,7 +123,7 @@ export const readings: Kind = {
     };
   },
   reviewedAgainst: ["device", "port"],
-  rowsInAPart: 4096,
+  rowsInAPart: 2048,
   store(site, rows, { nowMs }) {
     const byDevice = new Map<string, Evidence[]>();
     for (const { key, rank: timeMs, body } of rows) {

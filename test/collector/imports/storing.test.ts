@@ -56,7 +56,7 @@ test("readings are stored between the parts of an import, even for the port that
     const timeMs = startMs + live++ * 60_000;
     ingestPolls(site, [poll([reading("p", timeMs, live)])], timeMs);
   });
-  expect([live, meteredBytes(site).down]).toEqual([20_004, 20_003n]);
+  expect([live, meteredBytes(site).down]).toEqual([20_009, 20_008n]);
 });
 
 test("half of an import is never billed or edited, and the next command stores the rest", async () => {
