@@ -1,6 +1,6 @@
 // Kills every process at seeded random moments, and then compares each total with the truth. See docs/benchmarks.md.
 
-import { once } from "node:events";
+import { EventEmitter, once } from "node:events";
 import { mkdirSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
@@ -30,6 +30,7 @@ const POLLED = ["east-only", "both", "west-only"];
 const SOURCES = ["by-udp", "by-files"];
 const VICTIMS = ["east", "west", "collector", "influxd"];
 const COMMANDS = ["backup", "swap", "import", "remeter"];
+const STEPS_AT_ONCE = 12;
 const STARTED = /the agent is polling|the collector is listening/;
 const SETTLING_MS = 120_000 + KILLS * 200;
 
@@ -38,14 +39,14 @@ const readingKey = (device, { port, timeMs, downOctets }) => `${device} ${port} 
 
 /** Stands between the agents and the collector, and notes every reading that the collector acknowledges. */
 async function witness(collectorUrl) {
-  const seen = { url: "", readings: new Set(), onDelivery: () => {} };
+  const seen = { url: "", readings: new Set(), events: new EventEmitter().setMaxListeners(0) };
   const server = createServer(async (request, response) => {
     try {
       const body = await buffer(request);
       const { authorization, "content-type": type } = request.headers;
       const headers = { authorization, "content-type": type };
       const answering = fetch(collectorUrl + request.url, { method: "POST", headers, body });
-      seen.onDelivery();
+      seen.events.emit("delivery");
       const answer = await answering;
       for (const { device, readings } of answer.ok ? readDelivery(body).batches.flatMap(pollsIn) : [])
         for (const reading of readings) seen.readings.add(readingKey(device, reading));
@@ -68,9 +69,9 @@ function plan() {
   const step = fc.record({
     victim: fc.constantFrom(...VICTIMS),
     whileStarting: sometimes(fc.constant(true), 6),
-    afterMs: fc.integer({ min: 0, max: 700 }),
+    afterMs: fc.integer({ min: 0, max: 1500 }),
     intoDeliveryMs: sometimes(fc.integer({ min: 0, max: 25 }), 2),
-    command: sometimes(fc.constantFrom(...COMMANDS), 5),
+    command: sometimes(fc.constantFrom(...COMMANDS), 8),
     /** When to kill the command, as a share of the time that the last one took. */
     commandKilledAt: sometimes(
       fc.integer({ min: 50, max: 100 }).map((percent) => percent / 100),
@@ -132,9 +133,11 @@ test.skipIf(missing("influxd"))(
 
     const done = {};
     const count = (what) => (done[what] = (done[what] ?? 0) + 1);
-    let [command, commandMs, influxStarted] = [Promise.resolve(), 1000, Promise.resolve()];
+    const queues = {};
+    const inTurn = (queue, work) => (queues[queue] = (queues[queue] ?? Promise.resolve()).then(work));
+    let commandMs = 1000;
 
-    /** Runs beside the kills that follow. Whatever it makes wrong is put right after the last one. */
+    /** Whatever a command makes wrong is put right after the last kill. */
     async function runCommand({ command: name, commandKilledAt, choice }, number) {
       const device = [...POLLED, ...SOURCES][choice % (POLLED.length + SOURCES.length)];
       const remeter = ["remeter", device, "--from", "2020-01-01", "--reason", "Soak"];
@@ -145,6 +148,7 @@ test.skipIf(missing("influxd"))(
         swap: () => [...remeter, "--swap"],
         import: () => ["import", "lines", site.write("wrong.csv", linesFile(ports, unsold))],
       }[name]();
+      if (name === "swap") await withdrawFacts();
       const [child, beganMs] = [serve(site.folder, words), performance.now()];
       if (commandKilledAt) setTimeout(child.stop, commandKilledAt * commandMs);
       const code = await child.exited;
@@ -160,38 +164,41 @@ test.skipIf(missing("influxd"))(
         await run("remeter", "withdraw", String(id), "--reason", "Soak");
     }
 
-    for (const [number, step] of plan().entries()) {
-      const { victim, whileStarting, afterMs, intoDeliveryMs, restore } = step;
-      if (step.command) {
-        await command;
-        if (step.command === "swap") await withdrawFacts();
-        command = runCommand(step, number);
-      }
-      if (victim === "influxd") await influxStarted;
-      else if (!whileStarting) await eventually(() => expect(running[victim].stderr).toMatch(STARTED));
-      if (victim === "influxd" && step.dropsDatabase) {
+    async function restoreBackup({ back, diskLost }) {
+      if (diskLost) rmSync(site.path("data"), { recursive: true });
+      await run("restore", backups.at(-back) ?? backups[0]);
+      count(diskLost ? "restore to a new disk" : "restore");
+    }
+
+    async function killAndStart({ victim, whileStarting, afterMs, intoDeliveryMs, restore, dropsDatabase }) {
+      const killed = victim === "influxd" ? influx.process : running[victim];
+      if (victim !== "influxd" && !whileStarting) await eventually(() => expect(killed.stderr).toMatch(STARTED));
+      if (victim === "influxd" && dropsDatabase) {
         await influx.query("DROP DATABASE linemeter");
         count("database dropped");
       }
       await sleep(afterMs);
       if (intoDeliveryMs !== null) {
-        await Promise.race([new Promise((begun) => (acknowledged.onDelivery = begun)), sleep(1000)]);
+        await Promise.race([once(acknowledged.events, "delivery"), sleep(1000)]);
         await sleep(intoDeliveryMs);
       }
-      const killed = victim === "influxd" ? influx.process : running[victim];
       // No exit code: it was alive until now, whatever the last crash left behind.
       expect(await killed.stop("SIGKILL"), killed.stderr).toBeNull();
       count(`${victim} killed`);
-      if (victim === "collector" && restore) {
-        await command;
-        if (restore.diskLost) rmSync(site.path("data"), { recursive: true });
-        await run("restore", backups.at(-restore.back) ?? backups[0]);
-        count(restore.diskLost ? "restore to a new disk" : "restore");
-      }
-      if (victim === "influxd") influxStarted = influx.start();
+      if (victim === "collector" && restore) await inTurn("commands", () => restoreBackup(restore));
+      if (victim === "influxd") await influx.start();
       else running[victim] = launch(victim);
     }
-    await Promise.all([command, influxStarted]);
+
+    // Starting a process takes longest, so the next few steps go on meanwhile, unless they have the same victim.
+    const steps = [];
+    for (const [number, step] of plan().entries()) {
+      const work = [inTurn(step.victim, () => killAndStart(step))];
+      if (step.command) work.push(inTurn("commands", () => runCommand(step, number)));
+      steps.push(Promise.all(work));
+      await steps[number - STEPS_AT_ONCE];
+    }
+    await Promise.all(steps);
     traffic.stop();
     const { totals, records } = await bng.stop();
     const stoppedMs = Date.now();
