@@ -15,7 +15,7 @@ import { raisedAlarms } from "../../collector/ledger/alarms.ts";
 import { findPort } from "../../collector/ledger/ports.ts";
 import { portReadings } from "../../collector/ledger/readings.ts";
 import { openSite } from "../../collector/site/site.ts";
-import { circuitName, startBng } from "../support/bng.ts";
+import { circuitName, simulatedBng } from "../support/bng.ts";
 import { newToken, pollsIn } from "../support/delivery.ts";
 import { influxd } from "../support/influxd.ts";
 import { eventually, freePort, linemeter, missing, serve } from "../support/processes.ts";
@@ -23,13 +23,14 @@ import { SECRET } from "../support/radius.ts";
 import { testSite } from "../support/site.ts";
 import { trafficOn } from "../support/traffic.ts";
 
-const KILLS = Number(process.env.LINEMETER_KILLS ?? 12);
+const KILLS = Number(process.env.LINEMETER_KILLS ?? 24);
 const SEED = Number(process.env.LINEMETER_SEED ?? 1);
 const [PORTS, CIRCUITS] = [24, 8];
 const POLLED = ["east-only", "both", "west-only"];
 const SOURCES = ["by-udp", "by-files"];
 const VICTIMS = ["east", "west", "collector", "influxd"];
 const COMMANDS = ["backup", "swap", "import", "remeter"];
+const KILLS_IN_A_ROUND = 200;
 const STEPS_AT_ONCE = 12;
 const STARTED = /the agent is polling|the collector is listening/;
 const SETTLING_MS = 120_000 + KILLS * 200;
@@ -85,6 +86,7 @@ function plan() {
   });
   return fc.sample(step, { seed: SEED, numRuns: KILLS, unbiased: true }).map((drawn, at) => ({
     ...drawn,
+    number: at,
     ...(at < COMMANDS.length && { command: COMMANDS[at], commandKilledAt: null }),
     ...(at < VICTIMS.length && { victim: VICTIMS[at] }),
     ...(at === COMMANDS.length && { victim: "collector", restore: { back: 1, diskLost: true } }),
@@ -94,6 +96,34 @@ function plan() {
 function linesFile(ports, startOf = () => "2020-01-01") {
   const row = (it) => `${it.line},acme,${it.device},${it.port},1 Gbps,100 Mbps,${startOf(it)}\n`;
   return `line,isp,device,port,down,up,start\n${ports.map(row).join("")}`;
+}
+
+async function expectTruth(ledger, influx, truth, stoppedMs, acknowledged) {
+  const listed = (rows) =>
+    rows.map(({ line, device, port, down, up }) => `${line} ${device} ${port} ${down} ${up}`).sort();
+  await eventually(() => {
+    for (const agent of allAgents(ledger)) expect(agent.deliveredThroughMs).toBeGreaterThan(stoppedMs);
+    const query = `SELECT s.line, v.name AS device, p.name AS port, sum(down) AS down, sum(up) AS up FROM usage u
+      JOIN ports p ON p.id = u.port JOIN devices v ON v.id = p.device
+      LEFT JOIN line_spans s ON s.device = v.name AND s.port = p.name GROUP BY p.id`;
+    expect(listed(ledger.exact(query).all())).toEqual(listed(truth));
+  }, SETTLING_MS);
+  await eventually(async () => {
+    await sleep(1000);
+    const query = "SELECT sum(down_bytes) AS down, sum(up_bytes) AS up FROM port GROUP BY line, device, port";
+    expect(listed(await influx.query(query))).toEqual(listed(truth));
+  }, SETTLING_MS);
+
+  // On the device that both agents poll, a reading of the same millisecond as the other's is rightly skipped.
+  const lost = new Set([...acknowledged].filter((key) => !key.startsWith("both ")));
+  expect(lost.size).toBeGreaterThan(4 * PORTS);
+  for (const it of truth.filter(({ device }) => POLLED.includes(device))) {
+    for (const reading of portReadings(ledger, findPort(ledger, it), 0, Date.now() + 1000))
+      lost.delete(readingKey(it.device, { ...reading, port: it.port }));
+  }
+  expect([...lost].slice(0, 20)).toEqual([]);
+  expect(ledger.db.pragma("integrity_check", { simple: true })).toBe("ok");
+  expect(raisedAlarms(ledger, Date.now())).toEqual([]);
 }
 
 test.skipIf(missing("influxd"))(
@@ -128,8 +158,9 @@ test.skipIf(missing("influxd"))(
     const launch = (name) => serve(site.folder, name === "collector" ? [name] : ["--config", `${name}.yaml`, "agent"]);
     const running = Object.fromEntries(["collector", "east", "west"].map((name) => [name, launch(name)]));
     await traffic.start(site);
+    traffic.stop();
     site.ledger.close();
-    const bng = startBng({ udpPort, detailFile: site.path("accounting/detail"), circuits: CIRCUITS });
+    const bng = simulatedBng({ udpPort, detailFile: site.path("accounting/detail"), circuits: CIRCUITS });
 
     const done = {};
     const count = (what) => (done[what] = (done[what] ?? 0) + 1);
@@ -138,10 +169,12 @@ test.skipIf(missing("influxd"))(
     let commandMs = 1000;
 
     /** Whatever a command makes wrong is put right after the last kill. */
-    async function runCommand({ command: name, commandKilledAt, choice }, number) {
+    async function runCommand({ command: name, commandKilledAt, choice, number }) {
       const device = [...POLLED, ...SOURCES][choice % (POLLED.length + SOURCES.length)];
-      const remeter = ["remeter", device, "--from", "2020-01-01", "--reason", "Soak"];
-      const unsold = (it) => (it.device === device && POLLED.includes(device) ? "2099-01-01" : "2020-01-01");
+      // Metering again could hide a wrong total, so most ports are left alone.
+      const digit = String(1 + (choice % 4));
+      const remeter = ["remeter", device, "--port", `*${digit}`, "--from", "2020-01-01", "--reason", "Soak"];
+      const unsold = (it) => (it.device === device && it.port.endsWith(digit) ? "2099-01-01" : "2020-01-01");
       const words = {
         backup: () => ["backup", `backup-${number}.sqlite`],
         remeter: () => remeter,
@@ -152,6 +185,8 @@ test.skipIf(missing("influxd"))(
       const [child, beganMs] = [serve(site.folder, words), performance.now()];
       if (commandKilledAt) setTimeout(child.stop, commandKilledAt * commandMs);
       const code = await child.exited;
+      // A ledger that has just been restored may not know the device yet.
+      if (code === 1 && /no device named|no port/.test(child.stderr)) return;
       count(code === null ? "commands killed" : name);
       if (code === null) return;
       expect.soft(code, child.stderr).toBe(0);
@@ -190,54 +225,38 @@ test.skipIf(missing("influxd"))(
       else running[victim] = launch(victim);
     }
 
-    // Starting a process takes longest, so the next few steps go on meanwhile, unless they have the same victim.
-    const steps = [];
-    for (const [number, step] of plan().entries()) {
-      const work = [inTurn(step.victim, () => killAndStart(step))];
-      if (step.command) work.push(inTurn("commands", () => runCommand(step, number)));
-      steps.push(Promise.all(work));
-      await steps[number - STEPS_AT_ONCE];
+    /** Stops the traffic, undoes the wrong facts and lines, and waits for every total to equal the truth. */
+    async function compare() {
+      traffic.stop();
+      const { totals, records } = await bng.stop();
+      const stoppedMs = Date.now();
+      await withdrawFacts();
+      await importTrueLines();
+      const truth = ports.map((it) => ({
+        ...it,
+        ...(SOURCES.includes(it.device) ? totals[it.at] : traffic.bytesOf(it.at)),
+      }));
+      const { ledger } = openSite(site.settings);
+      await expectTruth(ledger, influx, truth, stoppedMs, acknowledged.readings).finally(() => ledger.close());
+      const bytes = truth.reduce((sum, { down, up }) => sum + down + up, 0n);
+      const exact = { ...done, readings: acknowledged.readings.size, records, bytes };
+      if (process.env.LINEMETER_KILLS) process.stderr.write(`Exact after ${inspect(exact)}\n`);
     }
-    await Promise.all(steps);
-    traffic.stop();
-    const { totals, records } = await bng.stop();
-    const stoppedMs = Date.now();
-    await withdrawFacts();
-    await importTrueLines();
 
-    const { ledger } = openSite(site.settings);
-    onTestFinished(() => ledger.close());
-    const truth = ports.map((it) => ({
-      ...it,
-      ...(SOURCES.includes(it.device) ? totals[it.at] : traffic.bytesOf(it.at)),
-    }));
-    const listed = (rows) =>
-      rows.map(({ line, device, port, down, up }) => `${line} ${device} ${port} ${down} ${up}`).sort();
-    await eventually(() => {
-      for (const agent of allAgents(ledger)) expect(agent.deliveredThroughMs).toBeGreaterThan(stoppedMs);
-      const query = `SELECT s.line, v.name AS device, p.name AS port, sum(down) AS down, sum(up) AS up FROM usage u
-        JOIN ports p ON p.id = u.port JOIN devices v ON v.id = p.device
-        LEFT JOIN line_spans s ON s.device = v.name AND s.port = p.name GROUP BY p.id`;
-      expect(listed(ledger.exact(query).all())).toEqual(listed(truth));
-    }, SETTLING_MS);
-    await eventually(async () => {
-      await sleep(1000);
-      const query = "SELECT sum(down_bytes) AS down, sum(up_bytes) AS up FROM port GROUP BY line, device, port";
-      expect(listed(await influx.query(query))).toEqual(listed(truth));
-    }, SETTLING_MS);
-
-    // On the device that both agents poll, a reading of the same millisecond as the other's is rightly skipped.
-    const lost = new Set([...acknowledged.readings].filter((key) => !key.startsWith("both ")));
-    const readings = acknowledged.readings.size;
-    for (const it of ports.filter(({ device }) => POLLED.includes(device))) {
-      for (const reading of portReadings(ledger, findPort(ledger, it), 0, Date.now() + 1000))
-        lost.delete(readingKey(it.device, { ...reading, port: it.port }));
+    const steps = plan();
+    for (let first = 0; first < KILLS; first += KILLS_IN_A_ROUND) {
+      traffic.resume();
+      bng.start();
+      // Starting a process takes longest, so the next few steps go on meanwhile, unless they have the same victim.
+      const begun = [];
+      for (const step of steps.slice(first, first + KILLS_IN_A_ROUND)) {
+        const work = [inTurn(step.victim, () => killAndStart(step))];
+        if (step.command) work.push(inTurn("commands", () => runCommand(step)));
+        begun.push(Promise.all(work));
+        await begun.at(-STEPS_AT_ONCE);
+      }
+      await Promise.all(begun);
+      await compare();
     }
-    expect(readings).toBeGreaterThan(4 * PORTS);
-    expect([...lost].slice(0, 20)).toEqual([]);
-    expect(ledger.db.pragma("integrity_check", { simple: true })).toBe("ok");
-    expect(raisedAlarms(ledger, Date.now())).toEqual([]);
-    const bytes = truth.reduce((sum, { down, up }) => sum + down + up, 0n);
-    if (process.env.LINEMETER_KILLS) process.stderr.write(`${inspect({ ...done, readings, records, bytes })}\n`);
   },
 );

@@ -14,9 +14,9 @@ export const circuitName = (at) => `circuit ${at + 1}`;
 
 /**
  * A simulated BNG, whose true bytes are known. It appends each record to a detail file, and also sends it by UDP until it
- * is answered. Each circuit's sessions last twice as long as those of the one before, so some pass 2^32 bytes.
+ * is answered. Each circuit's sessions last twice as long as those of the one before, so the longest pass 2^32 bytes.
  */
-export function startBng({ udpPort, detailFile, circuits }) {
+export function simulatedBng({ udpPort, detailFile, circuits }) {
   const socket = createSocket("udp4").on("error", () => {});
   const sessions = Array.from({ length: circuits }, () => ({ number: 0, beganMs: undefined }));
   const totals = sessions.map(() => ({ down: 0n, up: 0n }));
@@ -62,13 +62,14 @@ export function startBng({ udpPort, detailFile, circuits }) {
     if (status === "Stop") totals[at] = { down: totals[at].down + BigInt(down), up: totals[at].up + BigInt(up) };
   }
 
-  for (const at of sessions.keys()) account(at, "Start");
-  const updating = setInterval(() => {
+  function update() {
     for (const [at, { beganMs }] of sessions.entries()) {
       const isOver = Date.now() - beganMs > 3000 * 2 ** at;
       for (const status of isOver ? ["Stop", "Start"] : ["Interim-Update"]) account(at, status);
     }
-  }, UPDATE_MS);
+  }
+
+  let updating: NodeJS.Timeout | undefined;
   const resending = setInterval(() => [...unanswered].slice(0, RESENT_AT_ONCE).forEach(send), RESEND_MS);
   onTestFinished(() => {
     for (const timer of [updating, resending]) clearInterval(timer);
@@ -76,6 +77,10 @@ export function startBng({ udpPort, detailFile, circuits }) {
   });
 
   return {
+    start() {
+      for (const at of sessions.keys()) account(at, "Start");
+      updating = setInterval(update, UPDATE_MS);
+    },
     /** Ends every session, waits for the answers, and gives each circuit's bytes. */
     async stop() {
       clearInterval(updating);

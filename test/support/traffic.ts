@@ -28,6 +28,10 @@ export async function trafficOn(names, ports = 4) {
       );
       clock.from = performance.now();
     },
+    /** Goes on from where `stop` left the counters. */
+    resume() {
+      [clock.from, clock.until] = [performance.now() - (clock.until - clock.from), undefined];
+    },
     /** Gives the bytes of all ports together. */
     stop() {
       clock.until = performance.now();
