@@ -13,6 +13,7 @@ import { type SiteSettings, siteSections } from "../collector/site/settings.ts";
 import { openSite, type Site } from "../collector/site/site.ts";
 import { Failure } from "../common/failure.ts";
 import { pathFrom } from "../config/settings.ts";
+import { say } from "./output.ts";
 import { progressBar } from "./progress.ts";
 import { isForCollector } from "./roles.ts";
 import { readSettings, settingsFile } from "./settings.ts";
@@ -39,13 +40,21 @@ export function siteSettings<Sections extends z.ZodRawShape>(command: Command, s
  */
 export type IfMissing = "refuse" | "create" | "stand in";
 
-/** Opens the site, runs `work`, and closes the ledger. */
+/** Opens the site, stores the rest of any partly stored import, runs `work`, and closes the ledger. */
 export async function withSite<Result>(
   command: Command,
   work: (site: Site) => Result | Promise<Result>,
   ifMissing?: IfMissing,
 ): Promise<Result> {
-  return withSiteOn(siteSettings(command, siteSections), work, ifMissing);
+  return withSiteOn(siteSettings(command, siteSections), (site) => awaitImport(site).then(() => work(site)), ifMissing);
+}
+
+async function awaitImport(site: Site): Promise<void> {
+  if (!acceptedImport(site.ledger)) return;
+  say("Waiting for an import to be stored.");
+  // The code for imports is slow to load, so it is loaded only when needed.
+  const { finishImport } = await import("../collector/imports/storing.ts");
+  await finishImport(site);
 }
 
 function isDryRun(command: Command): boolean {
@@ -70,7 +79,7 @@ async function catchUpWithProgress(site: Site): Promise<void> {
   await catchUp(site, { onProgress: (done, total) => bar.show("metering", done / total) }).finally(bar.clear);
 }
 
-/** Like `withSite`, for a command that has read additional sections of the settings. */
+/** Like `withSite`, for a command that has read additional sections of the settings. It does not wait for an import. */
 export async function withSiteOn<Settings extends SiteSettings, Result>(
   settings: Settings,
   work: (site: Site<Settings>) => Result | Promise<Result>,
@@ -83,8 +92,6 @@ export async function withSiteOn<Settings extends SiteSettings, Result>(
   let site: Site<Settings> | undefined;
   try {
     site = openSite(settings, standIn);
-    // No command may see half of an import. The code for imports is slow to load, so it is loaded only when needed.
-    if (acceptedImport(site.ledger)) await (await import("../collector/imports/storing.ts")).finishImport(site);
     const queued = queueLength(site.ledger);
     const result = await work(site);
     // No collector may be running to meter again the ports that the command has affected.

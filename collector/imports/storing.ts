@@ -2,9 +2,10 @@
 // copied into the ledger, and one transaction then accepts them. Any process can store the rest of an accepted import.
 import { randomUUID } from "node:crypto";
 import type { Component } from "../../common/components.ts";
-import { Failure } from "../../common/failure.ts";
+import { Failure, messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
 import { MINUTE_MS } from "../../common/units.ts";
+import { raiseAlarm } from "../ledger/alarms.ts";
 import {
   type AcceptedImport,
   acceptedImport,
@@ -12,6 +13,7 @@ import {
   addPart,
   countParts,
   deleteAbandonedPart,
+  endImport,
   packPart,
   takePart,
 } from "../ledger/imports.ts";
@@ -22,7 +24,7 @@ import type { Site } from "../site/site.ts";
 import { type ImportKind, KINDS } from "./kinds/kinds.ts";
 
 const PARTS_COPIED_AT_ONCE = 20;
-/** How long the collector leaves an accepted import to its own process, which is slowed by sharing the lock. */
+/** The collector takes over an accepted import once it has made no progress for this long. */
 const TAKE_OVER_MS = 2000;
 
 export type Import = Omit<AcceptedImport, "id"> & { kind: ImportKind };
@@ -79,18 +81,30 @@ export async function finishImport(
   site: Site,
   { stopping, onSlice }: { stopping?: AbortSignal; onSlice?(): void } = {},
 ): Promise<void> {
+  const { ledger } = site;
   const pause = pauseBetweenSlices(site);
-  try {
-    while (acceptedImport(site.ledger) && !stopping?.aborted) {
-      await pause();
-      site.ledger.write(() => storeSlice(site));
-      onSlice?.();
+  for (let accepted = acceptedImport(ledger); accepted && !stopping?.aborted; accepted = acceptedImport(ledger)) {
+    await pause();
+    try {
+      ledger.write(() => storeSlice(site));
+    } catch (error) {
+      if (!(error instanceof Failure) || error.kind !== "unavailable") throw giveUp(site, accepted, error);
+      const remedy = "Once that is mended, the collector or the next command stores the rest";
+      throw new Failure([...error.problems, { cause: "an import is only partly stored", remedy }], error.kind);
     }
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    const remedy = "Once that is mended, the collector or the next command stores the rest";
-    throw new Failure([...error.problems, { cause: "an import is only partly stored", remedy }], error.kind);
+    onSlice?.();
   }
+}
+
+/** Rows that were checked and still cannot be stored would otherwise block every edit and bill for good. */
+function giveUp({ ledger }: Site, { kind, reason }: AcceptedImport, error: unknown): Failure {
+  const cause = `Only part of an import of ${kind} (${reason}) could be stored: ${messageOf(error)}`;
+  const remedy = "Import the file again, which names the rows at fault or stores the rest";
+  ledger.write(() => {
+    endImport(ledger);
+    raiseAlarm(ledger, { kind: "import-incomplete", subject: kind, severity: "fault", cause, remedy }, Date.now());
+  });
+  return new Failure({ cause, remedy });
 }
 
 function storeSlice(site: Site): void {

@@ -39,16 +39,20 @@ export function acceptedImport(ledger: Ledger): AcceptedImport | undefined {
   return mark === undefined ? undefined : JSON.parse(mark);
 }
 
+export function endImport(ledger: Ledger): void {
+  deleteMark(ledger, MARK);
+}
+
 /** Removes the accepted import's next part, and with the last one the import. Store its rows in the same transaction. */
 export function takePart(ledger: Ledger, { id }: AcceptedImport): Staged[] {
   const first = "SELECT min(number) FROM import_parts WHERE import = ?";
   const take = ledger.sql<Buffer>(`DELETE FROM import_parts WHERE number = (${first}) RETURNING packed`);
   const packed = take.pluck().get(id);
-  if (ledger.sql(first).pluck().get(id) === null) deleteMark(ledger, MARK);
+  if (ledger.sql(first).pluck().get(id) === null) endImport(ledger);
   return packed ? JSON.parse(gunzipSync(packed).toString()) : [];
 }
 
-/** Deletes one part that was left by an import which stopped, a day ago or more, before it was accepted. */
+/** Deletes one part that was left by an import which, a day ago or more, stopped unaccepted or was given up. */
 export function deleteAbandonedPart(ledger: Ledger, nowMs: number): boolean {
   const query = "SELECT number FROM import_parts WHERE written_ms < ? AND import IS NOT ? LIMIT 1";
   const number = ledger

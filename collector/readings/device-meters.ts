@@ -1,5 +1,5 @@
 // A device's meters, loaded for one transaction. Nothing is kept between transactions, so processes can share a ledger.
-import { Failure, quote } from "../../common/failure.ts";
+import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../ledger/counter-facts.ts";
 import { claimDevice, metersOf, saveMeters } from "../ledger/ports.ts";
 import { isSource } from "../ledger/radius-sources.ts";
@@ -8,6 +8,11 @@ import type { Site } from "../site/site.ts";
 import { orderedSpeedAt } from "./ordered-speeds.ts";
 
 const NONE: StatedFacts[] = [];
+
+export function notPolled(source: string): Problem {
+  const cause = `${quote(source)} is a RADIUS source, so it cannot have SNMP readings`;
+  return { cause, remedy: "Give the polled device another name" };
+}
 
 export class DeviceMeters {
   readonly site: Site;
@@ -21,10 +26,7 @@ export class DeviceMeters {
   /** Adds the device if it is new. Call inside `ledger.write`. */
   constructor(site: Site, name: string) {
     const { deviceId, linesChanged } = claimDevice(site.ledger, name);
-    if (isSource(site.ledger, deviceId)) {
-      const remedy = "Give the polled device another name";
-      throw new Failure({ cause: `${quote(name)} is a RADIUS source, so it cannot have SNMP readings`, remedy });
-    }
+    if (isSource(site.ledger, deviceId)) throw new Failure(notPolled(name));
     this.site = site;
     this.name = name;
     this.id = deviceId;

@@ -2,10 +2,12 @@ import { PORT_STATUSES, type PortStatus } from "../../../agent/protocol.ts";
 import { quote, refuse } from "../../../common/failure.ts";
 import { MAX_SPEED_BPS } from "../../../common/units.ts";
 import { findDevice, metersOf, type PortName } from "../../ledger/ports.ts";
+import { findSource } from "../../ledger/radius-sources.ts";
 import { openStage, type Stage } from "../../ledger/stage.ts";
 import type { PortMeter } from "../../metering/port.ts";
 import { ALL_ONES } from "../../metering/step.ts";
 import { MAX_AHEAD_MS } from "../../readings/clock-jumps.ts";
+import { notPolled } from "../../readings/device-meters.ts";
 import { type Evidence, ingestHistory, MAX_PORTS_ON_A_DEVICE } from "../../readings/ingest.ts";
 import { lateReadings } from "../../readings/late-readings.ts";
 import { counted } from "../../rules/wording.ts";
@@ -153,6 +155,7 @@ function* review({ ledger }: Site, stage: Stage, faults: Faults): Review {
     if (key !== previous.key) {
       const { device: name, port: itsPort } = portOf(key);
       if (name !== device.name) {
+        if (findSource(ledger, name)) faults.add(staged.at, notPolled(name));
         device = {
           name,
           newPorts: 0,

@@ -3,6 +3,7 @@ import { expect, test, vi } from "vitest";
 import { withClosedEffect } from "../../../collector/billing/closed-effect.ts";
 import { importJob } from "../../../collector/imports/storing.ts";
 import { endLine } from "../../../collector/inventory/lines.ts";
+import { raisedAlarms } from "../../../collector/ledger/alarms.ts";
 import { acceptedImport, addPart, deleteAbandonedPart, packPart } from "../../../collector/ledger/imports.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
 import { DAY_MS, Exact } from "../../../common/units.ts";
@@ -10,6 +11,7 @@ import { memoryLog, meteredBytes } from "../../support/delivery.ts";
 import { LINES, lineRow, load } from "../../support/imports.ts";
 import { billed, CLERK, close, meter, sell } from "../../support/month-end.ts";
 import { eventually, linemeter } from "../../support/processes.ts";
+import { deliver, record } from "../../support/radius.ts";
 import { poll, reading, testSite } from "../../support/site.ts";
 
 const range = (length) => Array.from({ length }, (_, at) => at);
@@ -76,6 +78,19 @@ test("the collector stores the rest of an import whose process has stopped", asy
   const job = importJob(site, memoryLog(), (each) => each);
   await job.start();
   await eventually(() => expect(count(site, "lines")).toBe(1000)).finally(job.stop);
+});
+
+test("readings for a RADIUS source are refused whole, and block nothing if it became one in mid-import", async () => {
+  const site = testSite();
+  const rows = range(5000).map((at) => `2026-01-01T00:00Z,dslam-1,p${at},1,1\n`);
+  const file = `time,device,port,down_octets,up_octets\n${rows.join("")}2026-01-01T00:00Z,z,p1,1,1\n`;
+  const becomeSource = () => deliver(site, [record("start", Date.parse("2026-04-01T00:00Z"), 0, 0)], { device: "z" });
+  await expect(loadWhile(site, "readings", file, "storing", becomeSource)).rejects.toThrow("Only part of an import");
+  expect(raisedAlarms(site.ledger, Date.now())).toMatchObject([{ kind: "import-incomplete", severity: "fault" }]);
+  sell(site, "a");
+  const before = count(site, "ports");
+  await expect(load(site, "readings", file)).rejects.toThrow('in.csv:5002: "z" is a RADIUS source');
+  expect(count(site, "ports")).toBe(before);
 });
 
 test("the parts of an import that was never accepted change nothing, and are deleted after a day", async () => {
