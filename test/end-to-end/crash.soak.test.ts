@@ -28,10 +28,11 @@ const SEED = Number(process.env.LINEMETER_SEED ?? 1);
 const [PORTS, CIRCUITS] = [24, 8];
 const POLLED = ["east-only", "both", "west-only"];
 const SOURCES = ["by-udp", "by-files"];
-const VICTIMS = ["east", "west", "collector", "influxd"];
+/** influxd starts far sooner than the others, so it is drawn twice as often. */
+const VICTIMS = ["east", "west", "collector", "influxd", "influxd"];
 const COMMANDS = ["backup", "swap", "import", "remeter"];
 const KILLS_IN_A_ROUND = 200;
-const STEPS_AT_ONCE = 12;
+const STEPS_AT_ONCE = 20;
 const STARTED = /the agent is polling|the collector is listening/;
 const SETTLING_MS = 120_000 + KILLS * 200;
 
@@ -72,7 +73,7 @@ function plan() {
     whileStarting: sometimes(fc.constant(true), 6),
     afterMs: fc.integer({ min: 0, max: 1500 }),
     intoDeliveryMs: sometimes(fc.integer({ min: 0, max: 25 }), 2),
-    command: sometimes(fc.constantFrom(...COMMANDS), 8),
+    command: sometimes(fc.constantFrom(...COMMANDS), 10),
     /** When to kill the command, as a share of the time that the last one took. */
     commandKilledAt: sometimes(
       fc.integer({ min: 50, max: 100 }).map((percent) => percent / 100),

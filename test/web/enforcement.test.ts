@@ -68,6 +68,19 @@ describeInBrowser("a NOC user", () => {
     }
   });
 
+  test("dismisses a delivery that was given up", async () => {
+    const hook = await hookServer(() => 410);
+    const { page } = await signedInAs(await startCarrier({ acme: { notices: { webhook: hook.webhook } } }), "noc");
+    await page.goto("/notices/deliveries");
+    await showsOnReload(page, card(page, "E-mails and webhooks"), "Failed");
+    await page
+      .getByRole("button", { name: /^Dismiss/ })
+      .last()
+      .click();
+    await submit(page, { Reason: "Told by telephone" }, "Dismiss delivery", "Dismissed the failed delivery");
+    await shows(card(page, "E-mails and webhooks"), "Dismissed Apr 15");
+  });
+
   test("must own to the risk before a port is shut, which its ISP sees, and can lift the restriction", async () => {
     const hook = await hookServer();
     const carrier = await startCarrier({
