@@ -42,12 +42,13 @@ const rateColumns = (zone: string): Column<Step>[] => [
 const roundedSpeed = (bps: number) => formatSpeed(Number(bps.toPrecision(3)));
 
 function sayRates({ steps, ...traffic }: PortTraffic, zone: string): void {
-  if (steps.length === 0) say("  It was not read twice on these days, or its raw readings are no longer kept.");
+  if (steps.length === 0 && traffic.missing.length === 0) say("  It was not read twice on these days.");
   for (const direction of ["down", "up"] as const) {
     const [peak] = steps.toSorted((a, b) => b[`${direction}Bps`] - a[`${direction}Bps`]);
     if (!peak) continue;
-    const [highest, usual] = [peak[`${direction}Bps`], traffic[`${direction}95thBps`] ?? 0].map(roundedSpeed);
-    say(`  ${direction}: 95th percentile ${usual}, peak ${highest} at ${formatLocalTime(peak.timeMs, zone)}`);
+    const [highest, usualBps] = [roundedSpeed(peak[`${direction}Bps`]), traffic[`${direction}95thBps`]];
+    const usual = usualBps === null ? "" : `95th percentile ${roundedSpeed(usualBps)}, `;
+    say(`  ${direction}: ${usual}peak ${highest} at ${formatLocalTime(peak.timeMs, zone)}`);
   }
 }
 
@@ -64,6 +65,10 @@ export function define(command: Command): void {
       withUsage(command, async (site) => {
         const [from, to] = (["from", "to"] as const).map((name) => readField(site, name, typed[name], day));
         const traffic = await portTraffic(site, { device, port, from, to }, Date.now());
+        for (const { fromMs, toMs } of traffic.missing) {
+          const [since, until] = [fromMs, toMs].map((timeMs) => formatLocalTime(timeMs, site.zone));
+          say(`The readings from ${since} to ${until} are no longer kept, so the rates leave that time out.`);
+        }
         if (rates) return printListing(format, rateColumns(site.zone), traffic.steps);
         const added = traffic.portsAdded === null ? "" : `, as the sum of ${traffic.portsAdded} ports`;
         say(`${port} on ${device}, from ${traffic.first} through ${traffic.last}${added}:`);

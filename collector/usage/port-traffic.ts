@@ -9,7 +9,7 @@ import { portOnDays } from "../readings/port-assignments.ts";
 import { graphDays } from "../readings/series/days.ts";
 import { portsHistory } from "../readings/series/history.ts";
 import type { SeriesSite } from "../readings/series/lag.ts";
-import { percentile95 } from "../readings/series/throughput.ts";
+import { type Gap, type Rates, summarize, type Throughput } from "../readings/series/throughput.ts";
 import { addDays, type Day, dayAt } from "../rules/calendar.ts";
 import type { Carries } from "../rules/carried.ts";
 import { pauseBetweenSlices } from "../site/pause.ts";
@@ -19,20 +19,10 @@ const LINES_LISTED = 20;
 /** An XGS-PON has at most this many ONTs. */
 const MAX_PORTS_ADDED = 256;
 
-interface Rates {
-  timeMs: number;
-  downBps: number;
-  upBps: number;
-}
-
-export interface PortTraffic extends Days {
+export interface PortTraffic extends Days, Throughput<Rates> {
   carries: Carries;
   /** How many ports were added up, for a card or PON that has no counters of its own. */
   portsAdded: number | null;
-  stepMs: number;
-  steps: Rates[];
-  down95thBps: number | null;
-  up95thBps: number | null;
   /** The busiest first, each with its share of the bytes of all the lines that the port carries. */
   lines: (LineOnPort & { percent: number })[];
   lineCount: number;
@@ -73,18 +63,15 @@ export async function portTraffic(
   };
   const [carries, lines] = carried();
 
-  const { stepMs, steps: read } = await addedUp(site, device, isRead ? [port] : onCard, days);
+  const { sums, gaps } = await addedUp(site, device, isRead ? [port] : onCard, days);
   // What an uplink sends is its subscribers' upstream traffic.
   const steps =
-    carries === "uplink" ? read.map((step) => ({ ...step, downBps: step.upBps, upBps: step.downBps })) : read;
+    carries === "uplink" ? sums.map((step) => ({ ...step, downBps: step.upBps, upBps: step.downBps })) : sums;
   return {
     ...days,
     carries,
     portsAdded: isRead ? null : onCard.length,
-    stepMs,
-    steps,
-    down95thBps: percentile95(steps.map((step) => step.downBps)),
-    up95thBps: percentile95(steps.map((step) => step.upBps)),
+    ...summarize(steps, gaps),
     lines: busiest(lines),
     lineCount: lines.length,
   };
@@ -93,17 +80,17 @@ export async function portTraffic(
 /** Reads one port at a time, since a month of a whole PON at once would hold up the collector for seconds. */
 async function addedUp(site: SeriesSite, device: string, ports: string[], days: Days) {
   const sums = new Map<number, Rates>();
-  let stepMs = 0;
+  const gaps: Gap[] = [];
   for (const port of ports) {
     const history = await portsHistory(site, [portOnDays(site, { device, port, ...days })]);
-    stepMs = history.stepMs;
+    gaps.push(...history.missing);
     for (const { timeMs, downBps, upBps } of history.steps) {
       const sum = sums.get(timeMs) ?? { downBps: 0, upBps: 0 };
       sums.set(timeMs, { timeMs, downBps: sum.downBps + downBps, upBps: sum.upBps + upBps });
     }
     await pauseBetweenSlices(site);
   }
-  return { stepMs, steps: [...sums.values()].sort((a, b) => a.timeMs - b.timeMs) };
+  return { sums: [...sums.values()], gaps };
 }
 
 function busiest(lines: LineOnPort[]): PortTraffic["lines"] {

@@ -16,6 +16,18 @@ import {
 import { startCarrier } from "./carrier.ts";
 
 describeInBrowser("a NOC user", () => {
+  test("is told which time a graph lacks, and gets no percentile of the rest", async () => {
+    const carrier = await startCarrier();
+    carrier.site.ledger.sql("UPDATE ports SET pruned_ms = ?").run(Date.parse("2026-04-05T03:59:59.999Z"));
+    const { page } = await signedInAs(carrier, "noc");
+    await page.goto(new URL("/lines/a-over", page.url()).href);
+    await shows(
+      card(page, "Throughput"),
+      "from Apr 1, 00:00 to Apr 5, 00:00 are no longer kept",
+      "percentile down unknown",
+    );
+  });
+
   test("finds a line that is over, orders capacity, and turns an incident into credits", async () => {
     const { page } = await signedInAs(await startCarrier(), "noc");
     const main = page.getByRole("main");

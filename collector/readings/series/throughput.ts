@@ -25,20 +25,22 @@ export interface Gap {
   toMs: number;
 }
 
-export interface Throughput {
+export interface Throughput<Step = ThroughputStep> {
   stepMs: number;
   /** Oldest first. A step that no pair of readings covers is left out. */
-  steps: ThroughputStep[];
-  /** Oldest first. No step is given for these times, and no percentile unless there are none. */
+  steps: Step[];
+  /** Oldest first. No step is given for these times, and no percentile if there are any. */
   missing: Gap[];
   down95thBps: number | null;
   up95thBps: number | null;
 }
 
+export type Rates = Pick<ThroughputStep, "timeMs" | "downBps" | "upBps">;
+
 const STEP_MS = 5 * MINUTE_MS;
 
 /** Each of `runs` is one port's points, oldest first. The rates of ports that are read at the same time are added. */
-export function throughput(runs: Point[][], gaps: Gap[] = []): Throughput {
+export function throughput(runs: Point[][], gaps: Gap[]): Throughput {
   const sums = new Map<number, ThroughputStep>();
   const plus = (a: number | null | undefined, b: number | null) => (a ? a + (b ?? 0) : b);
   for (const step of runs.flatMap(stepsOf)) {
@@ -51,9 +53,14 @@ export function throughput(runs: Point[][], gaps: Gap[] = []): Throughput {
       upSyncBps: plus(sum?.upSyncBps, step.upSyncBps),
     });
   }
+  return summarize([...sums.values()], gaps);
+}
+
+/** `sums` are the rates of one or more ports, and `gaps` the times for which any of those lacks readings. */
+export function summarize<Step extends Rates>(sums: Step[], gaps: Gap[]): Throughput<Step> {
   const missing = joinGaps(gaps);
   // A sum that lacks one of its ports would be too low.
-  const steps = [...sums.values()]
+  const steps = sums
     .filter(({ timeMs }) => !missing.some(({ fromMs, toMs }) => timeMs >= fromMs && timeMs < toMs))
     .sort((a, b) => a.timeMs - b.timeMs);
   const whole = missing.length === 0 ? steps : [];
@@ -108,6 +115,6 @@ function stepsOf(points: Point[]): ThroughputStep[] {
 }
 
 /** The highest value left after dropping the top 5%. */
-export function percentile95(values: number[]): number | null {
+function percentile95(values: number[]): number | null {
   return values.sort((a, b) => a - b)[Math.ceil(values.length * 0.95) - 1] ?? null;
 }

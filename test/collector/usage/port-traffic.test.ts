@@ -38,6 +38,24 @@ test("a PON is read from its own counters, or else added up from its ONTs", asyn
   expect(new Set(json.down_bps)).toEqual(new Set([4e6]));
 });
 
+test("a PON's sum leaves out the time for which one of its ONTs has been pruned, and says so", async () => {
+  const { site, graph } = await olt();
+  site.ledger.sql("UPDATE ports SET pruned_ms = ? WHERE name = 'pon 1:2'").run(Date.parse("2026-04-12T03:59:59.999Z"));
+  const { json } = await graph("pon 1");
+  expect(json).toMatchObject({ missing: { length: 1 }, down_95th_bps: null });
+  expect([json.time_ms[0] >= Date.parse(json.missing[0].to), new Set(json.down_bps)]).toEqual([true, new Set([4e6])]);
+  const { stderr } = await attempt(site.folder, [
+    "port",
+    "dslam-1",
+    "pon 1",
+    "--from",
+    "2026-04-10",
+    "--to",
+    "2026-04-13",
+  ]);
+  expect(stderr).toMatch(/from 2026-04-10 00:00 .*no longer kept.*down: peak 4 Mbps/s);
+});
+
 test("a sold port lists the lines that held it, and an unknown one those of the device", async () => {
   const { graph } = await olt();
   expect(shares((await graph("pon 1:2")).json)).toEqual(["heavy 75", "earlier 25"]);

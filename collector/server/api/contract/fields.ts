@@ -139,6 +139,9 @@ export const rateSeries = z.object({
   time_ms: z.array(count).describe("Each step's start. The other lists match it. A step with no readings is left out"),
   down_bps: z.array(z.number()),
   up_bps: z.array(z.number()),
+  missing: z
+    .array(z.object({ from: time, to: time }))
+    .describe("Times that had usage, but whose readings are no longer kept. With any, the percentiles are null"),
   down_95th_bps: z.number().nullable(),
   up_95th_bps: z.number().nullable(),
 });

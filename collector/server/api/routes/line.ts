@@ -150,7 +150,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       from: startOfDay(first, site.zone),
       to: startOfDay(addDays(last, 1), site.zone),
     });
-    const { source, stepMs, steps, down95thBps, up95thBps } = await lineHistory(site, facts.line, days);
+    const { source, stepMs, steps, missing, down95thBps, up95thBps } = await lineHistory(site, facts.line, days);
     return {
       source,
       ...times(days),
@@ -160,6 +160,7 @@ export const lineHandlers: Handlers<typeof lineEndpoints> = {
       up_bps: steps.map((step) => step.upBps),
       down_sync_bps: steps.map((step) => step.downSyncBps),
       up_sync_bps: steps.map((step) => step.upSyncBps),
+      missing: missing.map(({ fromMs, toMs }) => ({ from: fromMs, to: toMs })),
       down_95th_bps: down95thBps,
       up_95th_bps: up95thBps,
       ordered: spansWithin(facts.line, days).map(({ span, ...assigned }) => ({

@@ -88,6 +88,7 @@ export const networkHandlers: Handlers<typeof networkEndpoints> = {
       time_ms: steps.map((step) => step.timeMs),
       down_bps: steps.map((step) => step.downBps),
       up_bps: steps.map((step) => step.upBps),
+      missing: traffic.missing.map(({ fromMs, toMs }) => ({ from: fromMs, to: toMs })),
       down_95th_bps: traffic.down95thBps,
       up_95th_bps: traffic.up95thBps,
       carries: traffic.carries,

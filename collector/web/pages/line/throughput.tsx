@@ -6,10 +6,11 @@ import type { Band, Shading } from "../../charts/paint.ts";
 import type { Resource } from "../../data/resource.ts";
 import { useView } from "../../data/router.ts";
 import { rate } from "../../format/figures.ts";
-import { duration, nowMs } from "../../format/time.ts";
+import { duration, moment, nowMs } from "../../format/time.ts";
 import { Card, Headline } from "../../ui/card.tsx";
 import { Segments } from "../../ui/filters.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
+import { Callout } from "../../ui/status.tsx";
 import type { Line, RateSeries, Series } from "./model.ts";
 import { bandOf, shadingsOf, throughputPlot } from "./plots.ts";
 
@@ -69,12 +70,18 @@ export function Rates({ series, shadings, billed = null }: RatesProps) {
   const range = useRange(series);
   const plot = useMemo(() => throughputPlot(series, range, shadings ?? [], billed), [series, range, shadings, billed]);
   const zoom = useCallback((to: Band) => change({ from: Math.round(to.fromMs), to: Math.round(to.toMs) }), [change]);
-  const [down, up] = [rate(series.down_95th_bps ?? 0), rate(series.up_95th_bps ?? 0)];
+  const [down, up] = [series.down_95th_bps, series.up_95th_bps].map((bps) => (bps === null ? "unknown" : rate(bps)));
   const percentiles = billed
     ? { [`Percentile ${billed.at}, as billed`]: rate(billed.bps), Committed: rate(billed.committed_bps) }
     : { "95th percentile down": down, "95th percentile up": up };
+  const missing = series.missing.map(({ from, to }) => `from ${moment(from)} to ${moment(to)}`).join(", and ");
   return (
     <div class="card-body">
+      {missing && (
+        <Callout tone="warn">
+          The readings {missing} are no longer kept. The graph and its peaks leave that time out.
+        </Callout>
+      )}
       <Headline
         facts={{
           ...percentiles,
