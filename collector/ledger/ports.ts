@@ -27,9 +27,10 @@ export function portNames(ledger: Ledger, deviceId: number): Map<number, string>
   return new Map(ledger.sql<[number, string]>("SELECT id, name FROM ports WHERE device = ?").raw().all(deviceId));
 }
 
-export function portName(ledger: Ledger, portId: number): PortName | undefined {
+/** Empty names for a port that a rename has joined to another. */
+export function portName(ledger: Ledger, portId: number): PortName {
   const query = "SELECT v.name AS device, p.name AS port FROM ports p JOIN devices v ON v.id = p.device WHERE p.id = ?";
-  return ledger.sql<PortName>(query).get(portId);
+  return ledger.sql<PortName>(query).get(portId) ?? { device: "", port: "" };
 }
 
 /** A device's meters by port name. Empty if the device has never been read. */

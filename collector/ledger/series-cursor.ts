@@ -102,7 +102,7 @@ export function noteRestoreForSeries(ledger: Ledger, nowMs: number): void {
   ledger.write(() => saveSeriesCursor(ledger, { ...seriesCursor(ledger), restored: { atMs: nowMs, clearedId: 0 } }));
 }
 
-export interface Unsent {
+interface Unsent {
   readings(readings: RawReading[]): void;
   health(samples: NamedSample[]): void;
 }

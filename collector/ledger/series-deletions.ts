@@ -37,6 +37,11 @@ export function queueIspSeriesDeletions(ledger: Ledger, isp: string): void {
   for (const port of ledger.sql<PortName & { id: number }>(query).all(isp)) queueSeriesDeletion(ledger, port, port.id);
 }
 
+/** Increases with each deletion that is queued. */
+export function seriesDeletionCount(ledger: Ledger): number {
+  return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'series_deletions'").pluck().get() ?? 0;
+}
+
 /** Points of readings that were stored through this time may have the tags of a line that has since been corrected. */
 export function staleTagsThroughMs(ledger: Ledger): number {
   return Number(readMark(ledger, "series.stale_tags_ms") ?? 0);

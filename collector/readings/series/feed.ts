@@ -13,8 +13,9 @@ import type { InfluxSettings } from "../../site/sections/series.ts";
 import type { Site } from "../../site/site.ts";
 import { type Influx, InfluxFailure, isMissingDatabase, targetOf, tryCreatingDatabase } from "./influx.ts";
 import { replaceOutdated } from "./outdated.ts";
-import { Points } from "./points.ts";
+import { healthLines, readingLines } from "./points.ts";
 import { sendPoints } from "./send.ts";
+import { readingTagger } from "./tags.ts";
 
 /** InfluxDB 3 answers one write a second, and takes up to 10 MiB in each. This is about 3 MB. */
 const BATCH_POINTS = 20_000;
@@ -49,12 +50,20 @@ export async function feedSeries(
 
 async function sendBatch(site: Site, influx: Influx, log: Log, cursor: SeriesCursor): Promise<boolean> {
   const { ledger } = site;
-  const points = new Points(site);
-  const next = readUnsent(ledger, cursor, BATCH_POINTS, points);
+  const tagsOf = readingTagger(site);
+  let [lines, { latest }] = ["", cursor];
+  const next = readUnsent(ledger, cursor, BATCH_POINTS, {
+    readings(readings) {
+      lines += readingLines(tagsOf, readings);
+      const last = readings.at(-1);
+      if (last) latest = { ...portName(ledger, last.portId), timeMs: last.timeMs };
+    },
+    health(samples) {
+      lines += healthLines(site, samples);
+    },
+  });
   if (!next) return false;
-  const name = points.last && portName(ledger, points.last.portId);
-  const latest = points.last && name ? { ...name, timeMs: points.last.timeMs } : cursor.latest;
-  await sendPoints(ledger, influx, log, points.text);
+  await sendPoints(ledger, influx, log, lines);
   updateSeriesCursor(ledger, cursor, { ...next, latest, rejection: undefined });
   return true;
 }

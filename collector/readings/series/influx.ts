@@ -41,17 +41,17 @@ class BadReply extends Error {}
 const NOT_INFLUXQL = "the server does not answer InfluxQL";
 
 export class InfluxFailure extends Failure {
-  /** The HTTP status, if it was from 300 to 499. */
+  /** The HTTP status, if the server answered. The library tells no 5xx from another, so each counts as 500. */
   readonly status: number | undefined;
   /** What the server said, or undefined if it could not be reached or failed within itself. */
   readonly reply: string | undefined;
 
   constructor(settings: InfluxSettings, error: unknown) {
-    const status = error instanceof RequestError ? error.res.statusCode : undefined;
+    const failedWithin = error instanceof ServiceNotAvailableError;
+    const status = failedWithin ? 500 : error instanceof RequestError ? error.res.statusCode : undefined;
     const password = settings.password?.reveal();
     const message = messageOf(error).trim();
     const said = password ? message.replaceAll(password, "[secret]") : message;
-    const failedWithin = error instanceof ServiceNotAvailableError;
     const cause = `${failedWithin ? "the server failed: " : ""}${said.slice(0, 400)}`;
     const remedy = failedWithin
       ? "See the server's own log for the reason"

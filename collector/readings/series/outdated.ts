@@ -17,7 +17,7 @@ import {
 import type { Site } from "../../site/site.ts";
 import { deletePoints, type Influx, InfluxFailure, LINE_HEALTH, READINGS } from "./influx.ts";
 import { checkForLoss } from "./losses.ts";
-import { Points } from "./points.ts";
+import { healthLines } from "./points.ts";
 import { sendPoints } from "./send.ts";
 
 /** Replies to a DELETE that may go away: a wrong password or address, too many requests, or a server that is stopping. */
@@ -54,7 +54,7 @@ async function replacePorts(site: Site, influx: Influx, log: Log): Promise<boole
   }
   for (const deletion of deletions) {
     if (influx.stopping?.aborted) break;
-    await sendPoints(ledger, influx, log, healthPoints(site, deletion));
+    await sendPoints(ledger, influx, log, healthToResend(site, deletion));
     ledger.write(() => finishSeriesDeletion(ledger, deletion, Date.now()));
     await nextTurn();
   }
@@ -62,10 +62,13 @@ async function replacePorts(site: Site, influx: Influx, log: Log): Promise<boole
 }
 
 /** Line health is stored for many ports together, so one port's is sent at once and not through the cursor. */
-function healthPoints(site: Site, { portId, firstMs, lastMs }: SeriesDeletion): string {
-  const [name, points] = [portName(site.ledger, portId), new Points(site)];
-  if (name) points.health(healthSamples(site.ledger, name, firstMs, lastMs + 1).map((sample) => ({ ...name, sample })));
-  return points.text;
+function healthToResend(site: Site, { portId, firstMs, lastMs }: SeriesDeletion): string {
+  const name = portName(site.ledger, portId);
+  const samples = healthSamples(site.ledger, name, firstMs, lastMs + 1);
+  return healthLines(
+    site,
+    samples.map((sample) => ({ ...name, sample })),
+  );
 }
 
 /** Returns false, and raises an alarm, if the server will not delete. Only InfluxDB 1 and 2 do, for a user who may. */

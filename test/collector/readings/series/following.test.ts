@@ -6,6 +6,7 @@ import { ingestLineHealth } from "../../../../collector/readings/line-health.ts"
 import { seriesWork } from "../../../../collector/readings/series/job.ts";
 import { seriesLag } from "../../../../collector/readings/series/lag.ts";
 import { applyRetention, archiveReadings } from "../../../../collector/readings/upkeep.ts";
+import { addDays, dayAt, startOfDay } from "../../../../collector/rules/calendar.ts";
 import { DAY_MS, HOUR_MS } from "../../../../common/units.ts";
 import { influxd } from "../../../support/influxd.ts";
 import { linemeter, missing } from "../../../support/processes.ts";
@@ -99,6 +100,27 @@ describe.skipIf(missing("influxd"))("a real influxd", () => {
     });
     expect(await site.sums("sum(retrains) FROM line_health")).toEqual({ "main/c/apex/one": 3 });
     expect(seriesLag(site, Date.now() + 5000).lagMs).toBe(0);
+  });
+
+  test("tags a port's next points with its new line, whether that began today or was entered ahead", async () => {
+    const site = await siteWithInflux();
+    const tomorrow = addDays(dayAt(Date.now() + HOUR_MS, site.zone), 1);
+    const polls = {
+      startMs: startOfDay(tomorrow, site.zone) - 3 * HOUR_MS,
+      everyMs: HOUR_MS,
+      nowMs: Date.now() + 3 * DAY_MS,
+    };
+    traffic(site, ["a", "b"], 0, 2, polls);
+    await follow(site);
+    await site.importLines("one,dslam-1,a,2020-01-01,");
+    await follow(site);
+    await site.importLines(`two,dslam-1,b,${tomorrow},`);
+    traffic(site, ["a", "b"], 2, 5, polls);
+    expect(await site.sums("sum(down_bytes) FROM port WHERE time < now() + 9d")).toEqual({
+      "dslam-1/a/acme/one": 4000,
+      "dslam-1/b//": 2000,
+      "dslam-1/b/acme/two": 2000,
+    });
   });
 
   test("keeps the points that the ledger has pruned, and so cannot send again", async () => {

@@ -12,7 +12,7 @@ import { putLine, testSite } from "../../../support/site.ts";
 const rename = (site) => linemeter(site.folder, "rename", "port", "dslam-1/a", "b", "--reason", "New card");
 
 /** Follows the source of InfluxDB 3 Core 3.10: a write is all or nothing, and there is no DELETE. */
-async function influx3({ maxBytes = 10 * 2 ** 20 } = {}) {
+async function influx3({ maxBytes = 10 * 2 ** 20, tooLarge = 413 } = {}) {
   const server = { lines: new Set(), writes: 0, isFull: false };
   const url = await mockServer((path, body) => {
     if (path === "/metrics") return [404, ""];
@@ -21,7 +21,7 @@ async function influx3({ maxBytes = 10 * 2 ** 20 } = {}) {
       return [200, { results: [{ statement_id: 0, error }] }];
     }
     if (body === "") return [400, "incoming write was empty"];
-    if (body.length > maxBytes) return [413, "max request size exceeded"];
+    if (body.length > maxBytes) return [tooLarge, ""];
     if (server.isFull) return [422, { error: "Adding a new database would exceed limit of 5 databases" }];
     if (body.includes("port=bad")) return [400, { error: "line protocol parsing error" }];
     for (const line of body.trimEnd().split("\n")) server.lines.add(line);
@@ -57,13 +57,14 @@ describe("with a stand-in for InfluxDB 3", () => {
     expect(influxConcerns(site)).toMatchObject([{ kind: "influx-refused", cause: expect.stringMatching(/parsing/) }]);
   });
 
-  test("a backlog goes in large writes, which are halved if a proxy limits their size", async () => {
+  test("a backlog goes in large writes, which are halved if they are too much for the server", async () => {
     const ports = Array.from({ length: 1000 }, (_, n) => `p${n}`);
-    for (const [maxBytes, writes] of [
+    for (const [limit, writes] of [
       [undefined, 1],
-      [2 ** 20, 2],
+      [{ maxBytes: 2 ** 20 }, 2],
+      [{ maxBytes: 2 ** 20, tooLarge: 500 }, 2],
     ]) {
-      const [server, site] = await influx3({ maxBytes });
+      const [server, site] = await influx3(limit);
       traffic(site, ports, 0, 15);
       await drain(site);
       expect([server.lines.size, server.writes]).toEqual([15_000, writes]);
