@@ -52,8 +52,8 @@ async function portHistory(site: SeriesSite, assignment: AssignedPort) {
       ? []
       : [{ ...day, toMs: Math.min(day.toMs, heldMs) }];
   });
-  const edges = [fromMs, ...missing.flatMap((gap) => [gap.fromMs, gap.toMs]), toMs];
-  const runs = edges.flatMap((edgeMs, at) => (at % 2 ? [] : [within(points, edgeMs, edges[at + 1] ?? toMs)]));
+  const starts = [fromMs, ...missing.map((gap) => gap.toMs)];
+  const runs = starts.map((startMs, at) => within(points, startMs, missing[at]?.fromMs ?? toMs));
   return { runs, missing, usesInflux: runs.some(([first]) => first && first.timeMs < heldMs) };
 }
 

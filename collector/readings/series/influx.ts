@@ -166,11 +166,16 @@ export function selectPoints<Field extends string>(
   return run(influx, "GET", `SELECT ${fields.join(", ")} FROM ${READINGS} WHERE ${where} LIMIT ${limit}`, params);
 }
 
-/** Deletes the points of some of a device's ports, or of all of them. */
+/** Some of a device's ports, or all of them. */
+export interface Place {
+  device: string;
+  ports?: string[];
+}
+
 export async function deletePoints(
   influx: Influx,
   measurement: Measurement,
-  { device, ports }: { device: string; ports?: string[] },
+  { device, ports }: Place,
   stretch: Stretch,
 ): Promise<void> {
   const params = Object.fromEntries((ports ?? []).map((port, at) => [`port${at}`, tagValue(port)]));

@@ -1,6 +1,7 @@
 import { copyFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { openLedger } from "../../../../collector/ledger/ledger.ts";
+import { writeMark } from "../../../../collector/ledger/marks.ts";
 import { catchUp } from "../../../../collector/readings/catch-up.ts";
 import { ingestLineHealth } from "../../../../collector/readings/line-health.ts";
 import { seriesWork } from "../../../../collector/readings/series/job.ts";
@@ -121,6 +122,25 @@ describe.skipIf(missing("influxd"))("a real influxd", () => {
       "dslam-1/b//": 2000,
       "dslam-1/b/acme/two": 2000,
     });
+  });
+
+  test("follows a whole device's lines that are imported after its readings", async () => {
+    const site = await siteWithInflux();
+    const ports = Array.from({ length: 240 }, (_, n) => `adsl 0/${n}`);
+    traffic(site, ports, 0, 3);
+    await follow(site);
+    await site.importLines(...ports.map((port, n) => `L${n},dslam-1,${port},${2000 + (n % 20)}-01-01,`));
+    expect(await site.sums()).toEqual(Object.fromEntries(ports.map((port, n) => [`dslam-1/${port}/acme/L${n}`, 2000])));
+  });
+
+  test("replaces points that the first release left under a corrected line, when they are metered again", async () => {
+    const site = await siteWithInflux();
+    traffic(site, ["a"], 0, 10);
+    await follow(site);
+    putLine(site, "a");
+    writeMark(site.ledger, "series.stale_tags_ms", String(NOW));
+    await site.run("remeter", "dslam-1", "--from", "2026-03-01", "--swap", "--reason", "Swapped");
+    expect(await site.sums()).toEqual({ "dslam-1/a/acme/a": 90 });
   });
 
   test("keeps the points that the ledger has pruned, and so cannot send again", async () => {
