@@ -22,12 +22,20 @@ async function resultsOf({ name: check, run }: Check): Promise<Result[]> {
   }
 }
 
-export async function runChecks(checks: Check[]): Promise<Result[]> {
-  const results: Result[][] = [];
-  const waiting = checks.entries();
-  const work = async () => {
-    for (const [at, check] of waiting) results[at] = await resultsOf(check);
+/** For work that waits on devices. The results are in the order of the items. */
+export async function mapConcurrently<Item, Output>(
+  items: Item[],
+  work: (item: Item) => Promise<Output>,
+): Promise<Output[]> {
+  const results: Output[] = [];
+  const waiting = items.entries();
+  const worker = async () => {
+    for (const [at, item] of waiting) results[at] = await work(item);
   };
-  await Promise.all(Array.from({ length: MAX_CONCURRENT_CHECKS }, work));
-  return results.flat();
+  await Promise.all(Array.from({ length: MAX_CONCURRENT_CHECKS }, worker));
+  return results;
+}
+
+export async function runChecks(checks: Check[]): Promise<Result[]> {
+  return (await mapConcurrently(checks, resultsOf)).flat();
 }

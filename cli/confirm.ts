@@ -11,16 +11,20 @@ export function willAsk({ yes }: { yes?: boolean }): boolean {
   return !yes && Boolean(process.stdin.isTTY && process.stderr.isTTY);
 }
 
-/** Throws `declined` unless the answer is yes. */
-export async function confirm(question: string, declined: Problem): Promise<void> {
+export async function ask(question: string): Promise<string> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const answer = await new Promise<string>((answered) => {
     // Ctrl-C and Ctrl-D close the prompt without an answer.
     terminal
       .once("close", () => answered(""))
-      .question(`${question} [y/N] `)
+      .question(question)
       .then(answered, () => answered(""));
   });
   terminal.close();
-  if (!/^y(es)?$/i.test(answer.trim())) throw new Failure(declined);
+  return answer.trim();
+}
+
+/** Throws `declined` unless the answer is yes. */
+export async function confirm(question: string, declined: Problem): Promise<void> {
+  if (!/^y(es)?$/i.test(await ask(`${question} [y/N] `))) throw new Failure(declined);
 }

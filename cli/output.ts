@@ -29,6 +29,10 @@ export function formatOption(): Option {
   return new Option("--format <format>", "how to print").choices(["table", "csv", "json"]).default("table");
 }
 
+export function textOrJsonOption(): Option {
+  return new Option("--format <format>", "how to print").choices(["text", "json"]).default("text");
+}
+
 /** Writes to standard output and waits for it to drain, so that a long listing is not buffered in memory. */
 export async function print(pieces: Iterable<string>): Promise<void> {
   let pending = "";

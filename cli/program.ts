@@ -6,7 +6,7 @@ const SERVICES = ["run", "agent", "collector"];
 
 /** Each name is a file in commands/. */
 const COMMANDS = {
-  "Getting started:": ["demo", "init", "check", "discover"],
+  "Getting started:": ["demo", "init", "check", "discover", "match", "checklist", "trial"],
   "Services:": [...SERVICES, "status"],
   "Entering data:": ["import", "lines", "order", "outage", "charge", "adjust", "withdraw", "audit"],
   "Watching lines:": [

@@ -66,6 +66,15 @@ export function withNewSite<Result>(command: Command, work: (site: Site) => Resu
   return withSite(command, work, isDryRun(command) ? "stand in" : "create");
 }
 
+/** Like `withSite`, for a command that also works beside a remote agent, which has no ledger. */
+export async function withSiteIfAny<Result>(
+  file: string,
+  work: (site: Site | undefined) => Result | Promise<Result>,
+  ifMissing: IfMissing = "create",
+): Promise<Result> {
+  return isForCollector(file) ? withSiteOn(readSettings(file, siteSections), work, ifMissing) : work(undefined);
+}
+
 /** Like `withSite`, for a command that shows usage or money. Ports that wait to be metered again are done first. */
 export function withUsage<Result>(command: Command, work: (site: Site) => Result | Promise<Result>): Promise<Result> {
   return withSite(command, async (site) => {

@@ -14,6 +14,8 @@ interface WriteOptions {
   partial: string;
   /** Fails if `partial` exists, instead of overwriting it. For folders that other users can write to. */
   exclusive?: boolean;
+  /** The file being replaced, whose owner and permissions the new one has from the start. */
+  like?: { mode: number; uid: number; gid: number };
   /** Creates the target's folder if it is missing, and syncs that folder's parent too. */
   createFolder?: boolean;
   /** For network shares and other file systems that cannot sync a folder. The file is complete either way. */
@@ -37,11 +39,12 @@ export async function moveIntoPlace(partial: string, path: string, ignoreFolderS
 
 /** Creates or replaces `path` atomically. When this resolves, the file and its folder are both synced to disk. */
 export async function writeAtomically(path: string, content: string | Buffer | Pieces, options: WriteOptions) {
-  const { partial, exclusive, createFolder, ignoreFolderSyncError } = options;
+  const { partial, exclusive, like, createFolder, ignoreFolderSyncError } = options;
   if (createFolder) await mkdir(dirname(path), { recursive: true });
-  const file = await open(partial, exclusive ? "wx" : "w");
+  const file = await open(partial, exclusive ? "wx" : "w", like && 0o600);
   try {
-    await writeFile(file, content)
+    await Promise.resolve(like && file.chown(like.uid, like.gid).then(() => file.chmod(like.mode)))
+      .then(() => writeFile(file, content))
       .then(() => file.sync())
       .finally(() => file.close());
     await moveIntoPlace(partial, path, ignoreFolderSyncError);

@@ -5,7 +5,7 @@ import { readText } from "../common/text-file.ts";
 import { type SchemaError, schemaErrorsOf, UnsetVariable } from "./schema-errors.ts";
 import { explainSyntaxError, firstInCurlyQuotes, withPlainSpaces } from "./yaml-syntax.ts";
 
-const MAX_BYTES = 8_000_000;
+export const MAX_YAML_BYTES = 8_000_000;
 const MAX_DEPTH = 32;
 
 interface YamlOptions {
@@ -15,6 +15,8 @@ interface YamlOptions {
   known?: z.ZodType;
   /** The remedy to show when the file is missing. */
   ifMissing?: string;
+  /** Text to check in place of the file's own, before it is saved there. */
+  text?: string;
 }
 
 /** Reads and validates a YAML file. All of its problems are reported at once, each with its line. */
@@ -24,7 +26,11 @@ export function readYaml<Schema extends z.ZodType>(
   options: YamlOptions = {},
 ): z.output<Schema> {
   const lines = new LineCounter();
-  const document = parse(file, withPlainSpaces(readText(file, MAX_BYTES, options.ifMissing)), lines);
+  const document = parse(
+    file,
+    withPlainSpaces(options.text ?? readText(file, MAX_YAML_BYTES, options.ifMissing)),
+    lines,
+  );
   const data = fill(toData(file, document), options.variables, file, 0) ?? {};
   const result = schema.safeParse(data, { reportInput: true });
   const schemaErrors = schemaErrorsOf(result.error?.issues ?? [], schema);

@@ -5,13 +5,14 @@ import type { Reading } from "../protocol.ts";
 import { type Column, cellAt } from "../snmp/column.ts";
 import type { SnmpFault } from "../snmp/fault.ts";
 import { compareOids, isWithin } from "../snmp/oid.ts";
-import { numberOf } from "../snmp/values.ts";
+import { numberOf, textOf } from "../snmp/values.ts";
 import { walk } from "../snmp/walk.ts";
 import { readDetails } from "./details.ts";
 import type { DeviceReader } from "./reader.ts";
 import { type Port, type Table, withCause } from "./table.ts";
 
 export const IF_TYPE = "1.3.6.1.2.1.2.2.1.3";
+const IF_ALIAS = "1.3.6.1.2.1.31.1.1.1.18";
 /**
  * The IANA types of interfaces that are never a subscriber's: loopback, virtual, DSL channels, tunnel, VLANs, link
  * aggregate, bridge and line group. They are listed only if they have counters.
@@ -31,6 +32,10 @@ export interface FoundPort
   serial: string | null;
   profile: Profile;
   role: "ont" | "pon" | null;
+  /** The IANA type, or 0 if it is not known. */
+  type: number;
+  /** What staff have written on the port (ifAlias). It may name a customer, so it is never printed. */
+  label: string;
 }
 
 export interface Listing {
@@ -54,6 +59,7 @@ export async function listPorts(reader: DeviceReader): Promise<Listing> {
     const { profile } = table;
     const types =
       readsInterfaces(profile) && isAnswering() ? (await walk(reader.link, [IF_TYPE])).columns[0] : undefined;
+    const labels = types && isAnswering() ? (await walk(reader.link, [IF_ALIAS])).columns[0] : undefined;
     const bare = new Set(table.uncounted.filter((port) => isOwnRow(table, port) && !names.has(port.name)));
     for (const port of bare) {
       if (!INTERNAL_TYPES.has(typeOf(types, port)) || port.isCountingOff) continue;
@@ -71,7 +77,8 @@ export async function listPorts(reader: DeviceReader): Promise<Listing> {
       listing.isFiltered ||= !port.wanted;
       if (!reading && !bare.has(port)) continue;
       names.add(port.name);
-      listing.ports.push(foundPort(profile, port, reading, typeOf(types, port)));
+      const label = textOf(cellAt(labels, port.index));
+      listing.ports.push({ ...foundPort(profile, port, reading, typeOf(types, port)), label });
     }
     listing.unnamed += table.names.last?.namings.filter((naming) => naming === undefined).length ?? 0;
   }
@@ -89,7 +96,7 @@ function typeOf(types: Column | undefined, { index }: Port): number {
   return numberOf(cellAt(types, index)) ?? 0;
 }
 
-function foundPort(profile: Profile, port: Port, reading: Reading | undefined, type: number): FoundPort {
+function foundPort(profile: Profile, port: Port, reading: Reading | undefined, type: number): Omit<FoundPort, "label"> {
   const isOnt = ONT_TYPES.has(type) || profile.ont_ports?.test(port.name);
   const isPon = PON_TYPES.has(type) || /(^|[^a-z])(x?gs?|e|x)?pon/i.test(port.name);
   return {
@@ -105,6 +112,7 @@ function foundPort(profile: Profile, port: Port, reading: Reading | undefined, t
     formerName: port.formerName ?? null,
     serial: port.serial,
     profile,
+    type,
     role: isOnt ? "ont" : isPon ? "pon" : null,
   };
 }

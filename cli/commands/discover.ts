@@ -1,22 +1,25 @@
 import { writeFileSync } from "node:fs";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { portsNotForSale, type Use } from "../../agent/polling/for-sale.ts";
 import { type FoundPort, findDevice, probeDevice } from "../../agent/polling/probe.ts";
 import { recordDevice } from "../../agent/polling/recording.ts";
-import { pollingSections } from "../../agent/polling/settings.ts";
 import { unmeteredReason } from "../../agent/polling/summary.ts";
+import { counted, listed } from "../../collector/rules/wording.ts";
 import { csvRows } from "../../common/csv.ts";
 import { codeOf, Failure, reasonOf } from "../../common/failure.ts";
 import { groupDigits } from "../../common/units.ts";
 import { day, id, speed } from "../../config/fields.ts";
-import { commonSections } from "../../config/settings.ts";
 import { CIRCUIT_COLUMNS, type FoundCircuit, findCircuits } from "../circuits.ts";
+import { discoverAll, discoverySections, showDiscoveries, uplinksOf } from "../devices/discovering.ts";
 import { type Column, type Format, formatOption, printListing, say, speedColumn } from "../output.ts";
 
 import { readSettings, settingsFile } from "../settings.ts";
 
 interface Options {
   format: Format;
+  all?: boolean;
   lines?: string;
+  everyPort?: boolean;
   isp?: string;
   down?: string;
   up?: string;
@@ -51,18 +54,24 @@ const RARE_COLUMNS: Column<FoundPort>[] = [
 
 export function define(command: Command): void {
   command
-    .description("list a device's ports, or a RADIUS source's circuits; store nothing")
-    .argument("<device>", "the id of a device or RADIUS source")
+    .description("list a device's ports, or a RADIUS source's circuits")
+    .argument("[device]", "the id of a device or RADIUS source")
+    .addOption(new Option("--all", "sum up every device in the settings instead").conflicts(["lines", "walk"]))
     .addOption(formatOption())
-    .option("--lines <file>", "also write a starter lines file, with a row for each port")
+    .option("--lines <file>", "also write a starter lines file, with a row for each port that may be sold")
+    .option("--every-port", "give uplinks, loopbacks and the like a row in that file too")
     .option("--isp <id>", "the ISP for each row of that file")
     .option("--down <speed>", "the ordered downstream speed for each row, as in '10 Mbps'")
     .option("--up <speed>", "the ordered upstream speed for each row")
     .option("--start <date>", "the first day of service for each row, as in 2026-03-01")
     .option("--walk <file>", "also save a walk, with private text masked, for a bug report")
-    .action(async (name: string, options: Options) => {
+    .action(async (name: string | undefined, options: Options) => {
       checkLineOptions(options);
-      const settings = readSettings(settingsFile(command), { ...commonSections, ...pollingSections });
+      if ((name === undefined) !== Boolean(options.all)) {
+        throw new Failure({ cause: "this needs either a device or --all", remedy: "Give one of them" });
+      }
+      if (name === undefined) return showDiscoveries(options.format, await discoverAll(settingsFile(command)));
+      const settings = readSettings(settingsFile(command), discoverySections);
       const isPolled = settings.devices.some(({ id }) => id === name);
       const circuits = isPolled ? undefined : await findCircuits(settings.file, name, Date.now());
       if (circuits) return showCircuits(name, circuits, options);
@@ -79,12 +88,22 @@ export function define(command: Command): void {
       const used = profiles.map((profile) => profile.name).join(", ");
       say(`${device.id}: ${description.slice(0, 80) || "no description"}. Ports: ${ports.length}. Profiles: ${used}.`);
       for (const warning of [...warnings, ...summary]) say(warning);
+      const counting = ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null);
+      const uses = portsNotForSale(options.lines && !options.everyPort ? ports : [], uplinksOf(settings, device.id));
       writeLines(
         device.id,
-        ports.filter(({ downOctets, upOctets }) => downOctets !== null || upOctets !== null),
+        counting.filter((port) => !uses.has(port)),
         options,
       );
+      sayLeftOut(counting, uses);
     });
+}
+
+function sayLeftOut(ports: FoundPort[], uses: Map<FoundPort, Use>): void {
+  for (const use of new Set(ports.flatMap((port) => uses.get(port) ?? []))) {
+    const names = ports.filter((port) => uses.get(port) === use).map(({ port }) => port);
+    say(`Left out ${counted(names.length, use)}: ${listed(names)}. If any is sold, use --every-port.`);
+  }
 }
 
 async function showCircuits(source: string, circuits: FoundCircuit[], options: Options): Promise<void> {

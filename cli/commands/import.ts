@@ -1,17 +1,26 @@
 import { stat } from "node:fs/promises";
-import { Argument, type Command, Option } from "commander";
+import { Argument, type Command } from "commander";
 import { describeCorrected } from "../../collector/billing/closed-effect.ts";
-import { IMPORT_KINDS, type ImportKind, type ImportSummary, importFile } from "../../collector/imports/import.ts";
+import {
+  IMPORT_KINDS,
+  type ImportKind,
+  type ImportSummary,
+  importFile,
+  ONLY_LINES_HAVE_A_DATE,
+} from "../../collector/imports/import.ts";
 import { describeChange } from "../../collector/inventory/describe.ts";
 import { ispsWithStatements } from "../../collector/ledger/statements.ts";
 import { counted } from "../../collector/rules/wording.ts";
 import { parseDateOrder } from "../../collector/site/sections/imports.ts";
+import { Failure } from "../../common/failure.ts";
 import { toJson } from "../../common/json.ts";
 import { groupDigits } from "../../common/units.ts";
 import { confirm, willAsk, yesOption } from "../confirm.ts";
+import { importDevices } from "../devices/importing.ts";
 import { sayCorrected } from "../editing.ts";
-import { print, printable, say } from "../output.ts";
+import { print, printable, say, textOrJsonOption } from "../output.ts";
 import { progressBar } from "../progress.ts";
+import { settingsFile } from "../settings.ts";
 import { author, withNewSite } from "../site.ts";
 
 interface Options {
@@ -48,7 +57,7 @@ function* summaryLines(summary: ImportSummary, zone: string): Generator<string> 
 export function define(command: Command): void {
   command
     .description("import a CSV or .xlsx file: all of it, or none of it")
-    .addArgument(new Argument("<kind>", "what the file holds").choices(IMPORT_KINDS))
+    .addArgument(new Argument("<kind>", "what the file holds").choices([...IMPORT_KINDS, "devices"]))
     .argument("<file>", "the file, or - for standard input")
     .option("--dry-run", "check the file, and say what would change and by how much closed periods would be corrected")
     .addOption(yesOption())
@@ -57,10 +66,12 @@ export function define(command: Command): void {
     .option("--encoding <name>", "for text that is not UTF-8, UTF-16 or Windows-1252")
     .option("--sheet <name>", "the sheet of a workbook")
     .option("--reason <text>", "why, for the audit trail")
-    .addOption(new Option("--format <format>", "how to print the summary").choices(["text", "json"]).default("text"))
-    .action((kind: ImportKind, file: string, { format, ...options }: Options) =>
-      withNewSite(command, async (site) => {
-        const source = file === "-" ? { name: "standard input", content: process.stdin } : file;
+    .addOption(textOrJsonOption())
+    .action((kind: ImportKind | "devices", file: string, { format, ...options }: Options) => {
+      const source = file === "-" ? { name: "standard input", content: process.stdin } : file;
+      if (options.asOf !== undefined && kind === "devices") throw new Failure(ONLY_LINES_HAVE_A_DATE);
+      if (kind === "devices") return importDevices(settingsFile(command), source, { ...options, format });
+      return withNewSite(command, async (site) => {
         const dateOrder = options.dateOrder === undefined ? undefined : parseDateOrder(options.dateOrder);
         const bar = progressBar();
         const run = (dryRun?: boolean) =>
@@ -83,6 +94,6 @@ export function define(command: Command): void {
         if (format === "json") return print([`${toJson({ ...counts, corrections, dry_run: dryRun }, 2)}\n`]);
         for (const note of summary.notes) say(note);
         return print([...summaryLines(summary, site.zone)].map((line) => `${printable(line)}\n`));
-      }),
-    );
+      });
+    });
 }

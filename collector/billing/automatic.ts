@@ -8,6 +8,7 @@ import { type Advance, findAdvance, markAdvanceExported } from "../ledger/advanc
 import { type Author, audit } from "../ledger/audit.ts";
 import { readMark, writeMark } from "../ledger/marks.ts";
 import { type ClosedStatement, findStatement, markExported, statementsOf } from "../ledger/statements.ts";
+import { isInTrial } from "../ledger/trial-mode.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import { addPeriods } from "../rules/periods.ts";
 import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
@@ -47,6 +48,7 @@ const ALWAYS_HOLD: readonly string[] = ["boundary", "untrusted-counters", "close
 
 /** Describes why the period cannot close automatically, or returns null if it can. */
 async function reasonToHold(snapshot: Snapshot, { isp, period, part }: Due): Promise<string | null> {
+  if (isInTrial(snapshot.ledger)) return "the site is in trial mode";
   try {
     const { groups } = await reviewPeriod(snapshot, isp, period, 0, part);
     const { wait_for } = snapshot.settings.closing;

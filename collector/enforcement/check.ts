@@ -9,7 +9,11 @@ function policyWarnings(site: NoticeSite, { isp, kind, mode, ceiling, book }: Po
   const restricts = kind === "restriction";
   const faults: [boolean, string, string][] = [
     [!book.limits, "has a tariff with no transfer limit", "Set its overage to charge"],
-    [mode === "dry-run", "is enforced only as a dry run", "Set enforcement.mode when the dry run looks right"],
+    [
+      mode === "dry-run",
+      "is enforced only as a dry run",
+      "Set enforcement.mode when the dry run looks right, and end any trial",
+    ],
     [!restricts && !ceiling, "has no spending ceiling, so nothing is ordered", "Set its enforcement.ceiling"],
     [
       restricts && recipientsOf(site, isp.id).length === 0,

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { Settings } from "../../config/settings.ts";
 import type { Measure } from "../ledger/measures.ts";
+import { isInTrial } from "../ledger/trial-mode.ts";
 import type { Rulebook } from "../rules/rulebook.ts";
 import { type Isp, ispKeys, ispList, periodAt, rulebookFor } from "../site/isps.ts";
 import { enforcementSections, ispEnforcementKeys } from "../site/sections/enforcement.ts";
@@ -30,7 +31,7 @@ export function policyOf(site: EnforcingSite, id: string, nowMs: number): Policy
   const own = site.settings.isps.find((each) => each.id === id)?.enforcement;
   return {
     ...common,
-    mode: own?.mode ?? common.mode,
+    mode: isInTrial(site.ledger) ? "dry-run" : (own?.mode ?? common.mode),
     action: own?.action ?? common.action,
     grace: own?.grace ?? common.grace,
     ceiling: own?.ceiling ?? common.ceiling,

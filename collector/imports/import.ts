@@ -31,6 +31,12 @@ export type { ImportKind };
 const SLICE_ROWS = 2000;
 const MAX_REVIEWS = 5;
 
+export const ONLY_LINES_HAVE_A_DATE = {
+  place: "as-of",
+  cause: "only a file of lines has such a date",
+  remedy: "Leave it out",
+};
+
 interface ImportOptions {
   /** Reports what would change, without changing anything. */
   dryRun?: boolean;
@@ -89,9 +95,7 @@ function explainFullDisk(error: unknown): never {
 }
 
 function readAsOf(site: Site, kind: ImportKind, text: string | undefined, nowMs: number): Day | undefined {
-  if (text !== undefined && kind !== "lines") {
-    throw new Failure({ place: "as-of", cause: "only a file of lines has such a date", remedy: "Leave it out" });
-  }
+  if (text !== undefined && kind !== "lines") throw new Failure(ONLY_LINES_HAVE_A_DATE);
   return text === "today" ? dayAt(nowMs, site.zone) : readField(site, "as-of", text, day);
 }
 

@@ -2,7 +2,7 @@ import { unescapeFormula } from "../../common/csv.ts";
 import { Failure, type Problem, quote, refuse } from "../../common/failure.ts";
 import { groupDigits } from "../../common/units.ts";
 import type { Heading } from "./files/header.ts";
-import { MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
+import { type Cell, MAX_CELL_CHARACTERS, type TableRow, textOf } from "./files/table.ts";
 import type { Context, Conventions, Parser } from "./values/value.ts";
 
 /** Placeholders that people and databases write in an empty cell. */
@@ -14,6 +14,12 @@ const REMARK = /^(optional|required|inclusive|id|date|yes\/no|y\/n|y{4}-mm(-dd.*
 /** Removes the invisible characters and surrounding spaces that pasting leaves in text. */
 export function trimCell(text: string): string {
   return text.replace(/[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g, "").trim();
+}
+
+/** A cell's text without its escapes, or nothing for a placeholder. */
+export function plainText(cell: Cell | undefined): string {
+  const text = trimCell(textOf(cell));
+  return NO_VALUE.test(text) ? "" : unescapeCell(text);
 }
 
 /**

@@ -1,12 +1,22 @@
+import type { Problem } from "../../common/failure.ts";
 import type { Faults } from "./faults.ts";
 import { type Header, normalizeWord } from "./files/header.ts";
-import { BrokenRow, type Cell, type Table, textOf } from "./files/table.ts";
+import { BrokenRow, type Cell, type Table, type TableRow, textOf } from "./files/table.ts";
 import type { Batch } from "./kinds/kind.ts";
 import { Row, trimCell } from "./row.ts";
 import type { Conventions } from "./values/value.ts";
 
 /** Passes each data row to the batch and records its problems. Returns the number of data rows read. */
-export async function takeRows(table: Table, conventions: Conventions, batch: Batch, faults: Faults): Promise<number> {
+export function takeRows(table: Table, conventions: Conventions, batch: Batch, faults: Faults): Promise<number> {
+  return takeDataRows(table, faults, (cells) => {
+    const row = new Row(conventions, table.header.headings, cells);
+    batch.take(row, cells.at);
+    return row.problems;
+  });
+}
+
+/** Skips blank rows, comments and repeated headers. `take` returns a row's problems. */
+export async function takeDataRows(table: Table, faults: Faults, take: (row: TableRow) => Problem[]): Promise<number> {
   const { header } = table;
   const isHeader = headerTest(header);
   let count = 0;
@@ -16,9 +26,7 @@ export async function takeRows(table: Table, conventions: Conventions, batch: Ba
         if (holdsNoData(cells) || isHeader(cells)) continue;
         count++;
         const misshapen = table.shapeProblem(cells);
-        const row = new Row(conventions, header.headings, { at, cells });
-        if (!misshapen) batch.take(row, at);
-        const problems = misshapen ? [misshapen] : row.problems;
+        const problems = misshapen ? [misshapen] : take({ at, cells });
         for (const problem of problems.length > 0 && isTotal(cells) ? [TOTAL] : problems) faults.add(at, problem);
         if (faults.full) return count;
       }

@@ -49,6 +49,15 @@ export function portMatcher(ledger: Ledger): (line: Line) => { line: Line; writt
   };
 }
 
+/** The billing system's name for a line's port, which is what a pattern must fit. */
+export function writtenName(
+  ledger: Ledger,
+  { line, device, port }: PortName & { line: string },
+  translate = translatorOfAll(patternsOn(ledger, device)),
+): string {
+  return writtenPorts(ledger, line, device).find((written) => translate(written) === port) ?? port;
+}
+
 export function confirmedPatterns({ ledger }: Site): ConfirmedPattern[] {
   const patterns: ConfirmedPattern[] = [];
   for (const { from, to, device } of allPatterns(ledger)) {
@@ -118,9 +127,8 @@ function changePatterns(
       change(device);
       const [after, known] = [translatorOfAll(patternsOn(ledger, device)), metersOf(ledger, device)];
       for (const id of lineIdsOnDevice(ledger, device)) {
-        const writtenAs = new Map(writtenPorts(ledger, id, device).map((written) => [before(written), written]));
         const line = withPorts(lineNamed(site, id), (each) => {
-          const written = writtenAs.get(each.port) ?? each.port;
+          const written = writtenName(ledger, { ...each, line: id }, before);
           const port = each.device === device ? after(written) : each.port;
           if (port === each.port) return port;
           addWrittenPort(ledger, id, { device, port: written });

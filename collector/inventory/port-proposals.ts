@@ -10,6 +10,7 @@ import { NO_PORT } from "../rules/facts.ts";
 import { type FreePorts, fitOf, type Guess, guessPatterns, scoreOf } from "../rules/port-guesses.ts";
 import { type PortPattern, translator } from "../rules/port-patterns.ts";
 import type { Site } from "../site/site.ts";
+import { writtenName } from "./port-matching.ts";
 
 const EXAMPLES = 3;
 const ALTERNATIVES = 2;
@@ -40,8 +41,8 @@ export interface Proposal {
 
 export interface Matching {
   proposals: Proposal[];
-  /** Lines on ports that no proposal matches. */
-  others: UnknownPort[];
+  /** Lines on ports that no proposal matches. `written` is the name before any confirmed pattern changed it. */
+  others: (UnknownPort & { written: string })[];
   /** Devices that have lines but have never been read, so their ports are not known. */
   unreadDevices: string[];
 }
@@ -86,7 +87,11 @@ export async function proposeMatches(site: Site, nowMs: number): Promise<Matchin
     );
     return unknown.filter(({ port }) => !best.some((translate) => free.has(translate(port) ?? "")));
   });
-  return { proposals, others, unreadDevices };
+  return {
+    proposals,
+    others: others.map((each) => ({ ...each, written: writtenName(site.ledger, each) })),
+    unreadDevices,
+  };
 }
 
 /** Where several patterns suit a device, it takes the one that does best on the whole site. */

@@ -1,6 +1,7 @@
 // Who receives notices, by which channels, and at which thresholds. An audience is an ISP's id, or null for the NOC.
 import type { Webhook } from "../../config/webhooks.ts";
 import type { Recipient } from "../ledger/deliveries.ts";
+import { isInTrial } from "../ledger/trial-mode.ts";
 import type { CollectorSettings } from "../site/settings.ts";
 import type { Site } from "../site/site.ts";
 
@@ -12,6 +13,11 @@ export function audiences(site: Site): (string | null)[] {
 
 export function audienceName(isp: string | null): string {
   return isp ?? "the NOC";
+}
+
+/** In trial mode nothing goes to an ISP, whatever its kind. The NOC is still told. */
+export function isHeldBack({ ledger }: Site, isp: string | null): boolean {
+  return isp !== null && isInTrial(ledger);
 }
 
 function ownSettings({ settings }: NoticeSite, isp: string) {

@@ -9,7 +9,7 @@ import { addDigest, type Channel, latestDigest, packedBody } from "../ledger/dig
 import { anyWaiting, noticesNumbered, waitingNumbers } from "../ledger/notices.ts";
 import type { Notice } from "../rules/notice.ts";
 import type { Site } from "../site/site.ts";
-import { audiences, type NoticeSite, recipientsOf } from "./audience.ts";
+import { audiences, isHeldBack, type NoticeSite, recipientsOf } from "./audience.ts";
 import { type Composed, composeDigest } from "./compose.ts";
 import { queueDelivery } from "./listing.ts";
 import { loadTemplates, shippedTemplates, type Templates } from "./templates.ts";
@@ -82,7 +82,7 @@ export async function makeDigests(site: NoticeSite, clock: () => number, stoppin
   let nextMs = Infinity;
   for (const isp of audiences(site)) {
     if (stopping?.aborted) break;
-    if (recipientsOf(site, isp).length === 0) continue;
+    if (recipientsOf(site, isp).length === 0 || isHeldBack(site, isp)) continue;
     const nowMs = clock();
     const waitMs = dueInMs(site, isp, nowMs);
     if (waitMs <= 0) await makeDigest(site, isp, nowMs);

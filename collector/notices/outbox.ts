@@ -13,7 +13,7 @@ import {
   markDelivered,
   markUndelivered,
 } from "../ledger/deliveries.ts";
-import type { NoticeSite } from "./audience.ts";
+import { isHeldBack, type NoticeSite } from "./audience.ts";
 import { errorText, type Result, result } from "./channels/result.ts";
 import { send, serverFor } from "./channels/send.ts";
 import { storedBody } from "./digests.ts";
@@ -111,7 +111,9 @@ export function createOutbox(site: NoticeSite, log: Log, clock: () => number = D
 
   return {
     sendDue() {
-      const due = dueDeliveries(ledger, clock()).filter((delivery) => !isWaiting(delivery));
+      const due = dueDeliveries(ledger, clock()).filter(
+        (delivery) => !isWaiting(delivery) && !isHeldBack(site, delivery.isp),
+      );
       return Promise.all(due.slice(0, MAX_STARTED_AT_ONCE).map(start)).then(() => {});
     },
     async stop() {

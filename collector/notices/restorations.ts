@@ -13,7 +13,7 @@ import type { OutageReport } from "../rules/facts.ts";
 import type { Notice } from "../rules/notice.ts";
 import { addPeriods, type Period } from "../rules/periods.ts";
 import { type Isp, periodAt, periodOf, rulebookFor } from "../site/isps.ts";
-import { type NoticeSite, recipientsOf } from "./audience.ts";
+import { isHeldBack, type NoticeSite, recipientsOf } from "./audience.ts";
 import { makeNotice } from "./notice.ts";
 
 const BATCH_REPORTS = 100;
@@ -82,7 +82,10 @@ export function outageNotices(site: NoticeSite, isp: Isp, entry: AuditEntry, now
   const shouldNotify = recent && report.notifiedMs === null;
   // If the credit runs until notification, its amount is not yet known. `recordNotified` raises the notice later.
   const amountPending =
-    shouldNotify && rulebookFor(isp, period).tariff.credits?.until_notified && recipientsOf(site, isp.id).length > 0;
+    shouldNotify &&
+    rulebookFor(isp, period).tariff.credits?.until_notified &&
+    recipientsOf(site, isp.id).length > 0 &&
+    !isHeldBack(site, isp.id);
   return [...(shouldNotify ? [restoration] : []), ...(amountPending ? [] : creditNotices(site, isp, report, nowMs))];
 }
 

@@ -9,7 +9,7 @@ import type { Notice } from "../rules/notice.ts";
 import { periodAt } from "../site/isps.ts";
 import { ispNamed } from "../site/site.ts";
 import { standingsOf } from "../usage/standing.ts";
-import { audienceName, channelsOf, type NoticeSite, recipientsOf } from "./audience.ts";
+import { audienceName, channelsOf, isHeldBack, type NoticeSite, recipientsOf } from "./audience.ts";
 import type { Result } from "./channels/result.ts";
 import { send } from "./channels/send.ts";
 import { type Composed, composeDigest } from "./compose.ts";
@@ -53,6 +53,10 @@ export async function testChannels(
   author: Author,
 ): Promise<(Recipient & Result)[]> {
   if (isp !== null) ispNamed(site, isp);
+  if (isHeldBack(site, isp)) {
+    const remedy = "Use `linemeter notices preview`, test the NOC's channels, or end the trial first";
+    throw new Failure({ cause: "the site is in trial mode, so ISPs are sent nothing", remedy }, "conflict");
+  }
   const [recipients, { nowMs }] = [recipientsOf(site, isp), author];
   if (recipients.length === 0) {
     const place = isp === null ? "notices.noc" : "its notices";

@@ -45,3 +45,11 @@ export interface Notice {
   /** An urgent notice is sent without waiting for the next regular digest. */
   urgent: boolean;
 }
+
+/** What ending trial mode does with a notice that it held back. */
+export type Fate = "sent" | "renewed" | "expired";
+
+export function describeFate(fate: Fate, discard = false): string {
+  if (fate === "sent") return discard ? "Discarded" : "Sent";
+  return fate === "renewed" ? "Sent with the latest figures, if still true" : "Not sent, because their time has passed";
+}

@@ -1,5 +1,6 @@
 // A pattern turns the billing system's name for a port into the device's: `{a}-{b}-{c}` to `adsl {a-1}/{b}/{c}`.
 import { refuse } from "../../common/failure.ts";
+import { counted } from "./wording.ts";
 
 export interface PortPattern {
   /** Each letter in braces stands for a number. Case is ignored. */
@@ -8,6 +9,9 @@ export interface PortPattern {
   to: string;
 }
 
+export const TIED =
+  "The counts do not tell these patterns apart. Check one subscriber's port on the device before you confirm.";
+
 const FROM_NUMBER = /\{([a-z])\}/g;
 const TO_NUMBER = /\{([a-z])([+-]\d{1,6})?(?::([1-9]))?\}/g;
 
@@ -15,6 +19,10 @@ const lettersIn = (text: string, number: RegExp) => [...text.matchAll(number)].m
 
 /** Every number must be used, or two lines could be given one port. */
 export function checkPattern({ from, to }: PortPattern): void {
+  for (const text of [from, to]) {
+    if (!/^(?!\s)\P{Cc}{1,200}(?<!\s)$/u.test(text))
+      refuse(text, "is not a pattern", "Use 1 to 200 characters on one line, with no space around them");
+  }
   if (/[{}]/.test(from.replace(FROM_NUMBER, "")) || /\}[\d{]|\d\{/.test(from)) {
     refuse(from, "is not a pattern", "Write a letter in braces for each whole number, as in {a}-{b}-{c}");
   }
@@ -57,4 +65,9 @@ export function ownNameChanged(pattern: PortPattern, ports: Iterable<string>): s
   const translate = translator(pattern);
   for (const port of ports) if ((translate(port) ?? port) !== port) return port;
   return undefined;
+}
+
+export function describeRematched(lines: number, unread: number): string {
+  const rest = unread > 0 ? ` That leaves ${counted(unread, "line")} on a port that has never been read.` : "";
+  return `Changed the port of ${counted(lines, "line")}.${rest}`;
 }

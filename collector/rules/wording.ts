@@ -1,5 +1,6 @@
 // Formats the figures in record notes. Notes are stored and compared, so this output must not change.
 import type { Decimal } from "decimal.js";
+import { quote } from "../../common/failure.ts";
 import { DAY_MS, Exact, formatDuration, formatSpeed, groupDigits, HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import { remembered } from "./calendar.ts";
 import { plainDollars } from "./figures.ts";
@@ -15,6 +16,12 @@ export function plural(noun: string): string {
 
 export function counted(count: bigint | number | string, noun: string): string {
   return `${groupDigits(count)} ${noun}${String(count) === "1" ? "" : "s"}`;
+}
+
+/** Quotes the first few names, and counts the rest. */
+export function listed(names: string[], most = 10): string {
+  const more = names.length > most ? ` and ${groupDigits(names.length - most)} more` : "";
+  return names.slice(0, most).map(quote).join(", ") + more;
 }
 
 // Cached, because all lines share a few speeds and limits.

@@ -1,9 +1,9 @@
 # A linemeter site. Paths are relative to this file, and ${NAME} is filled from the environment.
 #
-#   1. Add a device below, and try it:   linemeter check
-#   2. See its ports:                    linemeter discover dslam-1
-#   3. List the lines in lines.csv:      linemeter import lines lines.csv
-#   4. Meter them:                       linemeter run
+#   1. Add the devices, below or from a spreadsheet:   linemeter import devices devices.csv
+#   2. Add the ISPs below, and then their lines:       linemeter import lines lines.csv --as-of today
+#   3. Meter them:                                     linemeter run
+#   4. See what is left to do:                         linemeter checklist
 
 # Days and billing periods follow this zone. It cannot change once usage is recorded.
 timezone: America/New_York
@@ -38,6 +38,11 @@ isps:
     tariff: randolph-2020
     term: month-to-month
     bill_day: 1
+
+# The billing system's own headings in its list of lines. `isp` may hold an ISP's name, and `speed` both speeds.
+# import:
+#   lines:
+#     columns: { line: Circuit ID, isp: Carrier, device: Node, speed: Package, start: Installed, phone: TN }
 
 # As printed, this tariff prices transfer beyond the limit at $100 a GB. If $0.10 a GB is meant:
 # tariffs:

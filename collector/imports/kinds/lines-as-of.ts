@@ -1,6 +1,4 @@
 // A lines file that is the state on one day: what it does to each line, and what staff should be told of that.
-import { quote } from "../../../common/failure.ts";
-import { groupDigits } from "../../../common/units.ts";
 import { type AsOf, lineAsOf, listedEnd } from "../../inventory/as-of.ts";
 import { clearAlarm, raiseAlarm } from "../../ledger/alarms.ts";
 import { linesInService } from "../../ledger/inventory.ts";
@@ -8,7 +6,7 @@ import { statementsOf } from "../../ledger/statements.ts";
 import { type Day, remembered } from "../../rules/calendar.ts";
 import type { Line } from "../../rules/facts.ts";
 import { spanOn } from "../../rules/service.ts";
-import { counted } from "../../rules/wording.ts";
+import { counted, listed } from "../../rules/wording.ts";
 import type { Site } from "../../site/site.ts";
 import type { Header } from "../files/header.ts";
 
@@ -23,11 +21,6 @@ const REMARKS = {
   neverServed:
     "Left as they are, because the file gives them no day in service. Correct their dates, or use `linemeter withdraw line`",
 };
-
-function named(lines: string[]): string {
-  const more = lines.length > MAX_NAMED ? ` and ${groupDigits(lines.length - MAX_NAMED)} more` : "";
-  return lines.slice(0, MAX_NAMED).map(quote).join(", ") + more;
-}
 
 function unlistedIn({ headings }: Header): Pick<AsOf, "unlisted" | "unlistedOfCircuit"> {
   const lacks = (column: string) => !headings.has(column);
@@ -51,9 +44,9 @@ export function reviewAsOf({ ledger }: Site, day: Day, header: Header) {
   const closedThrough = remembered((isp: string) => statementsOf(ledger, isp).at(-1)?.period.last ?? "");
   const remarked: Record<keyof typeof REMARKS, string[]> = { ended: [], resumed: [], endedLater: [], neverServed: [] };
   return {
-    revise(stored: Line, listed: Line): Line {
-      const line = lineAsOf(stored, listed, { day, ...unlisted, closedThrough: closedThrough(stored.isp) });
-      const [was, is, end] = [spanOn(stored, day), spanOn(line, day), listedEnd(listed, day)];
+    revise(stored: Line, inFile: Line): Line {
+      const line = lineAsOf(stored, inFile, { day, ...unlisted, closedThrough: closedThrough(stored.isp) });
+      const [was, is, end] = [spanOn(stored, day), spanOn(line, day), listedEnd(inFile, day)];
       if (line.spans.length === 0) {
         remarked.neverServed.push(line.id);
         return stored;
@@ -67,7 +60,7 @@ export function reviewAsOf({ ledger }: Site, day: Day, header: Header) {
       linesInService(ledger, day, header.headings.has("service")).filter((line) => !isListed(line)),
     notes: (missing: string[]) => [
       ...Object.entries(remarked).flatMap(([kind, lines]) =>
-        lines.length > 0 ? `${REMARKS[kind as keyof typeof REMARKS]}: ${named(lines)}.` : [],
+        lines.length > 0 ? `${REMARKS[kind as keyof typeof REMARKS]}: ${listed(lines, MAX_NAMED)}.` : [],
       ),
       ...(missing.length > 0 ? [`${describeMissing(missing, day)}. ${MISSING_REMEDY}.`] : []),
     ],
@@ -77,7 +70,7 @@ export function reviewAsOf({ ledger }: Site, day: Day, header: Header) {
 const MISSING_REMEDY = "Nothing was ended. Use `linemeter lines end`, or have the list give each one's last day";
 
 function describeMissing(lines: string[], day: Day): string {
-  return `The list of ${day} lacks ${counted(lines.length, "line")} still in service and charged for: ${named(lines)}`;
+  return `The list of ${day} lacks ${counted(lines.length, "line")} still in service and charged for: ${listed(lines, MAX_NAMED)}`;
 }
 
 /** Nobody reads what a nightly job prints, so missing lines are shown in `status` and on the dashboard too. */

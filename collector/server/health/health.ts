@@ -12,6 +12,7 @@ import { bytesOf } from "../../ledger/damage.ts";
 import { doubtTotals } from "../../ledger/doubts.ts";
 import { findingGroups } from "../../ledger/findings.ts";
 import { allSources } from "../../ledger/radius-sources.ts";
+import { trialConcerns } from "../../notices/trial-mode.ts";
 import { undeliveredConcerns } from "../../notices/undelivered.ts";
 import { type SeriesSite, seriesLag } from "../../readings/series/lag.ts";
 import type { Site } from "../../site/site.ts";
@@ -80,7 +81,7 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       findings: findingGroups(ledger),
       enforcement: [...enforcementConcerns(site, nowMs)],
       billing: [...unbilledAlarms(site, nowMs), ...lostClosingAlarms(ledger)],
-      notices: undeliveredConcerns(site),
+      notices: [...trialConcerns(site), ...undeliveredConcerns(site)],
       series: seriesLag(site, nowMs),
       doubts,
       refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,

@@ -38,6 +38,8 @@ import { IncidentPage } from "../pages/outages/incident.tsx";
 import { MaintenancePage } from "../pages/outages/maintenance.tsx";
 import { ReportsPage } from "../pages/outages/reports.tsx";
 import { OverviewPage } from "../pages/overview/overview.tsx";
+import { MatchPage } from "../pages/setup/match.tsx";
+import { SetupPage } from "../pages/setup/setup.tsx";
 
 interface Section {
   title: string;
@@ -91,6 +93,8 @@ export const SECTIONS: Section[] = [
       "/devices/findings": FindingsPage,
       "/devices/unsold": UnsoldPage,
       "/devices/import": ImportPage,
+      "/devices/match": MatchPage,
+      "/devices/setup": SetupPage,
       "/devices/*/ports": PortsPage,
       "/devices/*/traffic": TrafficPage,
     },

@@ -4,6 +4,7 @@ import { problemsOf } from "../data/client.ts";
 import { navigate, useAddress } from "../data/router.ts";
 import { may } from "../data/session.ts";
 import { AccountPage } from "../pages/access/account.tsx";
+import { TrialBanner } from "../pages/setup/trial.tsx";
 import { DialogHost, dismissDialog } from "../ui/dialog.tsx";
 import { Page } from "../ui/page.tsx";
 import { Empty, Problems } from "../ui/states.tsx";
@@ -36,6 +37,7 @@ export function Shell() {
       </a>
       <Sidebar />
       <main id="main" class="page" ref={main} tabIndex={-1}>
+        <TrialBanner />
         <CurrentPage key={pathname} pathname={pathname} />
         <DialogHost />
         <Toast />

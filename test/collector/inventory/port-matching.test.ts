@@ -71,7 +71,7 @@ test("a confirmed pattern moves the lines, and the billing system's list then lo
   putLine(site, "elsewhere", { device: "west" });
   expect(await proposeMatches(site, nowMs)).toEqual({
     proposals: [],
-    others: [{ line: "L99", device: "dslam-1", port: "adsl 0/3/99" }],
+    others: [{ line: "L99", device: "dslam-1", port: "adsl 0/3/99", written: "1-3-99" }],
     unreadDevices: ["west"],
   });
   confirmPattern(site, { ...ADSL, from: "1-3-99", to: "adsl 0/3/12" }, CLERK);

@@ -17,6 +17,7 @@ import { orderEndpoints } from "./orders.ts";
 import { outageEndpoints } from "./outages.ts";
 import { restatementEndpoints } from "./restatements.ts";
 import { sessionEndpoints } from "./session.ts";
+import { setupEndpoints } from "./setup.ts";
 import { tariffEndpoints } from "./tariffs.ts";
 import { summaryEndpoints } from "./usage-summary.ts";
 
@@ -30,6 +31,7 @@ const descriptionEndpoints = {
 const TOPICS = {
   Session: sessionEndpoints,
   Lines: { ...summaryEndpoints, ...lineEndpoints, ...lineHealthEndpoints },
+  Setup: setupEndpoints,
   Inventory: inventoryEndpoints,
   Orders: orderEndpoints,
   Outages: { ...outageEndpoints, ...incidentEndpoints },

@@ -18,6 +18,7 @@ import { orderHandlers } from "./orders.ts";
 import { outageHandlers } from "./outages.ts";
 import { restatementHandlers } from "./restatements.ts";
 import { sessionHandlers } from "./session.ts";
+import { setupHandlers } from "./setup.ts";
 import { tariffHandlers } from "./tariffs.ts";
 import { summaryHandlers } from "./usage-summary.ts";
 
@@ -29,6 +30,7 @@ const HANDLERS: Handlers<{ [Key in RouteKey]: Declared<Key> }> = {
   ...summaryHandlers,
   ...lineHandlers,
   ...lineHealthHandlers,
+  ...setupHandlers,
   ...inventoryHandlers,
   ...orderHandlers,
   ...outageHandlers,

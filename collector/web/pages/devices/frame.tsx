@@ -10,6 +10,8 @@ const TABS = {
   "Check the meter": "/devices/findings",
   "Unsold ports": "/devices/unsold",
   "Import a file": "/devices/import",
+  "Match ports": "/devices/match",
+  "Set up": "/devices/setup",
 };
 
 export function DevicesFrame({ children }: { children: ComponentChildren }) {
