@@ -57,5 +57,5 @@ export async function siteFor(page) {
   });
   mkdirSync(site.path("backups"));
   await liveThroughMarch(site, [...OUT_LINES, ...linesAssumed(page)], /linemeter notices/.test(commands));
-  return site;
+  return Object.assign(site, { deviceAddress: devices[0].address });
 }

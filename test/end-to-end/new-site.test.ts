@@ -58,9 +58,9 @@ test("five commands take a new site from two spreadsheets to a verified one", as
 
   const left = async () =>
     JSON.parse(await run("checklist", "--format", "json")).flatMap(({ step, done }) => (done ? [] : step));
-  expect(await left()).toEqual(["contacts", "backups", "trial"]);
+  await eventually(async () => expect(await left()).toEqual(["contacts", "trial"]));
   await run("trial", "end");
-  expect(await left()).toEqual(["contacts", "backups"]);
+  expect(await left()).toEqual(["contacts"]);
   expect(await run("import", "lines", "billing.csv", "--as-of", "today")).toContain("0 changed, 2 unchanged");
   expect(JSON.parse(await run("lines", "list", "--search", "(336) 555 0102", "--format", "json"))).toMatchObject([
     { line: "L2", port: "adsl 0/3/2" },

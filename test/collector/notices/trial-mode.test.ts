@@ -50,7 +50,7 @@ test("ending the trial sends one digest of what still holds, and accounts for th
   put("maintenance-planned", START, { lapsesMs: START + DAY_MS });
   use(site, { over: 40n * GB, mistaken: 40n * GB });
   await raise(site);
-  putLine(site, "mistaken", { downBps: 100e6 });
+  putLine(site, "mistaken", { down: "100 Mbps" });
   const held = [
     { isp: "acme", kind: "maintenance-planned", fate: "expired", count: 1 },
     { isp: "acme", kind: "statement-closed", fate: "sent", count: 1 },
