@@ -1,10 +1,17 @@
 import type { Command } from "commander";
 import { billInAdvance, planAdvance } from "../../collector/billing/advance.ts";
-import { closePeriod, type IspPeriod, notEndedProblem, planClosing } from "../../collector/billing/close.ts";
+import {
+  closePeriod,
+  type IspPeriod,
+  notEndedProblem,
+  planClosing,
+  type Reviewer,
+} from "../../collector/billing/close.ts";
 import type { Concern } from "../../collector/billing/concerns.ts";
 import { controlTotal } from "../../collector/billing/exports/totals.ts";
 import { describeGroup, type Review, reviewPeriod } from "../../collector/billing/review.ts";
 import { withSnapshot } from "../../collector/billing/snapshot.ts";
+import { statementParts } from "../../collector/billing/statement-parts.ts";
 import type { Heading, Totals } from "../../collector/ledger/statements.ts";
 import { counted } from "../../collector/rules/wording.ts";
 import type { Site } from "../../collector/site/site.ts";
@@ -51,8 +58,9 @@ async function close(site: Site, options: Options): Promise<void> {
   for (const closed of alreadyClosed) say(`${describeFrozen(closed)}. It was closed already, so nothing changes.`);
   for (const early of notEnded) say(describeProblem(notEndedProblem(site, early)));
   const question = `Close ${period} for ${counted(due.length, "ISP")}? It cannot be reopened.`;
-  if (await reviewed(site, due, options, nowMs, question))
-    sayFrozen(await closePeriod(site, { period, isp, again, endedByMs: nowMs }, author()));
+  const reviewer = reviewerFor(options, question);
+  if (options.dryRun || due.length === 0) await reviewAlone(site, due, reviewer, nowMs);
+  else sayFrozen(await closePeriod(site, { period, isp, again, endedByMs: nowMs }, author(), undefined, reviewer));
 }
 
 async function advance(site: Site, options: Options): Promise<void> {
@@ -62,34 +70,37 @@ async function advance(site: Site, options: Options): Promise<void> {
   for (const frozen of alreadyFrozen) say(`${describeFrozen(frozen)}. It was frozen already, so nothing changes.`);
   for (const problem of left) say(describeProblem(problem));
   const question = `Freeze the recurring charges of ${period} for ${counted(due.length, "ISP")}? It cannot be undone.`;
-  if (await reviewed(site, due, options, nowMs, question))
+  await reviewAlone(site, due, reviewerFor(options, question), nowMs);
+  if (!options.dryRun && due.length > 0)
     sayFrozen(await billInAdvance(site, { period, isp, again, endedByMs: nowMs }, author()));
 }
 
-/** Prints the reviews, and returns whether to go on. */
-async function reviewed(
-  site: Site,
-  due: IspPeriod[],
-  options: Options,
-  nowMs: number,
-  question: string,
-): Promise<boolean> {
-  const { format, dryRun } = options;
+/** Prints the reviews, and asks `question` of a person at a terminal. */
+function reviewerFor(options: Options, question: string): Reviewer {
+  const { format, dryRun, advance } = options;
   const maxConcerns = format === "table" ? MAX_CONCERNS_SHOWN : Number.POSITIVE_INFINITY;
-  const reviews = await withSnapshot(site, { nowMs }, async (snapshot) => {
-    const all: Review[] = [];
-    for (const { isp, period } of due)
-      all.push(await reviewPeriod(snapshot, isp, period, maxConcerns, options.advance ? "advance" : undefined));
-    return all;
+  const reviews: Review[] = [];
+  return {
+    async review(snapshot, { isp, period }, parts) {
+      reviews.push(await reviewPeriod(snapshot, isp, period, maxConcerns, advance ? "advance" : undefined, parts));
+    },
+    async approve() {
+      await (format === "table"
+        ? print(reviews.flatMap(reviewLines))
+        : printListing(format, COLUMNS, reviews.flatMap(rowsOf)));
+      if (reviews.length > 0 && dryRun) say("Nothing was closed: this was a dry run.");
+      else if (reviews.length > 0 && willAsk(options))
+        await confirm(question, { cause: "nothing was closed", remedy: "Answer y to close the period" });
+      return Date.now();
+    },
+  };
+}
+
+async function reviewAlone(site: Site, due: IspPeriod[], reviewer: Reviewer, nowMs: number): Promise<void> {
+  await withSnapshot(site, { nowMs }, async (snapshot) => {
+    for (const each of due) await reviewer.review(snapshot, each, statementParts(snapshot, each.isp, each.period));
   });
-  await (format === "table"
-    ? print(reviews.flatMap(reviewLines))
-    : printListing(format, COLUMNS, reviews.flatMap(rowsOf)));
-  if (due.length === 0) return false;
-  if (dryRun) say("Nothing was closed: this was a dry run.");
-  else if (willAsk(options))
-    await confirm(question, { cause: "nothing was closed", remedy: "Answer y to close the period" });
-  return !dryRun;
+  await reviewer.approve();
 }
 
 type Frozen = Heading & { totals: Totals };

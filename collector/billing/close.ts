@@ -1,9 +1,11 @@
 // Closes a period: calculates each ISP's records and freezes them as a statement.
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { Failure, type Problem, quote } from "../../common/failure.ts";
 import { dropAdvanceRecords, findAdvance } from "../ledger/advances.ts";
 import { type Author, audit, latestAuditId } from "../ledger/audit.ts";
 import { hasNothingToBill } from "../ledger/inventory.ts";
+import type { Ledger } from "../ledger/ledger.ts";
 import { damageFailure, LEDGER_FILE, readNote } from "../ledger/notes.ts";
 import { StatementDraft } from "../ledger/statement-draft.ts";
 import {
@@ -28,7 +30,7 @@ import { RunningTotals } from "./exports/totals.ts";
 import { ispAsAdvanced } from "./frozen-terms.ts";
 import { refuseOtherFigures } from "./lost-closings.ts";
 import { inSlices, type Snapshot, withSnapshot } from "./snapshot.ts";
-import { statementParts } from "./statement-parts.ts";
+import { type StatementParts, statementParts } from "./statement-parts.ts";
 import { ispsBilled, openHeading } from "./statements.ts";
 
 export interface ClosingQuery {
@@ -93,6 +95,14 @@ export function notEndedProblem(site: Site, { isp, period }: IspPeriod): Problem
   };
 }
 
+/** Reviews the records while they are calculated for closing. */
+export interface Reviewer {
+  /** It must read `parts` to the end. */
+  review(snapshot: Snapshot, due: IspPeriod, parts: StatementParts): Promise<void>;
+  /** Called after the last review. Returns the time of the approval, or throws to close nothing. */
+  approve(): Promise<number>;
+}
+
 /**
  * Freezes a period for all ISPs that are due, in one transaction, and returns the statements that this call closed. The
  * records are calculated beforehand from a snapshot. Data that arrives in the meantime becomes a correction.
@@ -100,11 +110,12 @@ export function notEndedProblem(site: Site, { isp, period }: IspPeriod): Problem
 export async function closePeriod(
   site: Site,
   query: ClosingQuery,
-  author: Author,
+  { ...author }: Author,
   stopping?: AbortSignal,
+  firstReviewer?: Reviewer,
 ): Promise<ClosedStatement[]> {
   const { ledger } = site;
-  for (;;) {
+  for (let reviewer = firstReviewer; ; reviewer = undefined) {
     const { due } = planClosing(site, query, Math.min(author.nowMs, query.endedByMs ?? author.nowMs));
     if (due.length === 0) return [];
     await catchUp(site, { stopping });
@@ -116,9 +127,16 @@ export async function closePeriod(
     try {
       const prepared = await withSnapshot(site, { nowMs: author.nowMs, stopping }, async (snapshot) => {
         const all: Prepared[] = [];
-        for (const each of drafts) all.push(await prepare(snapshot, each, each.draft));
+        for (const each of drafts) all.push(await prepare(snapshot, each, each.draft, reviewer));
         return all;
       });
+      if (reviewer) {
+        author.nowMs = await reviewer.approve();
+        // A person may have corrected something after reading the review, and expects it on this bill.
+        await catchUp(site, { stopping });
+        if (!prepared.every(({ cursor }) => isDeepStrictEqual(cursor, cursorNow(ledger)))) continue;
+      }
+      for (const each of due) checkBoundaries(site, each);
       if (!query.again)
         for (const { isp, period, totals } of prepared) refuseOtherFigures(ledger, isp.id, period.name, totals);
       const closed = ledger.write(() =>
@@ -133,8 +151,8 @@ export async function closePeriod(
   }
 }
 
-export function checkBoundaries(snapshot: Snapshot, { isp, period }: IspPeriod): void {
-  const [concern] = boundaryConcerns(snapshot, isp.id, period);
+export function checkBoundaries(site: Site, { isp, period }: IspPeriod): void {
+  const [concern] = boundaryConcerns(site, isp.id, period);
   if (concern) throw new Failure({ place: isp.id, cause: concern.detail, remedy: BOUNDARY_REMEDY }, "conflict");
 }
 
@@ -147,18 +165,26 @@ export function closedHeading(site: Site, { isp, period }: IspPeriod, { actor, n
 
 type Prepared = Awaited<ReturnType<typeof prepare>>;
 
-async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: StatementDraft) {
+/** How far the changes that can alter a bill have got. */
+function cursorNow(ledger: Ledger): ClosedStatement["cursor"] {
+  return { auditId: latestAuditId(ledger), usageRevision: lateUsageRevision(ledger) };
+}
+
+async function prepare(snapshot: Snapshot, { isp, period }: IspPeriod, draft: StatementDraft, reviewer?: Reviewer) {
   const { ledger } = snapshot;
-  checkBoundaries(snapshot, { isp, period });
   const totals = new RunningTotals();
-  for await (const slice of inSlices(snapshot, statementParts(snapshot, isp, period))) {
-    for (const { scope, records, corrections } of slice) {
+  function* drafted(): StatementParts {
+    for (const step of statementParts(snapshot, isp, period)) {
+      const [{ scope, records, corrections }] = step;
       draft.add(scope, records);
       for (const { correction } of corrections) draft.carry(correction);
       totals.add(records);
+      yield step;
     }
   }
-  const cursor = { auditId: latestAuditId(ledger), usageRevision: lateUsageRevision(ledger) };
+  if (reviewer) await reviewer.review(snapshot, { isp, period }, drafted());
+  else for await (const _ of inSlices(snapshot, drafted()));
+  const cursor = cursorNow(ledger);
   const advance = findAdvance(ledger, isp.id, period.name)?.id;
   return { isp, period, draft, totals: totals.result(), cursor, advance, statements: countStatements(ledger, isp.id) };
 }

@@ -31,7 +31,7 @@ export const BOUNDARY_REMEDY = "Put bill_day back, and give the new one as a dat
  * Finds a gap or overlap with an adjacent closed period. An undated change of bill day would bill some days twice or
  * never.
  */
-export function boundaryConcerns({ ledger }: Snapshot, isp: string, period: Period): Concern[] {
+export function boundaryConcerns({ ledger }: Pick<Snapshot, "ledger">, isp: string, period: Period): Concern[] {
   const closed = (months: number) => findStatement(ledger, isp, addPeriods(period.name, months))?.period;
   return [
     [closed(-1), period],
@@ -79,8 +79,8 @@ type AddConcern = (kind: ConcernKind, reference: string | null, detail: string) 
 type Overage = Pick<BillingRecord, "id" | "direction"> & { left: Decimal };
 
 function overageOwed({ records }: LineWorking, waivers: Map<string, Waiver>): Overage[] {
-  return records.flatMap(({ id, kind, direction, amount }) => {
-    if (kind !== "overage") return [];
+  const overages = records.filter(({ kind }) => kind === "overage");
+  return overages.flatMap(({ id, direction, amount }) => {
     const waiver = waivers.get(id);
     const left = waiver ? amount.minus(waivedAmount(waiver, amount)) : amount;
     return left.gt(0) ? [{ id, direction, left }] : [];

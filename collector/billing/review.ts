@@ -24,7 +24,7 @@ import { LOST_CLOSING_REMEDY, lostClosingConcerns } from "./lost-closings.ts";
 import { findingConcerns, meteringConcerns } from "./metering-concerns.ts";
 import { differenceConcerns, newTermsConcerns, rateConcerns, recordChecker, totalConcerns } from "./money-concerns.ts";
 import { inSlices, type Snapshot } from "./snapshot.ts";
-import { statementParts } from "./statement-parts.ts";
+import { type StatementParts, statementParts } from "./statement-parts.ts";
 import { openHeading } from "./statements.ts";
 import { passedOverConcerns, removedIspConcerns, UNBILLED_REMEDY } from "./unbilled.ts";
 
@@ -100,20 +100,27 @@ export function describeGroup({ title, count }: ConcernGroup): string {
   return `${title}: ${groupDigits(count)}`;
 }
 
-/** Reviews an open period. Counts every concern, and lists the first `maxPerKind` of each kind. With `part`, only what bears on the charges in advance. */
+/**
+ * Reviews an open period. Counts every concern, and lists the first `maxPerKind` of each kind. With `part`, only what
+ * bears on the charges in advance. Closing passes its own `parts`, so that each line is calculated once.
+ */
 export async function reviewPeriod(
   snapshot: Snapshot,
   isp: Isp,
   period: Period,
   maxPerKind: number,
   part?: "advance",
+  parts: StatementParts = statementParts(snapshot, isp, period),
 ): Promise<Review> {
   const groups = CONCERN_KINDS.map((kind): ConcernGroup => {
     const [title, remedy] = CONCERN_TEXT[kind];
     return { kind, title, remedy, count: 0, concerns: [] };
   });
   const totals = new RunningTotals();
-  for await (const slice of inSlices(snapshot, (part ? advanceConcerns : concernsOf)(snapshot, isp, period, totals))) {
+  const steps = part
+    ? advanceConcerns(snapshot, isp, period, totals)
+    : concernsOf(snapshot, isp, period, parts, totals);
+  for await (const slice of inSlices(snapshot, steps)) {
     for (const concern of slice) {
       const group = groups.find(({ kind }) => kind === concern.kind);
       if (group && group.count++ < maxPerKind) group.concerns.push(concern);
@@ -143,7 +150,13 @@ function* advanceConcerns(snapshot: Snapshot, isp: Isp, period: Period, totals: 
 }
 
 /** Also adds the records to `totals`, to avoid a second pass over the lines. */
-function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: RunningTotals): Generator<Concern[]> {
+function* concernsOf(
+  snapshot: Snapshot,
+  isp: Isp,
+  period: Period,
+  parts: StatementParts,
+  totals: RunningTotals,
+): Generator<Concern[]> {
   const { ledger } = snapshot;
   yield* termsConcerns(snapshot, isp, period);
   yield [...passedOverConcerns(snapshot, isp, period), ...agentConcerns(snapshot, period)];
@@ -156,7 +169,7 @@ function* concernsOf(snapshot: Snapshot, isp: Isp, period: Period, totals: Runni
   const waivers = waiversOf(ledger, isp.id, period.name);
   const corrected = statementsCorrectedIn(ledger, isp.id, period.name);
   const [checkRecords, causes] = [recordChecker(snapshot, isp, period), new CorrectionsByCause(snapshot, corrected)];
-  for (const [{ records, line, corrections }] of statementParts(snapshot, isp, period)) {
+  for (const [{ records, line, corrections }] of parts) {
     totals.add(records);
     causes.add(corrections);
     yield corrections.length > 0

@@ -16,6 +16,8 @@ export interface StatementPart extends Omit<ScopeRecords, "scope"> {
   corrections: PendingCorrection[];
 }
 
+export type StatementParts = Iterable<[StatementPart]>;
+
 function correcting(corrections: PendingCorrection[]): StatementPart {
   return { scope: null, records: corrections.map(({ record }) => record), corrections };
 }

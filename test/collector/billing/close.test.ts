@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { closePeriod, planClosing } from "../../../collector/billing/close.ts";
 import { listPeriods } from "../../../collector/billing/overview.ts";
+import { reviewPeriod } from "../../../collector/billing/review.ts";
 import { describeChange } from "../../../collector/inventory/describe.ts";
 import { recentAudit } from "../../../collector/ledger/audit.ts";
 import {
@@ -129,4 +130,46 @@ test("periods are listed from the first closed one to the present", async () => 
     ["2025-06", "open", true, undefined],
     ["2025-05", "closed", true, "70.42"],
   ]);
+});
+
+/** Closes March with a review, and runs `meanwhile` where a person would be asked. */
+async function closeReviewed(site, meanwhile = () => {}) {
+  const reviewed = [];
+  const reviewer = {
+    async review(snapshot, { isp, period }, parts) {
+      reviewed.push((await reviewPeriod(snapshot, isp, period, 10, undefined, parts)).total.amount);
+    },
+    async approve() {
+      meanwhile();
+      return CLERK.nowMs + 60_000;
+    },
+  };
+  const [{ totals, closed }] = await closePeriod(site, MARCH, CLERK, undefined, reviewer);
+  return { reviewed, frozen: totals.amount, waitedMs: closed.timeMs - CLERK.nowMs };
+}
+
+test("closing with a review freezes the records that were reviewed, at the time of the approval", async () => {
+  const site = testSite();
+  sell(site, "a");
+  overuse(site, "a", 3);
+  const open = await exported(site, MARCH);
+  expect(await closeReviewed(site)).toEqual({ reviewed: ["70.72"], frozen: "70.72", waitedMs: 60_000 });
+  expect(await exported(site, MARCH)).toBe(open);
+});
+
+test.each([
+  ["a line that is entered", (site) => sell(site, "b"), "140.84"],
+  ["a reading that arrives", (site) => overuse(site, "a", 3), "70.72"],
+])("%s between the review and the approval is on the bill", async (_, change, frozen) => {
+  const site = testSite();
+  sell(site, "a");
+  expect(await closeReviewed(site, () => change(site))).toMatchObject({ reviewed: ["70.42"], frozen });
+  expect(await adjustments(site, "2025-04")).toEqual([]);
+});
+
+test("a review that is not approved closes nothing", async () => {
+  const site = testSite();
+  sell(site, "a");
+  await expect(closeReviewed(site, () => expect.fail("declined"))).rejects.toThrow("declined");
+  expect(planClosing(site, MARCH, CLERK.nowMs).due).toHaveLength(1);
 });
