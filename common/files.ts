@@ -94,7 +94,7 @@ export async function spoolWhole(pieces: Pieces): Promise<Readable> {
   try {
     await unlink(path);
     await writeFile(file, pieces);
-    return file.createReadStream({ start: 0 });
+    return file.createReadStream({ start: 0, highWaterMark: 2 ** 20 });
   } catch (error) {
     await file.close();
     throw explain(error, tmpdir(), remedy);

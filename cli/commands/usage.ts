@@ -6,6 +6,7 @@ import { usageReaders } from "../../collector/ledger/usage-reader.ts";
 import { DIRECTIONS, type Direction } from "../../collector/rules/facts.ts";
 import { LEVELS, type Level } from "../../collector/rules/levels.ts";
 import { parsePeriodName } from "../../collector/rules/periods.ts";
+import { centsText } from "../../collector/rules/record.ts";
 import { periodOrCurrent } from "../../collector/site/isps.ts";
 import { ispNamed, type Site } from "../../collector/site/site.ts";
 import { type Standing, standingOf, standingsOf } from "../../collector/usage/standing.ts";
@@ -68,7 +69,7 @@ const COLUMNS: Column<Standing>[] = [
   },
   {
     name: "overage",
-    value: (row) => new Figure(overage(row).toFixed(2)),
+    value: (row) => new Figure(centsText(overage(row))),
     shown: (row) => (overage(row).isZero() ? "" : formatMoney(overage(row))),
     right: true,
   },

@@ -32,7 +32,7 @@ export async function withSnapshot<Result>(
 }
 
 const SLICE_MS = 15;
-const SLICE_ITEMS = 1000;
+const SLICE_ITEMS = 300;
 
 /**
  * Batches the output of a long calculation into slices, and lets the event loop run between them. A step without

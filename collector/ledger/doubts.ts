@@ -42,6 +42,13 @@ export function doubtCounts(ledger: Ledger, portId: number, fromMs: number, toMs
   return new Map(ledger.sql<[string, number]>(query).raw().all(portId, fromMs, toMs));
 }
 
+/** The ids of a device's ports for which `doubtCounts` finds any. */
+export function portsWithDoubts(ledger: Ledger, deviceId: number, fromMs: number, toMs: number): Set<number> {
+  const query = `SELECT id FROM ports p WHERE device = ?
+    AND EXISTS (SELECT 1 FROM doubts WHERE port = p.id AND slot_ms >= ? AND slot_ms < ?)`;
+  return new Set(ledger.sql<number>(query).pluck().all(deviceId, fromMs, toMs));
+}
+
 /** The doubts that overlap the time from `fromMs` up to `toMs`, oldest first. */
 export function portDoubts(ledger: Ledger, portId: number, fromMs: number, toMs: number): RecordedDoubt[] {
   return ledger

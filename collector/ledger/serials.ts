@@ -26,3 +26,9 @@ export function serialChanges(ledger: Ledger, portId: number, fromMs: number, to
     return timeMs >= fromMs && before !== after ? [{ timeMs, before, after }] : [];
   });
 }
+
+/** The ids of a device's ports that have had more than one serial number. */
+export function portsWithSerialChanges(ledger: Ledger, deviceId: number): Set<number> {
+  const query = "SELECT id FROM ports p WHERE device = ? AND (SELECT count(*) FROM port_serials WHERE port = p.id) > 1";
+  return new Set(ledger.sql<number>(query).pluck().all(deviceId));
+}

@@ -2,7 +2,7 @@
 // quicker to commit.
 import { deflateSync, inflateSync } from "node:zlib";
 import { Exact } from "../../common/units.ts";
-import type { BillingRecord } from "../rules/record.ts";
+import { type BillingRecord, centsText } from "../rules/record.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** A group of records that are calculated together: a line's id, or `ISP_SCOPE` for those of the ISP as a whole. */
@@ -13,7 +13,7 @@ type Stored = Omit<BillingRecord, "limit" | "amount"> & { limit: string | null; 
 
 export function packPage(records: BillingRecord[]): Buffer {
   const stored = records.map(
-    (record): Stored => ({ ...record, limit: record.limit?.toString() ?? null, amount: record.amount.toFixed(2) }),
+    (record): Stored => ({ ...record, limit: record.limit?.toString() ?? null, amount: centsText(record.amount) }),
   );
   return deflateSync(JSON.stringify(stored), { level: 3 });
 }

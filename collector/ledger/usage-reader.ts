@@ -1,7 +1,7 @@
 // Reads ports' usage in a period: one port at a time if few are wanted, and by ranges if many are. The results are the same.
 import { dayNumber } from "../rules/calendar.ts";
 import type { Direction, PortName } from "../rules/facts.ts";
-import type { Ledger } from "./ledger.ts";
+import type { Ledger, Statement } from "./ledger.ts";
 import type { Days } from "./line-days.ts";
 import { findSource } from "./radius-sources.ts";
 import { type Range, type ScannedDay, scanUsage } from "./usage-scan.ts";
@@ -44,6 +44,8 @@ const MAX_ID_STEP = 4;
 /** The place of each of a port's sums in a block. They are exact while they are safe integers, and NaN until scanned. */
 const [DOWN, UP, MS, NARROW, CROSSING_DOWN, CROSSING_UP, SUMS_A_PORT] = [0, 1, 2, 3, 4, 5, 6];
 
+type Sums = (place: number) => number;
+
 interface Block {
   asked: number;
   sums?: Float64Array;
@@ -56,18 +58,20 @@ export class UsageReader {
   readonly #range: Range;
   readonly #blocks = new Map<number, Block>();
   readonly #isSource = new Map<string, boolean>();
+  readonly #findPortId: Statement<number>;
   #latest: (PortName & { id: number | undefined }) | undefined;
 
   constructor(ledger: Ledger, days: Days) {
     this.ledger = ledger;
     this.days = days;
+    this.#findPortId = ledger.sql<number>(PORT_ID).pluck();
     this.#range = { first: dayNumber(days.first), last: dayNumber(days.last) };
   }
 
   /** Undefined if the port has never been read. */
   portId({ device, port }: PortName): number | undefined {
     if (this.#latest?.port !== port || this.#latest.device !== device) {
-      this.#latest = { device, port, id: this.ledger.sql<number>(PORT_ID).pluck().get(device, port) };
+      this.#latest = { device, port, id: this.#findPortId.get(device, port) };
     }
     return this.#latest.id;
   }
@@ -78,8 +82,7 @@ export class UsageReader {
   }
 
   total(portId: number, days: Range): PortTotal {
-    if (this.#isWhole(days)) this.#noteAsked(portId);
-    const sum = this.#scanned(portId, days);
+    const sum = this.#scanned(portId, days) ?? this.#scanIfDue(portId, days);
     if (sum) {
       return { down: BigInt(sum(DOWN)), up: BigInt(sum(UP)), meteredMs: sum(MS), restsOn32Bits: sum(NARROW) > 0 };
     }
@@ -101,16 +104,19 @@ export class UsageReader {
     for (let at = 0; at < ports.length; at += BLOCK_PORTS) {
       const some = ports.slice(at, at + BLOCK_PORTS);
       const scanned = this.#scanDaily(some.map(({ id }) => id));
-      for (const port of some) yield [port, scanned.get(port.id) ?? portDailyUsage(this.ledger, port.id, this.days)];
+      for (const port of some) {
+        const days = scanned.get(port.id);
+        yield [port, days ? daysOfPort(days, port.id) : portDailyUsage(this.ledger, port.id, this.days)];
+      }
     }
   }
 
-  #scanDaily(portIds: number[]): Map<number, PortDayUsage[]> {
-    const found = new Map<number, PortDayUsage[]>();
+  /** The scanned days, for each port that a scan gives exactly. */
+  #scanDaily(portIds: number[]): Map<number, ScannedDay[]> {
+    const found = new Map<number, ScannedDay[]>();
     for (const run of runsOf(portIds).filter(({ length }) => length >= MIN_RUN_PORTS)) {
       const days = this.#scan({ first: Math.min(...run), last: Math.max(...run) });
-      for (const portId of run) if (this.#scanned(portId, this.#range)) found.set(portId, []);
-      for (const day of days) addDay(found, day);
+      for (const portId of run) if (this.#scanned(portId, this.#range)) found.set(portId, days);
     }
     return found;
   }
@@ -130,14 +136,15 @@ export class UsageReader {
     return block;
   }
 
-  #noteAsked(portId: number): void {
-    if (this.#scanned(portId, this.#range) || ++this.#blockOf(portId).asked !== PORTS_BEFORE_SCAN) return;
+  #scanIfDue(portId: number, days: Range): Sums | undefined {
+    if (!this.#isWhole(days) || ++this.#blockOf(portId).asked !== PORTS_BEFORE_SCAN) return undefined;
     const first = portId - (portId % BLOCK_PORTS);
     this.#scan({ first, last: first + BLOCK_PORTS - 1 });
+    return this.#scanned(portId, days);
   }
 
   /** A port's sums, if a scan has found them exactly. */
-  #scanned(portId: number, days: Range): ((place: number) => number) | undefined {
+  #scanned(portId: number, days: Range): Sums | undefined {
     const sums = this.#isWhole(days) ? this.#blockOf(portId).sums : undefined;
     if (!sums) return undefined;
     const start = (portId % BLOCK_PORTS) * SUMS_A_PORT;
@@ -148,7 +155,7 @@ export class UsageReader {
   #scan(ports: Range): ScannedDay[] {
     const days = scanUsage(this.ledger, ports, this.#range);
     const sums = new Float64Array((ports.last - ports.first + 1) * SUMS_A_PORT);
-    const add = (place: number, portIds: number[], figures?: number[]) => {
+    const add = (place: number, portIds: Float64Array, figures?: Float64Array) => {
       for (let row = 0; row < portIds.length; row++) {
         const at = ((portIds[row] as number) - ports.first) * SUMS_A_PORT + place;
         sums[at] = (sums[at] as number) + (figures ? (figures[row] as number) : 1);
@@ -187,11 +194,14 @@ function runsOf(ids: number[]): number[][] {
   return runs;
 }
 
-/** Adds a day to those of the ports in `found`. */
-function addDay(found: Map<number, PortDayUsage[]>, { day, ports, down, up, ms }: ScannedDay): void {
-  ports.forEach((portId, row) => {
-    found.get(portId)?.push({ day, down: BigInt(down[row] ?? 0), up: BigInt(up[row] ?? 0), longerMs: ms[row] ?? 0 });
-  });
+function daysOfPort(days: ScannedDay[], portId: number): PortDayUsage[] {
+  const found: PortDayUsage[] = [];
+  for (const { day, ports, down, up, ms } of days) {
+    const rowIfNoneMissing = portId - (ports[0] ?? 0);
+    const row = ports[rowIfNoneMissing] === portId ? rowIfNoneMissing : ports.indexOf(portId);
+    if (row >= 0) found.push({ day, down: BigInt(down[row] ?? 0), up: BigInt(up[row] ?? 0), longerMs: ms[row] ?? 0 });
+  }
+  return found;
 }
 
 /** Returns readers that are shared for as long as the same days are asked for, as by ISPs with one bill day. */

@@ -169,6 +169,20 @@ export function limitWorking({ limits }: Rulebook, limit: Limit): string {
   return `${base}${share}${ordered}${result}${limits?.counts === "sum" ? ", for both directions together" : ""}`;
 }
 
+/** Cached, because all lines without orders share a few limits. */
+const limitNotes = new WeakMap<Rulebook, Map<number, string>>();
+
+function limitNote(book: Rulebook, limit: Limit): string {
+  const isPlain = limit.proratedDays === null && limit.orderedBytes === 0n;
+  const bySpeed = limitNotes.get(book) ?? new Map<number, string>();
+  let note = isPlain ? bySpeed.get(limit.speedBps) : undefined;
+  if (note === undefined) {
+    note = `The limit is ${limitWorking(book, limit)}.`;
+    if (isPlain) limitNotes.set(book, bySpeed.set(limit.speedBps, note));
+  }
+  return note;
+}
+
 function transferRecord(
   book: Rulebook,
   line: string,
@@ -185,7 +199,7 @@ function transferRecord(
     limit: limit?.bytes,
     amount: ZERO,
     clause: book.limits?.clause ?? null,
-    note: limit ? `The limit is ${limitWorking(book, limit)}.` : none,
+    note: limit ? limitNote(book, limit) : none,
   });
 }
 

@@ -70,7 +70,16 @@ export interface BillingRecord {
 
 /** Joins the parts with slashes. Slashes within a part are escaped, so different parts never give the same id. */
 export function recordId(...parts: string[]): string {
-  return parts.map((part) => (/[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part)).join("/");
+  return parts.map(idPart).join("/");
+}
+
+function idPart(part: string): string {
+  return /[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part;
+}
+
+/** An amount with two decimals. Most records have none, and decimal.js is slow to format even that. */
+export function centsText(amount: Decimal): string {
+  return amount.isZero() ? "0.00" : amount.toFixed(2);
 }
 
 /** Rounds to cents, halves away from zero. A record's amount is rounded only once, here. */
@@ -90,11 +99,11 @@ export function makeRecord(
   key: string | null,
   values: RecordValues,
 ): BillingRecord {
-  const parts = [period.name, isp, kind];
-  if (line !== null) parts.push(line);
-  if (key !== null) parts.push(key);
+  let id = `${period.name}/${idPart(isp)}/${kind}`;
+  if (line !== null) id += `/${idPart(line)}`;
+  if (key !== null) id += `/${idPart(key)}`;
   return {
-    id: recordId(...parts),
+    id,
     period: period.name,
     isp,
     line,

@@ -1,5 +1,5 @@
 import { Figure } from "../../../common/csv.ts";
-import { type BillingRecord, RECORD_FIELDS, type RecordKind } from "../../rules/record.ts";
+import { type BillingRecord, centsText, RECORD_FIELDS, type RecordKind } from "../../rules/record.ts";
 
 type RecordField = (typeof RECORD_FIELDS)[number];
 
@@ -18,17 +18,15 @@ export interface Layout {
 export function layoutOf(mapping: Mapping): Layout {
   const columns = mapping.columns ?? RECORD_FIELDS.map((field): [RecordField, string] => [field, field]);
   const codes = new Map(mapping.codes);
-  const cell = (record: BillingRecord, field: RecordField) => {
-    if (field === "kind") return codes.get(record.kind) ?? record.kind;
-    if (field === "amount") return new Figure(record.amount.toFixed(2));
-    if (field !== "quantity" && field !== "limit" && field !== "rate") return record[field];
-    const figure = record[field];
-    return figure === null ? null : new Figure(figure.toString());
+  const figure = (value: string | bigint | null) => (value === null ? null : new Figure(value.toString()));
+  const cellOf = (field: RecordField): ((record: BillingRecord) => string | Figure | null) => {
+    if (field === "kind") return ({ kind }) => codes.get(kind) ?? kind;
+    if (field === "amount") return ({ amount }) => figure(centsText(amount));
+    if (field === "quantity" || field === "limit" || field === "rate") return (record) => figure(record[field]);
+    return (record) => record[field];
   };
-  return {
-    names: columns.map(([, name]) => name),
-    cells: (record) => columns.map(([field]) => cell(record, field)),
-  };
+  const cells = columns.map(([field]) => cellOf(field));
+  return { names: columns.map(([, name]) => name), cells: (record) => cells.map((cell) => cell(record)) };
 }
 
 /** A record in its JSON form, where every value is a string or null. */

@@ -4,8 +4,8 @@
 import { quote } from "../../../common/failure.ts";
 import { DAY_MS, formatDuration, HOUR_MS } from "../../../common/units.ts";
 import { factsOfDevice, factsOfPort, inForce, type StatedFacts } from "../../ledger/counter-facts.ts";
-import { doubtCounts, portDoubts } from "../../ledger/doubts.ts";
-import { serialChanges } from "../../ledger/serials.ts";
+import { doubtCounts, portDoubts, portsWithDoubts } from "../../ledger/doubts.ts";
+import { portsWithSerialChanges, serialChanges } from "../../ledger/serials.ts";
 import type { PortDayUsage } from "../../ledger/usage-reader.ts";
 import { factsAt } from "../../metering/counter-facts.ts";
 import type { PortMeter } from "../../metering/port.ts";
@@ -14,7 +14,7 @@ import { LONGEST_CACHE_MS } from "../../metering/step.ts";
 import { formatLocalTime, midnightOf } from "../../rules/calendar.ts";
 import { changedSidesSymptoms } from "./changed-sides.ts";
 import { acceptCommand } from "./commands.ts";
-import { ACTIVE_BYTES, stuckSymptom, swappedFinding } from "./directions.ts";
+import { ACTIVE_BYTES, stuckSymptom, swappedFinding, tallyUploads, type UploadsByDay } from "./directions.ts";
 import { fallSymptom } from "./falls.ts";
 import { sessionSymptoms } from "./radius.ts";
 import { refusedSymptoms } from "./refused.ts";
@@ -25,18 +25,23 @@ import { findingsFrom, type Symptom } from "./symptom.ts";
 const MAX_HARMLESS_FALLS = 16;
 /** A standstill that began this long before the period is still seen whole. */
 const LOOK_BACK_MS = 31 * DAY_MS;
+const NO_DOUBTS = new Map<string, number>();
 
 /** Yields an empty list after each port that took time, so that a caller can pause. */
 export function* counterFindings(subject: Subject): Generator<Finding[]> {
   const { site, period, soldMeters, deviceId } = subject;
   const hasFacts = inForce(factsOfDevice(site.ledger, deviceId ?? 0)).length > 0;
-  const usage = new Map<string, PortDayUsage[]>();
+  const active = new Set<string>();
+  const uploads: UploadsByDay = new Map();
   const symptoms: Symptom[] = [];
   const changed: Parameters<typeof changedSidesSymptoms>[1] = [];
+  const doubted = portsWithDoubts(site.ledger, deviceId ?? 0, period.startMs, period.endMs);
+  const exchanged = portsWithSerialChanges(site.ledger, deviceId ?? 0);
   for (const [port, days] of subject.usage.daily(soldMeters)) {
-    usage.set(port.name, days);
+    if (days.some(({ down, up }) => down + up >= ACTIVE_BYTES)) active.add(port.name);
+    tallyUploads(uploads, port.name, days);
     const facts = hasFacts ? inForce(factsOfPort(site.ledger, port.id)) : [];
-    const counts = doubtCounts(site.ledger, port.id, period.startMs, period.endMs);
+    const counts = doubted.has(port.id) ? doubtCounts(site.ledger, port.id, period.startMs, period.endMs) : NO_DOUBTS;
     const found = [
       ...(subject.source
         ? sessionSymptoms(subject, subject.source, port)
@@ -45,17 +50,17 @@ export function* counterFindings(subject: Subject): Generator<Finding[]> {
     // Counters that keep falling can seem to change sides by chance.
     if (counts.has("changed-sides") && found.length === 0) changed.push({ port, facts });
     // A direction shows no usage either if its rises were all refused, or if only the other's catch-up was spread over days.
-    const plainDays = days.filter(({ day }) => !factsAt(facts, midnightOf(day, site.zone) + 1).acceptRefused);
+    const plainDays =
+      facts.length === 0
+        ? days
+        : days.filter(({ day }) => !factsAt(facts, midnightOf(day, site.zone) + 1).acceptRefused);
     const stuck = found.length === 0 ? stuckSymptom(subject, port.id, plainDays) : undefined;
     for (const symptom of stuck ? [stuck] : found) symptoms.push({ ...symptom, port: port.name });
-    yield [...serialFindings(subject, port)];
+    yield exchanged.has(port.id) ? [...serialFindings(subject, port)] : [];
   }
-  const active = new Set(
-    [...usage].flatMap(([port, days]) => (days.some(({ down, up }) => down + up >= ACTIVE_BYTES) ? [port] : [])),
-  );
   const changedSides = changedSidesSymptoms(subject, changed);
   const whole = [
-    changedSides.length > 0 ? undefined : swappedFinding(subject, usage, active),
+    changedSides.length > 0 ? undefined : swappedFinding(subject, uploads, active),
     standstillFinding(subject, active),
   ];
   yield [

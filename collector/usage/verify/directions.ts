@@ -26,6 +26,7 @@ export function stuckSymptom(
   portId: number,
   days: PortDayUsage[],
 ): Omit<Symptom, "port"> | undefined {
+  if (days.every(({ down, up }) => down !== 0n && up !== 0n)) return undefined;
   for (const direction of DIRECTIONS) {
     const [other, leastBytes] =
       direction === "down" ? (["up", ACTIVE_BYTES / 4n] as const) : (["down", MAX_UNANSWERED_BYTES] as const);
@@ -44,22 +45,19 @@ export function stuckSymptom(
   return undefined;
 }
 
-/** `usage` holds the days of each sold port. */
-export function swappedFinding(
-  subject: Subject,
-  usage: Map<string, PortDayUsage[]>,
-  active: Set<string>,
-): Finding | undefined {
-  const days = new Map<number, { active: number; uploading: string[] }>();
-  for (const [port, itsDays] of usage) {
-    for (const { day, down, up } of itsDays) {
-      if (down === 0n || down + up < ACTIVE_BYTES) continue;
-      const tally = days.get(day) ?? { active: 0, uploading: [] };
-      tally.active++;
-      if (2n * up > 3n * down) tally.uploading.push(port);
-      days.set(day, tally);
-    }
+/** For each day, how many ports were active, and which of them uploaded far more than they downloaded. */
+export type UploadsByDay = Map<number, { active: number; uploading: string[] }>;
+
+export function tallyUploads(uploads: UploadsByDay, port: string, days: PortDayUsage[]): void {
+  for (const { day, down, up } of days) {
+    if (down === 0n || down + up < ACTIVE_BYTES) continue;
+    const tally = uploads.get(day) ?? { active: 0, uploading: [] };
+    if (tally.active++ === 0) uploads.set(day, tally);
+    if (up > down && 2n * up > 3n * down) tally.uploading.push(port);
   }
+}
+
+export function swappedFinding(subject: Subject, days: UploadsByDay, active: Set<string>): Finding | undefined {
   const all = [...days].sort(([a], [b]) => a - b);
   const swapped = all.filter(
     ([, { active, uploading }]) => uploading.length >= Math.max(MIN_SWAPPED_PORTS, MIN_SWAPPED_SHARE * active),
