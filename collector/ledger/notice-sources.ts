@@ -7,15 +7,22 @@ export type UsageFigures = Pick<
   "line" | "isp" | "period" | `${"down" | "up"}${"Used" | "Limit" | "Projected"}`
 >;
 
-/** Scans `count` ids after `afterId` for lines that have reached `percent` or are projected to pass a limit. */
-export function thresholdCandidates(ledger: Ledger, afterId: number, count: number, percent: number): UsageFigures[] {
+/** Scans `count` ids after `afterId` for rows written since `sinceMs` that have reached `percent` or are projected to pass a limit. */
+export function thresholdCandidates(
+  ledger: Ledger,
+  afterId: number,
+  count: number,
+  percent: number,
+  sinceMs = 0,
+): UsageFigures[] {
   return ledger
     .exact<UsageFigures>(
       `SELECT line, isp, period, down_used + summed * up_used AS downUsed, up_used AS upUsed, down_limit AS downLimit,
        up_limit AS upLimit, down_projected + summed * up_projected AS downProjected, up_projected AS upProjected FROM standings
-       WHERE id > ? AND id <= ? AND (percent >= ? OR down_projected + summed * up_projected > down_limit OR up_projected > up_limit)`,
+       WHERE id > ? AND id <= ? AND as_of_ms >= ?
+       AND (percent >= ? OR down_projected + summed * up_projected > down_limit OR up_projected > up_limit)`,
     )
-    .all(afterId, afterId + count, percent);
+    .all(afterId, afterId + count, sinceMs, percent);
 }
 
 /** A health problem that the NOC has been alerted to. The table `trouble_episodes` holds those still open. */

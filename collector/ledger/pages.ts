@@ -1,6 +1,8 @@
 // Paged lists and counts for the API. Counting stops early, so that a long history is no slower than a short one.
 import type { Charge } from "../rules/facts.ts";
+import { hasPort } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
+import { soldDevices } from "./standings.ts";
 import {
   ADJUSTMENT_COLUMNS,
   type ListedAdjustment,
@@ -99,20 +101,10 @@ export function adjustmentsPage(ledger: Ledger, query: Owners & Paging & { perio
   return page(ledger, listing, query);
 }
 
-/**
- * Every device that has a line or a reading. The query seeks from one name to the next, to avoid scanning all lines.
- */
+/** Every device that has a line or a reading. */
 export function knownDevices(ledger: Ledger): string[] {
-  return ledger
-    .sql<string>(
-      `WITH RECURSIVE sold (name) AS (
-         SELECT min(device) FROM line_spans WHERE device > ''
-         UNION ALL SELECT (SELECT min(device) FROM line_spans WHERE device > name) FROM sold WHERE name IS NOT NULL
-       )
-       SELECT name FROM sold WHERE name IS NOT NULL UNION SELECT name FROM devices ORDER BY name`,
-    )
-    .pluck()
-    .all();
+  const read = ledger.sql<string>("SELECT name FROM devices").pluck().all();
+  return [...new Set([...soldDevices(ledger), ...read])].filter((device) => hasPort({ device })).sort();
 }
 
 export function countIncidents(ledger: Ledger, open = false): number {

@@ -31,6 +31,10 @@ export interface SummaryRow {
   unmetered: 0 | 1;
   /** 1 if the use of both directions counts toward `downLimit`. */
   summed?: 0 | 1;
+  /** The row is out of date once its port has a reading on another day, or has used this much on this one. */
+  dueDay: number | null;
+  downDue: bigint | null;
+  upDue: bigint | null;
   asOfMs: number;
 }
 
@@ -42,6 +46,9 @@ const VOLATILE_FIELDS = [
   "downProjected",
   "upProjected",
   "meteredPercent",
+  "dueDay",
+  "downDue",
+  "upDue",
   "asOfMs",
 ] as const;
 const STABLE_FIELDS = [
@@ -103,9 +110,48 @@ export function summaryAsOfMs(ledger: Ledger): number | undefined {
   return mark === undefined ? undefined : Number(mark);
 }
 
+export function noteSummaryChanged(ledger: Ledger, nowMs: number): void {
+  writeMark(ledger, "standings.changed", String(nowMs));
+}
+
+/** When a pass that changed any row last ended. */
+export function summaryChangedMs(ledger: Ledger): number | undefined {
+  const mark = readMark(ledger, "standings.changed");
+  return mark === undefined ? undefined : Number(mark);
+}
+
+export type StoredOnPort = Pick<
+  SummaryRow,
+  "line" | "port" | "state" | "downSyncBps" | "upSyncBps" | "unmetered" | "dueDay"
+> & {
+  /** The port has used the bytes at which the row is due. */
+  isDue: boolean;
+};
+
+/** The rows of the lines that hold a port of this device. This runs for every line, so it uses raw rows, which are faster. */
+export function standingsOnDevice(ledger: Ledger, device: string): StoredOnPort[] {
+  type Raw = [string, string, PortState, number | null, number | null, 0 | 1, number | null, number | null];
+  return ledger
+    .sql<Raw>(
+      `SELECT s.line, s.port, state, down_sync_bps, up_sync_bps, unmetered, due_day,
+         (SELECT u.down >= down_due OR u.up >= up_due FROM ports p CROSS JOIN usage u ON u.day = due_day AND u.port = p.id
+          WHERE p.device = (SELECT id FROM devices WHERE name = @device) AND p.name = s.port)
+       FROM standings s WHERE isp IN (SELECT isp FROM standing_totals) AND s.device = @device AND state IS NOT NULL`,
+    )
+    .raw()
+    .all({ device })
+    .map(([line, port, state, downSyncBps, upSyncBps, unmetered, dueDay, isDue]) => {
+      return { line, port, state, downSyncBps, upSyncBps, unmetered, dueDay, isDue: isDue === 1 };
+    });
+}
+
 /** The devices that lines are sold on, and `NO_PORT` if any circuit has none. */
 export function soldDevices(ledger: Ledger): string[] {
-  return ledger.sql<string>("SELECT DISTINCT device FROM line_spans ORDER BY device").pluck().all();
+  // Stepping from one name to the next in the index is far quicker than DISTINCT, which visits every line.
+  const query = `WITH RECURSIVE sold (name) AS (SELECT min(device) FROM line_spans
+    UNION ALL SELECT (SELECT min(device) FROM line_spans WHERE device > name) FROM sold WHERE name IS NOT NULL)
+    SELECT name FROM sold WHERE name IS NOT NULL`;
+  return ledger.sql<string>(query).pluck().all();
 }
 
 export function devicesOfIsp(ledger: Ledger, isp: string): string[] {

@@ -120,3 +120,8 @@ export function usageByLine(ledger: Ledger, device: string, { first, last }: Day
     )
     .all({ device, first, last });
 }
+
+export function portUsageOn(ledger: Ledger, portId: number, day: number): Record<Direction, bigint> {
+  const query = "SELECT down, up FROM usage WHERE day = ? AND port = ?";
+  return ledger.exact<Record<Direction, bigint>>(query).get(day, portId) ?? { down: 0n, up: 0n };
+}

@@ -6,7 +6,7 @@ import { shareByDay } from "./days.ts";
 import { type Doubt, GAP } from "./doubts.ts";
 import { type Added, type Conditions, type MeterOutput, type PortMeter, reportIfLong } from "./port.ts";
 import { counterFrom, meterSessionCounter, type SessionCounter, stepStartMs } from "./session-counter.ts";
-import { UNKNOWN_SPEED_BPS } from "./step.ts";
+import { judgedSpeed } from "./step.ts";
 
 /** A record of one session, as it is stored. */
 export interface SessionRecord {
@@ -174,7 +174,7 @@ function advance(
   Object.assign(session, { timeMs, seconds, intervalMs, state, nas: record.nas, nextStartMs: null });
 
   const added = { down: 0n, up: 0n };
-  const speedBps = facts.maxSpeedBps ?? (orderedBps || UNKNOWN_SPEED_BPS);
+  const speedBps = judgedSpeed(0, { orderedBps, maxSpeedBps: null }, facts);
   for (const column of DIRECTIONS) {
     const [value, counter] = [record[column], session[column]];
     if (!value) continue;

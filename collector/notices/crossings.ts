@@ -126,15 +126,23 @@ function looksDue(site: NoticeSite, warnings: Warnings, row: UsageFigures): bool
   });
 }
 
-/** The usage summary may be minutes old, so it only selects candidates. Each is then recalculated from exact usage. */
-export async function raiseCrossings(site: NoticeSite, clock: () => number, stopping?: AbortSignal): Promise<void> {
+/**
+ * The usage summary may be minutes old, so it only selects candidates, among the rows written since `sinceMs`. Each is then
+ * recalculated from exact usage.
+ */
+export async function raiseCrossings(
+  site: NoticeSite,
+  clock: () => number,
+  stopping?: AbortSignal,
+  sinceMs = 0,
+): Promise<void> {
   const { ledger } = site;
   const byIsp = new Map([...site.isps.keys()].map((isp) => [isp, warningsFor(site, isp)]));
   const lowest = Math.floor(Math.min(1000, ...[...byIsp.values()].flatMap(({ thresholds }) => thresholds)));
   const lastId = lastRow(ledger);
   for (let afterId = 0; afterId < lastId && !stopping?.aborted; afterId += BATCH_LINES) {
     const notices = ledger.read(() =>
-      thresholdCandidates(ledger, afterId, BATCH_LINES, lowest).flatMap((row) => {
+      thresholdCandidates(ledger, afterId, BATCH_LINES, lowest, sinceMs).flatMap((row) => {
         const warnings = byIsp.get(row.isp);
         return warnings && looksDue(site, warnings, row) ? crossingsOnLine(site, row.line, clock()) : [];
       }),

@@ -5,7 +5,7 @@ import { closing } from "../../common/components.ts";
 import type { Log } from "../../common/log.ts";
 import type { Alarm } from "../ledger/alarms.ts";
 import { makeDeliveriesDue, nextRetryMs } from "../ledger/deliveries.ts";
-import { summaryAsOfMs } from "../ledger/standings.ts";
+import { summaryChangedMs } from "../ledger/standings.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { NoticeSite } from "./audience.ts";
 import { raiseCrossings } from "./crossings.ts";
@@ -30,7 +30,7 @@ export function noticeJobs(
   const outbox = createOutbox(site, log);
   const everyMs = Math.min(site.settings.notices.every / 2, CHECK_EVERY_MS);
   const incidentsTold = new Map<number, string>();
-  let checkedSummaryMs: number | undefined;
+  let checkedSummaryMs = 0;
   let retriedAtStart = false;
 
   /** Raises notices and then makes digests in the same job, so that lines that cross together share one digest. */
@@ -39,8 +39,10 @@ export function noticeJobs(
     try {
       while (!stopping.aborted && followUpRestorations(site, Date.now())) await nextTurn();
       while (!stopping.aborted && followTrail(site, Date.now())) await nextTurn();
-      const summaryMs = summaryAsOfMs(ledger);
-      if (summaryMs !== checkedSummaryMs) await raiseCrossings(site, Date.now, stopping);
+      const summaryMs = summaryChangedMs(ledger) ?? 0;
+      // The mark goes back only with the clock, and the rows' times then say nothing.
+      const sinceMs = summaryMs < checkedSummaryMs ? 0 : checkedSummaryMs;
+      if (summaryMs !== checkedSummaryMs) await raiseCrossings(site, Date.now, stopping, sinceMs);
       checkedSummaryMs = summaryMs;
     } finally {
       nextMs = await makeDigests(site, Date.now, stopping);

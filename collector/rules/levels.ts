@@ -29,3 +29,14 @@ export function levelOf({ usedBytes, provedBytes, projectedBytes, limitBytes }: 
 export function percentOfLimit(usedBytes: bigint, limitBytes: bigint | null): number | null {
   return limitBytes ? Number((usedBytes * 1000n) / limitBytes) / 10 : null;
 }
+
+/**
+ * The further use at which a line reaches the next whole per cent of its limit. Once over the limit, or with none, it is
+ * a per cent of the use so far.
+ */
+export function bytesToNextPercent({ usedBytes, limitBytes }: Pick<UseAndLimit, "usedBytes" | "limitBytes">): bigint {
+  if (!limitBytes || usedBytes > limitBytes) return usedBytes / 100n + 1n;
+  if (usedBytes === limitBytes) return 1n;
+  const next = (usedBytes * 100n) / limitBytes + 1n;
+  return (next * limitBytes + 99n) / 100n - usedBytes;
+}

@@ -5,10 +5,11 @@ import { auditSince, latestAuditId } from "../ledger/audit.ts";
 import { acceptedImport } from "../ledger/imports.ts";
 import { latestRecordSerial } from "../ledger/radius-records.ts";
 import { bulkChangeCount, latestJournalId } from "../ledger/readings.ts";
+import { dayAt } from "../rules/calendar.ts";
 import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
-import { refreshLines, refreshSummary } from "./summary.ts";
-import { refreshPauseMs } from "./summary-figures.ts";
+import { refreshChanged, refreshLines, refreshSummary } from "./summary.ts";
+import { changesPauseMs, refreshPauseMs } from "./summary-figures.ts";
 import { refreshFindings } from "./verify/current.ts";
 
 const MAX_SINGLE_CHANGES = 100;
@@ -16,10 +17,11 @@ const RETRY_MS = 5000;
 
 export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[] {
   const { ledger } = site;
-  let last = { endedMs: 0, lines: 0, journalId: 0, bulkChanges: 0 };
+  let last = { endedMs: 0, lines: 0, journalId: 0, bulkChanges: 0, day: "" };
+  let checked = { endedMs: 0, journalId: 0 };
   let auditId = 0;
 
-  /** Returns the time until the next full refresh. */
+  /** Returns the time until the next pass. */
   async function refreshDue(stopping: AbortSignal): Promise<number> {
     // Standings from half of an import could raise false notices.
     if (acceptedImport(ledger)) return RETRY_MS;
@@ -27,19 +29,31 @@ export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[]
     const [journalId, latestId] = [latestJournalId(ledger) + latestRecordSerial(ledger), latestAuditId(ledger)];
     const bulkChanges = bulkChangeCount(ledger);
     // Without new readings, only projections and states can change, so refresh less often.
-    const pauseMs = Math.max(refreshPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);
-    const leftMs = pauseMs - Math.abs(Date.now() - last.endedMs);
-    const muchChanged = changes.length === MAX_SINGLE_CHANGES || bulkChanges !== last.bulkChanges;
-    if (muchChanged || leftMs <= 0) {
+    const leftAfter = (pass: typeof checked, pauseMs: number) =>
+      Math.max(pauseMs, journalId === pass.journalId ? MINUTE_MS : 0) - Math.abs(Date.now() - pass.endedMs);
+    const [fullLeftMs, changesLeftMs] = [
+      leftAfter(last, refreshPauseMs(last.lines)),
+      leftAfter(checked, changesPauseMs(last.lines)),
+    ];
+    // Periods, lines and orders begin and end at midnight.
+    const day = dayAt(Date.now(), site.zone);
+    const muchChanged = changes.length === MAX_SINGLE_CHANGES || bulkChanges !== last.bulkChanges || day !== last.day;
+    if (muchChanged || fullLeftMs <= 0) {
       const lines = await refreshSummary(site, Date.now, stopping);
-      last = { endedMs: Date.now(), lines, journalId, bulkChanges };
+      checked = { endedMs: Date.now(), journalId };
+      last = { ...checked, lines, bulkChanges, day };
       auditId = latestId;
+      return 0;
+    }
+    if (changesLeftMs <= 0) {
+      await refreshChanged(site, Date.now, stopping);
+      checked = { endedMs: Date.now(), journalId };
       return 0;
     }
     const lines = new Set(changes.flatMap((change) => change.line ?? []));
     if (lines.size > 0) refreshLines(site, lines, Date.now());
     auditId = changes.at(-1)?.id ?? auditId;
-    return leftMs;
+    return Math.min(fullLeftMs, changesLeftMs);
   }
 
   // No device has been read when the service starts, so findings wait for the first few polls.

@@ -1,12 +1,19 @@
 // The figures that describe the usage summary as a whole: its totals by level, and its age.
-import { MINUTE_MS } from "../../common/units.ts";
+import { HOUR_MS, MINUTE_MS } from "../../common/units.ts";
 import type { Ledger } from "../ledger/ledger.ts";
 import { summaryAsOfMs } from "../ledger/standings.ts";
 import { countByLevel, type LevelTotal } from "../ledger/summary-view.ts";
 
-/** The pause between refreshes grows with the number of lines, so that they use a small, steady share of a core. */
+// The pauses between passes grow with the number of lines, so that the passes use a small, steady share of a core.
+
+/** Between passes that refresh every line. */
 export function refreshPauseMs(lines: number): number {
-  return Math.min(Math.max(lines * 15, 2000), 15 * MINUTE_MS);
+  return Math.min(Math.max(lines * 75, 2000), HOUR_MS);
+}
+
+/** Between passes that refresh the lines that have changed. */
+export function changesPauseMs(lines: number): number {
+  return Math.min(Math.max(lines * 10, 2000), 5 * MINUTE_MS);
 }
 
 /** The summary is stale once a whole refresh has been missed. */

@@ -7,11 +7,11 @@ import {
   dropStanding,
   finishSummary,
   lineIdsOnDevice,
+  noteSummaryChanged,
   putStanding,
   type SummaryRow,
   soldDevices,
 } from "../ledger/standings.ts";
-import { presentOnPorts } from "../metering/state.ts";
 import { dayAt } from "../rules/calendar.ts";
 import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
@@ -23,32 +23,53 @@ import { pauseBetweenSlices } from "../site/pause.ts";
 import type { Site } from "../site/site.ts";
 import { isMeteredAt, portMeters } from "./metered-now.ts";
 import { standingOf } from "./standing.ts";
+import { changedLinesOn, nextDue, portFields } from "./summary-changes.ts";
 
 const LINES_IN_A_SLICE = 250;
 
-/** Refreshes every line, a device at a time, and yields between slices. Returns the number of lines. */
+/** Refreshes every line, and returns their number. */
 export async function refreshSummary(
   site: Site,
   clock: () => number = Date.now,
   stopping?: AbortSignal,
 ): Promise<number> {
-  const { ledger } = site;
   const startedMs = clock();
+  const lines = await refreshEachDevice(site, (device) => lineIdsOnDevice(site.ledger, device), clock, stopping);
+  if (!stopping?.aborted) site.ledger.write(() => finishSummary(site.ledger, startedMs));
+  return lines;
+}
+
+/** Refreshes the lines whose port has changed state or whose use has moved by a per cent, and returns their number. */
+export function refreshChanged(site: Site, clock: () => number = Date.now, stopping?: AbortSignal): Promise<number> {
+  return refreshEachDevice(site, (device) => changedLinesOn(site, device, clock()), clock, stopping);
+}
+
+/** Yields between slices. */
+async function refreshEachDevice(
+  site: Site,
+  linesOn: (device: string) => string[],
+  clock: () => number,
+  stopping?: AbortSignal,
+): Promise<number> {
+  const { ledger } = site;
   let lines = 0;
   for (const device of soldDevices(ledger)) {
-    const ids = lineIdsOnDevice(ledger, device);
+    const ids = linesOn(device);
     // Use one refresher for the whole device, so that its meters are decoded once.
     const refresher = refresherAt(site, clock());
-    for (let at = 0; at < ids.length; at += LINES_IN_A_SLICE) {
-      if (stopping?.aborted) return lines;
-      ledger.write(() => {
-        for (const id of ids.slice(at, at + LINES_IN_A_SLICE)) refresher.put(id, device);
-      });
-      await pauseBetweenSlices(site);
-    }
     lines += ids.length;
+    do {
+      if (stopping?.aborted) return lines;
+      const slice = ids.splice(0, LINES_IN_A_SLICE);
+      if (slice.length > 0) {
+        ledger.write(() => {
+          for (const id of slice) refresher.put(id, device);
+        });
+      }
+      await pauseBetweenSlices(site);
+    } while (ids.length > 0);
   }
-  ledger.write(() => finishSummary(ledger, startedMs));
+  if (lines > 0) ledger.write(() => noteSummaryChanged(ledger, clock()));
   return lines;
 }
 
@@ -73,10 +94,8 @@ function refresherAt(site: Site, nowMs: number) {
     // Show no port state once the line has left its port, because another line may have the port now.
     const isOnPort = hasPort(span) && spanOn(facts.line, today) === span;
     const meters = isOnPort ? portsOf(span).map(meterOf) : [];
-    const present = presentOnPorts(
-      meters.map((meter) => meter?.seen),
-      nowMs,
-    );
+    const { state, downSyncBps, upSyncBps, unmetered } = portFields(meters, nowMs);
+    const { dueDay, downDue, upDue } = nextDue(site, standing, meters);
     return {
       line: facts.line.id,
       isp: isp.id,
@@ -97,10 +116,13 @@ function refresherAt(site: Site, nowMs: number) {
       meteredPercent: standing?.meteredPercent ?? null,
       overageCents: cents(down?.overage) + cents(up?.overage),
       creditCents: facts.outages.length > 0 ? creditCents(isp, period, facts, nowMs) : 0n,
-      state: isOnPort ? present.state : null,
-      downSyncBps: present.downSyncBps,
-      upSyncBps: present.upSyncBps,
-      unmetered: meters.every((meter) => isMeteredAt(meter, nowMs)) ? 0 : 1,
+      state,
+      downSyncBps,
+      upSyncBps,
+      unmetered,
+      dueDay,
+      downDue,
+      upDue,
       asOfMs: nowMs,
     };
   }

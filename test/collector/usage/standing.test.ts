@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { summaryAsOfMs } from "../../../collector/ledger/standings.ts";
 import { ingestPolls } from "../../../collector/readings/ingest.ts";
+import { bytesToNextPercent } from "../../../collector/rules/levels.ts";
 import { periodOf } from "../../../collector/site/isps.ts";
 import { standingsOf } from "../../../collector/usage/standing.ts";
-import { refreshLines, refreshSummary } from "../../../collector/usage/summary.ts";
+import { refreshChanged, refreshLines, refreshSummary } from "../../../collector/usage/summary.ts";
 import { linemeter } from "../../support/processes.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 
@@ -99,4 +100,38 @@ test("unmatched lists traffic on days with no line, and lines never seen", async
   expect(await linemeter(site.folder, "unmatched", "--period", "2026-06", "--format", "csv")).toBe(
     "kind,device,port,line,isp,down_bytes,up_bytes\nno-line,dslam-1,left,,,3000000000,0\nnever-seen,dslam-9,typo,typo,acme,,\n",
   );
+});
+
+test("a pass over the changes refreshes a line at the next per cent of its limit, or when its port's state changes", async () => {
+  const site = tenDaysIn({ a: 23_999_999_998n, b: GB });
+  await refreshSummary(site, () => NOW);
+  const rows = () => site.ledger.sql("SELECT level, state, down_used FROM standings ORDER BY line").raw().all();
+  const passAfter = (minutes, used, status = "up") => {
+    const nowMs = NOW + minutes * 60_000;
+    const readings = [
+      reading("a", nowMs, 1n + used, 1n, { status: "up", downSyncBps: 9e6 }),
+      reading("b", nowMs, 1n + GB, 1n, { status, downSyncBps: 9e6 }),
+    ];
+    ingestPolls(site, [poll(readings)], nowMs);
+    return refreshChanged(site, () => nowMs);
+  };
+  expect([await passAfter(5, 24n * GB - 1n), await passAfter(10, 24n * GB)]).toEqual([0, 1]);
+  expect([await passAfter(15, 24n * GB + 5n, "down"), await passAfter(20, 24n * GB + 6n, "down")]).toEqual([1, 0]);
+  expect(rows()).toEqual([
+    ["near", "up", 24e9],
+    ["ok", "down", 1e9],
+  ]);
+  expect(await refreshChanged(site, () => NOW + 3_600_000)).toBe(2);
+  expect(rows().map(([level, state]) => `${level} ${state}`)).toEqual(["near unknown", "unmetered unknown"]);
+  expect(await passAfter(24 * 60 + 5, 24n * GB + 7n)).toBe(2);
+});
+
+test.each([
+  [0n, 1000n, 10n],
+  [995n, 1001n, 6n],
+  [1000n, 1000n, 1n],
+  [2000n, 1000n, 21n],
+  [500n, null, 6n],
+])("use of %d under a limit of %s is next looked at after %d more bytes", (usedBytes, limitBytes, more) => {
+  expect(bytesToNextPercent({ usedBytes, limitBytes })).toBe(more);
 });
