@@ -1,9 +1,10 @@
 // SNMP GET and SET of single values, using an action's credentials instead of the polling ones.
 import { z } from "zod";
-import { createClient, type Reply, type Varbind } from "../snmp/client.ts";
+import { createClient, type Reply } from "../snmp/client.ts";
 import { type Credentials, checkCredentials, credentialFields } from "../snmp/credentials.ts";
-import { faultOf, SnmpFault } from "../snmp/fault.ts";
+import { faultOf, mismatched } from "../snmp/fault.ts";
 import { snmp } from "../snmp/library.ts";
+import type { Varbinds } from "../snmp/varbinds.ts";
 import { deviceFailure } from "./probe.ts";
 import type { Device } from "./settings.ts";
 
@@ -27,12 +28,12 @@ const TYPES = { integer: Integer, gauge: Gauge, text: OctetString, oid: OID };
 export function openControl(device: Device, login: Credentials): Control {
   const client = createClient(device, login);
 
-  async function exchange(oid: string, send: (timeoutMs: number) => Promise<Reply>): Promise<Varbind> {
+  async function exchange(oid: string, send: (timeoutMs: number) => Promise<Reply>): Promise<Varbinds> {
     for (let tries = 1; ; tries++) {
       try {
-        const [answer] = (await send(device.timeout * tries)).varbinds;
-        if (answer?.oid === oid) return answer;
-        throw new SnmpFault("garbled", "the reply does not match the request");
+        const { varbinds } = await send(device.timeout * tries);
+        if (varbinds.oid(0) === oid) return varbinds;
+        throw mismatched();
       } catch (error) {
         const fault = faultOf(error);
         if (tries > device.retries || (fault.kind !== "timeout" && fault.kind !== "denied")) throw fault;
@@ -63,9 +64,9 @@ export function openControl(device: Device, login: Credentials): Control {
   };
 }
 
-function valueIn({ type, value }: Varbind): SnmpValue | null {
-  if (type === OctetString && Buffer.isBuffer(value)) return { type: "text", value: value.toString("latin1") };
-  if (type === OID && typeof value === "string") return { type: "oid", value };
+function valueIn(varbinds: Varbinds): SnmpValue | null {
+  const [type, value] = [varbinds.type(0), varbinds.value(0)];
+  if (typeof value === "string") return { type: type === OID ? "oid" : "text", value };
   if (typeof value !== "number" || (type !== Integer && type !== Gauge)) return null;
   return { type: type === Integer ? "integer" : "gauge", value };
 }

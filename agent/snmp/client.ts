@@ -4,15 +4,14 @@ import { formatDuration, HOUR_MS } from "../../common/units.ts";
 import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
 import type { Credentials } from "./credentials.ts";
 import { type DeviceAddress, openSocket } from "./device-socket.ts";
-import { faultOf, SnmpFault } from "./fault.ts";
-import { snmp, userOf } from "./library.ts";
+import { DeviceRefusal, faultOf, mismatched, SnmpFault } from "./fault.ts";
+import { type RawList, snmp, takingVarbinds, userOf } from "./library.ts";
 import { SocketProxy } from "./socket.ts";
 import { validateDatagram } from "./validate-datagram.ts";
+import { Varbinds } from "./varbinds.ts";
 
-export type { Varbind };
-
-export interface Reply<Item = Varbind> {
-  varbinds: Item[];
+export interface Reply {
+  varbinds: Varbinds;
   timeMs: number;
   bytes: number;
 }
@@ -24,14 +23,19 @@ export interface Reply<Item = Varbind> {
 export interface Client {
   get(oids: string[], timeoutMs: number): Promise<Reply>;
   getNext(oids: string[], timeoutMs: number): Promise<Reply>;
-  /** Returns each non-repeater, then a list for each other OID. The lists may differ in length or be missing. */
-  getBulk(oids: string[], singles: number, repeats: number, timeoutMs: number): Promise<Reply<Varbind | Varbind[]>>;
-  set(varbinds: Varbind[], timeoutMs: number): Promise<Reply>;
+  /** Returns each non-repeater, then rows of the other OIDs. The reply may end anywhere. */
+  getBulk(oids: string[], singles: number, repeats: number, timeoutMs: number): Promise<Reply>;
+  set(values: Varbind[], timeoutMs: number): Promise<Reply>;
   /** Fails the request in progress and all later ones. */
   close(): void;
 }
 
-type Send<Item> = (session: Session, done: (error: Error | null, varbinds?: Item[]) => void) => void;
+type Send = (session: Session, done: (error: Error | null) => void) => void;
+
+/** What the library passes to a session's `onSimpleGetResponse`. */
+type Answered = [{ responseCb(error: Error | null): void }, { pdu: { errorStatus: number; errorIndex: number } }];
+
+const NO_VARBINDS = new Varbinds(Buffer.alloc(0), 0);
 
 /** After a damaged datagram, wait this long for a valid one before failing the request. */
 const GRACE_MS = 100;
@@ -40,6 +44,7 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
   let open: { session: Session; close(): void } | undefined;
   let pending: { fail(fault: SnmpFault): void; suspect(fault: SnmpFault): void } | undefined;
   let bytes = 0;
+  let varbinds = NO_VARBINDS;
   let closed = false;
   /** Every other try after a timeout listens for a reply from elsewhere, so that the operator can be told of it. */
   let seesStrays = false;
@@ -52,11 +57,24 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
     if (verdict !== "valid") return;
     bytes = datagram.length;
     try {
-      proxy.emit("message", datagram);
+      takingVarbinds(keepList, () => proxy.emit("message", datagram));
     } catch {
       // The session throws on a malformed reply, since nothing listens for its `error` event.
       pending?.suspect(unreadable());
     }
+    varbinds = NO_VARBINDS;
+  }
+
+  function keepList(list: RawList): void {
+    varbinds = new Varbinds(list.bytes, list.start);
+  }
+
+  /** Takes the place of the library's handler, which would compare the request with varbinds that it has not been shown. */
+  function onSimpleGetResponse(...[request, { pdu }]: Answered): void {
+    const { errorStatus, errorIndex } = pdu;
+    const oid =
+      errorStatus > 0 && errorIndex > 0 && errorIndex <= varbinds.length ? varbinds.oid(errorIndex - 1) : undefined;
+    request.responseCb(errorStatus > 0 ? new DeviceRefusal(errorStatus, oid) : null);
   }
 
   async function connect(): Promise<Session> {
@@ -71,7 +89,7 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
       else if (validateDatagram(datagram, credentials) === "valid") stray = { host: from.address, port: from.port };
     });
     socket.on("error", (error) => pending?.fail(faultOf(error)));
-    const session = createSession(host, credentials, proxy);
+    const session = Object.assign(createSession(host, credentials, proxy), { onSimpleGetResponse });
     const close = () => {
       open = undefined;
       session.cancelRequests(stopped());
@@ -81,7 +99,8 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
     return session;
   }
 
-  async function request<Item>(send: Send<Item>, timeoutMs: number): Promise<Reply<Item>> {
+  /** `count` is the number of varbinds that the reply must have, if that is known. */
+  async function request(send: Send, timeoutMs: number, count?: number): Promise<Reply> {
     try {
       if (closed) throw stopped();
       stray = undefined;
@@ -98,15 +117,16 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
           pending = { fail, suspect: () => {} };
         };
         pending = { fail, suspect };
-        send(session, (error, varbinds = []) => {
+        send(session, (error) => {
           if (error) return fail(error);
+          if (varbinds.length !== (count ?? varbinds.length)) return fail(mismatched());
           clearTimeout(timer);
           resolve({ varbinds, timeMs: Date.now(), bytes });
         });
       });
     } catch (error) {
       // Start a new session, to discard late replies, the cached SNMPv3 engine id and time, and the resolved address.
-      if (!(error instanceof snmp.RequestFailedError)) open?.close();
+      if (!(error instanceof DeviceRefusal)) open?.close();
       const fault = faultOf(error);
       if (fault.kind === "timeout") seesStrays = !seesStrays;
       throw fault;
@@ -116,11 +136,11 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
   }
 
   return {
-    get: (oids, timeoutMs) => request((session, done) => session.get(oids, done), timeoutMs),
-    getNext: (oids, timeoutMs) => request((session, done) => session.getNext(oids, done), timeoutMs),
+    get: (oids, timeoutMs) => request((session, done) => session.get(oids, done), timeoutMs, oids.length),
+    getNext: (oids, timeoutMs) => request((session, done) => session.getNext(oids, done), timeoutMs, oids.length),
     getBulk: (oids, singles, repeats, timeoutMs) =>
       request((session, done) => session.getBulk(oids, singles, repeats, done), timeoutMs),
-    set: (varbinds, timeoutMs) => request((session, done) => session.set(varbinds, done), timeoutMs),
+    set: (values, timeoutMs) => request((session, done) => session.set(values, done), timeoutMs, values.length),
     close() {
       closed = true;
       pending?.fail(stopped());

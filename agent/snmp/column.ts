@@ -1,13 +1,13 @@
 // The result of a walk, column by column, and lookups in it.
-import type { Varbind } from "./client.ts";
+import type { Reply } from "./client.ts";
 import { SnmpFault } from "./fault.ts";
-import { snmp } from "./library.ts";
+import { columnBytes, snmp } from "./library.ts";
 import { compareOids } from "./oid.ts";
-import { decode, numberOf, type Value } from "./values.ts";
+import { numberOf, type Value } from "./values.ts";
+import { isException, type Varbinds } from "./varbinds.ts";
 
 export const SYS_DESCR = "1.3.6.1.2.1.1.1";
 export const SYS_UPTIME = "1.3.6.1.2.1.1.3";
-const UPTIME_INSTANCE = `${SYS_UPTIME}.0`;
 
 /** When a reply arrived, and the uptime that it carried. */
 export interface Stamp {
@@ -61,11 +61,11 @@ export function emptyColumn(oid: string): Column {
   };
 }
 
-export function addCell(column: Column, index: string, cell: Varbind, stamp: Stamp): void {
-  const value = decode(cell);
-  column.type = cell.type ?? 0;
+export function addCell(column: Column, index: string, varbinds: Varbinds, at: number, stamp: Stamp): void {
+  const value = varbinds.value(at);
+  column.type = varbinds.type(at);
   if (value === null) {
-    if (cell.type === snmp.ObjectType.Null || snmp.isVarbindError(cell)) return;
+    if (column.type === snmp.ObjectType.Null || isException(column.type)) return;
     loseCell(column, index, new SnmpFault("garbled", "its value could not be decoded"));
     return;
   }
@@ -154,8 +154,9 @@ export function same(a: string[], b: string[]): boolean {
  * Records a reply's time and uptime. Throws if the device restarted since the last reply, as its indexes may have
  * changed.
  */
-export function stampReply(walk: Walk, timeMs: number, uptime: Varbind | undefined): Stamp {
-  const stamp = { timeMs, uptimeTicks: uptime?.oid === UPTIME_INSTANCE ? numberOf(decode(uptime)) : null };
+export function stampReply(walk: Walk, { timeMs, varbinds }: Reply, uptimeAt: number): Stamp {
+  const hasUptime = uptimeAt < varbinds.length && varbinds.indexUnder(uptimeAt, columnBytes(SYS_UPTIME)) === "0";
+  const stamp = { timeMs, uptimeTicks: hasUptime ? numberOf(varbinds.value(uptimeAt)) : null };
   if (restartedBetween(walk.stamp, stamp)) throw restartedInPoll();
   walk.stamp = stamp;
   return stamp;

@@ -1,20 +1,19 @@
 // One column's position in a walk, and how each value of a reply moves it.
-import type { Varbind } from "./client.ts";
 import { addCell, type Column, emptyColumn, type Stamp, sortColumn } from "./column.ts";
 import { SnmpFault } from "./fault.ts";
-import { snmp } from "./library.ts";
+import { columnBytes, snmp } from "./library.ts";
 import { type Link, valueBytes } from "./link.ts";
 import { compareOids } from "./oid.ts";
 import type { Obstacle } from "./quirks.ts";
+import { isException, type Varbinds } from "./varbinds.ts";
 
 export const MAX_ROWS = 100_000;
-const { EndOfMibView, Null, NoSuchObject } = snmp.ObjectType;
+const { EndOfMibView } = snmp.ObjectType;
 
 /** Each column resumes from its own last OID, so a reply may end anywhere. */
 export interface Cursor {
   column: Column;
-  prefix: string;
-  oid: string;
+  columnBytes: Uint8Array;
   index: string;
   rows: number;
   expectedRows: number;
@@ -37,8 +36,7 @@ export function cursorAt(link: Link, oid: string, index: string): Cursor {
   const stats = link.columnStats.get(oid);
   const cursor: Cursor = {
     column: emptyColumn(oid),
-    prefix: `${oid}.`,
-    oid: index ? `${oid}.${index}` : oid,
+    columnBytes: columnBytes(oid),
     index,
     rows: 0,
     expectedRows: stats?.rows ?? Number.POSITIVE_INFINITY,
@@ -69,7 +67,6 @@ export function passObstacle(cursor: Cursor): boolean {
   }
   cursor.state = "open";
   cursor.index = resumeAfter;
-  cursor.oid = cursor.prefix + resumeAfter;
   passObstacle(cursor);
   return true;
 }
@@ -81,47 +78,47 @@ export function rowsBeforeObstacle({ obstacles, rows }: Cursor): number {
   return clear;
 }
 
-/** Takes one column's part of a reply. Returns whether it held any value. */
-export function takeCells(cursor: Cursor, cells: Varbind[], stamp: Stamp, isBulk: boolean): boolean {
-  let moved = false;
-  for (const cell of cells) {
-    if (isCut(cell)) break;
-    moved = true;
-    cursor.state = "open";
-    if (!takeCell(cursor, cell, stamp, isBulk) || (cursor.obstacles && passObstacle(cursor))) break;
-  }
-  return moved;
+/** The OID after which the column goes on. */
+export function oidOf({ column, index }: Cursor): string {
+  return index ? `${column.oid}.${index}` : column.oid;
 }
 
-/** The library gives null for a value that runs past the end of its datagram. */
-function isCut({ type = Null, value }: Varbind): boolean {
-  return value === null && type !== Null && type < NoSuchObject;
+/** Takes one column's part of a reply: the varbind at `first`, and every `stride`th after it. */
+export function takeCells(cursor: Cursor, reply: Cells, first: number, stride: number): void {
+  for (let at = first; at < reply.varbinds.length; at += stride) {
+    cursor.state = "open";
+    if (!takeCell(cursor, reply, at) || (cursor.obstacles && passObstacle(cursor))) break;
+  }
+}
+
+interface Cells {
+  varbinds: Varbinds;
+  stamp: Stamp;
+  isBulk: boolean;
 }
 
 /** Returns whether the cell was a new row of the column. */
-function takeCell(cursor: Cursor, cell: Varbind, stamp: Stamp, isBulk: boolean): boolean {
-  const { column, prefix } = cursor;
-  // Twice as quick as startsWith on a prefix this long.
-  const inside = cell.oid.indexOf(prefix) === 0;
-  const index = inside ? cell.oid.slice(prefix.length) : "";
-  const at = column.indexes.length;
+function takeCell(cursor: Cursor, { varbinds, stamp, isBulk }: Cells, at: number): boolean {
+  const { column, expectedIndexes } = cursor;
+  const index = varbinds.indexUnder(at, cursor.columnBytes) ?? indexIn(varbinds.oid(at), column);
+  const [type, row] = [varbinds.type(at), column.indexes.length];
   // Most rows are those of the last walk, which were in order. Keeping its strings also frees the new ones at once.
-  const expected = cursor.expectedIndexes[at];
+  const expected = expectedIndexes[row];
   if (
     index === expected &&
-    cursor.index === (at > 0 ? cursor.expectedIndexes[at - 1] : "") &&
+    cursor.index === (row > 0 ? expectedIndexes[row - 1] : "") &&
     !cursor.seen &&
-    cell.type !== EndOfMibView
+    type !== EndOfMibView
   ) {
     cursor.rows++;
-    cursor.oid = cell.oid;
     cursor.index = expected;
-    addCell(column, expected, cell, stamp);
+    addCell(column, expected, varbinds, at, stamp);
     return true;
   }
-  const order = inside ? compareOids(index, cursor.index) : compareOids(cell.oid, cursor.oid);
+  const inside = index !== "";
+  const order = inside ? compareOids(index, cursor.index) : compareOids(varbinds.oid(at), oidOf(cursor));
   // Some devices mark the end with noSuchObject or noSuchInstance on the OID that was asked for.
-  if (cell.type === EndOfMibView || (order > 0 ? !inside : order === 0 && snmp.isVarbindError(cell))) {
+  if (type === EndOfMibView || (order > 0 ? !inside : order === 0 && isException(type))) {
     if (isBulk && cursor.rows !== cursor.expectedRows) cursor.state = "doubted";
     else end(cursor);
     return false;
@@ -129,7 +126,7 @@ function takeCell(cursor: Cursor, cell: Varbind, stamp: Stamp, isBulk: boolean):
   if (order < 0 && inside) cursor.seen ??= new Set([...column.indexes, cursor.index]);
   if (!inside || order === 0 || cursor.seen?.has(index)) {
     if (isBulk) cursor.state = "doubted";
-    else block(cursor, new SnmpFault("disorder", `its OIDs repeat after ${cursor.oid}`));
+    else block(cursor, new SnmpFault("disorder", `its OIDs repeat after ${oidOf(cursor)}`));
     return false;
   }
   if (++cursor.rows > MAX_ROWS) {
@@ -137,10 +134,14 @@ function takeCell(cursor: Cursor, cell: Varbind, stamp: Stamp, isBulk: boolean):
     return false;
   }
   cursor.seen?.add(index);
-  cursor.oid = cell.oid;
   cursor.index = index;
-  addCell(column, index, cell, stamp);
+  addCell(column, index, varbinds, at, stamp);
   return true;
+}
+
+/** Empty if the OID is outside the column. A device may pad an arc, so its bytes can differ while the OID is inside. */
+function indexIn(oid: string, column: Column): string {
+  return oid.startsWith(`${column.oid}.`) ? oid.slice(column.oid.length + 1) : "";
 }
 
 export function end(cursor: Cursor): void {

@@ -58,7 +58,6 @@ export class SnmpFault extends Error {
 
 export function faultOf(error: unknown): SnmpFault {
   if (error instanceof SnmpFault) return error;
-  if (error instanceof snmp.RequestFailedError) return refusal(error.status, /: ([\d.]+)$/.exec(error.message)?.[1]);
   if (error instanceof snmp.ResponseInvalidError) {
     // USM report names, such as "Unknown User Name", are the only text passed on from the library's errors.
     const report = /^(Unsupported Security|Not In Time|Unknown (User|Engine)|Wrong Digest|Decryption Error)[\w ]*/;
@@ -67,7 +66,7 @@ export function faultOf(error: unknown): SnmpFault {
     if (/^(Authentication digest|Failed to decrypt|Message with engineBoots)/.test(error.message)) {
       return new SnmpFault("denied", "the SNMPv3 reply failed its security checks");
     }
-    return new SnmpFault("garbled", "the reply does not match the request");
+    return mismatched();
   }
   const code = codeOf(error);
   if (code === "ECONNREFUSED") return new SnmpFault("unreachable", "nothing listens at its address");
@@ -76,8 +75,13 @@ export function faultOf(error: unknown): SnmpFault {
   return new SnmpFault("garbled", "the request could not be encoded");
 }
 
-function refusal(status: number, oid: string | undefined): SnmpFault {
-  const { TooBig, NoSuchName } = snmp.ErrorStatus;
-  const kind = status === TooBig ? "tooBig" : status === NoSuchName ? "noSuchName" : "refused";
-  return new SnmpFault(kind, `the device answered ${snmp.ErrorStatus[status]}${oid ? ` for ${oid}` : ""}`, oid);
+export const mismatched = () => new SnmpFault("garbled", "the reply does not match the request");
+
+/** A reply with an error status. */
+export class DeviceRefusal extends SnmpFault {
+  constructor(status: number, oid: string | undefined) {
+    const { TooBig, NoSuchName } = snmp.ErrorStatus;
+    const kind = status === TooBig ? "tooBig" : status === NoSuchName ? "noSuchName" : "refused";
+    super(kind, `the device answered ${snmp.ErrorStatus[status] ?? "GeneralError"}${oid ? ` for ${oid}` : ""}`, oid);
+  }
 }

@@ -9,11 +9,8 @@ interface BerReader {
   _offset: number;
   readonly length: number;
   peek(): number | null;
-  readLength(offset: number): number | null;
   readSequence(tag?: number): number | null;
-  readString(tag?: number, asBuffer?: boolean): string | Buffer | null;
   readInt(tag?: number): number | null;
-  readOID(tag?: number): string | null;
 }
 
 interface BerWriter {
@@ -35,120 +32,39 @@ interface BerModule {
 const fromLibrary = createRequire(createRequire(import.meta.url).resolve("net-snmp"));
 const { Ber }: BerModule = fromLibrary("asn1-ber");
 
-const { Integer, OctetString, Null, OID, IpAddress, Counter, Gauge, TimeTicks, Opaque, Counter64 } = snmp.ObjectType;
-const { NoSuchObject, NoSuchInstance, EndOfMibView } = snmp.ObjectType;
-const SEQUENCE = 0x30;
+const { OID } = snmp.ObjectType;
 const REQUEST_BYTES = 256;
-const MAX_CACHED_PREFIXES = 4096;
 
-/**
- * A cache of OID prefixes (all but the last arc) as text, keyed by a hash of their bytes. A column's rows share a
- * prefix.
- */
-const prefixes = new Map<number, { bytes: Uint8Array; text: string }>();
-
-/** Whether the library can read a value of this type and length. */
-function isReadable(type: number | undefined, length: number): boolean {
-  if (type === Counter64 || type === OctetString) return true;
-  if (type === Integer || type === Counter || type === Gauge || type === TimeTicks) return length > 0 && length < 7;
-  if (type === OID) return length > 0;
-  return type === IpAddress && length === 4;
+/** Where a response's list of varbinds starts. The bytes are the datagram's, or under SNMPv3 those of its scoped PDU. */
+export interface RawList {
+  bytes: Buffer;
+  start: number;
 }
 
-const isValueless = (type: number | undefined) =>
-  type === Null || type === NoSuchObject || type === NoSuchInstance || type === EndOfMibView;
+let onList: ((list: RawList) => void) | undefined;
+
+/** Runs `decode`, in which the library decodes a message. The varbinds of a response go to `take`, and it sees none. */
+export function takingVarbinds(take: (list: RawList) => void, decode: () => void): void {
+  onList = take;
+  try {
+    decode();
+  } finally {
+    onList = undefined;
+  }
+}
 
 export class Reader extends Ber.Reader {
-  /** Where the contents of the latest sequence start and end. */
-  private sequenceStart = -1;
-  private sequenceEnd = -1;
-  /** Where a value starts that cannot be decoded. */
-  private badValue = -1;
+  private lastType: number | null = null;
 
   override readSequence(tag?: number): number | null {
-    const type = super.readSequence(tag);
-    this.sequenceStart = type === SEQUENCE ? this._offset : -1;
-    this.sequenceEnd = this._offset + this.length;
-    return type;
-  }
-
-  /**
-   * The library drops a whole reply for one value that it cannot decode, or misreads the values after it. So such a
-   * value is shown to it as an empty Opaque, and skipped.
-   */
-  override peek(): number | null {
-    return this._offset === this.badValue ? Opaque : (this._buf[this._offset] ?? null);
-  }
-
-  override readString(tag?: number, asBuffer?: boolean): string | Buffer | null {
-    if (this._offset !== this.badValue) return super.readString(tag, asBuffer);
-    this._offset = this.sequenceEnd;
-    this.badValue = -1;
-    return Buffer.alloc(0);
-  }
-
-  override readOID(tag?: number): string | null {
-    const startsVarbind = this._offset === this.sequenceStart;
-    const oid = this.readOid(tag);
-    if (startsVarbind && oid !== null) this.checkValue();
-    return oid;
-  }
-
-  /** A value must fill the rest of its varbind. One that runs past the datagram's end is left to the library. */
-  private checkValue(): void {
-    const [bytes, start, end] = [this._buf, this._offset, this.sequenceEnd];
-    if (end > bytes.length || end < start) return;
-    let length = bytes[start + 1] ?? 0;
-    let body = start + 2;
-    if (length > 127) {
-      const lengthEnd = body + (length & 127);
-      for (length = lengthEnd > body ? 0 : -1; body < lengthEnd; body++) length = length * 256 + (bytes[body] ?? 0);
+    const isList = this.lastType === snmp.PduType.GetResponse;
+    this.lastType = super.readSequence(tag);
+    if (isList && onList) {
+      onList({ bytes: this._buf, start: this._offset });
+      this._offset = this._buf.length;
     }
-    const type = bytes[start];
-    const isSound = isValueless(type) ? end === start + 2 : body + length === end && isReadable(type, length);
-    if (!isSound) this.badValue = start;
+    return this.lastType;
   }
-
-  /** Some devices leave out an unsigned value's leading zero, which would turn 50,000 into 4,294,951,760. */
-  override readInt(tag?: number): number | null {
-    const type = this.peek();
-    const value = super.readInt(tag);
-    const unsigned = type === Counter || type === Gauge || type === TimeTicks;
-    return unsigned && value !== null && value < 0 ? value + 256 ** this.length : value;
-  }
-
-  /** Uses the prefix cache. Decoding every arc of every OID would take half of a poll's CPU time. */
-  private readOid(tag?: number): string | null {
-    const bytes = this._buf;
-    const start = this._offset + 2;
-    const size = bytes[start - 1] ?? 0;
-    const end = start + size;
-    if (bytes[start - 2] !== OID || size < 2 || size > 127 || (bytes[end - 1] ?? 128) > 127) return super.readOID(tag);
-    let prefixEnd = end - 1;
-    while (prefixEnd > start && (bytes[prefixEnd - 1] ?? 0) > 127) prefixEnd--;
-    if (prefixEnd === start) return super.readOID(tag);
-    let hash = 0;
-    for (let at = start; at < prefixEnd; at++) hash = (Math.imul(hash, 131) + (bytes[at] ?? 0)) & 0x3fff_ffff;
-    const prefix = prefixes.get(hash);
-    if (prefix && bytesEqual(bytes, start, prefixEnd, prefix.bytes)) {
-      let arc = 0;
-      for (let at = prefixEnd; at < end; at++) arc = (arc << 7) | ((bytes[at] ?? 0) & 127);
-      this._offset = end;
-      return prefix.text + (arc >>> 0);
-    }
-    const oid = super.readOID(tag);
-    if (oid === null) return null;
-    if (prefixes.size >= MAX_CACHED_PREFIXES) prefixes.clear();
-    const text = oid.slice(0, oid.lastIndexOf(".") + 1);
-    prefixes.set(hash, { bytes: Uint8Array.from(bytes.subarray(start, prefixEnd)), text });
-    return oid;
-  }
-}
-
-function bytesEqual(bytes: Buffer, start: number, end: number, expected: Uint8Array): boolean {
-  if (end - start !== expected.length) return false;
-  for (let at = start; at < end; at++) if (bytes[at] !== expected[at - start]) return false;
-  return true;
 }
 
 export class Writer extends Ber.Writer {
@@ -185,6 +101,22 @@ export class Writer extends Ber.Writer {
     bytes[this._offset + 2] = 1 * 40 + 3;
     this._offset = end;
   }
+}
+
+const encoded = new Map<string, Uint8Array>();
+
+/** The contents of a column's OID in BER. */
+export function columnBytes(oid: string): Uint8Array {
+  let bytes = encoded.get(oid);
+  if (!bytes) {
+    const writer = new Writer();
+    writer.writeOID(oid);
+    const reader = new Reader(writer._buf);
+    reader.readSequence();
+    bytes = Uint8Array.from(writer._buf.subarray(reader._offset, writer._offset));
+    encoded.set(oid, bytes);
+  }
+  return bytes;
 }
 
 Ber.Reader = Reader;

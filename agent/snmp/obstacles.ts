@@ -1,6 +1,6 @@
 // Gets a walk past a row that it cannot read, and remembers the way for later walks.
 import { SYS_DESCR, SYS_UPTIME } from "./column.ts";
-import { abandon, type Cursor, passObstacle } from "./cursor.ts";
+import { abandon, type Cursor, oidOf, passObstacle } from "./cursor.ts";
 import type { Link } from "./link.ts";
 import { compareOids } from "./oid.ts";
 import { failedAgain, isDueAgain } from "./quirks.ts";
@@ -12,7 +12,7 @@ const MAX_OBSTACLES = 2000;
 
 /** Whether the device gives any value at all, so that an error can be blamed on one cell. */
 export async function answersAnything(link: Link, cursors: Cursor[]): Promise<boolean> {
-  for (const oid of [SYS_UPTIME, SYS_DESCR, ...cursors.slice(-1).map((cursor) => cursor.oid)]) {
+  for (const oid of [SYS_UPTIME, SYS_DESCR, ...cursors.slice(-1).map(oidOf)]) {
     if (await canStepFrom(link, oid)) return true;
   }
   return false;
@@ -26,7 +26,7 @@ export async function unblock(link: Link, cursor: Cursor): Promise<void> {
   const obstacles = quirks.obstacles.get(column.oid) ?? new Map();
   if (++cursor.timesBlocked > MAX_NEW_OBSTACLES || obstacles.size >= MAX_OBSTACLES) return abandon(cursor, fault);
   cursor.fault = null;
-  if (fault.kind !== "disorder" && (await canStepFrom(link, cursor.oid))) {
+  if (fault.kind !== "disorder" && (await canStepFrom(link, oidOf(cursor)))) {
     // The error was temporary, or came from the uptime that every request also asks for.
     if (!quirks.refusesUptime && !(await canStepFrom(link, SYS_UPTIME))) {
       quirks.refusesUptime = true;

@@ -12,8 +12,8 @@ export async function canStepFrom(link: Link, oid: string): Promise<boolean> {
   let moved = false;
   const fault: SnmpFault | null = await sendOne(link, async (timeoutMs) => {
     const reply = await link.client.getNext([oid], timeoutMs);
-    const [cell] = reply.varbinds;
-    moved = cell !== undefined && (cell.type === snmp.ObjectType.EndOfMibView || compareOids(cell.oid, oid) > 0);
+    const { varbinds } = reply;
+    moved = varbinds.type(0) === snmp.ObjectType.EndOfMibView || compareOids(varbinds.oid(0), oid) > 0;
     return reply;
   });
   if (fault?.isFatal) throw fault;

@@ -10,7 +10,7 @@ import {
   stampReply,
   type Walk,
 } from "./column.ts";
-import { SnmpFault } from "./fault.ts";
+import { mismatched, type SnmpFault } from "./fault.ts";
 import { envelopeBytes, type Link, MAX_VALUES, sendRequests, valueBytes } from "./link.ts";
 import { failedAgain, isDueAgain } from "./quirks.ts";
 
@@ -82,13 +82,10 @@ export function getCells(link: Link, result: Walk, cells: Cell[], rowCells = 1):
       isSingleValue: asked.length === 1,
       async send(timeoutMs) {
         const reply = await link.client.get([...asked.map(({ oid }) => oid), ...uptime], timeoutMs);
-        if (asked.some(({ oid }, at) => reply.varbinds[at]?.oid !== oid)) {
-          throw new SnmpFault("garbled", "the reply does not match the request");
-        }
-        const stamp = stampReply(result, reply.timeMs, reply.varbinds[asked.length]);
+        if (asked.some(({ oid }, at) => reply.varbinds.oid(at) !== oid)) throw mismatched();
+        const stamp = stampReply(result, reply, asked.length);
         for (const [at, { column, index, oid }] of queue.splice(0, asked.length).entries()) {
-          const cell = reply.varbinds[at];
-          if (cell) addCell(column, index, cell, stamp);
+          addCell(column, index, reply.varbinds, at, stamp);
           errorsInARow.delete(column);
           quirks.badCells.delete(oid);
         }

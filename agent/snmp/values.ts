@@ -1,37 +1,20 @@
 // Decodes SNMP values. Devices often use the wrong type, so values are read by content. An unusable value is null.
 import { isUtf8 } from "node:buffer";
-import type { Varbind } from "./client.ts";
-import { snmp } from "./library.ts";
 
 /** A Counter64 is a bigint, and any other integer a number. Text holds one character for each byte. */
 export type Value = bigint | number | string;
 
-const { Counter64, OctetString, OID } = snmp.ObjectType;
 export const ONES_32 = 2 ** 32 - 1;
 const WIDENED_ONES_32 = BigInt(ONES_32);
 const ONES_64 = 2n ** 64n - 1n;
 
-/** The result does not reference the varbind or its datagram, so both can be freed at once. */
-export function decode({ type, value }: Varbind): Value | null {
-  if (typeof value === "number") return value;
-  if (typeof value === "string") return type === OID ? value : null;
-  if (!Buffer.isBuffer(value)) return null;
-  if (type === OctetString) return latin1(value);
-  return type === Counter64 ? unsigned(value) : null;
-}
-
-/** For text as short as a port's name, this is several times quicker than Buffer's own method. */
-function latin1(bytes: Buffer): string {
-  return bytes.length <= 32 ? Reflect.apply(String.fromCharCode, undefined, bytes) : bytes.toString("latin1");
-}
-
 const wide = new DataView(new ArrayBuffer(8));
 
 /** From 1 to 8 bytes, or 9 with a leading zero. */
-function unsigned(bytes: Buffer): bigint | null {
-  const { length } = bytes;
-  if (length === 0 || length > 9 || (length === 9 && bytes[0] !== 0)) return null;
-  for (let back = 1; back <= 8; back++) wide.setUint8(8 - back, back <= length ? (bytes[length - back] ?? 0) : 0);
+export function unsigned64(bytes: Buffer, start = 0, end = bytes.length): bigint | null {
+  const length = end - start;
+  if (length === 0 || length > 9 || (length === 9 && bytes[start] !== 0)) return null;
+  for (let back = 1; back <= 8; back++) wide.setUint8(8 - back, back <= length ? (bytes[end - back] ?? 0) : 0);
   return wide.getBigUint64(0);
 }
 
@@ -55,7 +38,7 @@ export function counterIn(text: string, encoding: Encoding | undefined, bits: 32
     : text.length === 8
       ? text < " " || /^\xff+$/.test(text)
       : bits === 32 && text.length === 4;
-  const value = isBinary ? unsigned(Buffer.from(text, "latin1")) : null;
+  const value = isBinary ? unsigned64(Buffer.from(text, "latin1")) : null;
   if (value === null) return undefined;
   return text.length === 4 ? Number(value) : value;
 }

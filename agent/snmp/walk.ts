@@ -1,9 +1,19 @@
 // Walks columns side by side, so that a row's values come in one reply along with the device's uptime.
 import { MINUTE_MS } from "../../common/units.ts";
 import { testBulk } from "./bulk-test.ts";
-import type { Reply, Varbind } from "./client.ts";
+import type { Reply } from "./client.ts";
 import { emptyColumn, lossIn, SYS_UPTIME, same, stampReply, type Walk } from "./column.ts";
-import { block, type Cursor, cursorAt, end, finishColumn, MAX_ROWS, rowsBeforeObstacle, takeCells } from "./cursor.ts";
+import {
+  block,
+  type Cursor,
+  cursorAt,
+  end,
+  finishColumn,
+  MAX_ROWS,
+  oidOf,
+  rowsBeforeObstacle,
+  takeCells,
+} from "./cursor.ts";
 import { faultOf, SnmpFault } from "./fault.ts";
 import { envelopeBytes, type Link, MAX_VALUES, type SizedRequest, sendRequests } from "./link.ts";
 import { answersAnything, retryObstacles, unblock } from "./obstacles.ts";
@@ -100,7 +110,7 @@ function buildRequest(progress: Progress, open: Cursor[], budgetBytes: number): 
   const fit = Math.floor((budgetBytes - envelope) / rowBytes);
   const repeats = asked.length < open.length ? 1 : Math.max(1, Math.min(fit, mostRepeats(progress, asked)));
   const singles = link.quirks.refusesUptime ? [] : [SYS_UPTIME];
-  const oids = [...singles, ...asked.map((cursor) => cursor.oid)];
+  const oids = [...singles, ...asked.map(oidOf)];
   const isSingleValue = repeats === 1 && asked.length === 1;
   return {
     bytes: envelope + repeats * rowBytes,
@@ -119,7 +129,7 @@ function buildRequest(progress: Progress, open: Cursor[], budgetBytes: number): 
         return fault.kind !== "tooBig";
       }
       progress.failedBulk = null;
-      const cursor = isSingleValue ? asked[0] : asked.find(({ oid }) => oid === fault.oid);
+      const cursor = isSingleValue ? asked[0] : asked.find((each) => oidOf(each) === fault.oid);
       if (!cursor) return false;
       // SNMPv1 signals the end of the MIB with noSuchName.
       if (fault.kind === "noSuchName") end(cursor);
@@ -156,32 +166,24 @@ function bytesOf(cursors: Cursor[]): number {
   return cursors.reduce((sum, cursor) => sum + cursor.valueBytes, 0);
 }
 
-function takeReply(
-  progress: Progress,
-  asked: Cursor[],
-  reply: Reply<Varbind | Varbind[]>,
-  singles: number,
-  isBulk: boolean,
-): void {
+function takeReply(progress: Progress, asked: Cursor[], reply: Reply, singles: number, isBulk: boolean): void {
   const { link, result } = progress;
-  const uptime = singles > 0 ? reply.varbinds[0] : undefined;
-  const stamp = stampReply(result, reply.timeMs, Array.isArray(uptime) ? undefined : uptime);
-  let moved = false;
+  const { varbinds } = reply;
+  const stamp = stampReply(result, reply, singles > 0 ? 0 : varbinds.length);
+  if (varbinds.length <= singles) throw new SnmpFault("tooBig", "the reply held no values");
+  const cells = { varbinds, stamp, isBulk };
   let expectedBytes = 0;
-  let at = singles;
+  let first = singles;
   for (const cursor of asked) {
-    const answer = reply.varbinds[at++] ?? [];
-    const cells = Array.isArray(answer) ? answer : [answer];
     const { state, rows, column } = cursor;
     const { gaps } = column;
-    expectedBytes += cells.length * cursor.valueBytes;
-    moved = takeCells(cursor, cells, stamp, isBulk) || moved;
+    expectedBytes += Math.ceil((varbinds.length - first) / asked.length) * cursor.valueBytes;
+    takeCells(cursor, cells, first++, asked.length);
     progress.bulkMisled ||= state === "doubted" && cursor.rows > rows;
     // The GETBULK may have met a known obstacle, or run far past the column's end and into a bad cell of the next.
     const endedEarly = cursor.state === "ended" && cursor.rows !== cursor.expectedRows;
     if (column.gaps !== gaps || (endedEarly && link.quirks.bulkHasWorked)) progress.failedBulk = null;
   }
-  if (!moved) throw new SnmpFault("tooBig", "the reply held no values");
   link.quirks.bulkHasWorked ||= isBulk;
   if (progress.failedBulk && --progress.failedBulk.rowsLeft === 0) blameBulk(progress);
   const scale = Math.max(reply.bytes - envelopeBytes(link), expectedBytes / 2) / expectedBytes;

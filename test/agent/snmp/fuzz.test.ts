@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { snmp } from "../../../agent/snmp/library.ts";
+import { snmp, takingVarbinds } from "../../../agent/snmp/library.ts";
 import { SocketProxy } from "../../../agent/snmp/socket.ts";
 import { validateDatagram } from "../../../agent/snmp/validate-datagram.ts";
-import { decode } from "../../../agent/snmp/values.ts";
+import { Varbinds } from "../../../agent/snmp/varbinds.ts";
 import { field, TAG, unsigned } from "../../../cli/demo/simulator/ber.ts";
 import { decodeRequest, ERROR, echo, encodeResponse } from "../../../cli/demo/simulator/messages.ts";
 import { faults, oidOf, readerFor, testDevice } from "../../support/devices.ts";
@@ -12,15 +12,21 @@ import { successors } from "../../support/walks.ts";
 const bytes = (maxLength) => fc.array(fc.nat(255), { maxLength });
 
 describe("the datagram decoder", () => {
-  /** Asks for three cells, and gives what the library makes of the reply that `build` returns. */
+  /** Asks for three cells, and gives the values that are read from the reply that `build` returns. */
   function decodeReply(build) {
     let [request, values] = [];
     const proxy = new SocketProxy((datagram) => (request = decodeRequest(datagram)));
     const session = snmp.createSession("127.0.0.1", "c", { dgramModule: proxy.dgramModule, version: snmp.Version2c });
     session.on("error", () => {});
-    session.get(["1.3.6.1.1", "1.3.6.1.2", "1.3.6.1.3"], (_, varbinds) => (values = varbinds?.map(decode)));
+    session.get(["1.3.6.1.1", "1.3.6.1.2", "1.3.6.1.3"], () => {});
     const datagram = build(request);
-    if (validateDatagram(datagram, { version: "2c" }) === "valid") proxy.emit("message", datagram);
+    if (validateDatagram(datagram, { version: "2c" }) === "valid") {
+      const take = ({ bytes, start }) => {
+        const varbinds = new Varbinds(bytes, start);
+        values = Array.from({ length: varbinds.length }, (_, at) => varbinds.value(at));
+      };
+      takingVarbinds(take, () => proxy.emit("message", datagram));
+    }
     session.cancelRequests(new Error("done"));
     return values;
   }

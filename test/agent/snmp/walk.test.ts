@@ -2,8 +2,9 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { Reader, Writer } from "../../../agent/snmp/library.ts";
+import { columnBytes, Writer } from "../../../agent/snmp/library.ts";
 import { compareOids } from "../../../agent/snmp/oid.ts";
+import { Varbinds } from "../../../agent/snmp/varbinds.ts";
 import { field, objectId, TAG } from "../../../cli/demo/simulator/ber.ts";
 import { mibOf } from "../../../cli/demo/simulator/device.ts";
 import { decodeRequest, ERROR, echo, encodeResponse, respond } from "../../../cli/demo/simulator/messages.ts";
@@ -34,13 +35,14 @@ describe("OIDs", () => {
     fc.assert(fc.property(fc.array(arc, { maxLength: 20, size: "max" }), agrees), { seed: 4, numRuns: 1000 });
   });
 
-  it("are read the same whether or not their prefix is cached", () => {
-    const readsBack = (tail) => {
-      const reader = new Reader(Buffer.from([...objectId([1, 3, ...tail]), 5]));
-      return reader.readOID() === [1, 3, ...tail].join(".") && reader.peek() === 5;
+  it("are read back whole, and as an index under their column", () => {
+    const readsBack = (column, index) => {
+      const [oid, rest] = [[1, 3, ...column].join("."), index.join(".")];
+      const varbinds = new Varbinds(Buffer.from(field(0x30, [...objectId([1, 3, ...column, ...index]), 5, 0])), 0);
+      const under = (prefix) => varbinds.indexUnder(0, columnBytes(prefix));
+      expect([varbinds.oid(0), under(oid), under(`${oid}.${rest}`)]).toEqual([`${oid}.${rest}`, rest, undefined]);
     };
-    const twice = (tail, last) => readsBack(tail) && readsBack(tail.with(-1, last));
-    fc.assert(fc.property(arcs, arc, twice), { seed: 2, numRuns: 6000 });
+    fc.assert(fc.property(arcs, arcs, readsBack), { seed: 2, numRuns: 3000 });
   });
 });
 
