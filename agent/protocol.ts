@@ -51,7 +51,7 @@ export interface Poll {
   /** The device's `max_speed` setting, which overrides every other speed in judging what a port could carry. */
   maxSpeedBps: number | null;
   readings: Reading[];
-  /** The line health that was read since the poll before. */
+  /** Set if this is a report of line health, which has no readings and says nothing of how the device is being polled. */
   lineHealth?: HealthReading[];
   /** Set if `device` is a RADIUS source, which has records in place of readings. */
   accounting?: AccountingPoll["accounting"];

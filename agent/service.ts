@@ -46,11 +46,13 @@ export function createAgent(settings: LocalAgentSettings, name: string, deliver:
     outbound?.add(poll);
   }
 
+  const newPoller = () => createPoller(settings, log, take, (report) => outbound?.add(report));
+
   // Create the first poller now, to validate the profiles. A poller cannot be restarted, so later starts create new
   // ones.
-  let unused: Component | undefined = createPoller(settings, log, take);
+  let unused: Component | undefined = newPoller();
   const whole = assembly(async (launch) => {
-    const poller = unused ?? createPoller(settings, log, take);
+    const poller = unused ?? newPoller();
     unused = undefined;
     const enforcer = await enforcerIfNeeded(settings, log);
     const exchange: Deliver = enforcer ? (delivery, signal) => enforcer.exchange(deliver, delivery, signal) : deliver;

@@ -7,7 +7,7 @@ import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
  * Large enough that the rows of a big chassis's poll are collected in the young generation. Newer versions of V8 would
  * grow it much further.
  */
-const YOUNG_BYTES = 16 * 2 ** 20;
+const YOUNG_BYTES = 8 * 2 ** 20;
 
 /** Call this before loading the service's code, which would otherwise grow the young generation to its maximum. */
 export function prepareHeap(): void {

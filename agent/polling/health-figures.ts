@@ -19,8 +19,8 @@ const POWER_DBM = { min: -50, max: 10 };
 const hundredths = (value: number) => Math.round(value * 100) / 100;
 
 export interface FigureFinder {
-  /** The DSL figures of the row with this index. */
-  ofLine(index: string): HealthFigures;
+  /** The DSL figures of the row with this index, if it has any. */
+  ofLine(index: string): HealthFigures | undefined;
   retrains(index: string): number | undefined;
   receivePowerDbm(port: { index: string; name: string }): number | undefined;
 }
@@ -52,7 +52,8 @@ export function findFigures(mibs: HealthMib[], columns: Column[]): FigureFinder 
         return cell && filled.has(cell.oid) ? [{ cell, scale }] : [];
       }),
     })),
-  );
+  ).filter(({ sources }) => sources.length > 0);
+  const retrainCells = mibs.flatMap(({ retrains }) => (retrains && filled.has(retrains.oid) ? [retrains] : []));
 
   return {
     ofLine(index) {
@@ -62,9 +63,9 @@ export function findFigures(mibs: HealthMib[], columns: Column[]): FigureFinder 
         const value = best(values.filter((each) => each >= min && each <= max));
         if (value !== undefined) figures[field] = key === "attainable" ? Math.round(value) : hundredths(value);
       }
-      return Object.values(figures).some(Boolean) ? figures : {};
+      return Object.values(figures).some(Boolean) ? figures : undefined;
     },
-    retrains: (index) => best(mibs.map(({ retrains }) => numberAt(retrains, index)).filter((count = -1) => count >= 0)),
+    retrains: (index) => best(retrainCells.map((cell) => numberAt(cell, index)).filter((count = -1) => count >= 0)),
     receivePowerDbm(port) {
       for (const { power, rowOf } of powers) {
         const raw = numberAt(power.oid, rowOf(port) ?? "");

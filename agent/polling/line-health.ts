@@ -2,7 +2,7 @@
 // before each request, so a poll never waits for them, and their timeouts do not change how polls are made.
 import { distinct } from "../profiles/fields.ts";
 import { healthColumns } from "../profiles/health.ts";
-import { type HealthFigures, type HealthReading, MAX_HEALTH_READINGS } from "../protocol.ts";
+import type { HealthReading } from "../protocol.ts";
 import { createClient } from "../snmp/client.ts";
 import { positionOf, type Walk } from "../snmp/column.ts";
 import type { SnmpFault } from "../snmp/fault.ts";
@@ -20,10 +20,8 @@ const MIN_SPARE_MS = 100;
 const QUIET_ROUNDS = 24;
 
 export interface LineHealthReader {
-  /** Reads every port once. Resolves to the fault that cut the round short, if any. */
-  readRound(): Promise<SnmpFault | null>;
-  /** Removes and returns what has been read, as much as one poll can carry. */
-  take(): HealthReading[];
+  /** Reads every port once. `fault` is what cut the round short. */
+  readRound(): Promise<{ readings: HealthReading[]; fault: SnmpFault | null }>;
   close(): void;
 }
 
@@ -35,13 +33,13 @@ export function createLineHealthReader(
   const polling = reader.link;
   const link: Link = {
     ...openLink(polling.target),
+    // Sharing these lets both links use the same lists of indexes.
+    columnStats: polling.columnStats,
     awaitTurn: () => whenIdle(MIN_SPARE_MS + 2 * Math.max(polling.slowestMs, link.slowestMs)),
   };
-  const sentChanges = new WeakMap<Port, number | undefined>();
-  const waiting = new Map<string, HealthReading>();
   let [rounds, closed] = [0, false];
 
-  async function readTable(table: Table): Promise<SnmpFault | null> {
+  async function readTable(table: Table, readings: HealthReading[]): Promise<SnmpFault | null> {
     const { profile, absent } = table;
     const ports = [...table.ports.values()].filter(({ wanted }) => wanted);
     const oids = distinct([...healthColumns(profile), profile.last_change]);
@@ -56,19 +54,20 @@ export function createLineHealthReader(
     for (const [at, port] of ports.filter((each) => table.ports.get(each.index) === each).entries()) {
       const { reading, hasFigures } = healthOf(port, at) ?? {};
       if (!reading) continue;
-      const isNews = reading.lastChangeTicks !== sentChanges.get(port) || rounds % QUIET_ROUNDS === 0;
+      const isNews = reading.lastChangeTicks !== port.lastChangeTicks || rounds % QUIET_ROUNDS === 0;
       // A port without counters gives no readings, so this is the only report of its status.
       if (hasFigures || port.lastBits === null || (isNews && reading.lastChangeTicks !== undefined)) {
-        waiting.set(port.name, reading);
+        readings.push(reading);
       }
-      sentChanges.set(port, reading.lastChangeTicks);
+      port.lastChangeTicks = reading.lastChangeTicks;
     }
     return read.fault;
   }
 
   return {
     async readRound() {
-      if (closed) return null;
+      const readings: HealthReading[] = [];
+      if (closed) return { readings, fault: null };
       // Start from what polls have learned of the device.
       link.limitBytes = Math.min(link.limitBytes, polling.limitBytes);
       link.quirks.ignoresBulk = polling.quirks.ignoresBulk || polling.quirks.maxRepeats === 1;
@@ -76,17 +75,12 @@ export function createLineHealthReader(
       link.client = createClient(link.target, link.target);
       let fault: SnmpFault | null = null;
       try {
-        for (const table of reader.tables()) fault = (await readTable(table)) ?? fault;
+        for (const table of reader.tables()) fault = (await readTable(table, readings)) ?? fault;
       } finally {
         link.client.close();
       }
       rounds++;
-      return fault;
-    },
-    take() {
-      const taken = waiting.size > 0 ? [...waiting.values()].slice(0, MAX_HEALTH_READINGS) : [];
-      for (const { port } of taken) waiting.delete(port);
-      return taken;
+      return { readings, fault };
     },
     close() {
       closed = true;
@@ -111,22 +105,30 @@ function healthIn({ profile, formerNames }: Table, { columns, stamp: lastStamp }
     const stamp = changes?.stamps[at] ?? lastStamp;
     if (!stamp) return undefined;
     // The port may be a layer above the DSL line, which then has the figures.
-    const rows = [port.index, ...relatives(port.index).flat()];
-    const found: HealthFigures = { retrains: rows.map(figures.retrains).find((count) => count !== undefined) };
+    const rows = [port.index].concat(...relatives(port.index));
+    const retrains = firstOf(rows, figures.retrains);
     // A line that is down shows zeros, or the figures of its last training.
-    if (mayBeUp(port)) {
-      const line = rows.map(figures.ofLine).find((each) => Object.keys(each).length > 0);
-      Object.assign(found, line, { receivePowerDbm: figures.receivePowerDbm(port) });
-    }
-    const hasFigures = Object.values(found).some((value) => value !== undefined);
-    const reading = Object.assign(found, {
+    const line = mayBeUp(port) ? firstOf(rows, figures.ofLine) : undefined;
+    const receivePowerDbm = mayBeUp(port) ? figures.receivePowerDbm(port) : undefined;
+    const reading = {
       port: port.name,
       formerNames: port.formerName ? [port.formerName] : partNames.get(port.index),
       timeMs: stamp.timeMs,
       status: withCause(port, port.status) ?? undefined,
       uptimeTicks: stamp.uptimeTicks ?? undefined,
       lastChangeTicks: numberOf(changes?.cells[at]) ?? undefined,
-    });
-    return { reading, hasFigures };
+      retrains,
+      receivePowerDbm,
+      ...line,
+    };
+    return { reading, hasFigures: (retrains ?? line ?? receivePowerDbm) !== undefined };
   };
+}
+
+function firstOf<Value>(rows: string[], valueAt: (row: string) => Value | undefined): Value | undefined {
+  for (const row of rows) {
+    const value = valueAt(row);
+    if (value !== undefined) return value;
+  }
+  return undefined;
 }

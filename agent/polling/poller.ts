@@ -29,7 +29,12 @@ const [MAX_DEVICES_PER_SLOT, MIN_SLOTS] = [8, 25];
  * Polls the devices. A poller cannot be restarted after it stops. Creating one throws `Failure` if a profile is
  * invalid.
  */
-export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll: Poll) => void): Component {
+export function createPoller(
+  settings: PollingSettings,
+  log: Log,
+  onPoll: (poll: Poll) => void,
+  onLineHealth: (report: Poll) => void,
+): Component {
   const { devices, traps } = settings;
   const catalog = loadCatalog(settings);
   const readers = devices.map((device) => ({ device, reader: createReader(settings, catalog, device) }));
@@ -51,7 +56,8 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
         const deviceLog = log.child({ device: device.id });
         const healthMs = device.line_health ?? settings.line_health;
         const health =
-          healthMs && startHealthRounds(reader, healthMs, deviceLog, (spareMs) => schedule.whenIdle(spareMs));
+          healthMs &&
+          startHealthRounds(reader, healthMs, deviceLog, (spareMs) => schedule.whenIdle(spareMs), onLineHealth);
         if (health) healthRounds.push(health);
         const schedule: Schedule = startSchedule({
           everyMs,
@@ -60,7 +66,10 @@ export function createPoller(settings: PollingSettings, log: Log, onPoll: (poll:
           minWrapReadMs: device.min_every,
           minEarlyPollMs: traps?.min_every ?? device.min_every,
           wrapDueMs: reader.wrapDueMs,
-          ...pollCallbacks(device, reader, everyMs, deviceLog, health ? (poll) => onPoll(health.attach(poll)) : onPoll),
+          ...pollCallbacks(device, reader, everyMs, deviceLog, (poll) => {
+            onPoll(poll);
+            if (health) health.afterPoll(poll);
+          }),
         });
         schedules.set(device, schedule);
       }

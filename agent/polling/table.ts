@@ -29,6 +29,8 @@ export interface Port extends Naming, Width, StillWatch, Rates {
   /** The counter width of the last reading, and the monotonic time at which it was requested. */
   lastBits: 32 | 64 | null;
   askedMs: number;
+  /** Its ifLastChange at the last read of line health. */
+  lastChangeTicks: number | undefined;
 }
 
 export interface Table extends ColumnChoice {
@@ -103,6 +105,7 @@ export function newPort(index: string, { name, rank }: Naming, formerName: strin
     dyingGasp: false,
     lastBits: null,
     askedMs: 0,
+    lastChangeTicks: undefined,
   };
 }
 

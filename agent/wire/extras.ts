@@ -6,7 +6,7 @@ import { MAX_PORT_LENGTH, Malformed, moment, parseJson, quantity } from "./field
 import { PORT_STATUSES } from "./statuses.ts";
 
 export const MAX_SERIAL_LENGTH = 100;
-/** The most ports whose line health one poll carries. The rest go with the next poll. */
+/** The most ports whose line health one report carries. */
 export const MAX_HEALTH_READINGS = 10_000;
 
 export interface ReadingExtras {

@@ -2,7 +2,6 @@
 import type { Charge } from "../rules/facts.ts";
 import { hasPort } from "../rules/facts.ts";
 import type { Ledger } from "./ledger.ts";
-import { soldDevices } from "./standings.ts";
 import {
   ADJUSTMENT_COLUMNS,
   type ListedAdjustment,
@@ -13,6 +12,7 @@ import {
   OUTAGE_IS_OPEN,
   type Owners,
 } from "./listings.ts";
+import { soldDevices } from "./standings.ts";
 
 export interface Paging {
   limit: number;

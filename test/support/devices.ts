@@ -166,10 +166,15 @@ export function readerFor(device, keys = {}, more = {}, files = {}) {
 
 /** A running poller. `polls` and `logged` grow as it runs. */
 export async function startPoller(settings) {
-  const [polls, logged] = [[], []];
+  const [polls, health, logged] = [[], [], []];
   const log = pino({ level: "debug" }, { write: (line) => logged.push(line) });
-  const poller = createPoller(settings, log, (poll) => polls.push(poll));
+  const poller = createPoller(
+    settings,
+    log,
+    (poll) => polls.push(poll),
+    (report) => health.push(...report.lineHealth),
+  );
   onTestFinished(poller.stop);
   await poller.start();
-  return { polls, logged, stop: poller.stop, of: (device) => polls.filter((poll) => poll.device === device) };
+  return { polls, health, logged, stop: poller.stop, of: (device) => polls.filter((poll) => poll.device === device) };
 }

@@ -155,7 +155,8 @@ export function receive(site: Site, sender: Sender, delivery: Delivery, nowMs: n
     saveAgent(ledger, agent);
     for (const poll of opened.flatMap((batch) => batch.polls)) {
       if (poll.accounting) assignSource(ledger, poll.device, agent.name);
-      else if (poll.startedMs <= nowMs + MAX_AHEAD_MS) savePollHealth(ledger, agent.name, poll, nowMs + MAX_AHEAD_MS);
+      else if (!poll.lineHealth && poll.startedMs <= nowMs + MAX_AHEAD_MS)
+        savePollHealth(ledger, agent.name, poll, nowMs + MAX_AHEAD_MS);
     }
     if (report.devices) keepOnlyDevices(ledger, agent.name, report.devices);
     if (report.devices) keepOnlySources(ledger, agent.name, report.devices);

@@ -26,11 +26,11 @@ interface Passes {
 const MARK = "findings.passes";
 const NEVER = { endedMs: 0, tookMs: 0 };
 /** Each kind of pass rests this many times as long as it ran, so that it takes a small share of a core at any size. */
-const REST_FACTOR = 300;
+const REST_FACTOR = 2000;
 
 /**
- * Does whichever pass is due, and returns the time until the next. Lines that get no readings are looked for about once
- * a poll. Counters are judged at least hourly, and soon after an import or a change of facts.
+ * Does whichever pass is due, and returns the time until the next. Lines that get no readings are looked for at
+ * least every ten minutes. Counters are judged at least hourly, and soon after an import or a change of facts.
  */
 export async function refreshFindings(
   site: Site,

@@ -22,8 +22,9 @@ async function healthOf(rows, enterprise) {
   const reader = readerFor(await testDevice(rows, { enterprise }));
   await reader.poll();
   const health = createLineHealthReader(reader, async () => {});
-  expect(await health.readRound()).toBeNull();
-  return health.take();
+  const { readings, fault } = await health.readRound();
+  expect(fault).toBeNull();
+  return readings;
 }
 
 const figures = (each) => [
@@ -147,11 +148,11 @@ describe("the poller", () => {
   const isHealth = ({ asked }) => asked.some(({ arcs }) => isIn(`${DSL}.94.1.1.3.1.4`, arcs));
   const everySecond = { poll: { every: "1s" } };
 
-  it("sends line health with the next poll, and reads it again only when it is due", async () => {
+  it("sends line health apart from the polls, and reads it again only when it is due", async () => {
     const device = await testDevice(plainRows(2, { ...ADSL, lastChange: 500 }));
-    const { polls } = await startPoller(pollingSettings([device], everySecond));
+    const { polls, health } = await startPoller(pollingSettings([device], everySecond));
     await eventually(() => expect(polls.length).toBeGreaterThan(3));
-    expect(polls.flatMap(({ lineHealth = [] }) => lineHealth)).toMatchObject([
+    expect(health).toMatchObject([
       { port: "p1", status: "up", downMarginDb: 6.1, lastChangeTicks: 500 },
       { port: "p2" },
     ]);
