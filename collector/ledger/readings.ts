@@ -133,6 +133,13 @@ export function latestJournalId(ledger: Ledger): number {
   return ledger.sql<number>("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").pluck().get() ?? 0;
 }
 
+/** The devices whose readings have been stored since `latestJournalId` was `afterId`, unless those are in chunks by now. */
+export function devicesReadAfter(ledger: Ledger, afterId: number): string[] {
+  const query =
+    "SELECT DISTINCT name FROM journal j NOT INDEXED CROSS JOIN devices v ON v.id = j.device WHERE j.id > ?";
+  return ledger.sql<string>(query).pluck().all(afterId);
+}
+
 /** Increases with each change that can alter a whole month's usage at once, or what `verify` finds: an import, a new fact or a rename. */
 export function bulkChangeCount(ledger: Ledger): number {
   return Number(readMark(ledger, "readings.bulk_changes") ?? 0);

@@ -10,6 +10,7 @@ import { job, type OnChange } from "../site/job.ts";
 import type { Site } from "../site/site.ts";
 import { refreshChanged, refreshLines, refreshSummary } from "./summary.ts";
 import { changesPauseMs, refreshPauseMs } from "./summary-figures.ts";
+import { deviceSchedule } from "./summary-schedule.ts";
 import { refreshFindings } from "./verify/current.ts";
 
 const MAX_SINGLE_CHANGES = 100;
@@ -18,7 +19,7 @@ const RETRY_MS = 5000;
 export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[] {
   const { ledger } = site;
   let last = { endedMs: 0, lines: 0, journalId: 0, bulkChanges: 0, day: "" };
-  let checked = { endedMs: 0, journalId: 0 };
+  const devicesDue = deviceSchedule(ledger);
   let auditId = 0;
 
   /** Returns the time until the next pass. */
@@ -29,31 +30,23 @@ export function usageJobs(site: Site, log: Log, onChange: OnChange): Component[]
     const [journalId, latestId] = [latestJournalId(ledger) + latestRecordSerial(ledger), latestAuditId(ledger)];
     const bulkChanges = bulkChangeCount(ledger);
     // Without new readings, only projections and states can change, so refresh less often.
-    const leftAfter = (pass: typeof checked, pauseMs: number) =>
-      Math.max(pauseMs, journalId === pass.journalId ? MINUTE_MS : 0) - Math.abs(Date.now() - pass.endedMs);
-    const [fullLeftMs, changesLeftMs] = [
-      leftAfter(last, refreshPauseMs(last.lines)),
-      leftAfter(checked, changesPauseMs(last.lines)),
-    ];
+    const pauseMs = Math.max(refreshPauseMs(last.lines), journalId === last.journalId ? MINUTE_MS : 0);
+    const leftMs = pauseMs - Math.abs(Date.now() - last.endedMs);
     // Periods, lines and orders begin and end at midnight.
     const day = dayAt(Date.now(), site.zone);
     const muchChanged = changes.length === MAX_SINGLE_CHANGES || bulkChanges !== last.bulkChanges || day !== last.day;
-    if (muchChanged || fullLeftMs <= 0) {
+    if (muchChanged || leftMs <= 0) {
       const lines = await refreshSummary(site, Date.now, stopping);
-      checked = { endedMs: Date.now(), journalId };
-      last = { ...checked, lines, bulkChanges, day };
+      last = { endedMs: Date.now(), lines, journalId, bulkChanges, day };
       auditId = latestId;
-      return 0;
-    }
-    if (changesLeftMs <= 0) {
-      await refreshChanged(site, Date.now, stopping);
-      checked = { endedMs: Date.now(), journalId };
       return 0;
     }
     const lines = new Set(changes.flatMap((change) => change.line ?? []));
     if (lines.size > 0) refreshLines(site, lines, Date.now());
     auditId = changes.at(-1)?.id ?? auditId;
-    return Math.min(fullLeftMs, changesLeftMs);
+    const { due, nextMs } = devicesDue(changesPauseMs(last.lines), performance.now());
+    await refreshChanged(site, due, Date.now, stopping);
+    return Math.min(leftMs, nextMs);
   }
 
   // No device has been read when the service starts, so findings wait for the first few polls.

@@ -11,9 +11,9 @@ export function refreshPauseMs(lines: number): number {
   return Math.min(Math.max(lines * 75, 2000), HOUR_MS);
 }
 
-/** Between passes that refresh the lines that have changed. */
+/** Between checks of one device for lines that have changed. It stays under the usual poll interval. */
 export function changesPauseMs(lines: number): number {
-  return Math.min(Math.max(lines * 10, 2000), 5 * MINUTE_MS);
+  return Math.min(Math.max(lines * 10, 2000), 4 * MINUTE_MS);
 }
 
 /** The summary is stale once a whole refresh has been missed. */

@@ -2,7 +2,7 @@
 
 import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
-import { findLineFacts } from "../ledger/inventory.ts";
+import { factsOfLines } from "../ledger/inventory.ts";
 import {
   dropStanding,
   finishSummary,
@@ -12,6 +12,7 @@ import {
   type SummaryRow,
   soldDevices,
 } from "../ledger/standings.ts";
+import { UsageReader } from "../ledger/usage-reader.ts";
 import { dayAt } from "../rules/calendar.ts";
 import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
@@ -34,26 +35,38 @@ export async function refreshSummary(
   stopping?: AbortSignal,
 ): Promise<number> {
   const startedMs = clock();
-  const lines = await refreshEachDevice(site, (device) => lineIdsOnDevice(site.ledger, device), clock, stopping);
+  const lines = await refreshEachDevice(
+    site,
+    soldDevices(site.ledger),
+    (device) => lineIdsOnDevice(site.ledger, device),
+    clock,
+    stopping,
+  );
   if (!stopping?.aborted) site.ledger.write(() => finishSummary(site.ledger, startedMs));
   return lines;
 }
 
 /** Refreshes the lines whose port has changed state or whose use has moved by a per cent, and returns their number. */
-export function refreshChanged(site: Site, clock: () => number = Date.now, stopping?: AbortSignal): Promise<number> {
-  return refreshEachDevice(site, (device) => changedLinesOn(site, device, clock()), clock, stopping);
+export function refreshChanged(
+  site: Site,
+  devices: string[],
+  clock: () => number = Date.now,
+  stopping?: AbortSignal,
+): Promise<number> {
+  return refreshEachDevice(site, devices, (device) => changedLinesOn(site, device, clock()), clock, stopping);
 }
 
 /** Yields between slices. */
 async function refreshEachDevice(
   site: Site,
+  devices: string[],
   linesOn: (device: string) => string[],
   clock: () => number,
   stopping?: AbortSignal,
 ): Promise<number> {
   const { ledger } = site;
   let lines = 0;
-  for (const device of soldDevices(ledger)) {
+  for (const device of devices) {
     const ids = linesOn(device);
     // Use one refresher for the whole device, so that its meters are decoded once.
     const refresher = refresherAt(site, clock());
@@ -62,9 +75,7 @@ async function refreshEachDevice(
       if (stopping?.aborted) return lines;
       const slice = ids.splice(0, LINES_IN_A_SLICE);
       if (slice.length > 0) {
-        ledger.write(() => {
-          for (const id of slice) refresher.put(id, device);
-        });
+        ledger.write(() => refresher.put(slice, device));
       }
       await pauseBetweenSlices(site);
     } while (ids.length > 0);
@@ -76,9 +87,7 @@ async function refreshEachDevice(
 /** Brings a few lines up to date at once, as after an order. */
 export function refreshLines(site: Site, ids: Iterable<string>, nowMs: number): void {
   const refresher = refresherAt(site, nowMs);
-  site.ledger.write(() => {
-    for (const id of ids) refresher.put(id);
-  });
+  site.ledger.write(() => refresher.put([...ids]));
 }
 
 function refresherAt(site: Site, nowMs: number) {
@@ -86,10 +95,18 @@ function refresherAt(site: Site, nowMs: number) {
   const periods = new Map<Isp, Period>();
   const meterOf = portMeters(site);
 
-  function rowOf(isp: Isp, facts: LineFacts, span: LineSpan): SummaryRow {
+  function rowOf(isp: Isp, facts: LineFacts, span: LineSpan, readerFor: (period: Period) => UsageReader): SummaryRow {
     const period = periods.get(isp) ?? periodAt(site, isp, nowMs);
     periods.set(isp, period);
-    const standing = standingOf(site, isp, period, facts, nowMs, (port) => isMeteredAt(meterOf(port), nowMs));
+    const standing = standingOf(
+      site,
+      isp,
+      period,
+      facts,
+      nowMs,
+      (port) => isMeteredAt(meterOf(port), nowMs),
+      readerFor(period),
+    );
     const { down, up } = standing ?? {};
     // Show no port state once the line has left its port, because another line may have the port now.
     const isOnPort = hasPort(span) && spanOn(facts.line, today) === span;
@@ -128,12 +145,22 @@ function refresherAt(site: Site, nowMs: number) {
   }
 
   /** With `device`, skips a line that has moved to another device. It is refreshed with that device. */
-  function put(id: string, device?: string): void {
-    const facts = findLineFacts(site.ledger, id);
-    const isp = facts && site.isps.get(facts.line.isp);
-    const span = facts && spanNearest(facts.line, today);
-    if (!facts || !isp || !span) dropStanding(site.ledger, id);
-    else if (span.device === (device ?? span.device)) putStanding(site.ledger, rowOf(isp, facts, span));
+  function put(ids: string[], device?: string): void {
+    const found = new Map(factsOfLines(site.ledger, ids).map((facts) => [facts.line.id, facts]));
+    const readers = new Map<string, UsageReader>();
+    const readerFor = (period: Period) => {
+      const days = period.first + period.last;
+      const reader = readers.get(days) ?? new UsageReader(site.ledger, period);
+      readers.set(days, reader);
+      return reader;
+    };
+    for (const id of ids) {
+      const facts = found.get(id);
+      const isp = facts && site.isps.get(facts.line.isp);
+      const span = facts && spanNearest(facts.line, today);
+      if (!facts || !isp || !span) dropStanding(site.ledger, id);
+      else if (span.device === (device ?? span.device)) putStanding(site.ledger, rowOf(isp, facts, span, readerFor));
+    }
   }
 
   return { put };

@@ -5,6 +5,7 @@ import { bytesToNextPercent } from "../../../collector/rules/levels.ts";
 import { periodOf } from "../../../collector/site/isps.ts";
 import { standingsOf } from "../../../collector/usage/standing.ts";
 import { refreshChanged, refreshLines, refreshSummary } from "../../../collector/usage/summary.ts";
+import { deviceSchedule } from "../../../collector/usage/summary-schedule.ts";
 import { linemeter } from "../../support/processes.ts";
 import { poll, putLine, reading, testSite } from "../../support/site.ts";
 
@@ -113,7 +114,7 @@ test("a pass over the changes refreshes a line at the next per cent of its limit
       reading("b", nowMs, 1n + GB, 1n, { status, downSyncBps: 9e6 }),
     ];
     ingestPolls(site, [poll(readings)], nowMs);
-    return refreshChanged(site, () => nowMs);
+    return refreshChanged(site, ["dslam-1"], () => nowMs);
   };
   expect([await passAfter(5, 24n * GB - 1n), await passAfter(10, 24n * GB)]).toEqual([0, 1]);
   expect([await passAfter(15, 24n * GB + 5n, "down"), await passAfter(20, 24n * GB + 6n, "down")]).toEqual([1, 0]);
@@ -121,7 +122,7 @@ test("a pass over the changes refreshes a line at the next per cent of its limit
     ["near", "up", 24e9],
     ["ok", "down", 1e9],
   ]);
-  expect(await refreshChanged(site, () => NOW + 3_600_000)).toBe(2);
+  expect(await refreshChanged(site, ["dslam-1"], () => NOW + 3_600_000)).toBe(2);
   expect(rows().map(([level, state]) => `${level} ${state}`)).toEqual(["near unknown", "unmetered unknown"]);
   expect(await passAfter(24 * 60 + 5, 24n * GB + 7n)).toBe(2);
 });
@@ -134,4 +135,21 @@ test.each([
   [500n, null, 6n],
 ])("use of %d under a limit of %s is next looked at after %d more bytes", (usedBytes, limitBytes, more) => {
   expect(bytesToNextPercent({ usedBytes, limitBytes })).toBe(more);
+});
+
+test("a device is checked after its readings, at most once in the pause, and now and then when it is silent", () => {
+  const site = tenDaysIn({ a: GB });
+  const dueAt = deviceSchedule(site.ledger);
+  const check = (seconds, isRead) => {
+    if (isRead) ingestPolls(site, [poll([reading("a", NOW + seconds * 1000, 2n * GB)])], NOW + seconds * 1000);
+    return dueAt(10_000, seconds * 1000);
+  };
+  expect([check(0), check(1, true), check(2, true), check(11), check(60), check(120)]).toEqual([
+    { due: [], nextMs: 60_000 },
+    { due: ["dslam-1"], nextMs: 59_000 },
+    { due: [], nextMs: 9000 },
+    { due: ["dslam-1"], nextMs: 49_000 },
+    { due: [], nextMs: 60_000 },
+    { due: ["dslam-1"], nextMs: 60_000 },
+  ]);
 });
