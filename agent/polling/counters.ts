@@ -40,7 +40,7 @@ export interface StillWatch {
   lastUp: number;
   wideIsStuck: boolean;
   movingPolls: number;
-  check: { wide: Counts; narrow: Counts; differences: number; pollsLeft: number } | null;
+  check: Record<`${"wide" | "narrow"}${"Down" | "Up"}` | "differences" | "pollsLeft", number> | null;
 }
 
 /** Returns undefined if the walk ended before this row, and null if the row has no such counters. */

@@ -13,12 +13,12 @@ import type { Device, PollingSettings } from "./settings.ts";
 import { createTrapListener } from "./traps.ts";
 
 /**
- * Each round of polls is spread over time, so that few devices' rows are in memory at once. The spread is limited
- * because every wake-up and delivery costs CPU time.
+ * Each round of polls is spread over time, so that few devices' rows are in memory at once however many there are. It is
+ * spread no further than that needs, because every wake-up and delivery costs CPU time.
  */
-const ROUND = { minMs: 10_000, deviceMs: 50, maxMs: 30_000 };
-/** The maximum gap between devices' first polls. Later polls use each device's time slot in the round. */
-const FIRST_POLL_STEP_MS = 1000;
+const ROUND = { minMs: 10_000, deviceMs: 50 };
+/** First polls are spread over `spreadMs`, within these gaps. They read more, since they also find each device's tables. */
+const FIRST_POLLS = { spreadMs: 30_000, minGapMs: 150, maxGapMs: 1000 };
 /**
  * Devices share a time slot to save wake-ups, in groups small enough that their rows are garbage-collected early. A
  * small site may have large chassis, so no slot is shared until there are `MIN_SLOTS` of them.
@@ -47,8 +47,9 @@ export function createPoller(
   return {
     async start() {
       await listener?.start();
-      const roundMs = Math.min(Math.max(devices.length * ROUND.deviceMs, ROUND.minMs), ROUND.maxMs);
-      const stepMs = Math.min(FIRST_POLL_STEP_MS, ROUND.maxMs / devices.length);
+      const roundMs = Math.max(devices.length * ROUND.deviceMs, ROUND.minMs);
+      const { spreadMs, minGapMs, maxGapMs } = FIRST_POLLS;
+      const stepMs = Math.min(maxGapMs, Math.max(minGapMs, spreadMs / devices.length));
       const group = Math.min(MAX_DEVICES_PER_SLOT, Math.ceil(devices.length / MIN_SLOTS));
       for (const [at, { device, reader }] of readers.entries()) {
         const everyMs = device.every ?? settings.poll.every;

@@ -14,6 +14,7 @@ const CHECKS_TO_LEAVE = 2;
 const IDLE_POLLS = 4;
 /** Each change of width loses an interval, so the 64-bit counters must move for this many polls to be used again. */
 const POLLS_TO_RETURN = 12;
+const NO_VALUE = -1;
 
 /** Moves a port to its 32-bit counters, starting with this poll's row, once its 64-bit ones prove to be stuck. */
 export async function checkStillCounters(
@@ -52,14 +53,23 @@ function isDue({ port, wide }: Row): boolean {
   return !bothMoved && mayBeUp(port) && (!port.check || --port.check.pollsLeft <= 0);
 }
 
+/** A counter's low 30 bits show whether it has moved, and V8 stores so small a number without a further object. */
+function lowBits(octets: bigint | null): number {
+  return octets === null ? NO_VALUE : Number(BigInt.asUintN(30, octets));
+}
+
 function compare(row: Row, narrow: Counts): void {
   const { port, counts: wide } = row;
   const before = port.check;
-  const still = (["down", "up"] as const).filter((side) => wide[side] === before?.wide[side]);
-  const differs = still.some((side) => narrow[side] !== null && narrow[side] !== before?.narrow[side]);
-  const wideMoved = still.length < 2 && !differs;
+  const [wideDown, wideUp] = [lowBits(wide.down), lowBits(wide.up)];
+  const [narrowDown, narrowUp] = [lowBits(narrow.down), lowBits(narrow.up)];
+  const [downIsStill, upIsStill] = [wideDown === before?.wideDown, wideUp === before?.wideUp];
+  const differs =
+    (downIsStill && narrowDown !== NO_VALUE && narrowDown !== before?.narrowDown) ||
+    (upIsStill && narrowUp !== NO_VALUE && narrowUp !== before?.narrowUp);
+  const wideMoved = !(downIsStill && upIsStill) && !differs;
   const differences = wideMoved ? 0 : (before?.differences ?? 0) + Number(differs);
-  port.check = { wide, narrow, differences, pollsLeft: before && !differs ? IDLE_POLLS : 1 };
+  port.check = { wideDown, wideUp, narrowDown, narrowUp, differences, pollsLeft: before && !differs ? IDLE_POLLS : 1 };
   if (differences < CHECKS_TO_LEAVE || !narrow.paired) return;
   Object.assign(port, { wideIsStuck: true, movingPolls: 0, check: null, lastBits: narrow.bits });
   row.counts = narrow;
