@@ -78,7 +78,7 @@ export function statusText(health: Health): string {
       `InfluxDB       ${lag ?? "not set up; graphs come from the ledger"}`,
       `Refused steps  ${groupDigits(health.refusedSteps)}${health.refusedSteps > 0 ? " (counter increases larger than the port could carry)" : ""}`,
       `Ledger         ${size(disk.ledgerBytes)}, with ${size(disk.freeBytes)} free`,
-      `Latest backup  ${backup ? `${formatDuration(health.nowMs - backup.timeMs)} ago, ${backup.file}` : "none known"}`,
+      `Latest backup  ${backup ? `${formatDuration(Math.max(0, health.nowMs - backup.timeMs))} ago, ${backup.file}` : "none known"}`,
     ],
   );
 }

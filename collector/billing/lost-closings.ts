@@ -20,7 +20,7 @@ import { type Sum, statementsOf } from "../ledger/statements.ts";
 import { dayAt, dayFromNumber } from "../rules/calendar.ts";
 import { addPeriods } from "../rules/periods.ts";
 import { counted } from "../rules/wording.ts";
-import { backupFolder, backupsIn } from "../site/backup-folder.ts";
+import { backupsOf } from "../site/backup-folder.ts";
 import type { SiteSettings } from "../site/settings.ts";
 import type { Concern } from "./concerns.ts";
 import { exportStem } from "./exports/file-names.ts";
@@ -46,7 +46,7 @@ function monthsOpen(ledger: Ledger, isp: string, lastEnded: string): string[] {
 export function findLostClosings(restored: Ledger, settings: RestoreSettings, nowMs: number): LostClosing[] {
   const own = closingHistory(restored);
   const replaced = closingHistoryIn(join(pathFrom(settings, settings.data_dir), LEDGER_FILE));
-  const histories = [replaced, ...backupsIn(backupFolder(settings)).map(({ file }) => closingHistoryIn(file))];
+  const histories = [replaced, ...backupsOf(settings).map(({ file }) => closingHistoryIn(file))];
   // The ISP is left out of the comparison, because it may have been renamed since.
   const keyOf = ({ period, part, closedMs, amount }: (typeof own.made)[number]) =>
     `${period} ${part} ${closedMs} ${amount}`;

@@ -22,7 +22,7 @@ export function bytesOf(file: string): number {
 export async function inspect(inspection: Inspection, stopping?: AbortSignal): Promise<Verdict> {
   if (bytesOf(inspection.snapshotOf ?? inspection.copyOf ?? inspection.file) <= IN_PROCESS_BYTES)
     return inspectHere(inspection);
-  const words = [shipped("dist/collector/ledger/inspector.js"), JSON.stringify(inspection)];
+  const words = [shipped("dist/collector/ledger/inspector.js"), JSON.stringify(inspection), String(process.pid)];
   const running = promisify(execFile)(process.execPath, words, { signal: stopping });
   try {
     if (running.child.pid) setPriority(running.child.pid, constants.priority.PRIORITY_BELOW_NORMAL);

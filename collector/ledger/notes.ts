@@ -23,13 +23,14 @@ export function readNote(dataDir: string, subject: Subject): Note | undefined {
   }
 }
 
-/** A note that cannot be written must not hide the result that it records, so this never throws. */
 export function writeNote(dataDir: string, subject: Subject, content: Note): void {
   const file = fileOf(dataDir, subject);
   try {
     writeFileSync(`${file}.${process.pid}`, `${JSON.stringify(content)}\n`, { flush: true });
     renameSync(`${file}.${process.pid}`, file);
-  } catch {}
+  } catch {
+    // A note that cannot be written must not hide the result that it records.
+  }
 }
 
 export function deleteNote(dataDir: string, subject: Subject): void {

@@ -1,6 +1,6 @@
 // The collector's scheduled backups, and its regular check of the ledger for damage.
-import { mkdirSync, rmSync, statfsSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, statfsSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import type { Component } from "../../common/components.ts";
 import { Failure, messageOf } from "../../common/failure.ts";
 import type { Log } from "../../common/log.ts";
@@ -10,12 +10,13 @@ import { backUpLedger } from "../ledger/backup.ts";
 import { bytesOf, checkForDamage, QUICKLY_CHECKED_BYTES } from "../ledger/damage.ts";
 import { removeAbandonedDrafts } from "../ledger/drafts.ts";
 import { latestClosingMs } from "../ledger/lost-closings.ts";
-import { LEDGER_FILE, readNote } from "../ledger/notes.ts";
+import { readNote, writeNote } from "../ledger/notes.ts";
 import { backupFolder, backupsIn, scheduledFile } from "./backup-folder.ts";
 import { job } from "./job.ts";
 import type { Site } from "./site.ts";
 
-const CHECK_EVERY_MS = DAY_MS;
+/** An hour over a day, so that a daily backup comes first. */
+const CHECK_EVERY_MS = DAY_MS + HOUR_MS;
 const LOOK_EVERY_MS = 5 * MINUTE_MS;
 /** The wait after a failure, and the least time between a backup and one that a closing calls for. */
 const REST_MS = HOUR_MS;
@@ -23,10 +24,13 @@ const REST_MS = HOUR_MS;
 const SPARE_BYTES = 200_000_000;
 const FAILED = { kind: "backup-failed", subject: "ledger" };
 
-function isBackupDue({ ledger, settings }: Site, folder: string, nowMs: number): boolean {
+async function isBackupDue({ ledger, settings }: Site, folder: string, nowMs: number): Promise<boolean> {
   // A backup that is dated in the future was taken under a wrong clock.
-  const latest = backupsIn(folder).find(({ timeMs }) => timeMs <= nowMs);
+  const latest = (await backupsIn(folder)).find(({ timeMs }) => timeMs <= nowMs);
   if (!latest) return true;
+  // After a restore to a new disk, `status` knows of no backup yet.
+  if (!readNote(ledger.folder, "backed-up"))
+    writeNote(ledger.folder, "backed-up", { timeMs: latest.timeMs, detail: latest.file });
   const ageMs = nowMs - latest.timeMs;
   return ageMs >= settings.backup.every || (ageMs >= REST_MS && latestClosingMs(ledger) > latest.timeMs);
 }
@@ -44,10 +48,10 @@ async function backUp({ ledger, settings }: Site, folder: string, nowMs: number,
   try {
     mkdirSync(folder, { recursive: true });
     removeAbandonedDrafts(folder);
-    requireRoom(folder, bytesOf(join(ledger.folder, LEDGER_FILE)));
+    requireRoom(folder, bytesOf(ledger.db.name));
     const made = await backUpLedger(ledger.folder, scheduledFile(folder, nowMs), nowMs, stopping);
-    const others = backupsIn(folder).filter(({ file, isScheduled }) => isScheduled && file !== made.file);
-    for (const { file } of others.slice(settings.backup.keep - 1)) rmSync(file, { force: true });
+    const others = (await backupsIn(folder)).filter(({ file, isScheduled }) => isScheduled && file !== made.file);
+    for (const { file } of others.slice(settings.backup.keep - 1)) await rm(file, { force: true });
     return made;
   } catch (error) {
     if (stopping?.aborted || readNote(ledger.folder, "damaged")) throw error;
@@ -66,14 +70,14 @@ export function safekeeping(site: Site, log: Log): (nowMs: number, stopping?: Ab
   const failedMs = { backup: Number.NEGATIVE_INFINITY, check: Number.NEGATIVE_INFINITY };
   let isFirstRun = true;
 
+  const isDamaged = () => readNote(ledger.folder, "damaged") !== undefined;
+
   function isCheckDue(nowMs: number): boolean {
     const checkedMs = readNote(ledger.folder, "checked")?.timeMs ?? 0;
     if (checkedMs === nowMs) return false;
     // A start may follow a power cut or a repair.
-    const isWorthChecking = () =>
-      readNote(ledger.folder, "damaged") || bytesOf(ledger.db.name) <= QUICKLY_CHECKED_BYTES;
-    if (isFirstRun && isWorthChecking()) return true;
-    return !readNote(ledger.folder, "damaged") && Math.abs(nowMs - checkedMs) > CHECK_EVERY_MS + REST_MS;
+    if (isFirstRun && (isDamaged() || bytesOf(ledger.db.name) <= QUICKLY_CHECKED_BYTES)) return true;
+    return !isDamaged() && Math.abs(nowMs - checkedMs) > CHECK_EVERY_MS;
   }
 
   return async (nowMs, stopping) => {
@@ -85,7 +89,7 @@ export function safekeeping(site: Site, log: Log): (nowMs: number, stopping?: Ab
       });
     }
 
-    if (folder && !readNote(ledger.folder, "damaged") && isBackupDue(site, folder, nowMs)) {
+    if (folder && !isDamaged() && (await isBackupDue(site, folder, nowMs))) {
       await attempt("backup", async () => {
         log.info(await backUp(site, folder, nowMs, stopping), "backed up the ledger");
         ledger.write(() => clearAlarm(ledger, FAILED.kind, FAILED.subject));

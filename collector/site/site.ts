@@ -2,7 +2,7 @@ import { Failure, quote } from "../../common/failure.ts";
 import { pathFrom } from "../../config/settings.ts";
 import { hasLedger, type Ledger, openLedger } from "../ledger/ledger.ts";
 import { checkTimezone } from "../ledger/timezone.ts";
-import { backupFolder, backupsIn } from "./backup-folder.ts";
+import { backupsOf } from "./backup-folder.ts";
 import { type Isp, loadIsps } from "./isps.ts";
 import type { SiteSettings } from "./settings.ts";
 
@@ -17,7 +17,7 @@ export interface Site<Settings extends SiteSettings = SiteSettings> {
 
 /** A site with backups is not new. An empty ledger would take readings, and its backups would push out the real ones. */
 export function refuseNewLedgerBesideBackups(settings: SiteSettings): void {
-  const [latest] = backupsIn(backupFolder(settings));
+  const [latest] = backupsOf(settings);
   if (!latest) return;
   const cause = "there is no ledger here, though this site has backups";
   const remedy = `Check data_dir and mount its disk, or run \`linemeter restore ${latest.file}\`. To start afresh, move the backups away`;

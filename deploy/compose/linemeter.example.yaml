@@ -3,10 +3,12 @@
 # Days and billing periods follow this zone. It cannot change once usage is recorded.
 timezone: America/New_York
 
-# The settings folder is read-only in the container, so data and exports go to the data volume.
+# The settings folder is read-only in the container, so data, exports and backups go to the data volume.
 data_dir: /var/lib/linemeter
 closing:
   folder: /var/lib/linemeter/exports
+backup:
+  folder: /var/lib/linemeter/backups
 
 collector:
   # Listen on all of the container's addresses. `ports` in compose.yaml controls who can connect.

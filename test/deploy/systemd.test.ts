@@ -56,7 +56,7 @@ test.each(["run", "collector", "agent"])(
       role === "agent"
         ? { agent: { id: "east", collector: `http://127.0.0.1:${await freePort()}`, token: "any", listen: "off" } }
         : { timezone: "UTC", collector: { listen: "127.0.0.1:0" } };
-    const data_dir = root.path("var/lib", valuesOf(unit, "StateDirectory")[0]);
+    const data_dir = root.path("var/lib", valuesOf(unit, "StateDirectory")[0].split(" ")[0]);
     root.write(env.LINEMETER_CONFIG.slice(root.folder.length), { ...settings, data_dir });
     const service = start(commands[0][0], commands[0].slice(1), { env });
     await eventually(() => expect(service.stderr).toMatch(/is listening|is polling/));

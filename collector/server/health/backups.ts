@@ -3,7 +3,6 @@ import { formatDuration, HOUR_MS } from "../../../common/units.ts";
 import type { AgentRecord } from "../../ledger/agents.ts";
 import type { Alarm } from "../../ledger/alarms.ts";
 import { DAMAGE_REMEDY, type Note, readNote } from "../../ledger/notes.ts";
-import { backupFolder, backupsIn } from "../../site/backup-folder.ts";
 import type { Site } from "../../site/site.ts";
 
 export interface Safety {
@@ -12,14 +11,12 @@ export interface Safety {
   backup: { file: string; timeMs: number } | null;
 }
 
-export function safetyOf({ ledger, settings }: Site, nowMs: number): Safety {
-  const folder = backupFolder(settings);
-  const noted = readNote(ledger.folder, "backed-up");
-  // A backup made by hand may have been moved off the machine, but a scheduled one counts only while it is there.
-  const byHand = noted && !noted.detail.endsWith("-auto.sqlite") ? [{ file: noted.detail, timeMs: noted.timeMs }] : [];
-  const taken = [...backupsIn(folder), ...byHand].filter(({ timeMs }) => timeMs <= nowMs);
-  const [backup = null] = taken.sort((a, b) => b.timeMs - a.timeMs);
-  return { damage: readNote(ledger.folder, "damaged") ?? null, backup };
+export function safetyOf({ ledger }: Site): Safety {
+  const backup = readNote(ledger.folder, "backed-up");
+  return {
+    damage: readNote(ledger.folder, "damaged") ?? null,
+    backup: backup ? { file: backup.detail, timeMs: backup.timeMs } : null,
+  };
 }
 
 export function damageConcerns({ damage }: Safety): Alarm[] {
@@ -31,9 +28,11 @@ export function damageConcerns({ damage }: Safety): Alarm[] {
 export function backupConcerns({ settings }: Site, { backup }: Safety, agents: AgentRecord[], nowMs: number): Alarm[] {
   const { folder, every, warn } = settings.backup;
   if (!warn) return [];
-  if (!backup || nowMs - backup.timeMs > Math.max(2 * every, HOUR_MS)) {
+  // A backup from a clock that was ahead must not silence this for good.
+  const ageMs = Math.abs(nowMs - (backup?.timeMs ?? 0));
+  if (!backup || ageMs > Math.max(2 * every, HOUR_MS)) {
     const cause = backup
-      ? `The latest backup of the ledger is ${formatDuration(nowMs - backup.timeMs)} old`
+      ? `The latest backup of the ledger is ${formatDuration(ageMs)} old`
       : "The ledger has no backup";
     const remedy = folder
       ? "The collector takes them, so check that it runs, and see its log"

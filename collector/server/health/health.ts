@@ -86,7 +86,7 @@ export function healthOf(site: SeriesSite, nowMs: number): Health {
       doubts,
       refusedSteps: doubts.find((doubt) => doubt.kind === "refused")?.times ?? 0,
       disk: diskOf(site),
-      ...safetyOf(site, nowMs),
+      ...safetyOf(site),
     };
   });
   const concerns = [...concernsOf(facts), ...backupConcerns(site, facts, facts.agents, nowMs)];

@@ -40,7 +40,7 @@ export function checkBackups(site: Site, nowMs: number): Checked {
   const { ledger, settings } = site;
   const [folder, dataDir] = [backupFolder(settings), pathFrom(settings, settings.data_dir)];
   const isNew = folder !== undefined && !hasLedger(dataDir);
-  const warnings: Problem[] = isNew ? [] : backupConcerns(site, safetyOf(site, nowMs), allAgents(ledger), nowMs);
+  const warnings: Problem[] = isNew ? [] : backupConcerns(site, safetyOf(site), allAgents(ledger), nowMs);
   if (folder === undefined) return { summary: "the collector takes none", warnings };
   if (statSync(writableFolder(folder, "backup.folder")).dev === statSync(writableFolder(dataDir, "data_dir")).dev) {
     const cause = "they are on the ledger's disk, and would be lost with it";

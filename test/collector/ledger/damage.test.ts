@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, readdirSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { withDraft } from "../../../collector/ledger/drafts.ts";
 import { openLedger } from "../../../collector/ledger/ledger.ts";
@@ -136,6 +136,16 @@ test("the next backup removes the draft of one that was killed", async () => {
   expect(drafts()).toHaveLength(2);
   await linemeter(site.folder, "backup", "copy.sqlite");
   expect(drafts()).toEqual([]);
+});
+
+test.runIf(process.platform === "linux")("a killed backup leaves no process that has the ledger open", async () => {
+  const { backup } = await stalledBackup();
+  const children = () => readFileSync(`/proc/${backup.pid}/task/${backup.pid}/children`, "utf8").trim();
+  const commandOf = (pid) => (existsSync(`/proc/${pid}`) ? readFileSync(`/proc/${pid}/cmdline`, "utf8") : "");
+  await eventually(() => expect(commandOf(children())).toContain("inspector.js"));
+  const child = children();
+  await backup.stop("SIGKILL");
+  await eventually(() => expect(commandOf(child)).toBe(""), 20_000);
 });
 
 test("a draft that is in use is left alone, and one from an earlier release is removed", async () => {

@@ -54,13 +54,14 @@ test("a backup from a clock that was ahead does not put off the next", async () 
   expect(files()).toHaveLength(2);
 });
 
-test("status warns until there is a recent backup, and again when it is old or gone", async () => {
+test("status warns until there is a recent backup, and again when it is old", async () => {
   const { site, runAfter, kindsAfter } = scheduled();
   expect(kindsAfter(0)).toEqual(["no-recent-backup"]);
   await runAfter(0);
   expect([kindsAfter(2 * DAY_MS), kindsAfter(2 * DAY_MS + 1)]).toEqual([[], ["no-recent-backup"]]);
-  rmSync(site.path("backups"), { recursive: true });
-  expect(kindsAfter(1)).toEqual(["no-recent-backup"]);
+  rmSync(site.path("data/backed-up.json"));
+  await runAfter(1);
+  expect(kindsAfter(1)).toEqual([]);
   expect(scheduled({ warn: false }).kindsAfter(0)).toEqual([]);
 });
 
