@@ -65,7 +65,7 @@ function Claim({ dispute }: { dispute: Dispute }) {
   const { credited, decided, decided_by: by, dispute_by: lastDay, shown_in: shownIn } = dispute;
   return (
     <Card title="Claim">
-      <div class="card-body">
+      <div class="card-body stack">
         <Headline facts={{ Claimed: money(dispute.claimed), Credited: credited && money(credited) }} />
         <p class="quote">{dispute.reason}</p>
         <FactList
@@ -85,7 +85,7 @@ function Claim({ dispute }: { dispute: Dispute }) {
 function DisputedRecord({ dispute: { billed, stands_at, working, record, line, period } }: { dispute: Dispute }) {
   return (
     <Card title="Record">
-      <div class="card-body">
+      <div class="card-body stack">
         <Headline facts={{ Billed: money(billed), "After corrections and waivers": money(stands_at) }} />
         <p class="quote">{working}</p>
         <FactList facts={{ Line: line && <LineLink line={line} period={period} />, Id: record }} />
