@@ -47,7 +47,11 @@ export interface SheetOptions {
 }
 
 function valuesOf({ header }: Table, cells: Cell[]): Record<string, string> {
-  const filled = [...header.headings].map(([column, { index }]) => [column, plainText(cells[index])]);
+  const filled = [...header.headings].map(([column, { index }]) => {
+    const text = plainText(cells[index]);
+    // Some programs export the whole number 161 as 161.0.
+    return [column, column === "snmp_port" || column === "version" ? text.replace(/\.0+$/, "") : text];
+  });
   const { snmp_port: port, ...values }: Record<string, string> = Object.fromEntries(filled.filter(([, text]) => text));
   if (port && values.address)
     values.address = /:.*:/.test(values.address) ? `[${values.address}]:${port}` : `${values.address}:${port}`;

@@ -1,6 +1,7 @@
 // Proposes patterns for the lines whose ports their devices do not have. Nothing here changes a line.
 import { createHash } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { patternsOn } from "../ledger/port-patterns.ts";
 import { linesNeverSeen, metersOf } from "../ledger/ports.ts";
 import { portsSoldFrom } from "../ledger/sold-ports.ts";
 import { soldDevices } from "../ledger/standings.ts";
@@ -8,7 +9,7 @@ import { presentState } from "../metering/state.ts";
 import { dayAt } from "../rules/calendar.ts";
 import { NO_PORT } from "../rules/facts.ts";
 import { type FreePorts, fitOf, type Guess, guessPatterns, scoreOf } from "../rules/port-guesses.ts";
-import { type PortPattern, translator } from "../rules/port-patterns.ts";
+import { type PortPattern, translator, translatorOfAll } from "../rules/port-patterns.ts";
 import type { Site } from "../site/site.ts";
 import { writtenName } from "./port-matching.ts";
 
@@ -49,6 +50,7 @@ export interface Matching {
 
 interface Device {
   name: string;
+  /** Those of its unknown ports that no confirmed pattern has produced. */
   unknown: UnknownPort[];
   free: FreePorts;
 }
@@ -66,9 +68,10 @@ export async function* unknownPorts({ ledger, zone }: Site, nowMs: number): Asyn
 }
 
 export async function proposeMatches(site: Site, nowMs: number): Promise<Matching> {
-  const [devices, unreadDevices]: [Device[], string[]] = [[], []];
+  const [frees, unreadDevices] = [new Map<string, FreePorts>(), [] as string[]];
+  const rest: Matching["others"] = [];
   const shapes: { device: Device; guesses: Guess[] }[] = [];
-  for await (const [name, unknown] of unknownPorts(site, nowMs)) {
+  for await (const [name, ports] of unknownPorts(site, nowMs)) {
     const [meters, sold] = [metersOf(site.ledger, name), portsSoldFrom(site.ledger, name, dayAt(nowMs, site.zone))];
     if (meters.size === 0) {
       unreadDevices.push(name);
@@ -76,22 +79,36 @@ export async function proposeMatches(site: Site, nowMs: number): Promise<Matchin
     }
     const unsold = [...meters].filter(([port]) => !sold.has(port));
     const free = new Map(unsold.map(([port, { seen }]) => [port, presentState(seen, nowMs) === "up"]));
-    const device = { name, unknown, free };
-    devices.push(device);
-    for (const guesses of guessPatterns(portsOn(device), free, [...meters.keys()])) shapes.push({ device, guesses });
+    const written = ports.map((each) => ({ ...each, written: writtenName(site.ledger, each) }));
+    const device = { name, unknown: ports.filter(({ port }, at) => written[at]?.written === port), free };
+    rest.push(...written);
+    frees.set(name, free);
+    for (const guesses of guessesOn(site, device, [...meters.keys()])) shapes.push({ device, guesses });
   }
   const proposals = gather(shapes).sort((a, b) => b.lines - a.lines);
-  const others = devices.flatMap(({ name, unknown, free }) => {
-    const best = proposals.flatMap(({ choices: [choice] }) =>
-      choice.devices.includes(name) ? translator(choice) : [],
-    );
-    return unknown.filter(({ port }) => !best.some((translate) => free.has(translate(port) ?? "")));
-  });
-  return {
-    proposals,
-    others: others.map((each) => ({ ...each, written: writtenName(site.ledger, each) })),
-    unreadDevices,
-  };
+  const best = proposals.map(({ choices: [choice] }) => ({
+    on: new Set(choice.devices),
+    translate: translator(choice),
+  }));
+  const isProposed = ({ device, port }: UnknownPort) =>
+    best.some(({ on, translate }) => on.has(device) && frees.get(device)?.has(translate(port) ?? ""));
+  return { proposals, others: rest.filter((each) => !isProposed(each)), unreadDevices };
+}
+
+/** A line that was typed in under billing's name is offered the confirmed pattern. One line is too little to replace that. */
+function guessesOn({ ledger }: Site, device: Device, allPorts: string[]): Guess[][] {
+  const [confirmed, names] = [patternsOn(ledger, device.name), portsOn(device)];
+  const again = confirmed.map(({ from, to }) => ({ from, to, ...fitOf({ from, to }, names, device.free) }));
+  const translate = translatorOfAll(confirmed);
+  const fresh = guessPatterns(
+    names.filter((name) => translate(name) === name),
+    device.free,
+    allPorts,
+  );
+  return [
+    ...again.filter(({ matched }) => matched > 0).map((guess) => [guess]),
+    ...fresh.map((guesses) => guesses.filter(({ from }) => !confirmed.some((each) => each.from === from))),
+  ];
 }
 
 /** Where several patterns suit a device, it takes the one that does best on the whole site. */

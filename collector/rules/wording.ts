@@ -19,7 +19,7 @@ export function counted(count: bigint | number | string, noun: string): string {
 }
 
 /** Quotes the first few names, and counts the rest. */
-export function listed(names: string[], most = 10): string {
+export function listed(names: string[], most = 5): string {
   const more = names.length > most ? ` and ${groupDigits(names.length - most)} more` : "";
   return names.slice(0, most).map(quote).join(", ") + more;
 }

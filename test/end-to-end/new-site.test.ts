@@ -58,9 +58,9 @@ test("five commands take a new site from two spreadsheets to a verified one", as
 
   const left = async () =>
     JSON.parse(await run("checklist", "--format", "json")).flatMap(({ step, done }) => (done ? [] : step));
-  await eventually(async () => expect(await left()).toEqual(["contacts", "trial"]));
+  await eventually(async () => expect(await left()).toEqual(["counters", "contacts", "trial"]));
   await run("trial", "end");
-  expect(await left()).toEqual(["contacts"]);
+  expect(await left()).toEqual(["counters", "contacts"]);
   expect(await run("import", "lines", "billing.csv", "--as-of", "today")).toContain("0 changed, 2 unchanged");
   expect(JSON.parse(await run("lines", "list", "--search", "(336) 555 0102", "--format", "json"))).toMatchObject([
     { line: "L2", port: "adsl 0/3/2" },
@@ -83,7 +83,7 @@ describe("import devices", () => {
     const [{ address }, dead] = [await testDevice(plainRows(2)), await freePort("udp")];
     const file = `id,address,snmp port,version,community,user,auth protocol,auth password
 old,${address.replace(":", ",")},,test,,,
-007,127.0.0.1,${dead},V3,n/a,meter,SHA-256,"second: #secret"\n`;
+007,127.0.0.1,${dead}.0,V3,n/a,meter,SHA-256,"second: #secret"\n`;
     const home = scratch({ "linemeter.yaml": SETTINGS, "devices.csv": file });
     await linemeter(home.folder, "import", "devices", "devices.csv", "--dry-run");
     expect(settingsIn(home)).toBe(SETTINGS);

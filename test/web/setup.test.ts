@@ -59,7 +59,7 @@ describeInBrowser("a new site", () => {
     await press(page, "Match port spare of unlisted");
     await submit(page, { "On the device": "adsl 0/3/2" }, "Confirm pattern", "Every line's port has been read");
 
-    await follow(main, "checklist");
+    await follow(main, "See the checklist");
     await shows(checklist, /Match the ports\s*: done/, /Go live\s*: to do/);
     await pressByKeyboard(page, "End the trial");
     faults.push(...(await accessibilityFaults(page)));

@@ -1,10 +1,14 @@
 // What is left to do before a new site's bills can be trusted. Each step is judged from the ledger, never ticked by hand.
-import { groupDigits } from "../../../common/units.ts";
+import { DAY_MS, groupDigits } from "../../../common/units.ts";
 import { unknownPorts } from "../../inventory/port-proposals.ts";
-import { countSeries } from "../../ledger/ports.ts";
+import { knownDevices } from "../../ledger/pages.ts";
+import { countSeries, earliestReadingMs } from "../../ledger/ports.ts";
+import { ispsWithStatements } from "../../ledger/statements.ts";
+import { countMetered } from "../../ledger/summary-view.ts";
 import { isInTrial } from "../../ledger/trial-mode.ts";
 import { type NoticeSite, recipientsOf } from "../../notices/audience.ts";
 import { counted, listed } from "../../rules/wording.ts";
+import type { Site } from "../../site/site.ts";
 import { verifySite } from "../../usage/verify/report.ts";
 import { type Health, healthOf } from "./health.ts";
 
@@ -22,6 +26,13 @@ export interface Step {
 type Judged = Pick<Step, "detail" | "remedy">;
 
 const done = (detail: string): Judged => ({ detail, remedy: null });
+
+/** Whether the overview should begin with the checklist. */
+export function isNewSite({ ledger }: Site): boolean {
+  return (
+    isInTrial(ledger) || (ispsWithStatements(ledger).length === 0 && countMetered(ledger, undefined).metered === 0)
+  );
+}
 
 function devicesStep({ devices, sources }: Health): Judged {
   const all = devices.length + sources.length;
@@ -59,7 +70,14 @@ async function portsStep(site: NoticeSite, nowMs: number): Promise<Judged> {
 
 async function countersStep(site: NoticeSite, nowMs: number): Promise<Judged> {
   const { findings, period } = await verifySite(site, {}, nowMs);
-  if (findings.length === 0) return done(`Nothing is wrong so far in ${period.name}`);
+  const hasDay = (device: string) => (earliestReadingMs(site.ledger, device) ?? nowMs) <= nowMs - DAY_MS;
+  if (findings.length === 0 && knownDevices(site.ledger).some(hasDay))
+    return done(`Nothing is wrong so far in ${period.name}`);
+  if (findings.length === 0)
+    return {
+      detail: "Nothing is wrong so far",
+      remedy: "Wait for a day of readings, since most faults show only under traffic",
+    };
   const detail = `${counted(findings.length, "finding")} on ${listed([...new Set(findings.map(({ device }) => device))])}`;
   return { detail, remedy: "`linemeter verify` gives each one's remedy" };
 }

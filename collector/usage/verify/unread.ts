@@ -41,7 +41,7 @@ export function* unreadFindings(subject: Subject): Generator<Finding> {
       const likely = successor ? `. It is probably ${quote(successor)} now` : "";
       const remedy = successor
         ? `Run ${command("rename port", [line.port, successor], ["--device", subject.device, "--reason", "The port was renamed"])}`
-        : "Find the port with `linemeter unmatched` and use `linemeter rename port`, or end the line if it is gone";
+        : "Try `linemeter match`. Or find the port with `linemeter unmatched` and use `linemeter rename port`, or end the line if it is gone";
       const kind = meter?.seen ? "vanished-port" : "unread-port";
       yield findingOnPort(
         subject,

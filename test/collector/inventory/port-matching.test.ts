@@ -81,6 +81,15 @@ test("a confirmed pattern moves the lines, and the billing system's list then lo
   ]);
 });
 
+test("a line typed in under billing's name is offered only the confirmed pattern, even if a neighbour is up", async () => {
+  const site = adslSite({ up: [...SOLD, 11] });
+  confirmPattern(site, ADSL, CLERK);
+  putLine(site, "typed", { port: "1-3-10" });
+  const [{ choices }] = (await proposeMatches(site, nowMs)).proposals;
+  expect(choices).toMatchObject([ADSL]);
+  expect([confirmPattern(site, choices[0], CLERK).lines, portOf(site, "typed")]).toEqual([["typed"], "adsl 0/3/10"]);
+});
+
 test("a wrong pattern is corrected or withdrawn, and a line that was entered by the device's name stays", async () => {
   const site = adslSite();
   confirmPattern(site, { ...ADSL, to: "adsl {a-1}/{b}/{c+1}" }, CLERK);

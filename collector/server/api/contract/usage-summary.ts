@@ -72,6 +72,7 @@ const overview = z.object({
   now: time,
   ...freshness,
   last_reading: time.nullable(),
+  new_site: z.boolean().describe("For staff: it is in trial mode, or has closed no period and meters no line"),
   ...totals,
   metered_now: z.object({ sold: count, metered: count }).describe("The lines in service today, and those being read"),
   isps: z.array(z.object({ isp: z.string(), ...totals })),

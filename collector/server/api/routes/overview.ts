@@ -13,6 +13,7 @@ import {
 } from "../../../ledger/summary-view.ts";
 import { outboxCounts } from "../../../notices/listing.ts";
 import { sumLevels } from "../../../usage/summary-figures.ts";
+import { isNewSite } from "../../health/checklist.ts";
 import { healthOf } from "../../health/health.ts";
 import type { Context } from "../call.ts";
 import { showIncident } from "./incidents.ts";
@@ -34,6 +35,7 @@ function showTotals(totals: LevelTotal[]) {
 
 /** The network serves every ISP, so only staff see its health and incidents. */
 const NO_NETWORK = {
+  new_site: false,
   health: null,
   last_reading: null,
   incidents: [],
@@ -54,6 +56,7 @@ function networkOf({ site, nowMs }: Context) {
     silent_devices: devices.filter(({ state }) => state === "unreachable" || state === "stale").length,
   };
   return {
+    new_site: isNewSite(site),
     health,
     incidents: listIncidents(site.ledger, { open: true, limit: ROWS_SHOWN }).map((each) => showIncident(site, each)),
     open_incidents: countIncidents(site.ledger, true),

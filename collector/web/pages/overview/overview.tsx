@@ -10,7 +10,6 @@ import { Loaded } from "../../ui/states.tsx";
 import { Callout } from "../../ui/status.tsx";
 import { StaleStandings } from "../lines/stale-standings.tsx";
 import { Checklist } from "../setup/checklist.tsx";
-import { useTrialSince } from "../setup/trial.tsx";
 import { Attention } from "./attention.tsx";
 import { ByIsp } from "./by-isp.tsx";
 import { Figures } from "./figures.tsx";
@@ -25,7 +24,6 @@ export function OverviewPage() {
   const [{ isp }] = useView();
   const overview = useResource("GET /overview", { query: { isp } }, LIVE_MS);
   const { data } = overview;
-  const isNewSite = Boolean(useTrialSince()) || (!isp && data?.health && data.metered_now.metered === 0);
   return (
     <Page
       title="Overview"
@@ -39,7 +37,7 @@ export function OverviewPage() {
         </>
       }
     >
-      {isNewSite && <Checklist />}
+      {data?.new_site && <Checklist />}
       <Loaded from={overview}>
         {(overview) => (
           <>

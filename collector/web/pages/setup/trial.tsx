@@ -7,6 +7,7 @@ import { useResource } from "../../data/resource.ts";
 import { ispName, may } from "../../data/session.ts";
 import { words } from "../../format/figures.ts";
 import { day } from "../../format/time.ts";
+import { LinkButton } from "../../ui/button.tsx";
 import { DialogButton } from "../../ui/dialog.tsx";
 import { CheckField } from "../../ui/fields.tsx";
 import { ReasonForm } from "../../ui/form.tsx";
@@ -14,17 +15,16 @@ import { Loaded } from "../../ui/states.tsx";
 import { Callout } from "../../ui/status.tsx";
 import { Detailed, Table } from "../../ui/table.tsx";
 
-/** When trial mode began. It is unset outside a trial, and for an ISP. */
-export function useTrialSince(): string | null | undefined {
-  return useResource(may("GET /trial") ? "GET /trial" : null, {}, MINUTE_MS).data?.since;
-}
-
 export function TrialBanner() {
-  const since = useTrialSince();
+  const since = useResource(may("GET /trial") ? "GET /trial" : null, {}, MINUTE_MS).data?.since;
+  const link = (
+    <LinkButton look="small" href="/devices/setup">
+      See the checklist
+    </LinkButton>
+  );
   return since ? (
-    <Callout tone="info" icon={FlaskConical}>
-      <strong>Trial mode since {day(since)}.</strong> ISPs are sent nothing, and nobody is restricted. See the{" "}
-      <a href="/devices/setup">checklist</a>.
+    <Callout tone="info" icon={FlaskConical} action={link}>
+      <strong>Trial mode since {day(since)}.</strong> ISPs are sent nothing, and nobody is restricted.
     </Callout>
   ) : null;
 }
@@ -71,7 +71,7 @@ function EndTrialForm() {
                   cell: ({ isp, kind }) => <Detailed detail={ispName(isp)}>{words(kind)}</Detailed>,
                 },
                 { title: "Count", kind: "number", cell: ({ count }) => groupDigits(count) },
-                { title: "They will be", cell: ({ fate }) => describeFate(fate, discard) },
+                { title: "When the trial ends", cell: ({ fate }) => describeFate(fate, discard) },
               ]}
               empty={<p>No notice has been held back.</p>}
             />
