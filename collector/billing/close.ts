@@ -110,11 +110,13 @@ export interface Reviewer {
 export async function closePeriod(
   site: Site,
   query: ClosingQuery,
-  { ...author }: Author,
+  requestedBy: Author,
   stopping?: AbortSignal,
   firstReviewer?: Reviewer,
 ): Promise<ClosedStatement[]> {
   const { ledger } = site;
+  let author = requestedBy;
+  // The review is shown once, even if the records must be calculated again.
   for (let reviewer = firstReviewer; ; reviewer = undefined) {
     const { due } = planClosing(site, query, Math.min(author.nowMs, query.endedByMs ?? author.nowMs));
     if (due.length === 0) return [];
@@ -131,7 +133,7 @@ export async function closePeriod(
         return all;
       });
       if (reviewer) {
-        author.nowMs = await reviewer.approve();
+        author = { ...author, nowMs: await reviewer.approve() };
         // A person may have corrected something after reading the review, and expects it on this bill.
         await catchUp(site, { stopping });
         if (!prepared.every(({ cursor }) => isDeepStrictEqual(cursor, cursorNow(ledger)))) continue;
@@ -165,7 +167,7 @@ export function closedHeading(site: Site, { isp, period }: IspPeriod, { actor, n
 
 type Prepared = Awaited<ReturnType<typeof prepare>>;
 
-/** How far the changes that can alter a bill have got. */
+/** The latest audit entry and the latest change to an ended period's usage. A bill changes only with one of them. */
 function cursorNow(ledger: Ledger): ClosedStatement["cursor"] {
   return { auditId: latestAuditId(ledger), usageRevision: lateUsageRevision(ledger) };
 }

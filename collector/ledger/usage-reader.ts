@@ -41,17 +41,18 @@ const MAX_BLOCKS = 4096;
 const MIN_RUN_PORTS = 4;
 const MAX_ID_STEP = 4;
 
-/** The place of each of a port's sums in a block. They are exact while they are safe integers, and NaN until scanned. */
+/** The place of each of a port's sums in a block. A sum is NaN until scanned, and is used only if it is a safe integer. */
 const [DOWN, UP, MS, NARROW, CROSSING_DOWN, CROSSING_UP, SUMS_A_PORT] = [0, 1, 2, 3, 4, 5, 6];
 
 type Sums = (place: number) => number;
 
 interface Block {
+  /** How many totals have been asked for that no scan had found. */
   asked: number;
   sums?: Float64Array;
 }
 
-/** It keeps what it has read, so use it only within one transaction, and only while that writes no usage. */
+/** A reader keeps its sums, so use it within one transaction, and only while that writes no usage. */
 export class UsageReader {
   readonly ledger: Ledger;
   readonly days: Days;

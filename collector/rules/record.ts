@@ -77,7 +77,7 @@ function idPart(part: string): string {
   return /[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part;
 }
 
-/** An amount with two decimals. Most records have none, and decimal.js is slow to format even that. */
+/** An amount with two decimals. Most amounts are zero, and decimal.js is slow to format even those. */
 export function centsText(amount: Decimal): string {
   return amount.isZero() ? "0.00" : amount.toFixed(2);
 }
