@@ -20,6 +20,11 @@ export function prepareHeap(): void {
   setFlagsFromString("--heap-growing-percent=25");
   // Code that is idle between polls would otherwise be discarded and compiled again each time.
   setFlagsFromString("--no-flush-bytecode");
+  // Incremental marking also lets V8 compact an idle heap, three times after every poll. That discards compiled code too,
+  // and doubles an agent's CPU time at five minutes. Without it, a rare full collection pauses for about a tenth of a second.
+  setFlagsFromString("--no-incremental-marking");
+  // Less inlining halves the compiler's work and memory, and the code runs no slower.
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
   // Few objects survive a scavenge, so extra threads cost more than they save.
   setFlagsFromString("--no-parallel-scavenge");
 }

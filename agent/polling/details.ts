@@ -14,7 +14,7 @@ import { isInSync, ratesFrom } from "./sync.ts";
 import { mayBeUp, type Port, type Table } from "./table.ts";
 
 interface Detail {
-  columns(table: Table): string[];
+  columns(table: Table): readonly string[];
   /** Whether this port needs the detail read. If omitted, the columns are walked for all ports. */
   isNeeded?(port: Port): boolean;
   take(profile: Profile, read: Walk, ports: Port[]): void;
@@ -75,7 +75,7 @@ export function invalidateDetails({ profile, absent, ports }: Table): void {
   }
 }
 
-function rateColumns({ profile, absent }: Table): string[] {
+function rateColumns({ profile, absent }: Table): readonly string[] {
   const rates = syncColumns(profile);
   return profile.stack && rates.some((oid) => !absent.has(oid)) ? [...rates, profile.stack] : rates;
 }

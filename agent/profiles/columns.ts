@@ -30,8 +30,14 @@ function walkedColumns({ down, up, bins, enabled }: CounterSource): string[] {
   return distinct([...(bins ? [bins.rows] : [down, up]), enabled?.oid]);
 }
 
+/** Keeps each profile's list, since every poll of every device asks for it. */
+function perProfile(listOf: (profile: Profile) => string[]): (profile: Profile) => readonly string[] {
+  const lists = new WeakMap<Profile, string[]>();
+  return (profile) => lists.get(profile) ?? lists.set(profile, listOf(profile)).get(profile) ?? [];
+}
+
 /** The columns that are read on every poll. */
-export function counterColumns(profile: Profile): string[] {
+export const counterColumns = perProfile((profile) => {
   const { names = [], counters32, status, other_status = [], discontinuity, formerly } = profile;
   return distinct([
     ...names,
@@ -45,7 +51,7 @@ export function counterColumns(profile: Profile): string[] {
     formerly?.counters?.down,
     formerly?.counters?.up,
   ]);
-}
+});
 
 /** The columns of which a device must have one for the profile to suit it. */
 export function tableColumns(profile: Profile): string[] {
@@ -57,9 +63,9 @@ export function packetColumns({ packets }: Profile): string[] {
   return packets ? [packets.down, packets.up] : [];
 }
 
-export function syncColumns({ sync = {} }: Profile): string[] {
-  return distinct(Object.values(sync).flatMap(({ down, up }) => [down.oid, up.oid]));
-}
+export const syncColumns = perProfile(({ sync = {} }) =>
+  distinct(Object.values(sync).flatMap(({ down, up }) => [down.oid, up.oid])),
+);
 
 export function speedColumns({ speed, high_speed }: Profile): string[] {
   return distinct([speed, high_speed]);

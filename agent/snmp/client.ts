@@ -1,6 +1,6 @@
 // The only module that makes SNMP requests: one at a time, each sent once, each with a timeout.
 import type { Session, Varbind } from "net-snmp";
-import { formatDuration, HOUR_MS } from "../../common/units.ts";
+import { formatDuration } from "../../common/units.ts";
 import { type Endpoint, formatEndpoint } from "../../config/fields.ts";
 import type { Credentials } from "./credentials.ts";
 import { type DeviceAddress, openSocket } from "./device-socket.ts";
@@ -89,10 +89,11 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
       else if (validateDatagram(datagram, credentials) === "valid") stray = { host: from.address, port: from.port };
     });
     socket.on("error", (error) => pending?.fail(faultOf(error)));
-    const session = Object.assign(createSession(host, credentials, proxy), { onSimpleGetResponse });
+    const session = Object.assign(createSession(host, credentials, proxy), oneRequestAtATime(), {
+      onSimpleGetResponse,
+    });
     const close = () => {
       open = undefined;
-      session.cancelRequests(stopped());
       socket.close();
     };
     open = { session, close };
@@ -149,9 +150,24 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
   };
 }
 
+/** Takes the place of a session's table of requests, each of which would get a timer of its own. */
+function oneRequestAtATime() {
+  let latest: { getId(): number } | null = null;
+  return {
+    registerRequest(request: NonNullable<typeof latest>): void {
+      latest = request;
+    },
+    unregisterRequest(id: number) {
+      const answered = latest?.getId() === id ? latest : null;
+      if (answered) latest = null;
+      return answered;
+    },
+  };
+}
+
 function createSession(host: string, credentials: Credentials, { dgramModule }: SocketProxy): Session {
   const { version, community, context } = credentials;
-  const options = { dgramModule, retries: 0, timeout: HOUR_MS };
+  const options = { dgramModule };
   if (version === "3") return snmp.createV3Session(host, userOf(credentials), { ...options, context });
   return snmp.createSession(host, community?.reveal(), { ...options, version: snmp.Version[version] });
 }

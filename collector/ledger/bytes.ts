@@ -3,6 +3,7 @@
 
 /** Below this magnitude, a zigzag-encoded value is still exact as a `number`. */
 const SAFE = 2n ** 51n;
+const MAX_VARINT_BYTES = 10;
 
 export class ByteWriter {
   #bytes: Uint8Array;
@@ -54,9 +55,13 @@ export class ByteWriter {
   }
 
   unsigned(value: number): void {
+    // Room for the longest value is reserved once, and what is not used is given back.
+    let at = this.#reserve(MAX_VARINT_BYTES);
+    const bytes = this.#bytes;
     let rest = value;
-    for (; rest >= 128; rest = Math.floor(rest / 128)) this.byte((rest & 127) | 128);
-    this.byte(rest);
+    for (; rest >= 128; rest = Math.floor(rest / 128)) bytes[at++] = (rest & 127) | 128;
+    bytes[at++] = rest;
+    this.#length = at;
   }
 
   /** Writes a nullable number (0 for null, otherwise the value plus one) and returns it. */

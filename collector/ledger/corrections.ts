@@ -5,7 +5,7 @@ import type { Day } from "../rules/calendar.ts";
 import type { PeriodName } from "../rules/facts.ts";
 import type { Period } from "../rules/periods.ts";
 import type { BillingRecord } from "../rules/record.ts";
-import type { Ledger } from "./ledger.ts";
+import { distinctValues, type Ledger } from "./ledger.ts";
 import type { Scope } from "./statement-pages.ts";
 
 /**
@@ -110,7 +110,7 @@ export function countLinesInService(ledger: Ledger, isp: string, first: Day, las
 export function ispsWithEntries(ledger: Ledger): string[] {
   return ledger
     .sql<string>(
-      "SELECT DISTINCT isp FROM lines UNION SELECT isp FROM adjustments UNION SELECT isp FROM charges ORDER BY isp",
+      `${distinctValues("lines", "isp")} UNION SELECT isp FROM adjustments UNION SELECT isp FROM charges ORDER BY 1`,
     )
     .pluck()
     .all();

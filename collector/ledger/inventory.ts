@@ -12,7 +12,7 @@ import {
   portsOf,
   type Restriction,
 } from "../rules/facts.ts";
-import type { Ledger } from "./ledger.ts";
+import { distinctValues, type Ledger } from "./ledger.ts";
 import { RESTRICTED_TIMES } from "./measures.ts";
 
 /** Small enough that a page of lines is collected as young garbage. */
@@ -120,10 +120,7 @@ export function hasNothingToBill(ledger: Ledger): boolean {
 
 /** The ISPs that have lines. Each of them should be in the settings. */
 export function ispsWithLines(ledger: Ledger): string[] {
-  return ledger
-    .sql<{ isp: string }>("SELECT DISTINCT isp FROM lines ORDER BY isp")
-    .all()
-    .map((row) => row.isp);
+  return ledger.sql<string>(distinctValues("lines", "isp")).pluck().all();
 }
 
 /** All of an ISP's manual adjustments, in order of period. */

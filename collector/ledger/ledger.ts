@@ -12,6 +12,13 @@ export function columnOf(field: string): string {
   return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
+/** A query for the distinct values of a column that leads an index. It steps from one to the next, where DISTINCT visits every row. */
+export function distinctValues(table: string, column: string): string {
+  return `WITH RECURSIVE found (value) AS (SELECT min(${column}) FROM ${table}
+    UNION ALL SELECT (SELECT min(${column}) FROM ${table} WHERE ${column} > value) FROM found WHERE value IS NOT NULL)
+    SELECT value FROM found WHERE value IS NOT NULL`;
+}
+
 /** The open database. Only files in this folder may use `sql`, `exact` and `db`. */
 export class Ledger {
   readonly db: Database.Database;

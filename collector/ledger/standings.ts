@@ -1,11 +1,20 @@
 // Writes the usage summary. The table `standings` holds it: one precomputed row for each line's current period.
 import type { PortState } from "../metering/state.ts";
 import { searchText } from "../rules/search.ts";
-import { columnOf, type Ledger } from "./ledger.ts";
+import { columnOf, distinctValues, type Ledger } from "./ledger.ts";
 import { readMark, writeMark } from "./marks.ts";
 import { findSubscriber } from "./subscribers.ts";
 
-export interface SummaryRow {
+/** When a row is out of date. The migration that adds these columns describes them. */
+export interface Due {
+  duePort: number | null;
+  dueMs: number;
+  dueDay: number;
+  downDue: bigint;
+  upDue: bigint;
+}
+
+export interface SummaryRow extends Due {
   line: string;
   isp: string;
   period: string;
@@ -31,10 +40,6 @@ export interface SummaryRow {
   unmetered: 0 | 1;
   /** 1 if the use of both directions counts toward `downLimit`. */
   summed?: 0 | 1;
-  /** The row is out of date once its port has a reading on another day, or has used this much on this one. */
-  dueDay: number | null;
-  downDue: bigint | null;
-  upDue: bigint | null;
   asOfMs: number;
 }
 
@@ -46,6 +51,8 @@ const VOLATILE_FIELDS = [
   "downProjected",
   "upProjected",
   "meteredPercent",
+  "duePort",
+  "dueMs",
   "dueDay",
   "downDue",
   "upDue",
@@ -120,38 +127,29 @@ export function summaryChangedMs(ledger: Ledger): number | undefined {
   return mark === undefined ? undefined : Number(mark);
 }
 
-export type StoredOnPort = Pick<
-  SummaryRow,
-  "line" | "port" | "state" | "downSyncBps" | "upSyncBps" | "unmetered" | "dueDay"
-> & {
-  /** The port has used the bytes at which the row is due. */
-  isDue: boolean;
-};
-
-/** The rows of the lines that hold a port of this device. This runs for every line, so it uses raw rows, which are faster. */
-export function standingsOnDevice(ledger: Ledger, device: string): StoredOnPort[] {
-  type Raw = [string, string, PortState, number | null, number | null, 0 | 1, number | null, number | null];
+export function dueLinesOn(ledger: Ledger, device: string): string[] {
   return ledger
-    .sql<Raw>(
-      `SELECT s.line, s.port, state, down_sync_bps, up_sync_bps, unmetered, due_day,
-         (SELECT u.down >= down_due OR u.up >= up_due FROM ports p CROSS JOIN usage u ON u.day = due_day AND u.port = p.id
-          WHERE p.device = (SELECT id FROM devices WHERE name = @device) AND p.name = s.port)
-       FROM standings s WHERE isp IN (SELECT isp FROM standing_totals) AND s.device = @device AND state IS NOT NULL`,
+    .sql<string>(
+      `SELECT line FROM standings s INDEXED BY standings_due WHERE device = @device AND due_port IS NOT NULL AND iif(due_port = 0,
+         EXISTS (SELECT 1 FROM devices v JOIN ports p ON p.device = v.id WHERE v.name = @device AND p.name = s.port),
+         EXISTS (SELECT 1 FROM port_states WHERE port = due_port AND since_ms > due_ms)
+         OR EXISTS (SELECT 1 FROM usage_days d CROSS JOIN usage u ON u.day = d.day AND u.port = due_port
+           WHERE d.day >= due_day AND (d.day > due_day OR u.down >= down_due OR u.up >= up_due)))`,
     )
-    .raw()
-    .all({ device })
-    .map(([line, port, state, downSyncBps, upSyncBps, unmetered, dueDay, isDue]) => {
-      return { line, port, state, downSyncBps, upSyncBps, unmetered, dueDay, isDue: isDue === 1 };
-    });
+    .pluck()
+    .all({ device });
+}
+
+/** The lines on a device's ports whose rows still show a state, or show them as metered. */
+export function linesShownAsRead(ledger: Ledger, device: string): string[] {
+  const query =
+    "SELECT line FROM standings WHERE device = ? AND due_port IS NOT NULL AND (state != 'unknown' OR NOT unmetered)";
+  return ledger.sql<string>(query).pluck().all(device);
 }
 
 /** The devices that lines are sold on, and `NO_PORT` if any circuit has none. */
 export function soldDevices(ledger: Ledger): string[] {
-  // Stepping from one name to the next in the index is far quicker than DISTINCT, which visits every line.
-  const query = `WITH RECURSIVE sold (name) AS (SELECT min(device) FROM line_spans
-    UNION ALL SELECT (SELECT min(device) FROM line_spans WHERE device > name) FROM sold WHERE name IS NOT NULL)
-    SELECT name FROM sold WHERE name IS NOT NULL`;
-  return ledger.sql<string>(query).pluck().all();
+  return ledger.sql<string>(distinctValues("line_spans", "device")).pluck().all();
 }
 
 export function devicesOfIsp(ledger: Ledger, isp: string): string[] {

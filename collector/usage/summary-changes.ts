@@ -1,56 +1,48 @@
-// Finds the lines whose stored standing is out of date. That costs a small part of working a standing out.
-import { type StoredOnPort, type SummaryRow, standingsOnDevice } from "../ledger/standings.ts";
+// Says when a line's stored standing will be out of date, so that finding such lines costs far less than refreshing them.
+import { metersOf } from "../ledger/ports.ts";
+import { type Due, dueLinesOn, linesShownAsRead } from "../ledger/standings.ts";
 import { portUsageOn } from "../ledger/usage.ts";
 import type { PortMeter } from "../metering/port.ts";
-import { presentOnPorts } from "../metering/state.ts";
+import { isGap } from "../metering/state.ts";
 import { dayNumberAt } from "../rules/calendar.ts";
 import type { Direction } from "../rules/facts.ts";
 import { bytesToNextPercent } from "../rules/levels.ts";
 import type { Site } from "../site/site.ts";
-import { isMeteredAt, portMeters } from "./metered-now.ts";
+import { isMeteredAt } from "./metered-now.ts";
 import type { Standing } from "./standing.ts";
 
-type Due = Pick<SummaryRow, "dueDay" | "downDue" | "upDue">;
+const ALWAYS = { dueMs: 0, dueDay: 0, downDue: 0n, upDue: 0n };
 
-/** The fields of a row that follow from the meters of the line's ports. */
-export function portFields(meters: (PortMeter | undefined)[], nowMs: number) {
-  const { state, downSyncBps, upSyncBps } = presentOnPorts(
-    meters.map((meter) => meter?.seen),
-    nowMs,
-  );
-  const unmetered = meters.every((meter) => isMeteredAt(meter, nowMs)) ? (0 as const) : (1 as const);
-  return { state: meters.length > 0 ? state : null, downSyncBps, upSyncBps, unmetered };
-}
-
-/** The use of the line's port at which its standing will have moved by a per cent. */
+/** `meters` are those of the ports that the line holds today. Only one port is watched, so a bonded line is always due. */
 export function nextDue(
-  { ledger, zone }: Site,
+  site: Site,
   standing: Standing | undefined,
   meters: (PortMeter | undefined)[],
+  nowMs: number,
 ): Due {
   const [meter] = meters;
-  // No reading is of day 0, so this has a bonded line refreshed in every pass.
-  if (meters.length > 1) return { dueDay: 0, downDue: null, upDue: null };
-  if (!standing || !meter?.seen) return { dueDay: null, downDue: null, upDue: null };
-  const dueDay = dayNumberAt(meter.seen.timeMs, zone);
-  const used = portUsageOn(ledger, meter.id, dueDay);
-  const headroom = (direction: Direction) =>
-    standing.summed ? (bytesToNextPercent(standing.down.counted) + 1n) / 2n : bytesToNextPercent(standing[direction]);
-  return { dueDay, downDue: used.down + headroom("down"), upDue: used.up + headroom("up") };
+  if (!standing || meters.length === 0) return { duePort: null, ...ALWAYS };
+  if (!meter?.seen || meters.length > 1) return { duePort: meter?.id ?? 0, ...ALWAYS };
+  const dueMs = meter.seen.timeMs;
+  const dueDay = dayNumberAt(dueMs, site.zone);
+  const used = portUsageOn(site.ledger, meter.id, dueDay);
+  const headroom = (direction: Direction) => {
+    // A port that is read again after a gap records no change of state if it was carrying traffic.
+    if (!isMeteredAt(meter, nowMs) || (meter.seen && isGap(meter.seen, nowMs))) return 1n;
+    return standing.summed
+      ? (bytesToNextPercent(standing.down.counted) + 1n) / 2n
+      : bytesToNextPercent(standing[direction]);
+  };
+  return { duePort: meter.id, dueMs, dueDay, downDue: used.down + headroom("down"), upDue: used.up + headroom("up") };
 }
 
-export function changedLinesOn(site: Site, device: string, nowMs: number): string[] {
-  const meterOf = portMeters(site);
-  const hasChanged = (row: StoredOnPort) => {
-    const meter = meterOf({ device, port: row.port });
-    if (row.isDue || row.dueDay !== (meter?.seen ? dayNumberAt(meter.seen.timeMs, site.zone) : null)) return true;
-    const { state, downSyncBps, upSyncBps, unmetered } = portFields([meter], nowMs);
-    return (
-      state !== row.state ||
-      downSyncBps !== row.downSyncBps ||
-      upSyncBps !== row.upSyncBps ||
-      unmetered !== row.unmetered
-    );
-  };
-  return standingsOnDevice(site.ledger, device).flatMap((row) => (hasChanged(row) ? row.line : []));
+/** A device to check, and whether it has had readings since it was last checked. */
+export interface DeviceCheck {
+  device: string;
+  isRead: boolean;
+}
+
+export function changedLinesOn({ ledger }: Site, { device, isRead }: DeviceCheck, nowMs: number): string[] {
+  const isSilent = !isRead && [...metersOf(ledger, device).values()].every(({ seen }) => !seen || isGap(seen, nowMs));
+  return isSilent ? linesShownAsRead(ledger, device) : dueLinesOn(ledger, device);
 }

@@ -5,12 +5,15 @@ import { latestRecordSerial } from "../ledger/radius-records.ts";
 import { allSources } from "../ledger/radius-sources.ts";
 import { devicesReadAfter, latestJournalId } from "../ledger/readings.ts";
 import { soldDevices } from "../ledger/standings.ts";
+import type { DeviceCheck } from "./summary-changes.ts";
 
 /**
  * A device is due as soon as it has new readings, but at most once in `pauseMs`. One without new readings is checked less
  * often, to see whether it has fallen silent. Times are monotonic.
  */
-export function deviceSchedule(ledger: Ledger): (pauseMs: number, nowMs: number) => { due: string[]; nextMs: number } {
+export function deviceSchedule(
+  ledger: Ledger,
+): (pauseMs: number, nowMs: number) => { due: DeviceCheck[]; nextMs: number } {
   const [checkedMs, read] = [new Map<string, number>(), new Set<string>()];
   let [journalId, serial] = [latestJournalId(ledger), latestRecordSerial(ledger)];
   let sweptMs: number | undefined;
@@ -23,18 +26,18 @@ export function deviceSchedule(ledger: Ledger): (pauseMs: number, nowMs: number)
     if (serial !== before.serial) for (const { name } of allSources(ledger)) read.add(name);
 
     const restedMs = (device: string) => nowMs - (checkedMs.get(device) ?? Number.NEGATIVE_INFINITY);
-    const due = new Set([...read].filter((device) => restedMs(device) >= pauseMs));
-    for (const device of due) {
+    const due = [...read].filter((device) => restedMs(device) >= pauseMs).map((device) => ({ device, isRead: true }));
+    for (const { device } of due) {
       read.delete(device);
       checkedMs.set(device, nowMs);
     }
     const silentMs = Math.max(2 * pauseMs, MINUTE_MS);
     sweptMs ??= nowMs;
     if (nowMs - sweptMs >= silentMs) {
-      for (const device of soldDevices(ledger)) if (restedMs(device) >= silentMs) due.add(device);
+      for (const device of soldDevices(ledger)) if (restedMs(device) >= silentMs) due.push({ device, isRead: false });
       sweptMs = nowMs;
     }
     const waits = [...read].map((device) => pauseMs - restedMs(device));
-    return { due: [...due], nextMs: Math.min(sweptMs + silentMs - nowMs, ...waits) };
+    return { due, nextMs: Math.min(sweptMs + silentMs - nowMs, ...waits) };
   };
 }

@@ -1,5 +1,6 @@
 // Refreshes the usage summary: a stored row for each line, which the dashboard lists and sorts.
 
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Decimal } from "decimal.js";
 import { Failure } from "../../common/failure.ts";
 import { factsOfLines } from "../ledger/inventory.ts";
@@ -13,6 +14,7 @@ import {
   soldDevices,
 } from "../ledger/standings.ts";
 import { UsageReader } from "../ledger/usage-reader.ts";
+import { presentOnPorts } from "../metering/state.ts";
 import { dayAt } from "../rules/calendar.ts";
 import { creditsOf } from "../rules/credits.ts";
 import type { LineFacts, LineSpan } from "../rules/facts.ts";
@@ -24,7 +26,7 @@ import { pauseBetweenSlices } from "../site/pause.ts";
 import type { Site } from "../site/site.ts";
 import { isMeteredAt, portMeters } from "./metered-now.ts";
 import { standingOf } from "./standing.ts";
-import { changedLinesOn, nextDue, portFields } from "./summary-changes.ts";
+import { changedLinesOn, type DeviceCheck, nextDue } from "./summary-changes.ts";
 
 const LINES_IN_A_SLICE = 250;
 
@@ -34,54 +36,51 @@ export async function refreshSummary(
   clock: () => number = Date.now,
   stopping?: AbortSignal,
 ): Promise<number> {
+  const { ledger } = site;
   const startedMs = clock();
-  const lines = await refreshEachDevice(
-    site,
-    soldDevices(site.ledger),
-    (device) => lineIdsOnDevice(site.ledger, device),
-    clock,
-    stopping,
-  );
-  if (!stopping?.aborted) site.ledger.write(() => finishSummary(site.ledger, startedMs));
+  let lines = 0;
+  for (const device of soldDevices(ledger)) {
+    lines += await refreshDevice(site, device, lineIdsOnDevice(ledger, device), clock(), stopping);
+    if (stopping?.aborted) return lines;
+  }
+  ledger.write(() => {
+    finishSummary(ledger, startedMs);
+    noteSummaryChanged(ledger, clock());
+  });
   return lines;
 }
 
 /** Refreshes the lines whose port has changed state or whose use has moved by a per cent, and returns their number. */
-export function refreshChanged(
+export async function refreshChanged(
   site: Site,
-  devices: string[],
+  checks: DeviceCheck[],
   clock: () => number = Date.now,
   stopping?: AbortSignal,
 ): Promise<number> {
-  return refreshEachDevice(site, devices, (device) => changedLinesOn(site, device, clock()), clock, stopping);
+  let lines = 0;
+  for (const check of checks) {
+    lines += await refreshDevice(site, check.device, changedLinesOn(site, check, clock()), clock(), stopping);
+    await nextTurn();
+    if (stopping?.aborted) return lines;
+  }
+  if (lines > 0) site.ledger.write(() => noteSummaryChanged(site.ledger, clock()));
+  return lines;
 }
 
-/** Yields between slices. */
-async function refreshEachDevice(
+/** Yields between slices. One refresher serves them all, so that the device's meters are decoded once. */
+async function refreshDevice(
   site: Site,
-  devices: string[],
-  linesOn: (device: string) => string[],
-  clock: () => number,
+  device: string,
+  ids: string[],
+  nowMs: number,
   stopping?: AbortSignal,
 ): Promise<number> {
-  const { ledger } = site;
-  let lines = 0;
-  for (const device of devices) {
-    const ids = linesOn(device);
-    // Use one refresher for the whole device, so that its meters are decoded once.
-    const refresher = refresherAt(site, clock());
-    lines += ids.length;
-    do {
-      if (stopping?.aborted) return lines;
-      const slice = ids.splice(0, LINES_IN_A_SLICE);
-      if (slice.length > 0) {
-        ledger.write(() => refresher.put(slice, device));
-      }
-      await pauseBetweenSlices(site);
-    } while (ids.length > 0);
+  const refresher = refresherAt(site, nowMs);
+  for (let at = 0; at < ids.length && !stopping?.aborted; at += LINES_IN_A_SLICE) {
+    site.ledger.write(() => refresher.put(ids.slice(at, at + LINES_IN_A_SLICE), device));
+    await pauseBetweenSlices(site);
   }
-  if (lines > 0) ledger.write(() => noteSummaryChanged(ledger, clock()));
-  return lines;
+  return ids.length;
 }
 
 /** Brings a few lines up to date at once, as after an order. */
@@ -111,8 +110,11 @@ function refresherAt(site: Site, nowMs: number) {
     // Show no port state once the line has left its port, because another line may have the port now.
     const isOnPort = hasPort(span) && spanOn(facts.line, today) === span;
     const meters = isOnPort ? portsOf(span).map(meterOf) : [];
-    const { state, downSyncBps, upSyncBps, unmetered } = portFields(meters, nowMs);
-    const { dueDay, downDue, upDue } = nextDue(site, standing, meters);
+    const { state, downSyncBps, upSyncBps } = presentOnPorts(
+      meters.map((meter) => meter?.seen),
+      nowMs,
+    );
+    const { duePort, dueMs, dueDay, downDue, upDue } = nextDue(site, standing, meters, nowMs);
     return {
       line: facts.line.id,
       isp: isp.id,
@@ -133,10 +135,12 @@ function refresherAt(site: Site, nowMs: number) {
       meteredPercent: standing?.meteredPercent ?? null,
       overageCents: cents(down?.overage) + cents(up?.overage),
       creditCents: facts.outages.length > 0 ? creditCents(isp, period, facts, nowMs) : 0n,
-      state,
+      state: isOnPort ? state : null,
       downSyncBps,
       upSyncBps,
-      unmetered,
+      unmetered: meters.every((meter) => isMeteredAt(meter, nowMs)) ? 0 : 1,
+      duePort,
+      dueMs,
       dueDay,
       downDue,
       upDue,

@@ -114,7 +114,7 @@ test("a pass over the changes refreshes a line at the next per cent of its limit
       reading("b", nowMs, 1n + GB, 1n, { status, downSyncBps: 9e6 }),
     ];
     ingestPolls(site, [poll(readings)], nowMs);
-    return refreshChanged(site, ["dslam-1"], () => nowMs);
+    return refreshChanged(site, [{ device: "dslam-1", isRead: true }], () => nowMs);
   };
   expect([await passAfter(5, 24n * GB - 1n), await passAfter(10, 24n * GB)]).toEqual([0, 1]);
   expect([await passAfter(15, 24n * GB + 5n, "down"), await passAfter(20, 24n * GB + 6n, "down")]).toEqual([1, 0]);
@@ -122,9 +122,11 @@ test("a pass over the changes refreshes a line at the next per cent of its limit
     ["near", "up", 24e9],
     ["ok", "down", 1e9],
   ]);
-  expect(await refreshChanged(site, ["dslam-1"], () => NOW + 3_600_000)).toBe(2);
+  expect(await refreshChanged(site, [{ device: "dslam-1", isRead: false }], () => NOW + 3_600_000)).toBe(2);
   expect(rows().map(([level, state]) => `${level} ${state}`)).toEqual(["near unknown", "unmetered unknown"]);
-  expect(await passAfter(24 * 60 + 5, 24n * GB + 7n)).toBe(2);
+  expect(await passAfter(65, 24n * GB + 7n)).toBe(2);
+  expect(rows().map(([, state]) => state)).toEqual(["up", "up"]);
+  expect([await passAfter(70, 24n * GB + 8n), await passAfter(24 * 60 + 5, 24n * GB + 9n)]).toEqual([0, 2]);
 });
 
 test.each([
@@ -146,10 +148,10 @@ test("a device is checked after its readings, at most once in the pause, and now
   };
   expect([check(0), check(1, true), check(2, true), check(11), check(60), check(120)]).toEqual([
     { due: [], nextMs: 60_000 },
-    { due: ["dslam-1"], nextMs: 59_000 },
+    { due: [{ device: "dslam-1", isRead: true }], nextMs: 59_000 },
     { due: [], nextMs: 9000 },
-    { due: ["dslam-1"], nextMs: 49_000 },
+    { due: [{ device: "dslam-1", isRead: true }], nextMs: 49_000 },
     { due: [], nextMs: 60_000 },
-    { due: ["dslam-1"], nextMs: 60_000 },
+    { due: [{ device: "dslam-1", isRead: false }], nextMs: 60_000 },
   ]);
 });
