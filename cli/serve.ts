@@ -2,7 +2,7 @@
 
 import type { Component } from "../common/components.ts";
 import { createLog, type Log } from "../common/log.ts";
-import { steerYoungHeap } from "./heap.ts";
+import { type HeapSizes, steerHeap } from "./heap.ts";
 
 /** The process exits if stopping takes longer than this. That is safe: nothing is acknowledged before it is on disk. */
 const STOP_TIMEOUT_MS = 20_000;
@@ -14,13 +14,14 @@ const STOP_TIMEOUT_MS = 20_000;
 export async function serve<Settings extends { log: { level: string } }>(
   read: () => Settings,
   build: (settings: Settings, log: Log) => Component,
+  heap?: HeapSizes,
 ): Promise<void> {
   const signals = listenForSignals();
   const first = read();
   const log = createLog(first.log.level);
   let running = build(first, log);
   await running.start();
-  steerYoungHeap();
+  steerHeap(heap);
 
   async function reload(): Promise<void> {
     let [settings, next] = [first, running];

@@ -35,9 +35,9 @@ export interface Width {
 
 /** What shows whether a port's 64-bit counters stand still while the 32-bit ones count. */
 export interface StillWatch {
-  /** The last 64-bit values. They are numbers, because keeping a bigint for each port makes garbage collection slow. */
-  lastDown: number;
-  lastUp: number;
+  /** The low bits of the last 64-bit values, if there were any. A bigint for each port would make garbage collection slow. */
+  lastDown: number | null;
+  lastUp: number | null;
   wideIsStuck: boolean;
   movingPolls: number;
   check: Record<`${"wide" | "narrow"}${"Down" | "Up"}` | "differences" | "pollsLeft", number> | null;

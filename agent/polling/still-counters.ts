@@ -39,8 +39,8 @@ export async function checkStillCounters(
 
 function isDue({ port, wide }: Row): boolean {
   if (wide?.bits !== 64) return false;
-  const down = Number(wide.down ?? -1);
-  const up = Number(wide.up ?? -1);
+  const down = lowBits(wide.down);
+  const up = lowBits(wide.up);
   const bothMoved = down !== port.lastDown && up !== port.lastUp;
   port.lastDown = down;
   port.lastUp = up;
