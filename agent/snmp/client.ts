@@ -42,13 +42,24 @@ const GRACE_MS = 100;
 
 export function createClient(device: DeviceAddress, credentials: Credentials): Client {
   let open: { session: Session; close(): void } | undefined;
-  let pending: { fail(fault: SnmpFault): void; suspect(fault: SnmpFault): void } | undefined;
+  let pending: { fail(fault: SnmpFault): void; suspect(fault: SnmpFault): void; expire(): void } | undefined;
+  let deadline: { ms: number; timer: NodeJS.Timeout } | undefined;
   let bytes = 0;
   let varbinds = NO_VARBINDS;
   let closed = false;
   /** Every other try after a timeout listens for a reply from elsewhere, so that the operator can be told of it. */
   let seesStrays = false;
   let stray: Endpoint | undefined;
+
+  /** Most requests have the same timeout, and restarting one timer costs far less than setting and clearing one for each. */
+  function expireAfter(ms: number): void {
+    if (deadline?.ms === ms) {
+      deadline.timer.refresh();
+      return;
+    }
+    clearTimeout(deadline?.timer);
+    deadline = { ms, timer: setTimeout(() => pending?.expire(), ms) };
+  }
 
   function receive(proxy: SocketProxy, datagram: Buffer): void {
     const verdict = validateDatagram(datagram, credentials);
@@ -107,21 +118,15 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
       stray = undefined;
       const session = open?.session ?? (await connect());
       return await new Promise((resolve, reject) => {
-        let timer = setTimeout(() => reject(stray ? fromElsewhere(stray) : timedOut(timeoutMs)), timeoutMs);
-        const fail = (error: unknown) => {
-          clearTimeout(timer);
-          reject(error);
-        };
         const suspect = (fault: SnmpFault) => {
-          clearTimeout(timer);
-          timer = setTimeout(() => reject(fault), GRACE_MS);
-          pending = { fail, suspect: () => {} };
+          pending = { fail: reject, suspect: () => {}, expire: () => reject(fault) };
+          expireAfter(GRACE_MS);
         };
-        pending = { fail, suspect };
+        pending = { fail: reject, suspect, expire: () => reject(stray ? fromElsewhere(stray) : timedOut(timeoutMs)) };
+        expireAfter(timeoutMs);
         send(session, (error) => {
-          if (error) return fail(error);
-          if (varbinds.length !== (count ?? varbinds.length)) return fail(mismatched());
-          clearTimeout(timer);
+          if (error) return reject(error);
+          if (varbinds.length !== (count ?? varbinds.length)) return reject(mismatched());
           resolve({ varbinds, timeMs: Date.now(), bytes });
         });
       });
@@ -144,6 +149,7 @@ export function createClient(device: DeviceAddress, credentials: Credentials): C
     set: (values, timeoutMs) => request((session, done) => session.set(values, done), timeoutMs, values.length),
     close() {
       closed = true;
+      clearTimeout(deadline?.timer);
       pending?.fail(stopped());
       open?.close();
     },
