@@ -1,4 +1,5 @@
 // The routes that agents deliver to. The token and rate limits are checked before any of the body is read.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import rateLimit from "@fastify/rate-limit";
 import type { FastifyError, FastifyInstance, FastifyRequest } from "fastify";
 import {
@@ -25,6 +26,8 @@ const RATE_WINDOW_MS = 10_000;
 const MAX_REQUESTS = { agent: 500, stranger: 50 };
 const MAX_CONCURRENT_UPLOADS = 4;
 const RETRY_MS = 2000;
+/** One slow slice of an import can outlast the wait for the lock, and a refusal would delay the readings by `RETRY_MS`. */
+const TRIES_AT_A_NEW_FAULT = 5;
 
 const ERRORS: Record<number, string> = {
   400: "malformed",
@@ -124,7 +127,14 @@ export async function registerIntake(app: FastifyInstance, site: Site, intake: I
     scope.post<{ Body?: Buffer }>(DELIVERY_PATH, { bodyLimit: MAX_DELIVERY_BYTES }, async (request) => {
       const { id, name, devices } = requireAgent(request);
       const sender = { name, tokenId: id, address: request.ip, devices };
-      return intake.take(sender, readDelivery(request.body ?? Buffer.alloc(0)), arrivals.get(request)?.arrivedMs);
+      const delivery = readDelivery(request.body ?? Buffer.alloc(0));
+      for (let tries = intake.fault() === undefined ? TRIES_AT_A_NEW_FAULT : 1; ; await nextTurn()) {
+        try {
+          return intake.take(sender, delivery, arrivals.get(request)?.arrivedMs);
+        } catch (error) {
+          if (!(error instanceof Failure) || --tries === 0) throw error;
+        }
+      }
     });
   });
 }

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DELIVERY_PATH, DELIVERY_TYPE, writeDelivery } from "../../../../agent/protocol.ts";
 import { agentsWithQueuedReadings, allAgents } from "../../../../collector/ledger/agents.ts";
@@ -163,6 +164,15 @@ describe("the collector refuses", () => {
     const answers = await Promise.all(Array.from({ length: 110 }, () => post("", { authorization: "Bearer x" })));
     expect(Number(answers.find((answer) => answer.status === 429).headers.get("retry-after"))).toBeGreaterThan(0);
     expect(await send([])).toEqual({ batches: 0, refused: [] });
+  });
+
+  test("no readings for a lock that is soon released", async () => {
+    const { site, send, log } = await startCollector();
+    site.ledger.db.exec("BEGIN IMMEDIATE");
+    const sending = send([await twoPolls()]);
+    while (!log.lines.some(({ msg }) => msg.startsWith("readings cannot be stored"))) await nextTurn();
+    site.ledger.db.exec("ROLLBACK");
+    expect(await sending).toMatchObject({ batches: 1, refused: [] });
   });
 
   test("readings while another process writes, and is not ready until they are stored", async () => {
