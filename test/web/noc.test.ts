@@ -37,11 +37,11 @@ describeInBrowser("a NOC user", () => {
 
     // The view is in the address, and the export is of that view.
     await page.keyboard.press("/");
-    await page.locator("input[type=search]:focus").fill("a-");
-    await page.waitForURL(/q=a-/);
+    await page.locator("input[type=search]:focus").fill("a-o");
+    await page.waitForURL(/q=a-o/);
     await press(page, "Over limit");
     await press(page, "Line");
-    expect(page.url()).toMatch(/\/lines\?q=a-&level=over&sort=line$/);
+    expect(page.url()).toMatch(/\/lines\?q=a-o&level=over&sort=line$/);
     await page.reload();
     await shows(main, "1 line in this view");
     const csv = await download(page, "Export CSV");

@@ -20,7 +20,7 @@ CREATE TABLE new_line_spans (
 INSERT INTO new_line_spans SELECT *, NULL, 0 FROM line_spans;
 DROP TABLE line_spans;
 ALTER TABLE new_line_spans RENAME TO line_spans;
-CREATE INDEX line_spans_by_port ON line_spans (device, port, first_day);
+CREATE INDEX line_spans_by_port ON line_spans (device, port, first_day, last_day);
 
 CREATE TRIGGER line_span_added AFTER INSERT ON line_spans
 BEGIN UPDATE devices SET lines_changed = 1 WHERE name = NEW.device AND NOT lines_changed; END;

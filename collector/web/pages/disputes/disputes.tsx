@@ -12,7 +12,7 @@ import { Empty } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { Detailed } from "../../ui/table.tsx";
 import { BillingTabs } from "../billing/tabs.tsx";
-import { type Dispute, Filters, STATES } from "./shared.tsx";
+import { type Dispute, Filters, STATES } from "../decisions/decisions.tsx";
 
 export const disputeTitle = ({ kind, line, isp }: Dispute) => `${KIND_NAMES[kind]} on ${line ?? ispName(isp)}`;
 

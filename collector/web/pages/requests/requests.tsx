@@ -12,9 +12,9 @@ import { usePaging } from "../../ui/pager.tsx";
 import { Empty } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
 import { type Column, Detailed, Table } from "../../ui/table.tsx";
+import { DeclineOrWithdraw, Filters, type LineRequest, STATES } from "../decisions/decisions.tsx";
 import { LinesTabs } from "../lines/tabs.tsx";
 import { ApproveForm } from "./request-forms.tsx";
-import { DeclineOrWithdraw, Filters, type LineRequest, STATES } from "./shared.tsx";
 
 const COLUMNS: Column<LineRequest>[] = [
   {

@@ -12,13 +12,13 @@ import { LineLink } from "../../ui/links.tsx";
 import { Page } from "../../ui/page.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { Badge } from "../../ui/status.tsx";
+import { DeclineOrWithdraw, STATES } from "../decisions/decisions.tsx";
 import { Daily } from "../line/daily.tsx";
 import { Metering } from "../line/metering.tsx";
 import { Orders } from "../line/orders.tsx";
 import { LineOutages } from "../line/outages.tsx";
 import { Service } from "../line/service.tsx";
 import { disputeTitle } from "./disputes.tsx";
-import { DeclineOrWithdraw, STATES } from "./shared.tsx";
 
 type Dispute = Answer<"GET /disputes/:dispute">;
 

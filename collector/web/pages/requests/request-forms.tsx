@@ -8,7 +8,7 @@ import { Pair, SelectField, TextField, useFields } from "../../ui/fields.tsx";
 import { Form } from "../../ui/form.tsx";
 import { Problems } from "../../ui/states.tsx";
 import { Table } from "../../ui/table.tsx";
-import type { LineRequest } from "./shared.tsx";
+import type { LineRequest } from "../decisions/decisions.tsx";
 
 type Kind = LineRequest["kind"];
 
