@@ -44,7 +44,10 @@ test("five commands take a new site from two spreadsheets to a verified one", as
   expect(stderr).toContain("1 of 1 device answered. 4 ports can be billed, and 0 cannot.");
   expect(statSync(home.path("linemeter.yaml")).mode & 0o777).toBe(0o640);
   const edited = settingsIn(home).replace(/^# (import:| {2}lines:| {4}columns:)/gm, "$1");
-  home.write("linemeter.yaml", edited.replace("8470", await freePort()).replace("every: 5m", "every: 1s"));
+  home.write(
+    "linemeter.yaml",
+    edited.replace("127.0.0.1:8470", `127.0.0.1:${await freePort()}`).replace("every: 5m", "every: 1s"),
+  );
   await run("import", "lines", "billing.csv", "--as-of", "today");
   serve(home.folder, ["run"]);
   const choice = await eventually(

@@ -99,9 +99,11 @@ describeInBrowser("a billing user", () => {
     await submit(page, { Amount: "$8.85", Reason: "Goodwill" }, "Add adjustment", "Added −$8.85");
     await shows(total, "$8,300.01");
 
+    await shows(card(page, "To review before closing"), "no notice of reaching the limit was raised");
     await press(page, "Close period");
     const dialog = page.getByRole("dialog");
-    await shows(dialog, "$8,300.01", "The review still lists 2 concerns");
+    // Each of the two lines with overage left has a high overage, of which its ISP was never told.
+    await shows(dialog, "$8,300.01", "The review still lists 4 concerns");
     await dialog.getByRole("checkbox").check();
     await submit(page, {}, "Close permanently", "Closed March 2026 at $8,300.01");
     await shows(main, "by billing-user. These records no longer change");
