@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { money, percent, rate, size, speeds, sumMoney } from "../../collector/web/format/figures.ts";
 import { day, moment, setSiteClock, typedTime } from "../../collector/web/format/time.ts";
-import { throughputPlot, usagePlot } from "../../collector/web/pages/line/plots.ts";
+import { shadingsOf, throughputPlot, usagePlot } from "../../collector/web/pages/line/plots.ts";
 
 setSiteClock("America/New_York", "2026-03-10T16:00:00Z");
 
@@ -65,7 +65,7 @@ describe("plots", () => {
   test("no line is drawn across missing readings, which are shaded", () => {
     const states = [{ state: "unknown", from: "1970-01-01T00:00:00.020Z", to: "1970-01-01T00:00:00.050Z" }];
     const series = { step_ms: 10, time_ms: [0, 10, 50], down_bps: [1, 2, 3], up_bps: [0, 0, 0], states };
-    const { traces, shadings } = throughputPlot(line, series, { fromMs: 0, toMs: 60 }, nowMs);
+    const { traces, shadings } = throughputPlot(series, { fromMs: 0, toMs: 60 }, shadingsOf(line, series, nowMs), null);
     expect(traces[0].values).toEqual([1, 2, null, 3]);
     expect(shadings[0]).toMatchObject({ label: "Unmetered", bands: [{ fromMs: 20, toMs: 50 }] });
   });
