@@ -65,7 +65,10 @@ export async function refreshFindings(
   const pass = { endedMs: clock(), tookMs: Math.max(0, clock() - startedMs) };
   const next: Passes = unreadOnly
     ? { full, unread: pass }
-    : { full: { ...pass, bulkChanges, period: period.name }, unread: { tookMs: unread.tookMs || pass.tookMs, endedMs: pass.endedMs } };
+    : {
+        full: { ...pass, bulkChanges, period: period.name },
+        unread: { tookMs: unread.tookMs || pass.tookMs, endedMs: pass.endedMs },
+      };
   ledger.write(() => {
     dropFindingsExcept(ledger, devices);
     writeMark(ledger, MARK, JSON.stringify(next));
