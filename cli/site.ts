@@ -76,11 +76,12 @@ export async function withSiteIfAny<Result>(
 }
 
 /** Like `withSite`, for a command that shows usage or money. Ports that wait to be metered again are done first. */
-export function withUsage<Result>(command: Command, work: (site: Site) => Result | Promise<Result>): Promise<Result> {
-  return withSite(command, async (site) => {
-    await catchUpWithProgress(site);
-    return work(site);
-  });
+export function withUsage<Result>(
+  command: Command,
+  work: (site: Site) => Result | Promise<Result>,
+  ifMissing?: IfMissing,
+): Promise<Result> {
+  return withSite(command, (site) => catchUpWithProgress(site).then(() => work(site)), ifMissing);
 }
 
 async function catchUpWithProgress(site: Site): Promise<void> {

@@ -55,6 +55,16 @@ test.each(["import lines lines.csv", "token create --role agent --name east"])(
   },
 );
 
+test("a new site can preview an agreement's minimum, with a warning, but cannot export it", async () => {
+  const isps = [{ id: "acme", tariff: "randolph-2020", monthly_minimum: "500", since: "2025-01-01" }];
+  const { folder, path } = scratch({ "linemeter.yaml": { timezone: "UTC", isps } });
+  const bill = (...flags) => attempt(folder, ["bill", "--period", "2026-03", ...flags]);
+  const warning = expect.stringContaining(`${path("data")} does not exist`);
+  expect(await bill()).toMatchObject({ code: 0, stdout: expect.stringContaining("$500.00"), stderr: warning });
+  expect([(await bill("--closed")).code, (await bill("--output", "bill.csv")).code]).toEqual([1, 1]);
+  expect(readdirSync(folder)).toEqual(["linemeter.yaml"]);
+});
+
 test("a ledger file of no length counts as missing", async () => {
   const { folder, write } = newSite();
   write("data/ledger.sqlite", "");
